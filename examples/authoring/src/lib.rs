@@ -1,0 +1,11 @@
+//! Builds glTF files in code, for the demo, the tests and the benchmarks.
+//!
+//! It knows nothing of the runtime, and checks nothing: a test may want a broken file.
+
+mod document;
+mod graph;
+mod shapes;
+
+pub use document::Gltf;
+pub use graph::{Graph, Input, Node, Variable};
+pub use shapes::Shape;

@@ -1,0 +1,53 @@
+//! Blends the clips that drive the same property.
+
+use glam::{DQuat, DVec4};
+
+use super::clips::{Clips, write};
+use super::sample::sample;
+use super::track::Track;
+use crate::math::slerp;
+use crate::property::Property;
+use crate::scene::InstanceMut;
+
+/// A running weighted mean for each target.
+#[derive(Default)]
+pub(super) struct Mixer {
+    blends: Vec<Option<(DVec4, f64)>>,
+    touched: Vec<usize>,
+}
+
+impl Mixer {
+    /// Writes each driven property's weighted mean. Where the weights fall short of one, the
+    /// authored value makes up the rest.
+    pub fn apply(&mut self, clips: &Clips, tracks: &[Track], instance: &mut InstanceMut) {
+        self.blends.resize(clips.targets.len(), None);
+        for track in tracks {
+            let (time, weight) = (track.clip_time(), track.weight());
+            for channel in clips.channels(track.clip) {
+                let target = &clips.targets[channel.target];
+                let value = sample(channel, target.definition, time);
+                match &mut self.blends[channel.target] {
+                    Some((mean, total)) if weight > 0.0 => {
+                        *total += weight;
+                        *mean = mix(target, *mean, value, weight / *total);
+                    }
+                    Some(_) => {}
+                    vacant => {
+                        *vacant = Some((value, weight));
+                        self.touched.push(channel.target);
+                    }
+                }
+            }
+        }
+        for index in self.touched.drain(..) {
+            if let Some((mean, total)) = self.blends[index].take() {
+                let target = &clips.targets[index];
+                write(target, instance, if total < 1.0 { mix(target, clips.rest[index], mean, total) } else { mean });
+            }
+        }
+    }
+}
+
+fn mix(target: &Property, a: DVec4, b: DVec4, t: f64) -> DVec4 {
+    if target.definition.is_rotation { slerp(DQuat::from_vec4(a), DQuat::from_vec4(b), t).into() } else { a.lerp(b, t) }
+}

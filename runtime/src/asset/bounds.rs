@@ -1,0 +1,52 @@
+//! Axis-aligned boxes.
+
+use glam::{DAffine3, DVec3};
+
+/// An axis-aligned box, in metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// The corner with the least coordinates.
+    pub min: DVec3,
+    /// The corner with the greatest coordinates.
+    pub max: DVec3,
+}
+
+impl Bounds {
+    pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+
+    /// The middle of the box.
+    pub fn center(&self) -> DVec3 {
+        (self.min + self.max) / 2.0
+    }
+
+    /// The radius of the sphere through the corners.
+    pub fn radius(&self) -> f64 {
+        self.min.distance(self.max) / 2.0
+    }
+
+    /// The box around the finite ones of these points.
+    pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
+        points.into_iter().fold(Self::EMPTY, Self::including)
+    }
+
+    pub(crate) fn including(self, point: DVec3) -> Self {
+        self.union(Self { min: point, max: point })
+    }
+
+    /// Whether the box is a real region: not empty, infinite or NaN.
+    pub(crate) fn is_proper(&self) -> bool {
+        self.min.is_finite() && self.max.is_finite()
+    }
+
+    /// The box around both. An improper `other` adds nothing.
+    pub(crate) fn union(self, other: Self) -> Self {
+        if other.is_proper() { Self { min: self.min.min(other.min), max: self.max.max(other.max) } } else { self }
+    }
+
+    /// The box around this one after a transform (Arvo, Graphics Gems, 1990).
+    pub(crate) fn transformed(&self, transform: &DAffine3) -> Self {
+        let center = transform.transform_point3(self.center());
+        let reach = transform.matrix3.abs() * ((self.max - self.min) / 2.0);
+        Self { min: center - reach, max: center + reach }
+    }
+}

@@ -1,0 +1,62 @@
+//! Which versions and extensions can be played.
+
+use std::collections::BTreeSet;
+
+use crate::document::{Object, Report};
+use crate::error::{Checked, Diagnostic};
+
+/// Extensions that are played in full.
+const SUPPORTED: &[&str] = &[
+    "EXT_texture_webp",
+    "GLTFRT_interactivity_indices",
+    "GODOT_single_root",
+    "KHR_animation_pointer",
+    "KHR_interactivity",
+    "KHR_lights_punctual",
+    "KHR_materials_emissive_strength",
+    "KHR_materials_unlit",
+    "KHR_mesh_quantization",
+    "KHR_node_hoverability",
+    "KHR_node_selectability",
+    "KHR_node_visibility",
+    "KHR_texture_transform",
+    "KHR_xmp_json_ld",
+];
+
+pub(super) fn check_version(root: &Object) -> Checked<()> {
+    let asset = root.required_object("asset")?;
+    let parse = |key: &str, text: &str| {
+        let numbers = text.split_once('.').and_then(|(major, minor)| Some((major.parse().ok()?, minor.parse().ok()?)));
+        numbers.ok_or_else(|| asset.error(key, format!("must look like \"2.0\", not {text:?}")))
+    };
+    let version = asset.required("version")?;
+    let (major, _): (u32, u32) = parse("version", version)?;
+    if major != 2 {
+        return Err(asset.error("version", format!("glTF {version} is not supported")));
+    }
+    match asset.optional("minVersion")? {
+        Some(least) if parse("minVersion", least)? > (2, 0) => {
+            Err(asset.error("minVersion", format!("the file needs glTF {least}, and only 2.0 is supported")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Refuses a file that requires what is not supported, and warns of what it merely uses.
+pub(super) fn enabled(root: &Object, from_host: &[String], report: &mut Report) -> Checked<BTreeSet<String>> {
+    let is_supported = |name: &str| SUPPORTED.contains(&name) || from_host.iter().any(|known| known == name);
+    let required: Vec<&str> = root.list("extensionsRequired")?;
+    if let Some(index) = required.iter().position(|name| !is_supported(name)) {
+        let message = format!("the file requires the extension {}, which is not supported", required[index]);
+        return Err(Diagnostic::new(format!("/extensionsRequired/{index}"), message));
+    }
+    let used: Vec<&str> = root.list("extensionsUsed")?;
+    for (index, name) in used.iter().enumerate().filter(|(_, name)| !is_supported(name)) {
+        let message = match super::material::has_pointers(name) {
+            true => format!("the extension {name} is not drawn, though its pointers work"),
+            false => format!("the extension {name} is not supported and is ignored"),
+        };
+        report.warn(Diagnostic::new(format!("/extensionsUsed/{index}"), message));
+    }
+    Ok(used.into_iter().chain(required).filter(|name| is_supported(name)).map(String::from).collect())
+}

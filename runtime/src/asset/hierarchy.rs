@@ -1,0 +1,94 @@
+//! The node forest, flattened so that nothing has to recurse.
+
+use std::ops::Range;
+
+use super::NodeData;
+use crate::error::{Checked, Diagnostic};
+
+/// Nodes in depth-first order: parents precede children, and every subtree is one range.
+pub(crate) struct Hierarchy {
+    parents: Vec<Option<usize>>,
+    order: Vec<usize>,
+    spans: Vec<Range<usize>>,
+    depth: usize,
+}
+
+impl Hierarchy {
+    pub(super) fn of(nodes: &[NodeData]) -> Checked<Self> {
+        let mut parents = vec![None; nodes.len()];
+        for (parent, node) in nodes.iter().enumerate() {
+            for (position, &child) in node.children.iter().enumerate() {
+                if let Some(first) = parents[child].replace(parent) {
+                    let message = format!("node {child} is already a child of node {first}");
+                    return Err(Diagnostic::new(format!("/nodes/{parent}/children/{position}"), message));
+                }
+            }
+        }
+
+        let mut order = Vec::with_capacity(nodes.len());
+        let mut spans = vec![0..0; nodes.len()];
+        let mut depth = 0;
+        let mut pending: Vec<_> =
+            (0..nodes.len()).rev().filter(|node| parents[*node].is_none()).map(|root| (root, 1)).collect();
+        while let Some((node, level)) = pending.pop() {
+            spans[node] = order.len()..order.len() + 1;
+            order.push(node);
+            depth = depth.max(level);
+            pending.extend(nodes[node].children.iter().rev().map(|child| (*child, level + 1)));
+        }
+        if let Some(unreached) = spans.iter().position(Range::is_empty) {
+            // It may only hang from the cycle. Enough steps up are sure to end on it.
+            let node = (0..nodes.len()).fold(unreached, |node, _| parents[node].unwrap_or(node));
+            return Err(Diagnostic::new(
+                format!("/nodes/{node}/children"),
+                "the node is its own ancestor: the hierarchy has a cycle",
+            ));
+        }
+        for &node in order.iter().rev() {
+            if let Some(parent) = parents[node] {
+                spans[parent].end = spans[parent].end.max(spans[node].end);
+            }
+        }
+        Ok(Self { parents, order, spans, depth })
+    }
+
+    pub fn parent(&self, node: usize) -> Option<usize> {
+        self.parents[node]
+    }
+
+    /// A node, then its parent, and so on up to its root.
+    pub fn lineage(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(node), |node| self.parents[*node])
+    }
+
+    pub fn order(&self) -> &[usize] {
+        &self.order
+    }
+
+    /// Where a node and its descendants stand in [`Hierarchy::order`].
+    pub fn span(&self, node: usize) -> Range<usize> {
+        self.spans[node].clone()
+    }
+
+    /// Whether `node` is `root` or one of its descendants.
+    pub fn contains(&self, root: usize, node: usize) -> bool {
+        self.spans[root].contains(&self.spans[node].start)
+    }
+
+    /// The length of the longest lineage.
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// Every node under any of `roots`, once each, in order. It sorts `roots`.
+    pub fn subtrees<'a>(&'a self, roots: &'a mut [usize]) -> impl Iterator<Item = usize> {
+        roots.sort_unstable_by_key(|root| self.spans[*root].start);
+        let mut covered = 0;
+        roots.iter().flat_map(move |root| {
+            let Range { start, end } = self.span(*root);
+            let fresh = start.max(covered)..end.max(covered);
+            covered = fresh.end;
+            self.order[fresh].iter().copied()
+        })
+    }
+}

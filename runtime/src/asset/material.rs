@@ -1,0 +1,247 @@
+//! Materials. Two tables list every factor and texture; loading and the Object Model both follow
+//! them, so a material extension is added here, in rows, and in its shader.
+
+use std::ops::{Index, IndexMut};
+
+use glam::{DVec2, DVec4};
+
+use crate::document::Object;
+use crate::error::Checked;
+use crate::value::ValueType;
+
+macro_rules! table {
+    ($(#[$doc:meta])* $name:ident -> $row:ty { $($variant:ident: $value:expr,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) enum $name { $($variant),* }
+
+        impl $name {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            fn row(self) -> $row {
+                match self { $(Self::$variant => $value),* }
+            }
+
+            /// Where it stands within a material.
+            pub fn path(self) -> &'static str {
+                self.row().0
+            }
+        }
+    };
+}
+
+const WHITE: &[f64] = &[1.0; 3];
+const BLACK: &[f64] = &[0.0; 3];
+
+table! {
+    /// A number or colour of a material: its path and its default.
+    Factor -> (&'static str, &'static [f64]) {
+        BaseColor: ("pbrMetallicRoughness/baseColorFactor", &[1.0; 4]),
+        Metallic: ("pbrMetallicRoughness/metallicFactor", &[1.0]),
+        Roughness: ("pbrMetallicRoughness/roughnessFactor", &[1.0]),
+        Emissive: ("emissiveFactor", BLACK),
+        AlphaCutoff: ("alphaCutoff", &[0.5]),
+        NormalScale: ("normalTexture/scale", &[1.0]),
+        OcclusionStrength: ("occlusionTexture/strength", &[1.0]),
+        AnisotropyStrength: ("extensions/KHR_materials_anisotropy/anisotropyStrength", &[0.0]),
+        AnisotropyRotation: ("extensions/KHR_materials_anisotropy/anisotropyRotation", &[0.0]),
+        Clearcoat: ("extensions/KHR_materials_clearcoat/clearcoatFactor", &[0.0]),
+        ClearcoatRoughness: ("extensions/KHR_materials_clearcoat/clearcoatRoughnessFactor", &[0.0]),
+        ClearcoatNormalScale: ("extensions/KHR_materials_clearcoat/clearcoatNormalTexture/scale", &[1.0]),
+        DiffuseTransmission: ("extensions/KHR_materials_diffuse_transmission/diffuseTransmissionFactor", &[0.0]),
+        DiffuseTransmissionColor: ("extensions/KHR_materials_diffuse_transmission/diffuseTransmissionColorFactor", WHITE),
+        Dispersion: ("extensions/KHR_materials_dispersion/dispersion", &[0.0]),
+        EmissiveStrength: ("extensions/KHR_materials_emissive_strength/emissiveStrength", &[1.0]),
+        Ior: ("extensions/KHR_materials_ior/ior", &[1.5]),
+        Iridescence: ("extensions/KHR_materials_iridescence/iridescenceFactor", &[0.0]),
+        IridescenceIor: ("extensions/KHR_materials_iridescence/iridescenceIor", &[1.3]),
+        IridescenceThinnest: ("extensions/KHR_materials_iridescence/iridescenceThicknessMinimum", &[100.0]),
+        IridescenceThickest: ("extensions/KHR_materials_iridescence/iridescenceThicknessMaximum", &[400.0]),
+        Diffuse: ("extensions/KHR_materials_pbrSpecularGlossiness/diffuseFactor", &[1.0; 4]),
+        GlossSpecular: ("extensions/KHR_materials_pbrSpecularGlossiness/specularFactor", WHITE),
+        Glossiness: ("extensions/KHR_materials_pbrSpecularGlossiness/glossinessFactor", &[1.0]),
+        SheenColor: ("extensions/KHR_materials_sheen/sheenColorFactor", BLACK),
+        SheenRoughness: ("extensions/KHR_materials_sheen/sheenRoughnessFactor", &[0.0]),
+        Specular: ("extensions/KHR_materials_specular/specularFactor", &[1.0]),
+        SpecularColor: ("extensions/KHR_materials_specular/specularColorFactor", WHITE),
+        Transmission: ("extensions/KHR_materials_transmission/transmissionFactor", &[0.0]),
+        Thickness: ("extensions/KHR_materials_volume/thicknessFactor", &[0.0]),
+        AttenuationDistance: ("extensions/KHR_materials_volume/attenuationDistance", &[f64::INFINITY]),
+        AttenuationColor: ("extensions/KHR_materials_volume/attenuationColor", WHITE),
+    }
+}
+
+const SRGB: bool = true;
+const LINEAR: bool = false;
+
+table! {
+    /// A texture of a material: its path and its encoding.
+    Slot -> (&'static str, bool) {
+        BaseColor: ("pbrMetallicRoughness/baseColorTexture", SRGB),
+        MetallicRoughness: ("pbrMetallicRoughness/metallicRoughnessTexture", LINEAR),
+        Normal: ("normalTexture", LINEAR),
+        Occlusion: ("occlusionTexture", LINEAR),
+        Emissive: ("emissiveTexture", SRGB),
+        Anisotropy: ("extensions/KHR_materials_anisotropy/anisotropyTexture", LINEAR),
+        Clearcoat: ("extensions/KHR_materials_clearcoat/clearcoatTexture", LINEAR),
+        ClearcoatRoughness: ("extensions/KHR_materials_clearcoat/clearcoatRoughnessTexture", LINEAR),
+        ClearcoatNormal: ("extensions/KHR_materials_clearcoat/clearcoatNormalTexture", LINEAR),
+        DiffuseTransmission: ("extensions/KHR_materials_diffuse_transmission/diffuseTransmissionTexture", LINEAR),
+        DiffuseTransmissionColor: ("extensions/KHR_materials_diffuse_transmission/diffuseTransmissionColorTexture", SRGB),
+        Iridescence: ("extensions/KHR_materials_iridescence/iridescenceTexture", LINEAR),
+        IridescenceThickness: ("extensions/KHR_materials_iridescence/iridescenceThicknessTexture", LINEAR),
+        Diffuse: ("extensions/KHR_materials_pbrSpecularGlossiness/diffuseTexture", SRGB),
+        SpecularGlossiness: ("extensions/KHR_materials_pbrSpecularGlossiness/specularGlossinessTexture", SRGB),
+        SheenColor: ("extensions/KHR_materials_sheen/sheenColorTexture", SRGB),
+        SheenRoughness: ("extensions/KHR_materials_sheen/sheenRoughnessTexture", LINEAR),
+        Specular: ("extensions/KHR_materials_specular/specularTexture", LINEAR),
+        SpecularColor: ("extensions/KHR_materials_specular/specularColorTexture", SRGB),
+        Transmission: ("extensions/KHR_materials_transmission/transmissionTexture", LINEAR),
+        Thickness: ("extensions/KHR_materials_volume/thicknessTexture", LINEAR),
+    }
+}
+
+impl Factor {
+    pub fn value_type(self) -> ValueType {
+        match self.row().1.len() {
+            1 => ValueType::Float,
+            3 => ValueType::Float3,
+            _ => ValueType::Float4,
+        }
+    }
+}
+
+impl Slot {
+    pub fn is_srgb(self) -> bool {
+        self.row().1
+    }
+}
+
+pub(super) fn has_pointers(extension: &str) -> bool {
+    Factor::ALL.iter().any(|factor| factor.path().split('/').nth(1) == Some(extension))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum AlphaMode {
+    Opaque,
+    Mask,
+    Blend,
+}
+
+/// KHR_texture_transform.
+#[derive(Clone, Copy)]
+pub(crate) struct TextureTransform {
+    pub offset: DVec2,
+    /// Radians, counter-clockwise about the UV origin.
+    pub rotation: f64,
+    pub scale: DVec2,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct TextureUse {
+    pub slot: Slot,
+    pub texture: usize,
+    pub uv_set: usize,
+    pub transform: Option<TextureTransform>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Material {
+    /// Scalars and colours are padded with zeros.
+    factors: [DVec4; Factor::ALL.len()],
+    /// Whether the object that holds each factor is in the file. If not, its pointer does not resolve.
+    is_defined: [bool; Factor::ALL.len()],
+    pub textures: Vec<TextureUse>,
+    pub alpha_mode: AlphaMode,
+    pub is_double_sided: bool,
+    pub is_unlit: bool,
+}
+
+impl Default for Material {
+    fn default() -> Self {
+        Self {
+            factors: std::array::from_fn(|index| padded(Factor::ALL[index].row().1)),
+            // The core specification gives every material these, whether or not it spells them out.
+            is_defined: std::array::from_fn(|index| Factor::ALL[index].path().starts_with("pbrMetallicRoughness")),
+            textures: Vec::new(),
+            alpha_mode: AlphaMode::Opaque,
+            is_double_sided: false,
+            is_unlit: false,
+        }
+    }
+}
+
+fn padded(components: &[f64]) -> DVec4 {
+    DVec4::from_array(std::array::from_fn(|index| components.get(index).copied().unwrap_or(0.0)))
+}
+
+impl Material {
+    pub(super) fn read(object: &Object, texture_count: usize) -> Checked<Self> {
+        let modes = [("OPAQUE", AlphaMode::Opaque), ("MASK", AlphaMode::Mask), ("BLEND", AlphaMode::Blend)];
+        let mut material = Self {
+            alpha_mode: object.choice("alphaMode", &modes)?.unwrap_or(AlphaMode::Opaque),
+            is_double_sided: object.or("doubleSided", false)?,
+            is_unlit: object.extension("KHR_materials_unlit")?.is_some(),
+            ..Self::default()
+        };
+        for &factor in Factor::ALL {
+            let (holder, key) = factor.path().rsplit_once('/').unwrap_or(("", factor.path()));
+            let Some(holder) = object.descend(holder)? else { continue };
+            material.is_defined[factor as usize] = true;
+            let authored = match factor.value_type() {
+                ValueType::Float => holder.optional(key)?.map(|scalar| padded(&[scalar])),
+                ValueType::Float3 => holder.optional::<[f64; 3]>(key)?.map(|color| padded(&color)),
+                _ => holder.optional(key)?,
+            };
+            material[factor] = authored.unwrap_or(material[factor]);
+        }
+        for &slot in Slot::ALL {
+            if let Some(info) = object.descend(slot.path())? {
+                material.textures.push(TextureUse::read(&info, slot, texture_count)?);
+            }
+        }
+        Ok(material)
+    }
+
+    pub fn defines(&self, factor: Factor) -> bool {
+        self.is_defined[factor as usize]
+    }
+
+    pub fn texture(&self, slot: Slot) -> Option<&TextureUse> {
+        self.textures.iter().find(|texture| texture.slot == slot)
+    }
+
+    pub fn texture_mut(&mut self, slot: Slot) -> Option<&mut TextureUse> {
+        self.textures.iter_mut().find(|texture| texture.slot == slot)
+    }
+}
+
+impl Index<Factor> for Material {
+    type Output = DVec4;
+
+    fn index(&self, factor: Factor) -> &DVec4 {
+        &self.factors[factor as usize]
+    }
+}
+
+impl IndexMut<Factor> for Material {
+    fn index_mut(&mut self, factor: Factor) -> &mut DVec4 {
+        &mut self.factors[factor as usize]
+    }
+}
+
+impl TextureUse {
+    fn read(info: &Object, slot: Slot, texture_count: usize) -> Checked<Self> {
+        let texture = info.required_index("index", texture_count)?;
+        let mut usage = Self { slot, texture, uv_set: info.or("texCoord", 0)?, transform: None };
+        if let Some(transform) = info.extension("KHR_texture_transform")? {
+            usage.uv_set = transform.or("texCoord", usage.uv_set)?;
+            usage.transform = Some(TextureTransform {
+                offset: transform.or("offset", DVec2::ZERO)?,
+                rotation: transform.or("rotation", 0.0)?,
+                scale: transform.or("scale", DVec2::ONE)?,
+            });
+        }
+        Ok(usage)
+    }
+}

@@ -1,0 +1,140 @@
+//! A document to typed, checked, immutable data.
+//!
+//! Every index, range and cycle is checked here, once, so that later code can index freely.
+
+mod accessor;
+mod bounds;
+mod camera;
+mod clip;
+mod extensions;
+mod hierarchy;
+mod light;
+mod material;
+mod mesh;
+mod node;
+mod skin;
+mod texture;
+mod transform;
+mod vertices;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub use bounds::Bounds;
+pub(crate) use camera::Camera;
+pub use camera::Projection;
+pub(crate) use clip::{Clip, Interpolation, Sampler};
+pub(crate) use hierarchy::Hierarchy;
+pub(crate) use light::{Light, LightKind};
+pub(crate) use material::{AlphaMode, Factor, Material, Slot, TextureTransform, TextureUse};
+pub(crate) use mesh::{Mesh, Primitive, Topology};
+pub use node::NodeFlags;
+pub(crate) use node::{NodeData, SceneData};
+pub(crate) use skin::Skin;
+pub(crate) use texture::{Filter, Image, Sampling, Texture, Wrap};
+pub use transform::Transform;
+pub(crate) use vertices::{Attribute, Attributes, Vertices};
+
+use self::accessor::Accessors;
+use crate::document::{Document, Report, Sources};
+use crate::error::Checked;
+use crate::limits::Limits;
+
+/// All that a file says, as it stands at rest. Instances share one.
+pub(crate) struct Model {
+    pub nodes: Vec<NodeData>,
+    pub hierarchy: Hierarchy,
+    pub scenes: Vec<SceneData>,
+    default_scene: Option<usize>,
+    /// GODOT_single_root: node 0 stands for the whole file.
+    pub has_single_root: bool,
+    pub meshes: Vec<Mesh>,
+    /// Primitives that use the same accessors share one of these.
+    pub vertex_sets: Vec<Vertices>,
+    pub skins: Vec<Skin>,
+    pub materials: Vec<Arc<Material>>,
+    pub textures: Vec<Texture>,
+    pub images: Vec<Image>,
+    pub cameras: Vec<Camera>,
+    pub lights: Vec<Light>,
+    /// `None` for an animation that is invalid.
+    pub clips: Vec<Option<Clip>>,
+    pub clip_names: Vec<Option<String>>,
+    /// The extensions that the file uses and that we or the host support.
+    pub enabled_extensions: BTreeSet<String>,
+    pub limits: Limits,
+}
+
+impl Model {
+    pub fn read(
+        document: &Document,
+        sources: &mut Sources,
+        host_extensions: &[String],
+        limits: &Limits,
+        report: &mut Report,
+    ) -> Checked<Self> {
+        let root = document.root();
+        extensions::check_version(&root)?;
+        let enabled_extensions = extensions::enabled(&root, host_extensions, report)?;
+
+        let views = accessor::read_views(&root, &document.buffers(sources)?)?;
+        let mut accessors = Accessors::read(&root, &views, limits)?;
+        let images = root.each("images", |image| Image::read(image, &views, sources, report))?;
+        let samplers = root.each("samplers", Sampling::read)?;
+        let textures = root.each("textures", |texture| Texture::read(texture, &samplers, images.len()))?;
+        let materials = root.each("materials", |material| Material::read(material, textures.len()).map(Arc::new))?;
+        let (meshes, vertex_sets) = mesh::read_all(&root, &mut accessors, materials.len(), report)?;
+        let cameras = root.each("cameras", Camera::read)?;
+        let lights = Light::read_all(&root)?;
+
+        let node_objects = root.objects("nodes")?;
+        let node_count = node_objects.len();
+        let skins = root.each("skins", |skin| Skin::read(skin, &mut accessors, node_count))?;
+        let counts =
+            node::Counts { nodes: node_count, skins: skins.len(), cameras: cameras.len(), lights: lights.len() };
+        let nodes = node_objects.iter().map(|node| NodeData::read(node, &meshes, &counts, report));
+        let mut nodes = nodes.collect::<Checked<Vec<_>>>()?;
+        let hierarchy = Hierarchy::of(&nodes)?;
+        let scenes = root.each("scenes", |scene| SceneData::read(scene, &hierarchy, report))?;
+        let default_scene = root.index("scene", scenes.len())?;
+        let has_single_root =
+            enabled_extensions.contains("GODOT_single_root") && node::check_single_root(&scenes, &nodes, report)?;
+
+        let clips = root.each("animations", |animation| {
+            let clip = Clip::read(animation, &mut accessors, &mut nodes, report);
+            report.salvage(clip)
+        })?;
+        let clip_names = root.each("animations", |animation| animation.optional("name"))?;
+
+        Ok(Self {
+            nodes,
+            hierarchy,
+            scenes,
+            default_scene,
+            has_single_root,
+            meshes,
+            vertex_sets,
+            skins,
+            materials,
+            textures,
+            images,
+            cameras,
+            lights,
+            clips,
+            clip_names,
+            enabled_extensions,
+            limits: limits.clone(),
+        })
+    }
+
+    /// The scene to show unless another is asked for. With none, every root node is shown.
+    pub fn first_scene(&self) -> Option<usize> {
+        self.default_scene.or((!self.scenes.is_empty()).then_some(0))
+    }
+
+    /// A node's primitives, each with its vertices.
+    pub fn primitives(&self, node: usize) -> impl Iterator<Item = (&Primitive, &Vertices)> {
+        let primitives = self.nodes[node].mesh.map_or(&[][..], |mesh| &self.meshes[mesh].primitives);
+        primitives.iter().filter_map(|primitive| Some((primitive, &self.vertex_sets[primitive.vertices?])))
+    }
+}

@@ -1,0 +1,95 @@
+//! Textures, their samplers and their images. Images stay encoded until a renderer wants them.
+
+use bytes::Bytes;
+
+use super::accessor::View;
+use crate::document::{Object, Report, Sources};
+use crate::error::Checked;
+
+pub(crate) struct Image {
+    /// The encoded file; `None` if it could not be fetched.
+    pub bytes: Option<Bytes>,
+}
+
+impl Image {
+    pub(super) fn read(image: &Object, views: &[View], sources: &mut Sources, report: &mut Report) -> Checked<Self> {
+        let bytes = match (image.index("bufferView", views.len())?, image.optional("uri")?) {
+            (Some(view), _) => Ok(views[view].bytes.clone()),
+            (None, Some(uri)) => sources.fetch(uri).map_err(|cause| image.error("uri", cause)),
+            (None, None) => Err(image.fault("has neither a uri nor a bufferView")),
+        };
+        Ok(Self { bytes: report.salvage(bytes)? })
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Filter {
+    Nearest,
+    #[default]
+    Linear,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Wrap {
+    #[default]
+    Repeat,
+    Mirror,
+    Clamp,
+}
+
+/// A glTF sampler.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Sampling {
+    pub magnify: Filter,
+    pub minify: Filter,
+    /// `None` samples only the full-size image.
+    pub mipmaps: Option<Filter>,
+    pub wrap: [Wrap; 2],
+}
+
+impl Default for Sampling {
+    fn default() -> Self {
+        Self {
+            magnify: Filter::Linear,
+            minify: Filter::Linear,
+            mipmaps: Some(Filter::Linear),
+            wrap: Default::default(),
+        }
+    }
+}
+
+impl Sampling {
+    pub(super) fn read(sampler: &Object) -> Checked<Self> {
+        use Filter::{Linear, Nearest};
+        let filters = [
+            (9728usize, (Nearest, None)),
+            (9729, (Linear, None)),
+            (9984, (Nearest, Some(Nearest))),
+            (9985, (Linear, Some(Nearest))),
+            (9986, (Nearest, Some(Linear))),
+            (9987, (Linear, Some(Linear))),
+        ];
+        let filter = |key| sampler.choice(key, &filters).map(|filter| filter.unwrap_or((Linear, Some(Linear))));
+        let wraps = [(10497usize, Wrap::Repeat), (33648, Wrap::Mirror), (33071, Wrap::Clamp)];
+        let wrap = |key| sampler.choice(key, &wraps).map(Option::unwrap_or_default);
+        let (minify, mipmaps) = filter("minFilter")?;
+        Ok(Self { magnify: filter("magFilter")?.0, minify, mipmaps, wrap: [wrap("wrapS")?, wrap("wrapT")?] })
+    }
+}
+
+pub(crate) struct Texture {
+    /// Images to try, best first.
+    pub images: Vec<usize>,
+    pub sampling: Sampling,
+}
+
+impl Texture {
+    pub(super) fn read(texture: &Object, samplers: &[Sampling], image_count: usize) -> Checked<Self> {
+        let mut images = Vec::new();
+        for holder in texture.extension("EXT_texture_webp")?.iter().chain([texture]) {
+            images.extend(holder.index("source", image_count)?);
+        }
+        let sampling = texture.index("sampler", samplers.len())?.map(|index| samplers[index]).unwrap_or_default();
+        Ok(Self { images, sampling })
+    }
+}

@@ -1,0 +1,55 @@
+//! A node's place relative to its parent.
+
+use glam::{DAffine3, DMat3, DQuat, DVec3, DVec4};
+
+/// Component: a node's scale, then rotation, then translation, in its parent's space.
+///
+/// It is kept in `f64`, so that what a file or a graph writes reads back equal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Transform {
+    /// In metres.
+    pub translation: DVec3,
+    /// Normalized when it is used, so it need not be exactly unit.
+    pub rotation: DQuat,
+    /// Negative factors mirror.
+    pub scale: DVec3,
+}
+
+impl Transform {
+    /// The transform that changes nothing.
+    pub const IDENTITY: Self = Self { translation: DVec3::ZERO, rotation: DQuat::IDENTITY, scale: DVec3::ONE };
+
+    /// A translation alone.
+    pub fn from_translation(translation: impl Into<DVec3>) -> Self {
+        Self { translation: translation.into(), ..Self::IDENTITY }
+    }
+
+    /// The same transform as a matrix.
+    pub fn to_affine(&self) -> DAffine3 {
+        let rotation = DVec4::from(self.rotation).try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4);
+        DAffine3::from_scale_rotation_translation(self.scale, rotation, self.translation)
+    }
+
+    /// Decomposes a matrix as `math/matDecompose` does: a mirror goes into the X scale, shear is
+    /// lost, and a flattened or non-finite basis has no rotation.
+    pub(crate) fn from_affine(affine: &DAffine3) -> Self {
+        let DMat3 { x_axis, y_axis, z_axis } = affine.matrix3;
+        let mut scale = DVec3::new(x_axis.length(), y_axis.length(), z_axis.length());
+        let mut rotation = DQuat::IDENTITY;
+        if scale.is_finite() && scale.cmpgt(DVec3::ZERO).all() {
+            let mut basis = DMat3::from_cols(x_axis / scale.x, y_axis / scale.y, z_axis / scale.z);
+            if basis.determinant() < 0.0 {
+                scale.x = -scale.x;
+                basis.x_axis = -basis.x_axis;
+            }
+            rotation = DQuat::from_mat3(&basis).normalize();
+        }
+        Self { translation: affine.translation, rotation, scale }
+    }
+}
+
+impl Default for Transform {
+    fn default() -> Self {
+        Self::IDENTITY
+    }
+}

@@ -1,0 +1,163 @@
+//! A primitive's vertex attributes and morph targets.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+use glam::{DVec3, Vec3};
+
+use super::Bounds;
+use super::accessor::{Accessor, Accessors};
+use crate::document::Object;
+use crate::error::Checked;
+
+/// Texture coordinate sets past these are not read.
+const MAX_UV_SETS: u8 = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Attribute {
+    Position,
+    Normal,
+    Tangent,
+    Color,
+    Uv(u8),
+}
+
+impl Attribute {
+    /// The attribute that a semantic names, and the element widths that it may have.
+    fn named(semantic: &str, is_target: bool) -> Option<(Self, &'static [usize])> {
+        Some(match semantic {
+            "POSITION" => (Self::Position, &[3]),
+            "NORMAL" => (Self::Normal, &[3]),
+            "TANGENT" => (Self::Tangent, if is_target { &[3, 4] } else { &[4] }),
+            "COLOR_0" => (Self::Color, &[3, 4]),
+            _ => (Self::Uv(semantic.strip_prefix("TEXCOORD_")?.parse().ok().filter(|set| *set < MAX_UV_SETS)?), &[2]),
+        })
+    }
+}
+
+pub(crate) type Attributes = BTreeMap<Attribute, Arc<Accessor>>;
+
+/// One joint's pull on one vertex.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Influence {
+    pub joint: u32,
+    pub weight: f32,
+}
+
+pub(crate) struct Vertices {
+    pub count: usize,
+    /// Always has positions.
+    pub attributes: Attributes,
+    pub targets: Vec<Attributes>,
+    /// `JOINTS_n` with `WEIGHTS_n`.
+    joint_sets: Vec<[Arc<Accessor>; 2]>,
+    extent: OnceLock<Extent>,
+    shape: OnceLock<Shape>,
+}
+
+/// Enough to bound the vertices in any pose, in the mesh's space.
+pub(crate) struct Extent {
+    pub rest: Bounds,
+    /// How far each morph target moves any vertex.
+    pub targets: Vec<Bounds>,
+    /// For each joint that has any, the vertices that it pulls.
+    pub joints: Vec<(usize, Bounds)>,
+}
+
+/// Enough to pose each vertex on the CPU.
+pub(crate) struct Shape {
+    pub positions: Vec<Vec3>,
+    /// Empty for a target that moves no position.
+    pub targets: Vec<Vec<Vec3>>,
+    pub influences: Vec<Influence>,
+}
+
+impl Vertices {
+    /// Returns `None` for a primitive with no positions, which the specification says to skip.
+    pub(super) fn read(primitive: &Object, accessors: &mut Accessors) -> Checked<Option<Self>> {
+        let semantics = primitive.required_object("attributes")?;
+        let Some(count) = accessors.get(&semantics, "POSITION", &[3])?.map(|positions| positions.count) else {
+            return Ok(None);
+        };
+        let mut get = |object: &Object, semantic: &str, widths: &[usize]| {
+            let accessor = accessors.require(object, semantic, widths)?;
+            if accessor.count != count {
+                return Err(
+                    object.error(semantic, format!("has {} elements, but POSITION has {count}", accessor.count))
+                );
+            }
+            Ok(accessor)
+        };
+        let mut read_attributes = |object: &Object, is_target: bool| -> Checked<Attributes> {
+            let known = object
+                .keys()
+                .filter(|key| object.has(key))
+                .filter_map(|key| Some((key, Attribute::named(key, is_target)?)));
+            known.map(|(semantic, (attribute, widths))| Ok((attribute, get(object, semantic, widths)?))).collect()
+        };
+        let attributes = read_attributes(&semantics, false)?;
+        let targets = primitive.each("targets", |target| read_attributes(target, true))?;
+        let joint_sets = (0..)
+            .map(|set| [format!("JOINTS_{set}"), format!("WEIGHTS_{set}")])
+            .take_while(|[joints, _]| semantics.has(joints))
+            .map(|[joints, weights]| Ok([get(&semantics, &joints, &[4])?, get(&semantics, &weights, &[4])?]))
+            .collect::<Checked<_>>()?;
+        // The GPU gets every target in full, even one that names no attribute.
+        accessors.claim(primitive, "targets", count.saturating_mul(targets.len()))?;
+        Ok(Some(Self { count, attributes, targets, joint_sets, extent: OnceLock::new(), shape: OnceLock::new() }))
+    }
+
+    pub fn influences_per_vertex(&self) -> usize {
+        self.joint_sets.len() * 4
+    }
+
+    /// Every vertex's influences in turn, with weights that add up to one.
+    pub fn influences(&self) -> Vec<Influence> {
+        let stride = self.influences_per_vertex();
+        let mut influences = vec![Influence::default(); self.count * stride];
+        for (set, [joints, weights]) in self.joint_sets.iter().enumerate() {
+            for (index, (joint, weight)) in joints.integers().into_iter().zip(weights.floats()).enumerate() {
+                if weight > 0.0 && weight.is_finite() {
+                    influences[index / 4 * stride + set * 4 + index % 4] = Influence { joint, weight };
+                }
+            }
+        }
+        for vertex in influences.chunks_mut(stride.max(1)) {
+            match vertex.iter().map(|influence| influence.weight).sum() {
+                0.0 => vertex[0].weight = 1.0,
+                total => vertex.iter_mut().for_each(|influence| influence.weight /= total),
+            }
+        }
+        influences
+    }
+
+    pub fn extent(&self) -> &Extent {
+        self.extent.get_or_init(|| {
+            let around = |points: &[Vec3]| Bounds::around(points.iter().map(|point| point.as_dvec3()));
+            let positions = positions(&self.attributes);
+            let mut joints = BTreeMap::new();
+            for (index, influence) in
+                self.influences().iter().enumerate().filter(|(_, influence)| influence.weight > 0.0)
+            {
+                let bounds = joints.entry(influence.joint as usize).or_insert(Bounds::EMPTY);
+                *bounds = bounds.including(positions[index / self.influences_per_vertex()].as_dvec3());
+            }
+            let targets = self.targets.iter().map(|target| around(&self::positions(target)).including(DVec3::ZERO));
+            Extent { rest: around(&positions), targets: targets.collect(), joints: joints.into_iter().collect() }
+        })
+    }
+
+    pub fn shape(&self) -> &Shape {
+        self.shape.get_or_init(|| Shape {
+            positions: positions(&self.attributes),
+            targets: self.targets.iter().map(positions).collect(),
+            influences: self.influences(),
+        })
+    }
+}
+
+fn positions(attributes: &Attributes) -> Vec<Vec3> {
+    let floats = attributes.get(&Attribute::Position).map(|accessor| accessor.floats()).unwrap_or_default();
+    floats.as_chunks().0.iter().copied().map(Vec3::from_array).collect()
+}

@@ -1,0 +1,177 @@
+//! Checks a graph by every rule of the specification, and compiles it.
+
+mod builder;
+mod preamble;
+mod schedule;
+
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+pub(super) use builder::NodeBuilder;
+
+use self::schedule::Computation;
+use super::operations::catalog;
+use super::program::{Handlers, NodeInfo, Operand, Program, Step, StepId, Trigger};
+use crate::document::{Document, Object, Report};
+use crate::error::Checked;
+use crate::property::ObjectModel;
+use crate::scene::InstanceRef;
+use crate::value::{ValueType, Word};
+
+/// A node's output value sockets.
+type Outputs = Rc<BTreeMap<String, Operand>>;
+
+struct Compiler<'a> {
+    program: Program,
+    document: &'a Document,
+    /// A fresh instance of the asset, which tells what a pointer refers to.
+    authored: InstanceRef<'a>,
+    report: &'a mut Report,
+    types: Vec<ValueType>,
+    constants: HashMap<Vec<Word>, usize>,
+    /// These two by node, for the nodes compiled so far.
+    outputs: Vec<Outputs>,
+    computations: Vec<Computation>,
+    /// By node and input flow socket. A step gets its number when a flow first leads to it.
+    step_ids: HashMap<(usize, String), StepId>,
+    /// Whether any flow leads to each node.
+    is_flow_target: Vec<bool>,
+    handler_outputs: BTreeMap<Trigger, Outputs>,
+}
+
+/// Compiles the document's default graph. `None` if it has no KHR_interactivity.
+pub(crate) fn compile(
+    document: &Document,
+    authored: InstanceRef,
+    object_model: &'static ObjectModel,
+    report: &mut Report,
+) -> Checked<Option<Program>> {
+    let Some(extension) = document.root().extension("KHR_interactivity")? else { return Ok(None) };
+    let graphs = filled(&extension, "graphs")?.objects("graphs")?;
+    if graphs.is_empty() {
+        return Err(extension.missing("graphs"));
+    }
+    let graph = &graphs[extension.index("graph", graphs.len())?.unwrap_or(0)];
+
+    let mut compiler = Compiler {
+        program: Program {
+            pointer: graph.pointer().to_owned(),
+            object_model,
+            initial_registers: Vec::new(),
+            state: Vec::new(),
+            steps: Vec::new(),
+            blocks: Vec::new(),
+            handlers: BTreeMap::new(),
+            variables: Vec::new(),
+            events: Vec::new(),
+            declarations: Vec::new(),
+            nodes: Vec::new(),
+        },
+        document,
+        authored,
+        report,
+        types: Vec::new(),
+        constants: HashMap::new(),
+        outputs: Vec::new(),
+        computations: Vec::new(),
+        step_ids: HashMap::new(),
+        is_flow_target: Vec::new(),
+        handler_outputs: BTreeMap::new(),
+    };
+    compiler.read_preamble(graph)?;
+    compiler.compile_nodes(graph)?;
+
+    let Compiler { mut program, computations, .. } = compiler;
+    program.blocks = schedule::into_blocks(computations, &mut program.steps);
+    Ok(Some(program))
+}
+
+/// Passes an object on, unless one of its properties is an empty array or object, which glTF forbids.
+fn filled<'o, 'a>(object: &'o Object<'a>, key: &str) -> Checked<&'o Object<'a>> {
+    let is_empty = |value: &serde_json::Value| {
+        value.as_array().is_some_and(Vec::is_empty) || value.as_object().is_some_and(|fields| fields.is_empty())
+    };
+    match object.get(key) {
+        Some(value) if is_empty(value) => Err(object.error(key, "must not be empty; leave it out instead")),
+        _ => Ok(object),
+    }
+}
+
+impl<'a> Compiler<'a> {
+    /// One of the graph's five arrays.
+    fn array(&self, graph: &Object<'a>, key: &str) -> Checked<Vec<Object<'a>>> {
+        let limit = self.authored.model.limits.graph_nodes;
+        match graph.get(key).and_then(|array| array.as_array()) {
+            Some(array) if array.len() > limit => {
+                Err(graph.error(key, format!("its {} elements exceed the limit graph_nodes of {limit}", array.len())))
+            }
+            _ => filled(graph, key)?.objects(key),
+        }
+    }
+
+    fn compile_nodes(&mut self, graph: &Object<'a>) -> Checked<()> {
+        let nodes = self.array(graph, "nodes")?;
+        self.is_flow_target = vec![false; nodes.len()];
+        let definitions: Vec<_> = self.program.declarations.iter().map(|signature| catalog().find(signature)).collect();
+        for (index, node) in nodes.into_iter().enumerate() {
+            let origin = self.document.graph_node_origins.as_ref().map_or(index, |origins| origins[index]);
+            let node = node.relocated(format!("{}/nodes/{origin}", graph.pointer()));
+            let declaration = node.required_index("declaration", definitions.len())?;
+            self.program.nodes.push(NodeInfo { origin, declaration });
+            NodeBuilder::open(self, node, index)?.build(definitions[declaration])?;
+        }
+        Ok(())
+    }
+
+    fn allocate(&mut self, ty: ValueType, initial: &[Word]) -> Operand {
+        let at = self.program.initial_registers.len();
+        self.program.initial_registers.extend(initial);
+        Operand { ty, at, producer: None }
+    }
+
+    fn allocate_state(&mut self, ty: ValueType, initial: &[Word]) -> Operand {
+        let operand = self.allocate(ty, initial);
+        self.program.state.push(operand.at..operand.at + initial.len());
+        operand
+    }
+
+    fn constant(&mut self, ty: ValueType, words: &[Word]) -> Operand {
+        let at = self.constants.get(words).copied().unwrap_or_else(|| {
+            let at = self.allocate(ty, words).at;
+            self.constants.insert(words.to_vec(), at);
+            at
+        });
+        Operand { ty, at, producer: None }
+    }
+
+    /// A step that no flow can name.
+    fn add_step(&mut self, node: usize, socket: &str) -> StepId {
+        self.program.steps.push(Step { node, socket: socket.into(), inputs: None, cost: 1, action: None });
+        (self.program.steps.len() - 1) as StepId
+    }
+
+    fn step_for(&mut self, node: usize, socket: &str) -> StepId {
+        let key = (node, socket.to_owned());
+        self.step_ids.get(&key).copied().unwrap_or_else(|| {
+            let step = self.add_step(node, socket);
+            self.step_ids.insert(key, step);
+            step
+        })
+    }
+
+    /// The outputs that all handlers of a trigger share.
+    fn handlers_of(&mut self, trigger: Trigger, payload: &super::program::Record) -> Outputs {
+        if !self.handler_outputs.contains_key(&trigger) {
+            let start = self.allocate_state(ValueType::FloatArray, &payload.initial).at;
+            let event = self.allocate_state(ValueType::Ref, ValueType::Ref.default_words());
+            let fields = payload
+                .layout()
+                .map(|(id, ty, offset)| (id.to_owned(), Operand { ty, at: start + offset, producer: None }));
+            self.handler_outputs.insert(trigger, Rc::new(fields.chain([("event".to_owned(), event)]).collect()));
+            self.program
+                .handlers
+                .insert(trigger, Handlers { payload: start..event.at, event: event.typed(), steps: Vec::new() });
+        }
+        self.handler_outputs[&trigger].clone()
+    }
+}

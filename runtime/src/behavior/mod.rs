@@ -1,0 +1,20 @@
+//! KHR_interactivity: check, then compile, then run.
+//!
+//! [`compile`] resolves every socket and type and leaves a [`Program`]: closures over numbered
+//! registers, specialised by type. A [`Graph`] is one instance's registers and pending work, and
+//! runs that program with no name look-ups, no type tags and no allocation. What each operation
+//! takes, gives and does is in [`operations`], in one place.
+
+mod compile;
+mod host;
+mod operations;
+mod pointers;
+mod program;
+mod run;
+
+pub(crate) use compile::compile;
+pub(crate) use host::HostOperations;
+pub use host::{Call, Operation};
+pub(crate) use pointers::{define, extension_asked_about};
+pub(crate) use program::Program;
+pub(crate) use run::{Graph, Input, Services};

@@ -1,0 +1,59 @@
+//! Lifecycle events and custom events.
+
+use super::Catalog;
+use crate::behavior::compile::NodeBuilder;
+use crate::behavior::program::{Record, Trigger};
+use crate::error::Checked;
+use crate::value::ValueType::Float;
+
+pub(super) fn define(ops: &mut Catalog) {
+    ops.operation("event/onStart", |node| {
+        node.handle(Trigger::Start, &Record::default());
+        Ok(())
+    });
+    ops.operation("event/onTick", |node| {
+        let nan = Float.default_words();
+        node.handle(
+            Trigger::Tick,
+            &Record::default().with("timeSinceStart", Float, nan).with("timeSinceLastTick", Float, nan),
+        );
+        Ok(())
+    });
+    ops.operation("event/receive", |node| {
+        let (index, event) = node.required_config("event", |node, index| Some((index, node.event(index)?)))?;
+        node.handle(Trigger::Custom(index), &event.values);
+        Ok(())
+    });
+    ops.operation("event/send", send);
+    ops.operation("event/stopPropagation", |node| {
+        let (event, at_once, out) = (node.input("event")?, node.input("stopImmediate")?, node.flow("out"));
+        node.on_in(move |machine| {
+            let (event, at_once) = (machine.get(event), machine.get(at_once));
+            machine.state.propagation.stop(event, at_once);
+            out
+        });
+        Ok(())
+    });
+}
+
+fn send(node: &mut NodeBuilder) -> Checked<()> {
+    let (index, event) = node.required_config("event", |node, index| Some((index, node.event(index)?)))?;
+    let mut values = Vec::new();
+    for (id, ty) in &event.values.fields {
+        values.extend(node.input_of(id, *ty)?.range());
+    }
+    let (this, out) = (node.index(), node.flow("out"));
+    node.add_cost(values.len());
+    node.on_in(move |machine| {
+        if event.id.is_some() {
+            machine.services.outbox.push_packed(
+                machine.instance.id,
+                event.clone(),
+                values.iter().map(|at| machine.registers[*at]),
+            );
+        }
+        machine.send(this, index, &values);
+        out
+    });
+    Ok(())
+}

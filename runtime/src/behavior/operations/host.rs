@@ -1,0 +1,46 @@
+//! Nodes of operations that we do not know. Each calls the host's, or else is the specified no-op.
+
+use crate::behavior::compile::NodeBuilder;
+use crate::behavior::host::Site;
+use crate::error::Checked;
+
+/// What a call counts for, since its true cost is the host's affair.
+const CALL_COST: usize = 16;
+
+pub(in crate::behavior) fn build(node: &mut NodeBuilder) -> Checked<()> {
+    let (declaration, signature) = node.declaration();
+    let signature = signature.clone();
+    // A declaration does not list flows, so how the node is wired tells which kind it is.
+    let is_action = node.has_flows();
+    let mut site = Site {
+        node: node.index(),
+        declaration,
+        is_action,
+        inputs: Vec::new(),
+        outputs: Vec::new(),
+        configuration: node.whole_config(),
+    };
+    for (id, ty) in signature.inputs {
+        let input = node.input_of(&id, ty)?;
+        site.inputs.push((id, input));
+    }
+    for (id, ty) in signature.outputs {
+        let output = if is_action { node.state_words(ty, ty.default_words()) } else { node.scratch(ty) };
+        node.expose(&id, output);
+        site.outputs.push((id, output));
+    }
+
+    node.add_cost(CALL_COST);
+    if is_action {
+        let flows = node.ordered_flows();
+        node.on_in(move |machine| {
+            let chosen = site.call(machine)?;
+            flows.iter().find(|(id, _)| id == chosen).map(|(_, step)| *step)
+        });
+    } else {
+        node.compute(move |machine| {
+            site.call(machine);
+        });
+    }
+    Ok(())
+}

@@ -1,0 +1,152 @@
+//! Access to the Object Model. A template is matched here, once; a run only fills in its indices.
+
+use super::Catalog;
+use super::interpolate::{self, Interpolator};
+use crate::behavior::compile::NodeBuilder;
+use crate::behavior::pointers::extension_asked_about;
+use crate::behavior::run::{Machine, Target};
+use crate::error::Checked;
+use crate::property::{Binding, Index, ParameterKind, Property, Template};
+use crate::value::{Collection, Packed, Ref, ValueType, Word};
+
+pub(super) fn define(ops: &mut Catalog) {
+    ops.operation("pointer/get", get);
+    ops.operation("pointer/set", set);
+    ops.operation("pointer/interpolate", interpolate);
+}
+
+/// A node's `pointer` and `type` configuration, and the registers of the template's parameters.
+struct Configured<'a> {
+    text: &'a str,
+    template: Template,
+    ty: ValueType,
+    arguments: Vec<usize>,
+}
+
+/// A template that names a property of the right type.
+struct Pointer {
+    binding: Binding,
+    arguments: Vec<usize>,
+}
+
+impl<'a> Configured<'a> {
+    /// `reserved` are the ids of the node's other inputs.
+    fn read(node: &mut NodeBuilder<'_, 'a>, reserved: &[&str]) -> Checked<Self> {
+        let text: &str = node.required_config("pointer", |_, text| Some(text))?;
+        let ty = node.required_config("type", NodeBuilder::value_type)?;
+        let template =
+            Template::parse(text).map_err(|cause| node.fault(format!("has the invalid template {text:?}: {cause}")))?;
+        let mut arguments = Vec::new();
+        for (id, kind) in template.parameters() {
+            if reserved.contains(&id) {
+                return Err(node.fault(format!("cannot have a template parameter named {id:?}")));
+            }
+            arguments
+                .push(node.input_of(id, if kind == ParameterKind::Int { ValueType::Int } else { ValueType::Ref })?.at);
+        }
+        Ok(Self { text, template, ty, arguments })
+    }
+
+    /// `None` if the pointer can never resolve. That is legal, but it is seldom meant.
+    fn bind(self, node: &mut NodeBuilder, is_written: bool) -> Option<Pointer> {
+        let binding = self.template.bind(node.object_model());
+        let flaw = match binding.as_ref().map(|binding| binding.definition) {
+            None => "is not a known property".to_owned(),
+            Some(found) if found.ty != self.ty && !(self.ty == ValueType::Ref && found.refers_to.is_some()) => {
+                format!("is a {}, not a {}", found.ty, self.ty)
+            }
+            Some(found) if is_written && !found.is_mutable() => "is read-only".to_owned(),
+            Some(_) => return binding.map(|binding| Pointer { binding, arguments: self.arguments }),
+        };
+        node.warn(format!("can never succeed: {} {flaw}", self.text));
+        None
+    }
+
+    /// The register of the reference in `.../delays/{x}` or `.../events/{x}`, and which of them it is.
+    fn reference_query(&self) -> Option<(usize, Collection)> {
+        let (shape, indices) = self.template.shape().filter(|_| self.ty == ValueType::Ref)?;
+        let asks_about = |collection: &Collection| {
+            indices == [Index::Ref(*collection)] && shape.strip_suffix("/{}") == Some(collection.pointer())
+        };
+        [Collection::DELAYS, Collection::EVENTS]
+            .into_iter()
+            .find(asks_about)
+            .map(|collection| (self.arguments[0], collection))
+    }
+}
+
+impl Pointer {
+    #[inline]
+    fn property(&self, registers: &[Word]) -> Option<Property> {
+        self.binding.apply(self.arguments.iter().map(|at| registers[*at]))
+    }
+}
+
+fn get(node: &mut NodeBuilder) -> Checked<()> {
+    let configured = Configured::read(node, &[])?;
+    let ty = configured.ty;
+    if let Some(extension) = extension_asked_about(configured.text).filter(|_| ty == ValueType::Bool) {
+        let is_enabled = node.model().enabled_extensions.contains(extension);
+        let answer = node.constant(ty, &[is_enabled.into()]);
+        node.expose("value", answer);
+        node.expose("isValid", answer);
+        return Ok(());
+    }
+
+    let (value, is_valid) = (node.output_of("value", ty), node.output::<bool>("isValid"));
+    let finish = move |machine: &mut Machine, was_read: bool| {
+        machine.set(is_valid, was_read);
+        if !was_read {
+            machine.registers[value.range()].copy_from_slice(ty.default_words());
+        }
+    };
+    if let Some((argument, collection)) = configured.reference_query() {
+        node.compute(move |machine| {
+            let reference = Ref::load(&machine.registers[argument..]);
+            machine.set(value.typed(), reference);
+            let is_event = collection == Collection::EVENTS && reference.index_in(collection).is_some();
+            finish(machine, is_event || collection == Collection::DELAYS && machine.state.delays.contains(reference));
+        });
+    } else if let Some(pointer) = configured.bind(node, false) {
+        let definition = pointer.binding.definition;
+        let as_reference = definition.refers_to.filter(|_| ty == ValueType::Ref);
+        node.add_cost(if definition.walks_hierarchy { node.model().hierarchy.depth() } else { 1 });
+        node.compute(move |machine| {
+            let property = pointer.property(machine.registers);
+            let words = &mut machine.registers[value.at..];
+            let was_read = property.and_then(|property| property.read(machine.instance.as_ref(), words)).is_some();
+            if let Some(collection) = as_reference {
+                Ref::new(collection, words[0]).store(words);
+            }
+            finish(machine, was_read);
+        });
+    }
+    Ok(())
+}
+
+fn set(node: &mut NodeBuilder) -> Checked<()> {
+    let configured = Configured::read(node, &["value"])?;
+    let value = node.input_of("value", configured.ty)?.range();
+    let pointer = configured.bind(node, true);
+    let (out, err) = (node.flow("out"), node.flow("err"));
+    node.add_cost(1);
+    node.on_in(move |machine| {
+        let Some(property) = pointer.as_ref().and_then(|pointer| pointer.property(machine.registers)) else {
+            return err;
+        };
+        machine.state.pointer_interpolations.cancel(Target::Property(property));
+        property.write(&mut machine.instance, &machine.registers[value.clone()]).map_or(err, |()| out)
+    });
+    Ok(())
+}
+
+fn interpolate(node: &mut NodeBuilder) -> Checked<()> {
+    let configured = Configured::read(node, &interpolate::SOCKETS)?;
+    let interpolator = Interpolator::new(node, configured.ty)?;
+    let pointer = configured.bind(node, true);
+    node.on_in(move |machine| match pointer.as_ref().and_then(|pointer| pointer.property(machine.registers)) {
+        Some(property) => interpolator.start(machine, Target::Property(property), property.definition.is_rotation),
+        None => interpolator.err,
+    });
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! The pointers that KHR_interactivity adds for the asset, the limits and the active camera.
+
+use glam::{DQuat, DVec3};
+
+use crate::asset::{Projection, Transform};
+use crate::limits::Limits;
+use crate::property::{LENS_FIELDS, ObjectModel};
+
+const ROOT: &str = "/extensions/KHR_interactivity";
+
+pub(crate) fn define(model: &mut ObjectModel) {
+    model.length(&format!("{ROOT}/asset/majorVersion"), |_, _| Some(2));
+    model.length(&format!("{ROOT}/asset/minorVersion"), |_, _| Some(0));
+
+    let mut limit = |name: &str, read: fn(&Limits) -> usize| {
+        model
+            .length(&format!("{ROOT}/limits/{name}"), move |model, _| Some(read(&model.limits).min(i32::MAX as usize)));
+    };
+    // Each clip plays at most once at a time, so there is nothing to limit.
+    limit("maxActiveAnimations", |_| usize::MAX);
+    limit("maxActiveDelays", |limits| limits.active_delays);
+    limit("maxActivePropertyInterpolations", |limits| limits.active_interpolations);
+    limit("maxActiveVariableInterpolations", |limits| limits.active_interpolations);
+
+    define_camera(model);
+}
+
+/// The camera is given in the file's own space, and is all NaN until the host sets one.
+fn define_camera(model: &mut ObjectModel) {
+    model.read_only(&format!("{ROOT}/activeCamera/position"), |instance, _| {
+        Some(instance.view.map_or(DVec3::NAN, |view| instance.placement().inverse().transform_point3(view.position)))
+    });
+    model.read_only(&format!("{ROOT}/activeCamera/rotation"), |instance, _| {
+        Some(instance.view.map_or(DQuat::NAN, |view| {
+            Transform::from_affine(&instance.placement()).rotation.inverse() * view.rotation
+        }))
+    });
+    for (path, field) in LENS_FIELDS {
+        model.read_only(&format!("{ROOT}/activeCamera/{path}"), move |instance, _| {
+            let mut lens = instance.view.map(|view| view.projection);
+            if let Some(Projection::Perspective { zfar, .. }) = &mut lens {
+                zfar.get_or_insert(f64::INFINITY);
+            }
+            Some(lens.as_mut().and_then(field).map_or(f64::NAN, |number| *number))
+        });
+    }
+}
+
+/// The extension that an `.../asset/extensions/<name>/enabled` pointer asks about.
+/// Its name is not an index, so the table cannot hold it.
+pub(crate) fn extension_asked_about(pointer: &str) -> Option<&str> {
+    pointer.strip_prefix(ROOT)?.strip_prefix("/asset/extensions/")?.strip_suffix("/enabled")
+}

@@ -1,0 +1,180 @@
+//! A compiled graph. Instances share it.
+
+use std::collections::BTreeMap;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::run::Machine;
+use crate::event::{EventFormat, EventKind};
+use crate::property::ObjectModel;
+use crate::value::{Value, ValueType, Word};
+
+/// Where a value of a type that is known in Rust lives.
+#[derive(Clone, Copy)]
+pub(super) struct Register<T> {
+    pub at: usize,
+    of: PhantomData<T>,
+}
+
+/// Where a value of any type lives.
+#[derive(Clone, Copy)]
+pub(super) struct Operand {
+    pub ty: ValueType,
+    pub at: usize,
+    /// The node whose kernel must run before this is read. Constants and state have none.
+    pub producer: Option<usize>,
+}
+
+impl Operand {
+    pub fn range(&self) -> Range<usize> {
+        self.at..self.at + self.ty.width()
+    }
+
+    pub fn typed<T>(&self) -> Register<T> {
+        Register { at: self.at, of: PhantomData }
+    }
+}
+
+/// Computes a value node's outputs from its inputs.
+pub(super) type Kernel = Box<dyn Fn(&mut Machine) + Send + Sync>;
+
+/// Does what a flow node does when one of its input flows is activated, and says where to go on.
+pub(super) type Action = Box<dyn Fn(&mut Machine) -> Flow + Send + Sync>;
+
+/// An index into [`Program::steps`].
+pub(super) type StepId = u32;
+
+/// Where an output flow socket leads; `None` if it is unconnected.
+pub(super) type Flow = Option<StepId>;
+
+/// One input flow socket of one node.
+pub(super) struct Step {
+    pub node: usize,
+    pub socket: Box<str>,
+    /// The block that evaluates the node's inputs, if there is anything to compute.
+    pub inputs: Option<usize>,
+    pub cost: i64,
+    /// `None` if the node has no such socket.
+    pub action: Option<Action>,
+}
+
+/// Kernels that always run together, in order.
+#[derive(Default)]
+pub(super) struct Block {
+    /// The blocks of values that other steps share too. Each runs at most once in a step.
+    pub needs: Vec<usize>,
+    pub kernels: Vec<Kernel>,
+    pub cost: i64,
+}
+
+/// What activates an event handler.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Trigger {
+    Start,
+    Tick,
+    /// By index into [`Program::events`].
+    Custom(usize),
+    /// These three by the glTF node that the handler is on.
+    Select(usize),
+    HoverIn(usize),
+    HoverOut(usize),
+}
+
+/// The handlers of one trigger. They must all show the same outputs, so they share registers.
+pub(super) struct Handlers {
+    pub payload: Range<usize>,
+    pub event: Register<crate::value::Ref>,
+    /// In the file's order.
+    pub steps: Vec<StepId>,
+}
+
+pub(super) struct Variable {
+    pub name: Option<String>,
+    pub operand: Operand,
+}
+
+/// Named values laid end to end.
+#[derive(Clone, Default)]
+pub(super) struct Record {
+    pub fields: Vec<(String, ValueType)>,
+    pub initial: Vec<Word>,
+}
+
+impl Record {
+    pub fn with(mut self, id: &str, ty: ValueType, initial: &[Word]) -> Self {
+        self.fields.push((id.to_owned(), ty));
+        self.initial.extend(initial);
+        self
+    }
+
+    /// Each field with its offset.
+    pub fn layout(&self) -> impl Iterator<Item = (&str, ValueType, usize)> {
+        self.fields.iter().scan(0, |next, (id, ty)| {
+            let offset = std::mem::replace(next, *next + ty.width());
+            Some((id.as_str(), *ty, offset))
+        })
+    }
+}
+
+pub(super) struct CustomEvent {
+    /// `None` for an event that is private to the graph.
+    pub id: Option<String>,
+    pub values: Record,
+}
+
+impl EventFormat for CustomEvent {
+    fn unpack(&self, words: &[Word]) -> EventKind {
+        let values = self.values.layout().map(|(id, ty, offset)| (id.to_owned(), Value::unpack(ty, &words[offset..])));
+        EventKind::Custom { id: self.id.clone().unwrap_or_default(), values: values.collect() }
+    }
+}
+
+/// An operation as a graph declares it. Only an extension's has sockets here.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Signature {
+    pub op: String,
+    pub extension: Option<String>,
+    pub inputs: BTreeMap<String, ValueType>,
+    pub outputs: BTreeMap<String, ValueType>,
+}
+
+impl Signature {
+    pub fn new(extension: Option<&str>, op: &str) -> Self {
+        Self {
+            op: op.to_owned(),
+            extension: extension.map(String::from),
+            inputs: BTreeMap::new(),
+            outputs: BTreeMap::new(),
+        }
+    }
+}
+
+/// What diagnostics and traces say of a node.
+pub(super) struct NodeInfo {
+    /// The index that it has in the file.
+    pub origin: usize,
+    pub declaration: usize,
+}
+
+pub(crate) struct Program {
+    /// The graph's JSON pointer.
+    pub(super) pointer: String,
+    pub(super) object_model: &'static ObjectModel,
+    pub(super) initial_registers: Vec<Word>,
+    /// The registers that carry over from one step to the next.
+    pub(super) state: Vec<Range<usize>>,
+    pub(super) steps: Vec<Step>,
+    pub(super) blocks: Vec<Block>,
+    pub(super) handlers: BTreeMap<Trigger, Handlers>,
+    pub(super) variables: Vec<Variable>,
+    pub(super) events: Vec<Arc<CustomEvent>>,
+    pub(super) declarations: Vec<Signature>,
+    pub(super) nodes: Vec<NodeInfo>,
+}
+
+impl Program {
+    pub fn listens_for_hover(&self) -> bool {
+        self.handlers.range(Trigger::HoverIn(0)..).next().is_some()
+    }
+}

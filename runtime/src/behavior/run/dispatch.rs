@@ -1,0 +1,156 @@
+//! Gets events to their handlers.
+
+use glam::DVec3;
+
+use super::Machine;
+use crate::animation::Player;
+use crate::behavior::program::Trigger;
+use crate::value::{Collection, Packed, Ref, Word};
+
+/// What a user did to one of the instance's nodes.
+pub(crate) enum Input {
+    /// Positions are in the file's own space, and NaN when there was no ray.
+    Select { node: usize, controller: i32, point: DVec3, ray_origin: DVec3 },
+    /// The hover moved. A node of another instance counts as none.
+    Hover { from: Option<usize>, to: Option<usize>, controller: i32 },
+}
+
+/// The event whose handlers are running. Sent events are queued, so there is only ever one.
+#[derive(Default)]
+pub(in crate::behavior) struct Propagation {
+    count: u64,
+    stops_bubbling: bool,
+    stops_at_once: bool,
+}
+
+impl Propagation {
+    fn begin(&mut self) {
+        *self = Self { count: self.count + 1, ..Self::default() };
+    }
+
+    fn event(&self) -> Ref {
+        Ref::new(Collection::EVENTS, self.count)
+    }
+
+    pub fn stop(&mut self, event: Ref, at_once: bool) {
+        if event == self.event() {
+            self.stops_bubbling = true;
+            self.stops_at_once |= at_once;
+        }
+    }
+}
+
+impl Machine<'_> {
+    /// Sets the outputs of a trigger's handlers without running them.
+    pub(super) fn publish(&mut self, trigger: Trigger, payload: &[Word]) {
+        if let Some(handlers) = self.program.handlers.get(&trigger) {
+            self.registers[handlers.payload.clone()].copy_from_slice(payload);
+        }
+    }
+
+    /// Runs a new event that does not bubble.
+    pub(super) fn raise(&mut self, trigger: Trigger, payload: &[Word]) {
+        self.state.propagation.begin();
+        self.publish(trigger, payload);
+        self.run_handlers(trigger);
+    }
+
+    fn run_handlers(&mut self, trigger: Trigger) {
+        let Some(handlers) = self.program.handlers.get(&trigger) else { return };
+        self.set(handlers.event, self.state.propagation.event());
+        for &step in &handlers.steps {
+            if !self.state.propagation.stops_at_once {
+                self.run(Some(step));
+            }
+        }
+    }
+
+    /// Runs a new event at `target` and then at each ancestor, short of any that also holds `outside`.
+    fn bubble(&mut self, trigger: fn(usize) -> Trigger, target: usize, outside: Option<usize>, payload: &[Word]) {
+        self.state.propagation.begin();
+        let model = self.instance.model.clone();
+        for node in model.hierarchy.lineage(target) {
+            if self.state.propagation.stops_bubbling
+                || outside.is_some_and(|outside| model.hierarchy.contains(node, outside))
+            {
+                break;
+            }
+            self.publish(trigger(node), payload);
+            self.run_handlers(trigger(node));
+        }
+    }
+
+    pub(super) fn deliver_inputs(&mut self) {
+        // The payloads are laid out as in `operations/interaction.rs`.
+        let payload = |node: usize, controller: i32| {
+            let mut words = [0; 8];
+            Ref::node(node).store(&mut words);
+            controller.store(&mut words[1..]);
+            words
+        };
+        while let Some(input) = self.state.inputs.pop_front() {
+            match input {
+                Input::Select { node, controller, point, ray_origin } => {
+                    let mut words = payload(node, controller);
+                    point.store(&mut words[2..]);
+                    ray_origin.store(&mut words[5..]);
+                    self.bubble(Trigger::Select, node, None, &words);
+                }
+                Input::Hover { from, to, controller } => {
+                    if let Some(node) = from {
+                        self.bubble(Trigger::HoverOut, node, to, &payload(node, controller)[..2]);
+                    }
+                    if let Some(node) = to {
+                        self.bubble(Trigger::HoverIn, node, from, &payload(node, controller)[..2]);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Delivers custom events in the order sent, those that they send included. An event that sends
+    /// itself is a legal way to loop, so what does not fit in this tick waits for the next.
+    pub(super) fn deliver_events(&mut self) {
+        let is_first = |machine: &Self| machine.events_delivered == 0;
+        while self.events_delivered < self.limits().events_per_tick
+            && (is_first(self) || !self.has_spent_half_its_budget())
+        {
+            let Some(event) = self.state.pending_events.pop_front() else { return };
+            self.events_delivered += 1;
+            let trigger = Trigger::Custom(event);
+            let payload = &mut self.registers[self.program.handlers[&trigger].payload.clone()];
+            let values = self.state.pending_words.drain(..payload.len());
+            payload.iter_mut().zip(values).for_each(|(register, word)| *register = word);
+            self.state.propagation.begin();
+            self.run_handlers(trigger);
+        }
+    }
+
+    /// Queues a custom event whose values are in these registers. `node` is the sender.
+    pub fn send(&mut self, node: usize, event: usize, values: &[usize]) {
+        if !self.program.handlers.contains_key(&Trigger::Custom(event)) {
+            return;
+        }
+        let limit = self.limits().pending_events;
+        // An event with many values counts for more than one.
+        if self.state.pending_events.len().max(self.state.pending_words.len() / crate::value::MAX_WIDTH) >= limit {
+            return self.halt(node, &format!("its undelivered events went over the limit pending_events of {limit}"));
+        }
+        self.state.pending_events.push_back(event);
+        self.state.pending_words.extend(values.iter().map(|at| self.registers[*at]));
+    }
+
+    pub(super) fn finish_animations(&mut self) {
+        if !self.instance.model.clips.is_empty() {
+            while let Some(done) = self.instance.resource_mut().and_then(Player::next_cue) {
+                self.run(Some(done));
+            }
+        }
+    }
+
+    pub(super) fn finish_delays(&mut self) {
+        while let Some(done) = self.state.delays.next_due() {
+            self.run(done);
+        }
+    }
+}

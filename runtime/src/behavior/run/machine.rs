@@ -1,0 +1,159 @@
+//! The interpreter. It never recurses, so no graph is too deep for it.
+
+use std::ops::Range;
+
+use super::{Services, State};
+use crate::behavior::program::{Block, Flow, Program, Register, Step, StepId};
+use crate::error::Diagnostic;
+use crate::event::EventKind;
+use crate::limits::Limits;
+use crate::scene::InstanceMut;
+use crate::value::{Packed, Word};
+
+/// Everything that a kernel or an action can reach, for one tick.
+pub(in crate::behavior) struct Machine<'a> {
+    pub registers: &'a mut [Word],
+    pub program: &'a Program,
+    pub state: &'a mut State,
+    pub instance: InstanceMut<'a>,
+    pub services: Services<'a>,
+    /// What is left of the tick's budget. It is negative once the graph has halted, for any reason.
+    fuel: i64,
+    pub(super) events_delivered: usize,
+}
+
+impl<'a> Machine<'a> {
+    pub(super) fn new(
+        program: &'a Program,
+        registers: &'a mut [Word],
+        state: &'a mut State,
+        instance: InstanceMut<'a>,
+        services: Services<'a>,
+    ) -> Self {
+        let fuel = i64::try_from(instance.model.limits.instructions_per_tick).unwrap_or(i64::MAX);
+        Self { registers, program, state, instance, services, fuel, events_delivered: 0 }
+    }
+
+    #[inline]
+    pub fn get<T: Packed>(&self, register: Register<T>) -> T {
+        T::load(&self.registers[register.at..register.at + T::WIDTH])
+    }
+
+    #[inline]
+    pub fn set<T: Packed>(&mut self, register: Register<T>, value: T) {
+        value.store(&mut self.registers[register.at..register.at + T::WIDTH]);
+    }
+
+    #[inline]
+    pub fn copy(&mut self, from: Range<usize>, to: usize) {
+        // A call to memmove costs more than the copy at these sizes.
+        match from.len() {
+            1 => self.registers[to] = self.registers[from.start],
+            3 => self.registers.copy_within(from.start..from.start + 3, to),
+            _ => self.registers.copy_within(from, to),
+        }
+    }
+
+    /// Seconds since the graph's first tick.
+    pub fn now(&self) -> f64 {
+        self.state.clock.seconds()
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.instance.model.limits
+    }
+
+    /// Counts work whose amount is known only at run time.
+    pub fn charge(&mut self, instructions: usize) {
+        self.fuel -= instructions as i64;
+    }
+
+    pub(super) fn has_spent_half_its_budget(&self) -> bool {
+        self.fuel < (self.limits().instructions_per_tick / 2) as i64
+    }
+
+    /// Runs `step` once the flow that is about to start has run to its end.
+    pub fn then(&mut self, step: StepId) {
+        self.state.continuations.push(step);
+    }
+
+    /// Stops the graph for good. Only the first reason is kept.
+    #[cold]
+    pub fn halt(&mut self, node: usize, reason: &str) {
+        let info = &self.program.nodes[node];
+        let pointer = format!("{}/nodes/{}", self.program.pointer, info.origin);
+        let op = &self.program.declarations[info.declaration].op;
+        self.state
+            .halt
+            .get_or_insert_with(|| Diagnostic::new(pointer, format!("the graph was halted at {op}: {reason}")));
+        self.fuel = -1;
+    }
+
+    /// Runs a flow, and all that it leads to, to the end.
+    pub(super) fn run(&mut self, mut next: Flow) {
+        let program = self.program;
+        while let Some(id) = next.or_else(|| self.state.continuations.pop()) {
+            let step = &program.steps[id as usize];
+            if let Some(block) = step.inputs.filter(|_| self.fuel >= 0) {
+                self.evaluate(block);
+            }
+            self.fuel -= step.cost;
+            if self.fuel < 0 {
+                return self.exhaust(step);
+            }
+            if self.services.is_tracing {
+                self.trace(step);
+            }
+            next = step.action.as_ref().and_then(|action| action(self));
+        }
+    }
+
+    /// Runs a block after the shared blocks that it needs, each once.
+    #[inline]
+    fn evaluate(&mut self, root: usize) {
+        let blocks = &self.program.blocks;
+        if blocks[root].needs.is_empty() {
+            return self.execute(&blocks[root]);
+        }
+        self.state.evaluations += 1;
+        let mut current = Some((root, 0));
+        while let Some((block, met)) = current {
+            let State { evaluated_in, evaluations, evaluating, .. } = &mut *self.state;
+            let needs = &blocks[block].needs;
+            if let Some(unmet) = (met..needs.len()).find(|need| evaluated_in[needs[*need]] != *evaluations) {
+                evaluating.push((block, unmet + 1));
+                current = Some((needs[unmet], 0));
+            } else {
+                evaluated_in[block] = *evaluations;
+                current = evaluating.pop();
+                self.execute(&blocks[block]);
+            }
+        }
+    }
+
+    #[inline]
+    fn execute(&mut self, block: &Block) {
+        self.fuel -= block.cost;
+        for kernel in &block.kernels {
+            kernel(self);
+        }
+    }
+
+    #[cold]
+    fn exhaust(&mut self, step: &Step) {
+        self.state.continuations.clear();
+        if self.state.halt.is_none() {
+            let limit = self.limits().instructions_per_tick;
+            self.halt(step.node, &format!("it went over the limit instructions_per_tick of {limit}"));
+        }
+    }
+
+    #[cold]
+    fn trace(&mut self, step: &Step) {
+        let info = &self.program.nodes[step.node];
+        let operation = self.program.declarations[info.declaration].op.clone();
+        self.services
+            .outbox
+            .push(self.instance.id, EventKind::Flow { node: info.origin, operation, socket: step.socket.to_string() });
+    }
+}

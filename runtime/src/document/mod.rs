@@ -1,0 +1,71 @@
+//! Bytes to JSON and buffers. Older dialects end here: later modules see one form of each extension.
+
+mod container;
+mod json;
+mod report;
+mod source;
+mod upgrade;
+
+use bytes::Bytes;
+
+pub(crate) use json::{FromJson, Object};
+pub(crate) use report::Report;
+pub use source::Resolver;
+pub(crate) use source::{Folder, Sources, read_file};
+
+use crate::error::{Checked, Diagnostic};
+
+/// A glTF file, parsed and upgraded but not yet checked.
+pub(crate) struct Document {
+    json: serde_json::Map<String, serde_json::Value>,
+    /// A GLB's binary chunk.
+    blob: Option<Bytes>,
+    /// Where each node of the behavior graph stood in the file, if upgrading moved them.
+    /// Diagnostics must name the node that the author sees.
+    pub graph_node_origins: Option<Vec<usize>>,
+}
+
+impl Document {
+    pub fn parse(bytes: Bytes, report: &mut Report) -> Checked<Self> {
+        let (text, blob) = container::split(bytes, report)?;
+        let json = match serde_json::from_slice(&text) {
+            Ok(serde_json::Value::Object(json)) => json,
+            Ok(_) => return Err(Diagnostic::new("", "the JSON is not an object")),
+            Err(error) => return Err(Diagnostic::new("", format!("invalid JSON: {error}"))),
+        };
+        let mut document = Self { json, blob, graph_node_origins: None };
+        if !report.is_strict() {
+            upgrade::upgrade(&mut document, report);
+        }
+        Ok(document)
+    }
+
+    pub fn root(&self) -> Object<'_> {
+        Object::root(&self.json)
+    }
+
+    /// The value at a JSON pointer, as the file has it.
+    pub fn value_at(&self, pointer: &str) -> Option<&serde_json::Value> {
+        let path = pointer.strip_prefix('/')?;
+        let (first, rest) = path.split_at(path.find('/').unwrap_or(path.len()));
+        self.json.get(first)?.pointer(rest)
+    }
+
+    /// Fetches every buffer, cut to its declared length.
+    pub fn buffers(&self, sources: &mut Sources) -> Checked<Vec<Bytes>> {
+        let buffers = self.root().objects("buffers")?;
+        let fetch = |(index, buffer): (usize, &Object)| {
+            let bytes = match (buffer.optional("uri")?, &self.blob) {
+                (Some(uri), _) => sources.fetch(uri).map_err(|cause| buffer.error("uri", cause))?,
+                (None, Some(blob)) if index == 0 => blob.clone(),
+                (None, _) => return Err(buffer.error("uri", "is missing, and the buffer is not a GLB's binary chunk")),
+            };
+            let length: usize = buffer.required("byteLength")?;
+            if length > bytes.len() {
+                return Err(buffer.error("byteLength", format!("is {length}, but the data has {} bytes", bytes.len())));
+            }
+            Ok(bytes.slice(..length))
+        };
+        buffers.iter().enumerate().map(fetch).collect()
+    }
+}

@@ -1,0 +1,113 @@
+//! The select and hover handlers of KHR_node_selectability and KHR_node_hoverability.
+//!
+//! Read by the letter, an old declaration matches no definition, so the node is a silent no-op and
+//! nothing can be clicked.
+
+use serde_json::{Map, Value, json};
+
+use super::draft::Draft;
+
+/// One handler: its extension, its outputs today, and the names that its first output has had.
+pub(super) struct Handler {
+    pub op: &'static str,
+    extension: &'static str,
+    outputs: &'static [(&'static str, &'static str)],
+    pub index_socket: &'static str,
+    older_socket: &'static str,
+}
+
+impl Handler {
+    pub fn node_socket(&self) -> &'static str {
+        self.outputs[0].0
+    }
+}
+
+const fn hover(op: &'static str) -> Handler {
+    Handler {
+        op,
+        extension: "KHR_node_hoverability",
+        outputs: &[("hoveredNode", "ref"), ("controllerIndex", "int"), ("event", "ref")],
+        index_socket: "hoverNodeIndex",
+        older_socket: "hoverNode",
+    }
+}
+
+const HANDLERS: [Handler; 3] = [
+    Handler {
+        op: "event/onSelect",
+        extension: "KHR_node_selectability",
+        outputs: &[
+            ("selectedNode", "ref"),
+            ("controllerIndex", "int"),
+            ("selectionPoint", "float3"),
+            ("selectionRayOrigin", "float3"),
+            ("event", "ref"),
+        ],
+        index_socket: "selectedNodeIndex",
+        older_socket: "selectedNode",
+    },
+    hover("event/onHoverIn"),
+    hover("event/onHoverOut"),
+];
+
+pub(super) fn handler(declaration: &Value) -> Option<&'static Handler> {
+    let extension = declaration["extension"].as_str();
+    HANDLERS
+        .iter()
+        .find(|handler| declaration["op"] == handler.op && extension.is_none_or(|name| name == handler.extension))
+}
+
+pub(super) fn upgrade(draft: &mut Draft) {
+    for index in 0..draft.declarations.len() {
+        upgrade_declaration(draft, index);
+    }
+    for (reader, id, (node, socket)) in draft.links() {
+        if let Some(handler) = handler(draft.declaration(node)).filter(|handler| handler.older_socket == socket) {
+            draft.nodes[reader]["values"][&id]["socket"] = handler.node_socket().into();
+        }
+    }
+    for node in 0..draft.nodes.len() {
+        if handler(draft.declaration(node)).is_some() {
+            upgrade_stop_propagation(draft, node);
+        }
+    }
+}
+
+/// Declares today's sockets in place of any subset of the sockets that the handler has ever had.
+fn upgrade_declaration(draft: &mut Draft, index: usize) {
+    let declaration = &draft.declarations[index];
+    let Some(handler) = handler(declaration) else { return };
+    let no_sockets = Map::new();
+    let declared = declaration["outputValueSockets"].as_object().unwrap_or(&no_sockets);
+    let among =
+        |known: &[(&str, &str)], id: &str, socket: &Value| known.contains(&(id, draft.signature(&socket["type"])));
+    let former = [(handler.index_socket, "int"), (handler.older_socket, "ref")];
+
+    let current = declared.iter().filter(|(id, socket)| among(handler.outputs, id, socket)).count();
+    let is_current = current == handler.outputs.len() && !declaration["extension"].is_null();
+    let is_known = declared.iter().all(|(id, socket)| among(handler.outputs, id, socket) || among(&former, id, socket));
+    if is_current || !is_known {
+        return;
+    }
+    let outputs = handler.outputs.iter().map(|(id, ty)| (id.to_string(), json!({ "type": draft.type_index(ty) })));
+    let outputs: Map<_, _> = outputs.collect();
+    draft.declarations[index]["extension"] = handler.extension.into();
+    draft.declarations[index]["outputValueSockets"] = outputs.into();
+    draft.note("select and hover handlers declare their current sockets");
+}
+
+fn upgrade_stop_propagation(draft: &mut Draft, node: usize) {
+    let Some(property) = draft.take(node, "configuration", "stopPropagation") else { return };
+    draft.note("the stopPropagation configuration is the event/stopPropagation operation");
+    if property["value"][0] != true {
+        return;
+    }
+    let event = json!({ "node": node, "socket": "event" });
+    let mut stop = json!({ "values": { "event": event, "stopImmediate": draft.constant("bool", false) } });
+    if let Some(out) = draft.take(node, "flows", "out") {
+        stop["flows"] = json!({ "out": out });
+    }
+    draft.adding_for(node);
+    let stop = draft.add_node(json!({ "op": "event/stopPropagation" }), stop);
+    draft.put(node, "flows", "out", json!({ "node": stop }));
+}

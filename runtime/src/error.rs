@@ -1,0 +1,105 @@
+//! What goes wrong, and where.
+
+use std::fmt;
+
+use crate::value::ValueType;
+
+/// A fault in a file: where it is and what it is.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// A JSON pointer into the file; empty when the fault concerns the file as a whole.
+    pub pointer: String,
+    /// The cause, in plain words. It may quote the file, so escape it before showing it.
+    pub message: String,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(pointer: impl Into<String>, message: impl Into<String>) -> Self {
+        Self { pointer: pointer.into(), message: message.into() }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.pointer.as_str() {
+            "" => f.write_str(&self.message),
+            pointer => write!(f, "{pointer}: {}", self.message),
+        }
+    }
+}
+
+/// The result of a loading step. The file's name is added once, at the top.
+pub(crate) type Checked<T> = Result<T, Diagnostic>;
+
+/// A file could not be loaded.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{file}: {cause}")]
+#[non_exhaustive]
+pub struct LoadError {
+    /// The path or name that the file was opened under.
+    pub file: String,
+    /// The first fault that stopped it.
+    pub cause: Diagnostic,
+}
+
+/// A request to a [`Runtime`](crate::Runtime) could not be met. Nothing was changed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The instance has been despawned.
+    #[error("the instance no longer exists")]
+    NoSuchInstance,
+    /// The entity is not a glTF node, or no longer is.
+    #[error("the entity is not a node of any instance")]
+    NotANode,
+    /// Nothing has this name or index.
+    #[error("there is no {kind} {key}{}", list_known(known))]
+    NotFound {
+        /// What was looked for, such as `"node"` or `"variable"`.
+        kind: &'static str,
+        /// The name, quoted, or the index.
+        key: String,
+        /// The names that do exist.
+        known: Vec<String>,
+    },
+    /// Several things have this name. Use an index instead.
+    #[error("the {kind} name {name:?} is ambiguous: it belongs to indices {indices:?}")]
+    Ambiguous {
+        /// What was looked for.
+        kind: &'static str,
+        /// The shared name.
+        name: String,
+        /// Everything that has it.
+        indices: Vec<usize>,
+    },
+    /// The pointer is not in the Object Model, or this asset does not define that property.
+    #[error("{0} is not a property of this asset")]
+    NoSuchProperty(String),
+    /// The property can be read but not written.
+    #[error("{0} is read-only")]
+    ReadOnly(String),
+    /// A value does not have the type that was needed.
+    #[error("{subject} needs a value of type {expected}, not {found}")]
+    WrongType {
+        /// The property, variable or socket.
+        subject: String,
+        /// The type that was needed.
+        expected: ValueType,
+        /// The value that was there, as text.
+        found: String,
+    },
+    /// The instance has no behavior graph, or its graph was rejected.
+    #[error("the instance has no behavior graph")]
+    NoGraph,
+}
+
+fn list_known(names: &[String]) -> String {
+    const SHOWN: usize = 24;
+    let shown: Vec<_> = names.iter().take(SHOWN).map(|name| format!("{name:?}")).collect();
+    match names.len() {
+        0 => String::new(),
+        count if count <= SHOWN => format!("; there are {}", shown.join(", ")),
+        count => format!("; there are {} and {} more", shown.join(", "), count - SHOWN),
+    }
+}

@@ -1,0 +1,111 @@
+//! What a runtime tells its host.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use crate::error::Diagnostic;
+use crate::scene::Instance;
+use crate::value::{Value, Word};
+
+/// Something that happened in a tick.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// The tick that it happened in; the first is 1.
+    pub tick: u64,
+    /// The instance that it happened in.
+    pub instance: Instance,
+    /// What it was.
+    pub kind: EventKind,
+}
+
+/// The kinds of [`Event`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// A graph ran `event/send`. Events without an id are private to their graph and not reported.
+    #[non_exhaustive]
+    Custom {
+        /// The event's id in the file.
+        id: String,
+        /// Its values, by socket id, in the file's order.
+        values: Vec<(String, Value)>,
+    },
+    /// A graph ran `debug/log`.
+    #[non_exhaustive]
+    Log {
+        /// As the author configured it; 0 by default.
+        severity: i32,
+        /// The text comes from the file, so escape it before showing it.
+        message: String,
+    },
+    /// A graph went over one of its [`Limits`](crate::Limits), or a host's operation failed.
+    /// That graph has stopped for good, and the rest of the scene goes on.
+    Halted(Diagnostic),
+    /// A graph activated a node. Reported only while [tracing](crate::Runtime::set_tracing).
+    #[non_exhaustive]
+    Flow {
+        /// The node's index in the file's graph.
+        node: usize,
+        /// Its operation, such as `flow/branch`.
+        operation: String,
+        /// The input flow socket; empty for an event handler, and when a loop resumes.
+        socket: String,
+    },
+}
+
+/// Turns an event's words into an [`EventKind`], once the host asks for it.
+pub(crate) trait EventFormat: Send + Sync {
+    fn unpack(&self, words: &[Word]) -> EventKind;
+}
+
+enum Content {
+    Ready(Box<EventKind>),
+    Packed(Arc<dyn EventFormat>, usize),
+}
+
+/// A host that never drains its events must not run out of memory, so past these the oldest go.
+const MAX_EVENTS: usize = 1 << 20;
+const MAX_WORDS: usize = 1 << 24;
+
+/// Events that wait for the host. They are kept as words, so that a tick allocates nothing for them.
+#[derive(Default)]
+pub(crate) struct Outbox {
+    /// The tick that is running, or that ran last.
+    pub tick: u64,
+    events: VecDeque<(u64, Instance, Content)>,
+    words: VecDeque<Word>,
+}
+
+impl Outbox {
+    pub fn push(&mut self, instance: Instance, kind: EventKind) {
+        self.enqueue(instance, Content::Ready(Box::new(kind)));
+    }
+
+    pub fn push_packed(&mut self, instance: Instance, format: Arc<dyn EventFormat>, words: impl Iterator<Item = Word>) {
+        let before = self.words.len();
+        self.words.extend(words);
+        self.enqueue(instance, Content::Packed(format, self.words.len() - before));
+    }
+
+    fn enqueue(&mut self, instance: Instance, content: Content) {
+        self.events.push_back((self.tick, instance, content));
+        while self.events.len() > MAX_EVENTS || self.words.len() > MAX_WORDS {
+            if let Some((_, _, Content::Packed(_, width))) = self.events.pop_front() {
+                self.words.drain(..width);
+            }
+        }
+    }
+
+    /// Yields every event. Those that the iterator does not get to are dropped with it.
+    pub fn drain(&mut self) -> impl Iterator<Item = Event> {
+        let mut words = self.words.drain(..);
+        self.events.drain(..).map(move |(tick, instance, content)| {
+            let kind = match content {
+                Content::Ready(kind) => *kind,
+                Content::Packed(format, width) => format.unpack(&words.by_ref().take(width).collect::<Vec<_>>()),
+            };
+            Event { tick, instance, kind }
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! An embeddable real-time runtime for interactive glTF scenes.
+//!
+//! A file's looks, animation and logic (KHR_interactivity) run with no game code: inside your game,
+//! on your device and in your loop, or headless in a test, the same on every run.
+//!
+//! Its goals, in order: be right by the specifications; open the files that people really have;
+//! be deterministic; be fast; keep the API small.
+//!
+//! ```
+//! use gltf_runtime::glam::Quat;
+//! use gltf_runtime::{Asset, Runtime};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/demo.glb");
+//! let asset = Asset::open(path)?;
+//! let mut runtime = Runtime::new();
+//! let room = runtime.spawn(&asset)?;
+//!
+//! runtime.select(runtime.find_node(room, "Button")?);
+//! for _ in 0..120 {
+//!     runtime.tick(1.0 / 60.0);
+//! }
+//!
+//! assert!(runtime.variable::<bool>(room, "opened")?);
+//! let turned: Quat = runtime.get(room, "/nodes/0/rotation")?;
+//! for event in runtime.drain_events() {
+//!     println!("{event:?}");
+//! }
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! [`Asset`] loads, [`Runtime`] simulates, the `render` module draws, and [`scenario`] tests.
+//!
+//! # Features
+//!
+//! - `render` (default): the wgpu renderer and the image decoders. Without it, the crate needs no
+//!   system library.
+
+// Each module uses only those above it.
+mod key;
+mod limits;
+mod math;
+
+mod error;
+mod value;
+
+mod document;
+
+mod asset;
+
+mod scene;
+
+mod event;
+mod property;
+
+mod animation;
+
+mod behavior;
+
+mod runtime;
+
+#[cfg(feature = "render")]
+pub mod render;
+pub mod scenario;
+
+#[cfg(feature = "render")]
+pub use wgpu;
+pub use {glam, hecs, serde_json};
+
+pub use crate::animation::Playback;
+pub use crate::asset::{Bounds, NodeFlags, Projection, Transform};
+pub use crate::behavior::{Call, Operation};
+pub use crate::document::Resolver;
+pub use crate::error::{Diagnostic, Error, LoadError};
+pub use crate::event::{Event, EventKind};
+pub use crate::key::Key;
+pub use crate::limits::Limits;
+pub use crate::runtime::{Aim, Asset, GraphStatus, Loader, Runtime, SpawnOptions};
+pub use crate::scene::{GlobalTransform, Hit, Instance, MorphWeights, Node, Ray, View, Viewpoint};
+pub use crate::value::{FromValue, Ref, Value, ValueType};

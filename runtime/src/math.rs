@@ -1,0 +1,94 @@
+//! Numeric tools that several modules share.
+
+use std::hash::Hasher;
+
+use glam::{DQuat, DVec4};
+
+/// Seconds by which a deadline may be early and still count as reached. Sixty ticks of 1/60 s must
+/// make one second, whichever way the sum rounds.
+pub(crate) const TIME_SLACK: f64 = 1e-9;
+
+/// Spherical interpolation along the shorter arc, as glTF and `math/quatSlerp` both define it.
+/// `t` may lie outside 0 to 1.
+pub(crate) fn slerp(a: DQuat, b: DQuat, t: f64) -> DQuat {
+    let (a, b) = (DVec4::from(a), DVec4::from(b));
+    let cosine = a.dot(b);
+    let b = if cosine < 0.0 { -b } else { b };
+    let (from_a, from_b) = if cosine.abs() > 1.0 - 1e-9 {
+        (1.0 - t, t)
+    } else {
+        let angle = cosine.abs().acos();
+        ((angle * (1.0 - t)).sin() / angle.sin(), (angle * t).sin() / angle.sin())
+    };
+    DQuat::from_vec4(a * from_a + b * from_b)
+}
+
+/// A sum that does not drift, however many terms it has (Kahan).
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Stopwatch {
+    seconds: f64,
+    error: f64,
+}
+
+impl Stopwatch {
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    pub fn advance(&mut self, dt: f64) {
+        let corrected = dt - self.error;
+        let sum = self.seconds + corrected;
+        self.error = (sum - self.seconds) - corrected;
+        self.seconds = sum;
+    }
+}
+
+/// SplitMix64 (Steele, Lea and Flood, 2014). It is spelled out here because recorded runs depend
+/// on the exact sequence, which a dependency's update could change.
+#[derive(Clone, Default)]
+pub(crate) struct Random(pub u64);
+
+impl Random {
+    pub fn next(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        mixed ^ mixed >> 31
+    }
+
+    /// From 0 up to, but not including, 1.
+    pub fn unit(&mut self) -> f64 {
+        (self.next() >> 11) as f64 / (1u64 << 53) as f64
+    }
+}
+
+/// The hash behind [`Runtime::state_hash`](crate::Runtime::state_hash): stable, and not cryptographic.
+#[derive(Default)]
+pub(crate) struct StateHasher(u64);
+
+impl StateHasher {
+    /// Hashes floats, or words that may hold them. All NaNs count as one.
+    pub fn floats(&mut self, floats: &[f64]) {
+        for float in floats {
+            self.write_u64(if float.is_nan() { f64::NAN.to_bits() } else { float.to_bits() });
+        }
+    }
+}
+
+impl Hasher for StateHasher {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|byte| self.write_u64(u64::from(*byte)));
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        self.0 = Random(self.0 ^ word).next();
+    }
+
+    fn write_usize(&mut self, word: usize) {
+        self.write_u64(word as u64);
+    }
+}

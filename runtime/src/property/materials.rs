@@ -1,0 +1,54 @@
+//! Every material factor and texture transform, from the tables in `asset::material`.
+
+use super::ObjectModel;
+use crate::asset::{Factor, Slot, TextureTransform};
+use crate::value::Packed;
+
+pub(super) fn define(model: &mut ObjectModel) {
+    for &factor in Factor::ALL {
+        define_factor(model, factor);
+    }
+    for &slot in Slot::ALL {
+        define_transform(model, slot, "offset", |transform| &mut transform.offset);
+        define_transform(model, slot, "rotation", |transform| &mut transform.rotation);
+        define_transform(model, slot, "scale", |transform| &mut transform.scale);
+    }
+    model.read_only("/materials/{}/doubleSided", |instance, [material, ..]| {
+        Some(instance.materials.get(material)?.is_double_sided)
+    });
+}
+
+fn define_factor(model: &mut ObjectModel, factor: Factor) {
+    let width = factor.value_type().width();
+    model.untyped(
+        &format!("/materials/{{}}/{}", factor.path()),
+        factor.value_type(),
+        Box::new(move |instance, [material, ..], words| {
+            let material = instance.materials.get(material).filter(|material| material.defines(factor))?;
+            words[..width].copy_from_slice(bytemuck::cast_slice(&material[factor].as_ref()[..width]));
+            Some(())
+        }),
+        Some(Box::new(move |instance, [material, ..], words| {
+            let material = instance.material_mut(material).filter(|material| material.defines(factor))?;
+            material[factor].as_mut()[..width].copy_from_slice(bytemuck::cast_slice(&words[..width]));
+            Some(())
+        })),
+    );
+}
+
+fn define_transform<T: Packed>(
+    model: &mut ObjectModel,
+    slot: Slot,
+    name: &str,
+    field: fn(&mut TextureTransform) -> &mut T,
+) {
+    model.mutable(
+        &format!("/materials/{{}}/{}/extensions/KHR_texture_transform/{name}", slot.path()),
+        move |instance, [material, ..]| {
+            Some(*field(&mut { instance.materials.get(material)?.texture(slot)?.transform? }))
+        },
+        move |instance, [material, ..]| {
+            instance.material_mut(material)?.texture_mut(slot)?.transform.as_mut().map(field)
+        },
+    );
+}

@@ -1,0 +1,106 @@
+//! The glTF Object Model: from a JSON pointer to a typed handle that reads and writes scene state.
+//!
+//! Graphs, animations, scenarios and hosts all reach state through here. A pointer is matched once,
+//! at load, and a tick only calls the handle. Each group of pointers is one `define` function.
+
+mod cameras;
+mod lights;
+mod materials;
+mod nodes;
+mod structure;
+mod table;
+mod template;
+
+use std::hash::{Hash, Hasher};
+
+pub(crate) use cameras::LENS_FIELDS;
+pub(crate) use table::{Definition, Indices, ObjectModel};
+pub(crate) use template::{Binding, Index, ParameterKind, Template, is_json_pointer};
+
+use crate::error::Error;
+use crate::scene::{InstanceMut, InstanceRef};
+use crate::value::{MAX_WIDTH, Value, ValueType, Word};
+
+/// Adds the pointers of the core specification, and of the extensions that only hold scene state.
+pub(crate) fn define(model: &mut ObjectModel) {
+    nodes::define(model);
+    materials::define(model);
+    cameras::define(model);
+    lights::define(model);
+    structure::define(model);
+}
+
+/// One property of whichever instance it is used on.
+#[derive(Clone, Copy)]
+pub(crate) struct Property {
+    pub definition: &'static Definition,
+    pub indices: Indices,
+}
+
+impl Property {
+    /// Returns `None` if the instance does not define this property.
+    #[inline]
+    pub fn read(&self, instance: InstanceRef, words: &mut [Word]) -> Option<()> {
+        (self.definition.read)(instance, self.indices, words)
+    }
+
+    /// Returns `None` if the instance does not define this property, or it is read-only.
+    #[inline]
+    pub fn write(&self, instance: &mut InstanceMut, words: &[Word]) -> Option<()> {
+        self.definition.write.as_ref()?(instance, self.indices, words)
+    }
+
+    fn value(&self, instance: InstanceRef) -> Option<Value> {
+        let mut words = [0; MAX_WIDTH];
+        self.read(instance, &mut words)?;
+        Some(Value::unpack(self.definition.ty, &words))
+    }
+}
+
+impl PartialEq for Property {
+    fn eq(&self, other: &Self) -> bool {
+        self.definition.id == other.definition.id && self.indices == other.indices
+    }
+}
+
+impl Eq for Property {}
+
+impl Hash for Property {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.definition.id, self.indices).hash(state);
+    }
+}
+
+/// Access by pointer text, for hosts.
+impl ObjectModel {
+    pub fn get(&'static self, instance: InstanceRef, pointer: &str) -> Result<Value, Error> {
+        let value = match self.resolve(pointer) {
+            Some(property) => property.value(instance),
+            None => {
+                let elements =
+                    self.elements(pointer).map_while(|element| element.value(instance)?.floats().map(|float| float[0]));
+                Some(elements.collect::<Vec<_>>()).filter(|floats| !floats.is_empty()).map(Value::FloatArray)
+            }
+        };
+        value.ok_or_else(|| Error::NoSuchProperty(pointer.to_owned()))
+    }
+
+    pub fn set(&'static self, instance: &mut InstanceMut, pointer: &str, value: &Value) -> Result<(), Error> {
+        let current = self.get(instance.as_ref(), pointer)?;
+        let read_only = || Error::ReadOnly(pointer.to_owned());
+        if let Some(property) = self.resolve(pointer) {
+            property.definition.write.as_ref().ok_or_else(read_only)?;
+            let mut words = [0; MAX_WIDTH];
+            value
+                .pack(property.definition.ty, &mut words)
+                .ok_or_else(|| value.wrong_type(pointer, property.definition.ty))?;
+            return property.write(instance, &words).ok_or_else(read_only);
+        }
+        let length = current.floats().unwrap_or_default().len();
+        let floats = value.floats().filter(|floats| floats.len() == length);
+        let floats =
+            floats.ok_or_else(|| value.wrong_type(format!("{pointer}, of length {length},"), ValueType::FloatArray))?;
+        let mut elements = self.elements(pointer).zip(floats);
+        elements.try_for_each(|(element, float)| element.write(instance, &[float.to_bits()])).ok_or_else(read_only)
+    }
+}

@@ -1,0 +1,82 @@
+//! The punctual lights of a frame.
+
+use glam::{DAffine3, DVec3, Vec3};
+
+use super::camera::Camera;
+use crate::asset::{Light, LightKind};
+use crate::scene::Scene;
+
+/// `Light` in frame.wgsl.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct PlacedLight {
+    position: Vec3,
+    inverse_range_squared: f32,
+    color: Vec3,
+    is_local: f32,
+    direction: Vec3,
+    cone_scale: f32,
+    cone_offset: f32,
+    padding: [f32; 3],
+}
+
+pub(super) const LUMINANCE_WEIGHTS: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
+
+pub(super) fn gather(scene: &Scene, camera: &Camera) -> Vec<PlacedLight> {
+    let placed = scene.instances().flat_map(|instance| {
+        let visible = instance
+            .state
+            .members
+            .lights
+            .iter()
+            .filter(move |node| instance.inherited_flags(**node).is_some_and(|flags| flags.visible));
+        visible.filter_map(move |&node| {
+            PlacedLight::new(
+                &instance.lights[instance.model.nodes[node].light?],
+                &instance.world_matrix(node)?,
+                camera.position,
+            )
+        })
+    });
+    placed.collect()
+}
+
+impl PlacedLight {
+    /// `None` for a light that gives nothing, or whose numbers would spoil every pixel.
+    pub fn new(light: &Light, matrix: &DAffine3, origin: DVec3) -> Option<Self> {
+        let outer = light.outer_cone_angle.cos();
+        let cone_scale = 1.0 / (light.inner_cone_angle.cos() - outer).max(0.001);
+        let (cone_scale, cone_offset) =
+            if light.kind == LightKind::Spot { (cone_scale, -outer * cone_scale) } else { (0.0, 1.0) };
+        let placed = Self {
+            position: (matrix.translation - origin).as_vec3(),
+            inverse_range_squared: if light.range > 0.0 { light.range.powi(-2) as f32 } else { 0.0 },
+            color: (light.color * light.intensity).as_vec3().max(Vec3::ZERO),
+            is_local: f32::from(light.kind != LightKind::Directional),
+            direction: -matrix.z_axis.normalize_or(DVec3::Z).as_vec3(),
+            cone_scale: cone_scale as f32,
+            cone_offset: cone_offset as f32,
+            padding: [0.0; 3],
+        };
+        let is_finite = bytemuck::cast_slice::<_, f32>(&[placed]).iter().all(|number| number.is_finite());
+        (is_finite && placed.color != Vec3::ZERO).then_some(placed)
+    }
+
+    /// Lux on a surface that faces the light, as lights.wgsl has it.
+    pub fn illuminance_at(&self, point: Vec3) -> f64 {
+        let strength = f64::from(self.color.dot(LUMINANCE_WEIGHTS));
+        if self.is_local == 0.0 {
+            return strength;
+        }
+        let offset = point - self.position;
+        let distance_squared = offset.length_squared().max(1e-12);
+        let cutoff = 1.0 - (distance_squared * self.inverse_range_squared).powi(2);
+        let cone = self.direction.dot(offset.normalize_or_zero()) * self.cone_scale + self.cone_offset;
+        strength * f64::from(cutoff.clamp(0.0, 1.0) * cone.clamp(0.0, 1.0).powi(2) / distance_squared)
+    }
+
+    /// Lux at this distance along its axis, with no cut-off.
+    pub fn illuminance_at_distance(&self, distance: f32) -> f64 {
+        Self { inverse_range_squared: 0.0, ..*self }.illuminance_at(self.position + self.direction * distance)
+    }
+}

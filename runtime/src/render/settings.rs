@@ -1,0 +1,85 @@
+//! How pictures look.
+
+use super::Environment;
+
+/// A [`Renderer`](super::Renderer)'s settings. The defaults suit any file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// From luminance to pixel values.
+    pub exposure: Exposure,
+    /// From pixel values to what a display can show.
+    pub tone_mapper: ToneMapper,
+    /// The light that comes from all around.
+    pub environment: Environment,
+    /// A factor on the environment's light.
+    pub environment_intensity: f64,
+    /// What shows where nothing is drawn.
+    pub background: Background,
+    /// Whether edges get four samples per pixel.
+    pub msaa: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            exposure: Exposure::Auto,
+            tone_mapper: ToneMapper::Neutral,
+            environment: Environment::studio(),
+            environment_intensity: 1.0,
+            background: Background::Color([0x3c, 0x40, 0x47]),
+            msaa: true,
+        }
+    }
+}
+
+/// How luminance, in cd/m², becomes a pixel value before tone mapping.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Exposure {
+    /// Meters the light that falls on what is in view, so that white paint in it looks white.
+    Auto,
+    /// As a camera does: luminance ÷ (1.2 · 2^EV100). Sunlight is about 15, and a living room 5.
+    Ev100(f64),
+    /// Luminance times this.
+    Factor(f64),
+}
+
+/// The ratio of the luminance that saturates a sensor to 2^EV100 (ISO 12232, with a lens that passes 65%).
+const SATURATION: f64 = 1.2;
+
+impl Exposure {
+    pub(super) fn fixed_scale(self) -> Option<f64> {
+        match self {
+            Self::Auto => None,
+            Self::Ev100(ev100) => Some(1.0 / (SATURATION * ev100.exp2())),
+            Self::Factor(factor) => Some(factor),
+        }
+    }
+
+    pub(super) fn ev100_of(scale: f64) -> f64 {
+        -(SATURATION * scale).log2()
+    }
+}
+
+/// How pixel values above and near 1 are brought into a display's range. Unlit materials bypass it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ToneMapper {
+    /// Khronos PBR Neutral, which keeps base colours true.
+    Neutral,
+    /// Each channel is clipped at 1.
+    None,
+}
+
+/// What shows where nothing is drawn. It never affects the exposure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Background {
+    /// This sRGB colour, exactly.
+    Color([u8; 3]),
+    /// The environment.
+    Sky,
+    /// Nothing. The target gets coverage in its alpha, and colours premultiplied by it.
+    Transparent,
+}

@@ -1,0 +1,63 @@
+//! Playing animation clips. Each is given by name or index.
+
+use super::Runtime;
+use crate::animation::{Playback, Player, Track};
+use crate::error::Error;
+use crate::key::Key;
+use crate::scene::Instance;
+
+impl Runtime {
+    /// Plays a clip from its start, beside any others. It first shows in the next tick.
+    pub fn play(&mut self, instance: Instance, clip: impl Into<Key>, playback: Playback) -> Result<(), Error> {
+        self.with_clip(instance, &clip.into(), |player, clip, period| player.start(Track::new(clip, period, playback)))
+    }
+
+    /// Fades a clip in over `seconds`, and all others out. One that is already playing keeps its place.
+    pub fn cross_fade(
+        &mut self,
+        instance: Instance,
+        clip: impl Into<Key>,
+        playback: Playback,
+        seconds: f64,
+    ) -> Result<(), Error> {
+        self.with_clip(instance, &clip.into(), |player, clip, period| {
+            player.tracks_mut().iter_mut().for_each(|track| track.fade_out(seconds));
+            match player.track_mut(clip) {
+                Some(track) => track.fade_to(playback.weight, seconds),
+                None => player.start(Track::new(clip, period, playback.fade_in(seconds))),
+            }
+        })
+    }
+
+    /// Moves a playing clip's [weight](Playback::weight) to a new value over `seconds`, which may be 0.
+    pub fn set_clip_weight(
+        &mut self,
+        instance: Instance,
+        clip: impl Into<Key>,
+        weight: f64,
+        seconds: f64,
+    ) -> Result<(), Error> {
+        self.with_clip(instance, &clip.into(), |player, clip, _| {
+            player.track_mut(clip).into_iter().for_each(|track| track.fade_to(weight, seconds));
+        })
+    }
+
+    /// Stops a clip, and leaves what it drove as it stands.
+    pub fn stop(&mut self, instance: Instance, clip: impl Into<Key>) -> Result<(), Error> {
+        self.with_clip(instance, &clip.into(), |player, clip, _| player.stop(clip))
+    }
+
+    /// Calls `act` with the clip's index and its length in seconds.
+    fn with_clip(
+        &mut self,
+        instance: Instance,
+        key: &Key,
+        act: impl FnOnce(&mut Player, usize, f64),
+    ) -> Result<(), Error> {
+        let clip = key.find("animation", self.asset(instance)?.clip_names())?;
+        let mut instance = self.instance_mut(instance)?;
+        let period = instance.model.clips[clip].as_ref().map_or(0.0, |clip| clip.max_time);
+        act(instance.resource_mut().ok_or(Error::NoSuchInstance)?, clip, period);
+        Ok(())
+    }
+}

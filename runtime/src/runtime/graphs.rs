@@ -1,0 +1,80 @@
+//! Talking to an instance's behavior graph.
+
+use super::Runtime;
+use crate::behavior::{Graph, Operation};
+use crate::error::{Diagnostic, Error};
+use crate::key::Key;
+use crate::scene::Instance;
+use crate::value::{FromValue, Value};
+
+/// How an instance's behavior graph stands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GraphStatus {
+    /// The file has no graph.
+    None,
+    /// The graph runs on every tick.
+    Running,
+    /// The graph breaks the specification, so it never ran.
+    Rejected(Diagnostic),
+    /// The graph was stopped. Its variables keep their last values.
+    Halted(Diagnostic),
+}
+
+impl Runtime {
+    /// Whether an instance's graph is running, and if not, why.
+    pub fn graph_status(&self, instance: Instance) -> Result<GraphStatus, Error> {
+        Ok(match (&self.asset(instance)?.0.program, self.graphs.get(instance)) {
+            (Err(rejection), _) => GraphStatus::Rejected(rejection.clone()),
+            (_, None) => GraphStatus::None,
+            (_, Some(graph)) => graph.halt().cloned().map_or(GraphStatus::Running, GraphStatus::Halted),
+        })
+    }
+
+    /// Sends a custom event, by its id, for the next tick. Values left out have their initial ones.
+    pub fn send_event(&mut self, instance: Instance, id: &str, values: &[(&str, Value)]) -> Result<(), Error> {
+        self.graph_mut(instance)?.send(id, values)
+    }
+
+    /// Reads a graph variable, by name or index.
+    pub fn variable<T: FromValue>(&self, instance: Instance, variable: impl Into<Key>) -> Result<T, Error> {
+        let key = variable.into();
+        self.graph(instance)?.variable(&key)?.into_host(format_args!("the variable {key}"))
+    }
+
+    /// Writes a graph variable, as `variable/set` does.
+    pub fn set_variable(
+        &mut self,
+        instance: Instance,
+        variable: impl Into<Key>,
+        value: impl Into<Value>,
+    ) -> Result<(), Error> {
+        self.graph_mut(instance)?.set_variable(&variable.into(), &value.into())
+    }
+
+    /// Every variable's name and value, in the graph's order. Empty if there is no graph.
+    pub fn variables(&self, instance: Instance) -> impl Iterator<Item = (Option<&str>, Value)> {
+        self.graphs.get(instance).into_iter().flat_map(Graph::variables)
+    }
+
+    /// Adds an operation for all graphs, present and future. It replaces any with the same signature.
+    pub fn register_operation(&mut self, operation: Operation) {
+        self.operations.register(operation);
+        self.graphs.values_mut().for_each(|graph| graph.bind(&self.operations));
+    }
+
+    /// Reports each flow that a graph runs as an [`EventKind::Flow`](crate::EventKind::Flow).
+    pub fn set_tracing(&mut self, is_tracing: bool) {
+        self.is_tracing = is_tracing;
+    }
+
+    pub(crate) fn graph(&self, instance: Instance) -> Result<&Graph, Error> {
+        self.asset(instance)?;
+        self.graphs.get(instance).ok_or(Error::NoGraph)
+    }
+
+    fn graph_mut(&mut self, instance: Instance) -> Result<&mut Graph, Error> {
+        self.asset(instance)?;
+        self.graphs.get_mut(instance).ok_or(Error::NoGraph)
+    }
+}

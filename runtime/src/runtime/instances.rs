@@ -1,0 +1,108 @@
+//! Spawning, despawning, and finding an instance's nodes.
+
+use hecs::Entity;
+
+use super::{Asset, Runtime};
+use crate::animation::{self, Playback};
+use crate::asset::Transform;
+use crate::behavior::Graph;
+use crate::error::Error;
+use crate::key::Key;
+use crate::scene::{Instance, InstanceMut, InstanceRef};
+
+/// How to [spawn](Runtime::spawn_with) an asset.
+#[derive(Clone, Debug)]
+pub struct SpawnOptions {
+    scene: Option<Key>,
+    placement: Transform,
+    autoplay: bool,
+}
+
+impl Default for SpawnOptions {
+    fn default() -> Self {
+        Self { scene: None, placement: Transform::IDENTITY, autoplay: true }
+    }
+}
+
+impl SpawnOptions {
+    /// The file's default scene, at the origin.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Shows another of the file's scenes.
+    pub fn scene(self, scene: impl Into<Key>) -> Self {
+        Self { scene: Some(scene.into()), ..self }
+    }
+
+    /// Places the instance. Its graph still works in the file's own space, so it behaves alike anywhere.
+    pub fn at(self, placement: Transform) -> Self {
+        Self { placement, ..self }
+    }
+
+    /// Whether a file with no behavior graph loops its first clip; it does unless this is false.
+    pub fn autoplay(self, autoplay: bool) -> Self {
+        Self { autoplay, ..self }
+    }
+}
+
+impl Runtime {
+    /// Adds a copy of an asset's default scene, with its own state and its own running graph.
+    pub fn spawn(&mut self, asset: &Asset) -> Result<Instance, Error> {
+        self.spawn_with(asset, &SpawnOptions::new())
+    }
+
+    /// Adds a copy of an asset, with options.
+    pub fn spawn_with(&mut self, asset: &Asset, options: &SpawnOptions) -> Result<Instance, Error> {
+        let model = &asset.0.model;
+        let scene = options.scene.as_ref().map(|key| key.find("scene", asset.scene_names())).transpose()?;
+        let instance = self.scene.spawn(model, scene.or(model.first_scene()), options.placement);
+        self.assets.insert(instance, asset.clone());
+        animation::spawn(&mut self.instance_mut(instance)?, &asset.0.clips);
+        match &asset.0.program {
+            Ok(Some(program)) => {
+                drop(self.graphs.insert(instance, Graph::new(program, self.random.next(), &self.operations)))
+            }
+            Ok(None) if options.autoplay && !model.clips.is_empty() => self.play(instance, 0, Playback::looping())?,
+            _ => {}
+        }
+        Ok(instance)
+    }
+
+    /// Removes an instance and its entities, with any components that you added to them.
+    pub fn despawn(&mut self, instance: Instance) -> Result<(), Error> {
+        self.graphs.remove(instance);
+        self.assets.remove(instance);
+        self.scene.despawn(instance).ok_or(Error::NoSuchInstance)
+    }
+
+    /// Every instance, in the order that they tick.
+    pub fn instances(&self) -> impl Iterator<Item = Instance> {
+        self.scene.instances().map(|instance| instance.id)
+    }
+
+    /// The asset that an instance is a copy of.
+    pub fn asset(&self, instance: Instance) -> Result<&Asset, Error> {
+        self.assets.get(instance).ok_or(Error::NoSuchInstance)
+    }
+
+    /// The entity whose [`Transform`] and [`NodeFlags`](crate::NodeFlags) govern the whole instance.
+    /// It is one more than the file has, except that with GODOT_single_root it is node 0.
+    pub fn root(&self, instance: Instance) -> Result<Entity, Error> {
+        Ok(self.instance(instance)?.root)
+    }
+
+    /// A node's entity, by name or index. A name that several nodes share is an error.
+    pub fn find_node(&self, instance: Instance, node: impl Into<Key>) -> Result<Entity, Error> {
+        let instance = self.instance(instance)?;
+        Ok(instance.entities[node.into().find("node", instance.model.nodes.iter().map(|node| node.name.as_deref()))?])
+    }
+
+    pub(super) fn instance(&self, instance: Instance) -> Result<InstanceRef<'_>, Error> {
+        self.scene.instance(instance).ok_or(Error::NoSuchInstance)
+    }
+
+    pub(super) fn instance_mut(&mut self, instance: Instance) -> Result<InstanceMut<'_>, Error> {
+        self.scene.instance_mut(instance).ok_or(Error::NoSuchInstance)
+    }
+}

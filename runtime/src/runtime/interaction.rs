@@ -1,0 +1,132 @@
+//! Selecting and hovering.
+
+use glam::DVec3;
+use hecs::Entity;
+use slotmap::SecondaryMap;
+
+use super::Runtime;
+use crate::asset::NodeFlags;
+use crate::behavior::{Graph, Input};
+use crate::scene::{Hit, Instance, Picker, Ray, Scene};
+
+/// What a user points at. A node's [`Entity`] and a [`Ray`] both convert into it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Aim {
+    at: Target,
+    controller: u16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Target {
+    Nothing,
+    Node(Entity),
+    Ray(Ray),
+}
+
+impl Aim {
+    /// Pointing at nothing, which ends a hover.
+    pub const NOTHING: Self = Self { at: Target::Nothing, controller: 0 };
+
+    /// The same aim from another controller than the first, which is 0. Each hovers on its own.
+    pub fn by(self, controller: u16) -> Self {
+        Self { controller, ..self }
+    }
+
+    /// The node aimed at, if its flags allow, with the point and the ray's origin if there is a ray.
+    fn land(self, scene: &Scene, picker: &mut Picker, accepts: fn(NodeFlags) -> bool) -> Option<(Entity, [DVec3; 2])> {
+        match self.at {
+            Target::Nothing => None,
+            Target::Node(entity) => {
+                let (instance, node) = scene.locate(entity)?;
+                accepts(instance.inherited_flags(node)?).then_some((entity, [DVec3::NAN; 2]))
+            }
+            Target::Ray(ray) => picker.pick(scene, ray, accepts).map(|hit| (hit.entity, [hit.point, ray.origin])),
+        }
+    }
+}
+
+impl From<Entity> for Aim {
+    fn from(node: Entity) -> Self {
+        Self { at: Target::Node(node), controller: 0 }
+    }
+}
+
+impl From<Ray> for Aim {
+    fn from(ray: Ray) -> Self {
+        Self { at: Target::Ray(ray), controller: 0 }
+    }
+}
+
+impl Runtime {
+    /// Clicks, in the next tick, on a node or on the first selectable mesh along a ray.
+    /// A node that is not selectable ignores it.
+    pub fn select(&mut self, aim: impl Into<Aim>) {
+        self.interaction.selections.push(aim.into());
+    }
+
+    /// Hovers, from the next tick until the next call. A ray is cast again in each tick, so things
+    /// that move under a still pointer are hovered too.
+    pub fn hover(&mut self, aim: impl Into<Aim>) {
+        let aim = aim.into();
+        match self.interaction.hovers.iter_mut().find(|(held, _)| held.controller == aim.controller) {
+            Some((held, _)) => *held = aim,
+            None => self.interaction.hovers.push((aim, None)),
+        }
+    }
+
+    /// The nearest visible mesh along a ray, as it is posed now. It tells no graph.
+    pub fn pick(&self, ray: Ray) -> Option<Hit> {
+        Picker::default().pick(&self.scene, ray, |flags| flags.visible)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Interaction {
+    selections: Vec<Aim>,
+    /// Each controller's aim, and the node that it was on in the last tick.
+    hovers: Vec<(Aim, Option<Entity>)>,
+    picker: Picker,
+}
+
+impl Interaction {
+    /// Finds what the user's aims land on, and tells the graphs concerned.
+    pub fn resolve(&mut self, scene: &Scene, graphs: &mut SecondaryMap<Instance, Graph>) {
+        if !self.hovers.is_empty() && graphs.values().any(|graph| graph.program().listens_for_hover()) {
+            self.resolve_hovers(scene, graphs);
+        }
+        for aim in self.selections.drain(..) {
+            if let Some((entity, points)) = aim.land(scene, &mut self.picker, |flags| flags.selectable)
+                && let Some((instance, node)) = scene.locate(entity)
+                && let Some(graph) = graphs.get_mut(instance.id)
+            {
+                let to_asset = instance.placement().inverse();
+                let [point, ray_origin] = points.map(|point| to_asset.transform_point3(point));
+                graph.push_input(Input::Select { node, controller: aim.controller.into(), point, ray_origin });
+            }
+        }
+    }
+
+    fn resolve_hovers(&mut self, scene: &Scene, graphs: &mut SecondaryMap<Instance, Graph>) {
+        for (aim, hovered) in &mut self.hovers {
+            let now = aim.land(scene, &mut self.picker, |flags| flags.hoverable).map(|(entity, _)| entity);
+            let before = std::mem::replace(hovered, now);
+            if before == now {
+                continue;
+            }
+            let [from, to] =
+                [before, now].map(|entity| scene.locate(entity?).map(|(instance, node)| (instance.id, node)));
+            let mut tell = |instance, from, to| {
+                if let Some(graph) = graphs.get_mut(instance) {
+                    graph.push_input(Input::Hover { from, to, controller: aim.controller.into() });
+                }
+            };
+            match (from, to) {
+                (Some((left, from)), Some((entered, to))) if left == entered => tell(left, Some(from), Some(to)),
+                _ => {
+                    from.into_iter().for_each(|(instance, node)| tell(instance, Some(node), None));
+                    to.into_iter().for_each(|(instance, node)| tell(instance, None, Some(node)));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! From a file to an [`Asset`].
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::object_model;
+use crate::animation::Clips;
+use crate::asset::{Model, Transform};
+use crate::behavior::{self, Program};
+use crate::document::{Document, Folder, Report, Resolver, Sources, read_file};
+use crate::error::{Checked, Diagnostic, LoadError};
+use crate::limits::Limits;
+use crate::scene::Scene;
+
+/// A loaded, checked and compiled file, ready to be [spawned](crate::Runtime::spawn).
+///
+/// It never changes, is cheap to clone, and can be loaded on one thread and used on another.
+/// All its instances share its meshes, images, clips and compiled graph.
+#[derive(Clone)]
+pub struct Asset(pub(super) Arc<Loaded>);
+
+pub(super) struct Loaded {
+    name: String,
+    pub model: Arc<Model>,
+    pub clips: Arc<Clips>,
+    /// An error if the graph was rejected.
+    pub program: Checked<Option<Arc<Program>>>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Asset {
+    /// Loads a .gltf, .glb or .vrm file, told apart by content. [`Loader`] has the options.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
+        Loader::new().open(path)
+    }
+
+    /// Loads a file that refers to no other. For one that does, see [`Loader::load`].
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, LoadError> {
+        let refuse = |_: &str| Err(io::Error::other("a document loaded from bytes needs a Resolver for its files"));
+        Loader::new().load("<bytes>", bytes, &refuse)
+    }
+
+    /// The path or name that it was loaded under.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// What was upgraded, ignored or left out so that the rest could play.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// The name of each animation, in order.
+    pub fn clip_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.0.model.clip_names.iter().map(Option::as_deref)
+    }
+
+    /// The name of each scene, in order.
+    pub fn scene_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.0.model.scenes.iter().map(|scene| scene.name.as_deref())
+    }
+}
+
+impl std::fmt::Debug for Asset {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Asset").field(&self.name()).finish()
+    }
+}
+
+/// Loads [`Asset`]s with options.
+///
+/// ```no_run
+/// let asset = gltf_runtime::Loader::new().root("uploads").open("uploads/level/scene.gltf")?;
+/// # Ok::<(), gltf_runtime::LoadError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Loader {
+    strict: bool,
+    root: Option<PathBuf>,
+    limits: Limits,
+    host_extensions: Vec<String>,
+}
+
+impl Loader {
+    /// A loader that plays what can be played, and warns of the rest.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Refuses what the specifications refuse, drafts and rejected graphs included.
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// Confines the files that a document refers to within one folder. Set it for untrusted content.
+    pub fn root(self, folder: impl Into<PathBuf>) -> Self {
+        Self { root: Some(folder.into()), ..self }
+    }
+
+    /// Replaces the default limits.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Declares that you support an extension, as by registering its [`Operation`](crate::Operation)s.
+    /// Files may then require it, and their graphs see it as enabled.
+    pub fn extension(mut self, name: &str) -> Self {
+        self.host_extensions.push(name.to_owned());
+        self
+    }
+
+    /// Loads a file, and the files beside it that it refers to.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Asset, LoadError> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let max_bytes = self.limits.file_bytes;
+        match read_file(path, max_bytes) {
+            Ok(bytes) => {
+                let base = path.parent().unwrap_or(path).to_owned();
+                self.load(&name, bytes, &Folder { base, root: self.root.as_deref(), max_bytes })
+            }
+            Err(error) => {
+                Err(LoadError { file: name, cause: Diagnostic::new("", format!("cannot read the file: {error}")) })
+            }
+        }
+    }
+
+    /// Loads a document from memory. `name` stands for it in errors, and `resolver` supplies the
+    /// files that it refers to.
+    pub fn load(&self, name: &str, bytes: impl Into<Vec<u8>>, resolver: &dyn Resolver) -> Result<Asset, LoadError> {
+        let loaded = self.build(name, bytes.into(), resolver);
+        loaded.map(|loaded| Asset(Arc::new(loaded))).map_err(|cause| LoadError { file: name.to_owned(), cause })
+    }
+
+    fn build(&self, name: &str, bytes: Vec<u8>, resolver: &dyn Resolver) -> Checked<Loaded> {
+        let mut report = Report::new(self.strict);
+        let document = Document::parse(bytes.into(), &mut report)?;
+        let model = Arc::new(Model::read(
+            &document,
+            &mut Sources::new(resolver),
+            &self.host_extensions,
+            &self.limits,
+            &mut report,
+        )?);
+
+        // Pointers are tried on a throwaway instance, so that there is one account of what they mean.
+        let mut trial = Scene::default();
+        let id = trial.spawn(&model, model.first_scene(), Transform::IDENTITY);
+        let authored = trial.instance(id).expect("it was spawned just now");
+
+        let clips = Arc::new(Clips::bind(authored, object_model(), &mut report)?);
+        let program =
+            behavior::compile(&document, authored, object_model(), &mut report).map(|program| program.map(Arc::new));
+        if let Err(rejection) = &program {
+            report.tolerate(Diagnostic::new(
+                &rejection.pointer,
+                format!("{}; the behavior graph is rejected", rejection.message),
+            ))?;
+        }
+        Ok(Loaded { name: name.to_owned(), model, clips, program, warnings: report.into_warnings() })
+    }
+}

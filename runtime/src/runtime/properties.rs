@@ -1,0 +1,60 @@
+//! Reading and writing scene state.
+
+use hecs::Entity;
+
+use super::{Runtime, object_model};
+use crate::asset::Transform;
+use crate::behavior::extension_asked_about;
+use crate::error::Error;
+use crate::scene::Instance;
+use crate::value::{FromValue, Value};
+
+impl Runtime {
+    /// Reads a property of the glTF Object Model, such as `/nodes/3/rotation`.
+    pub fn get<T: FromValue>(&self, instance: Instance, pointer: &str) -> Result<T, Error> {
+        let instance = self.instance(instance)?;
+        let value = match extension_asked_about(pointer) {
+            Some(extension) => instance.model.enabled_extensions.contains(extension).into(),
+            None => object_model().get(instance, pointer)?,
+        };
+        value.into_host(pointer)
+    }
+
+    /// Writes a property, as a graph's `pointer/set` does. It takes effect at once.
+    pub fn set(&mut self, instance: Instance, pointer: &str, value: impl Into<Value>) -> Result<(), Error> {
+        object_model().set(&mut self.instance_mut(instance)?, pointer, &value.into())?;
+        if let Some((graph, property)) = self.graphs.get_mut(instance).zip(object_model().resolve(pointer)) {
+            graph.release(property);
+        }
+        self.scene.propagate_instance(instance);
+        Ok(())
+    }
+
+    /// Moves a node within its parent, or an instance by its [root](Runtime::root).
+    pub fn set_transform(&mut self, entity: Entity, transform: Transform) -> Result<(), Error> {
+        let node = self.scene.locate(entity).map(|(instance, node)| (instance.id, Some(node)));
+        let (id, node) =
+            node.or_else(|| Some((self.scene.instance_rooted_at(entity)?, None))).ok_or(Error::NotANode)?;
+        let mut instance = self.instance_mut(id)?;
+        let current = match node {
+            Some(node) => instance.transform_mut(node),
+            None => {
+                instance.mark_all_stale();
+                instance.resource_mut()
+            }
+        };
+        *current.ok_or(Error::NotANode)? = transform;
+        self.scene.propagate_instance(id);
+        Ok(())
+    }
+
+    /// Sets a point or spot light, by its index, to give off this many lumens in all.
+    ///
+    /// A spot's lumens all go into its cone as it is now, so a narrower one is brighter.
+    pub fn set_light_lumens(&mut self, instance: Instance, light: usize, lumens: f64) -> Result<(), Error> {
+        let solid_angle = self.instance(instance)?.lights.get(light).and_then(|light| light.solid_angle());
+        let missing = || Error::NotFound { kind: "point or spot light", key: light.to_string(), known: Vec::new() };
+        let candela = lumens / solid_angle.ok_or_else(missing)?;
+        self.set(instance, &format!("/extensions/KHR_lights_punctual/lights/{light}/intensity"), candela)
+    }
+}

@@ -1,0 +1,149 @@
+//! Scripted input and expectations, for `player test` and for your own `#[test]`s.
+//!
+//! ```
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../assets")).unwrap();
+//! use gltf_runtime::scenario::Scenario;
+//!
+//! let scenario: Scenario = r#"
+//!     scene = "demo.glb"
+//!     steps = [
+//!       { select = "Button" },
+//!       { wait = 1.5 },
+//!       { expect_variable = "opened", equals = true },
+//!       { expect_event = "door/opened" },
+//!     ]
+//! "#.parse()?;
+//! scenario.run()?;
+//! # Ok::<(), gltf_runtime::scenario::ScenarioError>(())
+//! ```
+//!
+//! `docs/testing.md` lists every step.
+
+mod expectation;
+mod parse;
+mod run;
+mod stage;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+pub use stage::Stage;
+
+use self::parse::Step;
+use crate::document::read_file;
+use crate::runtime::{Loader, Runtime};
+
+/// A parsed `*.scenario.toml` file.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    name: String,
+    scenes: Vec<PathBuf>,
+    seed: Option<u64>,
+    dt: Option<f64>,
+    /// Each with its line.
+    steps: Vec<(usize, Step)>,
+}
+
+impl Scenario {
+    /// Reads a scenario. Its scenes are relative to its own folder.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
+        const MAX_BYTES: u64 = 1 << 30;
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let text = read_file(path, MAX_BYTES).and_then(|bytes| String::from_utf8(bytes).map_err(std::io::Error::other));
+        let text =
+            text.map_err(|error| ScenarioError::invalid(&name, None, format!("cannot read the file: {error}")))?;
+        parse::scenario(&name, &text, path.parent().unwrap_or(path))
+    }
+
+    /// The files that it plays.
+    pub fn scenes(&self) -> &[PathBuf] {
+        &self.scenes
+    }
+
+    /// The seed that it asks for, if any.
+    pub fn seed(&self) -> Option<u64> {
+        self.seed
+    }
+
+    /// The seconds per tick that it asks for, if any.
+    pub fn dt(&self) -> Option<f64> {
+        self.dt
+    }
+
+    /// Loads the scenes and runs the steps. Returns the stage, for checks of your own.
+    pub fn run(&self) -> Result<Stage, ScenarioError> {
+        let mut stage = self.stage(&Loader::new())?;
+        self.run_on(&mut stage)?;
+        Ok(stage)
+    }
+
+    /// Loads and spawns the scenes, and runs nothing. Use it to register operations before [`Scenario::run_on`].
+    pub fn stage(&self, loader: &Loader) -> Result<Stage, ScenarioError> {
+        let invalid = |message: String| ScenarioError::invalid(&self.name, None, message);
+        if self.scenes.is_empty() {
+            return Err(invalid("it names no `scene`".into()));
+        }
+        let mut runtime = Runtime::with_seed(self.seed.unwrap_or(0));
+        for path in &self.scenes {
+            let asset = loader.open(path).map_err(|error| invalid(error.to_string()))?;
+            runtime.spawn(&asset).map_err(|error| invalid(error.to_string()))?;
+        }
+        runtime.set_camera(runtime.default_viewpoint(Stage::ASPECT_RATIO));
+        Ok(Stage::new(runtime, self.dt.unwrap_or(Stage::DT)))
+    }
+
+    /// Runs the steps on a stage that you have set up, up to the first that fails.
+    pub fn run_on(&self, stage: &mut Stage) -> Result<(), ScenarioError> {
+        run::steps(self, stage)
+    }
+}
+
+/// Parses a scenario whose scenes are relative to the current folder.
+impl FromStr for Scenario {
+    type Err = ScenarioError;
+
+    fn from_str(text: &str) -> Result<Self, ScenarioError> {
+        parse::scenario("<scenario>", text, Path::new(""))
+    }
+}
+
+/// A scenario could not be read, or one of its steps failed.
+///
+/// Its `Debug` form is its message, so that `unwrap` in a test prints something readable.
+#[derive(Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ScenarioError {
+    /// The scenario's path.
+    pub file: String,
+    /// The line at fault, from 1.
+    pub line: Option<usize>,
+    /// The simulated seconds at which a step failed. `None` if the scenario never got to run.
+    pub time: Option<f64>,
+    /// What was wrong: for an expectation, the expected and the actual value.
+    pub message: String,
+}
+
+impl ScenarioError {
+    fn invalid(file: &str, line: Option<usize>, message: String) -> Self {
+        Self { file: file.to_owned(), line, time: None, message }
+    }
+}
+
+impl fmt::Display for ScenarioError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.file)?;
+        self.line.map_or(Ok(()), |line| write!(f, ":{line}"))?;
+        self.time.map_or(Ok(()), |time| write!(f, ": at {time:.3} s"))?;
+        write!(f, ": {}", self.message)
+    }
+}
+
+impl fmt::Debug for ScenarioError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for ScenarioError {}

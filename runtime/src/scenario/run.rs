@@ -1,0 +1,158 @@
+//! Carries out a scenario's steps.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use hecs::Entity;
+
+use super::expectation::Expectation;
+use super::parse::Step;
+use super::{Scenario, ScenarioError, Stage};
+use crate::error::Error;
+use crate::event::EventKind;
+use crate::key::Key;
+use crate::runtime::{Aim, GraphStatus};
+use crate::scene::Instance;
+use crate::value::Value;
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+type EventValues = Vec<(String, Value)>;
+
+/// Of each event that a step asks about, this many of the latest are remembered.
+const MAX_REMEMBERED: usize = 100_000;
+
+struct Runner<'a> {
+    stage: &'a mut Stage,
+    /// The occurrences that no step has claimed yet, of the events that some step asks about.
+    heard: BTreeMap<(Instance, String), VecDeque<EventValues>>,
+}
+
+pub(super) fn steps(scenario: &Scenario, stage: &mut Stage) -> Result<(), ScenarioError> {
+    let asked_about = scenario.steps.iter().filter_map(|(_, step)| match step {
+        Step::ExpectEvent(address, _) | Step::ExpectNoEvent(address) => stage.resolve(address).ok(),
+        _ => None,
+    });
+    let heard = asked_about.map(|(instance, id)| ((instance, id.to_owned()), VecDeque::new())).collect();
+    let mut runner = Runner { stage, heard };
+    for (line, step) in &scenario.steps {
+        runner.step(step).map_err(|error| ScenarioError {
+            file: scenario.name.clone(),
+            line: Some(*line),
+            time: Some(runner.stage.runtime().time()),
+            message: format!("{error}{}", runner.stopped_graphs()),
+        })?;
+    }
+    Ok(())
+}
+
+impl Runner<'_> {
+    fn step(&mut self, step: &Step) -> Outcome {
+        match step {
+            Step::Select(key) => {
+                let node = self.node(key)?;
+                self.stage.runtime_mut().select(node);
+            }
+            Step::Hover(key) => {
+                let aim = key.as_ref().map(|key| self.node(key)).transpose()?.map_or(Aim::NOTHING, Aim::from);
+                self.stage.runtime_mut().hover(aim);
+            }
+            Step::Click(ray) => self.stage.runtime_mut().select(*ray),
+            Step::Wait(seconds) => self.tick(self.stage.ticks_in(*seconds)),
+            Step::Ticks(count) => self.tick(*count),
+            Step::Send(address, values) => {
+                let (instance, id) = self.stage.resolve(address)?;
+                let values: Vec<_> = values.iter().map(|(id, value)| (id.as_str(), value.clone())).collect();
+                self.stage.runtime_mut().send_event(instance, id, &values)?;
+            }
+            Step::Set(address, value) => self.stage.set(address, value.clone())?,
+            Step::SetVariable(key, value) => {
+                let (instance, key) = self.stage.resolve_key(key)?;
+                self.stage.runtime_mut().set_variable(instance, key, value.clone())?;
+            }
+            Step::Expect(address, expectation) => check(address, &self.stage.get(address)?, expectation)?,
+            Step::ExpectVariable(key, expectation) => {
+                let (instance, within) = self.stage.resolve_key(key)?;
+                check(&format!("the variable {key}"), &self.stage.runtime().variable(instance, within)?, expectation)?;
+            }
+            Step::ExpectEvent(address, values) => self.claim_event(address, values)?,
+            Step::ExpectNoEvent(address) => match self.occurrences(address)?.len() {
+                0 => {}
+                count => return Err(format!("expected no event {address:?}, but it was sent {count} time(s)").into()),
+            },
+        }
+        Ok(())
+    }
+
+    fn node(&self, key: &Key) -> Result<Entity, Error> {
+        let (instance, key) = self.stage.resolve_key(key)?;
+        self.stage.runtime().find_node(instance, key)
+    }
+
+    fn tick(&mut self, count: u64) {
+        for _ in 0..count {
+            for event in self.stage.tick() {
+                if let EventKind::Custom { id, values } = &event.kind
+                    && let Some(occurrences) = self.heard.get_mut(&(event.instance, id.clone()))
+                {
+                    occurrences.push_back(values.clone());
+                    occurrences.drain(..occurrences.len().saturating_sub(MAX_REMEMBERED));
+                }
+            }
+        }
+    }
+
+    /// Fails for an id that the graph does not have, which could never be heard.
+    fn occurrences(&mut self, address: &str) -> Result<&mut VecDeque<EventValues>, Error> {
+        let (instance, id) = self.stage.resolve(address)?;
+        self.stage.runtime().graph(instance)?.event_index(id)?;
+        Ok(self.heard.entry((instance, id.to_owned())).or_default())
+    }
+
+    fn claim_event(&mut self, address: &str, wanted: &[(String, Expectation)]) -> Outcome {
+        let occurrences = self.occurrences(address)?;
+        let matches = |values: &EventValues| {
+            wanted
+                .iter()
+                .all(|(id, expectation)| values.iter().any(|(sent, value)| sent == id && expectation.is_met_by(value)))
+        };
+        if let Some(index) = occurrences.iter().position(matches) {
+            occurrences.remove(index);
+            return Ok(());
+        }
+        Err(match occurrences.back() {
+            None => format!("expected the event {address:?}, but it was not sent").into(),
+            Some(last) => {
+                format!("expected the event {address:?} with {}, but it last had {}", table(wanted), table(last)).into()
+            }
+        })
+    }
+
+    /// A graph that is not running is the likeliest cause of any failure.
+    fn stopped_graphs(&self) -> String {
+        let runtime = self.stage.runtime();
+        let notes = runtime.instances().filter_map(|instance| match runtime.graph_status(instance) {
+            Ok(GraphStatus::Rejected(cause)) => Some(format!(" (the graph was rejected: {cause})")),
+            Ok(GraphStatus::Halted(cause)) => Some(format!(" ({cause})")),
+            _ => None,
+        });
+        notes.collect()
+    }
+}
+
+fn check(subject: &str, actual: &Value, expectation: &Expectation) -> Outcome {
+    // A quaternion and its negative are one rotation.
+    let is_same_rotation = || match actual {
+        Value::Float4(quaternion) if subject.ends_with("/rotation") && expectation.equals.is_some() => {
+            expectation.is_met_by(&Value::Float4(-*quaternion))
+        }
+        _ => false,
+    };
+    match expectation.is_met_by(actual) || is_same_rotation() {
+        true => Ok(()),
+        false => Err(format!("expected {subject} to be {expectation}, but it is {actual}").into()),
+    }
+}
+
+fn table(values: &[(String, impl std::fmt::Display)]) -> String {
+    let pairs: Vec<_> = values.iter().map(|(id, value)| format!("{id} = {value}")).collect();
+    format!("{{ {} }}", pairs.join(", "))
+}

@@ -1,0 +1,127 @@
+//! Assets to hecs entities and components: hierarchy, transforms, visibility and picking.
+
+mod components;
+mod instance;
+mod picking;
+mod pose;
+mod propagate;
+mod view;
+
+use std::sync::Arc;
+
+use hecs::{Entity, World};
+use slotmap::SlotMap;
+
+pub(crate) use components::Inherited;
+pub use components::{GlobalTransform, MorphWeights, Node};
+pub use instance::Instance;
+pub(crate) use instance::{InstanceMut, InstanceRef, InstanceState};
+pub(crate) use picking::Picker;
+pub use picking::{Hit, Ray};
+pub(crate) use pose::Pose;
+pub use view::{View, Viewpoint};
+
+use self::propagate::Propagator;
+use crate::asset::{Bounds, Model, Transform};
+
+/// The world, and the instances whose nodes live in it.
+///
+/// The host may despawn any entity or remove any component, so look-ups return `Option` and a
+/// node that is gone is passed over.
+#[derive(Default)]
+pub(crate) struct Scene {
+    pub world: World,
+    instances: SlotMap<Instance, InstanceState>,
+    viewpoint: Option<Viewpoint>,
+    /// The viewpoint, as of the last propagation.
+    view: Option<View>,
+    propagator: Propagator,
+}
+
+impl Scene {
+    pub fn spawn(&mut self, model: &Arc<Model>, scene: Option<usize>, placement: Transform) -> Instance {
+        let id =
+            self.instances.insert_with_key(|id| InstanceState::spawn(&mut self.world, id, model, scene, placement));
+        self.propagate_instance(id);
+        id
+    }
+
+    pub fn despawn(&mut self, id: Instance) -> Option<()> {
+        self.instances.remove(id)?.despawn(&mut self.world);
+        Some(())
+    }
+
+    pub fn instance(&self, id: Instance) -> Option<InstanceRef<'_>> {
+        Some(InstanceRef { id, world: &self.world, state: self.instances.get(id)?, view: &self.view })
+    }
+
+    pub fn instance_mut(&mut self, id: Instance) -> Option<InstanceMut<'_>> {
+        Some(InstanceMut { id, world: &mut self.world, state: self.instances.get_mut(id)?, view: &self.view })
+    }
+
+    pub fn instances(&self) -> impl Iterator<Item = InstanceRef<'_>> {
+        self.instances.iter().map(|(id, state)| InstanceRef { id, world: &self.world, state, view: &self.view })
+    }
+
+    pub fn for_each_instance(&mut self, mut visit: impl FnMut(InstanceMut)) {
+        for (id, state) in &mut self.instances {
+            visit(InstanceMut { id, world: &mut self.world, state, view: &self.view });
+        }
+    }
+
+    /// The instance and node index of an entity.
+    pub fn locate(&self, entity: Entity) -> Option<(InstanceRef<'_>, usize)> {
+        let node = self.world.get::<&Node>(entity).ok()?;
+        let instance = self.instance(node.instance())?;
+        (instance.entities.get(node.index()) == Some(&entity)).then_some((instance, node.index()))
+    }
+
+    /// The instance whose root an entity is.
+    pub fn instance_rooted_at(&self, entity: Entity) -> Option<Instance> {
+        self.world.get::<&Instance>(entity).ok().map(|id| *id)
+    }
+
+    /// Brings global transforms and inherited flags up to date with all that was written.
+    pub fn propagate(&mut self) {
+        for state in self.instances.values_mut() {
+            self.propagator.run(&mut self.world, state);
+        }
+        self.refresh_view();
+    }
+
+    pub fn propagate_instance(&mut self, id: Instance) {
+        if let Some(state) = self.instances.get_mut(id) {
+            self.propagator.run(&mut self.world, state);
+        }
+        self.refresh_view();
+    }
+
+    pub fn view(&self) -> Option<View> {
+        self.view
+    }
+
+    pub fn set_viewpoint(&mut self, viewpoint: Viewpoint) {
+        self.viewpoint = Some(viewpoint);
+        self.refresh_view();
+    }
+
+    fn refresh_view(&mut self) {
+        self.view = self.viewpoint.and_then(|viewpoint| viewpoint.resolve(self)).or(self.view);
+    }
+
+    /// The box around every visible mesh as it is posed now, or around the hidden ones if that is all there is.
+    pub fn bounds(&self) -> Option<Bounds> {
+        let mut pose = Pose::default();
+        let [mut hidden, mut visible] = [Bounds::EMPTY; 2];
+        for instance in self.instances() {
+            for &node in &instance.members.meshes {
+                let Some(flags) = pose.capture(instance, node) else { continue };
+                let total = if flags.visible { &mut visible } else { &mut hidden };
+                for (_, vertices) in instance.model.primitives(node) {
+                    *total = total.union(pose.bounds(vertices));
+                }
+            }
+        }
+        [visible, hidden].into_iter().find(Bounds::is_proper)
+    }
+}

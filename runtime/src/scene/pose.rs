@@ -1,0 +1,78 @@
+//! Where a mesh's vertices are now: morphed, then skinned or moved with their node.
+
+use glam::{DAffine3, DVec3};
+
+use super::{InstanceRef, MorphWeights};
+use crate::asset::{Bounds, NodeFlags, Vertices};
+
+/// One mesh node's pose, in the world's space. Reuse it, and posing allocates nothing.
+#[derive(Default)]
+pub(crate) struct Pose {
+    pub matrix: DAffine3,
+    /// For each joint of the node's skin, from the mesh's space to the world's.
+    pub joints: Vec<DAffine3>,
+    pub weights: Vec<f64>,
+}
+
+impl Pose {
+    /// Takes a node's pose, and returns its inherited flags.
+    pub fn capture(&mut self, instance: InstanceRef, node: usize) -> Option<NodeFlags> {
+        let data = &instance.model.nodes[node];
+        self.matrix = instance.world_matrix(node)?;
+        self.joints.clear();
+        if let Some(skin) = data.skin.map(|skin| &instance.model.skins[skin]) {
+            for (joint, inverse_bind) in skin.joints.iter().zip(&skin.inverse_binds) {
+                self.joints.push(instance.world_matrix(*joint)? * *inverse_bind);
+            }
+        }
+        self.weights.clear();
+        if !data.weights.is_empty() {
+            self.weights.extend(instance.component::<MorphWeights>(node)?.weights());
+        }
+        instance.inherited_flags(node)
+    }
+
+    pub fn skins(&self, vertices: &Vertices) -> bool {
+        !self.joints.is_empty() && vertices.influences_per_vertex() > 0
+    }
+
+    pub fn morphs(&self, vertices: &Vertices) -> bool {
+        self.weights.iter().take(vertices.targets.len()).any(|weight| *weight != 0.0)
+    }
+
+    /// A joint index past the skin's end means its last joint, here and in the shader.
+    fn joint(&self, index: usize) -> &DAffine3 {
+        &self.joints[index.min(self.joints.len() - 1)]
+    }
+
+    /// A box that holds every vertex. A skinned vertex is a weighted mean of where each of its
+    /// joints would put it, so it lies within the union of the joints' boxes.
+    pub fn bounds(&self, vertices: &Vertices) -> Bounds {
+        let extent = vertices.extent();
+        let (mut low, mut high) = (DVec3::ZERO, DVec3::ZERO);
+        for (target, weight) in extent.targets.iter().zip(&self.weights) {
+            let (a, b) = (target.min * weight, target.max * weight);
+            (low, high) = (low + a.min(b), high + a.max(b));
+        }
+        let posed = |rest: &Bounds, matrix| Bounds { min: rest.min + low, max: rest.max + high }.transformed(matrix);
+        if self.skins(vertices) {
+            extent.joints.iter().map(|(joint, rest)| posed(rest, self.joint(*joint))).fold(Bounds::EMPTY, Bounds::union)
+        } else {
+            posed(&extent.rest, &self.matrix)
+        }
+    }
+
+    pub fn position(&self, vertices: &Vertices, index: usize) -> DVec3 {
+        let shape = vertices.shape();
+        let mut position = shape.positions[index].as_dvec3();
+        for (deltas, weight) in shape.targets.iter().zip(&self.weights).filter(|(_, weight)| **weight != 0.0) {
+            position += deltas.get(index).map_or(DVec3::ZERO, |delta| delta.as_dvec3() * weight);
+        }
+        if !self.skins(vertices) {
+            return self.matrix.transform_point3(position);
+        }
+        let stride = vertices.influences_per_vertex();
+        let influences = shape.influences[index * stride..][..stride].iter().filter(|influence| influence.weight > 0.0);
+        influences.map(|pull| self.joint(pull.joint as usize).transform_point3(position) * f64::from(pull.weight)).sum()
+    }
+}

@@ -1,0 +1,1 @@
+//! KHR_interactivity, operation by operation, from the text of its specification.

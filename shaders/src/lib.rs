@@ -1,0 +1,55 @@
+//! The WGSL sources of `gltf-runtime`, one file per topic. This is a crate so that they are packaged.
+//!
+//! WGSL has no conditional compilation, so the files use `#if NAME`, `#if !NAME`, `#else` and
+//! `#endif` on lines of their own, which [`compose`] resolves.
+
+macro_rules! sources {
+    ($($(#[$doc:meta])* $name:ident = [$($file:literal),*];)*) => {$(
+        $(#[$doc])*
+        pub const $name: &[&str] = &[$(include_str!($file)),*];
+    )*};
+}
+
+sources! {
+    /// Shades a mesh. It needs the declarations that the renderer generates for each variant.
+    SURFACE = ["frame.wgsl", "vertex.wgsl", "lights.wgsl", "brdf.wgsl", "ambient.wgsl", "material.wgsl", "surface.wgsl"];
+    /// Draws the light that falls on a mesh. It needs the same declarations.
+    METER = ["frame.wgsl", "vertex.wgsl", "lights.wgsl", "meter.wgsl"];
+    /// Turns the meter's picture into an exposure.
+    EXPOSURE = ["exposure.wgsl"];
+    /// Draws the environment behind everything.
+    SKY = ["frame.wgsl", "fullscreen.wgsl", "sky.wgsl"];
+    /// Tone maps the picture into the host's target.
+    OUTPUT = ["fullscreen.wgsl", "tone_mapping.wgsl", "output.wgsl"];
+    /// Halves an image.
+    MIPMAP = ["fullscreen.wgsl", "mipmap.wgsl"];
+    /// Turns a panorama into cube maps for lighting.
+    PREFILTER = ["fullscreen.wgsl", "prefilter.wgsl"];
+}
+
+/// Joins sources, keeping only the lines whose conditions hold.
+pub fn compose(sources: &[&str], is_defined: impl Fn(&str) -> bool) -> String {
+    let mut text = String::new();
+    let mut conditions = Vec::new();
+    for line in sources.iter().flat_map(|source| source.lines()) {
+        match line.trim().split_once(' ').unwrap_or((line.trim(), "")) {
+            ("#if", name) => {
+                conditions.push(name.strip_prefix('!').map_or_else(|| is_defined(name), |name| !is_defined(name)))
+            }
+            ("#else", _) => conditions.last_mut().into_iter().for_each(|holds| *holds = !*holds),
+            ("#endif", _) => conditions.truncate(conditions.len().saturating_sub(1)),
+            _ if conditions.iter().all(|holds| *holds) => text.extend([line, "\n"]),
+            _ => {}
+        }
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn conditions_nest_and_negate() {
+        let source = "a\n#if ON\nb\n  #if !ON\nc\n  #else\nd\n  #endif\n#else\ne\n#endif\n#if OFF\nf\n#endif";
+        assert_eq!(super::compose(&[source, "g"], |name| name == "ON"), "a\nb\nd\ng\n");
+    }
+}

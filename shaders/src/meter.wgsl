@@ -1,0 +1,13 @@
+// An incident light meter at every visible point. It sees the light that falls, never the paint.
+
+@fragment
+fn shade(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) f32 {
+    let normal = facing_normal(in, is_front);
+    // The environment counts alike in all directions, so that it does not shift as the camera orbits.
+    var lux = PI * frame.environment_luminance;
+    for (var i = 0u; i < frame.light_count; i++) {
+        let arriving = incidence(lights[i], in.position);
+        lux += luminance(arriving.illuminance) * saturate(dot(normal, arriving.toward_light));
+    }
+    return lux / frame.meter_reference;
+}

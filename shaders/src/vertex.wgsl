@@ -1,0 +1,75 @@
+// Morphs, skins and places a vertex.
+//
+// Generated for each variant: Vertex, Varyings, add_morph, copy_attributes, INFLUENCES and MORPH_STRIDE.
+
+struct Placement {
+    // The rows of the model matrix.
+    @location(0) x: vec4f,
+    @location(1) y: vec4f,
+    @location(2) z: vec4f,
+    // Into `poses`: the first joint and their count, then the first morph target and their count.
+    @location(3) pose: vec4u,
+}
+
+#if DEFORMED
+struct Deformation {
+    vertex_count: u32,
+    morph_start: u32,
+    // Each vertex's (joint, weight) pairs; then, for each target, each vertex's deltas.
+    words: array<u32>,
+}
+
+@group(2) @binding(0) var<storage> deformation: Deformation;
+
+fn stored(at: u32) -> f32 {
+    return bitcast<f32>(deformation.words[at]);
+}
+#endif
+
+@vertex
+fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) -> Varyings {
+    var vertex = rest;
+#if MORPHED
+    for (var i = 0u; i < placement.pose.w; i++) {
+        let morph = poses[placement.pose.z + i];
+        let element = u32(morph.x) * deformation.vertex_count + index;
+        add_morph(&vertex, deformation.morph_start + element * MORPH_STRIDE, morph.y);
+    }
+#endif
+
+#if SKINNED
+    var rows = mat3x4f();
+    for (var i = 0u; i < INFLUENCES; i++) {
+        let at = (index * INFLUENCES + i) * 2u;
+        let joint = placement.pose.x + min(deformation.words[at], placement.pose.y - 1u) * 3u;
+        rows += mat3x4f(poses[joint], poses[joint + 1u], poses[joint + 2u]) * stored(at + 1u);
+    }
+#else
+    let rows = mat3x4f(placement.x, placement.y, placement.z);
+#endif
+
+    var out: Varyings;
+    copy_attributes(vertex, &out);
+    out.position = vec4f(vertex.position, 1.0) * rows;
+    out.clip = frame.to_clip * vec4f(out.position, 1.0);
+#if NORMAL
+    // The cofactors are the inverse transpose times the determinant, whose sign must come out again.
+    let cofactors = mat3x3f(cross(rows[1].xyz, rows[2].xyz), cross(rows[2].xyz, rows[0].xyz), cross(rows[0].xyz, rows[1].xyz));
+    let handedness = select(1.0, -1.0, dot(rows[0].xyz, cofactors[0]) < 0.0);
+    out.normal = direction_of(vertex.normal * cofactors) * handedness;
+#endif
+#if TANGENT
+    out.tangent = vec4f(direction_of(vec4f(vertex.tangent.xyz, 0.0) * rows), vertex.tangent.w * handedness);
+#endif
+    return out;
+}
+
+// The normal of the side that is seen. Without vertex normals, it is the triangle's own.
+fn facing_normal(in: Varyings, is_front: bool) -> vec3f {
+#if NORMAL
+    return direction_of(select(-in.normal, in.normal, is_front));
+#else
+    let normal = direction_of(cross(dpdy(in.position), dpdx(in.position)));
+    return faceForward(normal, -toward_camera(in.position), normal);
+#endif
+}
