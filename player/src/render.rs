@@ -1,0 +1,138 @@
+//! `player render`.
+
+use std::io::Cursor;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, bail};
+use gltf_runtime::render::{Environment, Exposure, Gpu, Picture, Renderer, Settings, ToneMapper};
+use gltf_runtime::wgpu;
+use image::{ExtendedColorType, ImageFormat};
+use serde_json::json;
+
+use crate::cli::{PictureArgs, RenderArgs, ToneMap};
+use crate::report::{Report, milliseconds};
+use crate::session::Session;
+use crate::{Verdict, files, terminal};
+
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+
+impl PictureArgs {
+    pub fn aspect_ratio(&self) -> f64 {
+        f64::from(self.size[0]) / f64::from(self.size[1])
+    }
+
+    pub fn settings(&self) -> anyhow::Result<Settings> {
+        let mut settings = Settings::default();
+        settings.exposure =
+            self.ev100.map(Exposure::Ev100).or(self.exposure.map(Exposure::Factor)).unwrap_or(Exposure::Auto);
+        settings.tone_mapper = match self.tonemap {
+            ToneMap::Neutral => ToneMapper::Neutral,
+            ToneMap::None => ToneMapper::None,
+        };
+        settings.environment = match self.env.to_str() {
+            Some("studio") => Environment::studio(),
+            Some("none") => Environment::none(),
+            _ => Environment::open(&self.env)?,
+        };
+        settings.environment_intensity = self.env_intensity;
+        settings.background = self.background.unwrap_or(settings.background);
+        settings.msaa = self.msaa.as_deref() != Some("1");
+        Ok(settings)
+    }
+}
+
+pub fn run(args: &RenderArgs) -> anyhow::Result<Verdict> {
+    let began = Instant::now();
+    let [width, height] = args.picture.size;
+    let Ok(format @ (ImageFormat::Png | ImageFormat::OpenExr)) = ImageFormat::from_path(&args.output) else {
+        bail!("cannot write {}: the name must end in .png or .exr", args.output.display());
+    };
+    if let Some([x, y]) = args.probe.iter().find(|[x, y]| *x >= width || *y >= height) {
+        bail!("--probe {x},{y} lies outside the picture of {width}x{height}");
+    }
+    let settings = args.picture.settings()?;
+    let mut session = Session::open_headless(&args.scene, args.picture.aspect_ratio())?;
+    let outcome = session.run(&args.scene, 0);
+
+    let gpu = Gpu::headless()?;
+    let mut renderer = Renderer::new(&gpu.device, &gpu.queue, FORMAT);
+    *renderer.settings_mut() = settings;
+    let picture = renderer.capture(session.runtime(), &session.view(), width, height)?;
+    let first_frame = began.elapsed();
+    session.report_drawing_problems(&mut renderer);
+
+    let mut report = Report::new(&session, &args.report, &outcome)?;
+    files::write(&args.output, &encode(&picture, format)?)?;
+    let probes: Vec<_> = args.probe.iter().filter_map(|[x, y]| picture.probe(*x, *y)).collect();
+    let frame_time = time_frames(&mut session, &mut renderer, &gpu, args)?;
+    report.0["ev100"] = json!(picture.ev100);
+    report.0["probes"] = json!(probes);
+    report.0["drawCalls"] = json!(picture.stats.draw_calls);
+    report.0["timing"]["firstFrameMs"] = json!(milliseconds(first_frame));
+    report.0["timing"]["frameMs"] = json!(frame_time.map(milliseconds));
+
+    let verdict = report.print(&args.report);
+    if !args.report.json {
+        for ([x, y], [r, g, b]) in args.probe.iter().zip(probes) {
+            terminal::line(format_args!("probe {x},{y} = [{r}, {g}, {b}] cd/m²"));
+        }
+        frame_time.inspect(|time| terminal::line(format_args!("median frame: {:.2} ms", milliseconds(*time))));
+        terminal::line(format_args!("wrote {} at EV100 {:.2}", args.output.display(), picture.ev100));
+    }
+    Ok(verdict)
+}
+
+impl Session {
+    pub fn report_drawing_problems(&self, renderer: &mut Renderer) {
+        for (instance, warning) in renderer.drain_warnings() {
+            self.history().warn(self.instances.iter().position(|known| *known == instance).unwrap_or(0), warning);
+        }
+    }
+}
+
+fn encode(picture: &Picture, format: ImageFormat) -> anyhow::Result<Vec<u8>> {
+    let (pixels, color) = match format {
+        ImageFormat::Png => (picture.pixels.as_flattened(), ExtendedColorType::Rgba8),
+        _ => (bytemuck::cast_slice(&picture.luminance), ExtendedColorType::Rgba32F),
+    };
+    let mut encoded = Cursor::new(Vec::new());
+    image::write_buffer_with_format(&mut encoded, pixels, picture.width, picture.height, color, format)
+        .context("cannot encode the picture")?;
+    Ok(encoded.into_inner())
+}
+
+/// The median time to tick, draw and wait for the GPU.
+fn time_frames(
+    session: &mut Session,
+    renderer: &mut Renderer,
+    gpu: &Gpu,
+    args: &RenderArgs,
+) -> anyhow::Result<Option<Duration>> {
+    if args.frames == 0 {
+        return Ok(None);
+    }
+    let [width, height] = args.picture.size;
+    let target = gpu.device.create_texture(&wgpu::TextureDescriptor {
+        label: Some("timed frames"),
+        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: FORMAT,
+        usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
+        view_formats: &[],
+    });
+    let target = target.create_view(&Default::default());
+    let mut times = Vec::new();
+    for _ in 0..args.frames {
+        let began = Instant::now();
+        session.stage.tick();
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        renderer.render(session.runtime(), &session.view(), &mut encoder, &target);
+        gpu.queue.submit([encoder.finish()]);
+        gpu.device.poll(wgpu::PollType::wait_indefinitely())?;
+        times.push(began.elapsed());
+    }
+    times.sort();
+    Ok(Some(times[times.len() / 2]))
+}

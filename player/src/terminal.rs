@@ -1,0 +1,33 @@
+//! All printing. Text from a file stays text, and a closed pipe is no reason to panic.
+
+use std::fmt::Display;
+use std::io::{Write, stderr, stdout};
+
+/// Prints one line of results, to standard output.
+pub fn line(text: impl Display) {
+    writeln!(stdout(), "{}", inert(text)).ok();
+}
+
+/// Prints one line of warnings, logs or progress, to standard error.
+pub fn note(text: impl Display) {
+    writeln!(stderr(), "{}", inert(text)).ok();
+}
+
+pub fn json(value: &serde_json::Value) {
+    // JSON escapes the ASCII controls itself, but not the others that a terminal obeys.
+    let escape = |c: char| if is_active(c) && c != '\n' { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+    writeln!(stdout(), "{}", format!("{value:#}").chars().map(escape).collect::<String>()).ok();
+}
+
+/// Spells out the characters that could move the cursor, forge a line or reorder one.
+pub fn inert(text: impl Display) -> String {
+    let mut safe = String::new();
+    for c in text.to_string().chars() {
+        if is_active(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
+    }
+    safe
+}
+
+fn is_active(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}

@@ -1,0 +1,44 @@
+//! Results as JUnit XML.
+
+use super::{Outcome, Suite};
+use crate::terminal;
+
+pub fn document(suites: &[Suite]) -> String {
+    let mut xml = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {}>\n", totals(suites));
+    for suite in suites {
+        let file = escape(&suite.file);
+        xml += &format!("  <testsuite name=\"{file}\" {}>\n", totals(std::slice::from_ref(suite)));
+        for case in &suite.cases {
+            let result = match &case.outcome {
+                Outcome::Passed => String::new(),
+                Outcome::Skipped(reason) => format!("<skipped message=\"{}\"/>", escape(reason)),
+                Outcome::Failed(message) | Outcome::Broken(message) => {
+                    format!("<failure message=\"{}\"/>", escape(message))
+                }
+            };
+            xml += &format!("    <testcase classname=\"{file}\" name=\"{}\">{result}</testcase>\n", escape(&case.name));
+        }
+        xml += "  </testsuite>\n";
+    }
+    xml + "</testsuites>\n"
+}
+
+fn totals(suites: &[Suite]) -> String {
+    let [passed, failed, skipped] =
+        ["pass", "fail", "skip"].map(|outcome| suites.iter().map(|suite| suite.count(outcome)).sum::<usize>());
+    let seconds: f64 = suites.iter().map(|suite| suite.time.as_secs_f64()).sum();
+    format!("tests=\"{}\" failures=\"{failed}\" skipped=\"{skipped}\" time=\"{seconds:.3}\"", passed + failed + skipped)
+}
+
+/// XML 1.0 cannot hold control characters or U+FFFE and U+FFFF at all, even as references.
+fn escape(text: &str) -> String {
+    let entities = [
+        ("&", "&amp;"),
+        ("<", "&lt;"),
+        (">", "&gt;"),
+        ("\"", "&quot;"),
+        ("\u{fffe}", "\\u{fffe}"),
+        ("\u{ffff}", "\\u{ffff}"),
+    ];
+    entities.into_iter().fold(terminal::inert(text), |text, (raw, escaped)| text.replace(raw, escaped))
+}

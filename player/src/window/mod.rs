@@ -1,0 +1,147 @@
+//! `player FILE`: the window and its loop.
+
+mod controls;
+mod orbit;
+mod screen;
+
+use std::path::PathBuf;
+use std::time::{Instant, SystemTime};
+
+use anyhow::Context;
+use gltf_runtime::render::Settings;
+use winit::application::ApplicationHandler;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, EventLoop};
+use winit::window::WindowId;
+
+use self::controls::{Controls, Request};
+use self::screen::Screen;
+use crate::cli::WindowArgs;
+use crate::session::Session;
+use crate::{Verdict, terminal};
+
+/// A longer frame, as after a stall or a dragged window, is played as this long.
+const LONGEST_TICK_SECONDS: f64 = 0.25;
+
+struct App {
+    args: WindowArgs,
+    settings: Settings,
+    session: Session,
+    controls: Controls,
+    /// Made once the event loop runs.
+    screen: Option<Screen>,
+    last_frame: Option<Instant>,
+    ticks_left: Option<u64>,
+    outcome: anyhow::Result<Verdict>,
+}
+
+pub fn run(args: &WindowArgs) -> anyhow::Result<Verdict> {
+    let settings = args.picture.settings()?;
+    let mut session = open(args)?;
+    let verdict = session.run_scenario().map_or(Verdict::Failed, |()| Verdict::Passed);
+    let event_loop =
+        EventLoop::new().context("cannot open a window; `player render FILE -o OUT.png` needs no display")?;
+    let ticks_left = args.scene.ticks;
+    let mut app = App {
+        args: args.clone(),
+        settings,
+        session,
+        controls: Controls::default(),
+        screen: None,
+        last_frame: None,
+        ticks_left,
+        outcome: Ok(verdict),
+    };
+    event_loop.run_app(&mut app)?;
+    app.outcome
+}
+
+fn open(args: &WindowArgs) -> anyhow::Result<Session> {
+    let seed = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u32);
+    Session::open(&args.scene, args.picture.aspect_ratio(), seed.into())
+}
+
+impl App {
+    fn title(&self) -> String {
+        let runtime = self.session.runtime();
+        let paths = runtime
+            .instances()
+            .filter_map(|instance| runtime.asset(instance).ok())
+            .map(|asset| PathBuf::from(asset.name()));
+        let names: Vec<_> = paths.filter_map(|path| Some(terminal::inert(path.file_name()?.display()))).collect();
+        format!("{} - player", if names.is_empty() { "Drop a glTF file here".into() } else { names.join(", ") })
+    }
+
+    fn frame(&mut self, event_loop: &ActiveEventLoop) -> anyhow::Result<()> {
+        let Some(screen) = &mut self.screen else { return Ok(()) };
+        let now = Instant::now();
+        let elapsed =
+            self.last_frame.replace(now).map_or(0.0, |last| (now - last).as_secs_f64().min(LONGEST_TICK_SECONDS));
+        if self.ticks_left != Some(0) {
+            self.controls.hover(&mut self.session, screen.size());
+            self.session.stage.tick_by(self.args.scene.dt.unwrap_or(elapsed));
+            self.ticks_left = self.ticks_left.map(|ticks| ticks - 1);
+        }
+        screen.draw(&self.session)?;
+
+        let is_time_up = self.args.scene.time.is_some_and(|seconds| self.session.runtime().time() >= seconds);
+        if self.ticks_left == Some(0) || is_time_up {
+            event_loop.exit();
+        }
+        Ok(())
+    }
+
+    /// Plays another file. What the command line said of the old one does not apply to it.
+    fn replace(&mut self, file: PathBuf) {
+        let mut args = self.args.clone();
+        let scene = &mut args.scene;
+        (scene.files, scene.scene, scene.camera, scene.scenario) = (vec![file], None, None, None);
+        (scene.animation, scene.set, scene.eye) = (Vec::new(), Vec::new(), None);
+        match open(&args) {
+            Ok(session) => (self.args, self.session, self.controls) = (args, session, Controls::default()),
+            Err(error) => return terminal::note(format_args!("error: {error:#}")),
+        }
+        let title = self.title();
+        self.screen.iter_mut().for_each(|screen| screen.cut_to(&title));
+    }
+
+    fn handle(&mut self, event_loop: &ActiveEventLoop, event: WindowEvent) -> anyhow::Result<()> {
+        let Some(size) = self.screen.as_ref().map(Screen::size) else { return Ok(()) };
+        match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
+            WindowEvent::RedrawRequested => self.frame(event_loop)?,
+            WindowEvent::DroppedFile(file) => self.replace(file),
+            event => match self.controls.handle(&event, &mut self.session, size) {
+                Some(Request::Quit) => event_loop.exit(),
+                Some(Request::ResetCamera) => self.session.aim_camera(&self.args.scene, size.x / size.y)?,
+                None => {}
+            },
+        }
+        Ok(())
+    }
+
+    fn stop_on_error(&mut self, event_loop: &ActiveEventLoop, result: anyhow::Result<()>) {
+        if let Err(error) = result {
+            self.outcome = Err(error);
+            event_loop.exit();
+        }
+    }
+}
+
+impl ApplicationHandler for App {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        let opened = Screen::open(event_loop, &self.title(), self.args.picture.size, self.settings.clone());
+        let result = opened.map(|screen| self.screen = Some(screen));
+        self.stop_on_error(event_loop, result);
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let result = self.handle(event_loop, event);
+        self.stop_on_error(event_loop, result);
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        // The surface must go before the connection to the display does.
+        self.screen = None;
+    }
+}

@@ -1,0 +1,75 @@
+//! A camera that circles a point.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use gltf_runtime::glam::{DQuat, DVec2, DVec3, EulerRot};
+use gltf_runtime::{Projection, Ray, Runtime, View};
+
+/// What one notch of the wheel does to the distance.
+const ZOOM_PER_NOTCH: f64 = 0.88;
+
+pub struct Orbit {
+    pivot: DVec3,
+    distance: f64,
+    /// In radians.
+    yaw: f64,
+    pitch: f64,
+    /// Half the picture's height, as a share of the distance.
+    spread: f64,
+    is_orthographic: bool,
+}
+
+impl Orbit {
+    /// Takes over from a view without a jump. It circles what is in the middle of the picture, or
+    /// failing that a point as far away as the middle of the scene.
+    pub fn from_view(view: View, runtime: &Runtime) -> Self {
+        let forward = view.rotation * DVec3::NEG_Z;
+        let to_middle = runtime.bounds().map(|bounds| (bounds.center() - view.position).dot(forward));
+        let to_surface = runtime.pick(Ray::new(view.position, forward)).map(|hit| hit.distance);
+        // A small object is circled about its middle, and a wide floor about the spot in view.
+        let is_about_the_same =
+            to_middle.zip(to_surface).is_some_and(|(middle, surface)| (surface..surface * 2.0).contains(&middle));
+        let distance = if is_about_the_same { to_middle } else { to_surface.or(to_middle) }
+            .filter(|distance| *distance > 0.0)
+            .unwrap_or(1.0);
+        let (yaw, pitch, _) = view.rotation.to_euler(EulerRot::YXZ);
+        let (spread, is_orthographic) = match view.projection {
+            Projection::Perspective { yfov, .. } => ((yfov / 2.0).tan(), false),
+            Projection::Orthographic { ymag, .. } => (ymag / distance, true),
+        };
+        Self { pivot: view.position + forward * distance, distance, yaw, pitch, spread, is_orthographic }
+    }
+
+    fn rotation(&self) -> DQuat {
+        DQuat::from_euler(EulerRot::YXZ, self.yaw, self.pitch, 0.0)
+    }
+
+    /// Drags are measured in picture heights, rightwards and downwards.
+    pub fn turn(&mut self, drag: DVec2) {
+        self.yaw -= drag.x * PI;
+        self.pitch = (self.pitch - drag.y * PI).clamp(-FRAC_PI_2, FRAC_PI_2);
+    }
+
+    /// Keeps what is at the pivot's depth under the cursor.
+    pub fn pan(&mut self, drag: DVec2) {
+        self.pivot += self.rotation() * DVec3::new(-drag.x, drag.y, 0.0) * 2.0 * self.spread * self.distance;
+    }
+
+    pub fn zoom(&mut self, notches: f64) {
+        self.distance = (self.distance * ZOOM_PER_NOTCH.powf(notches)).clamp(1e-6, 1e9);
+    }
+
+    pub fn view(&self) -> View {
+        let (half_height, reach) = (self.spread * self.distance, self.distance * 1e3);
+        let projection = match self.is_orthographic {
+            true => Projection::Orthographic { xmag: half_height, ymag: half_height, znear: 0.0, zfar: reach },
+            false => Projection::Perspective {
+                yfov: 2.0 * self.spread.atan(),
+                aspect_ratio: None,
+                znear: self.distance * 1e-3,
+                zfar: None,
+            },
+        };
+        View::new(self.pivot + self.rotation() * DVec3::Z * self.distance, self.rotation(), projection)
+    }
+}

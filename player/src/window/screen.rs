@@ -1,0 +1,103 @@
+//! The window's surface, and drawing to it.
+
+use std::sync::Arc;
+
+use anyhow::{Context, bail};
+use gltf_runtime::glam::DVec2;
+use gltf_runtime::render::{Gpu, Renderer, Settings};
+use gltf_runtime::wgpu::{self, CurrentSurfaceTexture};
+use winit::dpi::PhysicalSize;
+use winit::event_loop::ActiveEventLoop;
+use winit::window::Window;
+
+use crate::session::Session;
+
+pub struct Screen {
+    renderer: Renderer,
+    surface: wgpu::Surface<'static>,
+    configuration: wgpu::SurfaceConfiguration,
+    is_configured: bool,
+    gpu: Gpu,
+    instance: wgpu::Instance,
+    window: Arc<Window>,
+}
+
+impl Screen {
+    pub fn open(event_loop: &ActiveEventLoop, title: &str, size: [u32; 2], settings: Settings) -> anyhow::Result<Self> {
+        let attributes =
+            Window::default_attributes().with_title(title).with_inner_size(PhysicalSize::<u32>::from(size));
+        let window = Arc::new(event_loop.create_window(attributes).context("cannot open a window")?);
+        let display = Box::new(event_loop.owned_display_handle());
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(display));
+        let surface = instance.create_surface(window.clone()).context("cannot draw to the window")?;
+        let gpu = Gpu::open(&instance, Some(&surface))?;
+
+        let mut configuration =
+            surface.get_default_config(&gpu.adapter, 1, 1).context("the GPU cannot draw to the window")?;
+        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        configuration.format = formats.into_iter().find(wgpu::TextureFormat::is_srgb).unwrap_or(configuration.format);
+        configuration.present_mode = wgpu::PresentMode::AutoVsync;
+        let mut renderer = Renderer::new(&gpu.device, &gpu.queue, configuration.format);
+        *renderer.settings_mut() = settings;
+        window.request_redraw();
+        Ok(Self { renderer, surface, configuration, is_configured: false, gpu, instance, window })
+    }
+
+    /// In pixels, and never zero.
+    pub fn size(&self) -> DVec2 {
+        DVec2::from(<[f64; 2]>::from(self.window.inner_size())).max(DVec2::ONE)
+    }
+
+    /// Starts afresh for another scene.
+    pub fn cut_to(&mut self, title: &str) {
+        self.window.set_title(title);
+        self.renderer.reset_exposure();
+    }
+
+    /// Draws a frame if the window can show one now, and asks for the next.
+    pub fn draw(&mut self, session: &Session) -> anyhow::Result<()> {
+        self.window.request_redraw();
+        let Some(frame) = self.acquire()? else {
+            // Nothing waits for the display now, so the loop would spin.
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            return Ok(());
+        };
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        self.renderer.render(
+            session.runtime(),
+            &session.view(),
+            &mut encoder,
+            &frame.texture.create_view(&Default::default()),
+        );
+        self.gpu.queue.submit([encoder.finish()]);
+        self.window.pre_present_notify();
+        self.gpu.queue.present(frame);
+        session.report_drawing_problems(&mut self.renderer);
+        Ok(())
+    }
+
+    fn acquire(&mut self) -> anyhow::Result<Option<wgpu::SurfaceTexture>> {
+        let largest = self.gpu.device.limits().max_texture_dimension_2d;
+        let size = <[u32; 2]>::from(self.window.inner_size()).map(|side| side.min(largest));
+        if size.contains(&0) {
+            return Ok(None);
+        }
+        if !self.is_configured || size != [self.configuration.width, self.configuration.height] {
+            [self.configuration.width, self.configuration.height] = size;
+            self.surface.configure(&self.gpu.device, &self.configuration);
+            self.is_configured = true;
+        }
+        match self.surface.get_current_texture() {
+            CurrentSurfaceTexture::Success(frame) | CurrentSurfaceTexture::Suboptimal(frame) => return Ok(Some(frame)),
+            CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => {}
+            CurrentSurfaceTexture::Outdated => self.is_configured = false,
+            CurrentSurfaceTexture::Lost => {
+                self.surface =
+                    self.instance.create_surface(self.window.clone()).context("the window's surface was lost")?;
+                self.is_configured = false;
+            }
+            CurrentSurfaceTexture::Validation => bail!("the GPU refused to draw to the window"),
+        }
+        Ok(None)
+    }
+}
