@@ -3,9 +3,11 @@
 //! It knows nothing of the runtime, and checks nothing: a test may want a broken file.
 
 mod document;
+mod environment;
 mod graph;
 mod shapes;
 
 pub use document::Gltf;
+pub use environment::{corpus, required};
 pub use graph::{Graph, Input, Node, Variable};
 pub use shapes::Shape;

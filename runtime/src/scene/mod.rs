@@ -21,7 +21,7 @@ pub use picking::{Hit, Ray};
 pub(crate) use pose::Pose;
 pub use view::{View, Viewpoint};
 
-use self::propagate::Propagator;
+use self::propagate::propagate;
 use crate::asset::{Bounds, Model, Transform};
 
 /// The world, and the instances whose nodes live in it.
@@ -35,7 +35,6 @@ pub(crate) struct Scene {
     viewpoint: Option<Viewpoint>,
     /// The viewpoint, as of the last propagation.
     view: Option<View>,
-    propagator: Propagator,
 }
 
 impl Scene {
@@ -84,14 +83,14 @@ impl Scene {
     /// Brings global transforms and inherited flags up to date with all that was written.
     pub fn propagate(&mut self) {
         for state in self.instances.values_mut() {
-            self.propagator.run(&mut self.world, state);
+            propagate(&mut self.world, state);
         }
         self.refresh_view();
     }
 
     pub fn propagate_instance(&mut self, id: Instance) {
         if let Some(state) = self.instances.get_mut(id) {
-            self.propagator.run(&mut self.world, state);
+            propagate(&mut self.world, state);
         }
         self.refresh_view();
     }

@@ -1,45 +1,46 @@
 //! Derives global transforms and inherited flags, for the stale subtrees only.
 
 use glam::DAffine3;
-use hecs::{PreparedQuery, World};
+use hecs::{Entity, World};
 
 use super::{GlobalTransform, Inherited, InstanceState};
 use crate::asset::{NodeFlags, Transform};
 
-type Placed = (&'static Transform, &'static NodeFlags, &'static mut GlobalTransform, &'static mut Inherited);
+type Placed<'a> = (&'a Transform, &'a NodeFlags, &'a mut GlobalTransform, &'a mut Inherited);
 
-/// Holds the query, which would otherwise allocate on every tick.
-#[derive(Default)]
-pub(super) struct Propagator(PreparedQuery<Placed>);
-
-impl Propagator {
-    pub fn run(&mut self, world: &mut World, instance: &mut InstanceState) {
-        if !instance.stale.everything && instance.stale.roots.is_empty() {
-            return;
-        }
-        let mut placed = self.0.view_mut(world);
-        let frame = instance.frame();
-        if let Some((transform, flags, global, inherited)) = frame.and_then(|frame| placed.get_mut(frame)) {
-            (global.0, inherited.0) = (transform.to_affine(), *flags);
-        }
-
-        let InstanceState { model, entities, stale, .. } = instance;
-        let update = |node: usize| {
-            let parent = model.hierarchy.parent(node).map(|parent| entities[parent]).or(frame);
-            let (parent_matrix, parent_flags) = match parent.and_then(|parent| placed.get_mut(parent)) {
-                Some((_, _, global, inherited)) => (global.0, inherited.0),
-                None => (DAffine3::IDENTITY, NodeFlags::ALL),
-            };
-            if let Some((transform, flags, global, inherited)) = placed.get_mut(entities[node]) {
-                global.0 = parent_matrix * model.nodes[node].local_matrix(transform);
-                inherited.0 = parent_flags.and(*flags);
-            }
-        };
-        if std::mem::take(&mut stale.everything) {
-            model.hierarchy.order().iter().copied().for_each(update);
-        } else {
-            model.hierarchy.subtrees(&mut stale.roots).for_each(update);
-        }
-        stale.roots.drain(..).for_each(|node| stale.is_listed[node] = false);
+pub(super) fn propagate(world: &mut World, instance: &mut InstanceState) {
+    if !instance.stale.everything && instance.stale.roots.is_empty() {
+        return;
     }
+    let frame = instance.frame();
+    if let Some((transform, flags, global, inherited)) =
+        frame.and_then(|frame| world.query_one_mut::<Placed>(frame).ok())
+    {
+        (global.0, inherited.0) = (transform.to_affine(), *flags);
+    }
+
+    let InstanceState { model, entities, stale, .. } = instance;
+    // Siblings follow each other, so their parent is looked up once.
+    let (mut parent, mut inheritance) = (None, inheritance_from(world, None));
+    let update = |node: usize| {
+        let own_parent = model.hierarchy.parent(node).map(|parent| entities[parent]).or(frame);
+        if own_parent != parent {
+            (parent, inheritance) = (own_parent, inheritance_from(world, own_parent));
+        }
+        if let Ok((transform, flags, global, inherited)) = world.query_one_mut::<Placed>(entities[node]) {
+            global.0 = inheritance.0 * model.nodes[node].local_matrix(transform);
+            inherited.0 = inheritance.1.and(*flags);
+        }
+    };
+    if std::mem::take(&mut stale.everything) {
+        model.hierarchy.order().iter().copied().for_each(update);
+    } else {
+        model.hierarchy.subtrees(&mut stale.roots).for_each(update);
+    }
+    stale.roots.drain(..).for_each(|node| stale.is_listed[node] = false);
+}
+
+fn inheritance_from(world: &mut World, parent: Option<Entity>) -> (DAffine3, NodeFlags) {
+    let found = parent.and_then(|parent| world.query_one_mut::<(&GlobalTransform, &Inherited)>(parent).ok());
+    found.map_or((DAffine3::IDENTITY, NodeFlags::ALL), |(global, inherited)| (global.0, inherited.0))
 }

@@ -1,4 +1,13 @@
 //! The library's tests, through its public API. They are one binary, because linking is slow.
 
+mod allocation;
+mod animation;
 mod graph;
+mod instances;
+mod loading;
+mod object_model;
+mod picking;
+#[cfg(feature = "render")]
+mod render;
+mod scenario;
 mod support;

@@ -1,0 +1,10 @@
+//! The `player` binary, run as a user runs it.
+
+mod conformance;
+mod render;
+mod showcase;
+mod sim;
+mod support;
+mod test_command;
+#[cfg(target_os = "linux")]
+mod window;

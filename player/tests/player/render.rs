@@ -1,0 +1,52 @@
+//! `player render`.
+
+use gltf_authoring::{Gltf, Shape};
+use serde_json::json;
+
+use crate::support::{DEMO, Folder};
+
+#[test]
+fn it_writes_a_png_or_an_exr_and_reports_what_the_meter_reads() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    let mut gltf = Gltf::new();
+    let strength = json!({ "KHR_materials_emissive_strength": { "emissiveStrength": 300 } });
+    let glow = gltf.add("materials", json!({ "emissiveFactor": [1, 0.25, 0], "extensions": strength }));
+    let mesh = gltf.mesh(&Shape::quad(1.0, 1.0), glow);
+    gltf.root(json!({ "mesh": mesh }));
+    folder.write("a.glb", gltf.to_glb());
+
+    let common =
+        "render a.glb --size 40x20 --eye=0,0,3 --target=0,0,0 --env none --ev100 8 --tonemap none --probe 20,10 --json";
+    let report = folder.run(&format!("{common} -o a.png --background #102030 --frames 2")).expect_status(0).json();
+    assert!(
+        (report["probes"][0][0].as_f64().unwrap() - 300.0).abs() < 0.5
+            && (report["ev100"].as_f64().unwrap() - 8.0).abs() < 1e-5,
+        "{report}"
+    );
+    assert_eq!((&report["ticks"], &report["drawCalls"]), (&json!(0), &json!(1)));
+    assert!(report["timing"]["firstFrameMs"].is_f64() && report["timing"]["frameMs"].is_f64());
+    let png = image::open(folder.path("a.png")).unwrap().into_rgba8();
+    assert_eq!((png.dimensions(), png[(0, 0)].0, png[(20, 10)].0), ((40, 20), [16, 32, 48, 255], [252, 135, 0, 255]));
+
+    folder.run(&format!("{common} -o a.exr")).expect_status(0);
+    let [red, green, ..] = image::open(folder.path("a.exr")).unwrap().into_rgba32f()[(20, 10)].0;
+    assert!((red - 300.0).abs() < 0.5 && (green - 75.0).abs() < 0.25, "{red}, {green}");
+}
+
+#[test]
+fn a_run_that_fails_leaves_the_old_picture() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    folder.write("a.png", "old");
+    for flags in [
+        "-o a.png --probe 1280,0",
+        "-o a.png --size 999999x2",
+        "-o a.png --env gone.hdr",
+        "-o a.png --get /nope",
+        "-o a.tiff",
+        "-o gone/a.png",
+    ] {
+        folder.run_on(&format!("render {flags}"), &[DEMO.as_ref()]).expect_status(2);
+    }
+    assert_eq!(std::fs::read(folder.path("a.png")).unwrap(), b"old");
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
+}

@@ -1,0 +1,131 @@
+//! The real window, on a private X server, driven by a real pointer and keyboard.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+
+use gltf_authoring::{Gltf, Graph, Shape, required};
+use serde_json::json;
+
+use crate::support::Folder;
+
+/// Only a test that is failing waits this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}
+
+pub struct Desktop {
+    player: Process,
+    stderr: Receiver<String>,
+    display: String,
+    _server: Process,
+}
+
+impl Desktop {
+    /// Starts a server, and the player on it with these words.
+    pub fn open(folder: &Folder, words: &str) -> Option<Self> {
+        required(Command::new("xdotool").arg("version").output().map_err(|error| format!("xdotool: {error}")))?;
+        let server = Command::new("Xvfb")
+            .args(["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp"])
+            .stdout(Stdio::piped())
+            .spawn();
+        let mut server = Process(required(server.map_err(|error| format!("Xvfb: {error}")))?);
+        let display = format!(":{}", BufReader::new(server.0.stdout.take()?).lines().next().unwrap().unwrap());
+
+        let mut player = Process(
+            folder
+                .command()
+                .args(words.split_whitespace())
+                .env("DISPLAY", &display)
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap(),
+        );
+        let (sender, stderr) = mpsc::channel();
+        let mut lines = BufReader::new(player.0.stderr.take()?).lines();
+        std::thread::spawn(move || lines.try_for_each(|line| sender.send(line.unwrap())));
+        Some(Self { player, stderr, display, _server: server })
+    }
+
+    pub fn xdotool(&self, words: &str) -> String {
+        let output =
+            Command::new("xdotool").args(words.split_whitespace()).env("DISPLAY", &self.display).output().unwrap();
+        assert!(output.status.success(), "xdotool {words}: {output:?}");
+        String::from_utf8(output.stdout).unwrap().trim().to_owned()
+    }
+
+    /// The rest of the next line on standard error that starts with `start`.
+    #[track_caller]
+    pub fn wait_for(&self, start: &str) -> String {
+        let mut others = Vec::new();
+        while let Ok(line) = self.stderr.recv_timeout(PATIENCE) {
+            match line.strip_prefix(start) {
+                Some(rest) => return rest.to_owned(),
+                None => others.push(line),
+            }
+        }
+        panic!("the player never said {start:?}; it said {others:#?}");
+    }
+
+    pub fn quit(mut self, window: &str) {
+        self.xdotool(&format!("windowfocus --sync {window} key ctrl+q"));
+        let end = std::iter::repeat_with(|| self.stderr.recv_timeout(PATIENCE)).find_map(Result::err);
+        assert_eq!(end, Some(mpsc::RecvTimeoutError::Disconnected), "the player did not quit");
+        assert!(self.player.0.wait().unwrap().success());
+    }
+}
+
+/// A ball that logs when it is hovered, and where the camera is when it is clicked.
+fn ball() -> Gltf {
+    let mut gltf = Gltf::new();
+    let mesh = gltf.mesh(&Shape::sphere(1.0), None);
+    gltf.root(json!({ "mesh": mesh }));
+    let graph = Graph::new();
+    let camera = graph.pointer("get", "/extensions/KHR_interactivity/activeCamera/position", "float3");
+    graph.node("event/onStart").then(graph.log("started"));
+    graph.on_select(0).then(graph.log("clicked from {camera}").input("camera", camera));
+    for way in ["In", "Out"] {
+        graph.on_hover(way, 0).then(graph.log(way));
+    }
+    gltf.graph(&graph).clone()
+}
+
+#[test]
+fn a_user_hovers_clicks_orbits_pans_zooms_resizes_and_quits() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    folder.write("ball.glb", ball().to_glb());
+    let Some(desktop) = Desktop::open(&folder, "ball.glb --size 320x240 --eye 0,0,8 --target 0,0,0") else { return };
+    desktop.wait_for("log: started");
+    let window = desktop.xdotool("search --sync --name ball.glb");
+    let point_at = |x: u32, y: u32| format!("mousemove --window {window} {x} {y}");
+    let camera_after = |words: &str, x, y| -> [f64; 3] {
+        desktop.xdotool(&format!("{words} {} click 1", point_at(x, y)));
+        serde_json::from_str(&desktop.wait_for("log: clicked from ")).unwrap()
+    };
+
+    desktop.xdotool(&point_at(160, 120));
+    desktop.wait_for("log: In");
+    desktop.xdotool(&point_at(10, 10));
+    desktop.wait_for("log: Out");
+    assert_eq!(camera_after("click 1", 160, 120), [0.0, 0.0, 8.0]);
+
+    // Half the height is a quarter turn, and a drag that starts on the ball is no click.
+    let [x, y, z] = camera_after(&format!("mousedown 1 {} mouseup 1", point_at(280, 120)), 160, 120);
+    assert!((x + 8.0).abs() < 1e-6 && y.abs() < 1e-6 && z.abs() < 1e-6, "{x}, {y}, {z}");
+    let [x, ..] = camera_after("click 4", 160, 120);
+    assert!((-7.9..-6.0).contains(&x), "{x}");
+    let [_, y, _] = camera_after(&format!("mousedown 3 {} mouseup 3", point_at(160, 180)), 160, 180);
+    assert!(y > 1.0, "{y}");
+
+    desktop.xdotool(&format!("{} windowsize --sync {window} 640 480 {}", point_at(10, 10), point_at(320, 360)));
+    assert_eq!(camera_after("sleep 0.5", 320, 360)[1], y);
+    desktop.quit(&window);
+}

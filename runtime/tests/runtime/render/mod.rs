@@ -1,0 +1,128 @@
+//! Pictures, checked by their pixels and by a light meter.
+
+mod exposure;
+mod geometry;
+mod light;
+mod materials;
+
+use std::io::Cursor;
+use std::sync::LazyLock;
+
+use gltf_authoring::{Gltf, Shape, required};
+use gltf_runtime::glam::DQuat;
+use gltf_runtime::render::{Background, Environment, Exposure, Gpu, Picture, Renderer, Settings, ToneMapper};
+use gltf_runtime::{Projection, Runtime, View, wgpu};
+use serde_json::{Value as Json, json};
+
+use crate::support::Played;
+
+/// Pictures are this many pixels square.
+const SIDE: u32 = 64;
+const MIDDLE: u32 = SIDE / 2;
+
+/// A renderer and a camera. Unless told otherwise, it looks down −Z at the square from −1 to 1.
+pub struct Studio {
+    pub renderer: Renderer,
+    pub view: View,
+}
+
+impl Studio {
+    pub fn new() -> Option<Self> {
+        static GPU: LazyLock<Option<Gpu>> = LazyLock::new(|| required(Gpu::headless()));
+        let gpu = GPU.as_ref()?;
+        let mut renderer = Renderer::new(&gpu.device, &gpu.queue, wgpu::TextureFormat::Rgba8UnormSrgb);
+        renderer.settings_mut().background = Background::Transparent;
+        Some(Self { renderer, view: facing([0.0, 0.0]) })
+    }
+
+    /// With no light but the scene's, and pixels that are plain luminance.
+    pub fn dark() -> Option<Self> {
+        let mut studio = Self::new()?;
+        let settings = studio.settings();
+        (settings.environment, settings.exposure, settings.tone_mapper) =
+            (Environment::none(), Exposure::Factor(1.0), ToneMapper::None);
+        Some(studio)
+    }
+
+    pub fn settings(&mut self) -> &mut Settings {
+        self.renderer.settings_mut()
+    }
+
+    pub fn draw(&mut self, runtime: &Runtime) -> Picture {
+        self.renderer.capture(runtime, &self.view, SIDE, SIDE).unwrap()
+    }
+
+    /// The first frame of a file.
+    pub fn shoot(&mut self, gltf: &Gltf) -> Picture {
+        self.renderer.reset_exposure();
+        self.draw(&Played::new(gltf).runtime)
+    }
+}
+
+/// A flat view of the 2 m square about a point.
+pub fn facing([x, y]: [f64; 2]) -> View {
+    View::new([x, y, 10.0], DQuat::IDENTITY, Projection::Orthographic { xmag: 1.0, ymag: 1.0, znear: 0.0, zfar: 20.0 })
+}
+
+/// A 2 m square at the origin that faces +Z.
+pub fn wall(material: Json) -> Gltf {
+    let mut gltf = Gltf::new();
+    let material = gltf.add("materials", material);
+    let mesh = gltf.mesh(&Shape::quad(2.0, 2.0), material);
+    gltf.root(json!({ "mesh": mesh }));
+    gltf
+}
+
+pub fn matte(albedo: f64) -> Json {
+    json!({ "pbrMetallicRoughness": { "baseColorFactor": [albedo, albedo, albedo, 1], "metallicFactor": 0 } })
+}
+
+pub fn unlit(color: [f64; 4]) -> Json {
+    json!({ "pbrMetallicRoughness": { "baseColorFactor": color }, "extensions": { "KHR_materials_unlit": {} } })
+}
+
+/// Adds a light that shines down −Z from this far in front of the origin, and returns its node.
+pub fn shine(gltf: &mut Gltf, light: Json, distance: f64) -> usize {
+    let extensions = gltf.light(light);
+    gltf.root(json!({ "translation": [0, 0, distance], "extensions": extensions }))
+}
+
+pub fn encode(width: u32, texels: &[[u8; 4]], format: image::ImageFormat) -> Vec<u8> {
+    let image = image::RgbaImage::from_raw(width, texels.len() as u32 / width, texels.as_flattened().to_vec()).unwrap();
+    let image = image::DynamicImage::from(image);
+    let mut bytes = Cursor::new(Vec::new());
+    if format == image::ImageFormat::Jpeg { image.to_rgb8().into() } else { image }
+        .write_to(&mut bytes, format)
+        .unwrap();
+    bytes.into_inner()
+}
+
+/// Adds a texture with unblended texels, and returns a reference to it.
+pub fn texture(gltf: &mut Gltf, width: u32, texels: &[[u8; 4]]) -> Json {
+    let index = gltf.texture(&encode(width, texels, image::ImageFormat::Png), "image/png");
+    gltf.json["textures"][index]["sampler"] = gltf.add("samplers", json!({ "magFilter": 9728 })).into();
+    json!({ "index": index })
+}
+
+pub fn middle(picture: &Picture) -> [u8; 4] {
+    picture.pixel(MIDDLE, MIDDLE).unwrap()
+}
+
+/// The luminance of each channel in the middle, in cd/m².
+pub fn meter(picture: &Picture) -> [f64; 3] {
+    picture.probe(MIDDLE, MIDDLE).unwrap().map(f64::from)
+}
+
+/// The most that any channel of any pixel differs by.
+pub fn difference(a: &Picture, b: &Picture) -> u8 {
+    a.pixels.as_flattened().iter().zip(b.pixels.as_flattened()).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
+}
+
+#[track_caller]
+pub fn assert_within(share: f64, actual: f64, expected: f64) {
+    assert!(
+        (actual - expected).abs() <= share * expected,
+        "expected {expected} within {}%, got {actual}",
+        share * 100.0
+    );
+}

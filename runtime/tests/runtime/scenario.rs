@@ -1,0 +1,102 @@
+//! Scenario files, run from Rust.
+
+use gltf_authoring::{Gltf, Graph};
+use gltf_runtime::scenario::{Scenario, ScenarioError, Stage};
+use serde_json::json;
+
+/// Runs these steps on two copies of a scene whose `Button` counts clicks and reports them.
+fn run(steps: &str) -> Result<Stage, ScenarioError> {
+    let mut gltf = Gltf::new();
+    gltf.root(json!({ "name": "Button" }));
+    let graph = Graph::new();
+    let (clicks, hovered) = (graph.variable("clicks", 0), graph.variable("hovered", false));
+    let (clicked, add) = (graph.event("clicked", [("count", 0.into())]), graph.event("add", [("amount", 1.into())]));
+    graph.on_select(0).then(clicks.add(1)).then(graph.send(clicked).input("count", clicks.get()));
+    let receive = graph.receive(add);
+    receive.then(clicks.add(receive.output("amount")));
+    graph.on_hover("In", 0).then(hovered.set(true));
+    graph.on_hover("Out", 0).then(hovered.set(false));
+
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.glb"), gltf.graph(&graph).to_glb()).unwrap();
+    let path = folder.path().join("a.scenario.toml");
+    std::fs::write(&path, format!("scene = [\"a.glb\", \"a.glb\"]\nsteps = [\n{steps}\n]")).unwrap();
+    Scenario::open(path)?.run()
+}
+
+#[test]
+fn every_step_does_what_it_says() {
+    let stage = run(r#"
+        { select = "Button" },
+        { expect_variable = "clicks", equals = 0 },
+        { ticks = 1 },
+        { expect_variable = 0, equals = 1 },
+        { expect_event = "clicked", values = { count = 1 } },
+        { expect_no_event = "clicked" },
+        { send = "add", values = { amount = 5 } },
+        { send = "add" },
+        { hover = 0 },
+        { wait = 0.5 },
+        { expect_variable = "clicks", above = 6, below = 7.5 },
+        { expect_variable = "hovered", equals = true },
+        { hover = false },
+        { select = "1:0" },
+        { set_variable = "1:clicks", to = 40 },
+        { set = "1:/nodes/0/scale", to = [2, 2, 2] },
+        { ticks = 29 },
+        { expect_variable = "hovered", equals = false },
+        { expect_event = "1:clicked", values = { count = 41 } },
+        { expect = "1:/nodes/0/scale", equals = [2, 2, 2.05], within = 0.1 },
+        { expect = "/nodes/0/scale", equals = [1, 1, 1] },
+        { expect = "/nodes/0/rotation", equals = [0, 0, 0, -1] },
+    "#);
+    assert_eq!(stage.unwrap().runtime().time(), 1.0);
+}
+
+#[test]
+fn a_failure_gives_the_line_the_time_and_both_values() {
+    let error =
+        run("{ wait = 0.25 },\n{ expect = \"/nodes/0/scale\", equals = [1, 2, 1], within = 0.5 },").unwrap_err();
+    let expected =
+        "a.scenario.toml:4: at 0.250 s: expected /nodes/0/scale to be [1, 2, 1] within 0.5, but it is [1, 1, 1]";
+    assert!(error.to_string().ends_with(expected), "{error}");
+}
+
+#[test]
+fn a_step_that_cannot_hold_fails() {
+    let steps = [
+        (r#"{ expect_variable = "clicks", equals = false }"#, "but it is 0"),
+        (r#"{ expect_variable = "clicks", above = 0 }"#, "above 0"),
+        (r#"{ expect = "/nodes/0/scale", equals = [1, 1] }"#, "but it is"),
+        (r#"{ expect_event = "clicked" }"#, "was not sent"),
+        (r#"{ expect_no_event = "klicked" }"#, "there is no event \"klicked\""),
+        (r#"{ select = 0 }, { ticks = 1 }, { expect_no_event = "clicked" }"#, "sent 1 time"),
+        (
+            r#"{ select = 0 }, { ticks = 1 }, { expect_event = "clicked", values = { count = 2 } }"#,
+            "last had { count = 1 }",
+        ),
+        (r#"{ select = "Buton" }"#, "there are \"Button\""),
+        (r#"{ set = "2:/nodes/0/scale", to = 1 }"#, "there is no file 2"),
+    ];
+    for (step, message) in steps {
+        let error = run(step).unwrap_err();
+        assert!(error.time.is_some() && error.message.contains(message), "{step}: {error}");
+    }
+}
+
+#[test]
+fn a_misspelt_step_is_refused_before_anything_runs() {
+    let steps = [
+        (r#"{ selct = "Button" }"#, "needs one of the keys"),
+        (r#"{ expect = "/nodes/0/scale", equal = 1 }"#, "needs `equals`"),
+        (r#"{ expect = "/nodes/0/scale", equals = 1, whithin = 1 }"#, "`whithin` does not belong"),
+        (r#"{ select = 0, wait = 1 }"#, "`wait` does not belong"),
+        ("{ wait = -1 }", "not negative"),
+        ("{ ticks = 1.5 }", "`ticks`"),
+        ("{ wait = }", ""),
+    ];
+    for (step, message) in steps {
+        let error = run(step).unwrap_err();
+        assert!((error.line, error.time) == (Some(3), None) && error.message.contains(message), "{step}: {error}");
+    }
+}
