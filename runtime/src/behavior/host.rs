@@ -105,6 +105,10 @@ pub(super) struct Site {
 impl Site {
     /// Runs the host's operation, if it has one for this node, and returns the flow that it chose.
     pub fn call(&self, machine: &mut Machine) -> Option<&'static str> {
+        // A block runs to its end even if one of its kernels halts the graph.
+        if machine.has_halted() {
+            return None;
+        }
         let operation = &mut machine.services.operations.0[machine.state.host_operations[self.declaration]?];
         if operation.is_action != self.is_action {
             return None;

@@ -89,6 +89,10 @@ impl<'a> Machine<'a> {
         self.fuel = -1;
     }
 
+    pub fn has_halted(&self) -> bool {
+        self.state.halt.is_some()
+    }
+
     /// Runs a flow, and all that it leads to, to the end.
     pub(super) fn run(&mut self, mut next: Flow) {
         let program = self.program;

@@ -57,6 +57,26 @@ impl Draft {
         (self.origins, self.notes)
     }
 
+    /// The path of a node's first index that lies past the end of its array.
+    pub fn dangling_index(&self) -> Option<String> {
+        let dangles =
+            |index: &Value, array: &[Value]| usize::from_json(index).is_some_and(|index| index >= array.len());
+        for (index, node) in self.nodes.iter().enumerate() {
+            if dangles(&node["declaration"], &self.declarations) {
+                return Some(format!("nodes/{index}/declaration"));
+            }
+            let links =
+                [("values", "node", &self.nodes), ("values", "type", &self.types), ("flows", "node", &self.nodes)];
+            for (section, key, array) in links {
+                if node[section].as_object().is_some_and(|links| links.values().any(|link| dangles(&link[key], array)))
+                {
+                    return Some(format!("nodes/{index}/{section}"));
+                }
+            }
+        }
+        None
+    }
+
     pub fn note(&mut self, change: &'static str) {
         if !self.notes.contains(&change) {
             self.notes.push(change);

@@ -20,6 +20,14 @@ impl Handler {
     pub fn node_socket(&self) -> &'static str {
         self.outputs[0].0
     }
+
+    /// Whether a declaration has today's sockets and no others.
+    fn is_current(&self, draft: &Draft, declaration: &Value) -> bool {
+        let declared = &declaration["outputValueSockets"];
+        declaration["extension"] == self.extension
+            && declared.as_object().is_some_and(|sockets| sockets.len() == self.outputs.len())
+            && self.outputs.iter().all(|(id, ty)| draft.signature(&declared[id]["type"]) == *ty)
+    }
 }
 
 const fn hover(op: &'static str) -> Handler {
@@ -50,11 +58,17 @@ const HANDLERS: [Handler; 3] = [
     hover("event/onHoverOut"),
 ];
 
-pub(super) fn handler(declaration: &Value) -> Option<&'static Handler> {
+fn handler(declaration: &Value) -> Option<&'static Handler> {
     let extension = declaration["extension"].as_str();
     HANDLERS
         .iter()
         .find(|handler| declaration["op"] == handler.op && extension.is_none_or(|name| name == handler.extension))
+}
+
+/// A node's handler, once declarations are upgraded. One that could not be is a no-op, and is left alone.
+pub(super) fn handler_of(draft: &Draft, node: usize) -> Option<&'static Handler> {
+    let declaration = draft.declaration(node);
+    handler(declaration).filter(|handler| handler.is_current(draft, declaration))
 }
 
 pub(super) fn upgrade(draft: &mut Draft) {
@@ -62,12 +76,12 @@ pub(super) fn upgrade(draft: &mut Draft) {
         upgrade_declaration(draft, index);
     }
     for (reader, id, (node, socket)) in draft.links() {
-        if let Some(handler) = handler(draft.declaration(node)).filter(|handler| handler.older_socket == socket) {
+        if let Some(handler) = handler_of(draft, node).filter(|handler| handler.older_socket == socket) {
             draft.nodes[reader]["values"][&id]["socket"] = handler.node_socket().into();
         }
     }
     for node in 0..draft.nodes.len() {
-        if handler(draft.declaration(node)).is_some() {
+        if handler_of(draft, node).is_some() {
             upgrade_stop_propagation(draft, node);
         }
     }
@@ -83,10 +97,8 @@ fn upgrade_declaration(draft: &mut Draft, index: usize) {
         |known: &[(&str, &str)], id: &str, socket: &Value| known.contains(&(id, draft.signature(&socket["type"])));
     let former = [(handler.index_socket, "int"), (handler.older_socket, "ref")];
 
-    let current = declared.iter().filter(|(id, socket)| among(handler.outputs, id, socket)).count();
-    let is_current = current == handler.outputs.len() && !declaration["extension"].is_null();
     let is_known = declared.iter().all(|(id, socket)| among(handler.outputs, id, socket) || among(&former, id, socket));
-    if is_current || !is_known {
+    if handler.is_current(draft, declaration) || !is_known {
         return;
     }
     let outputs = handler.outputs.iter().map(|(id, ty)| (id.to_string(), json!({ "type": draft.type_index(ty) })));

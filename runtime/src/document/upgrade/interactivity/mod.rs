@@ -22,7 +22,14 @@ pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Opt
     let index = extension.get("graph").map_or(Some(0), usize::from_json)?;
     let graph = extension.get_mut("graphs")?.get_mut(index)?.as_object_mut()?;
 
+    let pointer = format!("/extensions/KHR_interactivity/graphs/{index}");
     let mut draft = Draft::open(graph)?;
+    // An upgrade appends to the arrays, and that would give such an index something to refer to.
+    if let Some(path) = draft.dangling_index() {
+        report.warn(Diagnostic::new(format!("{pointer}/{path}"), "an index is out of range, so nothing is upgraded"));
+        draft.close(graph);
+        return None;
+    }
     let predates_references = !draft.has_type("ref");
     literals::upgrade(&mut draft);
     renames::upgrade(&mut draft);
@@ -33,7 +40,6 @@ pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Opt
     order::sort(&mut draft);
 
     let (origins, notes) = draft.close(graph);
-    let pointer = format!("/extensions/KHR_interactivity/graphs/{index}");
     for note in &notes {
         report.warn(Diagnostic::new(&pointer, format!("upgraded from a draft of KHR_interactivity: {note}")));
     }

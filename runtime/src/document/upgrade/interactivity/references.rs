@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use serde_json::{Map, Value, json};
 
 use super::draft::{Draft, Socket, element, source};
-use super::handlers::handler;
+use super::handlers::handler_of;
 use crate::document::FromJson;
 
 const INDEX_SOCKETS: &str = "node, animation and delay indices are references";
@@ -122,18 +122,18 @@ fn reference_sockets(draft: &Draft) -> HashSet<Socket> {
 }
 
 fn animation_reference(draft: &mut Draft, index: Value, animations: usize) -> Value {
-    let null = json!({ "type": draft.type_index("ref") });
+    let nothing = json!({ "type": draft.type_index("ref") });
     if source(&index).is_none() {
         let index = index.get("value").map_or(Some(0), |value| usize::from_json(&value[0]));
-        return index.map_or(null, |index| draft.constant("ref", format!("/animations/{index}")));
+        return index.map_or(nothing, |index| draft.constant("ref", format!("/animations/{index}")));
     }
     if animations == 0 {
-        return null;
+        return nothing;
     }
     if draft.nodes.len() + animations > MAX_SPELLED_NODES {
         return convert(draft, "ref/animationAt", ("int", "ref"), index);
     }
-    let mut values = json!({ "selection": index, "default": null });
+    let mut values = json!({ "selection": index, "default": nothing });
     for animation in 0..animations {
         values[animation.to_string()] = draft.constant("ref", format!("/animations/{animation}"));
     }
@@ -163,7 +163,7 @@ fn upgrade_index_outputs(draft: &mut Draft, outline: &Outline) {
     let mut converted: HashMap<usize, Value> = HashMap::new();
     let mut spelled = 0;
     for (reader, id, (node, socket)) in draft.links() {
-        let handler = handler(draft.declaration(node)).filter(|handler| handler.index_socket == socket);
+        let handler = handler_of(draft, node).filter(|handler| handler.index_socket == socket);
         let is_delay = socket == "lastDelayIndex" && draft.op(node) == "flow/setDelay";
         if handler.is_none() && !is_delay {
             continue;
