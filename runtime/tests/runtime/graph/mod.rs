@@ -1,1 +1,22 @@
 //! KHR_interactivity, operation by operation, from the text of its specification.
+
+#[macro_use]
+mod harness;
+
+mod animation;
+mod arithmetic;
+mod drafts;
+mod events;
+mod flow;
+mod geometry;
+mod host;
+mod interaction;
+mod interpolation;
+mod limits;
+mod logic;
+mod oddities;
+mod pointers;
+mod random_graphs;
+mod rejections;
+mod time;
+mod variables;
