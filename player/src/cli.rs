@@ -38,6 +38,9 @@ pub enum Command {
 
 #[derive(Args, Clone)]
 pub struct WindowArgs {
+    /// Add no ground plane, even if bodies have nothing to land on
+    #[arg(long, conflicts_with = "ground")]
+    pub no_ground: bool,
     #[command(flatten)]
     pub scene: SceneArgs,
     #[command(flatten)]
@@ -142,6 +145,12 @@ pub struct SceneArgs {
     /// The vertical field of view from --eye [default: 45]
     #[arg(long, value_name = "DEGREES", value_parser = field_of_view, requires = "eye")]
     pub yfov: Option<f64>,
+    /// Add a ground plane for bodies to land on [default: only in a window, if nothing else is fixed]
+    #[arg(long)]
+    pub ground: bool,
+    /// Report colliders that touch and part, as triggers always are
+    #[arg(long)]
+    pub contacts: bool,
     /// Print each flow that the graph runs, to standard error
     #[arg(long)]
     pub trace: bool,
@@ -187,6 +196,9 @@ pub struct PictureArgs {
     /// Samples per pixel [default: 4]
     #[arg(long, value_name = "1|4", value_parser = ["1", "4"], hide_possible_values = true)]
     pub msaa: Option<String>,
+    /// Outline the colliders and triggers
+    #[arg(long)]
+    pub colliders: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -37,6 +37,7 @@ impl PictureArgs {
         settings.environment_intensity = self.env_intensity;
         settings.background = self.background.unwrap_or(settings.background);
         settings.msaa = self.msaa.as_deref() != Some("1");
+        settings.collider_outlines = self.colliders;
         Ok(settings)
     }
 }

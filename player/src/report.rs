@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use anyhow::Context;
+use gltf_runtime::hecs::Entity;
 use gltf_runtime::scenario::ScenarioError;
-use gltf_runtime::{Event, EventKind, GraphStatus, Value};
+use gltf_runtime::{Event, EventKind, GraphStatus, Node, Value};
 use serde_json::{Map, Value as Json, json};
 
 use crate::cli::ReportArgs;
@@ -37,7 +38,7 @@ impl Report {
             "stateHash": format!("{:016x}", runtime.state_hash()),
             "values": args.get.iter().map(read).collect::<anyhow::Result<Map<_, _>>>()?,
             "variables": runtime.variables(first).map(|(name, value)| json!({ "name": name, "value": value })).collect::<Json>(),
-            "events": history.events.iter().filter_map(|(file, event)| Some(from_file(*file, describe(event)?))).collect::<Json>(),
+            "events": history.events.iter().filter_map(|(file, event)| Some(from_file(*file, describe(event, session)?))).collect::<Json>(),
             "earlierEvents": history.earlier_events,
             "warnings": history.warnings.iter().map(|(file, warning)| from_file(*file, json!(warning))).collect::<Json>(),
             "timing": {
@@ -93,10 +94,32 @@ impl Report {
     }
 }
 
-fn describe(event: &Event) -> Option<Json> {
-    let EventKind::Custom { id, values, .. } = &event.kind else { return None };
-    let values: Map<_, _> = values.iter().map(|(id, value)| (id.clone(), json!(value))).collect();
-    Some(json!({ "tick": event.tick, "kind": "custom", "id": id, "values": values }))
+fn describe(event: &Event, session: &Session) -> Option<Json> {
+    // A node's index; with its file's number before it if that is not the event's; null for the ground plane.
+    let name = |entity: &Entity| {
+        let node = session.runtime().world().get::<&Node>(*entity).ok()?;
+        let file = session.instances.iter().position(|known| *known == node.instance())?;
+        let home = session.instances.iter().position(|known| *known == event.instance).unwrap_or(0);
+        Some(if file == home { json!(node.index()) } else { json!(format!("{file}:{}", node.index())) })
+    };
+    let tick = event.tick;
+    let crossing =
+        |kind, trigger, node| json!({ "tick": tick, "kind": kind, "trigger": name(trigger), "node": name(node) });
+    Some(match &event.kind {
+        EventKind::Custom { id, values, .. } => {
+            let values: Map<_, _> = values.iter().map(|(id, value)| (id.clone(), json!(value))).collect();
+            json!({ "tick": tick, "kind": "custom", "id": id, "values": values })
+        }
+        EventKind::TriggerEnter { trigger, node, .. } => crossing("triggerEnter", trigger, node),
+        EventKind::TriggerExit { trigger, node, .. } => crossing("triggerExit", trigger, node),
+        EventKind::ContactBegin { nodes, speed, .. } => {
+            json!({ "tick": tick, "kind": "contactBegin", "nodes": nodes.each_ref().map(name), "speed": speed })
+        }
+        EventKind::ContactEnd { nodes, .. } => {
+            json!({ "tick": tick, "kind": "contactEnd", "nodes": nodes.each_ref().map(name) })
+        }
+        _ => return None,
+    })
 }
 
 pub fn milliseconds(duration: Duration) -> f64 {

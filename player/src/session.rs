@@ -17,6 +17,7 @@ pub struct Session {
     pub stage: Stage,
     /// One for each file.
     pub instances: Vec<Instance>,
+    ground: Option<Instance>,
     scenario: Option<Scenario>,
     history: Arc<Mutex<History>>,
     pub load_time: Duration,
@@ -31,6 +32,7 @@ pub struct History {
     pub earlier_events: u64,
     pub warnings: Vec<(usize, Diagnostic)>,
     file_names: Vec<String>,
+    keeps_contacts: bool,
 }
 
 impl LoadArgs {
@@ -51,7 +53,7 @@ impl Session {
         let began = Instant::now();
         let mut runtime = Runtime::with_seed(seed);
         runtime.set_tracing(args.trace);
-        let mut history = History::default();
+        let mut history = History { keeps_contacts: args.contacts, ..History::default() };
         for (number, file) in files.iter().enumerate() {
             let asset = args.loading.loader().open(file)?;
             history.file_names.push(asset.name().to_owned());
@@ -62,6 +64,7 @@ impl Session {
         }
 
         let instances: Vec<Instance> = runtime.instances().collect();
+        let ground = (args.ground || scenario.as_ref().is_some_and(Scenario::has_ground)).then(|| runtime.add_ground());
         let mut stage = Stage::new(runtime, dt);
         for key in &args.animation {
             let (instance, clip) = stage.resolve_key(key)?;
@@ -77,7 +80,7 @@ impl Session {
         stage.observe(move |event| {
             lock(&shared).record(numbered.iter().position(|known| *known == event.instance).unwrap_or(0), event)
         });
-        let mut session = Self { stage, instances, scenario, history, load_time, tick_time: Duration::ZERO };
+        let mut session = Self { stage, instances, ground, scenario, history, load_time, tick_time: Duration::ZERO };
         session.aim_camera(args, aspect_ratio)?;
         Ok(session)
     }
@@ -104,6 +107,15 @@ impl Session {
         };
         self.stage.runtime_mut().set_camera(viewpoint);
         Ok(())
+    }
+
+    /// Adds the ground plane, or takes it away.
+    pub fn toggle_ground(&mut self) {
+        let runtime = self.stage.runtime_mut();
+        match self.ground.take() {
+            Some(ground) => drop(runtime.despawn(ground)),
+            None => self.ground = Some(runtime.add_ground()),
+        }
     }
 
     pub fn runtime(&self) -> &Runtime {
@@ -159,6 +171,7 @@ impl History {
                 terminal::note(format_args!("trace: tick {}: node {node} {operation} {socket}", event.tick));
             }
             EventKind::Halted(cause) => self.warn(file, cause.clone()),
+            EventKind::ContactBegin { .. } | EventKind::ContactEnd { .. } if !self.keeps_contacts => {}
             _ => {
                 if self.events.len() == KEPT_EVENTS {
                     self.events.pop_front();

@@ -92,6 +92,9 @@ pub enum Error {
     /// The instance has no behavior graph, or its graph was rejected.
     #[error("the instance has no behavior graph")]
     NoGraph,
+    /// Neither the node nor any of its ancestors has a motion or a collider.
+    #[error("the node is not part of a physics body")]
+    NoBody,
 }
 
 fn list_known(names: &[String]) -> String {

@@ -3,6 +3,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use glam::DVec3;
+use hecs::Entity;
+
 use crate::error::Diagnostic;
 use crate::scene::Instance;
 use crate::value::{Value, Word};
@@ -42,6 +45,44 @@ pub enum EventKind {
     /// A graph went over one of its [`Limits`](crate::Limits), or a host's operation failed.
     /// That graph has stopped for good, and the rest of the scene goes on.
     Halted(Diagnostic),
+    /// A solid collider began to overlap a trigger. The event's instance is the trigger's.
+    #[non_exhaustive]
+    TriggerEnter {
+        /// The trigger's node; for a compound trigger, the outermost.
+        trigger: Entity,
+        /// The collider's node.
+        node: Entity,
+        /// The node whose motion the collider belongs to, if it has one.
+        body: Option<Entity>,
+    },
+    /// A solid collider left the last part of a trigger, or one of the two was despawned.
+    #[non_exhaustive]
+    TriggerExit {
+        /// The trigger's node.
+        trigger: Entity,
+        /// The collider's node.
+        node: Entity,
+        /// The node whose motion the collider belongs to, if it has one.
+        body: Option<Entity>,
+    },
+    /// Two solid colliders came into contact. The event's instance is the first's.
+    #[non_exhaustive]
+    ContactBegin {
+        /// The colliders' nodes.
+        nodes: [Entity; 2],
+        /// Where, in the world's space.
+        point: DVec3,
+        /// From the first collider toward the second.
+        normal: DVec3,
+        /// How fast they were closing, in m/s.
+        speed: f64,
+    },
+    /// Two solid colliders parted, or one was despawned.
+    #[non_exhaustive]
+    ContactEnd {
+        /// The colliders' nodes, in the order that the contact began with.
+        nodes: [Entity; 2],
+    },
     /// A graph activated a node. Reported only while [tracing](crate::Runtime::set_tracing).
     #[non_exhaustive]
     Flow {
@@ -60,7 +101,7 @@ pub(crate) trait EventFormat: Send + Sync {
 }
 
 enum Content {
-    Ready(Box<EventKind>),
+    Ready(EventKind),
     Packed(Arc<dyn EventFormat>, usize),
 }
 
@@ -79,7 +120,7 @@ pub(crate) struct Outbox {
 
 impl Outbox {
     pub fn push(&mut self, instance: Instance, kind: EventKind) {
-        self.enqueue(instance, Content::Ready(Box::new(kind)));
+        self.enqueue(instance, Content::Ready(kind));
     }
 
     pub fn push_packed(&mut self, instance: Instance, format: Arc<dyn EventFormat>, words: impl Iterator<Item = Word>) {
@@ -102,7 +143,7 @@ impl Outbox {
         let mut words = self.words.drain(..);
         self.events.drain(..).map(move |(tick, instance, content)| {
             let kind = match content {
-                Content::Ready(kind) => *kind,
+                Content::Ready(kind) => kind,
                 Content::Packed(format, width) => format.unpack(&words.by_ref().take(width).collect::<Vec<_>>()),
             };
             Event { tick, instance, kind }

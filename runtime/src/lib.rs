@@ -1,7 +1,7 @@
 //! An embeddable real-time runtime for interactive glTF scenes.
 //!
-//! A file's looks, animation and logic (KHR_interactivity) run with no game code: inside your game,
-//! on your device and in your loop, or headless in a test, the same on every run.
+//! A file's looks, animation, logic (KHR_interactivity) and physics run with no game code: inside your
+//! game, on your device and in your loop, or headless in a test, the same on every run.
 //!
 //! Its goals, in order: be right by the specifications; open the files that people really have;
 //! be deterministic; be fast; keep the API small.
@@ -34,6 +34,7 @@
 //!
 //! # Features
 //!
+//! - `physics` (default): rigid bodies, joints and vehicles, through rapier3d.
 //! - `render` (default): the wgpu renderer and the image decoders. Without it, the crate needs no
 //!   system library.
 
@@ -55,6 +56,8 @@ mod event;
 mod property;
 
 mod animation;
+#[cfg(feature = "physics")]
+pub mod physics;
 
 mod behavior;
 

@@ -21,6 +21,8 @@ sources! {
     SKY = ["frame.wgsl", "fullscreen.wgsl", "sky.wgsl"];
     /// Tone maps the picture into the host's target.
     OUTPUT = ["fullscreen.wgsl", "tone_mapping.wgsl", "output.wgsl"];
+    /// Draws coloured lines.
+    OUTLINE = ["outline.wgsl"];
     /// Halves an image.
     MIPMAP = ["fullscreen.wgsl", "mipmap.wgsl"];
     /// Turns a panorama into cube maps for lighting.

@@ -319,7 +319,7 @@ impl<'a> Variable<'a> {
     }
 
     /// A node that adds to the variable.
-    pub fn add(self, amount: impl Into<Input>) -> Node<'a> {
+    pub fn increase(self, amount: impl Into<Input>) -> Node<'a> {
         self.set(self.graph.math("add", [self.get(), amount.into()]))
     }
 }

@@ -152,7 +152,7 @@ fn await_verdict(stage: &mut Stage, instance: Instance, oracle: &Oracle) -> anyh
             None => runtime.hover(Aim::NOTHING),
         }
 
-        let needed = asked_for.map(|seconds| seconds.max(0.0).min(MAX_SECONDS));
+        let needed = asked_for.map(|seconds| if seconds > 0.0 { seconds.min(MAX_SECONDS) } else { 0.0 });
         let deadline = needed.map_or(DEFAULT_SECONDS, |seconds| seconds + GRACE_SECONDS);
         if runtime.time() > if verdict.is_some() { needed.unwrap_or(0.0) } else { deadline } {
             return Ok(verdict

@@ -1,7 +1,9 @@
 //! `player FILE`: the window and its loop.
 
 mod controls;
+mod grab;
 mod orbit;
+mod pilot;
 mod screen;
 
 use std::path::PathBuf;
@@ -58,7 +60,12 @@ pub fn run(args: &WindowArgs) -> anyhow::Result<Verdict> {
 
 fn open(args: &WindowArgs) -> anyhow::Result<Session> {
     let seed = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u32);
-    Session::open(&args.scene, args.picture.aspect_ratio(), seed.into())
+    let mut session = Session::open(&args.scene, args.picture.aspect_ratio(), seed.into())?;
+    // A scenario must do here what it does headless.
+    if !args.no_ground && args.scene.scenario.is_none() && session.runtime().lacks_ground() {
+        session.toggle_ground();
+    }
+    Ok(session)
 }
 
 impl App {
@@ -78,8 +85,7 @@ impl App {
         let elapsed =
             self.last_frame.replace(now).map_or(0.0, |last| (now - last).as_secs_f64().min(LONGEST_TICK_SECONDS));
         if self.ticks_left != Some(0) {
-            self.controls.hover(&mut self.session, screen.size());
-            self.session.stage.tick_by(self.args.scene.dt.unwrap_or(elapsed));
+            self.controls.tick(&mut self.session, screen.size(), self.args.scene.dt.unwrap_or(elapsed));
             self.ticks_left = self.ticks_left.map(|ticks| ticks - 1);
         }
         screen.draw(&self.session)?;
@@ -114,6 +120,10 @@ impl App {
             event => match self.controls.handle(&event, &mut self.session, size) {
                 Some(Request::Quit) => event_loop.exit(),
                 Some(Request::ResetCamera) => self.session.aim_camera(&self.args.scene, size.x / size.y)?,
+                Some(Request::ToggleGround) => self.session.toggle_ground(),
+                Some(Request::ToggleColliders) => {
+                    self.screen.iter_mut().for_each(|it| it.settings_mut().collider_outlines ^= true)
+                }
                 None => {}
             },
         }

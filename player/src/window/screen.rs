@@ -48,6 +48,10 @@ impl Screen {
         DVec2::from(<[f64; 2]>::from(self.window.inner_size())).max(DVec2::ONE)
     }
 
+    pub fn settings_mut(&mut self) -> &mut Settings {
+        self.renderer.settings_mut()
+    }
+
     /// Starts afresh for another scene.
     pub fn cut_to(&mut self, title: &str) {
         self.window.set_title(title);

@@ -15,7 +15,7 @@ fn counter() -> Folder {
     graph.variable("node", gltf_authoring::Input::reference("/nodes/0"));
     let event = graph.event("tick", [("count", 0.into())]);
     graph.node("event/onStart").then(graph.log("\u{1b}[2Jhello\nforged"));
-    graph.node("event/onTick").then(count.add(1)).then(graph.send(event).input("count", count.get()));
+    graph.node("event/onTick").then(count.increase(1)).then(graph.send(event).input("count", count.get()));
     let folder = Folder::new();
     folder.write("a.glb", gltf.graph(&graph).to_glb());
     folder

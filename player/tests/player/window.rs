@@ -98,6 +98,49 @@ fn ball() -> Gltf {
     gltf.graph(&graph).clone()
 }
 
+/// A sled with a thruster, in the air. It keeps logging where it and the camera are.
+fn sled() -> Gltf {
+    let mut gltf = Gltf::new();
+    let mesh = gltf.mesh(&Shape::cuboid([2.0; 3]), None);
+    gltf.add("extensions/OMI_physics_shape/shapes", json!({ "type": "box", "box": { "size": [2, 2, 2] } }));
+    gltf.add("extensions/OMI_vehicle_thruster/thrusters", json!({ "maxForce": 20 }));
+    let body =
+        json!({ "motion": { "type": "dynamic", "inertiaDiagonal": [1e6, 1e6, 1e6] }, "collider": { "shape": 0 } });
+    gltf.root(json!({ "mesh": mesh, "translation": [0, 1.2, 0], "extensions": { "OMI_physics_body": body, "OMI_vehicle_body": {} } }));
+    gltf.child(0, json!({ "extensions": { "OMI_vehicle_thruster": { "thruster": 0 } } }));
+
+    let graph = Graph::new();
+    let (first, report) = (graph.node("event/onTick"), graph.node("flow/throttle").input("duration", 0.25));
+    let read = |pointer| graph.pointer("get", pointer, "float3");
+    let (at, camera) = (read("/nodes/0/translation"), read("/extensions/KHR_interactivity/activeCamera/position"));
+    first.then(report).flow("out", graph.log("[{at}, {camera}]").input("at", at).input("camera", camera));
+    gltf.graph(&graph).clone()
+}
+
+#[test]
+fn a_user_drags_a_body_drives_it_and_takes_the_ground_away() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    folder.write("sled.glb", sled().to_glb());
+    let words = "sled.glb --size 160x120 --eye 0,1,-12 --target 0,1,0 --dt 0.02";
+    let Some(desktop) = Desktop::open(&folder, words) else { return };
+    let until = |what: &str, holds: &dyn Fn([[f64; 3]; 2]) -> bool| {
+        let mut reports = (0..400).map(|_| serde_json::from_str(&desktop.wait_for("log: ")).unwrap());
+        assert!(reports.any(holds), "{what}");
+    };
+    until("it lands", &|[at, _]| (at[1] - 1.0).abs() < 0.01);
+    let window = desktop.xdotool("search --sync --name sled.glb");
+
+    desktop.xdotool(&format!("windowfocus --sync {window} key c mousemove --window {window} 80 60 mousedown 1 mousemove --window {window} 80 20"));
+    until("it is lifted, and the camera stays", &|[at, camera]| at[1] > 3.0 && camera == [0.0, 1.0, -12.0]);
+    desktop.xdotool("mouseup 1 keydown w");
+    until("it drives off, and the camera follows", &|[at, camera]| {
+        at[0].hypot(at[2]) > 20.0 && (camera[0] - at[0]).hypot(camera[2] - at[2]) < 8.0
+    });
+    desktop.xdotool("keyup w key g");
+    until("it falls", &|[at, _]| at[1] < -20.0);
+    desktop.quit(&window);
+}
+
 #[test]
 fn a_user_hovers_clicks_orbits_pans_zooms_resizes_and_quits() {
     let Some(folder) = Folder::with_gpu() else { return };

@@ -23,6 +23,22 @@ const SUPPORTED: &[&str] = &[
     "KHR_xmp_json_ld",
 ];
 
+/// Those that are played with the `physics` feature.
+pub(crate) const PHYSICS: &[&str] = &[
+    "KHR_implicit_shapes",
+    "KHR_physics_rigid_bodies",
+    "OMI_physics_body",
+    "OMI_physics_gravity",
+    "OMI_physics_joint",
+    "OMI_physics_shape",
+    "OMI_seat",
+    "OMI_spawn_point",
+    "OMI_vehicle_body",
+    "OMI_vehicle_hover_thruster",
+    "OMI_vehicle_thruster",
+    "OMI_vehicle_wheel",
+];
+
 pub(super) fn check_version(root: &Object) -> Checked<()> {
     let asset = root.required_object("asset")?;
     let parse = |key: &str, text: &str| {
@@ -44,7 +60,11 @@ pub(super) fn check_version(root: &Object) -> Checked<()> {
 
 /// Refuses a file that requires what is not supported, and warns of what it merely uses.
 pub(super) fn enabled(root: &Object, from_host: &[String], report: &mut Report) -> Checked<BTreeSet<String>> {
-    let is_supported = |name: &str| SUPPORTED.contains(&name) || from_host.iter().any(|known| known == name);
+    let is_supported = |name: &str| {
+        SUPPORTED.contains(&name)
+            || cfg!(feature = "physics") && PHYSICS.contains(&name)
+            || from_host.iter().any(|known| known == name)
+    };
     let required: Vec<&str> = root.list("extensionsRequired")?;
     if let Some(index) = required.iter().position(|name| !is_supported(name)) {
         let message = format!("the file requires the extension {}, which is not supported", required[index]);

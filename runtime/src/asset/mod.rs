@@ -6,7 +6,7 @@ mod accessor;
 mod bounds;
 mod camera;
 mod clip;
-mod extensions;
+pub(crate) mod extensions;
 mod hierarchy;
 mod light;
 mod material;
@@ -130,6 +130,14 @@ impl Model {
     /// The scene to show unless another is asked for. With none, every root node is shown.
     pub fn first_scene(&self) -> Option<usize> {
         self.default_scene.or((!self.scenes.is_empty()).then_some(0))
+    }
+
+    /// The nodes of a scene, in depth-first order; with no scene, all of them.
+    pub fn scene_nodes(&self, scene: Option<usize>) -> Vec<usize> {
+        match scene {
+            Some(scene) => self.hierarchy.subtrees(&mut self.scenes[scene].roots.clone()).collect(),
+            None => self.hierarchy.order().to_vec(),
+        }
     }
 
     /// A node's primitives, each with its vertices.

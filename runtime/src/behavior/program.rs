@@ -75,6 +75,9 @@ pub(super) enum Trigger {
     Tick,
     /// By index into [`Program::events`].
     Custom(usize),
+    /// By the trigger's node, and whether it is entered.
+    #[cfg(feature = "physics")]
+    Crossing(usize, bool),
     /// These three by the glTF node that the handler is on.
     Select(usize),
     HoverIn(usize),

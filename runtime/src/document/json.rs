@@ -92,6 +92,13 @@ impl<'a> Object<'a> {
         Self { fields, pointer: String::new() }
     }
 
+    /// Stands in for an object that is absent, so that its defaults apply.
+    #[cfg(feature = "physics")]
+    pub fn empty(pointer: String) -> Self {
+        static NOTHING: std::sync::LazyLock<Map<String, Value>> = std::sync::LazyLock::new(Map::new);
+        Self { fields: &NOTHING, pointer }
+    }
+
     fn at(value: &'a Value, pointer: String) -> Checked<Self> {
         match value.as_object() {
             Some(fields) => Ok(Self { fields, pointer }),

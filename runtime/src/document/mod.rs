@@ -34,9 +34,7 @@ impl Document {
             Err(error) => return Err(Diagnostic::new("", format!("invalid JSON: {error}"))),
         };
         let mut document = Self { json, blob, graph_node_origins: None };
-        if !report.is_strict() {
-            upgrade::upgrade(&mut document, report);
-        }
+        upgrade::upgrade(&mut document, report)?;
         Ok(document)
     }
 

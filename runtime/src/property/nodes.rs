@@ -15,13 +15,13 @@ pub(super) fn define(model: &mut ObjectModel) {
     model.mutable(
         "/nodes/{}/translation",
         |instance, [node, ..]| Some(instance.component::<Transform>(node)?.translation),
-        |instance, [node, ..]| Some(&mut instance.transform_mut(node)?.translation),
+        |instance, [node, ..]| instance.translation_mut(node),
     );
     model
         .mutable(
             "/nodes/{}/rotation",
             |instance, [node, ..]| Some(instance.component::<Transform>(decomposed(&instance.model, node)?)?.rotation),
-            |instance, [node, ..]| Some(&mut instance.transform_mut(decomposed(&instance.model, node)?)?.rotation),
+            |instance, [node, ..]| instance.rotation_mut(decomposed(&instance.model, node)?),
         )
         .is_rotation = true;
     model.mutable(

@@ -65,11 +65,20 @@ impl ObjectModel {
         read: impl Fn(InstanceRef, Indices) -> Option<T> + Send + Sync + 'static,
         field: impl for<'a> Fn(&'a mut InstanceMut, Indices) -> Option<&'a mut T> + Send + Sync + 'static,
     ) -> &mut Definition {
+        self.computed(template, read, move |instance, indices, value| {
+            field(instance, indices).map(|held| *held = value)
+        })
+    }
+
+    /// A property whose writing is more than storing it.
+    pub fn computed<T: Packed>(
+        &mut self,
+        template: &str,
+        read: impl Fn(InstanceRef, Indices) -> Option<T> + Send + Sync + 'static,
+        write: impl Fn(&mut InstanceMut, Indices, T) -> Option<()> + Send + Sync + 'static,
+    ) -> &mut Definition {
         let definition = self.read_only(template, read);
-        definition.write = Some(Box::new(move |instance, indices, words| {
-            *field(instance, indices)? = T::load(words);
-            Some(())
-        }));
+        definition.write = Some(Box::new(move |instance, indices, words| write(instance, indices, T::load(words))));
         definition
     }
 

@@ -25,6 +25,8 @@ mod gpu;
 mod lights;
 mod mipmaps;
 mod objects;
+#[cfg(feature = "physics")]
+mod outlines;
 mod output;
 mod pipelines;
 mod resources;
@@ -69,6 +71,8 @@ pub struct Renderer {
     meter: Meter,
     targets: Option<Targets>,
     output: Output,
+    #[cfg(feature = "physics")]
+    outlines: outlines::Outlines,
 }
 
 /// What one frame took.
@@ -98,6 +102,8 @@ impl Renderer {
             meter: Meter::new(&context),
             targets: None,
             output: Output::new(&context),
+            #[cfg(feature = "physics")]
+            outlines: outlines::Outlines::new(&context),
             context,
         }
     }
@@ -180,6 +186,10 @@ impl Renderer {
         drop(pass);
 
         self.output.draw(context, encoder, settings, targets, (target, format));
+        #[cfg(feature = "physics")]
+        if settings.collider_outlines {
+            self.outlines.draw(context, encoder, (runtime, &camera), (target, format));
+        }
         draws.stats()
     }
 }

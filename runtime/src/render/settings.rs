@@ -18,6 +18,9 @@ pub struct Settings {
     pub background: Background,
     /// Whether edges get four samples per pixel.
     pub msaa: bool,
+    /// Whether colliders are outlined: static ones white, kinematic magenta, dynamic green, or cyan
+    /// when asleep, and triggers yellow.
+    pub collider_outlines: bool,
 }
 
 impl Default for Settings {
@@ -29,6 +32,7 @@ impl Default for Settings {
             environment_intensity: 1.0,
             background: Background::Color([0x3c, 0x40, 0x47]),
             msaa: true,
+            collider_outlines: false,
         }
     }
 }

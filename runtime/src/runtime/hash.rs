@@ -10,7 +10,7 @@ use crate::property::LENS_FIELDS;
 use crate::scene::{InstanceRef, MorphWeights};
 
 impl Runtime {
-    /// A hash of the clock and of every instance's properties, clips and graph state.
+    /// A hash of the clock and of every instance's properties, clips, graph state and bodies.
     ///
     /// The same build, files, seed and calls give the same hash on the same kind of CPU. It leaves
     /// out your own components and the active camera.
@@ -23,6 +23,8 @@ impl Runtime {
             instance.resource::<Player>().inspect(|player| player.hash_state(&mut hasher));
             self.graphs.get(instance.id).inspect(|graph| graph.hash_state(&mut hasher));
         }
+        #[cfg(feature = "physics")]
+        self.physics.hash_state(&mut hasher);
         hasher.finish()
     }
 }

@@ -59,6 +59,11 @@ impl Runtime {
         let instance = self.scene.spawn(model, scene.or(model.first_scene()), options.placement);
         self.assets.insert(instance, asset.clone());
         animation::spawn(&mut self.instance_mut(instance)?, &asset.0.clips);
+        #[cfg(feature = "physics")]
+        if let Some((rig, mut spawned)) = asset.0.rig.as_ref().zip(self.scene.instance_mut(instance)) {
+            rig.attach(&mut spawned);
+            self.physics.spawn(&mut spawned);
+        }
         match &asset.0.program {
             Ok(Some(program)) => {
                 drop(self.graphs.insert(instance, Graph::new(program, self.random.next(), &self.operations)))
@@ -71,6 +76,8 @@ impl Runtime {
 
     /// Removes an instance and its entities, with any components that you added to them.
     pub fn despawn(&mut self, instance: Instance) -> Result<(), Error> {
+        #[cfg(feature = "physics")]
+        self.physics.despawn(instance, &self.scene.instance(instance).ok_or(Error::NoSuchInstance)?.entities);
         self.graphs.remove(instance);
         self.assets.remove(instance);
         self.scene.despawn(instance).ok_or(Error::NoSuchInstance)

@@ -24,6 +24,8 @@ pub(super) struct Loaded {
     name: String,
     pub model: Arc<Model>,
     pub clips: Arc<Clips>,
+    #[cfg(feature = "physics")]
+    pub rig: Option<crate::physics::Rig>,
     /// An error if the graph was rejected.
     pub program: Checked<Option<Arc<Program>>>,
     warnings: Vec<Diagnostic>,
@@ -147,6 +149,12 @@ impl Loader {
         // Pointers are tried on a throwaway instance, so that there is one account of what they mean.
         let mut trial = Scene::default();
         let id = trial.spawn(&model, model.first_scene(), Transform::IDENTITY);
+        #[cfg(feature = "physics")]
+        let rig = {
+            let mut instance = trial.instance_mut(id).expect("it was spawned just now");
+            crate::physics::Rig::read(document.root(), instance.as_ref(), &mut report)?
+                .inspect(|rig| rig.attach(&mut instance))
+        };
         let authored = trial.instance(id).expect("it was spawned just now");
 
         let clips = Arc::new(Clips::bind(authored, object_model(), &mut report)?);
@@ -158,6 +166,14 @@ impl Loader {
                 format!("{}; the behavior graph is rejected", rejection.message),
             ))?;
         }
-        Ok(Loaded { name: name.to_owned(), model, clips, program, warnings: report.into_warnings() })
+        Ok(Loaded {
+            name: name.to_owned(),
+            model,
+            clips,
+            #[cfg(feature = "physics")]
+            rig,
+            program,
+            warnings: report.into_warnings(),
+        })
     }
 }

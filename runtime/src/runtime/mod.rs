@@ -7,6 +7,8 @@ mod hash;
 mod instances;
 mod interaction;
 mod load;
+#[cfg(feature = "physics")]
+mod physics;
 mod properties;
 
 use std::sync::LazyLock;
@@ -37,6 +39,8 @@ pub struct Runtime {
     assets: SecondaryMap<Instance, Asset>,
     graphs: SecondaryMap<Instance, Graph>,
     operations: HostOperations,
+    #[cfg(feature = "physics")]
+    physics: crate::physics::Simulation,
     interaction: Interaction,
     outbox: Outbox,
     clock: Stopwatch,
@@ -51,6 +55,8 @@ fn object_model() -> &'static ObjectModel {
         let mut model = ObjectModel::default();
         property::define(&mut model);
         animation::define(&mut model);
+        #[cfg(feature = "physics")]
+        crate::physics::define(&mut model);
         behavior::define(&mut model);
         model
     });
@@ -87,13 +93,18 @@ impl Runtime {
                 let services = Services {
                     outbox: &mut self.outbox,
                     operations: &mut self.operations,
+                    #[cfg(feature = "physics")]
+                    physics: &mut self.physics,
                     is_tracing: self.is_tracing,
                 };
                 graph.tick(instance, services, dt);
             }
         });
-
         self.scene.propagate();
+
+        // Physics last: it follows what the others moved, and moves the rest.
+        #[cfg(feature = "physics")]
+        self.update_physics(dt);
     }
 
     /// The simulated seconds so far.

@@ -37,7 +37,11 @@ impl Runtime {
             node.or_else(|| Some((self.scene.instance_rooted_at(entity)?, None))).ok_or(Error::NotANode)?;
         let mut instance = self.instance_mut(id)?;
         let current = match node {
-            Some(node) => instance.transform_mut(node),
+            Some(node) => {
+                instance.translation_mut(node);
+                instance.rotation_mut(node);
+                instance.transform_mut(node)
+            }
             None => {
                 instance.mark_all_stale();
                 instance.resource_mut()

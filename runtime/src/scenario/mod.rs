@@ -41,6 +41,7 @@ pub struct Scenario {
     scenes: Vec<PathBuf>,
     seed: Option<u64>,
     dt: Option<f64>,
+    has_ground: bool,
     /// Each with its line.
     steps: Vec<(usize, Step)>,
 }
@@ -72,6 +73,11 @@ impl Scenario {
         self.dt
     }
 
+    /// Whether it asks for a ground plane.
+    pub fn has_ground(&self) -> bool {
+        self.has_ground
+    }
+
     /// Loads the scenes and runs the steps. Returns the stage, for checks of your own.
     pub fn run(&self) -> Result<Stage, ScenarioError> {
         let mut stage = self.stage(&Loader::new())?;
@@ -89,6 +95,12 @@ impl Scenario {
         for path in &self.scenes {
             let asset = loader.open(path).map_err(|error| invalid(error.to_string()))?;
             runtime.spawn(&asset).map_err(|error| invalid(error.to_string()))?;
+        }
+        if self.has_ground {
+            #[cfg(not(feature = "physics"))]
+            return Err(invalid("`ground` needs the physics feature".into()));
+            #[cfg(feature = "physics")]
+            runtime.add_ground();
         }
         runtime.set_camera(runtime.default_viewpoint(Stage::ASPECT_RATIO));
         Ok(Stage::new(runtime, self.dt.unwrap_or(Stage::DT)))

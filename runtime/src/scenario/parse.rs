@@ -62,6 +62,8 @@ struct File {
     scene: Option<Scenes>,
     seed: Option<u64>,
     dt: Option<Spanned<f64>>,
+    #[serde(default)]
+    ground: bool,
     steps: Vec<Spanned<Table>>,
 }
 
@@ -103,6 +105,7 @@ pub(super) fn scenario(name: &str, text: &str, folder: &Path) -> Result<Scenario
         name: name.to_owned(),
         scenes: scenes.iter().map(|scene| folder.join(scene)).collect(),
         seed: file.seed,
+        has_ground: file.ground,
         dt: file.dt.map(Spanned::into_inner),
         steps: steps.collect::<Result<_, _>>()?,
     })

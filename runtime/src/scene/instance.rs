@@ -3,10 +3,10 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use glam::DAffine3;
+use glam::{DAffine3, DQuat, DVec3};
 use hecs::{Component, Entity, World};
 
-use super::{GlobalTransform, Inherited, MorphWeights, Node, View};
+use super::{GlobalTransform, Inherited, Journal, MorphWeights, Node, View};
 use crate::asset::{Light, Material, Model, NodeFlags, Projection, Transform};
 
 slotmap::new_key_type! {
@@ -36,6 +36,7 @@ pub(crate) struct InstanceState {
     pub materials: Vec<Arc<Material>>,
     pub lights: Vec<Light>,
     pub projections: Vec<Projection>,
+    pub journal: Journal,
     pub(super) stale: Stale,
 }
 
@@ -85,6 +86,7 @@ impl InstanceState {
             lights: model.lights.clone(),
             projections: model.cameras.iter().map(|camera| camera.projection).collect(),
             stale: Stale { everything: true, roots: Vec::new(), is_listed: vec![false; entities.len()] },
+            journal: Journal::default(),
             entities,
         }
     }
@@ -114,12 +116,8 @@ impl InstanceState {
 
 impl Members {
     fn of(model: &Model, scene: Option<usize>) -> Self {
-        let nodes: Vec<usize> = match scene {
-            Some(scene) => model.hierarchy.subtrees(&mut model.scenes[scene].roots.clone()).collect(),
-            None => model.hierarchy.order().to_vec(),
-        };
         let mut members = Self::default();
-        for index in nodes {
+        for index in model.scene_nodes(scene) {
             let node = &model.nodes[index];
             members.meshes.extend(node.mesh.map(|_| index));
             members.lights.extend(node.light.map(|_| index));
@@ -217,6 +215,17 @@ impl InstanceMut<'_> {
 
     pub fn transform_mut(&mut self, node: usize) -> Option<&mut Transform> {
         self.inheritable_mut(node)
+    }
+
+    /// These two are for a write that must win over the simulation, even if it changes nothing.
+    pub fn translation_mut(&mut self, node: usize) -> Option<&mut DVec3> {
+        self.state.journal.note(node, |moves| moves.translation_written = true);
+        Some(&mut self.transform_mut(node)?.translation)
+    }
+
+    pub fn rotation_mut(&mut self, node: usize) -> Option<&mut DQuat> {
+        self.state.journal.note(node, |moves| moves.rotation_written = true);
+        Some(&mut self.transform_mut(node)?.rotation)
     }
 
     pub fn flags_mut(&mut self, node: usize) -> Option<&mut NodeFlags> {

@@ -2,6 +2,7 @@
 
 mod components;
 mod instance;
+mod journal;
 mod picking;
 mod pose;
 mod propagate;
@@ -12,10 +13,13 @@ use std::sync::Arc;
 use hecs::{Entity, World};
 use slotmap::SlotMap;
 
-pub(crate) use components::Inherited;
+pub(crate) use components::{Backdrop, Inherited};
 pub use components::{GlobalTransform, MorphWeights, Node};
 pub use instance::Instance;
 pub(crate) use instance::{InstanceMut, InstanceRef, InstanceState};
+pub(crate) use journal::Journal;
+#[cfg(feature = "physics")]
+pub(crate) use journal::Moves;
 pub(crate) use picking::Picker;
 pub use picking::{Hit, Ray};
 pub(crate) use pose::Pose;
@@ -112,7 +116,7 @@ impl Scene {
     pub fn bounds(&self) -> Option<Bounds> {
         let mut pose = Pose::default();
         let [mut hidden, mut visible] = [Bounds::EMPTY; 2];
-        for instance in self.instances() {
+        for instance in self.instances().filter(|instance| instance.resource::<Backdrop>().is_none()) {
             for &node in &instance.members.meshes {
                 let Some(flags) = pose.capture(instance, node) else { continue };
                 let total = if flags.visible { &mut visible } else { &mut hidden };

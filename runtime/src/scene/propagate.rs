@@ -19,7 +19,7 @@ pub(super) fn propagate(world: &mut World, instance: &mut InstanceState) {
         (global.0, inherited.0) = (transform.to_affine(), *flags);
     }
 
-    let InstanceState { model, entities, stale, .. } = instance;
+    let InstanceState { model, entities, stale, journal, .. } = instance;
     // Siblings follow each other, so their parent is looked up once.
     let (mut parent, mut inheritance) = (None, inheritance_from(world, None));
     let update = |node: usize| {
@@ -28,7 +28,11 @@ pub(super) fn propagate(world: &mut World, instance: &mut InstanceState) {
             (parent, inheritance) = (own_parent, inheritance_from(world, own_parent));
         }
         if let Ok((transform, flags, global, inherited)) = world.query_one_mut::<Placed>(entities[node]) {
-            global.0 = inheritance.0 * model.nodes[node].local_matrix(transform);
+            let before = std::mem::replace(&mut global.0, inheritance.0 * model.nodes[node].local_matrix(transform));
+            journal.note(node, |moves| {
+                moves.shifted |= before.translation != global.0.translation;
+                moves.turned |= before.matrix3 != global.0.matrix3;
+            });
             inherited.0 = inheritance.1.and(*flags);
         }
     };

@@ -36,8 +36,8 @@ fn not_with_events_delays_interpolations_animations_and_hovering() {
         graph.pointer("interpolate", "/materials/0/alphaCutoff", "float").eased(graph.node("math/random"), 0.1),
         graph.node("flow/throttle").input("duration", 0.7).flow("out", start.input("endTime", 0.5).input("speed", 1.0)),
     ]));
-    graph.receive(ping).then(count.add(1)).then(graph.log("{count}").input("count", count.get()));
-    graph.on_hover("In", 0).then(count.add(1));
+    graph.receive(ping).then(count.increase(1)).then(graph.log("{count}").input("count", count.get()));
+    graph.on_hover("In", 0).then(count.increase(1));
 
     let mut played = Played::new(gltf.graph(&graph));
     assert_eq!(allocations(&mut played), 0);

@@ -6,6 +6,8 @@ mod graph;
 mod instances;
 mod loading;
 mod object_model;
+#[cfg(feature = "physics")]
+mod physics;
 mod picking;
 #[cfg(feature = "render")]
 mod render;

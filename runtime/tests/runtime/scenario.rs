@@ -11,9 +11,9 @@ fn run(steps: &str) -> Result<Stage, ScenarioError> {
     let graph = Graph::new();
     let (clicks, hovered) = (graph.variable("clicks", 0), graph.variable("hovered", false));
     let (clicked, add) = (graph.event("clicked", [("count", 0.into())]), graph.event("add", [("amount", 1.into())]));
-    graph.on_select(0).then(clicks.add(1)).then(graph.send(clicked).input("count", clicks.get()));
+    graph.on_select(0).then(clicks.increase(1)).then(graph.send(clicked).input("count", clicks.get()));
     let receive = graph.receive(add);
-    receive.then(clicks.add(receive.output("amount")));
+    receive.then(clicks.increase(receive.output("amount")));
     graph.on_hover("In", 0).then(hovered.set(true));
     graph.on_hover("Out", 0).then(hovered.set(false));
 

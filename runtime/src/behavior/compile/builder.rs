@@ -187,6 +187,11 @@ impl<'a> NodeBuilder<'_, 'a> {
 
 /// Value sockets and state.
 impl NodeBuilder<'_, '_> {
+    #[cfg(feature = "physics")]
+    pub fn has_input(&self, id: &str) -> bool {
+        self.inputs.contains_key(id)
+    }
+
     /// An input of any type. Only inputs that are asked for are ever evaluated.
     pub fn any_input(&mut self, id: &str) -> Checked<Operand> {
         let operand = *self.inputs.get(id).ok_or_else(|| self.fault(format!("needs the input {id:?}")))?;

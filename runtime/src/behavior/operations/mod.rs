@@ -19,6 +19,8 @@ mod matrix;
 mod pointer;
 mod quaternion;
 mod reference;
+#[cfg(feature = "physics")]
+mod rigid_body;
 mod selection;
 mod swizzle;
 mod time;
@@ -50,6 +52,8 @@ pub(super) fn catalog() -> &'static Catalog {
             animation::define,
             event::define,
             interaction::define,
+            #[cfg(feature = "physics")]
+            rigid_body::define,
             debug::define,
         ];
         families.iter().for_each(|define| define(&mut catalog));

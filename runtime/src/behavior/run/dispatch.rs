@@ -7,12 +7,15 @@ use crate::animation::Player;
 use crate::behavior::program::Trigger;
 use crate::value::{Collection, Packed, Ref, Word};
 
-/// What a user did to one of the instance's nodes.
+/// What a user, or the physics, did to one of the instance's nodes.
 pub(crate) enum Input {
     /// Positions are in the file's own space, and NaN when there was no ray.
     Select { node: usize, controller: i32, point: DVec3, ray_origin: DVec3 },
     /// The hover moved. A node of another instance counts as none.
     Hover { from: Option<usize>, to: Option<usize>, controller: i32 },
+    /// A collider entered or left a trigger. An index is -1 for none.
+    #[cfg(feature = "physics")]
+    Crossing { trigger: usize, is_entry: bool, collider: i32, motion: i32 },
 }
 
 /// The event whose handlers are running. Sent events are queued, so there is only ever one.
@@ -95,6 +98,13 @@ impl Machine<'_> {
                     point.store(&mut words[2..]);
                     ray_origin.store(&mut words[5..]);
                     self.bubble(Trigger::Select, node, None, &words);
+                }
+                #[cfg(feature = "physics")]
+                Input::Crossing { trigger, is_entry, collider, motion } => {
+                    self.raise(
+                        Trigger::Crossing(trigger, is_entry),
+                        &[collider, motion].map(|index| Word::from(index as u32)),
+                    );
                 }
                 Input::Hover { from, to, controller } => {
                     if let Some(node) = from {

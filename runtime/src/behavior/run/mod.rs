@@ -30,6 +30,8 @@ use crate::value::Word;
 pub(crate) struct Services<'a> {
     pub outbox: &'a mut Outbox,
     pub operations: &'a mut HostOperations,
+    #[cfg(feature = "physics")]
+    pub physics: &'a mut crate::physics::Simulation,
     pub is_tracing: bool,
 }
 

@@ -52,7 +52,7 @@ fn receivers_get_each_events_own_values_in_order() {
     });
     graph.receive(other).then(graph.log("other"));
     let count = graph.variable("count", 0);
-    let send = count.add(1).flow("out", graph.send(event).input("n", count.get()).input("v", [0.5, 2.0]));
+    let send = count.increase(1).flow("out", graph.send(event).input("n", count.get()).input("v", [0.5, 2.0]));
     on_start(&graph, [receivers[0], send, send]);
     assert_eq!(first_tick(&graph), "a7[NaN, NaN] a1[0.5, 2] b1 a2[0.5, 2] b2");
 }

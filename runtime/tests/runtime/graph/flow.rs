@@ -56,7 +56,7 @@ fn while_tests_before_each_pass() {
     let graph = Graph::new();
     let count = graph.variable("count", 0);
     let repeat = graph.node("flow/while").input("condition", graph.math("lt", inputs![count.get(), 3]));
-    repeat.flow("loopBody", count.add(1).flow("out", show(&graph, count.get())));
+    repeat.flow("loopBody", count.increase(1).flow("out", show(&graph, count.get())));
     on_start(&graph, [logging(&graph, repeat, &["completed"]); 2]);
     assert_eq!(first_tick(&graph), "1 2 3 completed completed");
 }
@@ -83,7 +83,7 @@ fn for_reads_its_end_on_each_pass_and_its_start_once() {
     let graph = Graph::new();
     let (start, end) = (graph.variable("start", 0), graph.variable("end", 6));
     let repeat = graph.repeat(end.get()).input("startIndex", start.get());
-    repeat.flow("loopBody", graph.sequence([show(&graph, repeat.output("index")), start.set(50), end.add(-1)]));
+    repeat.flow("loopBody", graph.sequence([show(&graph, repeat.output("index")), start.set(50), end.increase(-1)]));
     on_start(&graph, [repeat]);
     assert_eq!(first_tick(&graph), "0 1 2");
 }

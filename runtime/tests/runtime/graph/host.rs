@@ -240,7 +240,7 @@ fn two_instances_share_no_state() {
     let graph = Graph::new();
     let (count, once) = (graph.variable("count", 0), graph.node("flow/doN").input("n", 1));
     let grow = graph.pointer("set", "/nodes/0/scale", "float3").input("value", [2.0; 3]);
-    graph.receive(graph.event("go", [])).then(once).then(after(&graph, 1.0, count.add(1))).then(grow);
+    graph.receive(graph.event("go", [])).then(once).then(after(&graph, 1.0, count.increase(1))).then(grow);
     let mut played = play(&graph);
     let asset = played.runtime.asset(played.instance).unwrap().clone();
     let instances = [played.instance, played.runtime.spawn(&asset).unwrap()];

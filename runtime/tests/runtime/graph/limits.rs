@@ -26,7 +26,7 @@ fn an_endless_loop_is_halted_and_the_rest_of_the_scene_goes_on() {
     let (ticks, spins) = (graph.variable("ticks", 0), graph.variable("spins", true));
     graph
         .node("event/onTick")
-        .flow("out", ticks.add(1).flow("out", graph.node("flow/while").input("condition", spins.get())));
+        .flow("out", ticks.increase(1).flow("out", graph.node("flow/while").input("condition", spins.get())));
     on_start(&graph, [animate(&graph, 0.0, 2.0, 1.0), after(&graph, 0.5, graph.log("late"))]);
     let mut played = limited(&graph, |limits| limits.instructions_per_tick = 10_000);
     let asset = played.runtime.asset(played.instance).unwrap().clone();
@@ -49,7 +49,7 @@ fn an_endless_loop_is_halted_and_the_rest_of_the_scene_goes_on() {
 fn the_budget_is_for_one_tick() {
     let graph = Graph::new();
     let count = graph.variable("count", 0);
-    on_tick(&graph, [graph.repeat(100).flow("loopBody", count.add(1))]);
+    on_tick(&graph, [graph.repeat(100).flow("loopBody", count.increase(1))]);
     assert_eq!(limited(&graph, |limits| limits.instructions_per_tick = 1000).ticks(50).variable::<i32>("count"), 5000);
 }
 
@@ -67,9 +67,12 @@ fn a_long_loop_and_a_burst_of_events_all_run_in_one_tick() {
     let (steps, received, event) = (graph.variable("steps", 0), graph.variable("received", 0), graph.event("", []));
     on_start(
         &graph,
-        [graph.repeat(100_000).flow("loopBody", steps.add(1)), graph.repeat(1000).flow("loopBody", graph.send(event))],
+        [
+            graph.repeat(100_000).flow("loopBody", steps.increase(1)),
+            graph.repeat(1000).flow("loopBody", graph.send(event)),
+        ],
     );
-    graph.receive(event).then(received.add(1));
+    graph.receive(event).then(received.increase(1));
     let mut played = play(&graph);
     assert_eq!((played.ticks(1).variable("steps"), played.variable("received")), (100_000, 1000));
 }
@@ -144,7 +147,7 @@ fn a_long_chain_of_values_does_not_overflow_the_stack() {
 fn a_long_chain_of_nested_flows_does_not_overflow_the_stack() {
     let graph = Graph::new();
     let count = graph.variable("count", 0);
-    let add = count.add(1);
+    let add = count.increase(1);
     on_start(&graph, [(1..LONG).fold(add, |inner, _| graph.sequence([inner, add]))]);
     assert_eq!(play_with(&Loader::new(), &graph.to_document()).ticks(1).variable::<i32>("count"), LONG);
 }

@@ -55,7 +55,7 @@ fn a_whole_float_serves_as_an_index_or_an_int() {
     }
     let graph = Graph::new();
     let (count, event) = (graph.variable("count", 2), graph.event("e", []));
-    on_start(&graph, [count.add(graph.pointer("get", "/nodes.length", "int")), graph.send(event)]);
+    on_start(&graph, [count.increase(graph.pointer("get", "/nodes.length", "int")), graph.send(event)]);
     graph.receive(event).then(show(&graph, count.get()));
     let mut gltf = stage(&graph);
     gltf.json["extensions"]["KHR_interactivity"]["graph"] = 0.into();

@@ -1,0 +1,150 @@
+//! A mesh as a collision shape. Its costly forms are made once, on first use, for all instances.
+
+use std::sync::OnceLock;
+
+use glam::{Mat3, Vec3};
+use rapier3d::parry::transformation::try_convex_hull;
+use rapier3d::parry::transformation::vhacd::{VHACD, VHACDParameters};
+use rapier3d::prelude::{Pose, SharedShape, TriMeshFlags};
+
+#[derive(Default)]
+pub(super) struct Triangles {
+    points: Vec<Vec3>,
+    corners: Vec<[u32; 3]>,
+}
+
+impl Triangles {
+    /// Adds the triangles that have an area, and only the points that they use.
+    pub fn extend(&mut self, points: impl Iterator<Item = Vec3>, corners: &[[u32; 3]]) {
+        let mut points: Vec<(Vec3, Option<u32>)> = points.map(|point| (point, None)).collect();
+        for triangle in corners {
+            let [a, b, c] = triangle.map(|corner| points[corner as usize].0);
+            let is_near = [a, b, c].iter().all(|point| point.abs().cmplt(Vec3::splat(1e9)).all());
+            if is_near && (b - a).cross(c - a) != Vec3::ZERO {
+                self.corners.push(triangle.map(|corner| {
+                    let (point, index) = &mut points[corner as usize];
+                    *index.get_or_insert_with(|| {
+                        self.points.push(*point);
+                        self.points.len() as u32 - 1
+                    })
+                }));
+            }
+        }
+    }
+}
+
+/// What is made of a mesh.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    Hull,
+    /// The triangles themselves, which have no inside.
+    Surface,
+    /// Convex pieces, for what needs an inside: a body that moves, or a trigger.
+    Solid,
+}
+
+pub(super) struct MeshShape {
+    triangles: Triangles,
+    hull: OnceLock<Vec<Vec3>>,
+    pieces: OnceLock<Vec<Vec<Vec3>>>,
+    /// Each form without any stretch.
+    plain: [OnceLock<Option<SharedShape>>; 3],
+}
+
+impl MeshShape {
+    pub fn new(triangles: Triangles) -> Option<Self> {
+        let (hull, pieces, plain) = Default::default();
+        (!triangles.corners.is_empty()).then_some(Self { triangles, hull, pieces, plain })
+    }
+
+    pub fn shape(&self, form: Form, stretch: Mat3) -> Option<SharedShape> {
+        match stretch.abs_diff_eq(Mat3::IDENTITY, 1e-5) {
+            true => self.plain[form as usize].get_or_init(|| self.build(form, Mat3::IDENTITY)).clone(),
+            false => self.build(form, stretch),
+        }
+    }
+
+    fn build(&self, form: Form, stretch: Mat3) -> Option<SharedShape> {
+        let stretched = |points: &[Vec3]| points.iter().map(|point| stretch * *point).collect::<Vec<_>>();
+        match form {
+            Form::Hull => hull(&stretched(self.hull())),
+            Form::Surface => {
+                // Without the fix, what slides across a flat floor trips on the edges between its triangles.
+                let flags = TriMeshFlags::FIX_INTERNAL_EDGES_TWO_SIDED | TriMeshFlags::DELETE_DEGENERATE_TRIANGLES;
+                let Triangles { points, corners } = &self.triangles;
+                SharedShape::trimesh_with_flags(stretched(points), corners.clone(), flags).ok()
+            }
+            Form::Solid => {
+                let pieces = self.pieces.get_or_init(|| self.decompose());
+                let pieces: Vec<_> =
+                    pieces.iter().filter_map(|piece| Some((Pose::IDENTITY, hull(&stretched(piece))?))).collect();
+                if pieces.len() > 1 { Some(SharedShape::compound(pieces)) } else { self.build(Form::Hull, stretch) }
+            }
+        }
+    }
+
+    fn hull(&self) -> &[Vec3] {
+        self.hull.get_or_init(|| hull_points(self.triangles.points.clone()))
+    }
+
+    /// Returns no pieces for a mesh that is convex already.
+    fn decompose(&self) -> Vec<Vec<Vec3>> {
+        let (Triangles { points, corners }, outer) = (&self.triangles, self.hull());
+        let slack = 1e-3 * span(outer);
+        let is_on_hull = |triangle: &[u32; 3]| {
+            let [a, b, c] = triangle.map(|corner| points[corner as usize]);
+            let normal = (b - a).cross(c - a).normalize_or_zero();
+            [normal, -normal].iter().any(|outward| outer.iter().all(|point| (*point - a).dot(*outward) <= slack))
+        };
+        // A cup's triangles all lie on its hull too, so the hull must also be covered.
+        let area = |points: &[Vec3], corners: &[[u32; 3]]| -> f32 {
+            let triangles = corners.iter().map(|triangle| triangle.map(|corner| points[corner as usize]));
+            triangles.map(|[a, b, c]| (b - a).cross(c - a).length()).sum()
+        };
+        let hull_area = try_convex_hull(outer).map_or(0.0, |(points, corners)| area(&points, &corners));
+        if corners.iter().all(is_on_hull) && (area(points, corners) > 0.98 * hull_area || is_flat(outer)) {
+            return Vec::new();
+        }
+        // Coarser than the default, which takes seconds for each mesh.
+        let parameters = VHACDParameters { resolution: 32, max_convex_hulls: 32, ..VHACDParameters::default() };
+        let pieces =
+            VHACD::decompose(&parameters, points, corners, true).compute_primitive_intersections(points, corners);
+        pieces.into_iter().filter(|piece| piece.len() >= 3).map(hull_points).collect()
+    }
+}
+
+fn hull_points(points: Vec<Vec3>) -> Vec<Vec3> {
+    if is_flat(&points) { points } else { try_convex_hull(&points).map_or(points, |(outer, _)| outer) }
+}
+
+/// The diagonal of the box around some points.
+fn span(points: &[Vec3]) -> f32 {
+    let (low, high) = points.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), it| (low.min(*it), high.max(*it)));
+    low.distance(high)
+}
+
+fn is_flat(points: &[Vec3]) -> bool {
+    let Some(&origin) = points.first() else { return true };
+    let farthest = |measure: &dyn Fn(Vec3) -> f32| {
+        points
+            .iter()
+            .map(|point| *point - origin)
+            .max_by(|a, b| measure(*a).total_cmp(&measure(*b)))
+            .unwrap_or_default()
+    };
+    let along = farthest(&Vec3::length_squared);
+    let normal = along.cross(farthest(&|offset| along.cross(offset).length_squared())).normalize_or_zero();
+    farthest(&|offset| offset.dot(normal).abs()).dot(normal).abs() <= 1e-4 * along.length()
+}
+
+/// The convex hull of some points. A flat one is given a little thickness, so that it has an inside.
+pub(super) fn hull(points: &[Vec3]) -> Option<SharedShape> {
+    let size = Some(span(points)).filter(|size| (1e-6..1e9).contains(size))?;
+    if !is_flat(points) {
+        return SharedShape::convex_hull(points);
+    }
+    let offsets = Vec3::AXES.map(|axis| axis * 5e-4 * size);
+    let swollen =
+        points.iter().flat_map(|point| offsets.iter().flat_map(move |offset| [*point + *offset, *point - *offset]));
+    SharedShape::convex_hull(&swollen.collect::<Vec<_>>())
+}

@@ -1,0 +1,192 @@
+//! Rigid bodies, joints, gravity and vehicles, from OMI's extensions and KHR_physics_rigid_bodies.
+//!
+//! All of it runs from the file alone. A host reaches it through [`Runtime`](crate::Runtime)'s
+//! [`cast_ray`](crate::Runtime::cast_ray), [`apply_impulse`](crate::Runtime::apply_impulse) and their
+//! neighbours, through [events](crate::EventKind), through pointers, and through the components here.
+//!
+//! ```no_run
+//! use gltf_runtime::physics::Vehicle;
+//! # let mut runtime = gltf_runtime::Runtime::new();
+//! runtime.spawn(&gltf_runtime::Asset::open("car.glb")?)?;
+//! runtime.add_ground();
+//! for vehicle in runtime.world().query::<&mut Vehicle>().iter() {
+//!     vehicle.linear_activation.z = 1.0;
+//! }
+//! runtime.tick(1.0 / 60.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod bodies;
+mod changes;
+mod colliders;
+mod contacts;
+mod follow;
+mod forces;
+mod frame;
+mod gravity;
+mod joints;
+mod mass;
+mod mesh;
+mod pointers;
+mod queries;
+mod rig;
+mod shapes;
+mod show;
+mod spawn;
+mod surfaces;
+mod table;
+mod vehicle;
+
+use std::collections::HashMap;
+
+use hecs::Entity;
+use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
+use slotmap::SecondaryMap;
+
+pub use forces::Push;
+pub(crate) use pointers::define;
+pub use queries::{Outline, RayHit};
+pub use rapier3d;
+pub(crate) use rig::Rig;
+pub use rig::{Seat, SpawnPoint, Vehicle};
+
+use self::bodies::Body;
+use self::colliders::Attachment;
+use self::contacts::Contacts;
+
+use self::forces::Forces;
+use self::joints::Link;
+use self::surfaces::Surfaces;
+use self::table::Table;
+use self::vehicle::Chassis;
+use crate::event::Outbox;
+use crate::math::{StateHasher, TIME_SLACK};
+use crate::scene::{Instance, Scene};
+
+/// In m/s², downward, until a file or the host says otherwise.
+const STANDARD_GRAVITY: f32 = 9.806_65;
+
+/// One rapier world for all instances, and what ties it to their nodes.
+pub(crate) struct Simulation {
+    pub world: PhysicsWorld,
+    pub clock: StepClock,
+    instances: SecondaryMap<Instance, Presence>,
+    bodies: Table<Body>,
+    surfaces: Surfaces,
+    /// The body that each node is part of. Only for look-ups, so its order does not matter.
+    owners: HashMap<Entity, RigidBodyHandle>,
+    /// The bodies whose nodes have not caught up with them.
+    moving: Vec<RigidBodyHandle>,
+    /// The bodies whose nodes were moved in this tick or the last.
+    held: Vec<RigidBodyHandle>,
+    forces: Forces,
+    /// Kept between steps only for its memory.
+    pulls: Vec<gravity::Pull>,
+    contacts: Contacts,
+}
+
+/// What one instance has in the simulation.
+#[derive(Default)]
+struct Presence {
+    /// By node: the body that stands on it.
+    body_at: Vec<Option<RigidBodyHandle>>,
+    /// In the order of their nodes' indices.
+    attachments: Vec<Attachment>,
+    /// Bodies under another that moves, parents first.
+    nested: Vec<RigidBodyHandle>,
+    /// Whether the nested bodies' nodes have to be placed again.
+    has_moved_nested: bool,
+    links: Vec<Link>,
+    chassis: Vec<Chassis>,
+}
+
+/// Turns ticks of any length into steps of one length.
+///
+/// The simulation runs up to a step ahead of the runtime's clock, and nodes are interpolated back to
+/// it. So what is shown is never late, and a tick of one step's length shows that step exactly.
+pub(crate) struct StepClock {
+    pub seconds_per_step: f64,
+    pub max_steps_per_tick: u32,
+    /// The seconds by which the last step ended after the runtime's clock.
+    lead: f64,
+    steps: u64,
+}
+
+impl StepClock {
+    /// Returns how many steps are due. Time past the cap is dropped, and the physics runs slow.
+    fn advance(&mut self, dt: f64) -> u32 {
+        self.lead = (self.lead - dt).max(-self.seconds_per_step * f64::from(self.max_steps_per_tick));
+        ((-self.lead - TIME_SLACK) / self.seconds_per_step).ceil() as u32
+    }
+
+    /// How far the runtime's clock is from the last step's start to its end.
+    fn blend(&self) -> f32 {
+        (1.0 - self.lead / self.seconds_per_step).clamp(0.0, 1.0) as f32
+    }
+}
+
+impl Default for Simulation {
+    fn default() -> Self {
+        Self {
+            world: PhysicsWorld { gravity: glam::Vec3::NEG_Y * STANDARD_GRAVITY, ..PhysicsWorld::default() },
+            clock: StepClock { seconds_per_step: 1.0 / 60.0, max_steps_per_tick: 15, lead: 0.0, steps: 0 },
+            instances: SecondaryMap::new(),
+            bodies: Table::default(),
+            surfaces: Surfaces::default(),
+            owners: HashMap::new(),
+            moving: Vec::new(),
+            held: Vec::new(),
+            forces: Forces::default(),
+            pulls: Vec::new(),
+            contacts: Contacts::default(),
+        }
+    }
+}
+
+impl Simulation {
+    /// Catches up with what was written to the scene, steps, and writes the result back.
+    /// Global transforms must be up to date, and are left so.
+    pub fn update(&mut self, scene: &mut Scene, outbox: &mut Outbox, dt: f64) {
+        if self.instances.is_empty() && self.world.bodies.is_empty() && !self.contacts.has_meetings() {
+            return;
+        }
+        scene.for_each_instance(|mut instance| {
+            self.follow_nodes(&mut instance, dt);
+            self.apply_changes(&mut instance);
+        });
+        self.release_holds(scene);
+
+        let steps = self.clock.advance(dt);
+        self.forces.gather(dt, f64::from(steps) * self.clock.seconds_per_step);
+        for _ in 0..steps {
+            self.step(scene);
+            self.report_contacts(outbox);
+        }
+        self.show(scene);
+    }
+
+    fn step(&mut self, scene: &Scene) {
+        self.clock.lead += self.clock.seconds_per_step;
+        self.clock.steps += 1;
+        self.world.integration_parameters.dt = self.clock.seconds_per_step as f32;
+
+        self.steer_held_bodies();
+        self.forces.apply_hosts(&mut self.world);
+        self.apply_gravity_fields(scene);
+        self.drive_vehicles(scene);
+        self.aim_joints();
+        self.world.step_with_events(&self.surfaces, &self.contacts.inbox);
+        self.forces.withdraw(&mut self.world);
+        self.record_poses();
+    }
+
+    /// Hashes what nodes do not show. It adds nothing for a world without bodies.
+    pub fn hash_state(&self, hasher: &mut StateHasher) {
+        for (_, body) in self.world.bodies.iter() {
+            let vectors = [body.translation(), body.linvel(), body.angvel(), self.world.gravity];
+            vectors.iter().for_each(|vector| hasher.floats(vector.as_dvec3().as_ref()));
+            hasher.floats(body.rotation().as_dquat().as_ref());
+            hasher.floats(&[body.mass().into(), body.gravity_scale().into()]);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Joints, which OMI and KHR describe alike.
+
+use super::{Dialect, Id, Reader, non_negative};
+use crate::document::Object;
+use crate::error::Checked;
+
+#[derive(Clone)]
+pub(in crate::physics) struct Joint {
+    pub settings: Id,
+    pub connected_node: usize,
+    pub enables_collision: bool,
+}
+
+#[derive(Clone)]
+pub(in crate::physics) struct JointSettings {
+    pub limits: Vec<Limit>,
+    pub drives: Vec<Drive>,
+}
+
+/// Bounds an offset along one axis, or else a distance or angle across several.
+#[derive(Clone, Copy)]
+pub(in crate::physics) struct Limit {
+    /// Whether each of X, Y and Z is limited.
+    pub linear_axes: [bool; 3],
+    pub angular_axes: [bool; 3],
+    /// In metres or radians; may be infinite.
+    pub min: f64,
+    pub max: f64,
+    /// In N/m or N·m/rad. Infinite or negative is rigid.
+    pub stiffness: f64,
+    pub damping: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::physics) struct Drive {
+    pub is_angular: bool,
+    /// Its stiffness and damping are per unit of mass.
+    pub is_acceleration: bool,
+    pub axis: usize,
+    /// Infinite or negative is unlimited.
+    pub max_force: f64,
+    pub position_target: Option<f64>,
+    pub velocity_target: f64,
+    pub stiffness: f64,
+    pub damping: f64,
+}
+
+impl JointSettings {
+    pub(super) fn read(settings: &Object) -> Checked<Self> {
+        Ok(Self { limits: settings.each("limits", Limit::read)?, drives: settings.each("drives", Drive::read)? })
+    }
+}
+
+impl Limit {
+    fn read(limit: &Object) -> Checked<Self> {
+        let axes = |key| limit.indices(key, 3).map(|listed| [0, 1, 2].map(|axis| listed.contains(&axis)));
+        let (min, max) = (limit.or("min", f64::NEG_INFINITY)?, limit.or("max", f64::INFINITY)?);
+        if min > max {
+            return Err(limit.error("min", "must not be above max"));
+        }
+        Ok(Self {
+            linear_axes: axes("linearAxes")?,
+            angular_axes: axes("angularAxes")?,
+            min,
+            max,
+            stiffness: limit.or("stiffness", f64::INFINITY)?,
+            damping: non_negative(limit, "damping", 0.0)?,
+        })
+    }
+}
+
+impl Drive {
+    fn read(drive: &Object) -> Checked<Self> {
+        let either = |key, no, yes| drive.choice(key, &[(no, false), (yes, true)])?.ok_or_else(|| drive.missing(key));
+        Ok(Self {
+            is_angular: either("type", "linear", "angular")?,
+            is_acceleration: either("mode", "force", "acceleration")?,
+            axis: drive.required_index("axis", 3)?,
+            max_force: drive.or("maxForce", f64::INFINITY)?,
+            position_target: drive.optional("positionTarget")?,
+            velocity_target: drive.or("velocityTarget", 0.0)?,
+            stiffness: non_negative(drive, "stiffness", 0.0)?,
+            damping: non_negative(drive, "damping", 0.0)?,
+        })
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn joint(&mut self, node: usize, joint: &Object, dialect: Dialect) -> Checked<()> {
+        let connected_node = joint.required_index("connectedNode", self.rig.motions.len())?;
+        if self.mover(node) == self.mover(connected_node) {
+            return Err(joint.error("connectedNode", "must be on another body than the joint"));
+        }
+        let settings = self.rig.joint_settings.require(dialect as usize, joint, "joint")?;
+        let enables_collision = joint.or("enableCollision", false)?;
+        self.rig.joints.insert(node, Joint { settings, connected_node, enables_collision });
+        Ok(())
+    }
+}

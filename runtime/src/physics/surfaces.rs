@@ -1,0 +1,108 @@
+//! Materials and filters at work. rapier's hooks run only for the colliders that need them.
+
+use std::sync::Arc;
+
+use rapier3d::prelude::{
+    ActiveHooks, CoefficientCombineRule, Collider, ColliderHandle, ColliderSet, ContactModificationContext,
+    PairFilterContext, PhysicsHooks, SolverFlags,
+};
+
+use super::bodies::{Body, Place};
+use super::frame::real;
+use super::rig::{self, Combine, Dialect, Filter, Material, Rig};
+use super::table::Table;
+use crate::scene::InstanceRef;
+
+/// Surfaces that slip slower than this many m/s are at rest on each other.
+const SLIDING_SPEED: f32 = 0.05;
+
+/// What is known of a collider in the middle of a step.
+pub(super) struct Surface {
+    pub place: Place,
+    /// The node of its motion, if it has one.
+    pub motion: Option<Place>,
+    /// The trigger that it is, or is a part of.
+    pub trigger: Option<Place>,
+    pub material: Material,
+    pub filter: Option<Arc<Filter>>,
+}
+
+impl Surface {
+    pub fn new(rig: &Rig, source: &rig::Collider, place: Place, body: &Body, instance: InstanceRef) -> Self {
+        Self {
+            place,
+            motion: body.kind.map(|_| body.place),
+            trigger: source.trigger.map(|node| Place::of(instance, node)),
+            material: source
+                .material
+                .and_then(|id| rig.materials.get(id).copied())
+                .unwrap_or(Material::default_of(source.dialect)),
+            filter: source.filter.and_then(|id| rig.filters.get(id).cloned()),
+        }
+    }
+
+    pub fn configure(&self, collider: &mut Collider) {
+        let material = &self.material;
+        collider.set_friction(real(material.dynamic_friction).max(0.0));
+        collider.set_restitution(real(material.restitution).max(0.0));
+        collider.set_friction_combine_rule(CoefficientCombineRule::Average);
+        collider.set_restitution_combine_rule(CoefficientCombineRule::Average);
+
+        // rapier has one friction, and ranks the rules in another order. So it is left only what averages.
+        let averages = |rule| matches!(rule, Combine::Average | Combine::Unset);
+        let is_plain = averages(material.friction_combine)
+            && averages(material.restitution_combine)
+            && material.static_friction == material.dynamic_friction;
+        let mut hooks = ActiveHooks::empty();
+        hooks.set(ActiveHooks::MODIFY_SOLVER_CONTACTS, !is_plain);
+        let filters = ActiveHooks::FILTER_CONTACT_PAIRS | ActiveHooks::FILTER_INTERSECTION_PAIR;
+        hooks.set(filters, self.filter.as_ref().is_some_and(|filter| filter.is_selective()));
+        collider.set_active_hooks(hooks);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Surfaces(pub Table<Surface>);
+
+impl Surfaces {
+    pub fn filter(&self, collider: ColliderHandle) -> Option<&Filter> {
+        self.0.get(collider.0)?.filter.as_deref()
+    }
+
+    pub fn let_meet(&self, a: ColliderHandle, b: ColliderHandle) -> bool {
+        Filter::lets_meet(self.filter(a), self.filter(b))
+    }
+
+    /// A collider that the host added has only rapier's coefficients.
+    pub fn material(&self, handle: ColliderHandle, colliders: &ColliderSet) -> Material {
+        let default = Material::default_of(Dialect::Khr);
+        let from_rapier = |collider: &Collider| {
+            let (friction, restitution) = (collider.friction().into(), collider.restitution().into());
+            Material { static_friction: friction, dynamic_friction: friction, restitution, ..default }
+        };
+        self.0.get(handle.0).map(|it| it.material).or_else(|| colliders.get(handle).map(from_rapier)).unwrap_or(default)
+    }
+}
+
+impl PhysicsHooks for Surfaces {
+    fn filter_contact_pair(&self, pair: &PairFilterContext) -> Option<SolverFlags> {
+        self.let_meet(pair.collider1, pair.collider2).then_some(SolverFlags::COMPUTE_RIGID_IMPULSES)
+    }
+
+    fn filter_intersection_pair(&self, pair: &PairFilterContext) -> bool {
+        self.let_meet(pair.collider1, pair.collider2)
+    }
+
+    fn modify_solver_contacts(&self, pair: &mut ContactModificationContext) {
+        let [a, b] = [pair.collider1, pair.collider2].map(|collider| self.material(collider, pair.colliders));
+        let bodies = [pair.rigid_body1, pair.rigid_body2].map(|body| pair.bodies.get(body?));
+        let Some(manifold) = pair.rigid_mut() else { return };
+        let is_sliding = manifold.solver_contacts.iter().all(|contact| {
+            let [own, other] =
+                bodies.map(|body| body.map(|body| body.velocity_at_point(contact.anchor1)).unwrap_or_default());
+            (own - other).reject_from_normalized(*manifold.normal).length() > SLIDING_SPEED
+        });
+        *manifold.friction = real(a.friction_with(&b, is_sliding)).max(0.0);
+        *manifold.restitution = real(a.restitution_with(&b)).max(0.0);
+    }
+}

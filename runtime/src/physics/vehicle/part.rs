@@ -1,0 +1,78 @@
+//! A node that the simulation turns or lifts on its body: a wheel or a thruster.
+
+use glam::{DMat3, DQuat, DVec3};
+
+use super::Dynamics;
+use crate::asset::Transform;
+use crate::physics::bodies::parent_matrix;
+use crate::physics::frame::Frame;
+use crate::physics::rig::Id;
+use crate::scene::{InstanceMut, InstanceRef, Moves};
+
+pub(super) struct Part {
+    pub node: usize,
+    pub settings: Id,
+    /// The node's transform before any steering, spin, travel or gimbal.
+    rest: Transform,
+    /// Where that is on the body; `None` while it is scaled to nothing.
+    pub mount: Option<Frame>,
+    /// Three numbers that say how it stands, at the start and the end of the last step.
+    states: [DVec3; 2],
+    shown: DVec3,
+}
+
+impl Part {
+    pub fn new(instance: InstanceRef, node: usize, body: usize, settings: Id) -> Self {
+        let rest = instance.model.nodes[node].rest;
+        let mut part = Self { node, settings, rest, mount: None, states: [DVec3::ZERO; 2], shown: DVec3::ZERO };
+        part.remount(instance, body, Moves::default());
+        part
+    }
+
+    /// What is written to the node is its new rest.
+    pub fn remount(&mut self, instance: InstanceRef, body: usize, moves: Moves) {
+        let Some(now) = instance.component::<Transform>(self.node) else { return };
+        self.rest = Transform {
+            translation: if moves.translation_written { now.translation } else { self.rest.translation },
+            rotation: if moves.rotation_written { now.rotation } else { self.rest.rotation },
+            scale: now.scale,
+        };
+        let matrix = parent_matrix(instance, self.node) * self.rest.to_affine();
+        self.mount = instance.world_matrix(body).and_then(|body| Frame::of(&body)?.localize(&matrix));
+    }
+
+    /// Its position and its axes at rest, in the world's space.
+    pub fn place(&self, body: &Dynamics) -> Option<(DVec3, DQuat)> {
+        self.mount.map(|mount| (body.origin + body.rotation * mount.translation, body.rotation * mount.rotation))
+    }
+
+    pub fn state(&self) -> DVec3 {
+        self.states[1]
+    }
+
+    pub fn advance_to(&mut self, state: DVec3) {
+        self.states[0] = self.states[1];
+        self.amend(state);
+    }
+
+    /// Corrects the state that the last step ends with.
+    pub fn amend(&mut self, state: DVec3) {
+        self.states[1] = if state.is_finite() { state } else { self.states[1] };
+    }
+
+    /// `pose` gives, for a state, the metres that the node is lifted and its turn.
+    pub fn show(&mut self, instance: &mut InstanceMut, blend: f64, pose: impl Fn(DVec3) -> (f64, DQuat)) {
+        let state = self.states[0] + (self.states[1] - self.states[0]) * blend;
+        if std::mem::replace(&mut self.shown, state) == state {
+            return;
+        }
+        let Some((mount, transform)) = self.mount.zip(instance.transform_mut(self.node)) else { return };
+        let (lift, turn) = pose(state);
+        // A mirror is in X, and seen through it a turn about Y or Z goes the other way.
+        let is_mirrored = (mount.stretch * DMat3::from_diagonal(self.rest.scale)).determinant() < 0.0;
+        let turn = if is_mirrored { DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w) } else { turn };
+        transform.translation =
+            self.rest.translation + self.rest.to_affine().matrix3 * mount.stretch.inverse() * DVec3::Y * lift;
+        transform.rotation = self.rest.rotation * turn;
+    }
+}

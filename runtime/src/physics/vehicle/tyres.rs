@@ -1,0 +1,170 @@
+//! The forces where a wheel meets the ground.
+//!
+//! They are solved for together, by projected Gauss-Seidel on the velocity at the step's end. That is
+//! stable for any stiffness and mass, and at rest the spring gives exactly its stiffness times its sag.
+
+use glam::DVec3;
+use rapier3d::prelude::{RigidBody, RigidBodyHandle};
+
+use super::{Dynamics, amount};
+use crate::physics::frame::vector;
+use crate::physics::rig::WheelSettings;
+
+pub(super) const ITERATIONS: usize = 12;
+
+/// Ground is looked for this many metres below a wheel, so that a fall is caught within the step.
+pub(super) const FORESIGHT: f64 = 0.5;
+
+/// The share of any compression past the suspension's travel that one step pushes back out.
+const BUMP_STOP_RECOVERY: f64 = 0.2;
+
+/// A tyre's sideways force for each radian of slip, as a multiple of its load; typical of a road tyre.
+/// Two wheels that steer alike follow different circles, and rigid ones would fight.
+const CORNERING_STIFFNESS: f64 = 15.0;
+
+/// What a wheel does along the ground: it tries for a speed in m/s, with a force within a range.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Effort {
+    pub speed: f64,
+    pub range: [f64; 2],
+}
+
+/// In the world's space.
+pub(super) struct Patch {
+    point: DVec3,
+    normal: DVec3,
+    forward: DVec3,
+    /// In metres; negative while the wheel is above the ground.
+    compression: f64,
+    travel: f64,
+    stiffness: f64,
+    /// While extending, and while compressing.
+    damping: [f64; 2],
+    ground_velocity: DVec3,
+    /// A dynamic body under the wheel, with its centre and mass.
+    ground: Option<(RigidBodyHandle, DVec3, f64)>,
+    pub friction: f64,
+    pub effort: Effort,
+    /// In newtons.
+    spring: f64,
+    bump_stop: f64,
+    sideways: f64,
+    along: f64,
+    /// The mass that the chassis has at this point, in kilograms.
+    load: f64,
+}
+
+impl Patch {
+    pub fn new(
+        point: DVec3,
+        [normal, forward]: [DVec3; 2],
+        compression: f64,
+        travel: f64,
+        settings: &WheelSettings,
+        ground: Option<(RigidBodyHandle, &RigidBody)>,
+    ) -> Self {
+        Self {
+            point,
+            normal,
+            forward,
+            compression,
+            travel,
+            stiffness: amount(settings.stiffness),
+            damping: [settings.rebound_damping, settings.compression_damping].map(amount),
+            ground_velocity: ground.map_or(DVec3::ZERO, |(_, body)| body.velocity_at_point(vector(point)).as_dvec3()),
+            ground: ground
+                .filter(|(_, it)| it.is_dynamic())
+                .map(|(handle, it)| (handle, it.center_of_mass().as_dvec3(), it.mass().into())),
+            friction: 0.0,
+            effort: Effort::default(),
+            spring: 0.0,
+            bump_stop: 0.0,
+            sideways: 0.0,
+            along: 0.0,
+            load: 0.0,
+        }
+    }
+
+    /// The chassis's velocity over the ground, `seconds` into the step.
+    pub fn slip(&self, body: &Dynamics, seconds: f64) -> DVec3 {
+        body.velocity_at(self.point, seconds) - self.ground_velocity
+    }
+
+    /// The m/s by which this wheel rolls faster than the chassis travels, as the outer one does in a bend.
+    pub fn lead(&self, body: &Dynamics) -> f64 {
+        let rolling = self.slip(body, 0.0).dot(self.forward);
+        rolling
+            - (body.velocity[0] - self.ground_velocity).reject_from_normalized(self.normal).length().copysign(rolling)
+    }
+
+    fn grip(&self) -> f64 {
+        self.friction * (self.spring + self.bump_stop)
+    }
+
+    pub fn is_skidding(&self) -> bool {
+        self.sideways.hypot(self.along) >= 0.999 * self.grip()
+    }
+
+    /// Changes one force so that the speed along its direction ends the step at `speed`, as far as `range` allows.
+    /// It yields by `softness` m/s for each newton.
+    fn correct(
+        &self,
+        body: &mut Dynamics,
+        dt: f64,
+        force: f64,
+        direction: DVec3,
+        effort: Effort,
+        softness: f64,
+    ) -> f64 {
+        let gap = effort.speed - self.slip(body, dt).dot(direction) - softness * force;
+        let corrected = (force + gap / (body.give(self.point, direction) * dt + softness))
+            .max(effort.range[0])
+            .min(effort.range[1]);
+        body.add_at(direction * (corrected - force), self.point);
+        corrected
+    }
+
+    pub fn solve(&mut self, body: &mut Dynamics, dt: f64) {
+        // Hooke's law and the damper, both as they will be when the step ends.
+        let (give, closing) = (body.give(self.point, self.normal), -self.slip(body, dt).dot(self.normal));
+        let damping = if self.compression > 0.0 { self.damping[usize::from(closing > 0.0)] } else { 0.0 };
+        let resistance = damping + self.stiffness * dt;
+        let wanted = self.stiffness * self.compression + resistance * closing;
+        let spring = (self.spring + (wanted - self.spring) / (1.0 + resistance * give * dt)).max(0.0);
+        body.add_at(self.normal * (spring - self.spring), self.point);
+        (self.spring, self.load) = (spring, give.recip());
+
+        let excess = self.compression - self.travel;
+        let speed = if excess > 0.0 { excess * BUMP_STOP_RECOVERY } else { excess } / dt;
+        self.bump_stop =
+            self.correct(body, dt, self.bump_stop, self.normal, Effort { speed, range: [0.0, f64::INFINITY] }, 0.0);
+
+        // The two share one circle of grip. Holding the line comes first, or a hard start would spin the car.
+        let grip = self.grip();
+        let side = self.normal.cross(self.forward);
+        let softness = self.slip(body, 0.0).dot(self.forward).abs()
+            / (CORNERING_STIFFNESS * (self.spring + self.bump_stop).max(1e-9));
+        self.sideways =
+            self.correct(body, dt, self.sideways, side, Effort { speed: 0.0, range: [-grip, grip] }, softness);
+        let left = (grip * grip - self.sideways * self.sideways).max(0.0).sqrt();
+        let range = self.effort.range.map(|force| force.max(-left).min(left));
+        self.along = self.correct(body, dt, self.along, self.forward, Effort { range, ..self.effort }, 0.0);
+    }
+
+    /// The suspension's compression when the step ends, and the speed that the wheel rolls at if it touches.
+    pub fn outcome(&self, body: &Dynamics, dt: f64) -> (f64, Option<f64>) {
+        let slip = self.slip(body, dt);
+        let compression = (self.compression - slip.dot(self.normal) * dt).max(0.0).min(self.travel);
+        (compression, (self.spring + self.bump_stop > 0.0).then(|| slip.dot(self.forward)))
+    }
+
+    pub fn reaction(&self) -> Option<(RigidBodyHandle, [DVec3; 2])> {
+        let (ground, center, mass) = self.ground?;
+        let force = self.normal * (self.spring + self.bump_stop)
+            + self.forward * self.along
+            + self.normal.cross(self.forward) * self.sideways;
+        // The solver took the ground to be immovable, so the whole force would fire a pebble off.
+        let force = -force * (mass / self.load).min(1.0);
+        Some((ground, [force, (self.point - center).cross(force)]))
+    }
+}
