@@ -35,6 +35,8 @@ need() {
 
 need_build_tools() {
   need "build-essential:command -v cc"
+  # The player's sound device.
+  [ "$(uname)" != Linux ] || need "pkg-config:command -v pkg-config" "libasound2-dev:pkg-config --exists alsa"
   if ! command -v cargo >/dev/null; then
     local version
     version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$project/Cargo.toml")

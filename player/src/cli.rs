@@ -38,6 +38,9 @@ pub enum Command {
 
 #[derive(Args, Clone)]
 pub struct WindowArgs {
+    /// A factor on all sound; with 0, no sound device is opened
+    #[arg(long, value_name = "X", value_parser = not_negative, default_value_t = 1.0)]
+    pub volume: f64,
     /// Add no ground plane, even if bodies have nothing to land on
     #[arg(long, conflicts_with = "ground")]
     pub no_ground: bool,
@@ -49,6 +52,9 @@ pub struct WindowArgs {
 
 #[derive(Args)]
 pub struct SimArgs {
+    /// Write what the listener hears, as 48 kHz stereo 16-bit PCM
+    #[arg(long, value_name = "FILE")]
+    pub wav: Option<PathBuf>,
     #[command(flatten)]
     pub scene: SceneArgs,
     #[command(flatten)]

@@ -118,6 +118,7 @@ fn describe(event: &Event, session: &Session) -> Option<Json> {
         EventKind::ContactEnd { nodes, .. } => {
             json!({ "tick": tick, "kind": "contactEnd", "nodes": nodes.each_ref().map(name) })
         }
+        EventKind::SoundEnded { source, .. } => json!({ "tick": tick, "kind": "soundEnded", "source": source }),
         _ => return None,
     })
 }

@@ -1,16 +1,40 @@
 //! `player sim`.
 
+use std::io::Cursor;
+
 use gltf_runtime::scenario::Stage;
 
-use crate::Verdict;
 use crate::cli::SimArgs;
 use crate::report::Report;
 use crate::session::Session;
+use crate::{Verdict, files};
 
 const DEFAULT_TICKS: u64 = 60;
+const SAMPLE_RATE: u32 = 48_000;
 
 pub fn run(args: &SimArgs) -> anyhow::Result<Verdict> {
     let mut session = Session::open_headless(&args.scene, Stage::ASPECT_RATIO)?;
+    if args.wav.is_some() {
+        session.stage.runtime_mut().mix_audio(SAMPLE_RATE);
+    }
     let outcome = session.run(&args.scene, DEFAULT_TICKS);
-    Ok(Report::new(&session, &args.report, &outcome)?.print(&args.report))
+    let report = Report::new(&session, &args.report, &outcome)?;
+    if let Some(path) = &args.wav {
+        files::write(path, &encode(session.stage.runtime_mut().drain_audio())?)?;
+    }
+    Ok(report.print(&args.report))
+}
+
+fn encode(frames: impl Iterator<Item = [f32; 2]>) -> hound::Result<Vec<u8>> {
+    let format = hound::WavSpec {
+        channels: 2,
+        sample_rate: SAMPLE_RATE,
+        bits_per_sample: 16,
+        sample_format: hound::SampleFormat::Int,
+    };
+    let mut bytes = Cursor::new(Vec::new());
+    let mut writer = hound::WavWriter::new(&mut bytes, format)?;
+    frames.flatten().try_for_each(|sample| writer.write_sample((sample * 32_768.0).round() as i16))?;
+    writer.finalize()?;
+    Ok(bytes.into_inner())
 }

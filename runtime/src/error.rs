@@ -95,6 +95,12 @@ pub enum Error {
     /// Neither the node nor any of its ancestors has a motion or a collider.
     #[error("the node is not part of a physics body")]
     NoBody,
+    /// The instance's file has no audio extension.
+    #[error("the instance has no sound")]
+    NoAudio,
+    /// The sound device could not be opened, or has gone away.
+    #[error("the sound device is not available: {0}")]
+    AudioDevice(String),
 }
 
 fn list_known(names: &[String]) -> String {

@@ -83,6 +83,12 @@ pub enum EventKind {
         /// The colliders' nodes, in the order that the contact began with.
         nodes: [Entity; 2],
     },
+    /// An audio source that does not loop has played to its end.
+    #[non_exhaustive]
+    SoundEnded {
+        /// Its index in the file.
+        source: usize,
+    },
     /// A graph activated a node. Reported only while [tracing](crate::Runtime::set_tracing).
     #[non_exhaustive]
     Flow {

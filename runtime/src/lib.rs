@@ -1,7 +1,7 @@
 //! An embeddable real-time runtime for interactive glTF scenes.
 //!
-//! A file's looks, animation, logic (KHR_interactivity) and physics run with no game code: inside your
-//! game, on your device and in your loop, or headless in a test, the same on every run.
+//! A file's looks, animation, logic (KHR_interactivity), physics and sound run with no game code: inside
+//! your game, on your device and in your loop, or headless in a test, the same on every run.
 //!
 //! Its goals, in order: be right by the specifications; open the files that people really have;
 //! be deterministic; be fast; keep the API small.
@@ -34,9 +34,10 @@
 //!
 //! # Features
 //!
+//! - `audio` (default): decoding and mixing sound, through kira.
+//! - `audio-device`: playing it on the system's device. On Linux it needs ALSA.
 //! - `physics` (default): rigid bodies, joints and vehicles, through rapier3d.
-//! - `render` (default): the wgpu renderer and the image decoders. Without it, the crate needs no
-//!   system library.
+//! - `render` (default): the wgpu renderer and the image decoders.
 
 // Each module uses only those above it.
 mod key;
@@ -48,6 +49,8 @@ mod value;
 
 mod document;
 
+// Every build checks all of a file, so that it is refused or taken alike. Only the renderer reads some of it.
+#[cfg_attr(not(feature = "render"), expect(dead_code, unused_imports))]
 mod asset;
 
 mod scene;
@@ -56,6 +59,8 @@ mod event;
 mod property;
 
 mod animation;
+#[cfg(feature = "audio")]
+pub mod audio;
 #[cfg(feature = "physics")]
 pub mod physics;
 

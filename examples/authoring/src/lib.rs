@@ -6,8 +6,10 @@ mod document;
 mod environment;
 mod graph;
 mod shapes;
+mod sound;
 
 pub use document::Gltf;
 pub use environment::{corpus, required};
 pub use graph::{Graph, Input, Node, Variable};
 pub use shapes::Shape;
+pub use sound::{TONE_LEVEL, tone};

@@ -11,6 +11,7 @@ use std::time::{Instant, SystemTime};
 
 use anyhow::Context;
 use gltf_runtime::render::Settings;
+use gltf_runtime::{Asset, Error};
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, EventLoop};
@@ -34,6 +35,8 @@ struct App {
     screen: Option<Screen>,
     last_frame: Option<Instant>,
     ticks_left: Option<u64>,
+    /// Whether the user has been told that there is no sound.
+    has_lost_sound: bool,
     outcome: anyhow::Result<Verdict>,
 }
 
@@ -52,8 +55,10 @@ pub fn run(args: &WindowArgs) -> anyhow::Result<Verdict> {
         screen: None,
         last_frame: None,
         ticks_left,
+        has_lost_sound: false,
         outcome: Ok(verdict),
     };
+    app.start_sound();
     event_loop.run_app(&mut app)?;
     app.outcome
 }
@@ -79,6 +84,23 @@ impl App {
         format!("{} - player", if names.is_empty() { "Drop a glTF file here".into() } else { names.join(", ") })
     }
 
+    fn start_sound(&mut self) {
+        let runtime = self.session.stage.runtime_mut();
+        runtime.set_master_volume(self.args.volume);
+        if self.args.volume > 0.0 && runtime.instances().any(|it| runtime.asset(it).is_ok_and(Asset::has_sound)) {
+            let opened = runtime.open_audio_device();
+            self.note_sound(opened);
+        }
+    }
+
+    fn note_sound(&mut self, state: Result<(), Error>) {
+        if let Err(error) = state
+            && !std::mem::replace(&mut self.has_lost_sound, true)
+        {
+            terminal::note(format_args!("warning: {error}; carrying on without sound"));
+        }
+    }
+
     fn frame(&mut self, event_loop: &ActiveEventLoop) -> anyhow::Result<()> {
         let Some(screen) = &mut self.screen else { return Ok(()) };
         let now = Instant::now();
@@ -89,6 +111,8 @@ impl App {
             self.ticks_left = self.ticks_left.map(|ticks| ticks - 1);
         }
         screen.draw(&self.session)?;
+        let sound = self.session.stage.runtime_mut().check_audio_device();
+        self.note_sound(sound);
 
         let is_time_up = self.args.scene.time.is_some_and(|seconds| self.session.runtime().time() >= seconds);
         if self.ticks_left == Some(0) || is_time_up {
@@ -107,6 +131,7 @@ impl App {
             Ok(session) => (self.args, self.session, self.controls) = (args, session, Controls::default()),
             Err(error) => return terminal::note(format_args!("error: {error:#}")),
         }
+        self.start_sound();
         let title = self.title();
         self.screen.iter_mut().for_each(|screen| screen.cut_to(&title));
     }

@@ -1,5 +1,6 @@
 //! The `player` binary, run as a user runs it.
 
+mod audio;
 mod conformance;
 mod physics;
 mod render;

@@ -9,6 +9,9 @@ use serde_json::Value;
 
 pub const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/demo.glb");
 
+/// The file in a folder that is all that ALSA knows, so that no test reaches a real sound card.
+pub const ALSA_CONFIGURATION: &str = "alsa.conf";
+
 pub struct Folder(tempfile::TempDir);
 
 #[derive(Debug)]
@@ -41,6 +44,7 @@ impl Folder {
     pub fn command(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_player"));
         command.current_dir(self.0.path()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.env("ALSA_CONFIG_PATH", self.path(ALSA_CONFIGURATION));
         command
     }
 

@@ -65,14 +65,19 @@ impl Desktop {
     /// The rest of the next line on standard error that starts with `start`.
     #[track_caller]
     pub fn wait_for(&self, start: &str) -> String {
+        self.wait_for_any(&[start])
+    }
+
+    #[track_caller]
+    pub fn wait_for_any(&self, starts: &[&str]) -> String {
         let mut others = Vec::new();
         while let Ok(line) = self.stderr.recv_timeout(PATIENCE) {
-            match line.strip_prefix(start) {
+            match starts.iter().find_map(|start| line.strip_prefix(start)) {
                 Some(rest) => return rest.to_owned(),
                 None => others.push(line),
             }
         }
-        panic!("the player never said {start:?}; it said {others:#?}");
+        panic!("the player never said {starts:?}; it said {others:#?}");
     }
 
     pub fn quit(mut self, window: &str) {

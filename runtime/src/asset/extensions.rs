@@ -23,6 +23,9 @@ const SUPPORTED: &[&str] = &[
     "KHR_xmp_json_ld",
 ];
 
+/// Those that are played with the `audio` feature.
+const AUDIO: &[&str] = &["KHR_audio_emitter", "OMI_audio_ogg_vorbis", "OMI_audio_opus"];
+
 /// Those that are played with the `physics` feature.
 pub(crate) const PHYSICS: &[&str] = &[
     "KHR_implicit_shapes",
@@ -62,6 +65,7 @@ pub(super) fn check_version(root: &Object) -> Checked<()> {
 pub(super) fn enabled(root: &Object, from_host: &[String], report: &mut Report) -> Checked<BTreeSet<String>> {
     let is_supported = |name: &str| {
         SUPPORTED.contains(&name)
+            || cfg!(feature = "audio") && AUDIO.contains(&name)
             || cfg!(feature = "physics") && PHYSICS.contains(&name)
             || from_host.iter().any(|known| known == name)
     };

@@ -55,6 +55,9 @@ pub(crate) struct Model {
     pub materials: Vec<Arc<Material>>,
     pub textures: Vec<Texture>,
     pub images: Vec<Image>,
+    /// The encoded clips of KHR_audio_emitter; `None` for one that could not be fetched.
+    #[cfg(feature = "audio")]
+    pub audio_data: Vec<Option<bytes::Bytes>>,
     pub cameras: Vec<Camera>,
     pub lights: Vec<Light>,
     /// `None` for an animation that is invalid.
@@ -80,6 +83,16 @@ impl Model {
         let views = accessor::read_views(&root, &document.buffers(sources)?)?;
         let mut accessors = Accessors::read(&root, &views, limits)?;
         let images = root.each("images", |image| Image::read(image, &views, sources, report))?;
+        #[cfg(feature = "audio")]
+        let audio_data = {
+            // A sound's data is found as an image's is. A list that is malformed gets its warning later.
+            let listed = root.extension("KHR_audio_emitter").ok().flatten().and_then(|it| it.objects("audio").ok());
+            let fetched = listed.into_iter().flatten().map(|audio| {
+                let data = Image::read(&audio, &views, sources, report);
+                Ok(report.salvage(data)?.and_then(|data| data.bytes))
+            });
+            fetched.collect::<Checked<_>>()?
+        };
         let samplers = root.each("samplers", Sampling::read)?;
         let textures = root.each("textures", |texture| Texture::read(texture, &samplers, images.len()))?;
         let materials = root.each("materials", |material| Material::read(material, textures.len()).map(Arc::new))?;
@@ -118,6 +131,8 @@ impl Model {
             materials,
             textures,
             images,
+            #[cfg(feature = "audio")]
+            audio_data,
             cameras,
             lights,
             clips,

@@ -92,13 +92,6 @@ impl<'a> Object<'a> {
         Self { fields, pointer: String::new() }
     }
 
-    /// Stands in for an object that is absent, so that its defaults apply.
-    #[cfg(feature = "physics")]
-    pub fn empty(pointer: String) -> Self {
-        static NOTHING: std::sync::LazyLock<Map<String, Value>> = std::sync::LazyLock::new(Map::new);
-        Self { fields: &NOTHING, pointer }
-    }
-
     fn at(value: &'a Value, pointer: String) -> Checked<Self> {
         match value.as_object() {
             Some(fields) => Ok(Self { fields, pointer }),
@@ -246,6 +239,30 @@ impl<'a> Object<'a> {
 
     pub fn missing(&self, key: &str) -> Diagnostic {
         self.error(key, "is required but missing")
+    }
+}
+
+#[cfg(any(feature = "audio", feature = "physics"))]
+impl Object<'_> {
+    /// An object that may be left out when all of it is default.
+    pub fn object_or_empty(&self, key: &str) -> Checked<Self> {
+        static NOTHING: std::sync::LazyLock<Map<String, Value>> = std::sync::LazyLock::new(Map::new);
+        Ok(self.object(key)?.unwrap_or_else(|| Self { fields: &NOTHING, pointer: self.pointer_to(key) }))
+    }
+
+    pub fn positive(&self, key: &str, default: f64) -> Checked<f64> {
+        self.bounded(key, default, "above zero", |number| number > 0.0)
+    }
+
+    pub fn non_negative(&self, key: &str, default: f64) -> Checked<f64> {
+        self.bounded(key, default, "zero or more", |number| number >= 0.0)
+    }
+
+    fn bounded(&self, key: &str, default: f64, demand: &str, holds: fn(f64) -> bool) -> Checked<f64> {
+        match self.optional(key)? {
+            Some(number) if !holds(number) => Err(self.error(key, format!("must be {demand}, not {number}"))),
+            number => Ok(number.unwrap_or(default)),
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::property::LENS_FIELDS;
 use crate::scene::{InstanceRef, MorphWeights};
 
 impl Runtime {
-    /// A hash of the clock and of every instance's properties, clips, graph state and bodies.
+    /// A hash of the clock and of every instance's properties, clips, graph state, bodies and sounds.
     ///
     /// The same build, files, seed and calls give the same hash on the same kind of CPU. It leaves
     /// out your own components and the active camera.
@@ -21,6 +21,8 @@ impl Runtime {
             hash_entities(instance, &mut hasher);
             hash_resources(instance, &mut hasher);
             instance.resource::<Player>().inspect(|player| player.hash_state(&mut hasher));
+            #[cfg(feature = "audio")]
+            crate::audio::hash_state(instance, &mut hasher);
             self.graphs.get(instance.id).inspect(|graph| graph.hash_state(&mut hasher));
         }
         #[cfg(feature = "physics")]

@@ -64,6 +64,10 @@ impl Runtime {
             rig.attach(&mut spawned);
             self.physics.spawn(&mut spawned);
         }
+        #[cfg(feature = "audio")]
+        if let Some(bank) = &asset.0.bank {
+            bank.attach(&mut self.instance_mut(instance)?);
+        }
         match &asset.0.program {
             Ok(Some(program)) => {
                 drop(self.graphs.insert(instance, Graph::new(program, self.random.next(), &self.operations)))

@@ -26,6 +26,8 @@ pub(super) struct Loaded {
     pub clips: Arc<Clips>,
     #[cfg(feature = "physics")]
     pub rig: Option<crate::physics::Rig>,
+    #[cfg(feature = "audio")]
+    pub bank: Option<crate::audio::Bank>,
     /// An error if the graph was rejected.
     pub program: Checked<Option<Arc<Program>>>,
     warnings: Vec<Diagnostic>,
@@ -56,6 +58,12 @@ impl Asset {
     /// The name of each animation, in order.
     pub fn clip_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
         self.0.model.clip_names.iter().map(Option::as_deref)
+    }
+
+    /// Whether it has an audio extension, and so any use for a sound device.
+    #[cfg(feature = "audio")]
+    pub fn has_sound(&self) -> bool {
+        self.0.bank.is_some()
     }
 
     /// The name of each scene, in order.
@@ -155,6 +163,9 @@ impl Loader {
             crate::physics::Rig::read(document.root(), instance.as_ref(), &mut report)?
                 .inspect(|rig| rig.attach(&mut instance))
         };
+        #[cfg(feature = "audio")]
+        let bank = crate::audio::Bank::read(&document.root(), &model, &mut report)?
+            .inspect(|bank| trial.for_each_instance(|mut instance| bank.attach(&mut instance)));
         let authored = trial.instance(id).expect("it was spawned just now");
 
         let clips = Arc::new(Clips::bind(authored, object_model(), &mut report)?);
@@ -172,6 +183,8 @@ impl Loader {
             clips,
             #[cfg(feature = "physics")]
             rig,
+            #[cfg(feature = "audio")]
+            bank,
             program,
             warnings: report.into_warnings(),
         })

@@ -1,5 +1,7 @@
 //! Owns the world and calls the updates in order. The other files here are the host's API, by topic.
 
+#[cfg(feature = "audio")]
+mod audio;
 mod cameras;
 mod clips;
 mod graphs;
@@ -31,7 +33,8 @@ use crate::scene::{Instance, Scene};
 
 /// A world of spawned assets, and the clock that drives them.
 ///
-/// It opens no device and starts no thread. [`Runtime::tick`] is its only clock, so the same build,
+/// It opens no device and starts no thread, unless you ask for a sound device.
+/// [`Runtime::tick`] is its only clock, so the same build,
 /// files, seed and calls always give the same [`Runtime::state_hash`].
 #[derive(Default)]
 pub struct Runtime {
@@ -41,6 +44,8 @@ pub struct Runtime {
     operations: HostOperations,
     #[cfg(feature = "physics")]
     physics: crate::physics::Simulation,
+    #[cfg(feature = "audio")]
+    audio: crate::audio::Mixer,
     interaction: Interaction,
     outbox: Outbox,
     clock: Stopwatch,
@@ -57,6 +62,8 @@ fn object_model() -> &'static ObjectModel {
         animation::define(&mut model);
         #[cfg(feature = "physics")]
         crate::physics::define(&mut model);
+        #[cfg(feature = "audio")]
+        crate::audio::define(&mut model);
         behavior::define(&mut model);
         model
     });
@@ -102,9 +109,11 @@ impl Runtime {
         });
         self.scene.propagate();
 
-        // Physics last: it follows what the others moved, and moves the rest.
+        // Physics follows what the others moved, and sound follows everything.
         #[cfg(feature = "physics")]
         self.update_physics(dt);
+        #[cfg(feature = "audio")]
+        self.audio.update(&mut self.scene, &mut self.outbox, dt);
     }
 
     /// The simulated seconds so far.

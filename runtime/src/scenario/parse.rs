@@ -28,6 +28,10 @@ pub(super) enum Step {
     ExpectVariable(Key, Expectation),
     ExpectEvent(String, Vec<(String, Expectation)>),
     ExpectNoEvent(String),
+    #[cfg(feature = "audio")]
+    ExpectPlaying(Key, bool),
+    #[cfg(feature = "audio")]
+    ExpectLoudness(Key, Expectation),
 }
 
 type Verb = (&'static str, fn(&mut Fields, &str) -> Result<Step, String>);
@@ -54,6 +58,12 @@ const VERBS: &[Verb] = &[
         Ok(Step::ExpectEvent(fields.required(verb)?, values.collect()))
     }),
     ("expect_no_event", |fields, verb| Ok(Step::ExpectNoEvent(fields.required(verb)?))),
+    #[cfg(feature = "audio")]
+    ("expect_playing", |fields, verb| {
+        Ok(Step::ExpectPlaying(fields.required(verb)?, fields.optional("equals")?.unwrap_or(true)))
+    }),
+    #[cfg(feature = "audio")]
+    ("expect_loudness", |fields, verb| Ok(Step::ExpectLoudness(fields.required(verb)?, fields.expectation()?))),
 ];
 
 #[derive(Deserialize)]

@@ -73,6 +73,15 @@ impl Runner<'_> {
                 let (instance, within) = self.stage.resolve_key(key)?;
                 check(&format!("the variable {key}"), &self.stage.runtime().variable(instance, within)?, expectation)?;
             }
+            #[cfg(feature = "audio")]
+            Step::ExpectPlaying(key, expected) => {
+                let expectation = Expectation::equal_to((*expected).into(), 0.0);
+                check(&format!("whether the source {key} plays"), &self.sound(key)?.is_playing.into(), &expectation)?;
+            }
+            #[cfg(feature = "audio")]
+            Step::ExpectLoudness(key, expectation) => {
+                check(&format!("the loudness of the source {key}"), &self.sound(key)?.gain.into(), expectation)?
+            }
             Step::ExpectEvent(address, values) => self.claim_event(address, values)?,
             Step::ExpectNoEvent(address) => match self.occurrences(address)?.len() {
                 0 => {}
@@ -85,6 +94,12 @@ impl Runner<'_> {
     fn node(&self, key: &Key) -> Result<Entity, Error> {
         let (instance, key) = self.stage.resolve_key(key)?;
         self.stage.runtime().find_node(instance, key)
+    }
+
+    #[cfg(feature = "audio")]
+    fn sound(&self, key: &Key) -> Result<crate::audio::SoundStatus, Error> {
+        let (instance, key) = self.stage.resolve_key(key)?;
+        self.stage.runtime().sound_status(instance, key)
     }
 
     fn tick(&mut self, count: u64) {

@@ -2,6 +2,8 @@
 
 mod allocation;
 mod animation;
+#[cfg(feature = "audio")]
+mod audio;
 mod graph;
 mod instances;
 mod loading;

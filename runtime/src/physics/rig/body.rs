@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::{DQuat, DVec3};
 
-use super::{Dialect, Id, Reader, Rig, Shape, non_negative, positive};
+use super::{Dialect, Id, Reader, Rig, Shape};
 use crate::document::Object;
 use crate::error::Checked;
 
@@ -86,8 +86,8 @@ impl<'a> Reader<'a> {
             (mass, center_of_mass) = (mass.or(Some(1.0)), center_of_mass.or(Some(DVec3::ZERO)));
         }
         match (dialect, kind) {
-            (Dialect::Omi, MotionKind::Dynamic) => positive(motion, "mass", 1.0)?,
-            _ => non_negative(motion, "mass", 1.0)?,
+            (Dialect::Omi, MotionKind::Dynamic) => motion.positive("mass", 1.0)?,
+            _ => motion.non_negative("mass", 1.0)?,
         };
         let inertia_diagonal = motion.optional::<DVec3>("inertiaDiagonal")?;
         if inertia_diagonal.is_some_and(|diagonal| diagonal.min_element() < 0.0) {

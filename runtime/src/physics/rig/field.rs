@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Dialect, Id, Reader, details, non_negative};
+use super::{Dialect, Id, Reader};
 use crate::document::Object;
 use crate::error::Checked;
 
@@ -66,13 +66,13 @@ impl Reader<'_> {
             return Err(field.fault("must be on a trigger that is not part of another"));
         }
         let kind = field.required("type")?;
-        let it = &details(field, kind)?;
+        let it = &field.object_or_empty(kind)?;
         let line_points = it.list("points")?;
         let source = match kind {
             "directional" => Source::Directional(it.or("direction", DVec3::NEG_Y)?),
             "point" => Source::Point,
-            "disc" => Source::Disc(non_negative(it, "radius", 1.0)?),
-            "torus" => Source::Torus(non_negative(it, "radius", 1.0)?),
+            "disc" => Source::Disc(it.non_negative("radius", 1.0)?),
+            "torus" => Source::Torus(it.non_negative("radius", 1.0)?),
             "line" if line_points.len() >= 6 && line_points.len() % 3 == 0 => Source::Line,
             "line" => return Err(it.error("points", "must hold three numbers for each of two or more points")),
             "shaped" => Source::Shaped(self.rig.shapes.require(Dialect::Omi as usize, it, "shape")?),
@@ -83,7 +83,7 @@ impl Reader<'_> {
             priority: field.or("priority", 0)?,
             replaces: field.or("replace", false)?,
             stops: field.or("stop", false)?,
-            unit_distance: non_negative(it, "unitDistance", 0.0)?,
+            unit_distance: it.non_negative("unitDistance", 0.0)?,
             source,
             line_points,
         };

@@ -1,6 +1,6 @@
 //! Joints, which OMI and KHR describe alike.
 
-use super::{Dialect, Id, Reader, non_negative};
+use super::{Dialect, Id, Reader};
 use crate::document::Object;
 use crate::error::Checked;
 
@@ -64,7 +64,7 @@ impl Limit {
             min,
             max,
             stiffness: limit.or("stiffness", f64::INFINITY)?,
-            damping: non_negative(limit, "damping", 0.0)?,
+            damping: limit.non_negative("damping", 0.0)?,
         })
     }
 }
@@ -79,8 +79,8 @@ impl Drive {
             max_force: drive.or("maxForce", f64::INFINITY)?,
             position_target: drive.optional("positionTarget")?,
             velocity_target: drive.or("velocityTarget", 0.0)?,
-            stiffness: non_negative(drive, "stiffness", 0.0)?,
-            damping: non_negative(drive, "damping", 0.0)?,
+            stiffness: drive.non_negative("stiffness", 0.0)?,
+            damping: drive.non_negative("damping", 0.0)?,
         })
     }
 }

@@ -287,24 +287,3 @@ impl Rig {
         }
     }
 }
-
-/// A number that is `default` if absent, and otherwise must pass a test.
-fn bounded(object: &Object, key: &str, default: f64, demand: &str, holds: fn(f64) -> bool) -> Checked<f64> {
-    match object.optional(key)? {
-        Some(number) if !holds(number) => Err(object.error(key, format!("must be {demand}, not {number}"))),
-        number => Ok(number.unwrap_or(default)),
-    }
-}
-
-fn positive(object: &Object, key: &str, default: f64) -> Checked<f64> {
-    bounded(object, key, default, "above zero", |number| number > 0.0)
-}
-
-fn non_negative(object: &Object, key: &str, default: f64) -> Checked<f64> {
-    bounded(object, key, default, "zero or more", |number| number >= 0.0)
-}
-
-/// The object named after a `type`, which may be left out when all of it is default.
-fn details<'a>(object: &Object<'a>, kind: &str) -> Checked<Object<'a>> {
-    Ok(object.object(kind)?.unwrap_or_else(|| Object::empty(object.pointer_to(kind))))
-}

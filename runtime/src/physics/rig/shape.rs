@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::{Dialect, Reader, details, non_negative, positive};
+use super::{Dialect, Reader};
 use crate::document::Object;
 use crate::error::Checked;
 use crate::physics::mesh::{MeshShape, Triangles};
@@ -42,8 +42,8 @@ pub(in crate::physics) struct Taper {
 
 impl Taper {
     fn read(object: &Object, height: f64, radius: f64) -> Checked<Self> {
-        let radius_bottom = non_negative(object, "radiusBottom", radius)?;
-        let radius_top = non_negative(object, "radiusTop", radius)?;
+        let radius_bottom = object.non_negative("radiusBottom", radius)?;
+        let radius_top = object.non_negative("radiusTop", radius)?;
         if radius_bottom.max(radius_top) == 0.0 {
             return Err(object.fault("needs a radius above zero"));
         }
@@ -54,7 +54,7 @@ impl Taper {
 impl Reader<'_> {
     pub(super) fn shape(&mut self, shape: &Object, dialect: Dialect) -> Checked<Shape> {
         let kind = shape.required("type")?;
-        let it = &details(shape, kind)?;
+        let it = &shape.object_or_empty(kind)?;
         let [capsule_height, cylinder_height, radius] = match dialect {
             Dialect::Omi => [1.0, 2.0, 0.5],
             Dialect::Khr => [0.5, 0.5, 0.25],
@@ -64,12 +64,12 @@ impl Reader<'_> {
                 size if size.min_element() > 0.0 => Shape::Box { size },
                 _ => return Err(it.error("size", "must be above zero on every axis")),
             },
-            ("sphere", _) => Shape::Sphere { radius: positive(it, "radius", 0.5)? },
-            ("capsule", _) => Shape::Capsule(Taper::read(it, non_negative(it, "height", capsule_height)?, radius)?),
-            ("cylinder", _) => Shape::Cylinder(Taper::read(it, positive(it, "height", cylinder_height)?, radius)?),
+            ("sphere", _) => Shape::Sphere { radius: it.positive("radius", 0.5)? },
+            ("capsule", _) => Shape::Capsule(Taper::read(it, it.non_negative("height", capsule_height)?, radius)?),
+            ("cylinder", _) => Shape::Cylinder(Taper::read(it, it.positive("height", cylinder_height)?, radius)?),
             ("plane", Dialect::Khr) => Shape::Plane {
-                size_x: positive(it, "sizeX", f64::INFINITY)?,
-                size_z: positive(it, "sizeZ", f64::INFINITY)?,
+                size_x: it.positive("sizeX", f64::INFINITY)?,
+                size_z: it.positive("sizeZ", f64::INFINITY)?,
                 is_double_sided: it.or("doubleSided", false)?,
             },
             ("convex", Dialect::Omi) => Shape::Convex(self.mesh(it)?),

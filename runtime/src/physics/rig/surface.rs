@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Dialect, non_negative};
+use super::Dialect;
 use crate::document::Object;
 use crate::error::Checked;
 
@@ -58,9 +58,9 @@ impl Material {
         ];
         let default = Self::default_of(dialect);
         Ok(Self {
-            static_friction: non_negative(material, "staticFriction", default.static_friction)?,
-            dynamic_friction: non_negative(material, "dynamicFriction", default.dynamic_friction)?,
-            restitution: non_negative(material, "restitution", default.restitution)?,
+            static_friction: material.non_negative("staticFriction", default.static_friction)?,
+            dynamic_friction: material.non_negative("dynamicFriction", default.dynamic_friction)?,
+            restitution: material.non_negative("restitution", default.restitution)?,
             friction_combine: material.choice("frictionCombine", &RULES)?.unwrap_or(default.friction_combine),
             restitution_combine: material.choice("restitutionCombine", &RULES)?.unwrap_or(default.restitution_combine),
         })

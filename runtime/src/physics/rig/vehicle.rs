@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use hecs::Entity;
 
-use super::{Dialect, Id, Material, Reader, Rig, non_negative, optional_index, positive};
+use super::{Dialect, Id, Material, Reader, Rig, optional_index};
 use crate::document::Object;
 use crate::error::Checked;
 
@@ -63,17 +63,17 @@ impl WheelSettings {
         let materials = rig.materials.len(0).max(rig.materials.len(1));
         Ok(Self {
             braking_force: wheel.or("brakingForce", -1.0)?,
-            max_propulsion_force: non_negative(wheel, "maxPropulsionForce", 0.0)?,
+            max_propulsion_force: wheel.non_negative("maxPropulsionForce", 0.0)?,
             propulsion_rate: wheel.or("propulsionForceChangeRate", -1.0)?,
             max_steering_angle: wheel.or("maxSteeringAngle", 0.0)?,
             steering_rate: wheel.or("steeringChangeRate", 1.0)?,
             material: optional_index(wheel, "physicsMaterial", materials)?.map_or(-1, |index| index as i32),
-            radius: positive(wheel, "radius", 0.25)?,
-            width: non_negative(wheel, "width", 0.125)?,
-            travel: non_negative(wheel, "suspensionTravel", 0.25)?,
-            stiffness: non_negative(wheel, "suspensionStiffness", 20_000.0)?,
-            compression_damping: non_negative(wheel, "suspensionDampingCompression", 2000.0)?,
-            rebound_damping: non_negative(wheel, "suspensionDampingRebound", 2000.0)?,
+            radius: wheel.positive("radius", 0.25)?,
+            width: wheel.non_negative("width", 0.125)?,
+            travel: wheel.non_negative("suspensionTravel", 0.25)?,
+            stiffness: wheel.non_negative("suspensionStiffness", 20_000.0)?,
+            compression_damping: wheel.non_negative("suspensionDampingCompression", 2000.0)?,
+            rebound_damping: wheel.non_negative("suspensionDampingRebound", 2000.0)?,
             propulsion_ratio: wheel.or("targetPropulsionForceRatio", 0.0)?,
             steering_ratio: wheel.or("targetSteeringRatio", 0.0)?,
         })
@@ -150,9 +150,9 @@ impl ThrusterSettings {
         let names = kind.names();
         Ok(Self {
             kind,
-            max_output: non_negative(thruster, names.max_output, thruster.required(names.max_output)?)?,
+            max_output: thruster.non_negative(names.max_output, thruster.required(names.max_output)?)?,
             output_rate: thruster.or(names.output_rate, -1.0)?,
-            max_gimbal: non_negative(thruster, "maxGimbal", 0.0)?,
+            max_gimbal: thruster.non_negative("maxGimbal", 0.0)?,
             gimbal_rate: thruster.or("gimbalChangeRate", 1.0)?,
             linear_gimbal_share: thruster
                 .or("linearGimbalAdjustRatio", if kind == ThrusterKind::Hover { 0.5 } else { 0.0 })?,

@@ -1,119 +1,19 @@
 //! OMI_collider, and the earlier forms of OMI's physics and vehicle extensions.
-//!
-//! Nodes and list entries are only ever added at the end, so every index keeps its meaning.
 
 mod bodies;
 mod colliders;
 mod joints;
 mod vehicles;
 
-use std::collections::BTreeSet;
+use super::file::{File, index, lineage, push, rename};
 
-use serde_json::{Map, Value, json};
-
-use crate::document::Report;
-use crate::error::{Checked, Diagnostic};
-
-/// The document being rewritten, and what has been found in it.
-struct File {
-    root: Value,
-    /// The extension, and what about it was old.
-    notes: BTreeSet<(&'static str, &'static str)>,
-}
-
-pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Checked<()> {
-    let mut file = File { root: std::mem::take(root).into(), notes: BTreeSet::new() };
-    colliders::upgrade(&mut file);
-    bodies::upgrade(&mut file);
-    joints::upgrade(&mut file);
-    vehicles::upgrade(&mut file);
-    if !report.is_strict() {
-        joints::harden_godot_limits(&mut file);
+pub(super) fn upgrade(file: &mut File, is_strict: bool) {
+    colliders::upgrade(file);
+    bodies::upgrade(file);
+    joints::upgrade(file);
+    vehicles::upgrade(file);
+    // That is a guess at what the author meant, and the file is valid as it stands.
+    if !is_strict {
+        joints::harden_godot_limits(file);
     }
-    if let Value::Object(upgraded) = file.root {
-        *root = upgraded;
-    }
-    file.notes.into_iter().try_for_each(|(extension, note)| {
-        report.tolerate(Diagnostic::new("", format!("upgraded from an earlier form of {extension}: {note}")))
-    })
-}
-
-impl File {
-    fn node_count(&self) -> usize {
-        self.root["nodes"].as_array().map_or(0, Vec::len)
-    }
-
-    fn on_node(&mut self, node: usize, extension: &str) -> Option<&mut Map<String, Value>> {
-        self.root.get_mut("nodes")?.get_mut(node)?.get_mut("extensions")?.get_mut(extension)?.as_object_mut()
-    }
-
-    /// The objects of an extension's document-level list.
-    fn listed(&mut self, extension: &str, key: &str) -> impl Iterator<Item = &mut Map<String, Value>> {
-        let list = self.root.pointer_mut(&format!("/extensions/{extension}/{key}")).and_then(Value::as_array_mut);
-        list.into_iter().flatten().filter_map(Value::as_object_mut)
-    }
-
-    /// Adds to an extension's document-level list, and returns the index.
-    fn append(&mut self, extension: &str, key: &str, entry: Value) -> Option<usize> {
-        self.declare(extension);
-        push(object_at(&mut self.root, &["extensions", extension])?, key, entry)
-    }
-
-    fn declare(&mut self, extension: &str) {
-        if let Some(used) = self.root.get_mut("extensionsUsed").and_then(Value::as_array_mut)
-            && !used.iter().any(|name| name == extension)
-        {
-            used.push(extension.into());
-        }
-    }
-
-    /// Adds a node under another, and returns its index.
-    fn add_child(&mut self, parent: usize, child: Value) -> Option<usize> {
-        let index = self.node_count();
-        push(self.root.get_mut("nodes")?.get_mut(parent)?.as_object_mut()?, "children", index.into())?;
-        push(self.root.as_object_mut()?, "nodes", child)
-    }
-
-    /// A node's object for an extension, made if need be.
-    fn extend_node(&mut self, node: usize, extension: &str) -> Option<&mut Map<String, Value>> {
-        self.declare(extension);
-        object_at(self.root.get_mut("nodes")?.get_mut(node)?, &["extensions", extension])
-    }
-
-    /// Each node's parent. The hierarchy is not checked yet, so walks up it must be bounded.
-    fn parents(&self) -> Vec<Option<usize>> {
-        let mut parents = vec![None; self.node_count()];
-        for parent in 0..parents.len() {
-            for child in self.root["nodes"][parent]["children"].as_array().into_iter().flatten().filter_map(index) {
-                parents.get_mut(child).into_iter().for_each(|slot| *slot = Some(parent));
-            }
-        }
-        parents
-    }
-}
-
-fn lineage(parents: &[Option<usize>], node: usize) -> impl Iterator<Item = usize> {
-    const MAX_DEPTH: usize = 1024;
-    std::iter::successors(Some(node), |node| *parents.get(*node)?).take(MAX_DEPTH)
-}
-
-fn index(value: &Value) -> Option<usize> {
-    crate::document::FromJson::from_json(value)
-}
-
-fn object_at<'a>(value: &'a mut Value, path: &[&str]) -> Option<&'a mut Map<String, Value>> {
-    path.iter()
-        .try_fold(value, |value, key| Some(value.as_object_mut()?.entry(*key).or_insert(json!({}))))?
-        .as_object_mut()
-}
-
-fn push(object: &mut Map<String, Value>, key: &str, entry: Value) -> Option<usize> {
-    let list = object.entry(key).or_insert(json!([])).as_array_mut()?;
-    list.push(entry);
-    Some(list.len() - 1)
-}
-
-/// Returns whether there was anything under the old name.
-fn rename(object: &mut Map<String, Value>, old: &str, new: &str) -> bool {
-    object.remove(old).map(|value| object.entry(new).or_insert(value)).is_some()
 }

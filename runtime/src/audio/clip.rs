@@ -1,0 +1,61 @@
+//! A sound file. Loading only measures it. It is decoded when it is first heard, once for all who use it.
+
+use std::sync::OnceLock;
+
+use bytes::Bytes;
+
+use super::decode::{Decoder, Fault, Planes};
+
+/// A clip is refused if none of this many first packets decodes. An MP3's first may lean on one that was cut off.
+const TRIAL_PACKETS: usize = 8;
+
+pub(super) struct Clip {
+    bytes: Bytes,
+    pub sample_rate: u32,
+    /// Never zero.
+    pub frames: usize,
+    pub is_mono: bool,
+    samples: OnceLock<Planes>,
+}
+
+impl Clip {
+    pub fn open(bytes: Bytes, max_decoded_bytes: u64) -> Result<Self, Fault> {
+        let mut trial = Decoder::open(bytes.clone())?;
+        let (sample_rate, is_mono) = (trial.sample_rate, trial.channels == 1);
+        let outcomes = std::iter::from_fn(|| trial.read(&mut Planes::default())).take(TRIAL_PACKETS);
+        outcomes.reduce(Result::or).transpose()?;
+        match Decoder::open(bytes.clone())?.count_frames() {
+            0 => Err("it is empty".into()),
+            frames if (frames * size_of::<[f32; 2]>()) as u64 > max_decoded_bytes => {
+                Err("it is over the limit decoded_bytes".into())
+            }
+            frames => Ok(Self { bytes, sample_rate, frames, is_mono, samples: OnceLock::new() }),
+        }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.frames as f64 / f64::from(self.sample_rate)
+    }
+
+    pub fn is_decoded(&self) -> bool {
+        self.samples.get().is_some()
+    }
+
+    pub fn decoder_at(&self, frame: usize) -> Option<Decoder> {
+        let mut decoder = Decoder::open(self.bytes.clone()).ok()?;
+        decoder.skip(frame);
+        Some(decoder)
+    }
+
+    pub fn samples(&self) -> &Planes {
+        self.samples.get_or_init(|| {
+            let mut planes = Planes::default();
+            planes.iter_mut().take(if self.is_mono { 1 } else { 2 }).for_each(|plane| plane.reserve_exact(self.frames));
+            if let Some(mut decoder) = self.decoder_at(0) {
+                while decoder.read(&mut planes).is_some() {}
+            }
+            planes.iter_mut().take(if self.is_mono { 1 } else { 2 }).for_each(|plane| plane.resize(self.frames, 0.0));
+            planes
+        })
+    }
+}
