@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::value::ValueType;
+use crate::value::{FromValue, Value, ValueType};
 
 /// A fault in a file: where it is and what it is.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -101,6 +101,17 @@ pub enum Error {
     /// The sound device could not be opened, or has gone away.
     #[error("the sound device is not available: {0}")]
     AudioDevice(String),
+}
+
+impl Value {
+    pub(crate) fn wrong_type(&self, subject: impl fmt::Display, expected: ValueType) -> Error {
+        Error::WrongType { subject: subject.to_string(), expected, found: self.to_string() }
+    }
+
+    /// This value as the type that a host asked for.
+    pub(crate) fn into_host<T: FromValue>(self, subject: impl fmt::Display) -> Result<T, Error> {
+        T::from_value(&self).map_err(|expected| self.wrong_type(subject, expected))
+    }
 }
 
 fn list_known(names: &[String]) -> String {

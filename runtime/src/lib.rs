@@ -44,8 +44,9 @@ mod key;
 mod limits;
 mod math;
 
-mod error;
 mod value;
+
+mod error;
 
 mod document;
 

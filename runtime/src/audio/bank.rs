@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::clip::Clip;
 use super::playback::Source;
-use super::spatial::{DistanceModel, Positional};
+
 use crate::asset::Model;
 use crate::document::{Object, Report};
 use crate::error::Checked;
@@ -20,6 +20,27 @@ pub(super) struct Emitter {
     pub sources: Vec<usize>,
     /// `None` for a global emitter.
     pub positional: Option<Positional>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum DistanceModel {
+    Linear,
+    Inverse,
+    Exponential,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Positional {
+    pub is_cone: bool,
+    /// Full widths about −Z, in radians.
+    pub inner_angle: f64,
+    pub outer_angle: f64,
+    pub outer_gain: f64,
+    pub model: DistanceModel,
+    /// In metres. Only the linear model has a maximum, and zero is none.
+    pub max_distance: f64,
+    pub reference_distance: f64,
+    pub rolloff: f64,
 }
 
 /// Where an emitter is used.

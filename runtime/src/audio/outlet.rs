@@ -14,7 +14,9 @@ use super::clip::Clip;
 use super::feed::Feed;
 use super::playback::Source;
 use super::spatial::{self, Listener};
-use super::voice::{BLOCK, Orders, Remote, Voice};
+use super::voice::{BLOCK, Orders, Ready, Remote, Silence, Voice};
+#[cfg(feature = "audio-device")]
+use crate::error::Error;
 use crate::math::Stopwatch;
 use crate::scene::{Instance, Scene};
 
@@ -66,6 +68,8 @@ enum Sink {
 struct Engine {
     manager: AudioManager<Handover>,
     sink: Sink,
+    /// The voices that kira holds, finished or not.
+    unfreed: usize,
     /// By instance and source, each with the take that it plays.
     voices: BTreeMap<(Instance, usize), (u64, Remote)>,
 }
@@ -90,20 +94,20 @@ impl Outlet {
         let (clock, frames) = Default::default();
         let sink =
             Sink::Offline { renderer: Box::new(renderer), sample_rate: sample_rate.into(), clock, rendered: 0, frames };
-        Self(Mutex::new(Engine { manager, sink, voices: BTreeMap::new() }))
+        Self(Mutex::new(Engine { manager, sink, unfreed: 0, voices: BTreeMap::new() }))
     }
 
     #[cfg(feature = "audio-device")]
-    pub fn device() -> Result<Self, crate::Error> {
+    pub fn device() -> Result<Self, Error> {
         let (manager, device) =
-            super::device::Device::open(kira).map_err(|cause| crate::Error::AudioDevice(cause.to_string()))?;
-        Ok(Self(Mutex::new(Engine { manager, sink: Sink::Device(device), voices: BTreeMap::new() })))
+            super::device::Device::open(kira).map_err(|cause| Error::AudioDevice(cause.to_string()))?;
+        Ok(Self(Mutex::new(Engine { manager, sink: Sink::Device(device), unfreed: 0, voices: BTreeMap::new() })))
     }
 
     #[cfg(feature = "audio-device")]
-    pub fn failure(&mut self) -> Option<crate::Error> {
+    pub fn failure(&mut self) -> Option<Error> {
         let Sink::Device(device) = &self.engine().sink else { return None };
-        device.failure().map(|cause| crate::Error::AudioDevice(cause.to_string()))
+        device.failure().map(|cause| Error::AudioDevice(cause.to_string()))
     }
 
     fn engine(&mut self) -> &mut Engine {
@@ -121,6 +125,7 @@ impl Outlet {
     /// Sounds the `dt` seconds that the sources are about to move on by.
     pub(super) fn play(&mut self, scene: &Scene, listener: &Listener, volume: f64, dt: f64) {
         let engine = self.engine();
+        engine.free_finished_voices();
         engine.retire_voices(scene);
         let glide_seconds = dt.clamp(GLIDE_SECONDS[0], GLIDE_SECONDS[1]) as f32;
         for instance in scene.instances() {
@@ -143,6 +148,14 @@ impl Outlet {
 }
 
 impl Engine {
+    /// They hold their clips, and any decoder's thread.
+    fn free_finished_voices(&mut self) {
+        let sounding = self.manager.main_track().num_sounds();
+        if sounding < self.unfreed && self.manager.play(Ready(Silence)).is_ok() {
+            self.unfreed = sounding;
+        }
+    }
+
     fn retire_voices(&mut self, scene: &Scene) {
         self.voices.retain(|(instance, source), (take, remote)| {
             let bank = scene.instance(*instance).and_then(|instance| instance.resource::<Bank>());
@@ -180,7 +193,8 @@ impl Engine {
         // A clip's own start needs no fade, and must not be louder than its distance allows.
         let (voice, remote) =
             Voice::new(feed, place.fract(), if place == 0.0 { orders.gains } else { Vec4::ZERO }, orders);
-        if self.manager.play(voice).is_ok() {
+        if self.manager.play(Ready(voice)).is_ok() {
+            self.unfreed += 1;
             self.voices.insert(key, (source.take, remote));
         }
     }
@@ -195,7 +209,10 @@ fn gap(source: &Source, remote: &Remote, position: impl Fn(&Clip) -> f64) -> [f6
 
 fn has_drifted(source: &Source, remote: &Remote) -> bool {
     let [gap, length] = gap(source, remote, |_| source.position);
-    (if source.loops { gap.min(length - gap) } else { gap }) > MAX_DRIFT_SECONDS * source.speed().max(1.0)
+    // Looping may have been turned on just after the voice ran out.
+    let has_run_out = source.loops && source.clip.as_ref().is_some_and(|clip| remote.cursor() > clip.frames);
+    has_run_out
+        || (if source.loops { gap.min(length - gap) } else { gap }) > MAX_DRIFT_SECONDS * source.speed().max(1.0)
 }
 
 fn has_far_to_go(source: &Source, remote: &Remote) -> bool {

@@ -1,8 +1,8 @@
 //! The pointers of KHR_audio_emitter. They also answer to its earlier name, which graphs still use.
 
-use super::bank::{Bank, EXTENSION, Emitter};
+use super::bank::{Bank, EXTENSION, Emitter, Positional};
 use super::playback::Source;
-use super::spatial::Positional;
+
 use crate::property::ObjectModel;
 use crate::value::Packed;
 

@@ -4,32 +4,11 @@ use std::f64::consts::FRAC_PI_2;
 
 use glam::{DAffine3, DMat2, DQuat, DVec2, DVec3};
 
-use super::bank::{Bank, Holder};
+use super::bank::{Bank, DistanceModel, Holder, Positional};
 use crate::scene::{InstanceRef, Scene, Viewpoint};
 
 /// A gain above this, 60 dB, counts as this.
 const MAX_GAIN: f64 = 1000.0;
-
-#[derive(Clone, Copy)]
-pub(super) enum DistanceModel {
-    Linear,
-    Inverse,
-    Exponential,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Positional {
-    pub is_cone: bool,
-    /// Full widths about −Z, in radians.
-    pub inner_angle: f64,
-    pub outer_angle: f64,
-    pub outer_gain: f64,
-    pub model: DistanceModel,
-    /// In metres. Only the linear model has a maximum, and zero is none.
-    pub max_distance: f64,
-    pub reference_distance: f64,
-    pub rolloff: f64,
-}
 
 /// A gain that a pointer may have made negative, huge or NaN.
 pub(super) fn level(gain: f64) -> f64 {

@@ -61,7 +61,7 @@ impl Remote {
         self.mailbox.write(orders);
     }
 
-    /// About which frame of its clip the voice has reached.
+    /// About which frame of its clip the voice has reached; past the last once it has run out.
     pub fn cursor(&self) -> usize {
         self.cursor.load(Ordering::Relaxed)
     }
@@ -134,7 +134,7 @@ impl Sound for Voice {
             window.drain(..end as usize);
         }
         self.fraction = end.fract();
-        self.cursor.store(self.feed.cursor, Ordering::Relaxed);
+        self.cursor.store(self.feed.cursor + self.overrun, Ordering::Relaxed);
         self.spread(out, [&resampled[0], &resampled[sides - 1]], dt as f32);
     }
 
@@ -143,11 +143,25 @@ impl Sound for Voice {
     }
 }
 
-impl SoundData for Voice {
+/// A sound that is over at once. kira frees finished sounds only when another is played.
+pub(super) struct Silence;
+
+impl Sound for Silence {
+    fn process(&mut self, _: &mut [Frame], _: f64, _: &Info) {}
+
+    fn finished(&self) -> bool {
+        true
+    }
+}
+
+/// Hands kira a sound that is ready as it is.
+pub(super) struct Ready<S>(pub S);
+
+impl<S: Sound + 'static> SoundData for Ready<S> {
     type Error = Infallible;
     type Handle = ();
 
     fn into_sound(self) -> Result<(Box<dyn Sound>, ()), Infallible> {
-        Ok((Box::new(self), ()))
+        Ok((Box::new(self.0), ()))
     }
 }

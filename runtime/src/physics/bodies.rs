@@ -1,10 +1,9 @@
 //! A rapier body and the node that it stands on.
 
-use glam::{DAffine3, DMat3, DQuat};
+use glam::{DAffine3, DMat3, DQuat, DVec3};
 use hecs::Entity;
 use rapier3d::prelude::{MassProperties, Pose, RigidBodyHandle, RigidBodyType};
 
-use super::follow::Hold;
 use super::frame::{Frame, real};
 use super::rig::{MotionKind, Rig};
 use super::{Simulation, mass};
@@ -40,6 +39,17 @@ pub(super) struct Body {
     /// Its node's scale, mirror and shear, in the world.
     pub stretch: DMat3,
     pub hold: Option<Box<Hold>>,
+}
+
+/// Where a node was last moved to, by something other than the simulation.
+pub(super) struct Hold {
+    pub has_translation: bool,
+    pub has_rotation: bool,
+    pub translation: DVec3,
+    pub rotation: DQuat,
+    /// Linear and angular, in the world's space; `None` just after a teleport.
+    pub velocity: Option<[DVec3; 2]>,
+    pub is_from_this_tick: bool,
 }
 
 impl Body {
@@ -82,7 +92,7 @@ impl Mount {
     }
 
     #[inline]
-    pub fn locate(&self, pose: &Pose) -> (glam::DVec3, DQuat) {
+    pub fn locate(&self, pose: &Pose) -> (DVec3, DQuat) {
         let turn = self.unturn * pose.rotation.as_dquat();
         // A frame's mirror is in X, and seen through it a turn about Y or Z goes the other way.
         let turn = if self.is_mirrored { DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w) } else { turn };

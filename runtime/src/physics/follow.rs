@@ -8,7 +8,7 @@ use glam::{DQuat, DVec3};
 use rapier3d::prelude::{LockedAxes, Pose, RigidBody, RigidBodyHandle, RigidBodyType};
 
 use super::Simulation;
-use super::bodies::{Body, Mount, parent_matrix};
+use super::bodies::{Body, Hold, Mount, parent_matrix};
 use super::frame::{Frame, rotation, vector};
 use super::rig::{MotionKind, Rig};
 use crate::asset::Transform;
@@ -16,16 +16,6 @@ use crate::scene::{InstanceMut, InstanceRef, Moves, Scene};
 
 /// A move that is this many metres longer than a few times the last is a jump, as when a clip loops.
 const JUMP_METRES: f64 = 0.5;
-
-pub(super) struct Hold {
-    pub has_translation: bool,
-    pub has_rotation: bool,
-    translation: DVec3,
-    rotation: DQuat,
-    /// Linear and angular, in the world's space; `None` just after a teleport.
-    velocity: Option<[DVec3; 2]>,
-    is_from_this_tick: bool,
-}
 
 impl Simulation {
     pub(super) fn follow_nodes(&mut self, instance: &mut InstanceMut, dt: f64) {

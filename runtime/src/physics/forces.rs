@@ -54,7 +54,9 @@ pub(super) struct Forces {
 impl Forces {
     /// A force for a tick of `dt` seconds gives that much impulse, however the steps fall.
     pub fn gather(&mut self, dt: f64, stepped_seconds: f64) {
-        self.owed.extend(self.asked.drain(..).map(|(body, wrench)| (body, wrench.map(|it| it * dt as f32))));
+        self.owed.extend(
+            self.asked.drain(..).filter(|_| dt > 0.0).map(|(body, wrench)| (body, wrench.map(|it| it * dt as f32))),
+        );
         self.due.clear();
         if stepped_seconds > 0.0 {
             self.due

@@ -19,6 +19,8 @@ pub(super) struct Pull {
     /// Highest priority first; then by the order of instances and nodes, which also tells fields apart.
     order: (Reverse<i32>, usize),
     acceleration: DVec3,
+    /// Whether the volume is moving, so that what sleeps in it must feel the change.
+    wakes: bool,
     replaces: bool,
     stops: bool,
 }
@@ -94,7 +96,12 @@ impl Simulation {
             let extra = if last.is_some() { total - world_gravity } else { total };
             let rigid = &self.world.bodies[pulls[0].body];
             let force = vector(extra) * rigid.mass() * rigid.gravity_scale();
-            self.forces.add(&mut self.world, pulls[0].body, [force, glam::Vec3::ZERO], false);
+            self.forces.add(
+                &mut self.world,
+                pulls[0].body,
+                [force, glam::Vec3::ZERO],
+                pulls.iter().any(|pull| pull.wakes),
+            );
         }
         pulls.clear();
         self.pulls = pulls;
@@ -127,19 +134,25 @@ impl Simulation {
             .iter()
             .filter(|it| rig.colliders[it.index].trigger == Some(node));
         for (handle, volume) in parts.filter_map(|it| Some((it.collider?, self.world.colliders.get(it.collider?)?))) {
+            let wakes = volume.parent().is_some_and(|it| self.held.contains(&it) || self.world.bodies[it].is_moving());
+            // A collider catches up with a teleported body only within the step.
+            let on_body = volume.parent().zip(volume.position_wrt_parent());
+            let place =
+                on_body.map_or(*volume.position(), |(body, offset)| *self.world.bodies[body].position() * *offset);
             let movable = QueryFilter::only_dynamic().exclude_sensors();
-            for (other, collider) in self.world.intersect_shape(*volume.position(), volume.shape(), movable) {
+            for (other, collider) in self.world.intersect_shape(place, volume.shape(), movable) {
                 let is_affected = volume.is_enabled()
                     && collider.parent() != volume.parent()
                     && self.surfaces.let_meet(handle, other);
-                let Some(body) = collider.parent().filter(|it| is_affected && !self.world.bodies[*it].is_sleeping())
+                let Some(body) =
+                    collider.parent().filter(|it| is_affected && (wakes || !self.world.bodies[*it].is_sleeping()))
                 else {
                     continue;
                 };
                 let rigid = &self.world.bodies[body];
                 let point = (rigid.center_of_mass() + rigid.linvel() * ahead).as_dvec3();
                 let acceleration = field.acceleration_at(point, &matrix, &frame, shape.as_ref());
-                pulls.push(Pull { body, order, acceleration, replaces: field.replaces, stops: field.stops });
+                pulls.push(Pull { body, order, acceleration, wakes, replaces: field.replaces, stops: field.stops });
             }
         }
         Some(())

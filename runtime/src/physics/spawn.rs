@@ -44,6 +44,9 @@ impl Simulation {
         if let Some(gravity) = rig.gravity {
             self.set_gravity(gravity.acceleration());
         }
+        if !rig.fields.is_empty() {
+            self.world.wake_up_all(true);
+        }
         drop(rig);
 
         let bodies: Vec<_> = presence.body_at.iter().flatten().copied().collect();

@@ -16,8 +16,6 @@ pub(crate) use reference::Collection;
 pub use reference::Ref;
 pub(crate) use words::{MAX_WIDTH, Packed, Word};
 
-use crate::error::Error;
-
 /// The type of a [`Value`], named as in KHR_interactivity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -232,15 +230,6 @@ impl Value {
         let mut words = [0; MAX_WIDTH];
         self.pack(ty, &mut words)?;
         Some(Self::unpack(ty, &words))
-    }
-
-    pub(crate) fn wrong_type(&self, subject: impl fmt::Display, expected: ValueType) -> Error {
-        Error::WrongType { subject: subject.to_string(), expected, found: self.to_string() }
-    }
-
-    /// This value as the type that a host asked for.
-    pub(crate) fn into_host<T: FromValue>(self, subject: impl fmt::Display) -> Result<T, Error> {
-        T::from_value(&self).map_err(|expected| self.wrong_type(subject, expected))
     }
 }
 

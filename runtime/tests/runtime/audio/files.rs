@@ -100,7 +100,7 @@ fn a_clip_that_is_cut_short_or_damaged_never_panics() {
 }
 
 #[test]
-fn a_clip_is_decoded_once_and_only_when_it_is_heard() {
+fn a_clip_is_decoded_once_when_it_is_heard_and_freed_with_its_last_user() {
     let mut gltf = Gltf::new();
     gltf.audio(&tone(&[440.0], 48_000, 10.0));
     (0..3).for_each(|_| _ = gltf.speaker(looping(), global(), [0.0; 3]));
@@ -114,7 +114,15 @@ fn a_clip_is_decoded_once_and_only_when_it_is_heard() {
     assert_eq!(kept(&mut played), 0.0);
     let mut played = played.heard().heard_at(0.0);
     assert_eq!(kept(&mut played), 0.0);
-    assert_eq!(kept(&mut played.heard_at(1.0)), 1.0);
+    let mut played = played.heard_at(1.0);
+    assert_eq!(kept(&mut played), 1.0);
+
+    drop(asset);
+    let freed = allocation_counter::measure(|| {
+        played.runtime.instances().collect::<Vec<_>>().into_iter().for_each(|it| played.runtime.despawn(it).unwrap());
+        played.ticks(4);
+    });
+    assert!(freed.bytes_current < -1_920_000, "despawning freed only {} bytes", -freed.bytes_current);
 }
 
 #[test]

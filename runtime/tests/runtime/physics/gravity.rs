@@ -69,6 +69,16 @@ fn priority_replace_and_stop_decide_what_adds_up() {
 }
 
 #[test]
+fn a_volume_that_is_moved_over_a_sleeping_body_wakes_it() {
+    let mut gltf = Gltf::weightless();
+    volume(&mut gltf, json!({ "type": "directional", "gravity": 2 }));
+    let ball = gltf.ball([100.0, 0.0, 0.0], json!({}));
+    let mut played = Played::new(&gltf);
+    played.seconds(2.0).write("/nodes/0/translation", [100.0, 0.0, 0.0]);
+    assert_near(played.seconds(1.0).velocity(ball), [0.0, -2.0, 0.0], 0.05);
+}
+
+#[test]
 fn writing_gravity_wakes_what_sleeps() {
     let mut gltf = Gltf::weightless();
     volume(&mut gltf, json!({ "type": "line", "gravity": 0, "line": { "points": [0, 0, 0, 1, 0, 0] } }));
