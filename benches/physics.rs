@@ -33,9 +33,13 @@ fn heap() -> Gltf {
     gltf
 }
 
-/// The same bodies and shapes, with no events and no hooks.
+/// The same settings, bodies and shapes, with no events and no hooks.
 fn bare_copy(world: &PhysicsWorld) -> PhysicsWorld {
-    let mut bare = PhysicsWorld { gravity: world.gravity, ..PhysicsWorld::default() };
+    let mut bare = PhysicsWorld {
+        gravity: world.gravity,
+        integration_parameters: world.integration_parameters,
+        ..PhysicsWorld::default()
+    };
     for (_, collider) in world.colliders.iter() {
         let body = &world.bodies[collider.parent().unwrap()];
         let builder = RigidBodyBuilder::new(body.body_type()).pose(*body.position()).can_sleep(false);

@@ -40,13 +40,14 @@
 //! - `render` (default): the wgpu renderer and the image decoders.
 
 // Each module uses only those above it.
-mod key;
 mod limits;
 mod math;
 
 mod value;
 
 mod error;
+
+mod key;
 
 mod document;
 

@@ -23,6 +23,7 @@ mod feed;
 mod outlet;
 mod playback;
 mod pointers;
+mod resample;
 mod spatial;
 mod voice;
 

@@ -1,6 +1,6 @@
 //! How a source sounds from where the listener is. The formulas are those of Web Audio's PannerNode.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use glam::{DAffine3, DMat2, DQuat, DVec2, DVec3};
 
@@ -33,11 +33,14 @@ impl Positional {
     }
 
     fn cone_gain(&self, emitter: &DAffine3, to_listener: DVec3) -> f64 {
+        if !self.is_cone || self.inner_angle >= TAU {
+            return 1.0;
+        }
         let (Some(ahead), Some(toward)) = ((-emitter.z_axis).try_normalize(), to_listener.try_normalize()) else {
             return 1.0;
         };
         match 2.0 * ahead.dot(toward).clamp(-1.0, 1.0).acos() {
-            width if !self.is_cone || width <= self.inner_angle => 1.0,
+            width if width <= self.inner_angle => 1.0,
             width if width >= self.outer_angle => self.outer_gain,
             width => 1.0 + (self.outer_gain - 1.0) * (width - self.inner_angle) / (self.outer_angle - self.inner_angle),
         }

@@ -84,6 +84,10 @@ impl Mount {
         mount
     }
 
+    pub fn has_same_parent(&self, other: &Self) -> bool {
+        self.to_parent == other.to_parent
+    }
+
     pub fn set_parent(&mut self, parent: &DAffine3) {
         if let Some(frame) = Frame::of(parent) {
             (self.to_parent, self.unturn) = (parent.inverse(), frame.rotation.inverse());

@@ -46,6 +46,9 @@ impl Simulation {
                     let rigid = self.world.bodies.get_mut(handle)?;
                     rigid.set_body_type(body_type(kind), true);
                     rigid.set_locked_axes(LockedAxes::empty(), true);
+                    if !self.carriers.contains(&handle) {
+                        self.carriers.push(handle);
+                    }
                     self.reshape(instance, |_, attachment| attachment.body == handle);
                 }
                 self.weigh(handle, instance);

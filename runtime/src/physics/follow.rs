@@ -14,19 +14,25 @@ use super::rig::{MotionKind, Rig};
 use crate::asset::Transform;
 use crate::scene::{InstanceMut, InstanceRef, Moves, Scene};
 
-/// A move that is this many metres longer than a few times the last is a jump, as when a clip loops.
-const JUMP_METRES: f64 = 0.5;
+/// A speed that is this many m/s or rad/s above four times the last is a jump, as when a clip loops.
+/// A sudden start is taken for one too, which costs it a tick of carrying.
+const JUMP_SPEED: f64 = 1.0;
 
 impl Simulation {
     pub(super) fn follow_nodes(&mut self, instance: &mut InstanceMut, dt: f64) {
         let mut journal = std::mem::take(&mut instance.journal);
         let (instance_ref, mut refitted) = (instance.as_ref(), Vec::new());
+        let placement = instance_ref.placement();
+        let is_replaced = self
+            .instances
+            .get_mut(instance_ref.id)
+            .is_some_and(|it| std::mem::replace(&mut it.placement, placement) != placement);
         for (node, moves) in journal.entries() {
             let Some(presence) = self.instances.get_mut(instance_ref.id) else { break };
             presence.chassis.iter_mut().for_each(|chassis| chassis.remount(instance_ref, node, moves));
             let attachments = presence.attachments_on(node);
             if let Some(body) = presence.body_at[node] {
-                self.follow_node(body, instance_ref, moves, dt);
+                self.follow_node(body, instance_ref, (moves, is_replaced), dt);
             }
             refitted.extend(attachments.filter_map(|position| self.fit_collider(instance_ref, position, false)));
         }
@@ -35,7 +41,14 @@ impl Simulation {
         instance.journal = journal;
     }
 
-    fn follow_node(&mut self, handle: RigidBodyHandle, instance: InstanceRef, moves: Moves, dt: f64) -> Option<()> {
+    /// `is_replaced` if the whole instance has been moved.
+    fn follow_node(
+        &mut self,
+        handle: RigidBodyHandle,
+        instance: InstanceRef,
+        (moves, is_replaced): (Moves, bool),
+        dt: f64,
+    ) -> Option<()> {
         let (body, rigid) = (self.bodies.get_mut(handle.0)?, self.world.bodies.get_mut(handle)?);
         let node = body.place.node;
         let matrix = instance.world_matrix(node)?;
@@ -53,22 +66,27 @@ impl Simulation {
         let was_off = !rigid.is_enabled();
         rigid.set_enabled(true);
         body.stretch = frame.stretch;
-        body.mount =
-            Mount::new(&parent_matrix(instance, node), &*instance.component::<Transform>(node)?, &frame.pose());
+        let mount = Mount::new(&parent_matrix(instance, node), &*instance.component::<Transform>(node)?, &frame.pose());
 
+        let is_carried = !std::mem::replace(&mut body.mount, mount).has_same_parent(&mount) && !is_replaced;
         let before = body.hold.as_deref();
         let is_written = moves.translation_written || moves.rotation_written;
-        // A dynamic body under another is its own master, unless the whole group is teleported.
-        let is_dragged = body.is_nested && rigid.is_dynamic() && !is_written && before.is_some();
+        // A dynamic body is teleported with its parent, but under one that keeps moving it is its own master.
+        let is_dragged = is_carried && rigid.is_dynamic() && !is_written && before.is_some();
+        if is_dragged && !std::mem::replace(&mut body.is_moving, true) {
+            self.moving.push(handle);
+        }
         let has_translation = (moves.translation_written || moves.shifted || was_off) && !is_dragged;
         let has_rotation = (moves.rotation_written || moves.turned || was_off) && !is_dragged;
         let velocity = before.filter(|_| dt > 0.0 && !was_off).and_then(|before| {
             let (offset, turn) = (frame.translation - before.translation, frame.rotation * before.rotation.inverse());
             let is_same_kind =
                 (has_translation, has_rotation) == (before.has_translation, before.has_rotation) || !rigid.is_dynamic();
-            let usual = before.velocity.map_or(0.0, |[linear, _]| linear.length() * dt);
-            let is_jump = has_translation && before.velocity.is_some() && offset.length() > 4.0 * usual + JUMP_METRES;
-            (is_same_kind && !is_jump).then(|| [offset / dt, shortest(turn) / dt])
+            let velocity = [offset / dt, shortest(turn) / dt];
+            let jumps = |kind: usize| {
+                before.velocity.is_some_and(|usual| velocity[kind].length() > 4.0 * usual[kind].length() + JUMP_SPEED)
+            };
+            (is_same_kind && !(has_translation && jumps(0) || has_rotation && jumps(1))).then_some(velocity)
         });
 
         let hold = Hold {
@@ -83,6 +101,7 @@ impl Simulation {
             None => hold.teleport(body, rigid),
             Some(velocity) if rigid.is_fixed() && velocity != [DVec3::ZERO; 2] => {
                 rigid.set_body_type(RigidBodyType::KinematicVelocityBased, true);
+                self.carriers.push(handle);
             }
             Some(_) => {}
         }

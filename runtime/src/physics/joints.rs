@@ -23,14 +23,18 @@ use crate::scene::InstanceRef;
 const AXES: [JointAxis; 6] =
     [JointAxis::LinX, JointAxis::LinY, JointAxis::LinZ, JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ];
 
+/// With rapier's four alone, a chain that carries a hundred times the mass of a link flies apart.
+const EXTRA_SUBSTEPS: usize = 12;
+
 pub(super) struct Link {
     pub node: usize,
-    bodies: [RigidBodyHandle; 2],
+    pub bodies: [RigidBodyHandle; 2],
     /// The attachment frame on each body.
     frames: [Pose; 2],
     handles: Vec<ImpulseJointHandle>,
     /// For the last of `handles`, one each.
     trackers: Vec<Tracker>,
+    has_running_motor: bool,
 }
 
 /// A limit on the linear axes, or on the angular ones.
@@ -52,7 +56,19 @@ impl Link {
             Some((owners[node]?, on_body.localize(&instance.world_matrix(node)?)?.pose()))
         };
         let [(a, on_a), (b, on_b)] = [attach(nodes[0])?, attach(nodes[1])?];
-        Some(Self { node: nodes[0], bodies: [a, b], frames: [on_a, on_b], handles: Vec::new(), trackers: Vec::new() })
+        Some(Self {
+            node: nodes[0],
+            bodies: [a, b],
+            frames: [on_a, on_b],
+            handles: Vec::new(),
+            trackers: Vec::new(),
+            has_running_motor: false,
+        })
+    }
+
+    /// Its bodies, while a motor runs.
+    pub fn driven_bodies(&self) -> Option<[RigidBodyHandle; 2]> {
+        self.has_running_motor.then_some(self.bodies)
     }
 
     /// Makes the rapier joints agree with the rig.
@@ -75,6 +91,8 @@ impl Link {
             }
         }
         settings.drives.iter().for_each(|drive| joints.drive(drive));
+        self.has_running_motor =
+            settings.drives.iter().any(|drive| drive.velocity_target != 0.0 && drive.damping > 0.0);
         joints.all.extend(self.trackers.iter().map(|_| free));
 
         // Joints are kept where they can be, since a graph may set a drive's target in every tick.
@@ -85,6 +103,9 @@ impl Link {
             match self.handles.get(index) {
                 Some(handle) => world.impulse_joints.get_mut(*handle, true).into_iter().for_each(|it| it.data = data),
                 None if self.bodies.iter().all(|body| world.bodies.contains(*body)) => {
+                    self.bodies
+                        .iter()
+                        .for_each(|body| world.bodies[*body].set_additional_solver_iterations(EXTRA_SUBSTEPS));
                     self.handles.push(world.insert_impulse_joint(self.bodies[0], self.bodies[1], data));
                 }
                 None => {}

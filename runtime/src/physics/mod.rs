@@ -32,6 +32,7 @@ mod queries;
 mod rig;
 mod shapes;
 mod show;
+mod sleep;
 mod spawn;
 mod surfaces;
 mod table;
@@ -39,6 +40,7 @@ mod vehicle;
 
 use std::collections::HashMap;
 
+use glam::DAffine3;
 use hecs::Entity;
 use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
 use slotmap::SecondaryMap;
@@ -79,9 +81,12 @@ pub(crate) struct Simulation {
     moving: Vec<RigidBodyHandle>,
     /// The bodies whose nodes were moved in this tick or the last.
     held: Vec<RigidBodyHandle>,
+    /// The bodies that may carry things round, and have not turned yet: those that are kinematic, led, jointed or driven.
+    carriers: Vec<RigidBodyHandle>,
     forces: Forces,
-    /// Kept between steps only for its memory.
+    /// These two are kept between steps only for their memory.
     pulls: Vec<gravity::Pull>,
+    restless: Vec<RigidBodyHandle>,
     contacts: Contacts,
 }
 
@@ -96,6 +101,8 @@ struct Presence {
     nested: Vec<RigidBodyHandle>,
     /// Whether the nested bodies' nodes have to be placed again.
     has_moved_nested: bool,
+    /// Where the instance was when the simulation last looked.
+    placement: DAffine3,
     links: Vec<Link>,
     chassis: Vec<Chassis>,
 }
@@ -136,8 +143,10 @@ impl Default for Simulation {
             owners: HashMap::new(),
             moving: Vec::new(),
             held: Vec::new(),
+            carriers: Vec::new(),
             forces: Forces::default(),
             pulls: Vec::new(),
+            restless: Vec::new(),
             contacts: Contacts::default(),
         }
     }
@@ -175,9 +184,11 @@ impl Simulation {
         self.apply_gravity_fields(scene);
         self.drive_vehicles(scene);
         self.aim_joints();
+        self.notice_turntables();
         self.world.step_with_events(&self.surfaces, &self.contacts.inbox);
         self.forces.withdraw(&mut self.world);
         self.record_poses();
+        self.keep_slow_movers_awake();
     }
 
     /// Hashes what nodes do not show. It adds nothing for a world without bodies.

@@ -173,7 +173,15 @@ fn define_motions(model: &mut ObjectModel, dialect: Dialect) {
     group
         .field("gravityFactor", |it: &mut Motion| &mut it.gravity_factor)
         .field("inertiaOrientation", |it| &mut it.inertia_orientation)
-        .or_computed("mass", |it| (&mut it.mass, it.computed.mass))
+        .computed(
+            "mass",
+            |it| it.mass.or(Some(it.computed.mass)),
+            |it, mass| {
+                // Only to KHR does a zero mean anything.
+                it.mass = Some(mass).filter(|_| mass > 0.0 || mass == 0.0 && it.dialect == Dialect::Khr).or(it.mass);
+                Some(())
+            },
+        )
         .or_computed("centerOfMass", |it| (&mut it.center_of_mass, it.computed.center_of_mass))
         .or_computed("inertiaDiagonal", |it| (&mut it.inertia_diagonal, it.computed.inertia_diagonal));
     if dialect == Dialect::Khr {

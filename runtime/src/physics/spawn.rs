@@ -24,7 +24,11 @@ impl Simulation {
         instance.journal = Journal::of(instance.entities.len());
         let instance = instance.as_ref();
         let mut rig = instance.world.get::<&mut Rig>(instance.root).ok()?;
-        let mut presence = Presence { body_at: vec![None; instance.entities.len()], ..Presence::default() };
+        let mut presence = Presence {
+            body_at: vec![None; instance.entities.len()],
+            placement: instance.placement(),
+            ..Presence::default()
+        };
 
         let owners = self.spawn_bodies(instance, &mut rig, &mut presence);
         let attachments = rig
@@ -50,6 +54,13 @@ impl Simulation {
         drop(rig);
 
         let bodies: Vec<_> = presence.body_at.iter().flatten().copied().collect();
+        let machines = presence
+            .links
+            .iter()
+            .flat_map(|link| link.bodies)
+            .chain(presence.chassis.iter().map(|chassis| chassis.body));
+        self.carriers
+            .extend(machines.chain(bodies.iter().copied().filter(|body| self.world.bodies[*body].is_kinematic())));
         let attachments = 0..presence.attachments.len();
         self.instances.insert(instance.id, presence);
         for attachment in attachments {

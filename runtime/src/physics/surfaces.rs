@@ -7,6 +7,7 @@ use rapier3d::prelude::{
     PairFilterContext, PhysicsHooks, SolverFlags,
 };
 
+use super::Simulation;
 use super::bodies::{Body, Place};
 use super::frame::real;
 use super::rig::{self, Combine, Dialect, Filter, Material, Rig};
@@ -25,6 +26,7 @@ pub(super) struct Surface {
     pub trigger: Option<Place>,
     pub material: Material,
     pub filter: Option<Arc<Filter>>,
+    is_on_turntable: bool,
 }
 
 impl Surface {
@@ -38,6 +40,7 @@ impl Surface {
                 .and_then(|id| rig.materials.get(id).copied())
                 .unwrap_or(Material::default_of(source.dialect)),
             filter: source.filter.and_then(|id| rig.filters.get(id).cloned()),
+            is_on_turntable: false,
         }
     }
 
@@ -54,7 +57,7 @@ impl Surface {
             && averages(material.restitution_combine)
             && material.static_friction == material.dynamic_friction;
         let mut hooks = ActiveHooks::empty();
-        hooks.set(ActiveHooks::MODIFY_SOLVER_CONTACTS, !is_plain);
+        hooks.set(ActiveHooks::MODIFY_SOLVER_CONTACTS, !is_plain || self.is_on_turntable);
         let filters = ActiveHooks::FILTER_CONTACT_PAIRS | ActiveHooks::FILTER_INTERSECTION_PAIR;
         hooks.set(filters, self.filter.as_ref().is_some_and(|filter| filter.is_selective()));
         collider.set_active_hooks(hooks);
@@ -81,6 +84,27 @@ impl Surfaces {
             Material { static_friction: friction, dynamic_friction: friction, restitution, ..default }
         };
         self.0.get(handle.0).map(|it| it.material).or_else(|| colliders.get(handle).map(from_rapier)).unwrap_or(default)
+    }
+}
+
+impl Simulation {
+    /// rapier recycles a contact between bodies that turn together, old lever arms and all, so what rides
+    /// a turntable spirals off it. It never recycles one that has a hook. Recycling is kept for the rest,
+    /// since it is faster and brings a bullet back out of a thin floor.
+    pub(super) fn notice_turntables(&mut self) {
+        self.carriers.retain(|handle| {
+            let Some(body) = self.world.bodies.get(*handle) else { return false };
+            let is_turning = body.angvel() != glam::Vec3::ZERO;
+            for handle in body.colliders().iter().filter(|_| is_turning) {
+                if let Some((surface, collider)) =
+                    self.surfaces.0.get_mut(handle.0).zip(self.world.colliders.get_mut(*handle))
+                {
+                    surface.is_on_turntable = true;
+                    surface.configure(collider);
+                }
+            }
+            !is_turning
+        });
     }
 }
 

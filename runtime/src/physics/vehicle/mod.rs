@@ -26,7 +26,7 @@ use crate::scene::{InstanceMut, InstanceRef, Moves, Scene};
 const WAKING_ACCELERATION: f64 = 0.05;
 
 pub(super) struct Chassis {
-    body: RigidBodyHandle,
+    pub body: RigidBodyHandle,
     node: usize,
     wheels: Vec<Wheel>,
     thrusters: Vec<Thruster>,

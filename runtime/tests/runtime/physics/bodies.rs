@@ -88,6 +88,7 @@ fn a_given_centre_and_inertia_are_used_and_can_be_rewritten() {
     assert_near(played.spin(0), [1.0, 0.5, 1.0], 1e-4);
 
     played.write(&motion(0, "mass"), 10.0).write(&motion(0, "linearVelocity"), [0.0; 3]);
+    played.write(&motion(0, "mass"), 0.0);
     played.runtime.apply_impulse(body, Push::linear([5.0, 0.0, 0.0])).unwrap();
     assert_near(played.velocity(0), [0.5, 0.0, 0.0], 1e-5);
 }
@@ -134,6 +135,16 @@ fn a_body_at_rest_sleeps_and_its_node_is_left_alone() {
     // A write that the runtime cannot see would be overwritten, if it wrote to the node at all.
     played.runtime.world().get::<&mut gltf_runtime::Transform>(played.node(cube)).unwrap().translation.x = 7.0;
     assert_eq!(played.seconds(1.0).position(cube).x, 7.0);
+}
+
+#[test]
+fn what_drifts_or_falls_slowly_does_not_fall_asleep() {
+    let mut gltf = Gltf::new();
+    gltf.ball([0.0; 3], json!({ "motion": { "gravityFactor": 0.002 } }));
+    gltf.ball([5.0, 0.0, 0.0], json!({ "motion": { "gravityFactor": 0, "angularVelocity": [0, 0.01, 0] } }));
+    let mut played = Played::new(&gltf);
+    assert_close(played.seconds(10.0).position(0).y, -0.1 * G, 0.01);
+    assert_close(played.turn(1).to_scaled_axis().y, 0.1, 1e-3);
 }
 
 #[test]

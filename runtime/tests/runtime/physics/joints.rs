@@ -64,6 +64,34 @@ fn a_motor_reaches_its_speed_with_no_more_than_its_force() {
 }
 
 #[test]
+fn a_slow_motor_keeps_running() {
+    let motor = json!({ "drives": [{ "type": "angular", "mode": "force", "axis": 2, "velocityTarget": 0.05, "damping": 100 }] });
+    assert_close(
+        joined(Gltf::weightless(), [0.0; 3], [0.0; 3], motor).seconds(10.0).turn(0).to_scaled_axis().z,
+        0.5,
+        0.01,
+    );
+}
+
+#[test]
+fn a_chain_holds_a_hundred_times_the_mass_of_a_link() {
+    let mut gltf = Gltf::new();
+    let shape = gltf.shape("box", json!({ "size": [0.25, 0.05, 0.05] }));
+    gltf.add("extensions/OMI_physics_joint/physicsJoints", json!({ "limits": [pin()] }));
+    let mut end = gltf.root(json!({}));
+    for link in 0..10 {
+        let body = gltf.body(
+            shape,
+            [0.15 + 0.3 * f64::from(link), 0.0, 0.0],
+            json!({ "motion": { "mass": if link == 9 { 100 } else { 1 } } }),
+        );
+        gltf.child(body, json!({ "translation": [-0.15, 0, 0], "extensions": { "OMI_physics_joint": { "joint": 0, "connectedNode": end } } }));
+        end = gltf.child(body, json!({ "translation": [0.15, 0, 0] }));
+    }
+    assert!(greatest(Played::new(&gltf).trace(10.0, |it| it.position(end).length())) < 3.2);
+}
+
+#[test]
 fn a_linear_limit_stops_a_fall_rigidly_or_as_a_spring() {
     for axes in [json!([1]), json!([0, 1]), json!([0, 1, 2])] {
         let limit = json!({ "linearAxes": axes, "min": -1, "max": 1 });

@@ -47,6 +47,43 @@ fn an_animated_platform_carries_what_stands_on_it_at_any_tick_rate() {
 }
 
 #[test]
+fn what_rides_a_turntable_keeps_its_place_on_it() {
+    let mut gltf = Gltf::new();
+    let deck = gltf.shape("cylinder", json!({ "height": 1, "radiusTop": 4, "radiusBottom": 4 }));
+    gltf.body(deck, [0.0; 3], json!({ "motion": { "type": "kinematic", "angularVelocity": [0, 0.8, 0] } }));
+    let cargo = gltf.cube([2.0, 1.0, 0.0], json!({}));
+    let mut played = Played::new(&gltf);
+    let radius = |played: &Played| played.position(cargo).with_y(0.0).length();
+    let settled = radius(played.seconds(1.0));
+    assert_close(radius(played.seconds(8.0)), settled, 0.15);
+}
+
+#[test]
+fn a_clip_that_jumps_as_it_loops_launches_nothing() {
+    let mut gltf = Gltf::new();
+    gltf.cube([0.0; 3], json!({ "motion": { "type": "kinematic" } }));
+    let cargo = gltf.cube([0.0, 1.0, 0.0], json!({}));
+    let clip = gltf.animation("Sink");
+    gltf.channel(clip, "/nodes/0/translation", "LINEAR", &[0.0, 2.0], &[[0.0; 3], [0.0, -0.2, 0.0]]);
+    assert!(greatest(Played::new(&gltf).trace(5.0, |it| it.position(cargo).y)) < 1.1);
+}
+
+#[test]
+fn a_body_in_an_animated_group_falls_onto_its_deck_and_rides_it() {
+    let mut gltf = Gltf::new();
+    let [deck, cube] = [[20, 1, 20], [1, 1, 1]].map(|size| gltf.shape("box", json!({ "size": size })));
+    let ship = gltf.root(json!({}));
+    gltf.child(ship, part([0.0; 3], json!({ "collider": { "shape": deck } })));
+    let cargo = gltf
+        .child(ship, part([0.0, 3.0, 0.0], json!({ "motion": { "type": "dynamic" }, "collider": { "shape": cube } })));
+    let clip = gltf.animation("Sail");
+    gltf.channel(clip, "/nodes/0/translation", "LINEAR", &[0.0, 10.0], &[[0.0; 3], [10.0, 0.0, 0.0]]);
+    let mut played = Played::new(&gltf);
+    assert_near(played.seconds(4.0).velocity(cargo), [1.0, 0.0, 0.0], 0.01);
+    assert_near(played.position(cargo), [4.0 - (4.0 / G).sqrt(), 1.0, 0.0], 0.1);
+}
+
+#[test]
 fn one_write_teleports_and_sweeps_nothing_aside() {
     let mut gltf = Gltf::weightless();
     gltf.cube([0.0; 3], json!({ "motion": { "type": "kinematic" } }));
