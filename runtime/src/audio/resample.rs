@@ -37,9 +37,6 @@ pub(super) fn render<const SIDES: usize>(
     out: &mut [Frame],
 ) {
     let weights = &*WEIGHTS;
-    // Planes that are known to be of one length share one bounds check.
-    let length = planes[0].len();
-    let planes = planes.map(|plane| &plane[..length]);
     // Fixed point, with 32 bits after the point.
     let [mut place, step] = [start, step].map(|frames| (frames * 2f64.powi(32)) as u64);
     // A mono clip is both of its sides.

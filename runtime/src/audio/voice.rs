@@ -16,10 +16,10 @@ use super::feed::Feed;
 use super::resample::{Glide, TAPS, render};
 
 /// The most frames that kira asks for at once.
-pub(super) const BLOCK: usize = 512;
+pub(super) const BLOCK: usize = 256;
 
 /// The most frames of a clip for one of output.
-const MAX_STEP: f64 = 32.0;
+const MAX_STEP: f64 = 64.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Orders {
