@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use bytes::Bytes;
 
-use super::decode::{Decoder, Fault, Planes};
+use super::decode::{Decoder, Fault};
 
 /// A clip is refused if none of this many first packets decodes. An MP3's first may lean on one that was cut off.
 const TRIAL_PACKETS: usize = 8;
@@ -15,14 +15,14 @@ pub(super) struct Clip {
     /// Never zero.
     pub frames: usize,
     pub is_mono: bool,
-    samples: OnceLock<Planes>,
+    samples: OnceLock<Vec<f32>>,
 }
 
 impl Clip {
     pub fn open(bytes: Bytes, max_decoded_bytes: u64) -> Result<Self, Fault> {
         let mut trial = Decoder::open(bytes.clone())?;
         let (sample_rate, is_mono) = (trial.sample_rate, trial.channels == 1);
-        let outcomes = std::iter::from_fn(|| trial.read(&mut Planes::default())).take(TRIAL_PACKETS);
+        let outcomes = std::iter::from_fn(|| trial.read(&mut Vec::new())).take(TRIAL_PACKETS);
         outcomes.reduce(Result::or).transpose()?;
         match Decoder::open(bytes.clone())?.count_frames() {
             0 => Err("it is empty".into()),
@@ -31,6 +31,11 @@ impl Clip {
             }
             frames => Ok(Self { bytes, sample_rate, frames, is_mono, samples: OnceLock::new() }),
         }
+    }
+
+    /// The samples in a frame.
+    pub fn sides(&self) -> usize {
+        if self.is_mono { 1 } else { 2 }
     }
 
     pub fn seconds(&self) -> f64 {
@@ -47,15 +52,15 @@ impl Clip {
         Some(decoder)
     }
 
-    pub fn samples(&self) -> &Planes {
+    /// Left and right are interleaved.
+    pub fn samples(&self) -> &[f32] {
         self.samples.get_or_init(|| {
-            let mut planes = Planes::default();
-            planes.iter_mut().take(if self.is_mono { 1 } else { 2 }).for_each(|plane| plane.reserve_exact(self.frames));
+            let mut samples = Vec::with_capacity(self.frames * self.sides());
             if let Some(mut decoder) = self.decoder_at(0) {
-                while decoder.read(&mut planes).is_some() {}
+                while decoder.read(&mut samples).is_some() {}
             }
-            planes.iter_mut().take(if self.is_mono { 1 } else { 2 }).for_each(|plane| plane.resize(self.frames, 0.0));
-            planes
+            samples.resize(self.frames * self.sides(), 0.0);
+            samples
         })
     }
 }

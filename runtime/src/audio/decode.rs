@@ -14,9 +14,6 @@ use symphonia::core::packet::Packet;
 
 pub(super) type Fault = Box<dyn std::error::Error + Send + Sync>;
 
-/// Left and right. A mono clip has only the first.
-pub(super) type Planes = [Vec<f32>; 2];
-
 /// No codec has packets this long, so a file that claims one is not believed.
 const MAX_PACKET_FRAMES: usize = 1 << 17;
 
@@ -119,9 +116,9 @@ impl Decoder {
         self.to_drop += frames;
     }
 
-    /// Adds one packet's frames. One that does not decode adds silence, so that the clip keeps its length.
-    /// Returns `None` at the end.
-    pub fn read(&mut self, planes: &mut Planes) -> Option<Result<(), Fault>> {
+    /// Adds one packet's frames, as mono or as interleaved stereo. One that does not decode adds silence, so
+    /// that the clip keeps its length. Returns `None` at the end.
+    pub fn read(&mut self, samples: &mut Vec<f32>) -> Option<Result<(), Fault>> {
         let (packet, frames) = self.next_packet()?;
         let dropped = self.to_drop.min(frames);
         self.to_drop -= dropped;
@@ -139,11 +136,11 @@ impl Decoder {
             (b'C', _) | (b'l', 0) | (b'r', 1) => FRAC_1_SQRT_2,
             _ => 0.0,
         };
-        for (side, plane) in planes.iter_mut().enumerate().take(self.channels) {
-            let mixed = self.interleaved.chunks_exact(self.channels).skip(dropped).map(|frame| {
+        for frame in self.interleaved.chunks_exact(self.channels).skip(dropped) {
+            let mixed = (0..self.channels.min(2)).map(|side| {
                 frame.iter().zip(layout.bytes().cycle()).map(|(sample, role)| sample * share(role, side)).sum::<f32>()
             });
-            plane.extend(mixed.map(|sample| if sample.is_finite() { sample.clamp(-16.0, 16.0) } else { 0.0 }));
+            samples.extend(mixed.map(|sample| if sample.is_finite() { sample.clamp(-16.0, 16.0) } else { 0.0 }));
         }
         Some(outcome)
     }

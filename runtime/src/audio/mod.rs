@@ -15,6 +15,7 @@
 //! ```
 
 mod bank;
+mod choir;
 mod clip;
 mod decode;
 #[cfg(feature = "audio-device")]

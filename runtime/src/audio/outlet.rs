@@ -6,22 +6,19 @@ use std::sync::{Mutex, PoisonError};
 
 use glam::{DVec4, Vec4};
 use kira::backend::{Backend, Renderer};
-use kira::track::MainTrackBuilder;
 use kira::{AudioManager, AudioManagerSettings};
 
 use super::bank::Bank;
+use super::choir::{Conductor, choir};
 use super::clip::Clip;
 use super::feed::Feed;
 use super::playback::Source;
 use super::spatial::{self, Listener};
-use super::voice::{BLOCK, Orders, Ready, Remote, Silence, Voice};
+use super::voice::{BLOCK, Orders, Remote, Voice};
 #[cfg(feature = "audio-device")]
 use crate::error::Error;
 use crate::math::Stopwatch;
 use crate::scene::{Instance, Scene};
-
-/// Sources past this many stay silent until others end.
-const MAX_VOICES: usize = 4096;
 
 /// A change of gain takes a tick, but within these seconds. Anything faster clicks.
 const GLIDE_SECONDS: [f64; 2] = [0.005, 0.05];
@@ -66,10 +63,8 @@ enum Sink {
 }
 
 struct Engine {
-    manager: AudioManager<Handover>,
+    conductor: Conductor,
     sink: Sink,
-    /// The voices that kira holds, finished or not.
-    unfreed: usize,
     /// By instance and source, each with the take that it plays.
     voices: BTreeMap<(Instance, usize), (u64, Remote)>,
 }
@@ -77,31 +72,32 @@ struct Engine {
 /// The mutex is never locked. It lets a runtime be `Sync`, which kira's sounds are not.
 pub(crate) struct Outlet(Mutex<Engine>);
 
-fn kira(sample_rate: u32) -> (AudioManager<Handover>, Renderer) {
+fn kira(sample_rate: u32) -> (Conductor, Renderer) {
     let Ok(mut manager) = AudioManager::<Handover>::new(AudioManagerSettings {
-        main_track_builder: MainTrackBuilder::new().sound_capacity(MAX_VOICES),
+        main_track_builder: Default::default(),
         internal_buffer_size: BLOCK,
         backend_settings: sample_rate,
         capacities: Default::default(),
     });
-    let renderer = manager.backend_mut().0.take().expect("kira starts its backend at once");
-    (manager, renderer)
+    let (choir, conductor) = choir();
+    manager.play(choir).expect("a new track has room for a sound");
+    (conductor, manager.backend_mut().0.take().expect("kira starts its backend at once"))
 }
 
 impl Outlet {
     pub fn offline(sample_rate: u32) -> Self {
-        let (manager, renderer) = kira(sample_rate);
+        let (conductor, renderer) = kira(sample_rate);
         let (clock, frames) = Default::default();
         let sink =
             Sink::Offline { renderer: Box::new(renderer), sample_rate: sample_rate.into(), clock, rendered: 0, frames };
-        Self(Mutex::new(Engine { manager, sink, unfreed: 0, voices: BTreeMap::new() }))
+        Self(Mutex::new(Engine { conductor, sink, voices: BTreeMap::new() }))
     }
 
     #[cfg(feature = "audio-device")]
     pub fn device() -> Result<Self, Error> {
-        let (manager, device) =
+        let (conductor, device) =
             super::device::Device::open(kira).map_err(|cause| Error::AudioDevice(cause.to_string()))?;
-        Ok(Self(Mutex::new(Engine { manager, sink: Sink::Device(device), unfreed: 0, voices: BTreeMap::new() })))
+        Ok(Self(Mutex::new(Engine { conductor, sink: Sink::Device(device), voices: BTreeMap::new() })))
     }
 
     #[cfg(feature = "audio-device")]
@@ -125,7 +121,7 @@ impl Outlet {
     /// Sounds the `dt` seconds that the sources are about to move on by.
     pub(super) fn play(&mut self, scene: &Scene, listener: &Listener, volume: f64, dt: f64) {
         let engine = self.engine();
-        engine.free_finished_voices();
+        engine.conductor.free_finished_voices();
         engine.retire_voices(scene);
         let glide_seconds = dt.clamp(GLIDE_SECONDS[0], GLIDE_SECONDS[1]) as f32;
         for instance in scene.instances() {
@@ -148,14 +144,6 @@ impl Outlet {
 }
 
 impl Engine {
-    /// They hold their clips, and any decoder's thread.
-    fn free_finished_voices(&mut self) {
-        let sounding = self.manager.main_track().num_sounds();
-        if sounding < self.unfreed && self.manager.play(Ready(Silence)).is_ok() {
-            self.unfreed = sounding;
-        }
-    }
-
     fn retire_voices(&mut self, scene: &Scene) {
         self.voices.retain(|(instance, source), (take, remote)| {
             let bank = scene.instance(*instance).and_then(|instance| instance.resource::<Bank>());
@@ -180,8 +168,7 @@ impl Engine {
         if let Some((_, remote)) = self.voices.get_mut(&key) {
             return remote.order(orders);
         }
-        let Some(clip) = source.clip.clone().filter(|_| orders.gains != Vec4::ZERO && self.voices.len() < MAX_VOICES)
-        else {
+        let Some(clip) = source.clip.clone().filter(|_| orders.gains != Vec4::ZERO && self.conductor.has_room()) else {
             return;
         };
         let place = (source.position * f64::from(clip.sample_rate)).min(clip.frames as f64);
@@ -193,10 +180,8 @@ impl Engine {
         // A clip's own start needs no fade, and must not be louder than its distance allows.
         let (voice, remote) =
             Voice::new(feed, place.fract(), if place == 0.0 { orders.gains } else { Vec4::ZERO }, orders);
-        if self.manager.play(Ready(voice)).is_ok() {
-            self.unfreed += 1;
-            self.voices.insert(key, (source.take, remote));
-        }
+        self.conductor.start(voice);
+        self.voices.insert(key, (source.take, remote));
     }
 }
 

@@ -1,8 +1,8 @@
-//! The mixer's inner loop: Catmull-Rom interpolation, gain and pan, four frames at a time.
+//! The mixer's inner loop: Catmull-Rom interpolation, gain and pan, two stereo frames at a time.
 
 use std::sync::LazyLock;
 
-use glam::{Mat4, Vec4};
+use glam::{Vec4, Vec4Swizzles};
 use kira::Frame;
 
 /// The frames that one interpolation reads: one before its place, and three from it on.
@@ -12,60 +12,98 @@ pub(super) const TAPS: usize = 4;
 /// faster than working them out, and the error is 80 dB below a tone of 1 kHz.
 const PHASE_BITS: u32 = 9;
 
-static WEIGHTS: LazyLock<[Vec4; 1 << PHASE_BITS]> = LazyLock::new(|| {
+const PHASES: usize = 1 << PHASE_BITS;
+
+static MONO_WEIGHTS: LazyLock<[Vec4; PHASES]> = LazyLock::new(|| {
     std::array::from_fn(|phase| {
-        let t = phase as f32 / (1 << PHASE_BITS) as f32;
+        let t = phase as f32 / PHASES as f32;
         ((Vec4::new(-0.5, 1.5, -1.5, 0.5) * t + Vec4::new(1.0, -2.5, 2.0, -0.5)) * t + Vec4::new(-0.5, 0.0, 0.5, 0.0))
             * t
             + Vec4::Y
     })
 });
 
-/// Gains, as in [`Orders`](super::voice::Orders), that change by `slope` in each of `frames` frames and then hold.
-pub(super) struct Glide {
-    pub start: Vec4,
+static STEREO_WEIGHTS: LazyLock<[[Vec4; 2]; PHASES]> =
+    LazyLock::new(|| MONO_WEIGHTS.map(|weights| [weights.xxyy(), weights.zzww()]));
+
+/// A stretch of output over which the speed is constant and the gains change evenly.
+pub(super) struct Stretch {
+    /// Where it starts, in the clip's frames.
+    pub place: f64,
+    /// The clip's frames for one of output.
+    pub step: f64,
+    /// As in [`Orders`](super::voice::Orders).
+    pub gains: Vec4,
+    /// What the gains change by in each frame.
     pub slope: Vec4,
-    pub frames: f32,
 }
 
-/// Fills `out` from the place `start` on, moving `step` frames at a time. Each plane begins one frame before
-/// place zero, and must hold enough for `out`'s length rounded up to a multiple of four.
-pub(super) fn render<const SIDES: usize>(
-    planes: [&[f32]; SIDES],
-    [start, step]: [f64; 2],
-    glide: &Glide,
-    out: &mut [Frame],
-) {
-    let weights = &*WEIGHTS;
-    // Fixed point, with 32 bits after the point.
-    let [mut place, step] = [start, step].map(|frames| (frames * 2f64.powi(32)) as u64);
-    // A mono clip is both of its sides.
-    let fold = |gains: Vec4| if SIDES == 1 { gains + Vec4::new(gains.z, gains.w, 0.0, 0.0) } else { gains };
-    let [level, slope] = [glide.start, glide.slope].map(|gains| fold(gains).to_array().map(Vec4::splat));
-    let (mut elapsed, limit) = (Vec4::new(0.0, 1.0, 2.0, 3.0), Vec4::splat(glide.frames));
-
-    let (quads, rest) = out.as_chunks_mut::<4>();
-    let mut last = [[Frame::ZERO; 4]];
-    for quads in [quads, &mut last[..rest.len().min(1)]] {
-        for quad in quads {
-            let mut products = [[Vec4::ZERO; 4]; SIDES];
-            for lane in 0..4 {
-                let (first, weights) = ((place >> 32) as usize, weights[(place as u32 >> (32 - PHASE_BITS)) as usize]);
-                for (products, plane) in products.iter_mut().zip(planes) {
-                    products[lane] = Vec4::from_slice(&plane[first..first + TAPS]) * weights;
-                }
-                place += step;
-            }
-            let (mut left, mut right, glided) = (Vec4::ZERO, Vec4::ZERO, elapsed.min(limit));
-            for (side, [a, b, c, d]) in products.into_iter().enumerate() {
-                let terms = Mat4::from_cols(a, b, c, d).transpose();
-                let samples = (terms.x_axis + terms.y_axis) + (terms.z_axis + terms.w_axis);
-                left += samples * (level[2 * side] + slope[2 * side] * glided);
-                right += samples * (level[2 * side + 1] + slope[2 * side + 1] * glided);
-            }
-            *quad = std::array::from_fn(|lane| Frame { left: left[lane], right: right[lane] });
-            elapsed += 4.0;
+impl Stretch {
+    /// Adds to `out`. `window` has `sides` samples in a frame and begins one frame before place zero. It must
+    /// hold enough for `out`'s length rounded up to an even number.
+    pub fn add(&self, window: &[f32], sides: usize, out: &mut [Frame]) {
+        let halves = |a: Vec4, b: Vec4| Vec4::new(a.x, a.y, b.x, b.y) + Vec4::new(a.z, a.w, b.z, b.w);
+        if sides == 1 {
+            let (weights, mut gains) = (&*MONO_WEIGHTS, self.ramp(|gains| gains.xyxy() + gains.zwzw()));
+            let terms = |(taps, phase): (&[f32], usize)| Vec4::from_slice(taps) * weights[phase];
+            self.add_pairs(
+                window,
+                out,
+                #[inline(always)]
+                |[a, b]| {
+                    let halves = halves(terms(a), terms(b));
+                    (halves + halves.yxwz()) * gains()
+                },
+            );
+        } else {
+            let (weights, mut kept, mut crossed) = (&*STEREO_WEIGHTS, self.ramp(Vec4::xwxw), self.ramp(Vec4::zyzy));
+            let terms = |(taps, phase): (&[[f32; 2]], usize)| {
+                let (early, late) = taps.as_flattened().split_at(TAPS);
+                Vec4::from_slice(early) * weights[phase][0] + Vec4::from_slice(late) * weights[phase][1]
+            };
+            self.add_pairs(
+                window.as_chunks().0,
+                out,
+                #[inline(always)]
+                |[a, b]| {
+                    let frames = halves(terms(a), terms(b));
+                    frames * kept() + frames.yxwz() * crossed()
+                },
+            );
         }
     }
-    rest.copy_from_slice(&last[0][..rest.len()]);
+
+    /// Gives the gains of each pair of frames in turn. `pick` chooses them from the four.
+    fn ramp(&self, pick: impl Fn(Vec4) -> Vec4) -> impl FnMut() -> Vec4 {
+        let slope = pick(self.slope);
+        let mut gains = pick(self.gains) + slope * Vec4::new(0.0, 0.0, 1.0, 1.0);
+        move || {
+            let next = gains + 2.0 * slope;
+            std::mem::replace(&mut gains, next)
+        }
+    }
+
+    /// `mix` makes two frames, each from its taps and its phase.
+    #[inline(always)]
+    fn add_pairs<T>(&self, window: &[T], out: &mut [Frame], mut mix: impl FnMut([(&[T], usize); 2]) -> Vec4) {
+        // Fixed point, with 32 bits after the point.
+        let [mut place, step] = [self.place, self.step].map(|frames| (frames * 2f64.powi(32)) as u64);
+        let Some(last_start) = window.len().checked_sub(TAPS) else { return };
+        let mut next = || {
+            let (start, phase) = ((place >> 32) as usize, (place as u32 >> (32 - PHASE_BITS)) as usize);
+            place += step;
+            // One comparison, which lets the compiler drop its own two.
+            assert!(start <= last_start);
+            (&window[start..start + TAPS], phase)
+        };
+        let (pairs, rest) = out.as_chunks_mut::<2>();
+        for [a, b] in pairs {
+            let sum = Vec4::new(a.left, a.right, b.left, b.right) + mix([next(), next()]);
+            [a.left, a.right, b.left, b.right] = sum.to_array();
+        }
+        if let [last] = rest {
+            let frames = mix([next(), next()]);
+            *last += Frame::new(frames.x, frames.y);
+        }
+    }
 }

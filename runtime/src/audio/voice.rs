@@ -1,22 +1,18 @@
 //! One source as it sounds: resampled, then scaled and panned. It runs on the device's thread, so it
 //! neither allocates nor waits.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::Vec4;
 use kira::Frame;
 use kira::command::{CommandReader, CommandWriter, command_writer_and_reader};
-use kira::info::Info;
-use kira::sound::{Sound, SoundData};
 
-use super::decode::Planes;
 use super::feed::Feed;
-use super::resample::{Glide, TAPS, render};
+use super::resample::{Stretch, TAPS};
 
 /// The most frames that kira asks for at once.
-pub(super) const BLOCK: usize = 256;
+pub(super) const BLOCK: usize = 512;
 
 /// The most frames of a clip for one of output.
 const MAX_STEP: f64 = 64.0;
@@ -39,7 +35,7 @@ pub(super) struct Voice {
     mailbox: CommandReader<Orders>,
     gains: Vec4,
     /// The clip's frames, from the one before the current place.
-    window: Planes,
+    window: Vec<f32>,
     /// How far the current place is past a whole frame.
     fraction: f64,
     /// The frames of silence that have been read since the clip ended.
@@ -69,77 +65,65 @@ impl Voice {
     /// It starts `fraction` of a frame past the feed's cursor.
     pub fn new(feed: Feed, fraction: f64, gains: Vec4, orders: Orders) -> (Self, Remote) {
         let ((writer, mailbox), cursor) = (command_writer_and_reader(), Arc::new(AtomicUsize::new(feed.cursor)));
-        let mut window = [(); 2].map(|()| Vec::with_capacity(BLOCK * MAX_STEP as usize + 2 * TAPS));
-        window.iter_mut().take(if feed.clip.is_mono { 1 } else { 2 }).for_each(|plane| plane.push(0.0));
+        let sides = feed.clip.sides();
+        let mut window = Vec::with_capacity(sides * (BLOCK * MAX_STEP as usize + 2 * TAPS));
+        window.resize(sides, 0.0);
         let remote = Remote { orders, mailbox: writer, cursor: cursor.clone() };
         (Self { feed, orders, mailbox, gains, window, fraction, overrun: 0, cursor }, remote)
     }
 
-    /// Returns the gains for the next `count` frames, and moves on past them.
-    fn glide(&mut self, count: f32, dt: f32) -> Glide {
-        let frames = (self.orders.glide_seconds / dt).round();
-        let start = if frames > 0.0 { self.gains } else { self.orders.gains };
-        let slope = (self.orders.gains - start) / frames.max(1.0);
-        self.gains = if count < frames { start + slope * count } else { self.orders.gains };
-        self.orders.glide_seconds = (frames - count).max(0.0) * dt;
-        Glide { start, slope, frames }
-    }
-}
-
-impl Sound for Voice {
-    fn on_start_processing(&mut self) {
+    pub fn take_orders(&mut self) {
         if let Some(orders) = self.mailbox.read() {
             self.orders = orders;
         }
     }
 
-    fn process(&mut self, out: &mut [Frame], dt: f64, _: &Info) {
-        let step = (self.orders.speed * f64::from(self.feed.clip.sample_rate) * dt).min(MAX_STEP);
-        let padded = out.len().next_multiple_of(4);
-        let needed = (self.fraction + step * padded as f64) as usize + TAPS;
-        let missing = needed.saturating_sub(self.window[0].len());
-        if !self.feed.has(missing) {
-            // The decoder has fallen behind, so there is nothing to fade either.
-            self.orders.glide_seconds = if self.orders.is_last { 0.0 } else { self.orders.glide_seconds };
-            return out.fill(Frame::ZERO);
+    /// `dt` is the seconds between two frames of `out`, which is no longer than a block.
+    pub fn add_to(&mut self, out: &mut [Frame], dt: f64) {
+        let glide_frames = (self.orders.glide_seconds / dt as f32).round();
+        let (gliding, holding) = out.split_at_mut(out.len().min(glide_frames as usize));
+        if !gliding.is_empty() {
+            self.add_stretch(gliding, dt, (self.orders.gains - self.gains) / glide_frames);
         }
-        self.overrun += self.feed.read(&mut self.window, missing, self.orders.loops && self.overrun == 0);
+        self.orders.glide_seconds = (glide_frames - gliding.len() as f32) * dt as f32;
+        if self.orders.glide_seconds <= 0.0 {
+            self.gains = self.orders.gains;
+        }
+        if !holding.is_empty() {
+            self.add_stretch(holding, dt, Vec4::ZERO);
+        }
+    }
 
-        let (glide, [left, right]) = (self.glide(out.len() as f32, dt as f32), &self.window);
-        match self.feed.clip.is_mono {
-            true => render([left], [self.fraction, step], &glide, out),
-            false => render([left, right], [self.fraction, step], &glide, out),
+    fn add_stretch(&mut self, out: &mut [Frame], dt: f64, slope: Vec4) {
+        let step = (self.orders.speed * f64::from(self.feed.clip.sample_rate) * dt).min(MAX_STEP);
+        let (stretch, sides) =
+            (Stretch { place: self.fraction, step, gains: self.gains, slope }, self.feed.clip.sides());
+        self.gains += slope * out.len() as f32;
+
+        let needed = (self.fraction + step * out.len().next_multiple_of(2) as f64) as usize + TAPS;
+        let held = self.window.len() / sides;
+        let missing = needed.saturating_sub(held);
+        // If the decoder has fallen behind, there is silence until it catches up.
+        if !self.feed.has(missing) {
+            return;
         }
         let end = self.fraction + step * out.len() as f64;
-        self.window.iter_mut().filter(|plane| !plane.is_empty()).for_each(|plane| drop(plane.drain(..end as usize)));
-        self.fraction = end.fract();
+        let spent = end as usize * sides;
+        if let Some(in_place) = self.feed.lend(held, missing) {
+            stretch.add(in_place, sides, out);
+            self.window.clear();
+            self.window.extend_from_slice(&in_place[spent..]);
+        } else {
+            self.overrun += self.feed.read(&mut self.window, missing, self.orders.loops && self.overrun == 0);
+            stretch.add(&self.window, sides, out);
+            self.window.drain(..spent);
+        }
+        self.fraction = end - (end as usize) as f64;
         self.cursor.store(self.feed.cursor + self.overrun, Ordering::Relaxed);
     }
 
-    fn finished(&self) -> bool {
-        self.overrun >= self.window[0].len().max(1) || self.orders.is_last && self.orders.glide_seconds <= 0.0
-    }
-}
-
-/// A sound that is over at once. kira frees finished sounds only when another is played.
-pub(super) struct Silence;
-
-impl Sound for Silence {
-    fn process(&mut self, _: &mut [Frame], _: f64, _: &Info) {}
-
-    fn finished(&self) -> bool {
-        true
-    }
-}
-
-/// Hands kira a sound that is ready as it is.
-pub(super) struct Ready<S>(pub S);
-
-impl<S: Sound + 'static> SoundData for Ready<S> {
-    type Error = Infallible;
-    type Handle = ();
-
-    fn into_sound(self) -> Result<(Box<dyn Sound>, ()), Infallible> {
-        Ok((Box::new(self.0), ()))
+    pub fn is_finished(&self) -> bool {
+        self.overrun * self.feed.clip.sides() >= self.window.len().max(1)
+            || self.orders.is_last && self.orders.glide_seconds <= 0.0
     }
 }
