@@ -44,6 +44,9 @@ pub struct WindowArgs {
     /// Add no ground plane, even if bodies have nothing to land on
     #[arg(long, conflicts_with = "ground")]
     pub no_ground: bool,
+    /// Keep every effect on a software adapter, however slow that is
+    #[arg(long)]
+    pub full_quality: bool,
     #[command(flatten)]
     pub scene: SceneArgs,
     #[command(flatten)]
@@ -130,6 +133,9 @@ pub struct SceneArgs {
     /// Show another of the file's scenes
     #[arg(long, value_name = "INDEX|NAME", value_parser = Key::from_str)]
     pub scene: Option<Key>,
+    /// Use the materials of one of the file's variants
+    #[arg(long, value_name = "INDEX|NAME", value_parser = Key::from_str)]
+    pub variant: Option<Key>,
     /// Play a clip, looping. Without a graph, the first plays by default
     #[arg(long, value_name = "INDEX|NAME", value_parser = Key::from_str)]
     pub animation: Vec<Key>,
@@ -190,18 +196,27 @@ pub struct PictureArgs {
     /// How highlights are brought into a display's range
     #[arg(long, value_enum, default_value = "neutral")]
     pub tonemap: ToneMap,
-    /// The light from all around. A file is an equirectangular .hdr or .exr in cd/m²
-    #[arg(long, value_name = "studio|none|FILE", default_value = "studio")]
-    pub env: PathBuf,
+    /// The light from all around. A file is an equirectangular .hdr or .exr in cd/m² [default: the scene's own, else studio]
+    #[arg(long, value_name = "studio|none|FILE")]
+    pub env: Option<PathBuf>,
     /// A factor on the environment's light
     #[arg(long, value_name = "X", value_parser = not_negative, default_value_t = 1.0)]
     pub env_intensity: f64,
-    /// What shows where nothing is drawn
+    /// What shows where nothing is drawn [default: the scene's own sky, else dark grey]
     #[arg(long, value_name = "sky|transparent|#RRGGBB", value_parser = background)]
     pub background: Option<Background>,
     /// Samples per pixel [default: 4]
     #[arg(long, value_name = "1|4", value_parser = ["1", "4"], hide_possible_values = true)]
     pub msaa: Option<String>,
+    /// Let no light cast shadows
+    #[arg(long)]
+    pub no_shadows: bool,
+    /// Let nothing glow
+    #[arg(long)]
+    pub no_bloom: bool,
+    /// Leave out ambient occlusion
+    #[arg(long)]
+    pub no_ao: bool,
     /// Outline the colliders and triggers
     #[arg(long)]
     pub colliders: bool,
@@ -210,6 +225,8 @@ pub struct PictureArgs {
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ToneMap {
     Neutral,
+    Agx,
+    Aces,
     None,
 }
 

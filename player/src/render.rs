@@ -27,16 +27,21 @@ impl PictureArgs {
             self.ev100.map(Exposure::Ev100).or(self.exposure.map(Exposure::Factor)).unwrap_or(Exposure::Auto);
         settings.tone_mapper = match self.tonemap {
             ToneMap::Neutral => ToneMapper::Neutral,
+            ToneMap::Agx => ToneMapper::Agx,
+            ToneMap::Aces => ToneMapper::Aces,
             ToneMap::None => ToneMapper::None,
         };
-        settings.environment = match self.env.to_str() {
-            Some("studio") => Environment::studio(),
-            Some("none") => Environment::none(),
-            _ => Environment::open(&self.env)?,
+        settings.environment = match &self.env {
+            None => Environment::auto(),
+            Some(name) if name.as_os_str() == "studio" => Environment::studio(),
+            Some(name) if name.as_os_str() == "none" => Environment::none(),
+            Some(file) => Environment::open(file)?,
         };
         settings.environment_intensity = self.env_intensity;
         settings.background = self.background.unwrap_or(settings.background);
         settings.msaa = self.msaa.as_deref() != Some("1");
+        (settings.shadows, settings.bloom, settings.ambient_occlusion) =
+            (!self.no_shadows, !self.no_bloom, !self.no_ao);
         settings.collider_outlines = self.colliders;
         Ok(settings)
     }
@@ -132,6 +137,7 @@ fn time_frames(
         renderer.render(session.runtime(), &session.view(), &mut encoder, &target);
         gpu.queue.submit([encoder.finish()]);
         gpu.device.poll(wgpu::PollType::wait_indefinitely())?;
+        gpu.check()?;
         times.push(began.elapsed());
     }
     times.sort();

@@ -66,6 +66,10 @@ impl Session {
         let instances: Vec<Instance> = runtime.instances().collect();
         let ground = (args.ground || scenario.as_ref().is_some_and(Scenario::has_ground)).then(|| runtime.add_ground());
         let mut stage = Stage::new(runtime, dt);
+        if let Some(key) = &args.variant {
+            let (instance, variant) = stage.resolve_key(key)?;
+            stage.runtime_mut().set_variant(instance, variant).context("--variant")?;
+        }
         for key in &args.animation {
             let (instance, clip) = stage.resolve_key(key)?;
             stage.runtime_mut().play(instance, clip, Playback::looping()).context("--animation")?;

@@ -1,7 +1,8 @@
 // Light from the environment, by the split-sum approximation (Karis, 2013).
 
 // What a white matte surface with this normal would show.
-fn diffuse_environment(n: vec3f) -> vec3f {
+fn diffuse_environment(normal: vec3f) -> vec3f {
+    let n = frame.to_environment * normal;
     let sum = frame.harmonics[0]
         + frame.harmonics[1] * n.x + frame.harmonics[2] * n.y + frame.harmonics[3] * n.z
         + frame.harmonics[4] * (n.x * n.y) + frame.harmonics[5] * (n.y * n.z) + frame.harmonics[6] * (n.z * n.x)
@@ -9,37 +10,99 @@ fn diffuse_environment(n: vec3f) -> vec3f {
     return max(sum.rgb, vec3f(0.0));
 }
 
-fn reflected_environment(direction: vec3f, roughness: f32) -> vec3f {
+fn environment_at(direction: vec3f, roughness: f32) -> vec3f {
     // The inverse of the spacing in the renderer's prefilter.
     let mip = roughness * (2.0 - roughness) * frame.roughest_mip;
-    return textureSampleLevel(reflections, linear_sampler, direction, mip).rgb;
+    let texel = textureSampleLevel(reflections, linear_sampler, frame.to_environment * direction, mip);
+    return texel.rgb * frame.reflection_mix.a + frame.reflection_mix.rgb;
 }
 
-// The light that microfacets lose to each other comes back diffusely (Fdez-Agüera, 2019).
-fn rescattered(f0: vec3f, single: vec3f, lost: f32) -> vec3f {
-    let mean_fresnel = f0 + (1.0 - f0) / 21.0;
-    return single * lost * mean_fresnel / (1.0 - mean_fresnel * lost);
+fn reflected_environment(normal: vec3f, toward_camera: vec3f, roughness: f32) -> vec3f {
+    // A rough lobe leans from the mirror direction towards the normal (Lagarde and de Rousiers, 2014).
+    let alpha = roughness * roughness;
+    let lobe = mix(normal, reflect(-toward_camera, normal), (1.0 - alpha) * (sqrt(1.0 - alpha) + alpha));
+    return environment_at(lobe, roughness);
+}
+
+// How much of the environment a point sees.
+struct Openness {
+    // From the material's occlusion texture.
+    baked: f32,
+    // From the picture, weighted by the cosine; and the mean direction of what is in the way, times its share.
+    open: f32,
+    blocked: vec3f,
+}
+
+#if OCCLUSION
+// Of the four nearest texels, only those on the same surface count.
+fn find_occlusion(pixel: vec2f, depth: f32, openness: ptr<function, Openness>) {
+    let size = vec2f(textureDimensions(occlusions));
+    let at = pixel / frame.size * size - 0.5;
+    let tolerance = 3.0 * fwidth(depth) + 0.002 * depth;
+    var sum = vec4f(0.0, 0.0, 0.0, 1e-4);
+    var total = 1e-4;
+    for (var i = 0u; i < 4u; i++) {
+        let corner = floor(at) + corner_of_square(i);
+        let texel = textureLoad(occlusions, vec2u(clamp(corner, vec2f(0.0), size - 1.0)), 0);
+        let nearness = 1.01 - abs(corner - at);
+        let weight = nearness.x * nearness.y * saturate(2.0 - abs(bitcast<f32>(texel.x) - depth) / tolerance);
+        sum += unpack4x8snorm(texel.y) * weight;
+        total += weight;
+    }
+    openness.open = sum.a / total;
+    openness.blocked = sum.xyz / total;
+}
+#endif
+
+// What is in the way is taken to be of the same colour, and to pass its light on. So white paint
+// loses nothing, as in a real furnace.
+fn with_bounces(open: f32, albedo: vec3f) -> vec3f {
+    return open / max(1.0 - saturate(albedo) * (1.0 - open), vec3f(1e-3));
+}
+
+// The share of a reflection that is not blocked (Lagarde and de Rousiers, 2014).
+fn open_to_reflection(open: f32, surface: Surface) -> f32 {
+    let n_dot_v = abs(dot(surface.normal, surface.toward_camera));
+    return saturate(pow(n_dot_v + open + 1e-4, exp2(-16.0 * surface.roughness * surface.roughness - 1.0)) - 1.0 + open);
 }
 
 // In cd/m².
-fn ambient(surface: Surface) -> vec3f {
-    let n_dot_v = abs(dot(surface.normal, surface.toward_camera));
-    let table = textureSampleLevel(brdf_table, linear_sampler, vec2f(n_dot_v, surface.roughness), 0.0).rg;
-    let lost = 1.0 - table.x - table.y;
+fn ambient(surface: Surface, albedo: Albedo, openness: Openness, position: vec3f) -> vec3f {
+    var matte_light = vec3f(openness.baked);
+    var mirror_light = vec3f(openness.baked);
+    var bent_normal = surface.normal;
+#if OCCLUSION
+    let color = albedo.mirrored + albedo.rescattered + albedo.entering * surface.base_color;
+    matte_light = min(matte_light, with_bounces(openness.open, color));
+    mirror_light = min(mirror_light, with_bounces(open_to_reflection(openness.open, surface), color));
+    // Over an open hemisphere, the mean direction is two thirds of the normal.
+    bent_normal = direction_of(surface.normal * (2.0 / 3.0) - openness.blocked * (1.0 - luminance(saturate(color))));
+#endif
+    matte_light *= frame.environment_luminance;
+    mirror_light *= frame.environment_luminance;
 
-    let coat = vec3f(DIELECTRIC_F0 * table.x + table.y);
-    let coat_scatter = rescattered(vec3f(DIELECTRIC_F0), coat, lost);
-    let metal = surface.base_color * table.x + table.y;
-    let mirrored = mix(coat, metal, surface.metallic);
-    let scattered = mix(
-        coat_scatter + surface.base_color * (1.0 - coat - coat_scatter),
-        rescattered(surface.base_color, metal, lost),
-        surface.metallic,
-    );
+    let diffuse = diffuse_environment(bent_normal) * matte_light;
+    var inside = surface.base_color * diffuse;
+#if DIFFUSE_TRANSMISSION
+    let from_behind = diffuse_environment(-surface.normal) * frame.environment_luminance;
+    inside = mix(inside, surface.translucent_color * surface.transmittance * from_behind, surface.translucency);
+#endif
+#if TRANSMISSION
+    inside = mix(inside, surface.base_color * surface.transmittance * seen_through(surface, position), surface.transmission);
+#endif
+#if ANISOTROPY
+    let mirrored = stretched_environment(surface);
+#else
+    let mirrored = reflected_environment(surface.normal, surface.toward_camera, surface.roughness);
+#endif
 
-    // A rough lobe leans from the mirror direction towards the normal.
-    let alpha = surface.roughness * surface.roughness;
-    let lobe = mix(reflect(-surface.toward_camera, surface.normal), surface.normal, alpha * alpha);
-    let light = mirrored * reflected_environment(lobe, surface.roughness) + scattered * diffuse_environment(surface.normal);
-    return light * surface.occlusion * frame.environment_luminance;
+    var light = albedo.entering * inside + albedo.rescattered * diffuse + albedo.mirrored * mirrored * mirror_light;
+#if SHEEN
+    light = light * albedo.under_sheen + surface.sheen * albedo.sheen * sheen_environment(surface) * matte_light;
+#endif
+#if CLEARCOAT
+    let coat = reflected_environment(surface.coat_normal, surface.toward_camera, surface.coat_roughness);
+    light = mix(light, coat * mirror_light, albedo.coat);
+#endif
+    return light;
 }

@@ -1,4 +1,5 @@
-// The metallic-roughness model of Appendix B of the glTF 2.0 specification.
+// The metallic-roughness model of Appendix B of the glTF 2.0 specification, and the layers that
+// its extensions add. From the top: clearcoat, sheen, a specular surface, and what lies under it.
 
 const DIELECTRIC_F0 = 0.04;
 
@@ -9,22 +10,116 @@ struct Surface {
     base_color: vec3f,
     metallic: f32,
     roughness: f32,
-    occlusion: f32,
+    // The dielectric's reflectance, head on and at a grazing angle.
+    f0: vec3f,
+    f90: f32,
     normal: vec3f,
     toward_camera: vec3f,
+#if ANISOTROPY
+    // The direction in which highlights stretch, and the roughness² along it.
+    grain: vec3f,
+    grain_alpha: f32,
+#endif
+#if IRIDESCENCE
+    // The reflectance with the film, and how much of it there is.
+    film: vec3f,
+    iridescence: f32,
+#endif
+#if SHEEN
+    sheen: vec3f,
+    sheen_roughness: f32,
+#endif
+#if CLEARCOAT
+    coat: f32,
+    coat_roughness: f32,
+    coat_normal: vec3f,
+#endif
+#if TRANSMISSION
+    transmission: f32,
+#endif
+#if DIFFUSE_TRANSMISSION
+    translucency: f32,
+    translucent_color: vec3f,
+#endif
+#if TRANSMITS
+    // In metres, and the share of light that is left after it.
+    thickness: f32,
+    transmittance: vec3f,
+#endif
 }
 
-// Trowbridge and Reitz.
-fn distribution(alpha_squared: f32, n_dot_h: f32) -> f32 {
+// Where the light of an even environment goes. For white paint the shares add up to 1.
+struct Albedo {
+    // After one reflection from a microfacet, and after several.
+    mirrored: vec3f,
+    rescattered: vec3f,
+    // What gets under a dielectric's surface.
+    entering: f32,
+    // What the sheen reflects for a white colour, and what it lets through.
+    sheen: f32,
+    under_sheen: f32,
+    // What the clearcoat reflects.
+    coat: f32,
+}
+
+// The factor on F0, the factor on F90, and the sheen's albedo.
+fn tabulated(normal: vec3f, toward_camera: vec3f, roughness: f32) -> vec3f {
+    // The table's ends lie at the centres of its outer texels.
+    let side = f32(textureDimensions(brdf_table).x);
+    let uv = (vec2f(sqrt(abs(dot(normal, toward_camera))), roughness) * (side - 1.0) + 0.5) / side;
+    return textureSampleLevel(brdf_table, linear_sampler, uv, 0.0).rgb;
+}
+
+// The light that microfacets lose to each other comes back diffusely (Fdez-Agüera, 2019).
+fn rescattered(f0: vec3f, f90: f32, single: vec3f, lost: f32) -> vec3f {
+    let mean_fresnel = f0 + (f90 - f0) / 21.0;
+    return single * lost * mean_fresnel / (1.0 - mean_fresnel * lost);
+}
+
+fn albedo_of(surface: Surface) -> Albedo {
+    var roughness = surface.roughness;
+#if ANISOTROPY
+    roughness = sqrt(sqrt((pow(max(roughness, 1e-3), 4.0) + surface.grain_alpha * surface.grain_alpha) / 2.0));
+#endif
+    let table = tabulated(surface.normal, surface.toward_camera, roughness);
+    let lost = max(1.0 - table.x - table.y, 0.0);
+    var dielectric = surface.f0 * table.x + surface.f90 * table.y;
+    var metal = surface.base_color * table.x + table.y;
+#if IRIDESCENCE
+    dielectric = mix(dielectric, surface.film * (1.0 - lost), surface.iridescence);
+    metal = mix(metal, surface.film * (1.0 - lost), surface.iridescence);
+#endif
+    let again = rescattered(surface.f0, surface.f90, dielectric, lost);
+
+    var albedo: Albedo;
+    albedo.mirrored = mix(dielectric, metal, surface.metallic);
+    albedo.rescattered = mix(again, rescattered(saturate(surface.base_color), 1.0, metal, lost), surface.metallic);
+    albedo.entering = saturate(1.0 - largest(dielectric + again)) * (1.0 - surface.metallic);
+    albedo.under_sheen = 1.0;
+#if SHEEN
+    albedo.sheen = tabulated(surface.normal, surface.toward_camera, surface.sheen_roughness).z;
+    albedo.under_sheen = saturate(1.0 - largest(surface.sheen) * albedo.sheen);
+#endif
+#if CLEARCOAT
+    let coat_table = tabulated(surface.coat_normal, surface.toward_camera, surface.coat_roughness);
+    albedo.coat = surface.coat * (DIELECTRIC_F0 * coat_table.x + coat_table.y);
+#endif
+    return albedo;
+}
+
+// Trowbridge and Reitz's distribution times Smith's height-correlated masking, over the microfacet
+// model's denominator, times the cosine of the light's angle.
+fn specular_lobe(normal: vec3f, toward_camera: vec3f, toward_light: vec3f, roughness: f32) -> f32 {
+    let alpha = max(roughness, SMOOTHEST) * max(roughness, SMOOTHEST);
+    let alpha_squared = alpha * alpha;
+    let n_dot_l = saturate(dot(normal, toward_light));
+    let n_dot_v = abs(dot(normal, toward_camera));
+    let n_dot_h = saturate(dot(normal, direction_of(toward_light + toward_camera)));
+
     let spread = n_dot_h * n_dot_h * (alpha_squared - 1.0) + 1.0;
-    return alpha_squared / (PI * spread * spread);
-}
-
-// Smith's height-correlated masking, over the microfacet model's denominator.
-fn visibility(alpha_squared: f32, n_dot_l: f32, n_dot_v: f32) -> f32 {
     let lit = n_dot_l * sqrt(n_dot_v * n_dot_v * (1.0 - alpha_squared) + alpha_squared);
     let seen = n_dot_v * sqrt(n_dot_l * n_dot_l * (1.0 - alpha_squared) + alpha_squared);
-    return 0.5 / max(lit + seen, 1e-6);
+    return alpha_squared / (PI * spread * spread) * 0.5 / max(lit + seen, 1e-6) * n_dot_l;
 }
 
 // Schlick's share of the way from the head-on reflectance to the grazing one.
@@ -34,16 +129,40 @@ fn grazing(cosine: f32) -> f32 {
 }
 
 // Luminance towards the camera for each lux from one direction.
-fn reflectance(surface: Surface, toward_light: vec3f) -> vec3f {
-    let halfway = direction_of(toward_light + surface.toward_camera);
-    let n_dot_l = saturate(dot(surface.normal, toward_light));
-    let n_dot_v = abs(dot(surface.normal, surface.toward_camera));
-    let roughness = max(surface.roughness, SMOOTHEST);
-    let alpha_squared = roughness * roughness * roughness * roughness;
-    let specular = distribution(alpha_squared, saturate(dot(surface.normal, halfway))) * visibility(alpha_squared, n_dot_l, n_dot_v);
+fn reflectance(surface: Surface, albedo: Albedo, toward_light: vec3f) -> vec3f {
+    let edge = grazing(dot(direction_of(toward_light + surface.toward_camera), surface.toward_camera));
+    var dielectric = mix(surface.f0, vec3f(surface.f90), edge);
+    var metal = mix(surface.base_color, vec3f(1.0), edge);
+#if IRIDESCENCE
+    dielectric = mix(dielectric, surface.film, surface.iridescence);
+    metal = mix(metal, surface.film, surface.iridescence);
+#endif
+#if ANISOTROPY
+    let lobe = stretched_lobe(surface, toward_light);
+#else
+    let lobe = specular_lobe(surface.normal, surface.toward_camera, toward_light, surface.roughness);
+#endif
 
-    let edge = grazing(dot(halfway, surface.toward_camera));
-    let dielectric = mix(surface.base_color / PI, vec3f(specular), mix(DIELECTRIC_F0, 1.0, edge));
-    let metal = mix(surface.base_color, vec3f(1.0), edge) * specular;
-    return mix(dielectric, metal, surface.metallic) * n_dot_l;
+    let n_dot_l = dot(surface.normal, toward_light);
+    let matte = saturate(n_dot_l) / PI;
+    var inside = surface.base_color * matte * (1.0 - largest(dielectric)) * (1.0 - surface.metallic);
+#if DIFFUSE_TRANSMISSION
+    let glow = surface.translucent_color * surface.transmittance * albedo.entering * saturate(-n_dot_l) / PI;
+    inside = mix(inside, glow, surface.translucency);
+#endif
+#if TRANSMISSION
+    // A light behind thin glass shows as its mirror image would in front.
+    let through = specular_lobe(surface.normal, surface.toward_camera, reflect(toward_light, surface.normal), blur_of(surface));
+    inside = mix(inside, surface.base_color * surface.transmittance * albedo.entering * through, surface.transmission);
+#endif
+
+    var light = inside + mix(dielectric, metal, surface.metallic) * lobe + albedo.rescattered * matte;
+#if SHEEN
+    light = light * albedo.under_sheen + surface.sheen * sheen_lobe(surface, toward_light);
+#endif
+#if CLEARCOAT
+    let coat = specular_lobe(surface.coat_normal, surface.toward_camera, toward_light, surface.coat_roughness);
+    light = light * (1.0 - albedo.coat) + surface.coat * mix(DIELECTRIC_F0, 1.0, edge) * coat;
+#endif
+    return light;
 }

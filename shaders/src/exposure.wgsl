@@ -18,7 +18,6 @@ struct Exposure {
 @group(0) @binding(1) var readings: texture_2d<f32>;
 @group(0) @binding(2) var<storage, read_write> exposure: Exposure;
 
-const PI = 3.14159265;
 const BINS = 128u;
 // The histogram spans this many stops, centred on the reference. Readings beyond it keep their value.
 const SPAN = 32.0;

@@ -3,22 +3,33 @@
 // Positions are in metres along the world's axes, but relative to the camera, so that f32 stays
 // precise far from the origin.
 
-const PI = 3.14159265;
-
 struct Frame {
     to_clip: mat4x4f,
     // From (x, y, 1), with x and y in clip space, to the direction of that pixel's ray.
     to_ray: mat3x3f,
-    // Spherical harmonics of the environment's irradiance ÷ π, for a mean luminance of 1.
+    // From the world's axes to the environment's own.
+    to_environment: mat3x3f,
+    // Spherical harmonics of the environment's irradiance ÷ π, in units of `environment_luminance`.
     harmonics: array<vec4f, 9>,
-    // Towards an orthographic camera; zero for a perspective one.
+    // Reflections are `a` times the environment, plus `rgb`.
+    reflection_mix: vec4f,
+    // A flat background's colour, with an alpha of 1; otherwise zero.
+    background: vec4f,
+    // The camera's +Z.
     back: vec3f,
-    // The environment's mean luminance, in cd/m².
+    is_orthographic: f32,
+    // In pixels.
+    size: vec2f,
+    // From log2 of a depth to its slice of the light clusters: a factor and a term.
+    to_slice: vec2f,
+    // The cd/m² that 1 stands for in the environment's textures.
     environment_luminance: f32,
     roughest_mip: f32,
     light_count: u32,
     // The illuminance that the meter counts its stops from, in lux.
     meter_reference: f32,
+    // What the meter counts for the environment, in lux.
+    metered_ambient: f32,
 }
 
 struct Exposure {
@@ -40,17 +51,40 @@ struct Light {
     // A spot's ramp over the cosine of the angle from its axis. Others have 0 and 1.
     cone_scale: f32,
     cone_offset: f32,
+    // Into `shadow_views`: its cascades, its one cone, or the six faces of its cube.
+    first_shadow: u32,
+    shadow_count: u32,
+}
+
+struct ShadowView {
+    to_clip: mat4x4f,
+    // Where it lies on its page of `shadow_maps`, as shares of the page.
+    corner: vec2f,
+    side: f32,
+    page: u32,
+    // A texel's width in metres; for a local light, at a distance of one metre.
+    texel: f32,
+    // The depth from the camera at which a cascade ends. The size lets each view be bound alone.
+    @size(172) end: f32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
-@group(0) @binding(1) var<storage> lights: array<Light>;
 // Joint matrices as three rows each, and morph targets as (index, weight).
-@group(0) @binding(2) var<storage> poses: array<vec4f>;
-@group(0) @binding(3) var<uniform> exposure: Exposure;
-@group(0) @binding(4) var linear_sampler: sampler;
-@group(0) @binding(5) var reflections: texture_cube<f32>;
-@group(0) @binding(6) var sky: texture_cube<f32>;
-@group(0) @binding(7) var brdf_table: texture_2d<f32>;
+@group(0) @binding(1) var<storage> poses: array<vec4f>;
+@group(0) @binding(2) var<uniform> exposure: Exposure;
+@group(0) @binding(3) var<storage> lights: array<Light>;
+// A mask of lights for each column of the picture, each row and each slice of depth.
+@group(0) @binding(4) var<storage> clusters: array<u32>;
+@group(0) @binding(5) var<storage> shadow_views: array<ShadowView>;
+@group(0) @binding(6) var linear_sampler: sampler;
+@group(0) @binding(7) var shadow_sampler: sampler_comparison;
+@group(0) @binding(8) var reflections: texture_cube<f32>;
+@group(0) @binding(9) var brdf_table: texture_2d<f32>;
+@group(0) @binding(10) var shadow_maps: texture_depth_2d_array;
+// At half size: a depth's bits, and what occlusion.wgsl found there.
+@group(0) @binding(11) var occlusions: texture_2d<u32>;
+// What was drawn before the glass, blurred more in each mip.
+@group(0) @binding(12) var backdrop: texture_2d<f32>;
 
 // The largest finite f16 is 65504. Blending needs a little room below it.
 const BRIGHTEST = 65000.0;
@@ -73,16 +107,17 @@ fn shaded(color: vec3f, alpha: f32, unlit: f32) -> Shaded {
     return out;
 }
 
-fn luminance(color: vec3f) -> f32 {
-    return dot(color, vec3f(0.2126, 0.7152, 0.0722));
-}
-
-// Safe for vectors of any size, and for zero.
-fn direction_of(vector: vec3f) -> vec3f {
-    let largest = max(max(abs(vector.x), abs(vector.y)), abs(vector.z));
-    return select(vec3f(0.0, 0.0, 1.0), normalize(vector / largest), largest > 0.0);
-}
-
 fn toward_camera(position: vec3f) -> vec3f {
-    return select(direction_of(-position), frame.back, any(frame.back != vec3f(0.0)));
+    return select(direction_of(-position), frame.back, frame.is_orthographic != 0.0);
+}
+
+// Metres in front of the camera.
+fn depth_of(position: vec3f) -> f32 {
+    return -dot(position, frame.back);
+}
+
+// From (0, 0) at the picture's top left to (1, 1).
+fn on_screen(position: vec3f) -> vec2f {
+    let clip = frame.to_clip * vec4f(position, 1.0);
+    return clip.xy / max(clip.w, 1e-20) * vec2f(0.5, -0.5) + 0.5;
 }

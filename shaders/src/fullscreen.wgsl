@@ -10,6 +10,6 @@ struct Corner {
 
 @vertex
 fn place(@builtin(vertex_index) index: u32, @builtin(instance_index) parameter: u32) -> Corner {
-    let uv = vec2f(f32(index & 1u), f32(index >> 1u)) * 2.0;
+    let uv = corner_of_square(index) * 2.0;
     return Corner(vec4f(uv.x * 2.0 - 1.0, 1.0 - uv.y * 2.0, 0.0, 1.0), uv, parameter);
 }

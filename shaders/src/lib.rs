@@ -3,37 +3,54 @@
 //! WGSL has no conditional compilation, so the files use `#if NAME`, `#if !NAME`, `#else` and
 //! `#endif` on lines of their own, which [`compose`] resolves.
 
+const MATH: &str = include_str!("math.wgsl");
+
 macro_rules! sources {
     ($($(#[$doc:meta])* $name:ident = [$($file:literal),*];)*) => {$(
         $(#[$doc])*
-        pub const $name: &[&str] = &[$(include_str!($file)),*];
+        pub static $name: &[&str] = &[$(include_str!($file)),*];
     )*};
 }
 
 sources! {
     /// Shades a mesh. It needs the declarations that the renderer generates for each variant.
-    SURFACE = ["frame.wgsl", "vertex.wgsl", "lights.wgsl", "brdf.wgsl", "ambient.wgsl", "material.wgsl", "surface.wgsl"];
+    SURFACE = [
+        "frame.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "brdf.wgsl", "anisotropy.wgsl", "sheen.wgsl",
+        "iridescence.wgsl", "transmission.wgsl", "ambient.wgsl", "material.wgsl", "surface.wgsl"
+    ];
     /// Draws the light that falls on a mesh. It needs the same declarations.
-    METER = ["frame.wgsl", "vertex.wgsl", "lights.wgsl", "meter.wgsl"];
+    METER = ["frame.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "meter.wgsl"];
+    /// Draws a mesh into a shadow map. Likewise.
+    CASTER = ["frame.wgsl", "vertex.wgsl", "caster.wgsl"];
+    /// Draws a mesh's depth and normal. Likewise.
+    RELIEF = ["frame.wgsl", "vertex.wgsl", "relief.wgsl"];
+    /// Goes with any of those four when it has a material.
+    COVERAGE = ["coverage.wgsl"];
+    /// Finds ambient occlusion in the relief, and blurs it.
+    OCCLUSION = ["fullscreen.wgsl", "occlusion.wgsl"];
     /// Turns the meter's picture into an exposure.
     EXPOSURE = ["exposure.wgsl"];
     /// Draws the environment behind everything.
     SKY = ["frame.wgsl", "fullscreen.wgsl", "sky.wgsl"];
+    /// Blurs a picture into the next mip of a pyramid.
+    BLUR = ["fullscreen.wgsl", "blur.wgsl"];
     /// Tone maps the picture into the host's target.
     OUTPUT = ["fullscreen.wgsl", "tone_mapping.wgsl", "output.wgsl"];
+    /// Copies depth to or from the host.
+    DEPTH_COPY = ["fullscreen.wgsl", "depth_copy.wgsl"];
     /// Draws coloured lines.
     OUTLINE = ["outline.wgsl"];
-    /// Halves an image.
+    /// Halves or stretches an image.
     MIPMAP = ["fullscreen.wgsl", "mipmap.wgsl"];
     /// Turns a panorama into cube maps for lighting.
     PREFILTER = ["fullscreen.wgsl", "prefilter.wgsl"];
 }
 
-/// Joins sources, keeping only the lines whose conditions hold.
+/// Joins sources after the functions that all share, keeping only the lines whose conditions hold.
 pub fn compose(sources: &[&str], is_defined: impl Fn(&str) -> bool) -> String {
     let mut text = String::new();
     let mut conditions = Vec::new();
-    for line in sources.iter().flat_map(|source| source.lines()) {
+    for line in [MATH].iter().chain(sources).flat_map(|source| source.lines()) {
         match line.trim().split_once(' ').unwrap_or((line.trim(), "")) {
             ("#if", name) => {
                 conditions.push(name.strip_prefix('!').map_or_else(|| is_defined(name), |name| !is_defined(name)))
@@ -52,6 +69,6 @@ mod tests {
     #[test]
     fn conditions_nest_and_negate() {
         let source = "a\n#if ON\nb\n  #if !ON\nc\n  #else\nd\n  #endif\n#else\ne\n#endif\n#if OFF\nf\n#endif";
-        assert_eq!(super::compose(&[source, "g"], |name| name == "ON"), "a\nb\nd\ng\n");
+        assert_eq!(super::compose(&[source, "g"], |name| name == "ON").strip_prefix(super::MATH), Some("a\nb\nd\ng\n"));
     }
 }

@@ -1,17 +1,5 @@
 // From a material's factors and textures to a point on its surface.
-//
-// Generated for each variant: `material`, and for each texture slot a `*_texel` function, which
-// gives white where the material has no such texture.
 
-fn base_color(in: Varyings) -> vec4f {
-    var color = material.base_color * base_color_texel(in);
-#if COLOR
-    color *= in.color;
-#endif
-    return color;
-}
-
-#if NORMAL_TEXTURE
 // The tangent, the bitangent and the normal of the side that is seen.
 fn tangent_frame(in: Varyings, normal: vec3f, is_front: bool) -> mat3x3f {
     let side = select(-1.0, 1.0, is_front);
@@ -20,7 +8,7 @@ fn tangent_frame(in: Varyings, normal: vec3f, is_front: bool) -> mat3x3f {
     return mat3x3f(tangent * side, cross(normal, tangent) * sign(in.tangent.w), normal);
 #else
     // The surface's slopes along u and v, from how position and UV change across the screen.
-    let uv = normal_uv(in);
+    let uv = tangent_uv(in);
     let across = dpdx(in.position);
     let down = dpdy(in.position);
     let winding = select(-1.0, 1.0, dpdx(uv.x) * dpdy(uv.y) >= dpdy(uv.x) * dpdx(uv.y));
@@ -32,23 +20,85 @@ fn tangent_frame(in: Varyings, normal: vec3f, is_front: bool) -> mat3x3f {
     return mat3x3f(tangent * side, faceForward(bitangent, along_v, bitangent) * side, normal);
 #endif
 }
+
+fn bumped(axes: mat3x3f, texel: vec4f, scale: f32) -> vec3f {
+    return direction_of(axes * ((texel.xyz * 2.0 - 1.0) * vec3f(scale, scale, 1.0)));
+}
+
+fn surface_at(in: Varyings, color: vec3f, normal: vec3f, is_front: bool) -> Surface {
+    var surface: Surface;
+    surface.base_color = color;
+    surface.toward_camera = toward_camera(in.position);
+    surface.normal = normal;
+#if TANGENT_FRAME
+    let axes = tangent_frame(in, normal, is_front);
+#endif
+#if NORMAL_TEXTURE
+    surface.normal = bumped(axes, normal_texel(in), material.normal_scale);
 #endif
 
-fn surface_at(in: Varyings, color: vec3f, is_front: bool) -> Surface {
-    var normal = facing_normal(in, is_front);
-#if NORMAL_TEXTURE
-    let bump = (normal_texel(in).xyz * 2.0 - 1.0) * vec3f(material.normal_scale, material.normal_scale, 1.0);
-    normal = direction_of(tangent_frame(in, normal, is_front) * bump);
-#endif
+#if SPECULAR_GLOSSINESS
+    let packed = specular_glossiness_texel(in);
+    surface.roughness = saturate(1.0 - material.glossiness * packed.a);
+    surface.f0 = saturate(material.gloss_specular * packed.rgb);
+    surface.f90 = 1.0;
+#else
     let packed = metallic_roughness_texel(in);
-    return Surface(
-        color,
-        saturate(material.metallic * packed.b),
-        saturate(material.roughness * packed.g),
-        mix(1.0, occlusion_texel(in).r, material.occlusion_strength),
-        normal,
-        toward_camera(in.position),
-    );
+    surface.metallic = saturate(material.metallic * packed.b);
+    surface.roughness = saturate(material.roughness * packed.g);
+    surface.f0 = vec3f(DIELECTRIC_F0);
+    surface.f90 = 1.0;
+#if REFLECTANCE
+    let amplitude = (index_of_refraction() - 1.0) / (index_of_refraction() + 1.0);
+    surface.f90 = saturate(material.specular * specular_texel(in).a);
+    surface.f0 = saturate(amplitude * amplitude * material.specular_color * specular_color_texel(in).rgb) * surface.f90;
+#endif
+#endif
+
+#if ANISOTROPY
+    var grain = vec3f(1.0, 0.0, material.anisotropy_strength);
+#if ANISOTROPY_TEXTURE
+    let painted = anisotropy_texel(in);
+    grain = vec3f(painted.rg * 2.0 - 1.0, grain.z * painted.b);
+#endif
+    let turn = vec2f(cos(material.anisotropy_rotation), sin(material.anisotropy_rotation));
+    let along = axes * vec3f(mat2x2f(turn, vec2f(-turn.y, turn.x)) * grain.xy, 0.0);
+    surface.grain = direction_of(along - surface.normal * dot(surface.normal, along));
+    surface.grain_alpha = mix(surface.roughness * surface.roughness, 1.0, saturate(grain.z * grain.z));
+#endif
+#if IRIDESCENCE
+    let nanometres = mix(material.iridescence_thinnest, material.iridescence_thickest, iridescence_thickness_texel(in).g);
+    let under_film = mix(surface.f0, color, surface.metallic);
+    let cosine = saturate(abs(dot(surface.normal, surface.toward_camera)));
+    surface.film = film_reflectance(under_film, material.iridescence_ior, nanometres, cosine);
+    surface.iridescence = saturate(material.iridescence * iridescence_texel(in).r) * f32(nanometres > 0.0);
+#endif
+#if SHEEN
+    surface.sheen = saturate(material.sheen_color * sheen_color_texel(in).rgb);
+    surface.sheen_roughness = saturate(material.sheen_roughness * sheen_roughness_texel(in).a);
+#endif
+#if CLEARCOAT
+    surface.coat = saturate(material.clearcoat * clearcoat_texel(in).r);
+    surface.coat_roughness = saturate(material.clearcoat_roughness * clearcoat_roughness_texel(in).g);
+    surface.coat_normal = normal;
+#if CLEARCOAT_NORMAL_TEXTURE
+    surface.coat_normal = bumped(axes, clearcoat_normal_texel(in), material.clearcoat_normal_scale);
+#endif
+#endif
+#if TRANSMISSION
+    surface.transmission = saturate(material.transmission * transmission_texel(in).r);
+#endif
+#if DIFFUSE_TRANSMISSION
+    surface.translucency = saturate(material.diffuse_transmission * diffuse_transmission_texel(in).a);
+    surface.translucent_color = material.diffuse_transmission_color * diffuse_transmission_color_texel(in).rgb;
+#endif
+#if TRANSMITS
+    // Beer's law.
+    surface.thickness = max(material.thickness * thickness_texel(in).g * in.scale, 0.0);
+    let absorbed = surface.thickness / max(material.attenuation_distance, 1e-20);
+    surface.transmittance = pow(clamp(material.attenuation_color, vec3f(1e-20), vec3f(1.0)), vec3f(absorbed));
+#endif
+    return surface;
 }
 
 // In cd/m².

@@ -4,10 +4,12 @@
 fn shade(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) f32 {
     let normal = facing_normal(in, is_front);
     // The environment counts alike in all directions, so that it does not shift as the camera orbits.
-    var lux = PI * frame.environment_luminance;
-    for (var i = 0u; i < frame.light_count; i++) {
-        let arriving = incidence(lights[i], in.position);
-        lux += luminance(arriving.illuminance) * saturate(dot(normal, arriving.toward_light));
+    var lux = frame.metered_ambient;
+    for (var walk = lights_reaching(in.position); next_light(&walk); ) {
+        let light = lights[walk.index];
+        let arriving = incidence(light, in.position);
+        let falling = luminance(arriving.illuminance) * saturate(dot(normal, arriving.toward_light));
+        lux += falling * unshadowed(light, in.position, normal, arriving.toward_light);
     }
     return lux / frame.meter_reference;
 }

@@ -1,24 +1,45 @@
 // Tone maps the picture, puts it over the background and writes it to the host's target.
 
-// Linear, and premultiplied by its alpha.
-@group(0) @binding(0) var<uniform> background: vec4f;
+struct Output {
+    // Linear, and premultiplied by its alpha.
+    background: vec4f,
+    // How far above white the display goes.
+    headroom: f32,
+}
+
+@group(0) @binding(0) var<uniform> output: Output;
 @group(0) @binding(1) var picture: texture_2d<f32>;
 #if UNLIT_MASK
 @group(0) @binding(2) var unlit: texture_2d<f32>;
 #endif
+#if BLOOM
+@group(0) @binding(3) var bloom: texture_2d<f32>;
+@group(0) @binding(4) var linear_sampler: sampler;
+
+// The share of the light above the threshold that is scattered.
+const SCATTERED = 0.12;
+#endif
 
 @fragment
 fn shade(in: Corner) -> @location(0) vec4f {
-    let pixel = vec2u(in.pixel.xy);
+    let pixel = vec2u(in.uv * vec2f(textureDimensions(picture)));
     let stored = textureLoad(picture, pixel, 0);
     let coverage = max(stored.a, 1e-4);
     let scene = stored.rgb / coverage;
-    var display = tone_map(scene);
+    var display = saturate(tone_map(scene));
+#if HDR
+    // What is below white stays as on any display, and the rest rolls off towards the peak.
+    display += output.headroom * (1.0 - exp(-max(scene - 1.0, vec3f(0.0)) / output.headroom));
+#endif
 #if UNLIT_MASK
     display = mix(display, saturate(scene), saturate(textureLoad(unlit, pixel, 0).r / coverage));
 #endif
 
-    let color = vec4f(saturate(display), 1.0) * stored.a + background * (1.0 - stored.a);
+    var color = vec4f(display, 1.0) * stored.a + output.background * (1.0 - stored.a);
+#if BLOOM
+    let glow = 1.0 - exp(-SCATTERED * textureSampleLevel(bloom, linear_sampler, in.uv, 0.0).rgb);
+    color += vec4f(glow, largest(glow)) * saturate(1.0 - color);
+#endif
 #if ENCODE_SRGB
     return vec4f(select(1.055 * pow(color.rgb, vec3f(1.0 / 2.4)) - 0.055, color.rgb * 12.92, color.rgb <= vec3f(0.0031308)), color.a);
 #else

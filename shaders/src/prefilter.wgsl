@@ -1,6 +1,5 @@
 // Draws one face of a cube map. The parameter is the face, plus 8 times the roughness in 256ths.
 
-const PI = 3.14159265;
 
 @group(0) @binding(1) var linear_sampler: sampler;
 
@@ -23,7 +22,7 @@ fn shade(in: Corner) -> @location(0) vec4f {
     let texel = fwidth(in.uv);
     var sum = vec4f(0.0);
     for (var i = 0u; i < 4u; i++) {
-        let d = direction_at(in.uv + (vec2f(f32(i & 1u), f32(i >> 1u)) - 0.5) * 0.5 * texel, in.parameter);
+        let d = direction_at(in.uv + (corner_of_square(i) - 0.5) * 0.5 * texel, in.parameter);
         sum += textureSampleLevel(panorama, linear_sampler, vec2f(atan2(d.z, d.x) / (2.0 * PI) + 0.5, acos(d.y) / PI), 0.0);
     }
     return sum / 4.0;

@@ -1,5 +1,34 @@
 // Shades a mesh.
 
+// In cd/m².
+fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
+    let normal = facing_normal(in, is_front);
+    let surface = surface_at(in, color, normal, is_front);
+    let albedo = albedo_of(surface);
+    var openness = Openness(mix(1.0, occlusion_texel(in).r, material.occlusion_strength), 1.0, vec3f(0.0));
+#if OCCLUSION
+    find_occlusion(in.clip.xy, depth_of(in.position), &openness);
+#endif
+    var sum = emission(in) * (1.0 - albedo.coat) + ambient(surface, albedo, openness, in.position);
+
+#if LIGHTS
+    for (var walk = lights_reaching(in.position); next_light(&walk); ) {
+        let light = lights[walk.index];
+        let arriving = incidence(light, in.position);
+        let reflected = arriving.illuminance * reflectance(surface, albedo, arriving.toward_light);
+        var entry = in.position;
+#if TRANSMITS
+        // Light from behind comes in on the far side, and the body itself must not shadow it.
+        entry += arriving.toward_light * surface.thickness * step(dot(normal, arriving.toward_light), 0.0);
+#endif
+        if largest(reflected) > 0.0 {
+            sum += reflected * unshadowed(light, entry, normal, arriving.toward_light);
+        }
+    }
+#endif
+    return sum;
+}
+
 @fragment
 fn shade(in: Varyings, @builtin(front_facing) is_front: bool) -> Shaded {
     let color = base_color(in);
@@ -8,17 +37,10 @@ fn shade(in: Varyings, @builtin(front_facing) is_front: bool) -> Shaded {
 #else
     let alpha = 1.0;
 #endif
-
 #if UNLIT
     let out = shaded(color.rgb, alpha, 1.0);
 #else
-    let surface = surface_at(in, color.rgb, is_front);
-    var light = emission(in) + ambient(surface);
-    for (var i = 0u; i < frame.light_count; i++) {
-        let arriving = incidence(lights[i], in.position);
-        light += arriving.illuminance * reflectance(surface, arriving.toward_light);
-    }
-    let out = shaded(light * exposure.scale, alpha, 0.0);
+    let out = shaded(lit(in, color.rgb, is_front) * exposure.scale, alpha, 0.0);
 #endif
 
 #if MASK

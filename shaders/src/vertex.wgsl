@@ -26,6 +26,10 @@ fn stored(at: u32) -> f32 {
 }
 #endif
 
+#if CASTER
+@group(3) @binding(0) var<uniform> shadow_view: ShadowView;
+#endif
+
 @vertex
 fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) -> Varyings {
     var vertex = rest;
@@ -51,7 +55,19 @@ fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) 
     var out: Varyings;
     copy_attributes(vertex, &out);
     out.position = vec4f(vertex.position, 1.0) * rows;
+#if CASTER
+    out.clip = shadow_view.to_clip * vec4f(out.position, 1.0);
+#else
     out.clip = frame.to_clip * vec4f(out.position, 1.0);
+#endif
+#if TRANSMITS
+    // What a length into the mesh, such as a thickness, is multiplied by.
+#if NORMAL
+    out.scale = length(vec4f(direction_of(vertex.normal), 0.0) * rows);
+#else
+    out.scale = length(vec4f(vec3f(inverseSqrt(3.0)), 0.0) * rows);
+#endif
+#endif
 #if NORMAL
     // The cofactors are the inverse transpose times the determinant, whose sign must come out again.
     let cofactors = mat3x3f(cross(rows[1].xyz, rows[2].xyz), cross(rows[2].xyz, rows[0].xyz), cross(rows[0].xyz, rows[1].xyz));

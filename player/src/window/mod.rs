@@ -126,7 +126,7 @@ impl App {
         let mut args = self.args.clone();
         let scene = &mut args.scene;
         (scene.files, scene.scene, scene.camera, scene.scenario) = (vec![file], None, None, None);
-        (scene.animation, scene.set, scene.eye) = (Vec::new(), Vec::new(), None);
+        (scene.animation, scene.set, scene.eye, scene.variant) = (Vec::new(), Vec::new(), None, None);
         match open(&args) {
             Ok(session) => (self.args, self.session, self.controls) = (args, session, Controls::default()),
             Err(error) => return terminal::note(format_args!("error: {error:#}")),
@@ -165,7 +165,7 @@ impl App {
 
 impl ApplicationHandler for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        let opened = Screen::open(event_loop, &self.title(), self.args.picture.size, self.settings.clone());
+        let opened = Screen::open(event_loop, &self.title(), &self.args, self.settings.clone());
         let result = opened.map(|screen| self.screen = Some(screen));
         self.stop_on_error(event_loop, result);
     }

@@ -4,33 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 
+use super::views::{Allowance, View};
 use crate::document::Object;
 use crate::error::Checked;
-use crate::limits::Limits;
-
-/// A buffer view.
-pub(super) struct View {
-    pub bytes: Bytes,
-    stride: Option<usize>,
-}
-
-pub(super) fn read_views(root: &Object, buffers: &[Bytes]) -> Checked<Vec<View>> {
-    root.each("bufferViews", |view| {
-        let buffer = &buffers[view.required_index("buffer", buffers.len())?];
-        let start: usize = view.or("byteOffset", 0)?;
-        let end = start.saturating_add(view.required("byteLength")?);
-        if end > buffer.len() {
-            return Err(
-                view.error("byteLength", format!("the view ends at byte {end} of a buffer of {}", buffer.len()))
-            );
-        }
-        // Early exporters wrote a stride of 0 for tightly packed data.
-        Ok(View { bytes: buffer.slice(start..end), stride: view.optional("byteStride")?.filter(|stride| *stride > 0) })
-    })
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Component {
+pub(super) enum Component {
     I8,
     U8,
     I16,
@@ -46,7 +25,7 @@ impl Component {
         object.choice("componentType", &codes)?.ok_or_else(|| object.missing("componentType"))
     }
 
-    fn size(self) -> usize {
+    pub fn size(self) -> usize {
         match self {
             Self::I8 | Self::U8 => 1,
             Self::I16 | Self::U16 => 2,
@@ -180,6 +159,15 @@ impl Accessor {
         })
     }
 
+    /// Vectors that lie one after another.
+    #[cfg(feature = "draco")]
+    pub(super) fn packed(bytes: Bytes, component: Component, width: usize) -> Self {
+        let layout = Layout { component, rows: width, columns: 1 };
+        let (stride, (largest, keyframes)) = (layout.element_bytes(), Default::default());
+        let (count, dense) = (bytes.len() / stride, Some(Elements { bytes, stride, layout }));
+        Self { count, layout, normalized: false, dense, sparse: None, largest, keyframes }
+    }
+
     /// Components per element.
     pub fn width(&self) -> usize {
         self.layout.width()
@@ -242,14 +230,13 @@ impl Sparse {
 /// A file's accessors, and how much of the decoding limit their users have claimed.
 pub(super) struct Accessors {
     all: Vec<Arc<Accessor>>,
-    claimed_bytes: u64,
-    max_bytes: u64,
+    allowance: Allowance,
 }
 
 impl Accessors {
-    pub fn read(root: &Object, views: &[View], limits: &Limits) -> Checked<Self> {
+    pub fn read(root: &Object, views: &[View], allowance: Allowance) -> Checked<Self> {
         let all = root.each("accessors", |accessor| Accessor::read(accessor, views).map(Arc::new))?;
-        Ok(Self { all, claimed_bytes: 0, max_bytes: limits.decoded_bytes })
+        Ok(Self { all, allowance })
     }
 
     /// The accessor that a property refers to, which must have one of `widths` components per element.
@@ -270,12 +257,14 @@ impl Accessors {
 
     /// Counts components that will be decoded against the limit, before any memory is taken.
     pub fn claim(&mut self, user: &Object, key: &str, components: usize) -> Checked<()> {
-        self.claimed_bytes = self.claimed_bytes.saturating_add((components as u64).saturating_mul(4));
-        if self.claimed_bytes > self.max_bytes {
-            return Err(
-                user.error(key, format!("the decoded data would exceed the limit decoded_bytes of {}", self.max_bytes))
-            );
-        }
+        self.allowance.claim(user, key, components.saturating_mul(4))
+    }
+
+    /// Gives the accessor that a property refers to other data, from now on.
+    #[cfg(feature = "draco")]
+    pub fn replace(&mut self, user: &Object, key: &str, data: Accessor) -> Checked<()> {
+        let index = user.required_index(key, self.all.len())?;
+        self.all[index] = Arc::new(Accessor { normalized: self.all[index].normalized, ..data });
         Ok(())
     }
 }

@@ -38,6 +38,21 @@ impl Bounds {
         self.min.is_finite() && self.max.is_finite()
     }
 
+    pub(crate) fn contains(&self, other: &Self) -> bool {
+        self.min.cmple(other.min).all() && self.max.cmpge(other.max).all()
+    }
+
+    /// The metres from a point to the box; 0 inside it.
+    pub(crate) fn distance(&self, point: DVec3) -> f64 {
+        (self.min - point).max(point - self.max).max(DVec3::ZERO).length()
+    }
+
+    /// The axis along which the box has next to no thickness, if there is one.
+    pub(crate) fn flat_axis(&self) -> Option<usize> {
+        let size = self.max - self.min;
+        (size.min_element() <= size.max_element() * 1e-5).then(|| size.min_position())
+    }
+
     /// The box around both. An improper `other` adds nothing.
     pub(crate) fn union(self, other: Self) -> Self {
         if other.is_proper() { Self { min: self.min.min(other.min), max: self.max.max(other.max) } } else { self }

@@ -5,22 +5,34 @@ use std::collections::BTreeSet;
 use crate::document::{Object, Report};
 use crate::error::{Checked, Diagnostic};
 
-/// Extensions that are played in full.
+/// Extensions that are played in full, beside those in the tables of materials.
 const SUPPORTED: &[&str] = &[
+    "EXT_lights_image_based",
+    "EXT_mesh_gpu_instancing",
     "EXT_texture_webp",
     "GLTFRT_interactivity_indices",
     "GODOT_single_root",
     "KHR_animation_pointer",
     "KHR_interactivity",
     "KHR_lights_punctual",
-    "KHR_materials_emissive_strength",
     "KHR_materials_unlit",
+    "KHR_materials_variants",
     "KHR_mesh_quantization",
     "KHR_node_hoverability",
     "KHR_node_selectability",
     "KHR_node_visibility",
     "KHR_texture_transform",
     "KHR_xmp_json_ld",
+    "MSFT_lod",
+    "OMI_environment_sky",
+];
+
+/// Those that are played with a feature of their own.
+const CODECS: [(&str, bool); 4] = [
+    ("EXT_meshopt_compression", cfg!(feature = "meshopt")),
+    ("KHR_draco_mesh_compression", cfg!(feature = "draco")),
+    ("KHR_meshopt_compression", cfg!(feature = "meshopt")),
+    ("KHR_texture_basisu", cfg!(feature = "basisu")),
 ];
 
 /// Those that are played with the `audio` feature.
@@ -65,6 +77,8 @@ pub(super) fn check_version(root: &Object) -> Checked<()> {
 pub(super) fn enabled(root: &Object, from_host: &[String], report: &mut Report) -> Checked<BTreeSet<String>> {
     let is_supported = |name: &str| {
         SUPPORTED.contains(&name)
+            || super::material::is_extension(name)
+            || CODECS.contains(&(name, true))
             || cfg!(feature = "audio") && AUDIO.contains(&name)
             || cfg!(feature = "physics") && PHYSICS.contains(&name)
             || from_host.iter().any(|known| known == name)
@@ -76,10 +90,7 @@ pub(super) fn enabled(root: &Object, from_host: &[String], report: &mut Report) 
     }
     let used: Vec<&str> = root.list("extensionsUsed")?;
     for (index, name) in used.iter().enumerate().filter(|(_, name)| !is_supported(name)) {
-        let message = match super::material::has_pointers(name) {
-            true => format!("the extension {name} is not drawn, though its pointers work"),
-            false => format!("the extension {name} is not supported and is ignored"),
-        };
+        let message = format!("the extension {name} is not supported and is ignored");
         report.warn(Diagnostic::new(format!("/extensionsUsed/{index}"), message));
     }
     Ok(used.into_iter().chain(required).filter(|name| is_supported(name)).map(String::from).collect())

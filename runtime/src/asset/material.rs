@@ -3,7 +3,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use glam::{DVec2, DVec4};
+use glam::{DMat2, DVec2, DVec4};
 
 use crate::document::Object;
 use crate::error::Checked;
@@ -117,8 +117,9 @@ impl Slot {
     }
 }
 
-pub(super) fn has_pointers(extension: &str) -> bool {
-    Factor::ALL.iter().any(|factor| factor.path().split('/').nth(1) == Some(extension))
+/// Whether the tables have rows for an extension.
+pub(super) fn is_extension(name: &str) -> bool {
+    Factor::ALL.iter().any(|factor| factor.path().split('/').nth(1) == Some(name))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -135,6 +136,13 @@ pub(crate) struct TextureTransform {
     /// Radians, counter-clockwise about the UV origin.
     pub rotation: f64,
     pub scale: DVec2,
+}
+
+impl TextureTransform {
+    /// Scale, then rotation. With v pointing down, this turns the UVs counter-clockwise.
+    pub fn matrix(&self) -> DMat2 {
+        DMat2::from_scale_angle(self.scale, -self.rotation)
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -1,9 +1,10 @@
 //! Meshes and their primitives.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, OnceLock};
 
 use super::accessor::{Accessor, Accessors};
+use super::views::View;
 use super::{Bounds, Vertices};
 use crate::document::{Object, Report};
 use crate::error::Checked;
@@ -39,6 +40,8 @@ pub(crate) struct Primitive {
     /// An index into the model's vertex sets; `None` if there is nothing to draw.
     pub vertices: Option<usize>,
     pub material: Option<usize>,
+    /// KHR_materials_variants: the material of each variant that changes it.
+    pub variant_materials: BTreeMap<usize, usize>,
     mode: Mode,
     indices: Option<Arc<Accessor>>,
     triangles: OnceLock<Triangles>,
@@ -65,6 +68,15 @@ impl Triangles {
 }
 
 impl Primitive {
+    pub fn material_in(&self, variant: Option<usize>) -> Option<usize> {
+        variant.and_then(|variant| self.variant_materials.get(&variant).copied()).or(self.material)
+    }
+
+    /// Every material that it can have.
+    pub fn materials(&self) -> impl Iterator<Item = usize> {
+        self.material.into_iter().chain(self.variant_materials.values().copied())
+    }
+
     pub fn topology(&self) -> Topology {
         match self.mode {
             Mode::Points => Topology::Points,
@@ -111,23 +123,38 @@ impl Primitive {
     }
 }
 
+/// The lengths of the arrays that a primitive refers to.
+pub(super) struct Counts {
+    pub materials: usize,
+    pub variants: usize,
+}
+
 pub(super) fn read_all(
     root: &Object,
-    accessors: &mut Accessors,
-    material_count: usize,
+    (views, accessors): (&[View], &mut Accessors),
+    counts: Counts,
     report: &mut Report,
 ) -> Checked<(Vec<Mesh>, Vec<Vertices>)> {
-    let mut reader = Reader { accessors, material_count, vertex_sets: Vec::new(), known_sets: HashMap::new() };
+    let mut reader = Reader { views, accessors, counts, vertex_sets: Vec::new(), known_sets: HashMap::new() };
     let meshes = root.each("meshes", |mesh| reader.mesh(mesh, report))?;
     Ok((meshes, reader.vertex_sets))
 }
 
 struct Reader<'a> {
+    #[cfg_attr(not(feature = "draco"), expect(dead_code))]
+    views: &'a [View],
     accessors: &'a mut Accessors,
-    material_count: usize,
+    counts: Counts,
     vertex_sets: Vec<Vertices>,
-    /// By the JSON text of a primitive's attributes and targets.
-    known_sets: HashMap<String, Option<usize>>,
+    /// By the JSON text of a primitive's attributes, targets and compressed data.
+    known_sets: HashMap<String, Geometry>,
+}
+
+#[derive(Clone)]
+struct Geometry {
+    vertices: Option<usize>,
+    /// The triangles that came with compressed vertices.
+    triangles: Option<Arc<Accessor>>,
 }
 
 impl Reader<'_> {
@@ -155,8 +182,14 @@ impl Reader<'_> {
             (5, TriangleStrip),
             (6, TriangleFan),
         ];
-        let vertices = self.vertex_set(primitive)?;
-        let indices = self.accessors.get(primitive, "indices", &[1])?;
+        let Geometry { vertices, triangles } = self.geometry(primitive)?;
+        let (mode, indices) = match triangles {
+            Some(triangles) => (Triangles, Some(triangles)),
+            None => (
+                primitive.choice("mode", &modes)?.unwrap_or(Triangles),
+                self.accessors.get(primitive, "indices", &[1])?,
+            ),
+        };
         if let (Some(indices), Some(set)) = (&indices, vertices) {
             let count = self.vertex_sets[set].count;
             if !indices.is_unsigned() {
@@ -168,26 +201,44 @@ impl Reader<'_> {
         }
         Ok(Primitive {
             vertices,
-            material: primitive.index("material", self.material_count)?,
-            mode: primitive.choice("mode", &modes)?.unwrap_or(Triangles),
+            material: primitive.index("material", self.counts.materials)?,
+            variant_materials: self.variant_materials(primitive)?,
+            mode,
             indices,
             triangles: OnceLock::new(),
         })
     }
 
-    fn vertex_set(&mut self, primitive: &Object) -> Checked<Option<usize>> {
-        let key = ["attributes", "targets"]
-            .map(|key| primitive.get(key).map(ToString::to_string).unwrap_or_default())
-            .concat();
-        if let Some(known) = self.known_sets.get(&key) {
-            return Ok(*known);
+    fn variant_materials(&self, primitive: &Object) -> Checked<BTreeMap<usize, usize>> {
+        let mut materials = BTreeMap::new();
+        let Some(extension) = primitive.extension("KHR_materials_variants")? else { return Ok(materials) };
+        for mapping in extension.objects("mappings")? {
+            let material = mapping.required_index("material", self.counts.materials)?;
+            for variant in mapping.indices("variants", self.counts.variants)? {
+                materials.entry(variant).or_insert(material);
+            }
         }
-        let index = Vertices::read(primitive, self.accessors)?.map(|vertices| {
+        Ok(materials)
+    }
+
+    fn geometry(&mut self, primitive: &Object) -> Checked<Geometry> {
+        let draco = primitive.extension("KHR_draco_mesh_compression")?.filter(|_| cfg!(feature = "draco"));
+        let stream = ["bufferView", "attributes"].map(|key| draco.as_ref().and_then(|draco| draco.get(key)));
+        let parts = ["attributes", "targets"].map(|key| primitive.get(key)).into_iter().chain(stream);
+        let key: String = parts.flatten().map(ToString::to_string).collect();
+        if let Some(known) = self.known_sets.get(&key) {
+            return Ok(known.clone());
+        }
+        let triangles = match draco {
+            #[cfg(feature = "draco")]
+            Some(packed) => super::draco::unpack(primitive, &packed, self.views, self.accessors)?,
+            _ => None,
+        };
+        let vertices = Vertices::read(primitive, self.accessors)?.map(|vertices| {
             self.vertex_sets.push(vertices);
             self.vertex_sets.len() - 1
         });
-        self.known_sets.insert(key, index);
-        Ok(index)
+        Ok(self.known_sets.entry(key).or_insert(Geometry { vertices, triangles }).clone())
     }
 }
 

@@ -6,16 +6,25 @@ mod accessor;
 mod bounds;
 mod camera;
 mod clip;
+mod copies;
+mod detail;
+#[cfg(feature = "draco")]
+mod draco;
 pub(crate) mod extensions;
 mod hierarchy;
 mod light;
 mod material;
 mod mesh;
+#[cfg(feature = "meshopt")]
+mod meshopt;
 mod node;
 mod skin;
+mod sky;
+mod surroundings;
 mod texture;
 mod transform;
 mod vertices;
+mod views;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -24,6 +33,7 @@ pub use bounds::Bounds;
 pub(crate) use camera::Camera;
 pub use camera::Projection;
 pub(crate) use clip::{Clip, Interpolation, Sampler};
+pub(crate) use detail::Details;
 pub(crate) use hierarchy::Hierarchy;
 pub(crate) use light::{Light, LightKind};
 pub(crate) use material::{AlphaMode, Factor, Material, Slot, TextureTransform, TextureUse};
@@ -31,11 +41,14 @@ pub(crate) use mesh::{Mesh, Primitive, Topology};
 pub use node::NodeFlags;
 pub(crate) use node::{NodeData, SceneData};
 pub(crate) use skin::Skin;
+pub(crate) use sky::{Atmosphere, Gradient, Sky, SkyLook};
+pub(crate) use surroundings::{ImageLight, Surroundings};
 pub(crate) use texture::{Filter, Image, Sampling, Texture, Wrap};
 pub use transform::Transform;
 pub(crate) use vertices::{Attribute, Attributes, Vertices};
 
 use self::accessor::Accessors;
+use self::views::Allowance;
 use crate::document::{Document, Report, Sources};
 use crate::error::Checked;
 use crate::limits::Limits;
@@ -44,6 +57,7 @@ use crate::limits::Limits;
 pub(crate) struct Model {
     pub nodes: Vec<NodeData>,
     pub hierarchy: Hierarchy,
+    pub details: Details,
     pub scenes: Vec<SceneData>,
     default_scene: Option<usize>,
     /// GODOT_single_root: node 0 stands for the whole file.
@@ -53,6 +67,8 @@ pub(crate) struct Model {
     pub vertex_sets: Vec<Vertices>,
     pub skins: Vec<Skin>,
     pub materials: Vec<Arc<Material>>,
+    /// KHR_materials_variants.
+    pub variant_names: Vec<Option<String>>,
     pub textures: Vec<Texture>,
     pub images: Vec<Image>,
     /// The encoded clips of KHR_audio_emitter; `None` for one that could not be fetched.
@@ -60,6 +76,7 @@ pub(crate) struct Model {
     pub audio_data: Vec<Option<bytes::Bytes>>,
     pub cameras: Vec<Camera>,
     pub lights: Vec<Light>,
+    pub surroundings: Surroundings,
     /// `None` for an animation that is invalid.
     pub clips: Vec<Option<Clip>>,
     pub clip_names: Vec<Option<String>>,
@@ -80,8 +97,9 @@ impl Model {
         extensions::check_version(&root)?;
         let enabled_extensions = extensions::enabled(&root, host_extensions, report)?;
 
-        let views = accessor::read_views(&root, &document.buffers(sources)?)?;
-        let mut accessors = Accessors::read(&root, &views, limits)?;
+        let mut allowance = Allowance::new(limits);
+        let views = views::read_all(document, sources, &mut allowance)?;
+        let mut accessors = Accessors::read(&root, &views, allowance)?;
         let images = root.each("images", |image| Image::read(image, &views, sources, report))?;
         #[cfg(feature = "audio")]
         let audio_data = {
@@ -96,18 +114,23 @@ impl Model {
         let samplers = root.each("samplers", Sampling::read)?;
         let textures = root.each("textures", |texture| Texture::read(texture, &samplers, images.len()))?;
         let materials = root.each("materials", |material| Material::read(material, textures.len()).map(Arc::new))?;
-        let (meshes, vertex_sets) = mesh::read_all(&root, &mut accessors, materials.len(), report)?;
+        let variants = root.extension("KHR_materials_variants")?;
+        let variant_names = variants.map_or(Ok(Vec::new()), |it| it.each("variants", |it| it.optional("name")))?;
+        let counts = mesh::Counts { materials: materials.len(), variants: variant_names.len() };
+        let (meshes, vertex_sets) = mesh::read_all(&root, (&views, &mut accessors), counts, report)?;
         let cameras = root.each("cameras", Camera::read)?;
         let lights = Light::read_all(&root)?;
+        let surroundings = Surroundings::read(&root, textures.len(), images.len(), report)?;
 
         let node_objects = root.objects("nodes")?;
         let node_count = node_objects.len();
         let skins = root.each("skins", |skin| Skin::read(skin, &mut accessors, node_count))?;
         let counts =
             node::Counts { nodes: node_count, skins: skins.len(), cameras: cameras.len(), lights: lights.len() };
-        let nodes = node_objects.iter().map(|node| NodeData::read(node, &meshes, &counts, report));
+        let nodes = node_objects.iter().map(|node| NodeData::read(node, &meshes, &counts, &mut accessors, report));
         let mut nodes = nodes.collect::<Checked<Vec<_>>>()?;
         let hierarchy = Hierarchy::of(&nodes)?;
+        let details = Details::read(&node_objects, &hierarchy, report)?;
         let scenes = root.each("scenes", |scene| SceneData::read(scene, &hierarchy, report))?;
         let default_scene = root.index("scene", scenes.len())?;
         let has_single_root =
@@ -122,6 +145,7 @@ impl Model {
         Ok(Self {
             nodes,
             hierarchy,
+            details,
             scenes,
             default_scene,
             has_single_root,
@@ -129,12 +153,14 @@ impl Model {
             vertex_sets,
             skins,
             materials,
+            variant_names,
             textures,
             images,
             #[cfg(feature = "audio")]
             audio_data,
             cameras,
             lights,
+            surroundings,
             clips,
             clip_names,
             enabled_extensions,
@@ -149,10 +175,17 @@ impl Model {
 
     /// The nodes of a scene, in depth-first order; with no scene, all of them.
     pub fn scene_nodes(&self, scene: Option<usize>) -> Vec<usize> {
-        match scene {
+        let mut nodes = match scene {
             Some(scene) => self.hierarchy.subtrees(&mut self.scenes[scene].roots.clone()).collect(),
             None => self.hierarchy.order().to_vec(),
-        }
+        };
+        let mut stand_in = None;
+        nodes.retain(|&node| {
+            stand_in = stand_in.filter(|root| self.hierarchy.contains(*root, node));
+            stand_in = stand_in.or(self.details.is_stand_in(node).then_some(node));
+            stand_in.is_none()
+        });
+        nodes
     }
 
     /// A node's primitives, each with its vertices.

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3};
+use glam::{Affine3A, DAffine3, DMat3, DMat4, DQuat, DVec3};
 
+use super::accessor::Accessors;
 use super::mesh::read_weights;
 use super::{Hierarchy, Mesh, Transform};
 use crate::document::{Object, Report};
@@ -58,6 +59,8 @@ pub(crate) struct NodeData {
     pub basis: Option<Box<DMat3>>,
     pub flags: NodeFlags,
     pub mesh: Option<usize>,
+    /// EXT_mesh_gpu_instancing: the mesh is drawn at each of these, in the node's space.
+    pub copies: Option<Box<[Affine3A]>>,
     /// One for each of the mesh's morph targets.
     pub weights: Vec<f64>,
     pub skin: Option<usize>,
@@ -66,7 +69,13 @@ pub(crate) struct NodeData {
 }
 
 impl NodeData {
-    pub(super) fn read(node: &Object, meshes: &[Mesh], counts: &Counts, report: &mut Report) -> Checked<Self> {
+    pub(super) fn read(
+        node: &Object,
+        meshes: &[Mesh],
+        counts: &Counts,
+        accessors: &mut Accessors,
+        report: &mut Report,
+    ) -> Checked<Self> {
         let mut matrix = node.optional::<DMat4>("matrix")?.map(DAffine3::from_mat4);
         if matrix.is_some() && ["translation", "rotation", "scale"].iter().any(|key| node.has(key)) {
             report.tolerate(node.error("matrix", "must not stand beside translation, rotation or scale"))?;
@@ -89,6 +98,7 @@ impl NodeData {
             basis: matrix.map(|matrix| Box::new(matrix.matrix3)),
             flags: NodeFlags::read(node)?,
             mesh,
+            copies: super::copies::read(node, accessors)?,
             weights: read_weights(node, mesh.map_or(&[], |mesh| &meshes[mesh].weights), report)?,
             skin: node.index("skin", counts.skins)?,
             camera: node.index("camera", counts.cameras)?,

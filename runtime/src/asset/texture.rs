@@ -2,7 +2,7 @@
 
 use bytes::Bytes;
 
-use super::accessor::View;
+use super::views::View;
 use crate::document::{Object, Report, Sources};
 use crate::error::Checked;
 
@@ -86,7 +86,8 @@ pub(crate) struct Texture {
 impl Texture {
     pub(super) fn read(texture: &Object, samplers: &[Sampling], image_count: usize) -> Checked<Self> {
         let mut images = Vec::new();
-        for holder in texture.extension("EXT_texture_webp")?.iter().chain([texture]) {
+        let basis = texture.extension("KHR_texture_basisu")?.filter(|_| cfg!(feature = "basisu"));
+        for holder in basis.iter().chain(&texture.extension("EXT_texture_webp")?).chain([texture]) {
             images.extend(holder.index("source", image_count)?);
         }
         let sampling = texture.index("sampler", samplers.len())?.map(|index| samplers[index]).unwrap_or_default();

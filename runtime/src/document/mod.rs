@@ -49,11 +49,12 @@ impl Document {
         self.json.get(first)?.pointer(rest)
     }
 
-    /// Fetches every buffer, cut to its declared length.
-    pub fn buffers(&self, sources: &mut Sources) -> Checked<Vec<Bytes>> {
+    /// Fetches the buffers, each cut to its declared length. One that is not needed comes empty.
+    pub fn buffers(&self, sources: &mut Sources, is_needed: impl Fn(usize) -> bool) -> Checked<Vec<Bytes>> {
         let buffers = self.root().objects("buffers")?;
         let fetch = |(index, buffer): (usize, &Object)| {
             let bytes = match (buffer.optional("uri")?, &self.blob) {
+                _ if !is_needed(index) => return Ok(Bytes::new()),
                 (Some(uri), _) => sources.fetch(uri).map_err(|cause| buffer.error("uri", cause))?,
                 (None, Some(blob)) if index == 0 => blob.clone(),
                 (None, _) => return Err(buffer.error("uri", "is missing, and the buffer is not a GLB's binary chunk")),

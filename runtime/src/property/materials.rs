@@ -29,6 +29,10 @@ fn define_factor(model: &mut ObjectModel, factor: Factor) {
             Some(())
         }),
         Some(Box::new(move |instance, [material, ..], words| {
+            // An authored index of refraction of 0 selects a mode, which cannot be left.
+            if factor == Factor::Ior && instance.model.materials.get(material)?[factor].x == 0.0 {
+                return Some(());
+            }
             let material = instance.material_mut(material).filter(|material| material.defines(factor))?;
             material[factor].as_mut()[..width].copy_from_slice(bytemuck::cast_slice(&words[..width]));
             Some(())

@@ -8,12 +8,14 @@ mod lights;
 mod materials;
 mod nodes;
 mod structure;
+mod surroundings;
 mod table;
 mod template;
 
 use std::hash::{Hash, Hasher};
 
 pub(crate) use cameras::LENS_FIELDS;
+pub(crate) use surroundings::{SKY_COLORS, SKY_NUMBERS};
 pub(crate) use table::{Definition, Indices, ObjectModel};
 pub(crate) use template::{Binding, Index, ParameterKind, Template, is_json_pointer};
 
@@ -27,6 +29,7 @@ pub(crate) fn define(model: &mut ObjectModel) {
     materials::define(model);
     cameras::define(model);
     lights::define(model);
+    surroundings::define(model);
     structure::define(model);
 }
 

@@ -4,8 +4,9 @@ use std::sync::mpsc;
 
 use half::f16;
 
-use super::gpu::{Context, RenderError, texture_descriptor};
-use super::output::{encoded, linear};
+use super::context::{Context, texture_descriptor};
+use super::gpu::RenderError;
+use super::srgb::{encoded, linear};
 use super::{Exposure, FrameStats, Renderer};
 use crate::runtime::Runtime;
 use crate::scene::View;
@@ -21,7 +22,7 @@ pub struct Picture {
     /// What a display would show: sRGB with straight alpha, as in a PNG.
     pub pixels: Vec<[u8; 4]>,
     /// What a light meter would read: linear RGB in cd/m² before exposure, premultiplied by the
-    /// coverage in the fourth channel. A colour background is not in it.
+    /// coverage in the fourth channel. A colour background and bloom are not in it.
     pub luminance: Vec<[f32; 4]>,
     /// The exposure that it was drawn with.
     pub ev100: f64,
@@ -69,13 +70,14 @@ impl Renderer {
             .map(|filter| self.context.device.push_error_scope(filter));
         let target = self.context.texture(&texture_descriptor("capture", [width, height], FORMAT));
         let mut encoder = self.context.device.create_command_encoder(&Default::default());
-        let stats = self.render_as(FORMAT, runtime, view, &mut encoder, &target);
+        let stats = self.render_as(FORMAT, runtime, view, &mut encoder, (&target).into());
 
         let context = &self.context;
-        let exposed = &self.targets.as_ref().expect("a frame was drawn just now").resolved[0];
+        let eye = &self.eyes[&0];
+        let exposed = &eye.attachments.resolved[0];
         let [displayed, exposed] =
             [&target, exposed].map(|view| Readback::of_texture(context, &mut encoder, view.texture()));
-        let exposure = Readback::of_buffer(context, &mut encoder, self.meter.exposure());
+        let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
         context.queue.submit([encoder.finish()]);
         let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
         if let Some(error) = errors.first() {

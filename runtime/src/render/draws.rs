@@ -1,10 +1,8 @@
-//! The objects that one camera sees, in drawing order, as instanced draw calls.
+//! The instanced draw calls of all a frame's passes.
 
 use std::ops::Range;
 
-use super::FrameStats;
-use super::camera::Camera;
-use super::gpu::{Context, FrameBuffer};
+use super::context::{Context, FrameBuffer};
 use super::objects::{Objects, Placement};
 use super::pipelines::{Pass, Pipelines};
 
@@ -14,84 +12,82 @@ pub(super) const PLACEMENT_LAYOUT: wgpu::VertexBufferLayout = wgpu::VertexBuffer
     attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Uint32x4],
 };
 
+/// The sides of its triangles that an object is drawn with.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Faces {
+    Front,
+    Back,
+    Both,
+}
+
 struct Draw {
     batch: usize,
+    faces: Faces,
     placements: Range<u32>,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Layer {
-    Opaque,
-    Blended,
-}
+/// Some draw calls that follow one another.
+pub(super) type Run = Range<usize>;
 
-pub(super) struct DrawList {
-    /// By [`Layer`].
-    layers: [Vec<Draw>; 2],
-    buffer: FrameBuffer,
-    /// Each visible object's sort key and index.
-    order: Vec<((bool, usize, usize, i32), usize)>,
+pub(super) struct Draws {
+    draws: Vec<Draw>,
     placements: Vec<Placement>,
+    buffer: FrameBuffer,
+    /// The placements that the device's largest buffer holds. Any more are not drawn.
+    capacity: usize,
 }
 
-impl DrawList {
+impl Draws {
     pub fn new(context: &Context) -> Self {
-        let (layers, order, placements) = Default::default();
-        Self { layers, buffer: FrameBuffer::new(context, wgpu::BufferUsages::VERTEX), order, placements }
+        let capacity = (context.device.limits().max_buffer_size / PLACEMENT_LAYOUT.array_stride).min(u32::MAX.into());
+        let buffer = FrameBuffer::new(context, wgpu::BufferUsages::VERTEX);
+        Self { draws: Vec::new(), placements: Vec::new(), buffer, capacity: capacity as usize }
     }
 
-    /// Opaque objects go by pipeline and batch, and then front to back, so that hidden pixels are
-    /// not shaded. Blended ones must go back to front, and share a call only with their neighbours.
-    pub fn build(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder, objects: &Objects, camera: &Camera) {
-        self.order.clear();
-        for (index, object) in objects.objects.iter().enumerate().filter(|(_, object)| camera.sees(&object.bounds)) {
-            // Positive floats sort as their bits do.
-            let depth = (camera.depth(object.bounds.center()).max(0.0) as f32).to_bits() as i32;
-            let batch = &objects.batches[object.batch];
-            self.order.push((
-                if batch.is_blended { (true, 0, 0, -depth) } else { (false, batch.style, object.batch, depth) },
-                index,
-            ));
-        }
-        self.order.sort_unstable();
-        self.order.truncate((context.device.limits().max_buffer_size / PLACEMENT_LAYOUT.array_stride) as usize);
-
+    pub fn clear(&mut self) {
+        self.draws.clear();
         self.placements.clear();
-        self.layers.iter_mut().for_each(Vec::clear);
-        for (position, &((is_blended, ..), index)) in (0..).zip(&self.order) {
-            let object = &objects.objects[index];
+    }
+
+    /// Adds objects in order. Neighbours of one batch share a call.
+    pub fn add(&mut self, objects: &Objects, order: impl IntoIterator<Item = (usize, Faces)>) -> Run {
+        let start = self.draws.len();
+        for (index, faces) in order.into_iter().take(self.capacity - self.placements.len()) {
+            let (object, position) = (objects.get(index).0, self.placements.len() as u32);
             self.placements.push(object.placement);
-            let layer = &mut self.layers[usize::from(is_blended)];
-            match layer.last_mut().filter(|draw| draw.batch == object.batch) {
+            match self.draws[start..].last_mut().filter(|draw| (draw.batch, draw.faces) == (object.batch, faces)) {
                 Some(draw) => draw.placements.end += 1,
-                None => layer.push(Draw { batch: object.batch, placements: position..position + 1 }),
+                None => self.draws.push(Draw { batch: object.batch, faces, placements: position..position + 1 }),
             }
         }
+        start..self.draws.len()
+    }
+
+    pub fn upload(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder) {
         self.buffer.write(context, encoder, &self.placements);
     }
+}
 
-    pub fn stats(&self) -> FrameStats {
-        FrameStats { draw_calls: self.layers.iter().map(Vec::len).sum(), primitives: self.placements.len() }
-    }
+/// Records draw calls, once they are uploaded.
+pub(super) struct Painter<'a> {
+    pub context: &'a Context,
+    pub objects: &'a Objects,
+    pub draws: &'a Draws,
+    pub pipelines: &'a mut Pipelines,
+}
 
-    /// Bind group 0 must be set.
-    pub fn draw(
-        &self,
-        context: &Context,
-        pass: &mut wgpu::RenderPass,
-        (kind, layer): (Pass, Layer),
-        objects: &Objects,
-        pipelines: &mut Pipelines,
-    ) {
-        pass.set_vertex_buffer(0, self.buffer.buffer.slice(..));
-        let mut current_style = None;
-        for draw in &self.layers[layer as usize] {
-            let batch = &objects.batches[draw.batch];
-            if kind == Pass::Meter && pipelines.style(batch.style).is_unlit() {
+impl Painter<'_> {
+    pub fn draw(&mut self, pass: &mut wgpu::RenderPass, frame: &wgpu::BindGroup, kind: Pass, run: &Run) {
+        pass.set_bind_group(0, frame, &[]);
+        pass.set_vertex_buffer(0, self.draws.buffer.buffer.slice(..));
+        let mut current = None;
+        for draw in &self.draws.draws[run.clone()] {
+            let batch = &self.objects.batches[draw.batch];
+            if batch.is_unlit && matches!(kind, Pass::Meter(_)) {
                 continue;
             }
-            if current_style.replace(batch.style) != Some(batch.style) {
-                pass.set_pipeline(pipelines.mesh(context, batch.style, kind));
+            if current.replace((batch.style, draw.faces)) != Some((batch.style, draw.faces)) {
+                pass.set_pipeline(self.pipelines.mesh(self.context, batch.style, kind, draw.faces));
             }
             pass.set_bind_group(1, &batch.material.bindings, &[]);
             batch.primitive.draw(pass, draw.placements.clone());

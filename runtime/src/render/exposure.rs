@@ -5,10 +5,10 @@ use std::f64::consts::PI;
 
 use wgpu::{BindingResource, BufferUsages};
 
+use super::attachments::DEPTH_FORMAT;
+use super::context::{Context, FrameBuffer, cleared, cleared_depth, texture_descriptor};
 use super::frame::FrameContents;
-use super::gpu::{Context, FrameBuffer, cleared, texture_descriptor};
 use super::settings::Exposure;
-use super::targets::{DEPTH_FORMAT, cleared_depth};
 
 pub(super) const READING_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R32Float;
 const READINGS: [u32; 2] = [96, 64];
@@ -64,9 +64,9 @@ impl Meter {
         draw: impl FnOnce(&mut wgpu::RenderPass),
     ) {
         let elapsed = self.last_time.replace(time).map(|last| time - last).filter(|elapsed| *elapsed >= 0.0);
-        let ambient = PI * frame.levels.environment_luminance;
+        let ambient = frame.ambience.metered;
         // Under the environment alone, the meter would read the same everywhere.
-        let ambient_scale = Some(PI / if ambient > 0.0 { ambient } else { frame.levels.reference });
+        let ambient_scale = Some(PI / if ambient > 0.0 { ambient } else { frame.ambience.reference });
         let is_settled = frame.lights.is_empty() && (elapsed.is_none() || self.known_scale == ambient_scale);
         self.known_scale = exposure.fixed_scale().or(ambient_scale.filter(|_| is_settled));
         if let Some(scale) = self.known_scale {
@@ -78,7 +78,7 @@ impl Meter {
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("light meter"),
             color_attachments: &[Some(cleared(&instrument.readings))],
-            depth_stencil_attachment: Some(cleared_depth(&instrument.depth)),
+            depth_stencil_attachment: Some(cleared_depth(&instrument.depth, wgpu::StoreOp::Discard)),
             ..Default::default()
         });
         if !frame.lights.is_empty() {
@@ -87,7 +87,7 @@ impl Meter {
         drop(pass);
 
         let fallback = match (frame.lights.is_empty(), elapsed) {
-            (true, _) => ambient / frame.levels.reference,
+            (true, _) => ambient / frame.ambience.reference,
             (false, None) => 1.0,
             (false, Some(_)) => 0.0,
         };
@@ -95,7 +95,7 @@ impl Meter {
         instrument.metering.write(
             context,
             encoder,
-            &[frame.levels.reference, fallback, adaptation].map(|number| number as f32),
+            &[frame.ambience.reference, fallback, adaptation].map(|number| number as f32),
         );
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(&instrument.pipeline);

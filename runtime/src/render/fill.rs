@@ -6,8 +6,6 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
-use super::Settings;
-use super::environment::Lighting;
 use super::lights::PlacedLight;
 use crate::asset::{Model, Topology, Transform};
 use crate::math::Random;
@@ -21,22 +19,10 @@ const KEY_RANK: f64 = 0.7;
 
 const SURFACE_SAMPLES: usize = 512;
 
-/// The light levels of a frame.
-pub(super) struct Levels {
-    /// The environment's mean luminance, in cd/m².
-    pub environment_luminance: f64,
-    /// What the scene is expected to get, in lux. It scales with the lights, so metering does too.
-    pub reference: f64,
-}
-
-impl Levels {
-    pub fn new(lighting: &Lighting, settings: &Settings, key_illuminance: Option<f64>) -> Self {
-        // With no lights the studio has 1 cd/m², which exposes an emission of 1 fully.
-        let studio = key_illuminance.map_or(1.0, |key| FILL_SHARE * key / PI);
-        let environment_luminance = lighting.mean_luminance.unwrap_or(studio) * settings.environment_intensity.max(0.0);
-        let reference = key_illuminance.unwrap_or(0.0) + PI * environment_luminance;
-        Self { environment_luminance, reference: if reference > 0.0 { reference } else { PI } }
-    }
+/// The luminance of a studio that fills in for a key light of this many lux. With no lights it is
+/// 1 cd/m², which exposes an emission of 1 fully.
+pub(super) fn studio_luminance(key_illuminance: Option<f64>) -> f64 {
+    key_illuminance.map_or(1.0, |key| FILL_SHARE * key / PI)
 }
 
 /// The lux that a file's lights, as authored, put on its lit surfaces. `None` if it has no light.

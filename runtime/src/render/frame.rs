@@ -1,89 +1,159 @@
 //! Bind group 0: what every draw of a frame shares. See frame.wgsl.
 
-use glam::{Mat4, Vec3, Vec4};
-use wgpu::{BindingResource, BufferUsages, ShaderStages};
+use glam::{DMat3, Mat4, Vec2, Vec3, Vec4};
+use wgpu::{BindingResource, BufferUsages, ShaderStages, TextureView};
 
 use super::camera::Camera;
-use super::environment::{Lighting, brdf_table};
-use super::fill::Levels;
-use super::gpu::{Context, FrameBuffer, binding};
-use super::lights::PlacedLight;
+use super::context::{Context, FrameBuffer, binding, texture_descriptor};
+use super::environment::{Ambience, brdf_table};
+use super::lights::{Clusters, PlacedLight};
+use super::occlusion::RELIEF_FORMAT;
+use super::settings::Background;
+use super::shadows::{self, ShadowView};
+
+/// What this group takes of the 16 textures and 16 samplers that wgpu allows a shader by default.
+pub(super) const TEXTURES: usize = 5;
+pub(super) const SAMPLERS: usize = 2;
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Uniform {
     to_clip: Mat4,
     to_ray: [Vec4; 3],
+    to_environment: [Vec4; 3],
     harmonics: [Vec4; 9],
+    reflection_mix: Vec4,
+    background: Vec4,
     back: Vec3,
+    is_orthographic: f32,
+    size: Vec2,
+    to_slice: Vec2,
     environment_luminance: f32,
     roughest_mip: f32,
     light_count: u32,
     meter_reference: f32,
-    padding: f32,
-}
-
-pub(super) struct FrameData {
-    layout: wgpu::BindGroupLayout,
-    uniform: FrameBuffer,
-    lights: FrameBuffer,
-    poses: FrameBuffer,
-    brdf_table: wgpu::TextureView,
-}
-
-impl FrameData {
-    pub fn new(context: &Context) -> Self {
-        use binding::{CUBE, SAMPLER, STORAGE, TEXTURE, UNIFORM};
-        let (vertex, fragment) = (ShaderStages::VERTEX, ShaderStages::FRAGMENT);
-        let buffers = [(vertex | fragment, UNIFORM), (fragment, STORAGE), (vertex, STORAGE), (fragment, UNIFORM)];
-        Self {
-            layout: context
-                .layout("frame", buffers.into_iter().chain([SAMPLER, CUBE, CUBE, TEXTURE].map(|ty| (fragment, ty)))),
-            uniform: FrameBuffer::new(context, BufferUsages::UNIFORM),
-            lights: FrameBuffer::new(context, BufferUsages::STORAGE),
-            poses: FrameBuffer::new(context, BufferUsages::STORAGE),
-            brdf_table: brdf_table(context),
-        }
-    }
-
-    pub fn layout(&self) -> wgpu::BindGroupLayout {
-        self.layout.clone()
-    }
-
-    pub fn upload(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder, contents: &FrameContents) {
-        let FrameContents { camera, lighting, levels, lights, poses } = *contents;
-        let uniform = Uniform {
-            to_clip: camera.to_clip.as_mat4(),
-            to_ray: [0, 1, 2].map(|column| camera.to_ray.col(column).extend(0.0).as_vec4()),
-            harmonics: lighting.harmonics,
-            back: if camera.is_orthographic { camera.back.as_vec3() } else { Vec3::ZERO },
-            environment_luminance: levels.environment_luminance as f32,
-            roughest_mip: (lighting.reflections.texture().mip_level_count() - 1) as f32,
-            light_count: lights.len() as u32,
-            meter_reference: levels.reference as f32,
-            padding: 0.0,
-        };
-        self.uniform.write(context, encoder, &[uniform]);
-        self.lights.write(context, encoder, lights);
-        self.poses.write(context, encoder, poses);
-    }
-
-    pub fn bindings(&self, context: &Context, lighting: &Lighting, exposure: &wgpu::Buffer) -> wgpu::BindGroup {
-        let buffers = [&self.uniform.buffer, &self.lights.buffer, &self.poses.buffer, exposure]
-            .map(wgpu::Buffer::as_entire_binding);
-        let textures = [&lighting.reflections, &lighting.sky, &self.brdf_table].map(BindingResource::TextureView);
-        context.bind(
-            &self.layout,
-            buffers.into_iter().chain([BindingResource::Sampler(&context.linear_sampler)]).chain(textures),
-        )
-    }
+    metered_ambient: f32,
+    padding: [f32; 3],
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct FrameContents<'a> {
     pub camera: &'a Camera,
-    pub lighting: &'a Lighting,
-    pub levels: &'a Levels,
+    pub ambience: &'a Ambience,
+    pub background: Background,
     pub lights: &'a [PlacedLight],
+    pub clusters: &'a Clusters,
+    pub shadow_views: &'a [ShadowView],
     pub poses: &'a [Vec4],
+}
+
+/// What earlier passes have made. A pass cannot read what it is drawing, so each gets a group of its own.
+#[derive(Clone, Copy)]
+pub(super) struct Inputs<'a> {
+    pub exposure: &'a wgpu::Buffer,
+    pub reflections: &'a TextureView,
+    pub shadow_maps: Option<&'a TextureView>,
+    pub occlusions: Option<&'a TextureView>,
+    pub backdrop: Option<&'a TextureView>,
+}
+
+pub(super) struct FrameData {
+    uniform: FrameBuffer,
+    poses: FrameBuffer,
+    lights: FrameBuffer,
+    clusters: FrameBuffer,
+    shadow_views: FrameBuffer,
+    shadow_sampler: wgpu::Sampler,
+    brdf_table: TextureView,
+    no_shadow_maps: TextureView,
+    no_occlusions: TextureView,
+}
+
+pub(super) fn layout(context: &Context) -> wgpu::BindGroupLayout {
+    use binding::*;
+    let for_vertices = [(ShaderStages::VERTEX_FRAGMENT, UNIFORM), (ShaderStages::VERTEX, STORAGE)];
+    let buffers = [UNIFORM, STORAGE, STORAGE, STORAGE].into_iter();
+    let samplers: [_; SAMPLERS] = [SAMPLER, COMPARISON];
+    let textures: [_; TEXTURES] = [CUBE, TEXTURE, DEPTH_LAYERS, WORDS, TEXTURE];
+    let for_fragments = buffers.chain(samplers).chain(textures).map(|ty| (ShaderStages::FRAGMENT, ty));
+    context.layout("frame", for_vertices.into_iter().chain(for_fragments))
+}
+
+/// Bind group 3 of a shadow pass.
+pub(super) fn shadow_view_layout(context: &Context) -> wgpu::BindGroupLayout {
+    let ty = wgpu::BufferBindingType::Uniform;
+    let chosen = wgpu::BindingType::Buffer { ty, has_dynamic_offset: true, min_binding_size: None };
+    context.layout("shadow view", [(ShaderStages::VERTEX, chosen)])
+}
+
+impl FrameData {
+    pub fn new(context: &Context) -> Self {
+        let storage = || FrameBuffer::new(context, BufferUsages::STORAGE);
+        Self {
+            uniform: FrameBuffer::new(context, BufferUsages::UNIFORM),
+            poses: storage(),
+            lights: storage(),
+            clusters: storage(),
+            shadow_views: FrameBuffer::new(context, BufferUsages::STORAGE | BufferUsages::UNIFORM),
+            shadow_sampler: context.device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: wgpu::FilterMode::Linear,
+                min_filter: wgpu::FilterMode::Linear,
+                compare: Some(wgpu::CompareFunction::GreaterEqual),
+                ..Default::default()
+            }),
+            brdf_table: brdf_table(context),
+            no_shadow_maps: shadows::pages_of(context, 1, 1),
+            no_occlusions: context.texture(&texture_descriptor("no occlusion", [1; 2], RELIEF_FORMAT)),
+        }
+    }
+
+    pub fn upload(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder, contents: &FrameContents) {
+        let FrameContents { camera, ambience, background, lights, clusters, shadow_views, poses } = *contents;
+        let columns = |matrix: &DMat3| [0, 1, 2].map(|column| matrix.col(column).extend(0.0).as_vec4());
+        let uniform = Uniform {
+            to_clip: camera.to_clip.as_mat4(),
+            to_ray: columns(&camera.to_ray),
+            to_environment: columns(&ambience.to_environment),
+            harmonics: ambience.harmonics,
+            reflection_mix: ambience.reflection_mix,
+            background: background.flat_color(),
+            back: camera.back.as_vec3(),
+            is_orthographic: camera.is_orthographic.into(),
+            size: camera.size.map(|side| side as f32).into(),
+            to_slice: clusters.to_slice,
+            environment_luminance: ambience.luminance as f32,
+            roughest_mip: (ambience.reflections.texture().mip_level_count() - 1) as f32,
+            light_count: lights.len() as u32,
+            meter_reference: ambience.reference as f32,
+            metered_ambient: ambience.metered as f32,
+            padding: [0.0; 3],
+        };
+        self.uniform.write(context, encoder, &[uniform]);
+        self.poses.write(context, encoder, poses);
+        self.lights.write(context, encoder, lights);
+        self.clusters.write(context, encoder, &clusters.masks);
+        self.shadow_views.write(context, encoder, shadow_views);
+    }
+
+    pub fn bindings(&self, context: &Context, inputs: Inputs) -> wgpu::BindGroup {
+        let Self { uniform, poses, lights, clusters, shadow_views, .. } = self;
+        let buffers =
+            [&uniform.buffer, &poses.buffer, inputs.exposure, &lights.buffer, &clusters.buffer, &shadow_views.buffer];
+        let samplers = [&context.linear_sampler, &self.shadow_sampler].map(BindingResource::Sampler);
+        let textures = [
+            inputs.reflections,
+            &self.brdf_table,
+            inputs.shadow_maps.unwrap_or(&self.no_shadow_maps),
+            inputs.occlusions.unwrap_or(&self.no_occlusions),
+            inputs.backdrop.unwrap_or(&self.brdf_table),
+        ];
+        let buffers = buffers.map(wgpu::Buffer::as_entire_binding).into_iter();
+        context.bind(&layout(context), buffers.chain(samplers).chain(textures.map(BindingResource::TextureView)))
+    }
+
+    pub fn shadow_view_bindings(&self, context: &Context) -> wgpu::BindGroup {
+        let size = wgpu::BufferSize::new(size_of::<ShadowView>() as u64);
+        let one_view = wgpu::BufferBinding { buffer: &self.shadow_views.buffer, offset: 0, size };
+        context.bind(&shadow_view_layout(context), [BindingResource::Buffer(one_view)])
+    }
 }

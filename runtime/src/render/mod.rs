@@ -14,47 +14,65 @@
 //!
 //! For a picture with no window, see [`Gpu::headless`] and [`Renderer::capture`].
 
+mod attachments;
 mod camera;
 mod capture;
+mod context;
+mod detail;
 mod draws;
 mod environment;
 mod exposure;
+mod eye;
 mod fill;
+mod filter;
 mod frame;
 mod gpu;
+mod images;
 mod lights;
-mod mipmaps;
 mod objects;
+mod occlusion;
 #[cfg(feature = "physics")]
 mod outlines;
 mod output;
 mod pipelines;
+mod pyramid;
 mod resources;
 mod settings;
-mod targets;
+mod shadows;
+mod sight;
+mod srgb;
+mod target;
 mod variant;
+
+use std::collections::HashMap;
 
 pub use capture::Picture;
 pub use environment::Environment;
 pub use gpu::{Gpu, RenderError};
 pub use settings::{Background, Exposure, Settings, ToneMapper};
+pub use target::Target;
 
+use self::attachments::Shape;
 use self::camera::Camera;
-use self::draws::{DrawList, Layer};
+use self::context::Context;
+use self::draws::{Draws, Painter};
 use self::environment::Lighting;
-use self::exposure::Meter;
+use self::eye::{Eye, Plan};
 use self::frame::{FrameContents, FrameData};
-use self::gpu::Context;
+use self::lights::Clusters;
 use self::objects::Objects;
-use self::output::Output;
-use self::pipelines::{Pass, Pipelines};
+use self::pipelines::{Effects, Pipelines};
 use self::resources::Resources;
-use self::targets::{TargetShape, Targets};
+use self::shadows::ShadowPlan;
+use self::sight::Sight;
 use crate::error::Diagnostic;
 use crate::runtime::Runtime;
 use crate::scene::{Instance, View};
 
-/// Draws runtimes on a device of the host's.
+/// A view's textures are freed once this many frames have been drawn without it.
+const IDLE_FRAMES: u64 = 1000;
+
+/// Draws a runtime on a device of the host's.
 ///
 /// An asset's meshes and textures go to the GPU when it is first drawn, once for all its instances,
 /// and are freed in the first frame that has none of them.
@@ -64,13 +82,12 @@ pub struct Renderer {
     settings: Settings,
     resources: Resources,
     pipelines: Pipelines,
-    lighting: Option<Lighting>,
+    lighting: Lighting,
     frame: FrameData,
     objects: Objects,
-    draws: DrawList,
-    meter: Meter,
-    targets: Option<Targets>,
-    output: Output,
+    draws: Draws,
+    eyes: HashMap<u32, Eye>,
+    frames_drawn: u64,
     #[cfg(feature = "physics")]
     outlines: outlines::Outlines,
 }
@@ -89,19 +106,17 @@ impl Renderer {
     /// A renderer for targets of this format. It needs no feature, and only wgpu's default limits.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, format: wgpu::TextureFormat) -> Self {
         let context = Context::new(device, queue);
-        let (frame, resources) = (FrameData::new(&context), Resources::new(&context));
         Self {
             format,
             settings: Settings::default(),
-            pipelines: Pipelines::new(frame.layout(), resources.layouts()),
-            resources,
-            lighting: None,
-            frame,
+            resources: Resources::default(),
+            pipelines: Pipelines::default(),
+            lighting: Lighting::default(),
+            frame: FrameData::new(&context),
             objects: Objects::default(),
-            draws: DrawList::new(&context),
-            meter: Meter::new(&context),
-            targets: None,
-            output: Output::new(&context),
+            draws: Draws::new(&context),
+            eyes: HashMap::new(),
+            frames_drawn: 0,
             #[cfg(feature = "physics")]
             outlines: outlines::Outlines::new(&context),
             context,
@@ -120,26 +135,27 @@ impl Renderer {
 
     /// Makes the next frame start with its exposure converged, as the first does. Call it on a cut.
     pub fn reset_exposure(&mut self) {
-        self.meter.reset();
+        self.eyes.values_mut().for_each(|eye| eye.meter.reset());
     }
 
     /// Takes what could not be drawn, such as an image that does not decode, since the last call.
     /// Each comes once, with the first instance of its asset that was drawn.
     pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
-        self.resources.drain_warnings()
+        self.resources.drain_warnings().chain(self.lighting.drain_warnings())
     }
 
-    /// Records a frame that fills `target`, which must be a whole 2D texture with one sample.
+    /// Records a frame. `target` is a `&wgpu::TextureView`, or a [`Target`] that says more.
     ///
     /// Automatic exposure adapts by the runtime's clock, so pictures are as repeatable as ticks.
-    pub fn render(
+    /// On a device that is lost it draws nothing, and does not panic.
+    pub fn render<'a>(
         &mut self,
         runtime: &Runtime,
         view: &View,
         encoder: &mut wgpu::CommandEncoder,
-        target: &wgpu::TextureView,
+        target: impl Into<Target<'a>>,
     ) -> FrameStats {
-        self.render_as(self.format, runtime, view, encoder, target)
+        self.render_as(self.format, runtime, view, encoder, target.into())
     }
 
     fn render_as(
@@ -148,49 +164,62 @@ impl Renderer {
         runtime: &Runtime,
         view: &View,
         encoder: &mut wgpu::CommandEncoder,
-        target: &wgpu::TextureView,
+        target: Target,
     ) -> FrameStats {
-        let Self { context, settings, resources, pipelines, frame, objects, draws, meter, .. } = self;
-        let size = [target.texture().width(), target.texture().height()];
-        let camera = Camera::new(view, size);
-
-        objects.gather((context, encoder), &runtime.scene, &camera, resources, pipelines);
-        draws.build(context, encoder, objects, &camera);
-
-        self.lighting.take_if(|lighting| lighting.environment != settings.environment);
-        let lighting = self.lighting.get_or_insert_with(|| Lighting::new(context, &settings.environment));
-        let levels = &fill::Levels::new(lighting, settings, objects.key_illuminance);
-        let lights = &lights::gather(&runtime.scene, &camera);
-        let contents = FrameContents { camera: &camera, lighting, levels, lights, poses: &objects.poses };
-        frame.upload(context, encoder, &contents);
-        let bindings = frame.bindings(context, lighting, meter.exposure());
-
-        meter.expose(context, encoder, (settings.exposure, runtime.time()), &contents, |pass| {
-            pass.set_bind_group(0, &bindings, &[]);
-            for layer in [Layer::Opaque, Layer::Blended] {
-                draws.draw(context, pass, (Pass::Meter, layer), objects, pipelines);
-            }
-        });
-
-        let shape = TargetShape { samples: if settings.msaa { 4 } else { 1 }, has_unlit_mask: objects.has_unlit };
-        self.targets.take_if(|targets| (targets.size, targets.shape) != (size, shape));
-        let targets = self.targets.get_or_insert_with(|| Targets::new(context, size, shape));
-        let mut pass = targets.begin(encoder);
-        pass.set_bind_group(0, &bindings, &[]);
-        draws.draw(context, &mut pass, (Pass::Shade(shape), Layer::Opaque), objects, pipelines);
-        if settings.background == Background::Sky {
-            pass.set_pipeline(&pipelines.sky(context, shape));
-            pass.draw(0..3, 0..1);
+        let Self { context, settings, resources, pipelines, frame, objects, draws, .. } = self;
+        let [.., width, height] = target.pixels();
+        if width == 0 || height == 0 {
+            return FrameStats::default();
         }
-        draws.draw(context, &mut pass, (Pass::Shade(shape), Layer::Blended), objects, pipelines);
-        drop(pass);
+        let (scene, camera) = (&runtime.scene, &Camera::new(view, [width, height]));
 
-        self.output.draw(context, encoder, settings, targets, (target, format));
+        objects.gather((context, encoder), scene, camera, resources, pipelines);
+        draws.clear();
+        let sight = &Sight::new(objects, camera, draws);
+        let (mut lights, light_count) = (lights::gather(scene, camera), lights::count(scene));
+        let effects = Effects {
+            lights: light_count > 0,
+            clusters: light_count > Clusters::FEW_LIGHTS,
+            shadows: light_count > 0 && settings.shadows,
+            occlusion: settings.ambient_occlusion && objects.batches.iter().any(|batch| !batch.is_unlit),
+        };
+        let shadows = &match effects.shadows {
+            true => ShadowPlan::new(&mut lights, objects, &sight.visible, camera, draws),
+            false => ShadowPlan::default(),
+        };
+        draws.upload(context, encoder);
+
+        let ambience = &self.lighting.ambience(context, settings, scene, &lights, objects.key_illuminance);
+        let contents = FrameContents {
+            camera,
+            ambience,
+            background: if target.is_over {
+                Background::Transparent
+            } else {
+                settings.background.resolved(ambience.is_own_sky)
+            },
+            lights: &lights,
+            clusters: &if effects.clusters { Clusters::new(&lights, camera) } else { Clusters::default() },
+            shadow_views: &shadows.views,
+            poses: &objects.poses,
+        };
+        frame.upload(context, encoder, &contents);
+
+        let has_unlit_mask = objects.batches.iter().any(|batch| batch.is_unlit);
+        let shape = Shape { samples: if settings.msaa { 4 } else { 1 }, has_unlit_mask };
+        let (time, target) = (runtime.time(), &target);
+        let eye = self.eyes.entry(target.eye).or_insert_with(|| Eye::new(context, camera.size, shape));
+        let plan = Plan { settings, time, shape, effects, contents, frame, sight, shadows, target, format };
+        eye.draw(encoder, &mut Painter { context, objects, draws, pipelines }, &plan);
         #[cfg(feature = "physics")]
         if settings.collider_outlines {
-            self.outlines.draw(context, encoder, (runtime, &camera), (target, format));
+            self.outlines.draw(context, encoder, (runtime, camera), (target, format));
         }
-        draws.stats()
+
+        self.frames_drawn += 1;
+        eye.last_frame = self.frames_drawn;
+        self.eyes.retain(|_, eye| self.frames_drawn - eye.last_frame < IDLE_FRAMES);
+        sight.stats()
     }
 }
 

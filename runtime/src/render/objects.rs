@@ -6,11 +6,12 @@ use std::sync::Arc;
 use glam::Vec4;
 
 use super::camera::Camera;
-use super::gpu::Context;
+use super::context::Context;
+use super::detail;
 use super::pipelines::{Pipelines, Style, StyleId};
 use super::resources::{GpuMaterial, GpuModel, GpuPrimitive, Resources};
 use super::variant::Variant;
-use crate::asset::{Attribute, Bounds, Primitive, Topology, Vertices};
+use crate::asset::{AlphaMode, Attribute, Bounds, Factor, Primitive, Topology};
 use crate::scene::{InstanceRef, Pose, Scene};
 
 /// `Placement` in vertex.wgsl.
@@ -31,26 +32,57 @@ pub(super) struct Object {
 /// What the objects of one draw call have in common.
 pub(super) struct Batch {
     pub style: StyleId,
+    pub topology: Topology,
     pub is_blended: bool,
+    /// It shows what was drawn before it.
+    pub is_glass: bool,
+    pub is_double_sided: bool,
+    pub is_unlit: bool,
+    /// It is unlit, or emits light.
+    pub glows: bool,
     pub material: Arc<GpuMaterial>,
     pub primitive: Arc<GpuPrimitive>,
 }
 
 #[derive(Default)]
 pub(super) struct Objects {
-    pub objects: Vec<Object>,
+    objects: Vec<Object>,
     pub batches: Vec<Batch>,
     /// `poses` in frame.wgsl.
     pub poses: Vec<Vec4>,
-    pub has_unlit: bool,
     /// The greatest of the instances' authored light levels, in lux.
     pub key_illuminance: Option<f64>,
     /// By the addresses of a primitive and a material, and whether it is skinned and mirrored.
     batch_indices: HashMap<(usize, usize, bool, bool), usize>,
-    pose: Pose,
+}
+
+/// One instance, as it is being gathered.
+struct Source<'a> {
+    instance: InstanceRef<'a>,
+    uploaded: &'a GpuModel,
+    camera: &'a Camera,
+    pipelines: &'a mut Pipelines,
 }
 
 impl Objects {
+    pub fn len(&self) -> usize {
+        self.objects.len()
+    }
+
+    pub fn get(&self, index: usize) -> (&Object, &Batch) {
+        (&self.objects[index], &self.batches[self.objects[index].batch])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&Object, &Batch)> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// Sorting by this brings together the objects of a pipeline, and within it those of a draw call.
+    pub fn draw_order(&self, index: usize) -> (StyleId, usize) {
+        let (object, batch) = self.get(index);
+        (batch.style, object.batch)
+    }
+
     pub fn gather(
         &mut self,
         (context, encoder): (&Context, &mut wgpu::CommandEncoder),
@@ -65,82 +97,82 @@ impl Objects {
         self.poses.clear();
         self.key_illuminance = None;
         resources.keep_only_what_is_in(scene);
+        let mut pose = Pose::default();
         for instance in scene.instances() {
-            let model = resources.prepare(context, encoder, instance);
+            let uploaded = resources.prepare(context, encoder, instance);
             self.key_illuminance =
-                self.key_illuminance.into_iter().chain(model.key_illuminance(instance)).reduce(f64::max);
-            for &node in &instance.members.meshes {
-                if self.pose.capture(instance, node).is_some_and(|flags| flags.visible) {
-                    self.add_node(instance, node, model, camera, pipelines);
+                self.key_illuminance.into_iter().chain(uploaded.key_illuminance(instance)).reduce(f64::max);
+            let mut source = Source { instance, uploaded, camera, pipelines };
+            detail::for_each_mesh(instance, camera, |node, correction| {
+                if pose.capture(instance, node).is_some_and(|flags| flags.visible) {
+                    pose.matrix = correction.map_or(pose.matrix, |correction| correction * pose.matrix);
+                    self.add_node(&mut source, node, &mut pose);
                 }
-            }
+            });
         }
-        self.has_unlit = self.batches.iter().any(|batch| pipelines.style(batch.style).is_unlit());
     }
 
-    fn add_node(
-        &mut self,
-        instance: InstanceRef,
-        node: usize,
-        model: &GpuModel,
-        camera: &Camera,
-        pipelines: &mut Pipelines,
-    ) {
-        let Some(mesh) = instance.model.nodes[node].mesh else { return };
+    fn add_node(&mut self, source: &mut Source, node: usize, pose: &mut Pose) {
+        let (model, camera, uploaded) = (&source.instance.state.model, source.camera, source.uploaded);
+        let Some(mesh) = model.nodes[node].mesh else { return };
         let first_joint = self.poses.len();
-        self.poses.extend(self.pose.joints.iter().flat_map(|joint| camera.rows(joint)));
+        self.poses.extend(pose.joints.iter().flat_map(|joint| camera.rows(joint)));
         let first_morph = self.poses.len();
-        let active = self.pose.weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
+        let active = pose.weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
         self.poses.extend(active.map(|(target, weight)| Vec4::new(target as f32, *weight as f32, 0.0, 0.0)));
 
-        for (primitive, uploaded) in instance.model.meshes[mesh].primitives.iter().zip(&model.meshes[mesh]) {
+        for (primitive, uploaded) in model.meshes[mesh].primitives.iter().zip(&uploaded.meshes[mesh]) {
             let Some((set, uploaded)) = primitive.vertices.zip(uploaded.as_ref()) else { continue };
-            let vertices = &instance.model.vertex_sets[set];
-            let bounds = self.pose.bounds(vertices);
+            let vertices = &model.vertex_sets[set];
             // A primitive may have fewer targets than others of its mesh.
             let morph_count =
                 self.poses[first_morph..].partition_point(|morph| (morph.x as usize) < vertices.targets.len());
-            let pose = [first_joint, self.pose.joints.len(), first_morph, morph_count].map(|number| number as u32);
-            if bounds.is_proper() {
-                let batch = self.batch(
-                    (primitive, vertices),
-                    uploaded,
-                    model.material(instance.id, primitive.material),
-                    pipelines,
-                );
-                self.objects.push(Object {
-                    batch,
-                    bounds,
-                    placement: Placement { rows: camera.rows(&self.pose.matrix), pose },
-                });
-            }
+            let indices = [first_joint, pose.joints.len(), first_morph, morph_count].map(|number| number as u32);
+            let is_skinned = pose.skins(vertices);
+            let mut batches = [None; 2];
+            pose.for_each_copy(&model.nodes[node], |pose| {
+                let bounds = pose.bounds(vertices);
+                let is_mirrored = if is_skinned { &pose.joints[0] } else { &pose.matrix }.matrix3.determinant() < 0.0;
+                if bounds.is_proper() {
+                    let find = || self.batch(source, (primitive, uploaded), is_skinned, is_mirrored);
+                    let batch = *batches[usize::from(is_mirrored)].get_or_insert_with(find);
+                    let placement = Placement { rows: camera.rows(&pose.matrix), pose: indices };
+                    self.objects.push(Object { batch, bounds, placement });
+                }
+            });
         }
     }
 
     fn batch(
         &mut self,
-        (primitive, vertices): (&Primitive, &Vertices),
-        uploaded: &Arc<GpuPrimitive>,
-        material: &Arc<GpuMaterial>,
-        pipelines: &mut Pipelines,
+        source: &mut Source,
+        (primitive, uploaded): (&Primitive, &Arc<GpuPrimitive>),
+        is_skinned: bool,
+        is_mirrored: bool,
     ) -> usize {
-        let layout = &uploaded.vertices.layout;
-        let is_skinned = self.pose.skins(vertices) && layout.influences > 0;
-        let is_mirrored = if is_skinned { &self.pose.joints[0] } else { &self.pose.matrix }.matrix3.determinant() < 0.0;
+        let index = primitive.material_in(source.instance.variant);
+        let material = source.uploaded.material(source.instance.id, index);
         let key = (Arc::as_ptr(uploaded).addr(), Arc::as_ptr(material).addr(), is_skinned, is_mirrored);
         *self.batch_indices.entry(key).or_insert_with(|| {
-            let topology = primitive.topology();
+            let (topology, layout) = (primitive.topology(), &uploaded.vertices.layout);
+            let live = index.map(|index| &source.instance.materials[index]);
             let mut look = material.variant.clone();
             // Points and lines without normals have no side to light.
             look.is_unlit |= topology != Topology::Triangles && !layout.attributes.contains(&Attribute::Normal);
-            let variant = Variant { vertices: layout.clone(), is_skinned, material: Some(look) };
-            let style = Style { variant, topology, is_double_sided: material.is_double_sided, is_mirrored };
-            let is_blended = style.is_blended();
             self.batches.push(Batch {
-                style: pipelines.intern(style),
-                is_blended,
+                topology,
+                is_blended: look.alpha_mode == AlphaMode::Blend,
+                is_glass: look.is_glass(),
+                is_double_sided: live.is_some_and(|live| live.is_double_sided),
+                is_unlit: look.is_unlit,
+                glows: look.is_unlit || live.is_some_and(|live| live[Factor::Emissive].max_element() > 0.0),
                 material: material.clone(),
                 primitive: uploaded.clone(),
+                style: source.pipelines.intern(Style {
+                    variant: Variant { vertices: layout.clone(), is_skinned, material: Some(look) },
+                    topology,
+                    is_mirrored,
+                }),
             });
             self.batches.len() - 1
         })

@@ -6,13 +6,14 @@ use glam::Vec4;
 use wgpu::TextureFormat;
 
 use super::camera::Camera;
-use super::gpu::{Context, FrameBuffer, pipeline_descriptor};
+use super::context::{Context, FrameBuffer, confine, pipeline_descriptor};
+use super::target::Target;
 use crate::physics::Outline;
 use crate::runtime::Runtime;
 
 pub(super) struct Outlines {
     corners: FrameBuffer,
-    pipelines: HashMap<TextureFormat, wgpu::RenderPipeline>,
+    pipelines: HashMap<(TextureFormat, u32), wgpu::RenderPipeline>,
 }
 
 /// Every channel is 0 or 1, which means the same whether or not the target encodes sRGB.
@@ -36,7 +37,7 @@ impl Outlines {
         context: &Context,
         encoder: &mut wgpu::CommandEncoder,
         (runtime, camera): (&Runtime, &Camera),
-        (target, format): (&wgpu::TextureView, TextureFormat),
+        (target, format): (&Target, TextureFormat),
     ) {
         let mut corners: Vec<[Vec4; 2]> = Vec::new();
         runtime.collider_outlines(|ends, kind| {
@@ -47,24 +48,26 @@ impl Outlines {
         self.corners.write(context, encoder, &corners);
         let count = corners.len().min(self.corners.buffer.size() as usize / size_of::<[Vec4; 2]>());
 
-        let pipeline = self.pipelines.entry(format).or_insert_with(|| pipeline(context, format));
+        let samples = target.color.texture().sample_count();
+        let pipeline = self.pipelines.entry((format, samples)).or_insert_with(|| pipeline(context, format, samples));
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("outlines"),
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: target,
+                view: target.color,
                 depth_slice: None,
                 resolve_target: None,
                 ops: wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store },
             })],
             ..Default::default()
         });
+        confine(&mut pass, target.pixels());
         pass.set_pipeline(pipeline);
         pass.set_vertex_buffer(0, self.corners.buffer.slice(..));
         pass.draw(0..count as u32, 0..1);
     }
 }
 
-fn pipeline(context: &Context, format: TextureFormat) -> wgpu::RenderPipeline {
+fn pipeline(context: &Context, format: TextureFormat, samples: u32) -> wgpu::RenderPipeline {
     let module = &context.shader("outlines", gltf_runtime_shaders::compose(gltf_runtime_shaders::OUTLINE, |_| false));
     let corner = wgpu::VertexBufferLayout {
         array_stride: size_of::<[Vec4; 2]>() as u64,
@@ -73,6 +76,7 @@ fn pipeline(context: &Context, format: TextureFormat) -> wgpu::RenderPipeline {
     };
     let (targets, buffers) = ([Some(format.into())], [Some(corner)]);
     let mut descriptor = pipeline_descriptor("outlines", module, &targets);
+    descriptor.multisample.count = samples;
     descriptor.vertex.buffers = &buffers;
     descriptor.primitive.topology = wgpu::PrimitiveTopology::LineList;
     context.device.create_render_pipeline(&descriptor)

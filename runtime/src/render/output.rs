@@ -1,67 +1,47 @@
 //! The last pass: tone mapping into the host's target.
 
-use std::collections::HashMap;
+use glam::Vec4;
+use wgpu::{BindingResource, TextureFormat, TextureView};
 
-use wgpu::TextureFormat;
-
-use super::gpu::{Context, FrameBuffer, draw_fullscreen};
+use super::attachments::Attachments;
+use super::context::Context;
+use super::filter::Filter;
 use super::settings::{Background, Settings, ToneMapper};
-use super::targets::Targets;
+use super::target::Target;
 
-pub(super) struct Output {
-    background: FrameBuffer,
-    pipelines: HashMap<(TextureFormat, ToneMapper, bool), wgpu::RenderPipeline>,
+pub(super) struct Output<'a> {
+    pub settings: &'a Settings,
+    pub background: Background,
+    pub attachments: &'a Attachments,
+    pub bloom: Option<&'a TextureView>,
 }
 
-impl Output {
-    pub fn new(context: &Context) -> Self {
-        Self { background: FrameBuffer::new(context, wgpu::BufferUsages::UNIFORM), pipelines: HashMap::new() }
-    }
-
-    pub fn draw(
-        &mut self,
-        context: &Context,
-        encoder: &mut wgpu::CommandEncoder,
-        settings: &Settings,
-        targets: &Targets,
-        (target, format): (&wgpu::TextureView, TextureFormat),
-    ) {
-        let background = match settings.background {
-            Background::Color([r, g, b]) => [linear(r), linear(g), linear(b), 1.0],
-            Background::Sky | Background::Transparent => [0.0; 4],
+impl Output<'_> {
+    pub fn draw(&self, context: &Context, encoder: &mut wgpu::CommandEncoder, target: &Target, format: TextureFormat) {
+        let is_float =
+            matches!(format, TextureFormat::Rgba16Float | TextureFormat::Rgba32Float | TextureFormat::Rg11b10Ufloat);
+        let tone_mapper = match self.settings.tone_mapper {
+            ToneMapper::Neutral => "NEUTRAL",
+            ToneMapper::Agx => "AGX",
+            ToneMapper::Aces => "ACES",
+            ToneMapper::None => "CLIP",
         };
-        self.background.write(context, encoder, &background);
+        let (picture, unlit) = (self.attachments.resolved.first(), self.attachments.resolved.get(1));
+        let defined = [
+            (tone_mapper, true),
+            ("ENCODE_SRGB", !format.is_srgb() && !is_float),
+            ("HDR", is_float && self.settings.headroom > 1.0),
+            ("UNLIT_MASK", unlit.is_some()),
+            ("BLOOM", self.bloom.is_some()),
+        ];
+        let defined: Vec<_> = defined.into_iter().filter_map(|(name, holds)| holds.then_some(name)).collect();
 
-        let has_unlit_mask = targets.shape.has_unlit_mask;
-        let pipeline = self.pipelines.entry((format, settings.tone_mapper, has_unlit_mask)).or_insert_with(|| {
-            let mut defined = vec![match settings.tone_mapper {
-                ToneMapper::Neutral => "NEUTRAL",
-                ToneMapper::None => "CLIP",
-            }];
-            let is_float = matches!(
-                format,
-                TextureFormat::Rgba16Float | TextureFormat::Rgba32Float | TextureFormat::Rg11b10Ufloat
-            );
-            defined.extend((!format.is_srgb() && !is_float).then_some("ENCODE_SRGB"));
-            defined.extend(has_unlit_mask.then_some("UNLIT_MASK"));
-            context.fullscreen_pipeline("output", gltf_runtime_shaders::OUTPUT, &defined, format)
-        });
-        let pictures = targets.resolved.iter().map(wgpu::BindingResource::TextureView);
-        let bindings = context.bind(
-            &pipeline.get_bind_group_layout(0),
-            [self.background.buffer.as_entire_binding()].into_iter().chain(pictures),
-        );
-        draw_fullscreen(encoder, pipeline, &bindings, target, 0);
+        let uniform = [self.background.flat_color(), Vec4::splat((self.settings.headroom - 1.0).min(6e4) as f32)];
+        let uniform = context.buffer("output", wgpu::BufferUsages::UNIFORM, bytemuck::cast_slice(&uniform));
+        let textures = [picture, unlit, self.bloom].map(|view| view.map(BindingResource::TextureView));
+        let sampler = self.bloom.map(|_| BindingResource::Sampler(&context.linear_sampler));
+        let inputs = [Some(uniform.as_entire_binding())].into_iter().chain(textures).chain([sampler]);
+        let filter = Filter { format: Some(format), ..Filter::new(gltf_runtime_shaders::OUTPUT, &defined) };
+        target.filter(filter).run(context, encoder, inputs, target.color);
     }
-}
-
-/// Decodes an sRGB channel (IEC 61966-2-1).
-pub(super) fn linear(encoded: u8) -> f32 {
-    let value = f32::from(encoded) / 255.0;
-    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
-}
-
-pub(super) fn encoded(linear: f32) -> u8 {
-    let value = if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
-    (value * 255.0).round() as u8
 }

@@ -1,6 +1,8 @@
 //! How pictures look.
 
-use super::Environment;
+use glam::{Vec3, Vec4};
+
+use super::{Environment, srgb};
 
 /// A [`Renderer`](super::Renderer)'s settings. The defaults suit any file.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,6 +12,9 @@ pub struct Settings {
     pub exposure: Exposure,
     /// From pixel values to what a display can show.
     pub tone_mapper: ToneMapper,
+    /// How many times brighter than white an HDR display goes. It counts only for a target of floats, which
+    /// gets linear values with white at 1. What is below white looks as it does on any display.
+    pub headroom: f64,
     /// The light that comes from all around.
     pub environment: Environment,
     /// A factor on the environment's light.
@@ -18,6 +23,12 @@ pub struct Settings {
     pub background: Background,
     /// Whether edges get four samples per pixel.
     pub msaa: bool,
+    /// Whether lights cast shadows.
+    pub shadows: bool,
+    /// Whether creases and corners get less of the environment's light.
+    pub ambient_occlusion: bool,
+    /// Whether what is too bright for the display glows.
+    pub bloom: bool,
     /// Whether colliders are outlined: static ones white, kinematic magenta, dynamic green, or cyan
     /// when asleep, and triggers yellow.
     pub collider_outlines: bool,
@@ -28,10 +39,14 @@ impl Default for Settings {
         Self {
             exposure: Exposure::Auto,
             tone_mapper: ToneMapper::Neutral,
-            environment: Environment::studio(),
+            headroom: 1.0,
+            environment: Environment::auto(),
             environment_intensity: 1.0,
-            background: Background::Color([0x3c, 0x40, 0x47]),
+            background: Background::Auto,
             msaa: true,
+            shadows: true,
+            ambient_occlusion: true,
+            bloom: true,
             collider_outlines: false,
         }
     }
@@ -72,6 +87,10 @@ impl Exposure {
 pub enum ToneMapper {
     /// Khronos PBR Neutral, which keeps base colours true.
     Neutral,
+    /// AgX, which is soft, and lets bright colours pale as film does.
+    Agx,
+    /// Hill's fit of ACES on colour ÷ 0.6, as the web's viewers have it.
+    Aces,
     /// Each channel is clipped at 1.
     None,
 }
@@ -80,10 +99,28 @@ pub enum ToneMapper {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Background {
+    /// The file's own sky if that is the environment, and otherwise a dark grey.
+    Auto,
     /// This sRGB colour, exactly.
     Color([u8; 3]),
     /// The environment.
     Sky,
     /// Nothing. The target gets coverage in its alpha, and colours premultiplied by it.
     Transparent,
+}
+
+impl Background {
+    pub(super) fn resolved(self, has_own_sky: bool) -> Self {
+        match self {
+            Self::Auto if has_own_sky => Self::Sky,
+            Self::Auto => Self::Color([0x3c, 0x40, 0x47]),
+            chosen => chosen,
+        }
+    }
+
+    /// The linear colour with an alpha of 1, or zero if it is not a colour.
+    pub(super) fn flat_color(self) -> Vec4 {
+        let Self::Color(color) = self else { return Vec4::ZERO };
+        Vec3::from(color.map(srgb::linear)).extend(1.0)
+    }
 }

@@ -2,27 +2,75 @@
 //! A material pays only for the attributes and textures that it has.
 
 use std::fmt::Debug;
+use std::iter::repeat_n;
 
+use super::context::{Context, binding};
 use super::resources::{VertexLayout, components};
-use crate::asset::{AlphaMode, Attribute, Factor, Slot};
+use crate::asset::{AlphaMode, Attribute, Factor, Material, Slot};
 use crate::value::ValueType;
 
 /// The vertex attributes of a `Placement` come first.
 pub(super) const FIRST_VERTEX_LOCATION: u32 = 4;
 
-/// A texture as a shader uses it. Its place in the list is its place in the material's bind group.
+/// The textures that are read in tangent space. Tangents follow the first that a material has.
+pub(super) const TANGENT_SLOTS: [Slot; 3] = [Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy];
+
+/// The names that the shaders know material extensions by, each with a factor that shows that it is there.
+/// One whose factor is 0 still counts, since a pointer may raise it.
+const EXTENSIONS: [(&str, Factor); 12] = [
+    ("ANISOTROPY", Factor::AnisotropyStrength),
+    ("CLEARCOAT", Factor::Clearcoat),
+    ("DIFFUSE_TRANSMISSION", Factor::DiffuseTransmission),
+    ("DISPERSION", Factor::Dispersion),
+    ("IRIDESCENCE", Factor::Iridescence),
+    ("REFLECTANCE", Factor::Ior),
+    ("REFLECTANCE", Factor::Specular),
+    ("SHEEN", Factor::SheenColor),
+    ("SPECULAR_GLOSSINESS", Factor::Diffuse),
+    ("TRANSMISSION", Factor::Transmission),
+    ("TRANSMITS", Factor::DiffuseTransmission),
+    ("TRANSMITS", Factor::Transmission),
+];
+
+/// A texture as a shader uses it. Its place in the list is that of its transform in the uniform.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct SampledTexture {
     pub slot: Slot,
     pub uv_set: usize,
     pub is_transformed: bool,
+    /// One of the material's textures, or past them, a layer of its array.
+    pub image: usize,
+    pub sampler: usize,
+}
+
+/// What bind group 1 holds after the uniform, in order.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct MaterialBindings {
+    pub textures: usize,
+    pub has_layers: bool,
+    pub samplers: usize,
+}
+
+impl MaterialBindings {
+    pub fn layout(self, context: &Context) -> wgpu::BindGroupLayout {
+        let textures = repeat_n(binding::TEXTURE, self.textures).chain(self.has_layers.then_some(binding::LAYERS));
+        let all = [binding::UNIFORM].into_iter().chain(textures).chain(repeat_n(binding::SAMPLER, self.samplers));
+        context.layout("material", all.map(|ty| (wgpu::ShaderStages::FRAGMENT, ty)))
+    }
+
+    fn declarations(self) -> String {
+        let textures = (0..self.textures).map(|index| format!("image{index}: texture_2d<f32>"));
+        let layers = self.has_layers.then(|| "layers: texture_2d_array<f32>".into());
+        let all = textures.chain(layers).chain((0..self.samplers).map(|index| format!("sampler{index}: sampler")));
+        (1..).zip(all).map(|(binding, variable)| format!("@group(1) @binding({binding}) var {variable};\n")).collect()
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Variant {
     pub vertices: VertexLayout,
     pub is_skinned: bool,
-    /// `None` for the light meter, which needs no material.
+    /// `None` in a pass that needs only the shape.
     pub material: Option<MaterialVariant>,
 }
 
@@ -31,6 +79,25 @@ pub(super) struct MaterialVariant {
     pub textures: Vec<SampledTexture>,
     pub alpha_mode: AlphaMode,
     pub is_unlit: bool,
+    pub bindings: MaterialBindings,
+    extensions: Vec<&'static str>,
+}
+
+impl MaterialVariant {
+    pub fn new(material: &Material, textures: Vec<SampledTexture>, bindings: MaterialBindings) -> Self {
+        let present = EXTENSIONS.into_iter().filter(|(_, factor)| material.defines(*factor) && !material.is_unlit);
+        let extensions = present.map(|(name, _)| name).collect();
+        Self { textures, alpha_mode: material.alpha_mode, is_unlit: material.is_unlit, bindings, extensions }
+    }
+
+    pub fn is_glass(&self) -> bool {
+        self.extensions.contains(&"TRANSMISSION") && !self.is_unlit
+    }
+
+    /// Whether it stops all light, everywhere.
+    pub fn is_solid(&self) -> bool {
+        self.alpha_mode == AlphaMode::Opaque && !self.is_glass()
+    }
 }
 
 impl Variant {
@@ -46,8 +113,9 @@ impl Variant {
     pub fn attributes(&self) -> impl Iterator<Item = Attribute> {
         self.vertices.attributes.iter().copied().filter(|attribute| match attribute {
             Attribute::Position | Attribute::Normal => true,
-            Attribute::Tangent => self.vertices.attributes.contains(&Attribute::Normal) && self.samples(Slot::Normal),
+            Attribute::Tangent => self.vertices.attributes.contains(&Attribute::Normal) && self.needs_tangents(),
             Attribute::Color => self.material.is_some(),
+            Attribute::Uv(0) if self.needs_tangents() && self.tangent_slot().is_none() => true,
             Attribute::Uv(set) => self.textures().iter().any(|texture| texture.uv_set == usize::from(*set)),
         })
     }
@@ -60,6 +128,14 @@ impl Variant {
         self.textures().iter().any(|texture| texture.slot == slot)
     }
 
+    fn tangent_slot(&self) -> Option<Slot> {
+        TANGENT_SLOTS.into_iter().find(|slot| self.samples(*slot))
+    }
+
+    fn needs_tangents(&self) -> bool {
+        self.tangent_slot().is_some() || self.defines("ANISOTROPY")
+    }
+
     fn defines(&self, name: &str) -> bool {
         let material = |test: fn(&MaterialVariant) -> bool| self.material.as_ref().is_some_and(test);
         match name {
@@ -70,21 +146,23 @@ impl Variant {
             "MORPHED" => !self.vertices.morphed.is_empty(),
             "DEFORMED" => self.is_deformed(),
             "NORMAL_TEXTURE" => self.samples(Slot::Normal),
+            "CLEARCOAT_NORMAL_TEXTURE" => self.samples(Slot::ClearcoatNormal),
+            "ANISOTROPY_TEXTURE" => self.samples(Slot::Anisotropy),
+            "TANGENT_FRAME" => self.needs_tangents(),
+            "MATERIAL" => self.material.is_some(),
             "MASK" => material(|material| material.alpha_mode == AlphaMode::Mask),
             "BLEND" => material(|material| material.alpha_mode == AlphaMode::Blend),
             "UNLIT" => material(|material| material.is_unlit),
-            _ => false,
+            _ => self.material.as_ref().is_some_and(|material| material.extensions.contains(&name)),
         }
     }
 
-    pub fn source(&self, has_unlit_mask: bool) -> String {
-        let (files, material) = match self.material {
-            Some(_) => (gltf_runtime_shaders::SURFACE, self.material_declarations()),
-            None => (gltf_runtime_shaders::METER, String::new()),
-        };
-        let body =
-            gltf_runtime_shaders::compose(files, |name| self.defines(name) || name == "UNLIT_MASK" && has_unlit_mask);
-        [self.vertex_declarations(), self.morph_declarations(), material, body].concat()
+    /// Joins a pass's files to the declarations that they need.
+    pub fn source(&self, files: &[&str], pass_defines: impl Fn(&str) -> bool) -> String {
+        let material = self.material.as_ref().map(|material| self.material_declarations(material.bindings));
+        let files = [files, if material.is_some() { gltf_runtime_shaders::COVERAGE } else { &[] }].concat();
+        let body = gltf_runtime_shaders::compose(&files, |name| self.defines(name) || pass_defines(name));
+        [self.vertex_declarations(), self.morph_declarations(), material.unwrap_or_default(), body].concat()
     }
 
     fn vertex_declarations(&self) -> String {
@@ -94,11 +172,12 @@ impl Variant {
             };
             (first_location..).zip(self.attributes()).map(field).collect()
         };
+        let scale = if self.defines("TRANSMITS") { "@location(12) scale: f32" } else { "" };
         let copies: String =
             self.attributes().map(|attribute| format!("(*out).{0} = vertex.{0}; ", name(attribute))).collect();
         format!(
             "struct Vertex {{ {} }}
-             struct Varyings {{ @builtin(position) @invariant clip: vec4f, {} }}
+             struct Varyings {{ @builtin(position) @invariant clip: vec4f, {} {scale} }}
              fn copy_attributes(vertex: Vertex, out: ptr<function, Varyings>) {{ {copies} }}
              const INFLUENCES = {}u;\n",
             fields(FIRST_VERTEX_LOCATION),
@@ -124,7 +203,7 @@ impl Variant {
     }
 
     /// The uniform's layout is that of `resources::material`.
-    fn material_declarations(&self) -> String {
+    fn material_declarations(&self, bindings: MaterialBindings) -> String {
         let field = |factor: &Factor| {
             let ty = match factor.value_type() {
                 ValueType::Float => "f32",
@@ -138,6 +217,7 @@ impl Variant {
             Factor::ALL.iter().map(field).collect::<String>(),
             Slot::ALL.len(),
         );
+        text += &bindings.declarations();
         for &slot in Slot::ALL {
             let slot_name = name(slot);
             let Some((index, texture)) = self.textures().iter().enumerate().find(|(_, texture)| texture.slot == slot)
@@ -152,16 +232,19 @@ impl Variant {
             } else {
                 uv
             };
+            let (image, layer) = match texture.image.checked_sub(bindings.textures) {
+                Some(layer) => ("layers".into(), format!(", {layer}")),
+                None => (format!("image{}", texture.image), String::new()),
+            };
             text += &format!(
-                "@group(1) @binding({}) var {slot_name}_texture: texture_2d<f32>;
-                 @group(1) @binding({}) var {slot_name}_sampler: sampler;
-                 fn {slot_name}_uv(in: Varyings) -> vec2f {{ return {uv}; }}
-                 fn {slot_name}_texel(in: Varyings) -> vec4f {{ return textureSample({slot_name}_texture, {slot_name}_sampler, {slot_name}_uv(in)); }}\n",
-                index * 2 + 1,
-                index * 2 + 2,
+                "fn {slot_name}_uv(in: Varyings) -> vec2f {{ return {uv}; }}
+                 fn {slot_name}_texel(in: Varyings) -> vec4f {{ return textureSample({image}, sampler{}, {slot_name}_uv(in){layer}); }}\n",
+                texture.sampler,
             );
         }
-        text
+        let plain = if self.reads(Attribute::Uv(0)) { "in.uv0" } else { "vec2f(0.0)" };
+        let tangent_uv = self.tangent_slot().map_or(plain.into(), |slot| format!("{}_uv(in)", name(slot)));
+        text + &format!("fn tangent_uv(in: Varyings) -> vec2f {{ return {tangent_uv}; }}\n")
     }
 }
 

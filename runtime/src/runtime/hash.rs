@@ -6,7 +6,7 @@ use super::Runtime;
 use crate::animation::Player;
 use crate::asset::{Factor, NodeFlags, Transform};
 use crate::math::StateHasher;
-use crate::property::LENS_FIELDS;
+use crate::property::{LENS_FIELDS, SKY_COLORS, SKY_NUMBERS};
 use crate::scene::{InstanceRef, MorphWeights};
 
 impl Runtime {
@@ -63,6 +63,16 @@ fn hash_resources(instance: InstanceRef, hasher: &mut StateHasher) {
     for light in &instance.lights {
         hasher.floats(light.color.as_ref());
         hasher.floats(&[light.intensity, light.range, light.inner_cone_angle, light.outer_cone_angle]);
+    }
+    instance.variant.inspect(|variant| hasher.write_u64(*variant as u64));
+    for mut sky in instance.surroundings.skies.iter().flatten().copied() {
+        hasher.floats(&SKY_NUMBERS.map(|(_, field)| field(&mut sky).map_or(0.0, |number| *number)));
+        hasher.floats(SKY_COLORS.map(|(_, field)| field(&mut sky).map_or([0.0; 3], |it| it.to_array())).as_flattened());
+    }
+    instance.surroundings.scene_skies.iter().for_each(|sky| hasher.write_i32(*sky));
+    for light in instance.surroundings.image_lights.iter().flatten() {
+        hasher.floats(light.rotation.as_ref());
+        hasher.floats(&[light.intensity]);
     }
     for mut lens in instance.projections.iter().copied() {
         hasher.floats(&LENS_FIELDS.map(|(_, field)| field(&mut lens).map_or(0.0, |number| *number)));

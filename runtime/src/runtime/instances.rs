@@ -109,6 +109,24 @@ impl Runtime {
         Ok(instance.entities[node.into().find("node", instance.model.nodes.iter().map(|node| node.name.as_deref()))?])
     }
 
+    /// Gives an instance the materials of one of its file's variants (KHR_materials_variants).
+    pub fn set_variant(&mut self, instance: Instance, variant: impl Into<Key>) -> Result<(), Error> {
+        let index = variant.into().find("variant", self.asset(instance)?.variant_names())?;
+        self.instance_mut(instance)?.variant = Some(index);
+        Ok(())
+    }
+
+    /// Gives an instance its ordinary materials back.
+    pub fn clear_variant(&mut self, instance: Instance) -> Result<(), Error> {
+        self.instance_mut(instance)?.variant = None;
+        Ok(())
+    }
+
+    /// The index of an instance's variant, if one is set.
+    pub fn variant(&self, instance: Instance) -> Result<Option<usize>, Error> {
+        Ok(self.instance(instance)?.variant)
+    }
+
     pub(super) fn instance(&self, instance: Instance) -> Result<InstanceRef<'_>, Error> {
         self.scene.instance(instance).ok_or(Error::NoSuchInstance)
     }

@@ -66,6 +66,11 @@ impl Asset {
         self.0.bank.is_some()
     }
 
+    /// The name of each material variant, in order.
+    pub fn variant_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.0.model.variant_names.iter().map(Option::as_deref)
+    }
+
     /// The name of each scene, in order.
     pub fn scene_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
         self.0.model.scenes.iter().map(|scene| scene.name.as_deref())

@@ -7,7 +7,7 @@ use glam::{DAffine3, DQuat, DVec3};
 use hecs::{Component, Entity, World};
 
 use super::{GlobalTransform, Inherited, Journal, MorphWeights, Node, View};
-use crate::asset::{Light, Material, Model, NodeFlags, Projection, Transform};
+use crate::asset::{Light, Material, Model, NodeFlags, Projection, Surroundings, Transform};
 
 slotmap::new_key_type! {
     /// A handle to one spawned copy of an [`Asset`](crate::Asset). It is also a component of that
@@ -21,6 +21,8 @@ pub(crate) struct Members {
     pub meshes: Vec<usize>,
     pub lights: Vec<usize>,
     pub cameras: Vec<usize>,
+    /// Those that have coarser levels of detail.
+    pub detailed: Vec<usize>,
 }
 
 /// What an instance has that is not on its nodes' entities.
@@ -34,7 +36,10 @@ pub(crate) struct InstanceState {
     pub members: Members,
     /// Shared with the model until they are written.
     pub materials: Vec<Arc<Material>>,
+    /// KHR_materials_variants.
+    pub variant: Option<usize>,
     pub lights: Vec<Light>,
+    pub surroundings: Surroundings,
     pub projections: Vec<Projection>,
     pub journal: Journal,
     pub(super) stale: Stale,
@@ -83,7 +88,9 @@ impl InstanceState {
             scene,
             members: Members::of(model, scene),
             materials: model.materials.clone(),
+            variant: None,
             lights: model.lights.clone(),
+            surroundings: model.surroundings.clone(),
             projections: model.cameras.iter().map(|camera| camera.projection).collect(),
             stale: Stale { everything: true, roots: Vec::new(), is_listed: vec![false; entities.len()] },
             journal: Journal::default(),
@@ -122,6 +129,7 @@ impl Members {
             members.meshes.extend(node.mesh.map(|_| index));
             members.lights.extend(node.light.map(|_| index));
             members.cameras.extend(node.camera.map(|_| index));
+            members.detailed.extend(model.details.levels.get(&index).map(|_| index));
         }
         members
     }

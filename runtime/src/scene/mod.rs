@@ -120,9 +120,7 @@ impl Scene {
             for &node in &instance.members.meshes {
                 let Some(flags) = pose.capture(instance, node) else { continue };
                 let total = if flags.visible { &mut visible } else { &mut hidden };
-                for (_, vertices) in instance.model.primitives(node) {
-                    *total = total.union(pose.bounds(vertices));
-                }
+                *total = total.union(pose.mesh_bounds(&instance.model, node));
             }
         }
         [visible, hidden].into_iter().find(Bounds::is_proper)

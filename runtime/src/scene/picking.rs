@@ -48,6 +48,26 @@ impl Ray {
         bounds.is_proper() && near <= far * (1.0 + SLACK)
     }
 
+    /// To the nearest of a primitive's triangles. `posed` is room to work in.
+    fn distance(self, pose: &Pose, primitive: &Primitive, vertices: &Vertices, posed: &mut Vec<DVec3>) -> Option<f64> {
+        let triangles = primitive.triangles(vertices);
+        let to_mesh = pose.matrix.inverse();
+        if pose.skins(vertices) || pose.morphs(vertices) || !to_mesh.is_finite() {
+            posed.clear();
+            posed.extend((0..vertices.count).map(|index| pose.position(vertices, index)));
+            let corners = triangles.all().iter().map(|corners| corners.map(|index| posed[index as usize]));
+            return corners.filter_map(|corners| self.cross(corners)).reduce(f64::min);
+        }
+        // A rigid mesh stays put and the ray goes to it. Direction lengths survive the trip.
+        let ray =
+            Ray { origin: to_mesh.transform_point3(self.origin), direction: to_mesh.transform_vector3(self.direction) };
+        let positions = &vertices.shape().positions;
+        let near_ray = triangles.runs().filter(|(bounds, _)| ray.meets(bounds, f64::INFINITY)).flat_map(|(_, run)| run);
+        near_ray
+            .filter_map(|corners| ray.cross(corners.map(|index| positions[index as usize].as_dvec3())))
+            .reduce(f64::min)
+    }
+
     /// Möller and Trumbore (1997), from either side. The result is in direction lengths.
     fn cross(&self, [a, b, c]: [DVec3; 3]) -> Option<f64> {
         let (ab, ac, from_a) = (b - a, c - a, self.origin - a);
@@ -78,35 +98,18 @@ impl Picker {
                 if !self.pose.capture(instance, node).is_some_and(&accepts) {
                     continue;
                 }
-                for (primitive, vertices) in instance.model.primitives(node) {
-                    if ray.meets(&self.pose.bounds(vertices), reach)
-                        && let Some(distance) =
-                            self.distance(ray, primitive, vertices).filter(|distance| *distance < reach)
-                    {
-                        (nearest, reach) = (Some(instance.entities[node]), distance);
+                self.pose.for_each_copy(&instance.model.nodes[node], |pose| {
+                    for (primitive, vertices) in instance.model.primitives(node) {
+                        if ray.meets(&pose.bounds(vertices), reach)
+                            && let Some(distance) = ray.distance(pose, primitive, vertices, &mut self.positions)
+                            && distance < reach
+                        {
+                            (nearest, reach) = (Some(instance.entities[node]), distance);
+                        }
                     }
-                }
+                });
             }
         }
         nearest.map(|entity| Hit { entity, point: ray.origin + ray.direction * reach, distance: reach })
-    }
-
-    fn distance(&mut self, ray: Ray, primitive: &Primitive, vertices: &Vertices) -> Option<f64> {
-        let triangles = primitive.triangles(vertices);
-        let to_mesh = self.pose.matrix.inverse();
-        if self.pose.skins(vertices) || self.pose.morphs(vertices) || !to_mesh.is_finite() {
-            self.positions.clear();
-            self.positions.extend((0..vertices.count).map(|index| self.pose.position(vertices, index)));
-            let corners = triangles.all().iter().map(|corners| corners.map(|index| self.positions[index as usize]));
-            return corners.filter_map(|corners| ray.cross(corners)).reduce(f64::min);
-        }
-        // A rigid mesh stays put and the ray goes to it. Direction lengths survive the trip.
-        let ray =
-            Ray { origin: to_mesh.transform_point3(ray.origin), direction: to_mesh.transform_vector3(ray.direction) };
-        let positions = &vertices.shape().positions;
-        let near_ray = triangles.runs().filter(|(bounds, _)| ray.meets(bounds, f64::INFINITY)).flat_map(|(_, run)| run);
-        near_ray
-            .filter_map(|corners| ray.cross(corners.map(|index| positions[index as usize].as_dvec3())))
-            .reduce(f64::min)
     }
 }

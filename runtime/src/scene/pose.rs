@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::{InstanceRef, MorphWeights};
-use crate::asset::{Bounds, NodeFlags, Vertices};
+use crate::asset::{Bounds, Model, NodeData, NodeFlags, Vertices};
 
 /// One mesh node's pose, in the world's space. Reuse it, and posing allocates nothing.
 #[derive(Default)]
@@ -30,6 +30,26 @@ impl Pose {
             self.weights.extend(instance.component::<MorphWeights>(node)?.weights());
         }
         instance.inherited_flags(node)
+    }
+
+    /// Visits the pose of each copy of the node's mesh. A skinned one follows its joints alone, so it has just one.
+    pub fn for_each_copy(&mut self, node: &NodeData, mut visit: impl FnMut(&Self)) {
+        let Some(copies) = node.copies.as_ref().filter(|_| self.joints.is_empty()) else { return visit(self) };
+        let own = self.matrix;
+        for copy in copies {
+            self.matrix = own * copy.as_daffine3();
+            visit(self);
+        }
+        self.matrix = own;
+    }
+
+    /// The box around a node's mesh and all its copies.
+    pub fn mesh_bounds(&mut self, model: &Model, node: usize) -> Bounds {
+        let mut total = Bounds::EMPTY;
+        self.for_each_copy(&model.nodes[node], |pose| {
+            total = model.primitives(node).map(|(_, vertices)| pose.bounds(vertices)).fold(total, Bounds::union);
+        });
+        total
     }
 
     pub fn skins(&self, vertices: &Vertices) -> bool {

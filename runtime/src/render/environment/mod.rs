@@ -1,19 +1,22 @@
 //! Light that comes from all around.
 
 mod brdf;
+mod lighting;
 mod panorama;
 mod prefilter;
+mod recipe;
+mod skies;
+mod skybox;
 mod studio;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::Vec4;
-
 pub(super) use brdf::brdf_table;
+pub(super) use lighting::{Ambience, Lighting};
+pub(super) use skybox::Skybox;
 
 use self::panorama::Panorama;
-use super::gpu::Context;
 use crate::error::{Diagnostic, LoadError};
 
 /// The light that surrounds a scene. It is cheap to clone.
@@ -22,6 +25,7 @@ pub struct Environment(Source);
 
 #[derive(Clone, Debug)]
 enum Source {
+    Auto,
     Studio,
     None,
     Panorama(Arc<Panorama>),
@@ -37,6 +41,12 @@ impl PartialEq for Source {
 }
 
 impl Environment {
+    /// That of the first instance whose file has one, by EXT_lights_image_based or OMI_environment_sky.
+    /// Otherwise, the [studio](Self::studio).
+    pub fn auto() -> Self {
+        Self(Source::Auto)
+    }
+
     /// A neutral photo studio that fills in. Its level follows the scene's own lights as they were
     /// authored, so that they stay the key light. With no lights, it averages 1 cd/m².
     pub fn studio() -> Self {
@@ -56,30 +66,5 @@ impl Environment {
             cause: Diagnostic::new("", format!("cannot read the environment: {error}")),
         };
         Ok(Self(Source::Panorama(Arc::new(Panorama::open(path).map_err(failed)?))))
-    }
-}
-
-/// An environment made ready for shading, scaled to a mean luminance of 1 so that it fits in f16.
-pub(super) struct Lighting {
-    pub environment: Environment,
-    /// In cd/m². `None` for the studio, whose level depends on the scene.
-    pub mean_luminance: Option<f64>,
-    pub harmonics: [Vec4; 9],
-    pub sky: wgpu::TextureView,
-    /// Blurred more in each mip, for rougher surfaces.
-    pub reflections: wgpu::TextureView,
-}
-
-impl Lighting {
-    pub fn new(context: &Context, environment: &Environment) -> Self {
-        let panorama = match &environment.0 {
-            Source::Studio => &studio::panorama(),
-            Source::None => &Panorama::from_fn([4, 2], |_| glam::Vec3::ZERO),
-            Source::Panorama(panorama) => &**panorama,
-        };
-        let (mean_luminance, harmonics) = panorama.measure();
-        let (sky, reflections) = prefilter::cube_maps(context, panorama, mean_luminance);
-        let mean_luminance = (environment.0 != Source::Studio).then_some(mean_luminance);
-        Self { environment: environment.clone(), mean_luminance, harmonics, sky, reflections }
     }
 }

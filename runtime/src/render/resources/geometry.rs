@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use wgpu::BufferUsages;
+use wgpu::{BufferUsages, ShaderStages};
 
-use super::Layouts;
+use super::tangents::Tangents;
 use crate::asset::{Attribute, Attributes, Vertices};
-use crate::render::gpu::Context;
+use crate::render::context::{Context, binding};
 
 /// The floats that an attribute takes on the GPU.
 pub(in crate::render) fn components(attribute: Attribute) -> usize {
@@ -49,6 +49,11 @@ impl VertexLayout {
     }
 }
 
+/// Bind group 2.
+pub(in crate::render) fn deformation_layout(context: &Context) -> wgpu::BindGroupLayout {
+    context.layout("deformation", [(ShaderStages::VERTEX, binding::STORAGE)])
+}
+
 pub(in crate::render) struct GpuVertices {
     pub layout: VertexLayout,
     buffer: wgpu::Buffer,
@@ -58,43 +63,56 @@ pub(in crate::render) struct GpuVertices {
 
 impl GpuVertices {
     /// `None` if the device's buffers cannot hold them.
-    pub(super) fn new(context: &Context, layouts: &Layouts, vertices: &Vertices) -> Option<Self> {
+    pub(super) fn new(context: &Context, vertices: &Vertices, tangents: Option<&Tangents>) -> Option<Self> {
         let moved = vertices
             .targets
             .iter()
             .flat_map(Attributes::keys)
             .filter(|attribute| vertices.attributes.contains_key(attribute));
+        let attributes = vertices.attributes.keys().copied().chain(tangents.map(|_| Attribute::Tangent));
+        let count = tangents.map_or(vertices.count, |tangents| tangents.sources.len());
         let layout = VertexLayout {
-            attributes: vertices.attributes.keys().copied().collect(),
+            attributes: attributes.collect::<BTreeSet<_>>().into_iter().collect(),
             morphed: moved.copied().collect::<BTreeSet<_>>().into_iter().collect(),
             influences: vertices.influences_per_vertex(),
         };
         let limits = context.device.limits();
-        let deformation_words =
-            vertices.count * (layout.influences * 2 + vertices.targets.len() * floats_in(&layout.morphed));
-        let fits = vertices.count as u64 * layout.stride() <= limits.max_buffer_size
+        let deformation_words = count * (layout.influences * 2 + vertices.targets.len() * floats_in(&layout.morphed));
+        let fits = count as u64 * layout.stride() <= limits.max_buffer_size
             && (deformation_words as u64 + 2) * 4 <= limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
         if !fits {
             return None;
         }
 
         let deformation = (deformation_words > 0).then(|| {
-            let mut words = vec![vertices.count as u32, (vertices.count * layout.influences * 2) as u32];
-            words.extend(bytemuck::cast_slice::<_, u32>(&vertices.influences()));
+            let mut words = vec![count as u32, (count * layout.influences * 2) as u32];
+            words.extend(bytemuck::cast_slice::<_, u32>(&split(vertices.influences(), layout.influences, tangents)));
             for target in &vertices.targets {
-                words.extend(bytemuck::cast_slice::<_, u32>(&interleave(target, &layout.morphed, vertices.count, 0.0)));
+                let deltas = interleave(target, &layout.morphed, vertices.count, 0.0);
+                words.extend(bytemuck::cast_slice::<_, u32>(&split(deltas, floats_in(&layout.morphed), tangents)));
             }
             let buffer = context.buffer("deformation", BufferUsages::STORAGE, bytemuck::cast_slice(&words));
-            context.bind(&layouts.deformation, [buffer.as_entire_binding()])
+            context.bind(&deformation_layout(context), [buffer.as_entire_binding()])
         });
         // A colour without alpha is opaque.
         let floats = interleave(&vertices.attributes, &layout.attributes, vertices.count, 1.0);
+        let (stride, offset) = (floats_in(&layout.attributes), floats_in(&[Attribute::Position, Attribute::Normal]));
+        let mut floats = split(floats, stride, tangents);
+        for (vertex, tangent) in floats.chunks_mut(stride).zip(tangents.iter().flat_map(|it| &it.tangents)) {
+            tangent.write_to_slice(&mut vertex[offset..]);
+        }
         Some(Self {
             buffer: context.buffer("vertices", BufferUsages::VERTEX, bytemuck::cast_slice(&floats)),
             layout,
             deformation,
         })
     }
+}
+
+/// Repeats and reorders rows of `width`, one for each vertex, as generated tangents need.
+fn split<T: Copy>(rows: Vec<T>, width: usize, tangents: Option<&Tangents>) -> Vec<T> {
+    let Some(tangents) = tangents else { return rows };
+    tangents.sources.iter().flat_map(|source| &rows[*source as usize * width..][..width]).copied().collect()
 }
 
 /// Components that `source` lacks are `padding`.

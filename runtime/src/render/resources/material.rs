@@ -1,23 +1,24 @@
 //! Materials on the GPU: bind group 1.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use glam::{DVec4, Vec4};
-use wgpu::{BindingResource, BufferUsages};
+use wgpu::BufferUsages;
 
-use super::Layouts;
+use super::texture_set::TextureSet;
 use super::textures::ModelTextures;
 use crate::asset::{Factor, Material, Slot, TextureTransform, TextureUse};
-use crate::render::gpu::Context;
-use crate::render::variant::{MaterialVariant, SampledTexture};
-
-pub(super) const DRAWN_SLOTS: [Slot; 5] =
-    [Slot::BaseColor, Slot::MetallicRoughness, Slot::Normal, Slot::Occlusion, Slot::Emissive];
+use crate::render::context::Context;
+use crate::render::variant::MaterialVariant;
 
 /// The textures of a material that its shader reads.
 pub(super) fn drawn_textures(material: &Material) -> impl Iterator<Item = &TextureUse> {
-    let slots = if material.is_unlit { &[Slot::BaseColor][..] } else { &DRAWN_SLOTS };
-    material.textures.iter().filter(|texture| slots.contains(&texture.slot))
+    material.textures.iter().filter(|texture| match texture.slot {
+        slot if material.is_unlit => slot == Slot::BaseColor,
+        // These are only the fallback of KHR_materials_pbrSpecularGlossiness.
+        Slot::BaseColor | Slot::MetallicRoughness => !material.defines(Factor::Diffuse),
+        _ => true,
+    })
 }
 
 /// Every factor, then two rows of a UV transform for each texture.
@@ -25,37 +26,33 @@ type Uniform = [Vec4; Factor::ALL.len() + 2 * Slot::ALL.len()];
 
 pub(in crate::render) struct GpuMaterial {
     pub variant: MaterialVariant,
-    pub is_double_sided: bool,
     pub bindings: wgpu::BindGroup,
+    textures: Arc<TextureSet>,
     buffer: wgpu::Buffer,
     /// What the buffer holds.
     uploaded: Mutex<Uniform>,
 }
 
 impl GpuMaterial {
-    pub(super) fn new(context: &Context, layouts: &Layouts, material: &Material, textures: &ModelTextures) -> Self {
+    pub(super) fn new(context: &Context, material: &Material, textures: &ModelTextures) -> Self {
         // Leaving out a texture that failed to load makes it white, or for normals flat.
         let loaded: Vec<_> = drawn_textures(material).filter_map(|usage| Some((usage, textures.get(usage)?))).collect();
-        let sampled = loaded.iter().map(|(usage, _)| SampledTexture {
-            slot: usage.slot,
-            uv_set: usage.uv_set,
-            is_transformed: usage.transform.is_some(),
-        });
-        let variant = MaterialVariant {
-            textures: sampled.collect(),
-            alpha_mode: material.alpha_mode,
-            is_unlit: material.is_unlit,
-        };
+        Self::with_textures(context, material, Arc::new(TextureSet::new(context, &loaded)))
+    }
 
+    /// One with the same textures and numbers of its own.
+    pub(super) fn copy(&self, context: &Context, material: &Material) -> Self {
+        Self::with_textures(context, material, self.textures.clone())
+    }
+
+    fn with_textures(context: &Context, material: &Material, textures: Arc<TextureSet>) -> Self {
+        let variant = MaterialVariant::new(material, textures.sampled.clone(), textures.shape());
         let uniform = pack(material, &variant);
         let buffer =
             context.buffer("material", BufferUsages::UNIFORM | BufferUsages::COPY_DST, bytemuck::cast_slice(&uniform));
-        let pairs = loaded
-            .iter()
-            .flat_map(|(_, (view, sampler))| [BindingResource::TextureView(view), BindingResource::Sampler(sampler)]);
-        let bindings =
-            context.bind(&layouts.materials[loaded.len()], [buffer.as_entire_binding()].into_iter().chain(pairs));
-        Self { variant, is_double_sided: material.is_double_sided, bindings, buffer, uploaded: Mutex::new(uniform) }
+        let resources = [buffer.as_entire_binding()].into_iter().chain(textures.resources());
+        let bindings = context.bind(&variant.bindings.layout(context), resources);
+        Self { variant, bindings, textures, buffer, uploaded: Mutex::new(uniform) }
     }
 
     pub(super) fn update(&self, context: &Context, encoder: &mut wgpu::CommandEncoder, material: &Material) {
@@ -76,16 +73,13 @@ fn pack(material: &Material, variant: &MaterialVariant) -> Uniform {
     let mut uniform: Uniform = bytemuck::Zeroable::zeroed();
     for (packed, vector) in uniform.iter_mut().zip(factors.chain(transforms)) {
         // A NaN from a graph would spread to every pixel that blends or blurs with this one.
-        *packed = Vec4::select(vector.as_vec4().is_nan_mask(), Vec4::ZERO, vector.as_vec4());
+        *packed = Vec4::from(
+            vector.to_array().map(|number| if number.is_nan() { 0.0 } else { number.clamp(-1e30, 1e30) as f32 }),
+        );
     }
     uniform
 }
 
-/// Scale, then rotation, then offset. With v pointing down, this turns the UVs counter-clockwise.
-fn rows(TextureTransform { offset, rotation, scale }: TextureTransform) -> [DVec4; 2] {
-    let (sine, cosine) = rotation.sin_cos();
-    [
-        DVec4::new(cosine * scale.x, sine * scale.y, offset.x, 0.0),
-        DVec4::new(-sine * scale.x, cosine * scale.y, offset.y, 0.0),
-    ]
+fn rows(transform: TextureTransform) -> [DVec4; 2] {
+    [0, 1].map(|row| transform.matrix().row(row).extend(transform.offset[row]).extend(0.0))
 }

@@ -2,34 +2,26 @@
 
 mod geometry;
 mod material;
+mod meshes;
+mod tangents;
+mod texture_set;
 mod textures;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use wgpu::ShaderStages;
-
-pub(super) use geometry::{GpuPrimitive, VertexLayout, components};
+pub(super) use geometry::{GpuPrimitive, VertexLayout, components, deformation_layout};
 pub(super) use material::GpuMaterial;
 
-use self::geometry::GpuVertices;
-use self::textures::{ModelTextures, TextureLoader};
+use self::textures::TextureLoader;
+use super::context::Context;
 use super::fill;
-use super::gpu::{Context, binding};
 use crate::asset::{Material, Model};
 use crate::error::Diagnostic;
 use crate::scene::{Instance, InstanceRef, Scene};
 
-/// The layouts of bind groups 1 and 2.
-#[derive(Clone)]
-pub(super) struct Layouts {
-    /// By the number of textures.
-    pub materials: Vec<wgpu::BindGroupLayout>,
-    pub deformation: wgpu::BindGroupLayout,
-}
-
+#[derive(Default)]
 pub(super) struct Resources {
-    layouts: Layouts,
     loader: TextureLoader,
     /// By the model's address, which its entry keeps from being reused.
     models: HashMap<usize, GpuModel>,
@@ -40,7 +32,6 @@ pub(super) struct GpuModel {
     model: Arc<Model>,
     /// By mesh and primitive; `None` where there is nothing to draw.
     pub meshes: Vec<Vec<Option<Arc<GpuPrimitive>>>>,
-    textures: ModelTextures,
     /// The file's materials, and then the default one.
     materials: Vec<Arc<GpuMaterial>>,
     /// The materials that an instance has written to.
@@ -50,22 +41,6 @@ pub(super) struct GpuModel {
 }
 
 impl Resources {
-    pub fn new(context: &Context) -> Self {
-        let material = |textures: usize| {
-            let bindings = [binding::UNIFORM].into_iter().chain([binding::TEXTURE, binding::SAMPLER].repeat(textures));
-            context.layout("material", bindings.map(|ty| (ShaderStages::FRAGMENT, ty)))
-        };
-        let layouts = Layouts {
-            materials: (0..=material::DRAWN_SLOTS.len()).map(material).collect(),
-            deformation: context.layout("deformation", [(ShaderStages::VERTEX, binding::STORAGE)]),
-        };
-        Self { layouts, loader: TextureLoader::default(), models: HashMap::new(), warnings: Vec::new() }
-    }
-
-    pub fn layouts(&self) -> Layouts {
-        self.layouts.clone()
-    }
-
     pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
         self.warnings.drain(..)
     }
@@ -85,10 +60,10 @@ impl Resources {
         encoder: &mut wgpu::CommandEncoder,
         instance: InstanceRef,
     ) -> &GpuModel {
-        let Self { layouts, loader, models, warnings } = self;
+        let Self { loader, models, warnings } = self;
         let upload = || {
             let mut problems = Vec::new();
-            let uploaded = GpuModel::new(context, &instance.model, layouts, loader, &mut problems);
+            let uploaded = GpuModel::new(context, &instance.model, loader, &mut problems);
             warnings.extend(problems.into_iter().map(|problem| (instance.id, problem)));
             uploaded
         };
@@ -99,7 +74,7 @@ impl Resources {
 
         for (index, (material, authored)) in instance.materials.iter().zip(&gpu.model.materials).enumerate() {
             if !Arc::ptr_eq(material, authored) {
-                let create = || Arc::new(GpuMaterial::new(context, layouts, material, &gpu.textures));
+                let create = || Arc::new(gpu.materials[index].copy(context, material));
                 gpu.changed_materials
                     .entry((instance.id, index))
                     .or_insert_with(create)
@@ -114,46 +89,15 @@ impl Resources {
 }
 
 impl GpuModel {
-    fn new(
-        context: &Context,
-        model: &Arc<Model>,
-        layouts: &Layouts,
-        loader: &mut TextureLoader,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Self {
+    fn new(context: &Context, model: &Arc<Model>, loader: &mut TextureLoader, warnings: &mut Vec<Diagnostic>) -> Self {
         let textures = loader.load(context, model, warnings);
         let default = Material::default();
         let materials = model.materials.iter().map(|material| &**material).chain([&default]);
-        let materials =
-            materials.map(|material| Arc::new(GpuMaterial::new(context, layouts, material, &textures))).collect();
+        let materials = materials.map(|material| Arc::new(GpuMaterial::new(context, material, &textures))).collect();
 
-        let vertex_sets: Vec<_> = model
-            .vertex_sets
-            .iter()
-            .map(|vertices| GpuVertices::new(context, layouts, vertices).map(Arc::new))
-            .collect();
-        let upload_mesh = |(mesh_index, mesh): (usize, &crate::asset::Mesh)| {
-            let upload = |(index, primitive): (usize, &crate::asset::Primitive)| {
-                let set = primitive.vertices?;
-                let indices = primitive.index_list(&model.vertex_sets[set]);
-                indices.first()?;
-                let uploaded =
-                    vertex_sets[set].clone().and_then(|vertices| GpuPrimitive::new(context, vertices, &indices));
-                let pointer = format!("/meshes/{mesh_index}/primitives/{index}");
-                warnings.extend(
-                    uploaded
-                        .is_none()
-                        .then(|| Diagnostic::new(pointer, "is too large for the GPU's buffers, so it is not drawn")),
-                );
-                uploaded.map(Arc::new)
-            };
-            mesh.primitives.iter().enumerate().map(upload).collect()
-        };
-        let meshes = model.meshes.iter().enumerate().map(upload_mesh).collect();
         Self {
             model: model.clone(),
-            meshes,
-            textures,
+            meshes: meshes::upload(context, model, warnings),
             materials,
             changed_materials: HashMap::new(),
             key_illuminances: HashMap::new(),

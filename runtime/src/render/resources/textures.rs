@@ -1,17 +1,16 @@
 //! Decodes a model's images, in parallel, and uploads them with mipmaps.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::io::Cursor;
 
-use image::{DynamicImage, ImageReader, RgbaImage};
 use rayon::prelude::*;
 use wgpu::TextureFormat;
 
 use super::material::drawn_textures;
-use crate::asset::{Filter, Model, Sampling, TextureUse, Wrap};
+use crate::asset::{self, Model, Primitive, Sampling, TextureUse, Wrap};
 use crate::error::Diagnostic;
-use crate::render::gpu::{Context, texture_descriptor};
-use crate::render::mipmaps::Mipmapper;
+use crate::render::context::{Context, texture_descriptor, with_mips};
+use crate::render::filter::Filter;
+use crate::render::images::{self, Texels};
 
 /// A texture's index, and whether it is read as sRGB.
 type TextureKey = (usize, bool);
@@ -27,7 +26,6 @@ impl ModelTextures {
 
 #[derive(Default)]
 pub(super) struct TextureLoader {
-    mipmapper: Mipmapper,
     samplers: HashMap<Sampling, wgpu::Sampler>,
 }
 
@@ -35,7 +33,7 @@ impl TextureLoader {
     /// Loads the textures that the model's primitives are drawn with, and no others.
     pub fn load(&mut self, context: &Context, model: &Model, warnings: &mut Vec<Diagnostic>) -> ModelTextures {
         let materials: BTreeSet<usize> =
-            model.meshes.iter().flat_map(|mesh| &mesh.primitives).filter_map(|primitive| primitive.material).collect();
+            model.meshes.iter().flat_map(|mesh| &mesh.primitives).flat_map(Primitive::materials).collect();
         let usages = materials.into_iter().flat_map(|material| drawn_textures(&model.materials[material]));
         let mut missing: BTreeSet<TextureKey> = usages.map(|usage| (usage.texture, usage.slot.is_srgb())).collect();
 
@@ -52,14 +50,13 @@ impl TextureLoader {
             // A few at a time, so that only those few are in memory at once.
             let users: Vec<_> = users.into_iter().collect();
             for group in users.chunks(rayon::current_num_threads() * 2) {
-                let max_side = context.device.limits().max_texture_dimension_2d;
-                let decode =
-                    |(image, _): &(usize, _)| model.images[*image].bytes.as_ref().map(|bytes| decode(bytes, max_side));
+                let decode = |(image, _): &(usize, _)| {
+                    model.images[*image].bytes.as_ref().map(|bytes| images::decode_for(&context.device, bytes))
+                };
                 for ((image, keys), decoded) in group.iter().zip(group.par_iter().map(decode).collect::<Vec<_>>()) {
                     match decoded {
                         Some(Ok(pixels)) => self.upload(context, model, &pixels, keys, &mut textures),
-                        Some(Err(error)) => warnings
-                            .push(Diagnostic::new(format!("/images/{image}"), format!("cannot be decoded: {error}"))),
+                        Some(Err(error)) => warnings.push(images::warning(*image, &error)),
                         // Loading has already warned that it is missing.
                         None => {}
                     }
@@ -74,69 +71,81 @@ impl TextureLoader {
         &mut self,
         context: &Context,
         model: &Model,
-        pixels: &RgbaImage,
+        pixels: &Texels,
         users: &[TextureKey],
         textures: &mut ModelTextures,
     ) {
-        let mut encoder = context.device.create_command_encoder(&Default::default());
         let mut views = [None, None];
         for &(texture, is_srgb) in users {
-            let view = views[usize::from(is_srgb)].get_or_insert_with(|| {
-                let format = if is_srgb { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm };
-                let plain = texture_descriptor("image", pixels.dimensions().into(), format);
-                let view = context.texture(&wgpu::TextureDescriptor {
-                    mip_level_count: plain.size.max_mips(plain.dimension),
-                    ..plain
-                });
-                context.write_texture(view.texture(), pixels);
-                self.mipmapper.fill(context, &mut encoder, view.texture());
-                view
-            });
+            let view = views[usize::from(is_srgb)].get_or_insert_with(|| create(context, pixels, is_srgb));
             let sampling = model.textures[texture].sampling;
-            let sampler =
-                self.samplers.entry(sampling).or_insert_with(|| context.device.create_sampler(&describe(sampling)));
+            let sampler = self
+                .samplers
+                .entry(sampling)
+                .or_insert_with(|| context.device.create_sampler(&describe(sampling, &context.device)));
             textures.0.insert((texture, is_srgb), (view.clone(), sampler.clone()));
         }
-        context.queue.submit([encoder.finish()]);
     }
 }
 
-/// The format comes from the bytes, since files get `mimeType` wrong.
-fn decode(bytes: &[u8], max_side: u32) -> Result<RgbaImage, image::ImageError> {
-    // Room for 16384 × 16384 at 16 bits a channel.
-    const MAX_DECODED_BYTES: u64 = 2 << 30;
-    let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
-    let mut limits = image::Limits::default();
-    limits.max_alloc = Some(MAX_DECODED_BYTES);
-    reader.limits(limits);
-    let image: DynamicImage = reader.decode()?;
-    if image.width().min(image.height()) == 0 {
-        return Err(std::io::Error::other("it has no pixels").into());
+fn create(context: &Context, texels: &Texels, is_srgb: bool) -> wgpu::TextureView {
+    let describe = |size, format: TextureFormat| {
+        texture_descriptor("image", size, if is_srgb { format.add_srgb_suffix() } else { format })
+    };
+    match texels {
+        Texels::Plain(pixels) => {
+            let view = context.texture(&with_mips(describe(pixels.dimensions().into(), TextureFormat::Rgba8Unorm)));
+            context.write_texture(view.texture(), pixels);
+            let mut encoder = context.device.create_command_encoder(&Default::default());
+            Filter::new(gltf_runtime_shaders::MIPMAP, &[]).fill_mips(context, &mut encoder, view.texture());
+            context.queue.submit([encoder.finish()]);
+            view
+        }
+        #[cfg(feature = "basisu")]
+        Texels::Compressed { format, size, mips } => {
+            let descriptor = wgpu::TextureDescriptor {
+                mip_level_count: mips.len() as u32,
+                usage: wgpu::TextureUsages::TEXTURE_BINDING,
+                ..describe(*size, *format)
+            };
+            let order = wgpu::util::TextureDataOrder::LayerMajor;
+            wgpu::util::DeviceExt::create_texture_with_data(
+                &context.device,
+                &context.queue,
+                &descriptor,
+                order,
+                &mips.concat(),
+            )
+            .create_view(&Default::default())
+        }
     }
-    let fits = image.width().max(image.height()) <= max_side;
-    Ok(if fits { image } else { image.resize(max_side, max_side, image::imageops::FilterType::Triangle) }.into_rgba8())
 }
 
-fn describe(sampling: Sampling) -> wgpu::SamplerDescriptor<'static> {
-    let filter = |filter| if filter == Filter::Linear { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
+/// Anisotropic filtering is next to free on a GPU, but not on a CPU.
+fn describe(sampling: Sampling, device: &wgpu::Device) -> wgpu::SamplerDescriptor<'static> {
+    let filter =
+        |filter| if filter == asset::Filter::Linear { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
     let [address_mode_u, address_mode_v] = sampling.wrap.map(|wrap| match wrap {
         Wrap::Repeat => wgpu::AddressMode::Repeat,
         Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
         Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
     });
+    let is_trilinear = Sampling { wrap: sampling.wrap, ..Sampling::default() } == sampling;
+    let is_software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
     let defaults = wgpu::SamplerDescriptor::default();
     wgpu::SamplerDescriptor {
         address_mode_u,
         address_mode_v,
         mag_filter: filter(sampling.magnify),
         min_filter: filter(sampling.minify),
-        mipmap_filter: if sampling.mipmaps == Some(Filter::Linear) {
+        mipmap_filter: if sampling.mipmaps == Some(asset::Filter::Linear) {
             wgpu::MipmapFilterMode::Linear
         } else {
             wgpu::MipmapFilterMode::Nearest
         },
         // Vulkan's recipe for no mipmaps. A clamp of 0 would always choose the magnification filter.
         lod_max_clamp: if sampling.mipmaps.is_some() { defaults.lod_max_clamp } else { 0.25 },
+        anisotropy_clamp: if is_trilinear && !is_software { 8 } else { 1 },
         ..defaults
     }
 }

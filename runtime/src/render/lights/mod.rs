@@ -1,27 +1,35 @@
 //! The punctual lights of a frame.
 
+mod clusters;
+
 use glam::{DAffine3, DVec3, Vec3};
 
+pub(super) use clusters::Clusters;
+
 use super::camera::Camera;
-use crate::asset::{Light, LightKind};
+use crate::asset::{Bounds, Light, LightKind};
 use crate::scene::Scene;
 
 /// `Light` in frame.wgsl.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(super) struct PlacedLight {
-    position: Vec3,
+    /// Relative to the camera.
+    pub position: Vec3,
     inverse_range_squared: f32,
-    color: Vec3,
+    pub color: Vec3,
     is_local: f32,
-    direction: Vec3,
+    pub direction: Vec3,
     cone_scale: f32,
     cone_offset: f32,
-    padding: [f32; 3],
+    pub first_shadow: u32,
+    pub shadow_count: u32,
+    padding: u32,
 }
 
 pub(super) const LUMINANCE_WEIGHTS: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
+/// The lights that may reach what is in view: the directional ones, and then the rest, each strongest first.
 pub(super) fn gather(scene: &Scene, camera: &Camera) -> Vec<PlacedLight> {
     let placed = scene.instances().flat_map(|instance| {
         let visible = instance
@@ -38,7 +46,18 @@ pub(super) fn gather(scene: &Scene, camera: &Camera) -> Vec<PlacedLight> {
             )
         })
     });
-    placed.collect()
+    let is_in_view = |light: &PlacedLight| {
+        let center = camera.position + light.position.as_dvec3();
+        light.range().is_none_or(|range| camera.frustum.meets(&Bounds { min: center - range, max: center + range }))
+    };
+    let mut lights: Vec<_> = placed.filter(is_in_view).collect();
+    lights.sort_by(|a, b| a.is_local().cmp(&b.is_local()).then(b.strength().total_cmp(&a.strength())));
+    lights
+}
+
+/// How many lights there are, lit or not. Pipelines follow this, so that a switch does not make new ones.
+pub(super) fn count(scene: &Scene) -> usize {
+    scene.instances().map(|instance| instance.members.lights.len()).sum()
 }
 
 impl PlacedLight {
@@ -56,16 +75,37 @@ impl PlacedLight {
             direction: -matrix.z_axis.normalize_or(DVec3::Z).as_vec3(),
             cone_scale: cone_scale as f32,
             cone_offset: cone_offset as f32,
-            padding: [0.0; 3],
+            first_shadow: 0,
+            shadow_count: 0,
+            padding: 0,
         };
         let is_finite = bytemuck::cast_slice::<_, f32>(&[placed]).iter().all(|number| number.is_finite());
         (is_finite && placed.color != Vec3::ZERO).then_some(placed)
     }
 
+    pub fn is_local(&self) -> bool {
+        self.is_local != 0.0
+    }
+
+    pub fn range(&self) -> Option<f64> {
+        (self.is_local() && self.inverse_range_squared > 0.0).then(|| f64::from(self.inverse_range_squared).powf(-0.5))
+    }
+
+    /// The cosine of the angle from a spot's axis at which its light ends.
+    pub fn cone_cosine(&self) -> Option<f64> {
+        (self.cone_scale > 0.0).then(|| f64::from(-self.cone_offset / self.cone_scale))
+    }
+
+    /// About the lux that it would give the camera, with no cone or range.
+    fn strength(&self) -> f32 {
+        self.color.dot(LUMINANCE_WEIGHTS)
+            / if self.is_local() { self.position.length_squared().max(1e-12) } else { 1.0 }
+    }
+
     /// Lux on a surface that faces the light, as lights.wgsl has it.
     pub fn illuminance_at(&self, point: Vec3) -> f64 {
         let strength = f64::from(self.color.dot(LUMINANCE_WEIGHTS));
-        if self.is_local == 0.0 {
+        if !self.is_local() {
             return strength;
         }
         let offset = point - self.position;

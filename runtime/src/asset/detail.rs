@@ -1,0 +1,61 @@
+//! MSFT_lod on nodes.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Hierarchy;
+use crate::document::{Object, Report};
+use crate::error::Checked;
+
+/// Where a file does not say, the finest level gives way below this share of the picture.
+const FIRST_COVERAGE: f64 = 0.04;
+
+/// A node's coarser stand-ins. Level 0 is the node itself.
+pub(crate) struct Levels {
+    /// The roots of levels 1 and up.
+    pub coarser: Vec<usize>,
+    /// The share of the picture's area down to which each level is drawn.
+    least_coverages: Vec<f64>,
+}
+
+impl Levels {
+    /// `None` where the node is too small to be drawn at all.
+    pub fn level_for(&self, coverage: f64) -> Option<usize> {
+        self.least_coverages.iter().position(|least| coverage >= *least)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Details {
+    /// By the node of the finest level.
+    pub levels: BTreeMap<usize, Levels>,
+    stand_ins: BTreeSet<usize>,
+}
+
+impl Details {
+    pub(super) fn read(nodes: &[Object], hierarchy: &Hierarchy, report: &mut Report) -> Checked<Self> {
+        let mut details = Self::default();
+        for (index, node) in nodes.iter().enumerate() {
+            let Some(extension) = node.extension("MSFT_lod")? else { continue };
+            let coarser = extension.indices("ids", nodes.len())?;
+            if let Some(id) =
+                coarser.iter().find(|id| hierarchy.contains(**id, index) || hierarchy.contains(index, **id))
+            {
+                report.tolerate(extension.error("ids", format!("node {id} holds this node, or is held by it")))?;
+                continue;
+            }
+            let authored: Vec<f64> = node.extra("MSFT_screencoverage").unwrap_or_default();
+            let least = |level: usize| {
+                let usual = if level < coarser.len() { FIRST_COVERAGE / 4f64.powi(level as i32) } else { 0.0 };
+                authored.get(level).copied().unwrap_or(usual)
+            };
+            details.stand_ins.extend(&coarser);
+            details.levels.insert(index, Levels { least_coverages: (0..=coarser.len()).map(least).collect(), coarser });
+        }
+        Ok(details)
+    }
+
+    /// Whether a node is a coarser level of another, and so no part of a scene by itself.
+    pub fn is_stand_in(&self, node: usize) -> bool {
+        self.stand_ins.contains(&node)
+    }
+}

@@ -1,0 +1,67 @@
+//! KHR_draco_mesh_compression.
+
+use std::sync::Arc;
+
+use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointAttribute, PointIndex};
+
+use super::accessor::{Accessor, Accessors, Component};
+use super::views::View;
+use crate::document::Object;
+use crate::error::Checked;
+
+/// Exporters miscount, since Draco splits and merges vertices. A stream may hold this many times what its
+/// accessors declare, and no more, so that a damaged count cannot take memory.
+const MISCOUNT: usize = 4;
+
+/// Fills the accessors of a primitive's attributes from its stream, and returns its triangles' indices.
+pub(super) fn unpack(
+    primitive: &Object,
+    packed: &Object,
+    views: &[View],
+    accessors: &mut Accessors,
+) -> Checked<Option<Arc<Accessor>>> {
+    let (semantics, ids) = (primitive.required_object("attributes")?, packed.required_object("attributes")?);
+    let encoded = &views[packed.required_index("bufferView", views.len())?].bytes;
+    let points = accessors.require(&semantics, "POSITION", &[3])?.count;
+    let corners = accessors.get(primitive, "indices", &[1])?.map_or(points, |indices| indices.count);
+    let most = (points.max(corners) as u64 + 64) * MISCOUNT as u64;
+    // A point has room for a dozen attributes of four floats.
+    let limits = DecodeLimits::default().with_max_points(most).with_max_faces(most).with_max_decoded_bytes(most * 192);
+
+    let mut mesh = Mesh::new();
+    MeshDecoder::new()
+        .decode(&mut DecoderBuffer::new(encoded).with_limits(limits), &mut mesh)
+        .map_err(|error| packed.fault(format!("the compressed data is damaged: {error}")))?;
+
+    for semantic in ids.keys().filter(|semantic| semantics.has(semantic)) {
+        let id = u32::try_from(ids.required::<usize>(semantic)?).ok();
+        let attribute = id.and_then(|id| mesh.attribute_by_unique_id(id));
+        let (component, width, bytes) = attribute
+            .and_then(|attribute| elements(attribute, mesh.num_points()))
+            .ok_or_else(|| ids.error(semantic, "the compressed data has no such attribute that glTF allows"))?;
+        accessors.replace(&semantics, semantic, Accessor::packed(bytes.into(), component, width))?;
+    }
+    let indices: Vec<u8> = mesh.faces().iter().flatten().flat_map(|point| point.0.to_le_bytes()).collect();
+    Ok((!indices.is_empty()).then(|| Arc::new(Accessor::packed(indices.into(), Component::U32, 1))))
+}
+
+/// Each point's element in turn. Draco stores equal ones once.
+fn elements(attribute: &PointAttribute, points: usize) -> Option<(Component, usize, Vec<u8>)> {
+    let component = match attribute.data_type() {
+        DataType::Int8 => Component::I8,
+        DataType::Uint8 => Component::U8,
+        DataType::Int16 => Component::I16,
+        DataType::Uint16 => Component::U16,
+        DataType::Uint32 => Component::U32,
+        DataType::Float32 => Component::F32,
+        _ => return None,
+    };
+    let width = Some(usize::from(attribute.num_components())).filter(|width| *width > 0)?;
+    let (stored, stride) = (attribute.buffer().data(), usize::try_from(attribute.byte_stride()).ok()?);
+    let mut bytes = Vec::new();
+    for point in 0..u32::try_from(points).ok()? {
+        let start = stride.checked_mul(attribute.mapped_index(PointIndex(point)).0 as usize)?;
+        bytes.extend_from_slice(stored.get(start..)?.get(..width * component.size())?);
+    }
+    Some((component, width, bytes))
+}

@@ -1,0 +1,80 @@
+//! Buffer views, and the limit on what is decoded from them.
+
+use bytes::Bytes;
+
+use crate::document::{Document, Object, Sources};
+use crate::error::Checked;
+use crate::limits::Limits;
+
+pub(super) struct View {
+    pub bytes: Bytes,
+    pub stride: Option<usize>,
+}
+
+#[cfg_attr(not(feature = "meshopt"), expect(unused_variables))]
+pub(super) fn read_all(document: &Document, sources: &mut Sources, allowance: &mut Allowance) -> Checked<Vec<View>> {
+    let root = document.root();
+    let views = root.objects("bufferViews")?;
+    let stores =
+        views.iter().map(|view| Ok(meshopt_part(view)?.unwrap_or(view.clone()))).collect::<Checked<Vec<_>>>()?;
+
+    // A buffer that only stands in for compressed views may have no data at all.
+    let mut is_fallback = vec![false; root.objects("buffers")?.len()];
+    for (objects, verdict) in [(&views, true), (&stores, false)] {
+        for object in objects {
+            let buffer = object.required_index("buffer", is_fallback.len())?;
+            is_fallback[buffer] = verdict;
+        }
+    }
+    let buffers = document.buffers(sources, |index| !is_fallback[index])?;
+
+    let read = |view: &Object| {
+        let bytes = match meshopt_part(view)? {
+            #[cfg(feature = "meshopt")]
+            Some(packed) => super::meshopt::decode(&packed, &buffers, allowance)?,
+            _ => slice(view, &buffers)?,
+        };
+        // Early exporters wrote a stride of 0 for tightly packed data.
+        Ok(View { bytes, stride: view.optional("byteStride")?.filter(|stride| *stride > 0) })
+    };
+    views.iter().map(read).collect()
+}
+
+fn meshopt_part<'a>(view: &Object<'a>) -> Checked<Option<Object<'a>>> {
+    let part = view.extension("KHR_meshopt_compression")?.or(view.extension("EXT_meshopt_compression")?);
+    Ok(part.filter(|_| cfg!(feature = "meshopt")))
+}
+
+/// The bytes that an object names by `buffer`, `byteOffset` and `byteLength`.
+pub(super) fn slice(view: &Object, buffers: &[Bytes]) -> Checked<Bytes> {
+    let buffer = &buffers[view.required_index("buffer", buffers.len())?];
+    let start: usize = view.or("byteOffset", 0)?;
+    let end = start.saturating_add(view.required("byteLength")?);
+    if end > buffer.len() {
+        return Err(view.error("byteLength", format!("the view ends at byte {end} of a buffer of {}", buffer.len())));
+    }
+    Ok(buffer.slice(start..end))
+}
+
+/// How much of the limit on decoded bytes has been claimed.
+pub(super) struct Allowance {
+    claimed: u64,
+    limit: u64,
+}
+
+impl Allowance {
+    pub fn new(limits: &Limits) -> Self {
+        Self { claimed: 0, limit: limits.decoded_bytes }
+    }
+
+    /// Counts bytes that will be decoded, before any memory is taken.
+    pub fn claim(&mut self, user: &Object, key: &str, bytes: usize) -> Checked<()> {
+        self.claimed = self.claimed.saturating_add(bytes as u64);
+        if self.claimed > self.limit {
+            return Err(
+                user.error(key, format!("the decoded data would exceed the limit decoded_bytes of {}", self.limit))
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+//! Chooses levels of detail by how much of the picture a node fills.
+
+use std::f64::consts::PI;
+
+use glam::DAffine3;
+
+use super::camera::Camera;
+use crate::asset::Bounds;
+use crate::scene::{InstanceRef, Pose};
+
+/// Visits each node whose mesh is to be drawn. One that stands in for a finer node comes with the matrix that
+/// takes it there.
+pub(super) fn for_each_mesh(instance: InstanceRef, camera: &Camera, mut visit: impl FnMut(usize, Option<DAffine3>)) {
+    let (model, hierarchy) = (&instance.model, &instance.model.hierarchy);
+    let meshes_under =
+        |root| hierarchy.order()[hierarchy.span(root)].iter().copied().filter(|node| model.nodes[*node].mesh.is_some());
+    let (mut replaced, mut pose) = (Vec::new(), Pose::default());
+    for &node in &instance.members.detailed {
+        if replaced.last().is_some_and(|root| hierarchy.contains(*root, node)) {
+            continue;
+        }
+        let posed =
+            meshes_under(node).filter_map(|mesh| pose.capture(instance, mesh).map(|_| pose.mesh_bounds(model, mesh)));
+        let levels = &model.details.levels[&node];
+        let level = levels.level_for(coverage(&posed.fold(Bounds::EMPTY, Bounds::union), camera));
+        if level == Some(0) {
+            continue;
+        }
+        replaced.push(node);
+        if let Some(stand_in) = level.map(|level| levels.coarser[level - 1])
+            && let Some(correction) = correction(instance, node, stand_in)
+        {
+            meshes_under(stand_in).for_each(|mesh| visit(mesh, Some(correction)));
+        }
+    }
+
+    // Both lists are in depth-first order.
+    let mut replaced = replaced.into_iter().map(|root| hierarchy.span(root)).peekable();
+    for &node in &instance.members.meshes {
+        while replaced.next_if(|span| span.end <= hierarchy.span(node).start).is_some() {}
+        if !replaced.peek().is_some_and(|span| span.contains(&hierarchy.span(node).start)) {
+            visit(node, None);
+        }
+    }
+}
+
+/// The share of the picture's area that the ball around a box would fill, if it stood straight ahead.
+fn coverage(bounds: &Bounds, camera: &Camera) -> f64 {
+    let area = 4.0 * camera.extent_at(bounds.center().distance(camera.position)).element_product();
+    if bounds.is_proper() { PI * bounds.radius().powi(2) / area } else { f64::INFINITY }
+}
+
+/// A stand-in takes the finer node's place under its parent, and follows it as it moves. `None` if that is hidden.
+fn correction(instance: InstanceRef, finest: usize, stand_in: usize) -> Option<DAffine3> {
+    instance.inherited_flags(finest).filter(|flags| flags.visible)?;
+    let (data, parent) = (&instance.model.nodes[finest], instance.model.hierarchy.parent(stand_in));
+    let own_parent = parent.map_or(Some(instance.placement()), |parent| instance.world_matrix(parent))?;
+    Some(instance.world_matrix(finest)? * data.local_matrix(&data.rest).inverse() * own_parent.inverse())
+}

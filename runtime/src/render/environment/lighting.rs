@@ -1,0 +1,182 @@
+//! Chooses a frame's environment, and sets its level.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::sync::Arc;
+
+use glam::{DMat3, DVec3, Vec4};
+
+use super::recipe::{Owner, Recipe};
+use super::{Source, prefilter};
+use crate::asset::{ImageLight, Sky, SkyLook};
+use crate::error::Diagnostic;
+use crate::render::context::Context;
+use crate::render::lights::{LUMINANCE_WEIGHTS, PlacedLight};
+use crate::render::{Settings, fill};
+use crate::scene::{Instance, InstanceRef, Scene};
+
+/// The environment as a frame uses it. Most of this goes to `Frame` in frame.wgsl.
+#[derive(Clone)]
+pub(in crate::render) struct Ambience {
+    pub sky: wgpu::TextureView,
+    /// Blurred more in each mip, for rougher surfaces.
+    pub reflections: wgpu::TextureView,
+    /// The cd/m² that 1 stands for in the textures and the harmonics. They average 1, so that they fit in f16.
+    pub luminance: f64,
+    pub harmonics: [Vec4; 9],
+    pub reflection_mix: Vec4,
+    pub to_environment: DMat3,
+    /// `Suns` in sky.wgsl.
+    pub suns: Vec4,
+    /// Whether it is a sky that a file means to be seen.
+    pub is_own_sky: bool,
+    /// The lux that the meter counts for it.
+    pub metered: f64,
+    /// What the scene is expected to get, in lux. It scales with the lights, so metering does too.
+    pub reference: f64,
+}
+
+#[derive(Default)]
+pub(in crate::render) struct Lighting {
+    /// The last one that was made, at its own level.
+    baked: Option<(Recipe, Ambience)>,
+    warnings: Vec<(Instance, Diagnostic)>,
+}
+
+impl Lighting {
+    pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
+        self.warnings.drain(..)
+    }
+
+    /// `key` is the authored level of the scene's lights, in lux.
+    pub fn ambience(
+        &mut self,
+        context: &Context,
+        settings: &Settings,
+        scene: &Scene,
+        lights: &[PlacedLight],
+        key: Option<f64>,
+    ) -> Ambience {
+        let mut instances = scene.instances().filter(|_| settings.environment.0 == Source::Auto);
+        let own = instances.find_map(|instance| self.own(context, instance, lights, key));
+        let mut ambience = own.unwrap_or_else(|| {
+            let mut chosen = self.bake(context, Recipe::Chosen(settings.environment.clone()), None);
+            if matches!(settings.environment.0, Source::Auto | Source::Studio) {
+                chosen.luminance = fill::studio_luminance(key);
+            }
+            chosen.metered = chosen.illuminance();
+            chosen
+        });
+        let intensity = settings.environment_intensity.max(0.0);
+        (ambience.luminance, ambience.metered) = (ambience.luminance * intensity, ambience.metered * intensity);
+        ambience.reference = Some(key.unwrap_or(0.0) + ambience.metered).filter(|lux| *lux > 0.0).unwrap_or(PI);
+        ambience
+    }
+
+    fn own(
+        &mut self,
+        context: &Context,
+        instance: InstanceRef,
+        lights: &[PlacedLight],
+        key: Option<f64>,
+    ) -> Option<Ambience> {
+        let (surroundings, owner) = (&instance.surroundings, || Owner(Arc::downgrade(&instance.model)));
+        if let Some(light) = surroundings.image_light(instance.scene) {
+            return Some(
+                self.bake(context, Recipe::ImageLight(owner(), light.faces), Some(instance.id)).of_image_light(light),
+            );
+        }
+        let sky = surroundings.sky(instance.scene)?;
+        let sun = lights.first().filter(|light| !light.is_local() && matches!(sky.look, SkyLook::Physical(_)));
+        // In steps of about a sun's width, so that a slow day does not bake its sky in every frame.
+        let toward_sun =
+            sun.map_or(DVec3::new(0.3, 0.8, 0.5), |sun| (sun.direction.as_dvec3() * -128.0).round()).normalize();
+        Some(self.bake(context, Recipe::Sky(owner(), sky.look, toward_sun), Some(instance.id)).of_sky(sky, key))
+    }
+
+    fn bake(&mut self, context: &Context, recipe: Recipe, instance: Option<Instance>) -> Ambience {
+        self.baked.take_if(|(known, _)| *known != recipe);
+        let (_, ambience) = self.baked.get_or_insert_with(|| {
+            let mut warnings = Vec::new();
+            let ambience = recipe.with_panorama(&mut warnings, |panorama| {
+                let harmonics = panorama.harmonics();
+                let luminance =
+                    Some(harmonics[0].dot(LUMINANCE_WEIGHTS.as_dvec3())).filter(|mean| *mean > 0.0).unwrap_or(1.0);
+                let (sky, reflections) = prefilter::cube_maps(context, panorama, luminance);
+                Ambience {
+                    sky,
+                    reflections,
+                    luminance,
+                    harmonics: harmonics.map(|color| (color / luminance).as_vec3().extend(0.0)),
+                    reflection_mix: Vec4::W,
+                    to_environment: DMat3::IDENTITY,
+                    suns: Vec4::ZERO,
+                    is_own_sky: false,
+                    metered: 0.0,
+                    reference: 0.0,
+                }
+            });
+            self.warnings.extend(warnings.into_iter().filter_map(|warning| Some((instance?, warning))));
+            (recipe, ambience)
+        });
+        ambience.clone()
+    }
+}
+
+/// A number that a pointer may have made negative, huge or NaN.
+fn level(number: f64) -> f64 {
+    if number > 0.0 { number.min(1e12) } else { 0.0 }
+}
+
+impl Ambience {
+    /// The mean, in lux.
+    fn illuminance(&self) -> f64 {
+        PI * self.luminance * f64::from(self.harmonics[0].truncate().dot(LUMINANCE_WEIGHTS).max(0.0))
+    }
+
+    fn of_image_light(mut self, light: &ImageLight) -> Self {
+        // For each of our polynomials: the file's coefficient, and the constant of its harmonic.
+        const BASIS: [(usize, f64); 9] = [
+            (0, 0.282095),
+            (3, -0.488603),
+            (1, -0.488603),
+            (2, 0.488603),
+            (4, 1.092548),
+            (5, -1.092548),
+            (7, -1.092548),
+            (6, 0.315392),
+            (8, 0.546274),
+        ];
+        self.harmonics = BASIS.map(|(index, constant)| {
+            (light.irradiance[index] * constant / (PI * self.luminance)).as_vec3().extend(0.0)
+        });
+        self.to_environment =
+            Some(DMat3::from_quat(light.rotation.normalize().inverse())).filter(DMat3::is_finite).unwrap_or_default();
+        self.luminance *= level(light.intensity);
+        self.metered = self.illuminance();
+        self
+    }
+
+    /// A sky's colours have no unit. Here 1 is as bright as white paint in the file's own light.
+    fn of_sky(mut self, sky: &Sky, key: Option<f64>) -> Self {
+        let white = key.map_or(1.0, |lux| lux / PI);
+        let share = level(sky.sky_share).min(1.0);
+        let flat = (sky.ambient_color.map(level) * (1.0 - share) / self.luminance).as_vec3();
+        self.reflection_mix = flat.extend(share as f32);
+        self.harmonics = self.harmonics.map(|color| color * share as f32);
+        self.harmonics[0] += flat.extend(0.0);
+        self.luminance *= white;
+        // A night sky must not be exposed into day.
+        self.metered = self.illuminance().max(PI * white * if key.is_some() { 0.5 } else { 1.0 });
+        self.is_own_sky = true;
+        match sky.look {
+            SkyLook::Gradient(it) => {
+                self.suns = glam::dvec4(level(it.sun_angle), 1.0 / it.sun_curve.max(1e-3), 1.0 / PI, 0.0).as_vec4()
+            }
+            SkyLook::Physical(_) => self.suns = Vec4::new(0.015, 0.5, 8.0, 0.0),
+            // Its middle is +Z, where a panorama's is +X.
+            SkyLook::Equirectangular(_) => self.to_environment = DMat3::from_rotation_y(FRAC_PI_2),
+            SkyLook::Plain(_) | SkyLook::Cube(_) => {}
+        }
+        self
+    }
+}

@@ -1,0 +1,63 @@
+//! Uploads a model's meshes.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::geometry::{GpuPrimitive, GpuVertices};
+use super::material::drawn_textures;
+use super::tangents::Tangents;
+use crate::asset::{Factor, Model, Primitive, Topology};
+use crate::error::Diagnostic;
+use crate::render::context::Context;
+use crate::render::variant::TANGENT_SLOTS;
+
+/// By mesh and primitive; `None` where there is nothing to draw.
+pub(super) fn upload(
+    context: &Context,
+    model: &Model,
+    warnings: &mut Vec<Diagnostic>,
+) -> Vec<Vec<Option<Arc<GpuPrimitive>>>> {
+    let mut meshes: Vec<Vec<_>> = model.meshes.iter().map(|mesh| vec![None; mesh.primitives.len()]).collect();
+    let places =
+        meshes.iter().enumerate().flat_map(|(mesh, primitives)| (0..primitives.len()).map(move |index| (mesh, index)));
+    let places: Vec<_> = places.collect();
+    let mut shared = HashMap::new();
+    // A few at a time, so that only those few are in memory at once.
+    for group in places.chunks(rayon::current_num_threads() * 4) {
+        let prepare = |&(mesh, index): &(usize, usize)| {
+            let primitive = &model.meshes[mesh].primitives[index];
+            let set = primitive.vertices?;
+            let indices = Some(primitive.index_list(&model.vertex_sets[set])).filter(|indices| !indices.is_empty())?;
+            Some((mesh, index, set, tangents(model, primitive, &indices), indices))
+        };
+        for (mesh, index, set, tangents, indices) in group.par_iter().filter_map(prepare).collect::<Vec<_>>() {
+            let upload = |tangents| GpuVertices::new(context, &model.vertex_sets[set], tangents).map(Arc::new);
+            let (vertices, indices) = match &tangents {
+                Some(tangents) => (upload(Some(tangents)), &tangents.indices),
+                None => (shared.entry(set).or_insert_with(|| upload(None)).clone(), &indices),
+            };
+            meshes[mesh][index] =
+                vertices.and_then(|vertices| GpuPrimitive::new(context, vertices, indices)).map(Arc::new);
+            if meshes[mesh][index].is_none() {
+                let pointer = format!("/meshes/{mesh}/primitives/{index}");
+                warnings.push(Diagnostic::new(pointer, "is too large for the GPU's buffers, so it is not drawn"));
+            }
+        }
+    }
+    meshes
+}
+
+/// They follow the first texture that needs them, among all the materials that the primitive can have.
+fn tangents(model: &Model, primitive: &Primitive, indices: &[u32]) -> Option<Tangents> {
+    let materials = || primitive.materials().map(|material| &model.materials[material]);
+    let mut textures =
+        materials().flat_map(|it| TANGENT_SLOTS.map(|slot| drawn_textures(it).find(|usage| usage.slot == slot)));
+    let (uv_set, transform) = match textures.find_map(|usage| usage) {
+        Some(usage) => (usage.uv_set, usage.transform),
+        None => materials().any(|material| material.defines(Factor::AnisotropyStrength)).then_some((0, None))?,
+    };
+    let vertices = primitive.vertices.filter(|_| primitive.topology() == Topology::Triangles)?;
+    Tangents::generate(&model.vertex_sets[vertices], indices, uv_set, transform)
+}

@@ -1,0 +1,81 @@
+//! The textures and samplers that one material binds.
+//!
+//! A material can have 19 textures, and by default a shader gets 16 in all. Those that do not fit become the
+//! layers of one array.
+
+use indexmap::IndexSet;
+use wgpu::{BindingResource, Sampler, TextureView};
+
+use crate::asset::TextureUse;
+use crate::render::attachments::COLOR_FORMAT;
+use crate::render::context::{Context, size_of_view, slice, texture_descriptor, with_mips};
+use crate::render::filter::Filter;
+use crate::render::frame;
+use crate::render::variant::{MaterialBindings, SampledTexture};
+
+const MAX_TEXTURES: usize = 16 - frame::TEXTURES;
+const MAX_SAMPLERS: usize = 16 - frame::SAMPLERS;
+
+/// The array holds 16-bit floats, so that it can mix sRGB and linear images. This bounds its memory.
+const MAX_LAYER_SIDE: u32 = 2048;
+
+pub(super) struct TextureSet {
+    pub sampled: Vec<SampledTexture>,
+    views: Vec<TextureView>,
+    layers: Option<TextureView>,
+    samplers: Vec<Sampler>,
+}
+
+impl TextureSet {
+    pub fn new(context: &Context, loaded: &[(&TextureUse, &(TextureView, Sampler))]) -> Self {
+        let mut views: IndexSet<_> = loaded.iter().map(|(_, (view, _))| view.clone()).collect();
+        let samplers: IndexSet<_> = loaded.iter().map(|(_, (_, sampler))| sampler.clone()).collect();
+        let own = if views.len() > MAX_TEXTURES { MAX_TEXTURES - 1 } else { views.len() };
+        if own < views.len() {
+            // The smallest are the cheapest to copy.
+            views.sort_by_key(|view| std::cmp::Reverse(size_of_view(view).into_iter().max()));
+        }
+        let sampled = loaded.iter().map(|(usage, (view, sampler))| SampledTexture {
+            slot: usage.slot,
+            uv_set: usage.uv_set,
+            is_transformed: usage.transform.is_some(),
+            image: views.get_index_of(view).unwrap_or(0),
+            sampler: samplers.get_index_of(sampler).filter(|index| *index < MAX_SAMPLERS).unwrap_or(0),
+        });
+        Self {
+            sampled: sampled.collect(),
+            layers: (own < views.len()).then(|| stack(context, &views.iter().skip(own).collect::<Vec<_>>())),
+            views: views.into_iter().take(own).collect(),
+            samplers: samplers.into_iter().take(MAX_SAMPLERS).collect(),
+        }
+    }
+
+    pub fn shape(&self) -> MaterialBindings {
+        MaterialBindings {
+            textures: self.views.len(),
+            has_layers: self.layers.is_some(),
+            samplers: self.samplers.len(),
+        }
+    }
+
+    pub fn resources(&self) -> impl Iterator<Item = BindingResource<'_>> {
+        let views = self.views.iter().chain(&self.layers).map(BindingResource::TextureView);
+        views.chain(self.samplers.iter().map(BindingResource::Sampler))
+    }
+}
+
+/// Stretches images to one size, as the layers of an array.
+fn stack(context: &Context, images: &[&TextureView]) -> TextureView {
+    let size =
+        [0, 1].map(|axis| images.iter().map(|image| size_of_view(image)[axis]).fold(1, u32::max).min(MAX_LAYER_SIDE));
+    let layer = with_mips(texture_descriptor("images", size, COLOR_FORMAT));
+    let layers = context.layers(&layer, images.len() as u32, wgpu::TextureViewDimension::D2Array);
+    let (copy, mut encoder) =
+        (Filter::new(gltf_runtime_shaders::MIPMAP, &[]), context.device.create_command_encoder(&Default::default()));
+    for (index, image) in (0..).zip(images) {
+        copy.resample(context, &mut encoder, image, &slice(layers.texture(), index, 0));
+    }
+    copy.fill_mips(context, &mut encoder, layers.texture());
+    context.queue.submit([encoder.finish()]);
+    layers
+}

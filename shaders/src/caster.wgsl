@@ -1,0 +1,10 @@
+// Draws a mesh into a shadow map. A solid one needs no fragment shader.
+
+#if MATERIAL
+@fragment
+fn shade(in: Varyings) {
+    if !is_solid(in) {
+        discard;
+    }
+}
+#endif

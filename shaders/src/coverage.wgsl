@@ -1,0 +1,32 @@
+// A material's colour, and how much of a pixel it fills.
+//
+// Generated for each variant: `material`, and for each texture slot a `*_texel` function, which
+// gives white where the material has no such texture.
+
+fn base_color(in: Varyings) -> vec4f {
+#if SPECULAR_GLOSSINESS
+    var color = material.diffuse * diffuse_texel(in);
+#else
+    var color = material.base_color * base_color_texel(in);
+#endif
+#if COLOR
+    color *= in.color;
+#endif
+    return color;
+}
+
+// For passes that cannot blend: whether the surface stops most of the light that meets it here.
+fn is_solid(in: Varyings) -> bool {
+    var stopped = 1.0;
+#if MASK
+    stopped = step(material.alpha_cutoff, base_color(in).a);
+#endif
+#if BLEND
+    stopped = base_color(in).a;
+#endif
+#if TRANSMISSION
+    let dielectric = 1.0 - saturate(material.metallic * metallic_roughness_texel(in).b);
+    stopped *= 1.0 - dielectric * saturate(material.transmission * transmission_texel(in).r);
+#endif
+    return stopped > 0.5;
+}
