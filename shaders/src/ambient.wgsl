@@ -2,12 +2,17 @@
 
 // What a white matte surface with this normal would show.
 fn diffuse_environment(normal: vec3f) -> vec3f {
+#if HARMONICS
     let n = frame.to_environment * normal;
     let sum = frame.harmonics[0]
         + frame.harmonics[1] * n.x + frame.harmonics[2] * n.y + frame.harmonics[3] * n.z
         + frame.harmonics[4] * (n.x * n.y) + frame.harmonics[5] * (n.y * n.z) + frame.harmonics[6] * (n.z * n.x)
         + frame.harmonics[7] * (3.0 * n.z * n.z - 1.0) + frame.harmonics[8] * (n.x * n.x - n.y * n.y);
     return max(sum.rgb, vec3f(0.0));
+#else
+    // At a roughness of 1, the prefilter's lobe is the cosine itself.
+    return environment_at(normal, 1.0);
+#endif
 }
 
 fn environment_at(direction: vec3f, roughness: f32) -> vec3f {
@@ -18,10 +23,9 @@ fn environment_at(direction: vec3f, roughness: f32) -> vec3f {
 }
 
 fn reflected_environment(normal: vec3f, toward_camera: vec3f, roughness: f32) -> vec3f {
-    // A rough lobe leans from the mirror direction towards the normal (Lagarde and de Rousiers, 2014).
+    // A rough lobe leans from the mirror direction towards the normal.
     let alpha = roughness * roughness;
-    let lobe = mix(normal, reflect(-toward_camera, normal), (1.0 - alpha) * (sqrt(1.0 - alpha) + alpha));
-    return environment_at(lobe, roughness);
+    return environment_at(mix(reflect(-toward_camera, normal), normal, alpha * alpha), roughness);
 }
 
 // How much of the environment a point sees.
@@ -60,10 +64,12 @@ fn with_bounces(open: f32, albedo: vec3f) -> vec3f {
     return open / max(1.0 - saturate(albedo) * (1.0 - open), vec3f(1e-3));
 }
 
-// The share of a reflection that is not blocked (Lagarde and de Rousiers, 2014).
-fn open_to_reflection(open: f32, surface: Surface) -> f32 {
-    let n_dot_v = abs(dot(surface.normal, surface.toward_camera));
-    return saturate(pow(n_dot_v + open + 1e-4, exp2(-16.0 * surface.roughness * surface.roughness - 1.0)) - 1.0 + open);
+// The share of a reflection that leaves through the open cone about the bent normal.
+fn open_to_reflection(open: f32, bent_normal: vec3f, surface: Surface) -> f32 {
+    let mirror = reflect(-surface.toward_camera, surface.normal);
+    let within = saturate((dot(mirror, bent_normal) - sqrt(saturate(1.0 - open))) * 2.0 + 1.0);
+    // A sharp reflection shows a neighbour as bright as the room, and never a dark patch.
+    return mix(1.0, mix(max(within, open), open, surface.roughness), smoothstep(0.1, 0.5, surface.roughness));
 }
 
 // In cd/m².
@@ -73,10 +79,12 @@ fn ambient(surface: Surface, albedo: Albedo, openness: Openness, position: vec3f
     var bent_normal = surface.normal;
 #if OCCLUSION
     let color = albedo.mirrored + albedo.rescattered + albedo.entering * surface.base_color;
-    matte_light = min(matte_light, with_bounces(openness.open, color));
-    mirror_light = min(mirror_light, with_bounces(open_to_reflection(openness.open, surface), color));
+    let bounced = with_bounces(openness.open, color);
     // Over an open hemisphere, the mean direction is two thirds of the normal.
-    bent_normal = direction_of(surface.normal * (2.0 / 3.0) - openness.blocked * (1.0 - luminance(saturate(color))));
+    let opening = direction_of(surface.normal * (2.0 / 3.0) - openness.blocked);
+    matte_light = min(matte_light, bounced);
+    mirror_light = min(mirror_light, mix(saturate(color) * bounced, vec3f(1.0), open_to_reflection(openness.open, opening, surface)));
+    bent_normal = direction_of(mix(opening, surface.normal, luminance(saturate(color))));
 #endif
     matte_light *= frame.environment_luminance;
     mirror_light *= frame.environment_luminance;

@@ -16,9 +16,9 @@ struct Surface {
     normal: vec3f,
     toward_camera: vec3f,
 #if ANISOTROPY
-    // The direction in which highlights stretch, and the roughness² along it.
+    // The direction in which highlights stretch, and by how much.
     grain: vec3f,
-    grain_alpha: f32,
+    anisotropy: f32,
 #endif
 #if IRIDESCENCE
     // The reflectance with the film, and how much of it there is.
@@ -79,7 +79,7 @@ fn rescattered(f0: vec3f, f90: f32, single: vec3f, lost: f32) -> vec3f {
 fn albedo_of(surface: Surface) -> Albedo {
     var roughness = surface.roughness;
 #if ANISOTROPY
-    roughness = sqrt(sqrt((pow(max(roughness, 1e-3), 4.0) + surface.grain_alpha * surface.grain_alpha) / 2.0));
+    roughness = sqrt(sqrt((pow(max(roughness, 1e-3), 4.0) + grain_alpha(surface) * grain_alpha(surface)) / 2.0));
 #endif
     let table = tabulated(surface.normal, surface.toward_camera, roughness);
     let lost = max(1.0 - table.x - table.y, 0.0);

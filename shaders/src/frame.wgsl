@@ -9,7 +9,7 @@ struct Frame {
     to_ray: mat3x3f,
     // From the world's axes to the environment's own.
     to_environment: mat3x3f,
-    // Spherical harmonics of the environment's irradiance ÷ π, in units of `environment_luminance`.
+    // A file's own spherical harmonics of irradiance ÷ π, in units of `environment_luminance`.
     harmonics: array<vec4f, 9>,
     // Reflections are `a` times the environment, plus `rgb`.
     reflection_mix: vec4f,

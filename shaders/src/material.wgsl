@@ -25,6 +25,13 @@ fn bumped(axes: mat3x3f, texel: vec4f, scale: f32) -> vec3f {
     return direction_of(axes * ((texel.xyz * 2.0 - 1.0) * vec3f(scale, scale, 1.0)));
 }
 
+// A surface that curves within a pixel is rougher for it, and then does not sparkle (Kaplanyan and others, 2016).
+fn within_pixel(roughness: f32, normal: vec3f) -> f32 {
+    let curving = dot(dpdx(normal), dpdx(normal)) + dot(dpdy(normal), dpdy(normal));
+    let alpha = saturate(roughness) * saturate(roughness);
+    return sqrt(sqrt(saturate(alpha * alpha + min(0.03 * curving, 0.01))));
+}
+
 fn surface_at(in: Varyings, color: vec3f, normal: vec3f, is_front: bool) -> Surface {
     var surface: Surface;
     surface.base_color = color;
@@ -39,13 +46,13 @@ fn surface_at(in: Varyings, color: vec3f, normal: vec3f, is_front: bool) -> Surf
 
 #if SPECULAR_GLOSSINESS
     let packed = specular_glossiness_texel(in);
-    surface.roughness = saturate(1.0 - material.glossiness * packed.a);
+    surface.roughness = within_pixel(1.0 - material.glossiness * packed.a, normal);
     surface.f0 = saturate(material.gloss_specular * packed.rgb);
     surface.f90 = 1.0;
 #else
     let packed = metallic_roughness_texel(in);
     surface.metallic = saturate(material.metallic * packed.b);
-    surface.roughness = saturate(material.roughness * packed.g);
+    surface.roughness = within_pixel(material.roughness * packed.g, normal);
     surface.f0 = vec3f(DIELECTRIC_F0);
     surface.f90 = 1.0;
 #if REFLECTANCE
@@ -64,7 +71,7 @@ fn surface_at(in: Varyings, color: vec3f, normal: vec3f, is_front: bool) -> Surf
     let turn = vec2f(cos(material.anisotropy_rotation), sin(material.anisotropy_rotation));
     let along = axes * vec3f(mat2x2f(turn, vec2f(-turn.y, turn.x)) * grain.xy, 0.0);
     surface.grain = direction_of(along - surface.normal * dot(surface.normal, along));
-    surface.grain_alpha = mix(surface.roughness * surface.roughness, 1.0, saturate(grain.z * grain.z));
+    surface.anisotropy = saturate(grain.z);
 #endif
 #if IRIDESCENCE
     let nanometres = mix(material.iridescence_thinnest, material.iridescence_thickest, iridescence_thickness_texel(in).g);
@@ -79,7 +86,7 @@ fn surface_at(in: Varyings, color: vec3f, normal: vec3f, is_front: bool) -> Surf
 #endif
 #if CLEARCOAT
     surface.coat = saturate(material.clearcoat * clearcoat_texel(in).r);
-    surface.coat_roughness = saturate(material.clearcoat_roughness * clearcoat_roughness_texel(in).g);
+    surface.coat_roughness = within_pixel(material.clearcoat_roughness * clearcoat_roughness_texel(in).g, normal);
     surface.coat_normal = normal;
 #if CLEARCOAT_NORMAL_TEXTURE
     surface.coat_normal = bumped(axes, clearcoat_normal_texel(in), material.clearcoat_normal_scale);

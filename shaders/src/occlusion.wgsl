@@ -44,7 +44,7 @@ const REACH = 0.3;
 // What rises from the surface at less than this sine is taken for its own facets.
 const LEAST_RISE = 0.1;
 // The picture shows only fronts. A thing is taken to be this thick for each metre that it is to the side.
-const THICKNESS = 2.0;
+const THICKNESS = 1.0;
 
 // Within 0.01 radians.
 fn angle_between(a: vec3f, unit: vec3f) -> f32 {

@@ -30,7 +30,6 @@ fn shade(in: Corner) -> @location(0) vec4f {
 #else
 @group(0) @binding(0) var sky: texture_cube<f32>;
 
-const SAMPLES = 64u;
 
 // Convolves the sky with a GGX lobe. Each sample reads the mip that covers its own share of the
 // lobe, which trades noise for a little blur (Křivánek and Colbert, 2008).
@@ -39,26 +38,29 @@ fn shade(in: Corner) -> @location(0) vec4f {
     let normal = direction_at(in.uv, in.parameter);
     let roughness = f32(in.parameter >> 3u) / 256.0;
     let sky_size = f32(textureDimensions(sky).x);
-    let own_mip = log2(fwidth(in.uv.x) * sky_size);
+    let texel = fwidth(in.uv.x);
+    let own_mip = log2(texel * sky_size);
     if roughness == 0.0 {
         return textureSampleLevel(sky, linear_sampler, normal, own_mip);
     }
 
+    // Rougher mips are smaller, and can afford more.
+    let samples = u32(clamp(8192.0 * texel, 32.0, 1024.0));
     let alpha_squared = pow(roughness, 4.0);
     let tangent = normalize(cross(select(vec3f(0.0, 1.0, 0.0), vec3f(1.0, 0.0, 0.0), abs(normal.y) > 0.999), normal));
     let frame = mat3x3f(tangent, cross(normal, tangent), normal);
     let texel_angle = 4.0 * PI / (6.0 * sky_size * sky_size);
     var sum = vec4f(0.0);
-    for (var i = 0u; i < SAMPLES; i++) {
+    for (var i = 0u; i < samples; i++) {
         // A golden-angle spiral over the half vectors that reflect above the horizon.
-        let share = (f32(i) + 0.5) / f32(SAMPLES) / (1.0 + alpha_squared);
+        let share = (f32(i) + 0.5) / f32(samples) / (1.0 + alpha_squared);
         let turn = f32(i) * 2.39996323;
         let cosine_squared = (1.0 - share) / (1.0 + (alpha_squared - 1.0) * share);
         let halfway = frame * vec3f(sqrt(1.0 - cosine_squared) * vec2f(cos(turn), sin(turn)), sqrt(cosine_squared));
 
         let spread = cosine_squared * (alpha_squared - 1.0) + 1.0;
         let density = alpha_squared * (1.0 + alpha_squared) / (4.0 * PI * spread * spread);
-        let mip = max(0.5 * log2(1.0 / (f32(SAMPLES) * density * texel_angle)) + 0.5, own_mip);
+        let mip = max(0.5 * log2(1.0 / (f32(samples) * density * texel_angle)), min(own_mip, log2(sky_size / 32.0)));
         let toward_light = reflect(-normal, halfway);
         sum += vec4f(textureSampleLevel(sky, linear_sampler, toward_light, mip).rgb, 1.0) * dot(toward_light, normal);
     }

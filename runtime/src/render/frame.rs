@@ -114,7 +114,7 @@ impl FrameData {
             to_clip: camera.to_clip.as_mat4(),
             to_ray: columns(&camera.to_ray),
             to_environment: columns(&ambience.to_environment),
-            harmonics: ambience.harmonics,
+            harmonics: ambience.harmonics.unwrap_or_default(),
             reflection_mix: ambience.reflection_mix,
             background: background.flat_color(),
             back: camera.back.as_vec3(),

@@ -177,7 +177,9 @@ impl Renderer {
         draws.clear();
         let sight = &Sight::new(objects, camera, draws);
         let (mut lights, light_count) = (lights::gather(scene, camera), lights::count(scene));
+        let ambience = &self.lighting.ambience(context, settings, scene, &lights, objects.key_illuminance);
         let effects = Effects {
+            harmonics: ambience.harmonics.is_some(),
             lights: light_count > 0,
             clusters: light_count > Clusters::FEW_LIGHTS,
             shadows: light_count > 0 && settings.shadows,
@@ -189,7 +191,6 @@ impl Renderer {
         };
         draws.upload(context, encoder);
 
-        let ambience = &self.lighting.ambience(context, settings, scene, &lights, objects.key_illuminance);
         let contents = FrameContents {
             camera,
             ambience,

@@ -21,6 +21,7 @@ pub(super) struct Effects {
     pub clusters: bool,
     pub shadows: bool,
     pub occlusion: bool,
+    pub harmonics: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,6 +43,7 @@ impl Pass {
             "CLUSTERED" => effects.clusters,
             "SHADOWS" => effects.shadows,
             "OCCLUSION" => effects.occlusion,
+            "HARMONICS" => effects.harmonics,
             _ => false,
         }
     }

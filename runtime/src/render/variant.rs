@@ -12,6 +12,9 @@ use crate::value::ValueType;
 /// The vertex attributes of a `Placement` come first.
 pub(super) const FIRST_VERTEX_LOCATION: u32 = 4;
 
+/// Trilinear filtering blurs over two to four pixels. Half a mip less is sharper, and does not yet shimmer.
+const MIP_BIAS: f32 = -0.5;
+
 /// The textures that are read in tangent space. Tangents follow the first that a material has.
 pub(super) const TANGENT_SLOTS: [Slot; 3] = [Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy];
 
@@ -238,7 +241,7 @@ impl Variant {
             };
             text += &format!(
                 "fn {slot_name}_uv(in: Varyings) -> vec2f {{ return {uv}; }}
-                 fn {slot_name}_texel(in: Varyings) -> vec4f {{ return textureSample({image}, sampler{}, {slot_name}_uv(in){layer}); }}\n",
+                 fn {slot_name}_texel(in: Varyings) -> vec4f {{ return textureSampleBias({image}, sampler{}, {slot_name}_uv(in){layer}, {MIP_BIAS}); }}\n",
                 texture.sampler,
             );
         }

@@ -22,7 +22,8 @@ pub(in crate::render) struct Ambience {
     pub reflections: wgpu::TextureView,
     /// The cd/m² that 1 stands for in the textures and the harmonics. They average 1, so that they fit in f16.
     pub luminance: f64,
-    pub harmonics: [Vec4; 9],
+    /// Diffuse light, if a file gives its own.
+    pub harmonics: Option<[Vec4; 9]>,
     pub reflection_mix: Vec4,
     pub to_environment: DMat3,
     /// `Suns` in sky.wgsl.
@@ -62,8 +63,8 @@ impl Lighting {
             let mut chosen = self.bake(context, Recipe::Chosen(settings.environment.clone()), None);
             if matches!(settings.environment.0, Source::Auto | Source::Studio) {
                 chosen.luminance = fill::studio_luminance(key);
+                chosen.metered = PI * chosen.luminance;
             }
-            chosen.metered = chosen.illuminance();
             chosen
         });
         let intensity = settings.environment_intensity.max(0.0);
@@ -98,20 +99,19 @@ impl Lighting {
         let (_, ambience) = self.baked.get_or_insert_with(|| {
             let mut warnings = Vec::new();
             let ambience = recipe.with_panorama(&mut warnings, |panorama| {
-                let harmonics = panorama.harmonics();
-                let luminance =
-                    Some(harmonics[0].dot(LUMINANCE_WEIGHTS.as_dvec3())).filter(|mean| *mean > 0.0).unwrap_or(1.0);
+                let mean = panorama.mean_luminance();
+                let luminance = if mean > 0.0 { mean } else { 1.0 };
                 let (sky, reflections) = prefilter::cube_maps(context, panorama, luminance);
                 Ambience {
                     sky,
                     reflections,
                     luminance,
-                    harmonics: harmonics.map(|color| (color / luminance).as_vec3().extend(0.0)),
+                    harmonics: None,
                     reflection_mix: Vec4::W,
                     to_environment: DMat3::IDENTITY,
                     suns: Vec4::ZERO,
                     is_own_sky: false,
-                    metered: 0.0,
+                    metered: PI * mean,
                     reference: 0.0,
                 }
             });
@@ -128,11 +128,6 @@ fn level(number: f64) -> f64 {
 }
 
 impl Ambience {
-    /// The mean, in lux.
-    fn illuminance(&self) -> f64 {
-        PI * self.luminance * f64::from(self.harmonics[0].truncate().dot(LUMINANCE_WEIGHTS).max(0.0))
-    }
-
     fn of_image_light(mut self, light: &ImageLight) -> Self {
         // For each of our polynomials: the file's coefficient, and the constant of its harmonic.
         const BASIS: [(usize, f64); 9] = [
@@ -146,13 +141,14 @@ impl Ambience {
             (6, 0.315392),
             (8, 0.546274),
         ];
-        self.harmonics = BASIS.map(|(index, constant)| {
+        let harmonics = BASIS.map(|(index, constant)| {
             (light.irradiance[index] * constant / (PI * self.luminance)).as_vec3().extend(0.0)
         });
         self.to_environment =
             Some(DMat3::from_quat(light.rotation.normalize().inverse())).filter(DMat3::is_finite).unwrap_or_default();
         self.luminance *= level(light.intensity);
-        self.metered = self.illuminance();
+        self.metered = PI * self.luminance * level(harmonics[0].truncate().dot(LUMINANCE_WEIGHTS).into());
+        self.harmonics = Some(harmonics);
         self
     }
 
@@ -162,11 +158,10 @@ impl Ambience {
         let share = level(sky.sky_share).min(1.0);
         let flat = (sky.ambient_color.map(level) * (1.0 - share) / self.luminance).as_vec3();
         self.reflection_mix = flat.extend(share as f32);
-        self.harmonics = self.harmonics.map(|color| color * share as f32);
-        self.harmonics[0] += flat.extend(0.0);
+        let mean = self.metered / PI * share + self.luminance * f64::from(flat.dot(LUMINANCE_WEIGHTS));
         self.luminance *= white;
         // A night sky must not be exposed into day.
-        self.metered = self.illuminance().max(PI * white * if key.is_some() { 0.5 } else { 1.0 });
+        self.metered = PI * white * mean.max(if key.is_some() { 0.5 } else { 1.0 });
         self.is_own_sky = true;
         match sky.look {
             SkyLook::Gradient(it) => {

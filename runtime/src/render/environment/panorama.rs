@@ -3,12 +3,13 @@
 use std::f32::consts::{PI, TAU};
 use std::path::Path;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 use image::{ColorType, DynamicImage, Rgb32FImage};
 use rayon::prelude::*;
 
 use crate::document::read_file;
 use crate::render::images::{self, Fault};
+use crate::render::lights::LUMINANCE_WEIGHTS;
 use crate::render::srgb;
 
 /// Wider than this adds nothing to the largest sky that is made from it.
@@ -55,48 +56,30 @@ impl Panorama {
         })
     }
 
-    pub fn from_fn(size @ [width, height]: [u32; 2], luminance: impl Fn(Vec3) -> Vec3 + Sync) -> Self {
-        let (mut image, around) = (Rgb32FImage::new(width, height), around(width));
+    pub fn from_fn([width, height]: [u32; 2], luminance: impl Fn(Vec3) -> Vec3 + Sync) -> Self {
+        let mut image = Rgb32FImage::new(width, height);
+        let around: Vec<_> =
+            (0..width).map(|column| Vec2::from_angle(((column as f32 + 0.5) / width as f32 - 0.5) * TAU)).collect();
         image.par_chunks_mut(width as usize * 3).enumerate().for_each(|(row, texels)| {
-            for (texel, direction) in texels.as_chunks_mut().0.iter_mut().zip(directions(row, size, &around)) {
-                *texel = luminance(direction).to_array().map(sound);
+            let (breadth, y) = ((row as f32 + 0.5) / height as f32 * PI).sin_cos();
+            for (texel, column) in texels.as_chunks_mut().0.iter_mut().zip(&around) {
+                *texel = luminance(Vec3::new(column.x * breadth, y, column.y * breadth)).to_array().map(sound);
             }
         });
         Self(image)
     }
 
-    /// The coefficients that `diffuse_environment` in ambient.wgsl needs (Ramamoorthi and Hanrahan, 2001).
-    /// The first is the mean colour.
-    pub fn harmonics(&self) -> [DVec3; 9] {
-        // Each polynomial's squared normalisation times 4π, times its band's share of a cosine lobe ÷ π.
-        const WEIGHTS: [f64; 9] = [1.0, 2.0, 2.0, 2.0, 15.0 / 4.0, 15.0 / 4.0, 15.0 / 4.0, 5.0 / 16.0, 15.0 / 16.0];
-        let (size, around) = (self.0.dimensions().into(), around(self.0.width()));
-        let sum_row = |(row, texels): (usize, &[f32])| {
-            let (mut sums, mut area) = ([DVec3::ZERO; 9], 0.0);
-            for (texel, direction) in texels.as_chunks().0.iter().zip(directions(row, size, &around)) {
-                let DVec3 { x, y, z } = direction.as_dvec3();
-                let width = (x * x + z * z).sqrt();
-                let light = Vec3::from_array(*texel).as_dvec3() * width;
-                let polynomials = [1.0, x, y, z, x * y, y * z, z * x, 3.0 * z * z - 1.0, x * x - y * y];
-                sums.iter_mut().zip(polynomials).for_each(|(sum, polynomial)| *sum += light * polynomial);
-                area += width;
-            }
-            (sums, area)
-        };
-        let rows: Vec<_> = self.0.par_chunks(around.len() * 3).enumerate().map(sum_row).collect();
-        let area: f64 = rows.iter().map(|(_, area)| area).sum();
-        std::array::from_fn(|index| rows.iter().map(|(sums, _)| sums[index]).sum::<DVec3>() * WEIGHTS[index] / area)
+    /// The mean over all directions, in cd/m².
+    pub fn mean_luminance(&self) -> f64 {
+        let (width, height) = (f64::from(self.0.width()), f64::from(self.0.height()));
+        let (mut light, mut area) = (0.0, 0.0);
+        for (row, texels) in (0..).zip(self.0.rows()) {
+            let breadth = ((f64::from(row) + 0.5) / height * std::f64::consts::PI).sin();
+            light += breadth * texels.map(|texel| f64::from(Vec3::from(texel.0).dot(LUMINANCE_WEIGHTS))).sum::<f64>();
+            area += breadth * width;
+        }
+        light / area
     }
-}
-
-/// Each column's x and z.
-fn around(width: u32) -> Vec<Vec2> {
-    (0..width).map(|column| Vec2::from_angle(((column as f32 + 0.5) / width as f32 - 0.5) * TAU)).collect()
-}
-
-fn directions(row: usize, [_, height]: [u32; 2], around: &[Vec2]) -> impl Iterator<Item = Vec3> {
-    let (width, y) = ((row as f32 + 0.5) / height as f32 * PI).sin_cos();
-    around.iter().map(move |column| Vec3::new(column.x * width, y, column.y * width))
 }
 
 fn is_float(image: &DynamicImage) -> bool {

@@ -36,7 +36,8 @@ pub(in crate::render) struct GpuMaterial {
 impl GpuMaterial {
     pub(super) fn new(context: &Context, material: &Material, textures: &ModelTextures) -> Self {
         // Leaving out a texture that failed to load makes it white, or for normals flat.
-        let loaded: Vec<_> = drawn_textures(material).filter_map(|usage| Some((usage, textures.get(usage)?))).collect();
+        let loaded: Vec<_> =
+            drawn_textures(material).filter_map(|usage| Some((usage, textures.get(material, usage)?))).collect();
         Self::with_textures(context, material, Arc::new(TextureSet::new(context, &loaded)))
     }
 

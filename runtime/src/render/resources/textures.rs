@@ -6,21 +6,38 @@ use rayon::prelude::*;
 use wgpu::TextureFormat;
 
 use super::material::drawn_textures;
-use crate::asset::{self, Model, Primitive, Sampling, TextureUse, Wrap};
+use crate::asset::{self, AlphaMode, Material, Model, Primitive, Sampling, Slot, TextureUse, Wrap};
 use crate::error::Diagnostic;
 use crate::render::context::{Context, texture_descriptor, with_mips};
 use crate::render::filter::Filter;
 use crate::render::images::{self, Texels};
 
-/// A texture's index, and whether it is read as sRGB.
-type TextureKey = (usize, bool);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Reading {
+    Linear,
+    Srgb,
+    /// sRGB, with an alpha that says how much of the colour is there.
+    Cutout,
+}
+
+/// A texture's index, and how it is read.
+type TextureKey = (usize, Reading);
+
+fn key(material: &Material, usage: &TextureUse) -> TextureKey {
+    let reading = match usage.slot {
+        Slot::BaseColor | Slot::Diffuse if material.alpha_mode != AlphaMode::Opaque => Reading::Cutout,
+        slot if slot.is_srgb() => Reading::Srgb,
+        _ => Reading::Linear,
+    };
+    (usage.texture, reading)
+}
 
 #[derive(Default)]
 pub(super) struct ModelTextures(HashMap<TextureKey, (wgpu::TextureView, wgpu::Sampler)>);
 
 impl ModelTextures {
-    pub fn get(&self, usage: &TextureUse) -> Option<&(wgpu::TextureView, wgpu::Sampler)> {
-        self.0.get(&(usage.texture, usage.slot.is_srgb()))
+    pub fn get(&self, material: &Material, usage: &TextureUse) -> Option<&(wgpu::TextureView, wgpu::Sampler)> {
+        self.0.get(&key(material, usage))
     }
 }
 
@@ -34,8 +51,9 @@ impl TextureLoader {
     pub fn load(&mut self, context: &Context, model: &Model, warnings: &mut Vec<Diagnostic>) -> ModelTextures {
         let materials: BTreeSet<usize> =
             model.meshes.iter().flat_map(|mesh| &mesh.primitives).flat_map(Primitive::materials).collect();
-        let usages = materials.into_iter().flat_map(|material| drawn_textures(&model.materials[material]));
-        let mut missing: BTreeSet<TextureKey> = usages.map(|usage| (usage.texture, usage.slot.is_srgb())).collect();
+        let materials = materials.into_iter().map(|material| &model.materials[material]);
+        let mut missing: BTreeSet<_> =
+            materials.flat_map(|it| drawn_textures(it).map(|usage| key(it, usage))).collect();
 
         let mut textures = ModelTextures::default();
         // A texture whose first choice of image fails gets its fallback in the next round.
@@ -75,20 +93,19 @@ impl TextureLoader {
         users: &[TextureKey],
         textures: &mut ModelTextures,
     ) {
-        let mut views = [None, None];
-        for &(texture, is_srgb) in users {
-            let view = views[usize::from(is_srgb)].get_or_insert_with(|| create(context, pixels, is_srgb));
+        let mut views = [None, None, None];
+        for &(texture, reading) in users {
+            let view = views[reading as usize].get_or_insert_with(|| create(context, pixels, reading));
             let sampling = model.textures[texture].sampling;
-            let sampler = self
-                .samplers
-                .entry(sampling)
-                .or_insert_with(|| context.device.create_sampler(&describe(sampling, &context.device)));
-            textures.0.insert((texture, is_srgb), (view.clone(), sampler.clone()));
+            let sampler =
+                self.samplers.entry(sampling).or_insert_with(|| context.device.create_sampler(&describe(sampling)));
+            textures.0.insert((texture, reading), (view.clone(), sampler.clone()));
         }
     }
 }
 
-fn create(context: &Context, texels: &Texels, is_srgb: bool) -> wgpu::TextureView {
+fn create(context: &Context, texels: &Texels, reading: Reading) -> wgpu::TextureView {
+    let is_srgb = reading != Reading::Linear;
     let describe = |size, format: TextureFormat| {
         texture_descriptor("image", size, if is_srgb { format.add_srgb_suffix() } else { format })
     };
@@ -97,7 +114,8 @@ fn create(context: &Context, texels: &Texels, is_srgb: bool) -> wgpu::TextureVie
             let view = context.texture(&with_mips(describe(pixels.dimensions().into(), TextureFormat::Rgba8Unorm)));
             context.write_texture(view.texture(), pixels);
             let mut encoder = context.device.create_command_encoder(&Default::default());
-            Filter::new(gltf_runtime_shaders::MIPMAP, &[]).fill_mips(context, &mut encoder, view.texture());
+            let defined: &[_] = if reading == Reading::Cutout { &["CUTOUT"] } else { &[] };
+            Filter::new(gltf_runtime_shaders::MIPMAP, defined).fill_mips(context, &mut encoder, view.texture());
             context.queue.submit([encoder.finish()]);
             view
         }
@@ -121,8 +139,7 @@ fn create(context: &Context, texels: &Texels, is_srgb: bool) -> wgpu::TextureVie
     }
 }
 
-/// Anisotropic filtering is next to free on a GPU, but not on a CPU.
-fn describe(sampling: Sampling, device: &wgpu::Device) -> wgpu::SamplerDescriptor<'static> {
+fn describe(sampling: Sampling) -> wgpu::SamplerDescriptor<'static> {
     let filter =
         |filter| if filter == asset::Filter::Linear { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
     let [address_mode_u, address_mode_v] = sampling.wrap.map(|wrap| match wrap {
@@ -131,7 +148,6 @@ fn describe(sampling: Sampling, device: &wgpu::Device) -> wgpu::SamplerDescripto
         Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
     });
     let is_trilinear = Sampling { wrap: sampling.wrap, ..Sampling::default() } == sampling;
-    let is_software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
     let defaults = wgpu::SamplerDescriptor::default();
     wgpu::SamplerDescriptor {
         address_mode_u,
@@ -145,7 +161,7 @@ fn describe(sampling: Sampling, device: &wgpu::Device) -> wgpu::SamplerDescripto
         },
         // Vulkan's recipe for no mipmaps. A clamp of 0 would always choose the magnification filter.
         lod_max_clamp: if sampling.mipmaps.is_some() { defaults.lod_max_clamp } else { 0.25 },
-        anisotropy_clamp: if is_trilinear && !is_software { 8 } else { 1 },
+        anisotropy_clamp: if is_trilinear { 8 } else { 1 },
         ..defaults
     }
 }
