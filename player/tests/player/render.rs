@@ -50,3 +50,26 @@ fn a_run_that_fails_leaves_the_old_picture() {
     assert_eq!(std::fs::read(folder.path("a.png")).unwrap(), b"old");
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
 }
+
+#[test]
+fn each_picture_flag_changes_the_picture() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    let mut gltf = Gltf::new();
+    let (grey, red) = (gltf.material([0.3; 3], 0.0, 1.0), gltf.material([0.5, 0.0, 0.0], 0.0, 1.0));
+    let mesh = gltf.mesh(&Shape::cuboid([3.0, 0.1, 3.0]).with(Shape::cuboid([1.0; 3]).at([0.0, 0.5, 0.0])), grey);
+    gltf.json["meshes"][mesh]["primitives"][0]["extensions"]["KHR_materials_variants"] =
+        json!({ "mappings": [{ "material": red, "variants": [0] }] });
+    gltf.add("extensions/KHR_materials_variants/variants", json!({ "name": "Red" }));
+    let extensions = gltf.light(json!({ "type": "point" }));
+    gltf.root(json!({ "mesh": mesh }));
+    gltf.root(json!({ "translation": [-0.7, 0.5, 0.7], "extensions": extensions }));
+    folder.write("a.glb", gltf.to_glb());
+
+    let flags = ["", "--no-shadows", "--no-ao", "--no-bloom", "--tonemap agx", "--tonemap aces", "--variant Red"];
+    let pictures = flags.map(|flag| {
+        folder.run(&format!("render a.glb -o a.png --size 64x48 --exposure 8 {flag}")).expect_status(0);
+        image::open(folder.path("a.png")).unwrap().into_rgba8().into_raw()
+    });
+    assert_eq!(pictures.iter().collect::<std::collections::HashSet<_>>().len(), flags.len());
+    folder.run("sim a.glb --variant Blue").expect_status(2);
+}

@@ -97,8 +97,10 @@ impl TextureLoader {
         for &(texture, reading) in users {
             let view = views[reading as usize].get_or_insert_with(|| create(context, pixels, reading));
             let sampling = model.textures[texture].sampling;
-            let sampler =
-                self.samplers.entry(sampling).or_insert_with(|| context.device.create_sampler(&describe(sampling)));
+            let sampler = self
+                .samplers
+                .entry(sampling)
+                .or_insert_with(|| context.device.create_sampler(&describe(sampling, &context.device)));
             textures.0.insert((texture, reading), (view.clone(), sampler.clone()));
         }
     }
@@ -139,7 +141,8 @@ fn create(context: &Context, texels: &Texels, reading: Reading) -> wgpu::Texture
     }
 }
 
-fn describe(sampling: Sampling) -> wgpu::SamplerDescriptor<'static> {
+/// Anisotropic filtering is next to free on a GPU. On a CPU it is slow, and lavapipe's leaves specks.
+fn describe(sampling: Sampling, device: &wgpu::Device) -> wgpu::SamplerDescriptor<'static> {
     let filter =
         |filter| if filter == asset::Filter::Linear { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
     let [address_mode_u, address_mode_v] = sampling.wrap.map(|wrap| match wrap {
@@ -148,6 +151,7 @@ fn describe(sampling: Sampling) -> wgpu::SamplerDescriptor<'static> {
         Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
     });
     let is_trilinear = Sampling { wrap: sampling.wrap, ..Sampling::default() } == sampling;
+    let is_software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
     let defaults = wgpu::SamplerDescriptor::default();
     wgpu::SamplerDescriptor {
         address_mode_u,
@@ -161,7 +165,7 @@ fn describe(sampling: Sampling) -> wgpu::SamplerDescriptor<'static> {
         },
         // Vulkan's recipe for no mipmaps. A clamp of 0 would always choose the magnification filter.
         lod_max_clamp: if sampling.mipmaps.is_some() { defaults.lod_max_clamp } else { 0.25 },
-        anisotropy_clamp: if is_trilinear { 8 } else { 1 },
+        anisotropy_clamp: if is_trilinear && !is_software { 8 } else { 1 },
         ..defaults
     }
 }

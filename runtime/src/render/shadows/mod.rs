@@ -57,7 +57,7 @@ impl ShadowPlan {
         draws: &mut Draws,
     ) -> Self {
         // A small picture cannot show the detail of a large map.
-        let page_side = (camera.size[0].max(camera.size[1]) * 2).next_power_of_two().clamp(512, 2048);
+        let page_side = (camera.size[0].max(camera.size[1]) * 2).next_power_of_two().clamp(1024, 2048);
         let mut plan = Self { page_side, ..Self::default() };
         let lit = visible.iter().map(|index| objects.get(*index)).filter(|(_, batch)| !batch.is_unlit);
         let Some(receivers) = Receivers::new(lit.map(|(object, _)| object.bounds), camera) else { return plan };

@@ -69,10 +69,10 @@ fn lights_as_people_author_them_are_well_exposed() {
         shine(&mut room, light.clone(), 0.0);
         let mut greens: Vec<u8> = studio.shoot(&room).pixels.iter().map(|pixel| pixel[1]).collect();
         greens.sort();
-        // Mid grey paint is 188.
+        // Mid grey paint is 188, and white paint 240.
         let [dark, lit, brightest] =
             [greens[greens.len() / 20], greens[greens.len() * 17 / 20], greens[greens.len() - 1]];
-        assert!(dark > 50 && (160..205).contains(&lit) && brightest < 240, "{light}: {dark}, {lit}, {brightest}");
+        assert!(dark > 50 && (160..205).contains(&lit) && brightest <= 240, "{light}: {dark}, {lit}, {brightest}");
     }
 }
 

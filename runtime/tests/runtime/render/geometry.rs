@@ -143,3 +143,16 @@ fn a_scene_far_from_the_origin_looks_the_same() {
     studio.view = facing([1e9, 0.0]);
     assert_eq!(difference(&near, &studio.shoot(&gltf)), 0);
 }
+
+#[test]
+fn missing_tangents_are_those_of_mikktspace_and_not_each_triangles_own() {
+    let Some(mut studio) = Studio::dark() else { return };
+    // The UVs twist, so the square's two triangles disagree, and MikkTSpace blends them along their edge.
+    let mut gltf = bumpy_wall(false, 0.8);
+    gltf.json["meshes"][0]["primitives"][0]["attributes"]["TEXCOORD_0"] =
+        gltf.accessor(&[[0f32, 0.0], [1.0, -0.9], [0.0, 1.0], [1.0, 1.9]]).into();
+    let picture = studio.shoot(&gltf);
+    let row: Vec<f32> = (0..SIDE).map(|x| picture.probe(x, 24).unwrap()[0]).collect();
+    let span = row.iter().fold(0.0f32, |most, value| most.max((value - row[0]).abs()));
+    assert!(span > 0.001 && row.windows(2).all(|pair| (pair[0] - pair[1]).abs() < span / 4.0), "{row:?}");
+}

@@ -132,3 +132,31 @@ fn vertex_colours_multiply_the_base_colour() {
     gltf.json["meshes"][0]["primitives"][0]["attributes"]["COLOR_0"] = gltf.accessor(&[[0.5f32, 0.5, 0.0]; 4]).into();
     assert_eq!(meter(&studio.shoot(&gltf)), [0.25, 0.5, 0.0]);
 }
+
+#[test]
+fn a_webp_image_is_preferred_and_its_fallback_is_used_if_it_fails() {
+    let Some(mut studio) = Studio::dark() else { return };
+    let [red, green, ..] = QUARTERS;
+    for (webp, shown) in [(encode(1, &[green], ImageFormat::WebP), green), (b"RIFF".to_vec(), red)] {
+        let mut gltf = with_image(&encode(1, &[red], ImageFormat::Png));
+        gltf.json["textures"][0]["extensions"]["EXT_texture_webp"]["source"] = gltf.texture(&webp, "image/webp").into();
+        assert_eq!(middle(&studio.shoot(&gltf)), shown);
+    }
+}
+
+#[test]
+fn an_image_that_is_too_large_for_the_device_is_scaled_down() {
+    let Some(mut studio) = Studio::dark() else { return };
+    let halves: Vec<_> = (0..20_000).map(|x| QUARTERS[x / 10_000]).collect();
+    assert_eq!(quarters(&studio.shoot(&with_image(&encode(20_000, &halves, ImageFormat::Png))))[..2], QUARTERS[..2]);
+}
+
+#[test]
+fn the_colour_of_what_is_cut_away_stays_out_of_the_mipmaps() {
+    let Some(mut studio) = Studio::dark() else { return };
+    let stripes: Vec<_> =
+        (0..512 * 512).map(|texel| if texel % 2 == 0 { [255, 0, 0, 255] } else { [0, 255, 0, 0] }).collect();
+    let mut gltf = with_image(&encode(512, &stripes, ImageFormat::Png));
+    gltf.json["materials"][0]["alphaMode"] = "BLEND".into();
+    crate::support::assert_near(meter(&studio.shoot(&gltf)), [0.5, 0.0, 0.0], 0.01);
+}

@@ -1,9 +1,19 @@
 //! Pictures, checked by their pixels and by a light meter.
 
+#[cfg(all(feature = "basisu", feature = "draco", feature = "meshopt"))]
+mod compression;
+mod copies;
+mod effects;
+mod environment;
 mod exposure;
 mod geometry;
+mod glass;
+mod hosts;
+mod layers;
 mod light;
 mod materials;
+mod pictures;
+mod shadows;
 
 use std::io::Cursor;
 use std::sync::LazyLock;
@@ -20,6 +30,11 @@ use crate::support::Played;
 const SIDE: u32 = 64;
 const MIDDLE: u32 = SIDE / 2;
 
+/// It has no features and only the default limits, which is all that the renderer may ask for.
+static DEVICE: LazyLock<Option<(wgpu::Device, wgpu::Queue)>> = LazyLock::new(|| {
+    Some(pollster::block_on(required(Gpu::headless())?.adapter.request_device(&Default::default())).unwrap())
+});
+
 /// A renderer and a camera. Unless told otherwise, it looks down −Z at the square from −1 to 1.
 pub struct Studio {
     pub renderer: Renderer,
@@ -28,9 +43,8 @@ pub struct Studio {
 
 impl Studio {
     pub fn new() -> Option<Self> {
-        static GPU: LazyLock<Option<Gpu>> = LazyLock::new(|| required(Gpu::headless()));
-        let gpu = GPU.as_ref()?;
-        let mut renderer = Renderer::new(&gpu.device, &gpu.queue, wgpu::TextureFormat::Rgba8UnormSrgb);
+        let (device, queue) = DEVICE.as_ref()?;
+        let mut renderer = Renderer::new(device, queue, wgpu::TextureFormat::Rgba8UnormSrgb);
         renderer.settings_mut().background = Background::Transparent;
         Some(Self { renderer, view: facing([0.0, 0.0]) })
     }
@@ -41,6 +55,13 @@ impl Studio {
         let settings = studio.settings();
         (settings.environment, settings.exposure, settings.tone_mapper) =
             (Environment::none(), Exposure::Factor(1.0), ToneMapper::None);
+        Some(studio)
+    }
+
+    /// As [`Studio::dark`], but with the file's own sky.
+    pub fn outdoors() -> Option<Self> {
+        let mut studio = Self::dark()?;
+        studio.settings().environment = Environment::auto();
         Some(studio)
     }
 
@@ -67,10 +88,29 @@ pub fn facing([x, y]: [f64; 2]) -> View {
 /// A 2 m square at the origin that faces +Z.
 pub fn wall(material: Json) -> Gltf {
     let mut gltf = Gltf::new();
-    let material = gltf.add("materials", material);
-    let mesh = gltf.mesh(&Shape::quad(2.0, 2.0), material);
-    gltf.root(json!({ "mesh": mesh }));
+    put(&mut gltf, &Shape::quad(2.0, 2.0), material, [0.0; 3]);
     gltf
+}
+
+/// Adds a shape with its own material, and returns its node.
+pub fn put(gltf: &mut Gltf, shape: &Shape, material: Json, at: [f64; 3]) -> usize {
+    let material = gltf.add("materials", material);
+    let mesh = gltf.mesh(shape, material);
+    gltf.root(json!({ "mesh": mesh, "translation": at }))
+}
+
+/// Surrounds a scene with 1 cd/m² of white, if it has no lights.
+pub fn in_furnace(mut gltf: Gltf) -> Gltf {
+    gltf.add("extensions/OMI_environment_sky/skies", json!({ "type": "plain", "plain": { "color": [1, 1, 1] } }));
+    gltf
+}
+
+/// A grey material. `extensions` are named without their `KHR_materials_`.
+pub fn paint(albedo: f64, metallic: f64, roughness: f64, extensions: Json) -> Json {
+    let named =
+        extensions.as_object().unwrap().iter().map(|(name, body)| (format!("KHR_materials_{name}"), body.clone()));
+    let core = json!({ "baseColorFactor": [albedo, albedo, albedo, 1], "metallicFactor": metallic, "roughnessFactor": roughness });
+    json!({ "pbrMetallicRoughness": core, "extensions": named.collect::<Json>() })
 }
 
 pub fn matte(albedo: f64) -> Json {
@@ -116,6 +156,14 @@ pub fn meter(picture: &Picture) -> [f64; 3] {
 /// The most that any channel of any pixel differs by.
 pub fn difference(a: &Picture, b: &Picture) -> u8 {
     a.pixels.as_flattened().iter().zip(b.pixels.as_flattened()).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
+}
+
+/// The mean of that, over the pixels that either picture covers.
+pub fn mean_difference(a: &[[u8; 4]], b: &[[u8; 4]]) -> f64 {
+    let covered = a.iter().zip(b).filter(|(a, b)| a[3].max(b[3]) > 0);
+    let gaps: Vec<f64> =
+        covered.flat_map(|(a, b)| [0, 1, 2].map(|channel| a[channel].abs_diff(b[channel]).into())).collect();
+    gaps.iter().sum::<f64>() / gaps.len() as f64
 }
 
 #[track_caller]

@@ -260,3 +260,6 @@ fn name(row: impl Debug) -> String {
     }
     name
 }
+
+#[cfg(test)]
+mod tests;
