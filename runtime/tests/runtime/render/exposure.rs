@@ -64,7 +64,10 @@ fn lights_as_people_author_them_are_well_exposed() {
         let mut paint = matte(0.5);
         paint["doubleSided"] = true.into();
         let paint = room.add("materials", paint);
-        let mesh = room.mesh(&Shape::cuboid([4.0, 2.6, 4.0]), paint);
+        // It is open behind the camera, to let the sun in.
+        let mut walls = Shape::cuboid([4.0, 2.6, 4.0]);
+        walls.indices.retain(|corner| walls.normals[*corner as usize][2] < 0.5);
+        let mesh = room.mesh(&walls, paint);
         room.root(json!({ "mesh": mesh }));
         shine(&mut room, light.clone(), 0.0);
         let mut greens: Vec<u8> = studio.shoot(&room).pixels.iter().map(|pixel| pixel[1]).collect();
