@@ -142,6 +142,12 @@ pub struct SceneArgs {
     /// Write a property before the first tick
     #[arg(long, value_name = "POINTER=JSON", value_parser = assignment)]
     pub set: Vec<(String, Value)>,
+    /// Hold an avatar's expression
+    #[arg(long, value_name = "NAME=WEIGHT", value_parser = weighted)]
+    pub expression: Vec<(String, f64)>,
+    /// Play this file's humanoid animation on the avatar
+    #[arg(long, value_name = "FILE")]
+    pub retarget: Option<PathBuf>,
     /// Run these steps. With --ticks, run that many more afterwards
     #[arg(long, value_name = "FILE")]
     pub scenario: Option<PathBuf>,
@@ -228,6 +234,11 @@ pub enum ToneMap {
     Agx,
     Aces,
     None,
+}
+
+fn weighted(text: &str) -> Result<(String, f64), String> {
+    let (name, weight) = text.rsplit_once('=').ok_or("it must look like happy=0.5")?;
+    Ok((name.to_owned(), not_negative(weight)?))
 }
 
 fn numbers<T: FromStr, const N: usize, const SEPARATOR: char>(text: &str) -> Result<[T; N], String> {

@@ -42,6 +42,28 @@ impl LoadArgs {
     }
 }
 
+fn direct_avatars(stage: &mut Stage, args: &SceneArgs) -> anyhow::Result<()> {
+    for (address, weight) in &args.expression {
+        let (instance, name) = stage.resolve(address)?;
+        stage
+            .runtime_mut()
+            .character(instance)
+            .and_then(|mut it| it.set_expression(name, *weight))
+            .context("--expression")?;
+    }
+    let Some(file) = &args.retarget else { return Ok(()) };
+    let source = args.loading.loader().open(file)?;
+    source.warnings().iter().for_each(|warning| terminal::note(format_args!("warning: {}: {warning}", source.name())));
+    let clip = source.first_motion().with_context(|| format!("--retarget: {} has no animation", source.name()))?;
+    let (instance, _) = stage.resolve("")?;
+    let mut character = stage.runtime_mut().character(instance).context("--retarget")?;
+    character.play(&source, clip, Playback::looping()).context("--retarget")?;
+    if character.is_skeleton_inferred() {
+        terminal::note(format_args!("note: the avatar maps no humanoid, so its bones are inferred from their names"));
+    }
+    Ok(())
+}
+
 impl Session {
     /// Loads the files and sets the scene up, for a picture of this width over height.
     pub fn open(args: &SceneArgs, aspect_ratio: f64, default_seed: u64) -> anyhow::Result<Self> {
@@ -58,7 +80,8 @@ impl Session {
             let asset = args.loading.loader().open(file)?;
             history.file_names.push(asset.name().to_owned());
             asset.warnings().iter().for_each(|warning| history.warn(number, warning.clone()));
-            let options = SpawnOptions::new().autoplay(args.animation.is_empty());
+            let options =
+                SpawnOptions::new().autoplay(args.animation.is_empty() && (number > 0 || args.retarget.is_none()));
             let options = args.scene.iter().filter(|_| number == 0).cloned().fold(options, SpawnOptions::scene);
             runtime.spawn_with(&asset, &options).with_context(|| asset.name().to_owned())?;
         }
@@ -77,6 +100,7 @@ impl Session {
         for (address, value) in &args.set {
             stage.set(address, value.clone()).context("--set")?;
         }
+        direct_avatars(&mut stage, args)?;
         let load_time = began.elapsed();
 
         let history = Arc::new(Mutex::new(history));

@@ -98,6 +98,20 @@ pub enum Error {
     /// The instance's file has no audio extension.
     #[error("the instance has no sound")]
     NoAudio,
+    /// The instance's file has no character extension, and no nodes named as a humanoid's bones.
+    #[error("the instance is not a character")]
+    NoCharacter,
+    /// Retargeting needs these bones, in VRM's names.
+    #[error("{subject} lacks the humanoid bones {}", bones.join(", "))]
+    MissingBones {
+        /// The character, or the file of the clip.
+        subject: String,
+        /// What it lacks.
+        bones: Vec<String>,
+    },
+    /// An instance would be attached to itself, or to something that it holds.
+    #[error("an instance cannot be attached to itself, or to what it holds")]
+    CircularAttachment,
     /// The sound device could not be opened, or has gone away.
     #[error("the sound device is not available: {0}")]
     AudioDevice(String),

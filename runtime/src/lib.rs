@@ -66,6 +66,8 @@ pub mod audio;
 #[cfg(feature = "physics")]
 pub mod physics;
 
+#[cfg(feature = "avatar")]
+pub mod avatar;
 mod behavior;
 
 mod runtime;

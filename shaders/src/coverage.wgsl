@@ -3,6 +3,15 @@
 // Generated for each variant: `material`, and for each texture slot a `*_texel` function, which
 // gives white where the material has no such texture.
 
+#if TOON
+// MToon's UV animation.
+fn flowed(uv: vec2f, in: Varyings) -> vec2f {
+    let seconds = frame.time * flow_texel(in).b;
+    let turn = vec2f(cos(material.spin * seconds), sin(material.spin * seconds));
+    return mat2x2f(turn.x, -turn.y, turn.y, turn.x) * (uv - 0.5) + 0.5 + vec2f(material.scroll_x, material.scroll_y) * seconds;
+}
+#endif
+
 fn base_color(in: Varyings) -> vec4f {
 #if SPECULAR_GLOSSINESS
     var color = material.diffuse * diffuse_texel(in);

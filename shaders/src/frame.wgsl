@@ -30,6 +30,8 @@ struct Frame {
     meter_reference: f32,
     // What the meter counts for the environment, in lux.
     metered_ambient: f32,
+    // The runtime's, in seconds.
+    time: f32,
 }
 
 struct Exposure {

@@ -16,7 +16,8 @@ sources! {
     /// Shades a mesh. It needs the declarations that the renderer generates for each variant.
     SURFACE = [
         "frame.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "brdf.wgsl", "anisotropy.wgsl", "sheen.wgsl",
-        "iridescence.wgsl", "transmission.wgsl", "ambient.wgsl", "material.wgsl", "surface.wgsl"
+        "iridescence.wgsl", "transmission.wgsl", "ambient.wgsl", "material.wgsl", "toon.wgsl",
+        "surface.wgsl"
     ];
     /// Draws the light that falls on a mesh. It needs the same declarations.
     METER = ["frame.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "meter.wgsl"];

@@ -1,5 +1,6 @@
 // Shades a mesh.
 
+#if !TOON
 // In cd/m².
 fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
     let normal = facing_normal(in, is_front);
@@ -28,6 +29,7 @@ fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
 #endif
     return sum;
 }
+#endif
 
 @fragment
 fn shade(in: Varyings, @builtin(front_facing) is_front: bool) -> Shaded {

@@ -74,6 +74,16 @@ fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) 
     let handedness = select(1.0, -1.0, dot(rows[0].xyz, cofactors[0]) < 0.0);
     out.normal = direction_of(vertex.normal * cofactors) * handedness;
 #endif
+#if OUTLINE
+    var width = material.outline_width * outline_width_texel(out).g;
+#if OUTLINE_ON_SCREEN
+    // The picture's height at this depth.
+    width *= 2.0 * out.clip.w / length(transpose(frame.to_clip)[1].xyz);
+#endif
+    out.position += out.normal * width;
+    // A little further off, so that where the width is zero the surface wins.
+    out.clip = frame.to_clip * vec4f(out.position, 1.0) * vec4f(1.0, 1.0, 1.0 - 1e-5, 1.0);
+#endif
 #if TANGENT
     out.tangent = vec4f(direction_of(vec4f(vertex.tangent.xyz, 0.0) * rows), vertex.tangent.w * handedness);
 #endif

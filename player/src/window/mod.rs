@@ -127,6 +127,7 @@ impl App {
         let scene = &mut args.scene;
         (scene.files, scene.scene, scene.camera, scene.scenario) = (vec![file], None, None, None);
         (scene.animation, scene.set, scene.eye, scene.variant) = (Vec::new(), Vec::new(), None, None);
+        (scene.expression, scene.retarget) = (Vec::new(), None);
         match open(&args) {
             Ok(session) => (self.args, self.session, self.controls) = (args, session, Controls::default()),
             Err(error) => return terminal::note(format_args!("error: {error:#}")),

@@ -61,14 +61,14 @@ impl Clips {
     }
 }
 
-enum Unplayable {
+pub(super) enum Unplayable {
     /// Perhaps a pointer into `extras` or into an extension that we lack, which is no breach.
     Unknown(String),
     Invalid(String),
 }
 
 /// The property at `pointer`, or the elements of the array there.
-fn resolve(
+pub(super) fn resolve(
     authored: InstanceRef,
     object_model: &'static ObjectModel,
     pointer: &str,
@@ -91,7 +91,7 @@ fn resolve(
     }
 }
 
-fn read(target: &Property, instance: InstanceRef) -> DVec4 {
+pub(crate) fn read(target: &Property, instance: InstanceRef) -> DVec4 {
     let mut words = [0; 4];
     target.read(instance, &mut words);
     match target.definition.ty {
@@ -100,7 +100,7 @@ fn read(target: &Property, instance: InstanceRef) -> DVec4 {
     }
 }
 
-pub(super) fn write(target: &Property, instance: &mut InstanceMut, value: DVec4) {
+pub(crate) fn write(target: &Property, instance: &mut InstanceMut, value: DVec4) {
     let mut words = [0; 4];
     match target.definition.ty {
         // Keyframes are whole numbers; only a blend lies between.

@@ -25,7 +25,7 @@ impl Mixer {
             let (time, weight) = (track.clip_time(), track.weight());
             for channel in clips.channels(track.clip) {
                 let target = &clips.targets[channel.target];
-                let value = sample(channel, target.definition, time);
+                let value = sample(&channel.sampler, channel.first_component, target.definition, time);
                 match &mut self.blends[channel.target] {
                     Some((mean, total)) if weight > 0.0 => {
                         *total += weight;

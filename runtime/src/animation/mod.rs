@@ -1,6 +1,8 @@
 //! Plays clips: each instance has a [`Player`], and [`update`] writes what it plays to properties.
 
 mod clips;
+#[cfg(feature = "avatar")]
+mod curve;
 mod mixer;
 mod pointers;
 mod sample;
@@ -14,6 +16,11 @@ pub(crate) use clips::Clips;
 pub(crate) use pointers::define;
 pub use track::Playback;
 pub(crate) use track::{Cue, Track};
+#[cfg(feature = "avatar")]
+pub(crate) use {
+    clips::{read, write},
+    curve::Curve,
+};
 
 use self::mixer::Mixer;
 use crate::math::StateHasher;

@@ -2,17 +2,15 @@
 
 use glam::{DQuat, DVec4};
 
-use super::clips::Channel;
-use crate::asset::Interpolation;
+use crate::asset::{Interpolation, Sampler};
 use crate::math::slerp;
 use crate::property::Definition;
 use crate::value::ValueType;
 
 /// A channel's value at `time` seconds. Before the first keyframe and after the last, it holds.
-pub(super) fn sample(channel: &Channel, target: &Definition, time: f64) -> DVec4 {
-    let sampler = &channel.sampler;
+pub(super) fn sample(sampler: &Sampler, first_component: usize, target: &Definition, time: f64) -> DVec4 {
     let element = |index: usize| {
-        let floats = &sampler.values[index * sampler.width + channel.first_component..][..target.ty.width()];
+        let floats = &sampler.values[index * sampler.width + first_component..][..target.ty.width()];
         DVec4::from_array(std::array::from_fn(|component| floats.get(component).map_or(0.0, |float| f64::from(*float))))
     };
     let value = |key: usize| element(if sampler.interpolation == Interpolation::Cubic { key * 3 + 1 } else { key });

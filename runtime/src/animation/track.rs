@@ -105,7 +105,7 @@ impl Track {
         self.fade.ends_track = true;
     }
 
-    pub(super) fn advance(&mut self, dt: f64) {
+    pub fn advance(&mut self, dt: f64) {
         self.elapsed.advance(dt);
     }
 
@@ -135,7 +135,11 @@ impl Track {
     }
 
     pub(super) fn is_over(&self) -> bool {
-        self.has_arrived() || self.fade.ends_track && self.fade_progress() == 1.0
+        self.has_arrived() || self.has_faded_out()
+    }
+
+    pub fn has_faded_out(&self) -> bool {
+        self.fade.ends_track && self.fade_progress() == 1.0
     }
 
     /// The place on the endless timeline.
@@ -146,7 +150,7 @@ impl Track {
         }
     }
 
-    pub(super) fn clip_time(&self) -> f64 {
+    pub fn clip_time(&self) -> f64 {
         clip_time(self.position(), self.period)
     }
 }

@@ -28,6 +28,9 @@ pub(crate) struct Sampler {
 pub(crate) struct Channel {
     /// Where the channel stands in the file.
     pub source: String,
+    /// Its index in its animation.
+    #[cfg_attr(all(feature = "render", not(feature = "avatar")), expect(dead_code))]
+    pub number: usize,
     /// The property that it drives.
     pub target: String,
     pub sampler: Sampler,
@@ -49,12 +52,12 @@ impl Clip {
     ) -> Checked<Self> {
         let samplers = animation.objects("samplers")?;
         let mut clip = Self { channels: Vec::new(), min_time: f64::INFINITY, max_time: 0.0 };
-        for channel in animation.objects("channels")? {
+        for (number, channel) in animation.objects("channels")?.into_iter().enumerate() {
             let sampler = Sampler::read(&samplers[channel.required_index("sampler", samplers.len())?], accessors)?;
             clip.min_time = clip.min_time.min(sampler.times[0].into());
             clip.max_time = clip.max_time.max(sampler.times[sampler.times.len() - 1].into());
             if let Some(target) = read_target(&channel.required_object("target")?, nodes, report)? {
-                clip.channels.push(Channel { source: channel.pointer().to_owned(), target, sampler });
+                clip.channels.push(Channel { source: channel.pointer().to_owned(), number, target, sampler });
             }
         }
         clip.min_time = clip.min_time.min(clip.max_time);

@@ -38,6 +38,30 @@ const CODECS: [(&str, bool); 4] = [
 /// Those that are played with the `audio` feature.
 const AUDIO: &[&str] = &["KHR_audio_emitter", "OMI_audio_ogg_vorbis", "OMI_audio_opus"];
 
+/// Those that are played with the `avatar` feature.
+pub(crate) const AVATAR: &[&str] = &[
+    "KHR_character",
+    "KHR_character_expression",
+    "KHR_character_expression_joint",
+    "KHR_character_expression_mapping",
+    "KHR_character_expression_mask",
+    "KHR_character_expression_morphtarget",
+    "KHR_character_expression_procedural",
+    "KHR_character_expression_texture",
+    "KHR_character_reference_pose",
+    "KHR_character_skeleton_mapping",
+    "KHR_mesh_primitive_visibility_hint",
+    "KHR_node_camera_hint",
+    "KHR_node_lookat_target",
+    "KHR_node_visibility_hint",
+    "KHR_virtual_transform",
+    "VRMC_node_constraint",
+    "VRMC_springBone",
+    "VRMC_springBone_extended_collider",
+    "VRMC_vrm",
+    "VRMC_vrm_animation",
+];
+
 /// Those that are played with the `physics` feature.
 pub(crate) const PHYSICS: &[&str] = &[
     "KHR_implicit_shapes",
@@ -80,6 +104,7 @@ pub(super) fn enabled(root: &Object, from_host: &[String], report: &mut Report) 
             || super::material::is_extension(name)
             || CODECS.contains(&(name, true))
             || cfg!(feature = "audio") && AUDIO.contains(&name)
+            || cfg!(feature = "avatar") && AVATAR.contains(&name)
             || cfg!(feature = "physics") && PHYSICS.contains(&name)
             || from_host.iter().any(|known| known == name)
     };

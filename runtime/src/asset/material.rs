@@ -68,6 +68,22 @@ table! {
         Thickness: ("extensions/KHR_materials_volume/thicknessFactor", &[0.0]),
         AttenuationDistance: ("extensions/KHR_materials_volume/attenuationDistance", &[f64::INFINITY]),
         AttenuationColor: ("extensions/KHR_materials_volume/attenuationColor", WHITE),
+        ShadeColor: ("extensions/VRMC_materials_mtoon/shadeColorFactor", BLACK),
+        ShadingShift: ("extensions/VRMC_materials_mtoon/shadingShiftFactor", &[0.0]),
+        ShadingShiftScale: ("extensions/VRMC_materials_mtoon/shadingShiftTexture/scale", &[1.0]),
+        ShadingToony: ("extensions/VRMC_materials_mtoon/shadingToonyFactor", &[0.9]),
+        GiEqualization: ("extensions/VRMC_materials_mtoon/giEqualizationFactor", &[0.9]),
+        Matcap: ("extensions/VRMC_materials_mtoon/matcapFactor", WHITE),
+        RimColor: ("extensions/VRMC_materials_mtoon/parametricRimColorFactor", BLACK),
+        RimPower: ("extensions/VRMC_materials_mtoon/parametricRimFresnelPowerFactor", &[5.0]),
+        RimLift: ("extensions/VRMC_materials_mtoon/parametricRimLiftFactor", &[0.0]),
+        RimLighting: ("extensions/VRMC_materials_mtoon/rimLightingMixFactor", &[1.0]),
+        OutlineWidth: ("extensions/VRMC_materials_mtoon/outlineWidthFactor", &[0.0]),
+        OutlineColor: ("extensions/VRMC_materials_mtoon/outlineColorFactor", BLACK),
+        OutlineLighting: ("extensions/VRMC_materials_mtoon/outlineLightingMixFactor", &[1.0]),
+        ScrollX: ("extensions/VRMC_materials_mtoon/uvAnimationScrollXSpeedFactor", &[0.0]),
+        ScrollY: ("extensions/VRMC_materials_mtoon/uvAnimationScrollYSpeedFactor", &[0.0]),
+        Spin: ("extensions/VRMC_materials_mtoon/uvAnimationRotationSpeedFactor", &[0.0]),
     }
 }
 
@@ -98,6 +114,12 @@ table! {
         SpecularColor: ("extensions/KHR_materials_specular/specularColorTexture", SRGB),
         Transmission: ("extensions/KHR_materials_transmission/transmissionTexture", LINEAR),
         Thickness: ("extensions/KHR_materials_volume/thicknessTexture", LINEAR),
+        ShadeColor: ("extensions/VRMC_materials_mtoon/shadeMultiplyTexture", SRGB),
+        ShadingShift: ("extensions/VRMC_materials_mtoon/shadingShiftTexture", LINEAR),
+        Matcap: ("extensions/VRMC_materials_mtoon/matcapTexture", SRGB),
+        Rim: ("extensions/VRMC_materials_mtoon/rimMultiplyTexture", SRGB),
+        OutlineWidth: ("extensions/VRMC_materials_mtoon/outlineWidthMultiplyTexture", LINEAR),
+        Flow: ("extensions/VRMC_materials_mtoon/uvAnimationMaskTexture", LINEAR),
     }
 }
 
@@ -139,6 +161,8 @@ pub(crate) struct TextureTransform {
 }
 
 impl TextureTransform {
+    pub const IDENTITY: Self = Self { offset: DVec2::ZERO, rotation: 0.0, scale: DVec2::ONE };
+
     /// Scale, then rotation. With v pointing down, this turns the UVs counter-clockwise.
     pub fn matrix(&self) -> DMat2 {
         DMat2::from_scale_angle(self.scale, -self.rotation)
@@ -163,6 +187,39 @@ pub(crate) struct Material {
     pub alpha_mode: AlphaMode,
     pub is_double_sided: bool,
     pub is_unlit: bool,
+    pub toon: Option<Toon>,
+}
+
+/// What VRMC_materials_mtoon has beside its rows in the tables.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Toon {
+    pub outline: Option<Outline>,
+    /// Whether it writes depth even though it is blended.
+    pub writes_depth: bool,
+    /// Blended surfaces with a lower number are drawn first.
+    pub queue: i32,
+}
+
+/// What an outline's width is measured in.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Outline {
+    Metres,
+    PictureHeights,
+}
+
+impl Toon {
+    fn read(toon: &Object) -> Checked<Self> {
+        let modes = [
+            ("none", None),
+            ("worldCoordinates", Some(Outline::Metres)),
+            ("screenCoordinates", Some(Outline::PictureHeights)),
+        ];
+        Ok(Self {
+            outline: toon.choice("outlineWidthMode", &modes)?.flatten(),
+            writes_depth: toon.or("transparentWithZWrite", false)?,
+            queue: toon.or("renderQueueOffsetNumber", 0)?,
+        })
+    }
 }
 
 impl Default for Material {
@@ -175,6 +232,7 @@ impl Default for Material {
             alpha_mode: AlphaMode::Opaque,
             is_double_sided: false,
             is_unlit: false,
+            toon: None,
         }
     }
 }
@@ -184,12 +242,16 @@ fn padded(components: &[f64]) -> DVec4 {
 }
 
 impl Material {
-    pub(super) fn read(object: &Object, texture_count: usize) -> Checked<Self> {
+    /// `transform` is that of a texture which has none of its own.
+    pub(super) fn read(object: &Object, texture_count: usize, transform: Option<TextureTransform>) -> Checked<Self> {
+        let toon = object.extension("VRMC_materials_mtoon")?.as_ref().map(Toon::read).transpose()?;
         let modes = [("OPAQUE", AlphaMode::Opaque), ("MASK", AlphaMode::Mask), ("BLEND", AlphaMode::Blend)];
         let mut material = Self {
             alpha_mode: object.choice("alphaMode", &modes)?.unwrap_or(AlphaMode::Opaque),
             is_double_sided: object.or("doubleSided", false)?,
-            is_unlit: object.extension("KHR_materials_unlit")?.is_some(),
+            // It is MToon's fallback.
+            is_unlit: object.extension("KHR_materials_unlit")?.is_some() && toon.is_none(),
+            toon,
             ..Self::default()
         };
         for &factor in Factor::ALL {
@@ -205,7 +267,8 @@ impl Material {
         }
         for &slot in Slot::ALL {
             if let Some(info) = object.descend(slot.path())? {
-                material.textures.push(TextureUse::read(&info, slot, texture_count)?);
+                let usage = TextureUse::read(&info, slot, texture_count)?;
+                material.textures.push(TextureUse { transform: usage.transform.or(transform), ..usage });
             }
         }
         Ok(material)

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::accessor::{Accessor, Accessors};
 use super::views::View;
-use super::{Bounds, Vertices};
+use super::{Bounds, SeenBy, Vertices};
 use crate::document::{Object, Report};
 use crate::error::Checked;
 
@@ -42,6 +42,7 @@ pub(crate) struct Primitive {
     pub material: Option<usize>,
     /// KHR_materials_variants: the material of each variant that changes it.
     pub variant_materials: BTreeMap<usize, usize>,
+    pub seen_by: SeenBy,
     mode: Mode,
     indices: Option<Arc<Accessor>>,
     triangles: OnceLock<Triangles>,
@@ -202,6 +203,7 @@ impl Reader<'_> {
         Ok(Primitive {
             vertices,
             material: primitive.index("material", self.counts.materials)?,
+            seen_by: SeenBy::hinted(primitive, "KHR_mesh_primitive_visibility_hint")?.unwrap_or_default(),
             variant_materials: self.variant_materials(primitive)?,
             mode,
             indices,

@@ -24,6 +24,7 @@ mod surroundings;
 mod texture;
 mod transform;
 mod vertices;
+mod viewers;
 mod views;
 
 use std::collections::BTreeSet;
@@ -32,11 +33,13 @@ use std::sync::Arc;
 pub use bounds::Bounds;
 pub(crate) use camera::Camera;
 pub use camera::Projection;
+#[cfg(feature = "avatar")]
+pub(crate) use clip::Channel;
 pub(crate) use clip::{Clip, Interpolation, Sampler};
 pub(crate) use detail::Details;
 pub(crate) use hierarchy::Hierarchy;
 pub(crate) use light::{Light, LightKind};
-pub(crate) use material::{AlphaMode, Factor, Material, Slot, TextureTransform, TextureUse};
+pub(crate) use material::{AlphaMode, Factor, Material, Outline, Slot, TextureTransform, TextureUse};
 pub(crate) use mesh::{Mesh, Primitive, Topology};
 pub use node::NodeFlags;
 pub(crate) use node::{NodeData, SceneData};
@@ -46,6 +49,7 @@ pub(crate) use surroundings::{ImageLight, Surroundings};
 pub(crate) use texture::{Filter, Image, Sampling, Texture, Wrap};
 pub use transform::Transform;
 pub(crate) use vertices::{Attribute, Attributes, Vertices};
+pub(crate) use viewers::{SeenBy, Viewers};
 
 use self::accessor::Accessors;
 use self::views::Allowance;
@@ -58,6 +62,7 @@ pub(crate) struct Model {
     pub nodes: Vec<NodeData>,
     pub hierarchy: Hierarchy,
     pub details: Details,
+    pub viewers: Viewers,
     pub scenes: Vec<SceneData>,
     default_scene: Option<usize>,
     /// GODOT_single_root: node 0 stands for the whole file.
@@ -113,7 +118,9 @@ impl Model {
         };
         let samplers = root.each("samplers", Sampling::read)?;
         let textures = root.each("textures", |texture| Texture::read(texture, &samplers, images.len()))?;
-        let materials = root.each("materials", |material| Material::read(material, textures.len()).map(Arc::new))?;
+        // A VRM's expressions can move any texture.
+        let transform = root.extension("VRMC_vrm")?.map(|_| TextureTransform::IDENTITY);
+        let materials = root.each("materials", |it| Material::read(it, textures.len(), transform).map(Arc::new))?;
         let variants = root.extension("KHR_materials_variants")?;
         let variant_names = variants.map_or(Ok(Vec::new()), |it| it.each("variants", |it| it.optional("name")))?;
         let counts = mesh::Counts { materials: materials.len(), variants: variant_names.len() };
@@ -131,6 +138,8 @@ impl Model {
         let mut nodes = nodes.collect::<Checked<Vec<_>>>()?;
         let hierarchy = Hierarchy::of(&nodes)?;
         let details = Details::read(&node_objects, &hierarchy, report)?;
+        let viewers = report.salvage(Viewers::read(&root, &node_objects, &hierarchy))?;
+        let viewers = viewers.unwrap_or_else(|| Viewers { nodes: vec![SeenBy::All; node_count], head: None });
         let scenes = root.each("scenes", |scene| SceneData::read(scene, &hierarchy, report))?;
         let default_scene = root.index("scene", scenes.len())?;
         let has_single_root =
@@ -146,6 +155,7 @@ impl Model {
             nodes,
             hierarchy,
             details,
+            viewers,
             scenes,
             default_scene,
             has_single_root,

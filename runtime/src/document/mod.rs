@@ -13,6 +13,9 @@ pub(crate) use report::Report;
 pub use source::Resolver;
 pub(crate) use source::{Folder, Sources, read_file};
 
+#[cfg(feature = "avatar")]
+pub(crate) use upgrade::VRM0_PRESETS;
+
 use crate::error::{Checked, Diagnostic};
 
 /// A glTF file, parsed and upgraded but not yet checked.

@@ -83,14 +83,15 @@ impl Painter<'_> {
         let mut current = None;
         for draw in &self.draws.draws[run.clone()] {
             let batch = &self.objects.batches[draw.batch];
-            if batch.is_unlit && matches!(kind, Pass::Meter(_)) {
+            if batch.is_unlit && matches!(kind, Pass::Meter(_)) || batch.is_outline && !matches!(kind, Pass::Shade(..))
+            {
                 continue;
             }
             if current.replace((batch.style, draw.faces)) != Some((batch.style, draw.faces)) {
                 pass.set_pipeline(self.pipelines.mesh(self.context, batch.style, kind, draw.faces));
             }
             pass.set_bind_group(1, &batch.material.bindings, &[]);
-            batch.primitive.draw(pass, draw.placements.clone());
+            batch.primitive.draw(pass, draw.placements.clone(), batch.is_headless);
         }
     }
 }

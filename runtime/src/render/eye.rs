@@ -30,8 +30,6 @@ pub(super) struct Eye {
 /// A frame that is worked out and uploaded, and only has to be drawn.
 pub(super) struct Plan<'a> {
     pub settings: &'a Settings,
-    /// The runtime's, in seconds.
-    pub time: f64,
     pub shape: Shape,
     pub effects: Effects,
     pub contents: FrameContents<'a>,
@@ -69,7 +67,7 @@ impl Eye {
         });
 
         let bindings = frame.bindings(context, inputs);
-        self.meter.expose(context, encoder, (settings.exposure, plan.time), &contents, |pass| {
+        self.meter.expose(context, encoder, (settings.exposure, contents.time), &contents, |pass| {
             painter.draw(pass, &bindings, Pass::Meter(effects), &sight.everything());
         });
 

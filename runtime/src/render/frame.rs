@@ -33,7 +33,8 @@ struct Uniform {
     light_count: u32,
     meter_reference: f32,
     metered_ambient: f32,
-    padding: [f32; 3],
+    time: f32,
+    padding: [f32; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +46,8 @@ pub(super) struct FrameContents<'a> {
     pub clusters: &'a Clusters,
     pub shadow_views: &'a [ShadowView],
     pub poses: &'a [Vec4],
+    /// The runtime's, in seconds.
+    pub time: f64,
 }
 
 /// What earlier passes have made. A pass cannot read what it is drawing, so each gets a group of its own.
@@ -108,7 +111,7 @@ impl FrameData {
     }
 
     pub fn upload(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder, contents: &FrameContents) {
-        let FrameContents { camera, ambience, background, lights, clusters, shadow_views, poses } = *contents;
+        let FrameContents { camera, ambience, background, lights, clusters, shadow_views, poses, time } = *contents;
         let columns = |matrix: &DMat3| [0, 1, 2].map(|column| matrix.col(column).extend(0.0).as_vec4());
         let uniform = Uniform {
             to_clip: camera.to_clip.as_mat4(),
@@ -126,7 +129,8 @@ impl FrameData {
             light_count: lights.len() as u32,
             meter_reference: ambience.reference as f32,
             metered_ambient: ambience.metered as f32,
-            padding: [0.0; 3],
+            time: time as f32,
+            padding: [0.0; 2],
         };
         self.uniform.write(context, encoder, &[uniform]);
         self.poses.write(context, encoder, poses);

@@ -203,14 +203,15 @@ impl Renderer {
             clusters: &if effects.clusters { Clusters::new(&lights, camera) } else { Clusters::default() },
             shadow_views: &shadows.views,
             poses: &objects.poses,
+            time: runtime.time(),
         };
         frame.upload(context, encoder, &contents);
 
         let has_unlit_mask = objects.batches.iter().any(|batch| batch.is_unlit);
         let shape = Shape { samples: if settings.msaa { 4 } else { 1 }, has_unlit_mask };
-        let (time, target) = (runtime.time(), &target);
+        let target = &target;
         let eye = self.eyes.entry(target.eye).or_insert_with(|| Eye::new(context, camera.size, shape));
-        let plan = Plan { settings, time, shape, effects, contents, frame, sight, shadows, target, format };
+        let plan = Plan { settings, shape, effects, contents, frame, sight, shadows, target, format };
         eye.draw(encoder, &mut Painter { context, objects, draws, pipelines }, &plan);
         #[cfg(feature = "physics")]
         if settings.collider_outlines {

@@ -11,7 +11,7 @@ use super::detail;
 use super::pipelines::{Pipelines, Style, StyleId};
 use super::resources::{GpuMaterial, GpuModel, GpuPrimitive, Resources};
 use super::variant::Variant;
-use crate::asset::{AlphaMode, Attribute, Bounds, Factor, Primitive, Topology};
+use crate::asset::{AlphaMode, Attribute, Bounds, Factor, Outline, Primitive, SeenBy, Topology};
 use crate::scene::{InstanceRef, Pose, Scene};
 
 /// `Placement` in vertex.wgsl.
@@ -38,6 +38,12 @@ pub(super) struct Batch {
     pub is_glass: bool,
     pub is_double_sided: bool,
     pub is_unlit: bool,
+    /// It is the hull of an outline, which is only ever shaded.
+    pub is_outline: bool,
+    /// It leaves out the triangles of the head.
+    pub is_headless: bool,
+    /// What lets light through is drawn in the order of these, before that of depth.
+    pub queue: (bool, i32),
     /// It is unlit, or emits light.
     pub glows: bool,
     pub material: Arc<GpuMaterial>,
@@ -52,8 +58,17 @@ pub(super) struct Objects {
     pub poses: Vec<Vec4>,
     /// The greatest of the instances' authored light levels, in lux.
     pub key_illuminance: Option<f64>,
-    /// By the addresses of a primitive and a material, and whether it is skinned and mirrored.
-    batch_indices: HashMap<(usize, usize, bool, bool), usize>,
+    /// By the addresses of a primitive and a material.
+    batch_indices: HashMap<(usize, usize, Manner), usize>,
+}
+
+/// What can differ between the batches of one primitive and material.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Manner {
+    is_skinned: bool,
+    is_mirrored: bool,
+    is_headless: bool,
+    outline: Option<Outline>,
 }
 
 /// One instance, as it is being gathered.
@@ -114,7 +129,8 @@ impl Objects {
 
     fn add_node(&mut self, source: &mut Source, node: usize, pose: &mut Pose) {
         let (model, camera, uploaded) = (&source.instance.state.model, source.camera, source.uploaded);
-        let Some(mesh) = model.nodes[node].mesh else { return };
+        let (seen_by, is_first_person) = (model.viewers.nodes[node], source.instance.is_first_person);
+        let Some(mesh) = model.nodes[node].mesh.filter(|_| seen_by.includes(is_first_person)) else { return };
         let first_joint = self.poses.len();
         self.poses.extend(pose.joints.iter().flat_map(|joint| camera.rows(joint)));
         let first_morph = self.poses.len();
@@ -122,20 +138,29 @@ impl Objects {
         self.poses.extend(active.map(|(target, weight)| Vec4::new(target as f32, *weight as f32, 0.0, 0.0)));
 
         for (primitive, uploaded) in model.meshes[mesh].primitives.iter().zip(&uploaded.meshes[mesh]) {
-            let Some((set, uploaded)) = primitive.vertices.zip(uploaded.as_ref()) else { continue };
+            let Some((set, uploaded)) =
+                primitive.vertices.zip(uploaded.as_ref()).filter(|_| primitive.seen_by.includes(is_first_person))
+            else {
+                continue;
+            };
             let vertices = &model.vertex_sets[set];
             // A primitive may have fewer targets than others of its mesh.
             let morph_count =
                 self.poses[first_morph..].partition_point(|morph| (morph.x as usize) < vertices.targets.len());
             let indices = [first_joint, pose.joints.len(), first_morph, morph_count].map(|number| number as u32);
             let is_skinned = pose.skins(vertices);
-            let mut batches = [None; 2];
+            let is_headless = is_first_person && seen_by == SeenBy::Headless;
+            let toon = primitive.material_in(source.instance.variant).and_then(|index| model.materials[index].toon);
+            let outline =
+                toon.and_then(|toon| toon.outline).filter(|_| vertices.attributes.contains_key(&Attribute::Normal));
+            let mut batches = [[None; 2]; 2];
             pose.for_each_copy(&model.nodes[node], |pose| {
                 let bounds = pose.bounds(vertices);
                 let is_mirrored = if is_skinned { &pose.joints[0] } else { &pose.matrix }.matrix3.determinant() < 0.0;
-                if bounds.is_proper() {
-                    let find = || self.batch(source, (primitive, uploaded), is_skinned, is_mirrored);
-                    let batch = *batches[usize::from(is_mirrored)].get_or_insert_with(find);
+                let parts = [None].into_iter().chain(outline.map(Some)).filter(|_| bounds.is_proper());
+                for (outline, known) in parts.zip(&mut batches[usize::from(is_mirrored)]) {
+                    let manner = Manner { is_skinned, is_mirrored, is_headless, outline };
+                    let batch = *known.get_or_insert_with(|| self.batch(source, (primitive, uploaded), manner));
                     let placement = Placement { rows: camera.rows(&pose.matrix), pose: indices };
                     self.objects.push(Object { batch, bounds, placement });
                 }
@@ -147,19 +172,24 @@ impl Objects {
         &mut self,
         source: &mut Source,
         (primitive, uploaded): (&Primitive, &Arc<GpuPrimitive>),
-        is_skinned: bool,
-        is_mirrored: bool,
+        manner: Manner,
     ) -> usize {
+        let Manner { is_skinned, is_mirrored, is_headless, outline } = manner;
         let index = primitive.material_in(source.instance.variant);
         let material = source.uploaded.material(source.instance.id, index);
-        let key = (Arc::as_ptr(uploaded).addr(), Arc::as_ptr(material).addr(), is_skinned, is_mirrored);
+        let key = (Arc::as_ptr(uploaded).addr(), Arc::as_ptr(material).addr(), manner);
         *self.batch_indices.entry(key).or_insert_with(|| {
             let (topology, layout) = (primitive.topology(), &uploaded.vertices.layout);
             let live = index.map(|index| &source.instance.materials[index]);
             let mut look = material.variant.clone();
             // Points and lines without normals have no side to light.
             look.is_unlit |= topology != Topology::Triangles && !layout.attributes.contains(&Attribute::Normal);
+            look.outline = outline;
+            let toon = live.and_then(|live| live.toon);
             self.batches.push(Batch {
+                is_outline: outline.is_some(),
+                is_headless,
+                queue: toon.map_or((true, 0), |toon| (!toon.writes_depth, toon.queue)),
                 topology,
                 is_blended: look.alpha_mode == AlphaMode::Blend,
                 is_glass: look.is_glass(),

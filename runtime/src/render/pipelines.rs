@@ -67,8 +67,10 @@ impl Style {
             Pass::Caster | Pass::Relief => drop(material.take_if(|material| material.is_solid())),
             Pass::Shade(_, effects) => match material {
                 Some(material) if material.is_unlit => *effects = Effects::default(),
-                // Occlusion is found for opaque surfaces only.
-                Some(material) if material.is_glass() || material.alpha_mode == AlphaMode::Blend => {
+                // Occlusion is found for opaque surfaces only, and would dirty a drawn look.
+                Some(material)
+                    if material.is_glass() || material.is_toon() || material.alpha_mode == AlphaMode::Blend =>
+                {
                     effects.occlusion = false
                 }
                 _ => {}
@@ -133,7 +135,8 @@ fn create(context: &Context, style: &Style, pass: Pass, faces: Faces) -> wgpu::R
     };
     let buffers = [Some(PLACEMENT_LAYOUT), Some(vertices)];
 
-    let mut depth = depth_test(DEPTH_FORMAT, !is_blended);
+    let mut depth =
+        depth_test(DEPTH_FORMAT, !is_blended || variant.material.as_ref().is_some_and(|it| it.writes_depth));
     if pass == Pass::Caster {
         // By the depth that a texel spans, for where a triangle is steeper than its normals say.
         depth.bias.slope_scale = -1.0;

@@ -26,17 +26,17 @@ impl Sight {
             let depth = camera.depth(object.bounds.center());
             match (batch.is_glass, batch.is_blended) {
                 // Glass hides what is drawn after it, so it comes after all that it may hold.
-                (true, _) => clear.push((camera.depths(&object.bounds)[0], index)),
-                (false, true) => clear.push((depth, index)),
+                (true, _) => clear.push((batch.queue, camera.depths(&object.bounds)[0], index)),
+                (false, true) => clear.push((batch.queue, depth, index)),
                 // Front to back, so that hidden pixels are not shaded. Positive floats sort as their bits do.
                 (false, false) => opaque.push((objects.draw_order(index), (depth.max(0.0) as f32).to_bits(), index)),
             }
         }
         opaque.sort_unstable();
-        clear.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+        clear.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
 
         let opaque = draws.add(objects, opaque.into_iter().flat_map(|(.., index)| sides(objects, index)));
-        let layers = split_into_layers(clear.into_iter().map(|(_, index)| index), objects, camera).into_iter();
+        let layers = split_into_layers(clear.into_iter().map(|(.., index)| index), objects, camera).into_iter();
         let layers = layers.map(|layer| draws.add(objects, layer.into_iter().flat_map(|index| sides(objects, index))));
         Self { visible, opaque, layers: layers.collect() }
     }
@@ -54,6 +54,7 @@ impl Sight {
 fn sides(objects: &Objects, index: usize) -> impl Iterator<Item = (usize, Faces)> {
     let (object, batch) = objects.get(index);
     let sides: &[Faces] = match batch.is_double_sided {
+        _ if batch.is_outline => &[Faces::Back],
         false => &[Faces::Front],
         true if batch.is_blended && object.bounds.flat_axis().is_none() && batch.topology == Topology::Triangles => {
             &[Faces::Back, Faces::Front]

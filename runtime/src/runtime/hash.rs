@@ -27,6 +27,8 @@ impl Runtime {
         }
         #[cfg(feature = "physics")]
         self.physics.hash_state(&mut hasher);
+        #[cfg(feature = "avatar")]
+        self.cast.hash_state(&mut hasher);
         hasher.finish()
     }
 }

@@ -40,7 +40,8 @@ impl SpawnOptions {
         Self { placement, ..self }
     }
 
-    /// Whether a file with no behavior graph loops its first clip; it does unless this is false.
+    /// Whether a file with no behavior graph loops its first clip, unless that is an expression or a pose.
+    /// It does unless this is false.
     pub fn autoplay(self, autoplay: bool) -> Self {
         Self { autoplay, ..self }
     }
@@ -68,11 +69,17 @@ impl Runtime {
         if let Some(bank) = &asset.0.bank {
             bank.attach(&mut self.instance_mut(instance)?);
         }
+        #[cfg(feature = "avatar")]
+        asset.0.design.as_ref().inspect(|design| self.cast.spawn(instance, design));
+        #[cfg(feature = "avatar")]
+        let has_motion = asset.first_motion() == Some(0);
+        #[cfg(not(feature = "avatar"))]
+        let has_motion = !model.clips.is_empty();
         match &asset.0.program {
             Ok(Some(program)) => {
                 drop(self.graphs.insert(instance, Graph::new(program, self.random.next(), &self.operations)))
             }
-            Ok(None) if options.autoplay && !model.clips.is_empty() => self.play(instance, 0, Playback::looping())?,
+            Ok(None) if options.autoplay && has_motion => self.play(instance, 0, Playback::looping())?,
             _ => {}
         }
         Ok(instance)
@@ -82,6 +89,8 @@ impl Runtime {
     pub fn despawn(&mut self, instance: Instance) -> Result<(), Error> {
         #[cfg(feature = "physics")]
         self.physics.despawn(instance, &self.scene.instance(instance).ok_or(Error::NoSuchInstance)?.entities);
+        #[cfg(feature = "avatar")]
+        self.cast.despawn(instance);
         self.graphs.remove(instance);
         self.assets.remove(instance);
         self.scene.despawn(instance).ok_or(Error::NoSuchInstance)

@@ -28,6 +28,8 @@ pub(super) struct Loaded {
     pub rig: Option<crate::physics::Rig>,
     #[cfg(feature = "audio")]
     pub bank: Option<crate::audio::Bank>,
+    #[cfg(feature = "avatar")]
+    pub design: Option<Arc<crate::avatar::Design>>,
     /// An error if the graph was rejected.
     pub program: Checked<Option<Arc<Program>>>,
     warnings: Vec<Diagnostic>,
@@ -174,6 +176,8 @@ impl Loader {
         let authored = trial.instance(id).expect("it was spawned just now");
 
         let clips = Arc::new(Clips::bind(authored, object_model(), &mut report)?);
+        #[cfg(feature = "avatar")]
+        let design = crate::avatar::Design::read(document.root(), authored, object_model(), &mut report)?.map(Arc::new);
         let program =
             behavior::compile(&document, authored, object_model(), &mut report).map(|program| program.map(Arc::new));
         if let Err(rejection) = &program {
@@ -190,6 +194,8 @@ impl Loader {
             rig,
             #[cfg(feature = "audio")]
             bank,
+            #[cfg(feature = "avatar")]
+            design,
             program,
             warnings: report.into_warnings(),
         })

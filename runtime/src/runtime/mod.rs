@@ -2,6 +2,8 @@
 
 #[cfg(feature = "audio")]
 mod audio;
+#[cfg(feature = "avatar")]
+mod avatar;
 mod cameras;
 mod clips;
 mod graphs;
@@ -46,6 +48,8 @@ pub struct Runtime {
     physics: crate::physics::Simulation,
     #[cfg(feature = "audio")]
     audio: crate::audio::Mixer,
+    #[cfg(feature = "avatar")]
+    cast: crate::avatar::Cast,
     interaction: Interaction,
     outbox: Outbox,
     clock: Stopwatch,
@@ -93,6 +97,8 @@ impl Runtime {
         self.scene.propagate();
         self.interaction.resolve(&self.scene, &mut self.graphs);
 
+        #[cfg(feature = "avatar")]
+        self.cast.lift(&mut self.scene);
         self.scene.for_each_instance(|mut instance| {
             // Animation first: a graph must read animated values, and its own writes must be seen.
             animation::update(&mut instance, dt);
@@ -109,9 +115,11 @@ impl Runtime {
         });
         self.scene.propagate();
 
-        // Physics follows what the others moved, and sound follows everything.
+        // Physics follows what the others moved, characters add to all that, and sound follows everything.
         #[cfg(feature = "physics")]
         self.update_physics(dt);
+        #[cfg(feature = "avatar")]
+        self.cast.update(&mut self.scene, dt);
         #[cfg(feature = "audio")]
         self.audio.update(&mut self.scene, &mut self.outbox, dt);
     }

@@ -28,6 +28,8 @@ pub(super) enum Step {
     ExpectVariable(Key, Expectation),
     ExpectEvent(String, Vec<(String, Expectation)>),
     ExpectNoEvent(String),
+    #[cfg(feature = "avatar")]
+    Express(String, f64),
     #[cfg(feature = "audio")]
     ExpectPlaying(Key, bool),
     #[cfg(feature = "audio")]
@@ -58,6 +60,8 @@ const VERBS: &[Verb] = &[
         Ok(Step::ExpectEvent(fields.required(verb)?, values.collect()))
     }),
     ("expect_no_event", |fields, verb| Ok(Step::ExpectNoEvent(fields.required(verb)?))),
+    #[cfg(feature = "avatar")]
+    ("expression", |fields, verb| Ok(Step::Express(fields.required(verb)?, fields.optional("weight")?.unwrap_or(1.0)))),
     #[cfg(feature = "audio")]
     ("expect_playing", |fields, verb| {
         Ok(Step::ExpectPlaying(fields.required(verb)?, fields.optional("equals")?.unwrap_or(true)))

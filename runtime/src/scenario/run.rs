@@ -82,6 +82,11 @@ impl Runner<'_> {
             Step::ExpectLoudness(key, expectation) => {
                 check(&format!("the loudness of the source {key}"), &self.sound(key)?.gain.into(), expectation)?
             }
+            #[cfg(feature = "avatar")]
+            Step::Express(address, weight) => {
+                let (instance, name) = self.stage.resolve(address)?;
+                self.stage.runtime_mut().character(instance)?.set_expression(name, *weight)?;
+            }
             Step::ExpectEvent(address, values) => self.claim_event(address, values)?,
             Step::ExpectNoEvent(address) => match self.occurrences(address)?.len() {
                 0 => {}

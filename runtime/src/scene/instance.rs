@@ -38,6 +38,9 @@ pub(crate) struct InstanceState {
     pub materials: Vec<Arc<Material>>,
     /// KHR_materials_variants.
     pub variant: Option<usize>,
+    /// Whether it is drawn as its wearer sees it.
+    #[cfg_attr(not(feature = "render"), expect(dead_code))]
+    pub is_first_person: bool,
     pub lights: Vec<Light>,
     pub surroundings: Surroundings,
     pub projections: Vec<Projection>,
@@ -89,6 +92,7 @@ impl InstanceState {
             members: Members::of(model, scene),
             materials: model.materials.clone(),
             variant: None,
+            is_first_person: false,
             lights: model.lights.clone(),
             surroundings: model.surroundings.clone(),
             projections: model.cameras.iter().map(|camera| camera.projection).collect(),
@@ -210,6 +214,11 @@ impl InstanceMut<'_> {
 
     pub fn reborrow(&mut self) -> InstanceMut<'_> {
         InstanceMut { id: self.id, world: self.world, state: self.state, view: self.view }
+    }
+
+    #[cfg(feature = "avatar")]
+    pub fn propagate(&mut self) {
+        super::propagate(self.world, self.state);
     }
 
     /// A component that nothing is derived from.

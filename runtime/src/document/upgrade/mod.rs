@@ -4,9 +4,14 @@
 //! to report. To support another dialect, add a module here and call it from [`upgrade`].
 
 mod audio;
+mod character;
 mod file;
 mod interactivity;
 mod physics;
+mod vrm0;
+
+#[cfg(feature = "avatar")]
+pub(crate) use vrm0::PRESETS as VRM0_PRESETS;
 
 use self::file::File;
 use super::{Document, Report};
@@ -20,6 +25,8 @@ pub(super) fn upgrade(document: &mut Document, report: &mut Report) -> Checked<(
     let mut file = File { root: std::mem::take(&mut document.json).into(), notes: Default::default() };
     physics::upgrade(&mut file, report.is_strict());
     audio::upgrade(&mut file);
+    character::upgrade(&mut file);
+    vrm0::upgrade(&mut file);
     if let serde_json::Value::Object(upgraded) = file.root {
         document.json = upgraded;
     }

@@ -133,10 +133,13 @@ pub(in crate::render) struct GpuPrimitive {
     pub vertices: Arc<GpuVertices>,
     indices: wgpu::Buffer,
     index_count: u32,
+    /// The indices before those of the head.
+    headless_count: u32,
 }
 
 impl GpuPrimitive {
-    pub(super) fn new(context: &Context, vertices: Arc<GpuVertices>, indices: &[u32]) -> Option<Self> {
+    pub(super) fn new(context: &Context, vertices: Arc<GpuVertices>, indices: &[u32], head: &[u32]) -> Option<Self> {
+        let (headless_count, indices) = (indices.len() as u32, &[indices, head].concat()[..]);
         let index_count = u32::try_from(indices.len())
             .ok()
             .filter(|_| size_of_val(indices) as u64 <= context.device.limits().max_buffer_size)?;
@@ -144,15 +147,16 @@ impl GpuPrimitive {
             vertices,
             indices: context.buffer("indices", BufferUsages::INDEX, bytemuck::cast_slice(indices)),
             index_count,
+            headless_count,
         })
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass, placements: Range<u32>) {
+    pub fn draw(&self, pass: &mut wgpu::RenderPass, placements: Range<u32>, is_headless: bool) {
         if let Some(deformation) = &self.vertices.deformation {
             pass.set_bind_group(2, deformation, &[]);
         }
         pass.set_vertex_buffer(1, self.vertices.buffer.slice(..));
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
-        pass.draw_indexed(0..self.index_count, 0, placements);
+        pass.draw_indexed(0..if is_headless { self.headless_count } else { self.index_count }, 0, placements);
     }
 }

@@ -15,6 +15,7 @@ use crate::render::variant::MaterialVariant;
 pub(super) fn drawn_textures(material: &Material) -> impl Iterator<Item = &TextureUse> {
     material.textures.iter().filter(|texture| match texture.slot {
         slot if material.is_unlit => slot == Slot::BaseColor,
+        Slot::MetallicRoughness | Slot::Occlusion if material.toon.is_some() => false,
         // These are only the fallback of KHR_materials_pbrSpecularGlossiness.
         Slot::BaseColor | Slot::MetallicRoughness => !material.defines(Factor::Diffuse),
         _ => true,

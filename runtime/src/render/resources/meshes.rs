@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::geometry::{GpuPrimitive, GpuVertices};
 use super::material::drawn_textures;
 use super::tangents::Tangents;
-use crate::asset::{Factor, Model, Primitive, Topology};
+use crate::asset::{Factor, Model, Primitive, Topology, Vertices};
 use crate::error::Diagnostic;
 use crate::render::context::Context;
 use crate::render::variant::TANGENT_SLOTS;
@@ -38,8 +38,16 @@ pub(super) fn upload(
                 Some(tangents) => (upload(Some(tangents)), &tangents.indices),
                 None => (shared.entry(set).or_insert_with(|| upload(None)).clone(), &indices),
             };
+            let on_head = head_vertices(model, mesh, &model.vertex_sets[set]);
+            let is_head =
+                |corner: &u32| on_head[tangents.as_ref().map_or(*corner, |it| it.sources[*corner as usize]) as usize];
+            let (head, body): (Vec<[u32; 3]>, Vec<[u32; 3]>) = match on_head.is_empty() {
+                true => Default::default(),
+                false => indices.as_chunks().0.iter().partition(|triangle| triangle.iter().any(is_head)),
+            };
+            let body = if head.is_empty() { indices } else { body.as_flattened() };
             meshes[mesh][index] =
-                vertices.and_then(|vertices| GpuPrimitive::new(context, vertices, indices)).map(Arc::new);
+                vertices.and_then(|it| GpuPrimitive::new(context, it, body, head.as_flattened())).map(Arc::new);
             if meshes[mesh][index].is_none() {
                 let pointer = format!("/meshes/{mesh}/primitives/{index}");
                 warnings.push(Diagnostic::new(pointer, "is too large for the GPU's buffers, so it is not drawn"));
@@ -47,6 +55,26 @@ pub(super) fn upload(
         }
     }
     meshes
+}
+
+/// For each vertex, whether the head pulls it. Empty unless the mesh is a character's skinned triangles.
+fn head_vertices(model: &Model, mesh: usize, vertices: &Vertices) -> Vec<bool> {
+    let is_triangles =
+        model.meshes[mesh].primitives.iter().all(|primitive| primitive.topology() == Topology::Triangles);
+    let Some(head) = model.viewers.head.filter(|_| is_triangles && vertices.influences_per_vertex() > 0) else {
+        return Vec::new();
+    };
+    let Some(skin) = model.nodes.iter().filter(|node| node.mesh == Some(mesh)).find_map(|node| node.skin) else {
+        return Vec::new();
+    };
+    let is_head = |joint: u32| {
+        model.skins[skin].joints.get(joint as usize).is_some_and(|node| model.hierarchy.contains(head, *node))
+    };
+    let influences = vertices.influences();
+    influences
+        .chunks(vertices.influences_per_vertex())
+        .map(|pulls| pulls.iter().any(|it| it.weight > 0.0 && is_head(it.joint)))
+        .collect()
 }
 
 /// They follow the first texture that needs them, among all the materials that the primitive can have.

@@ -1,6 +1,6 @@
 //! The textures and samplers that one material binds.
 //!
-//! A material can have 19 textures, and by default a shader gets 16 in all. Those that do not fit become the
+//! A material can have some 20 textures, and by default a shader gets 16 in all. Those that do not fit become the
 //! layers of one array.
 
 use indexmap::IndexSet;

@@ -6,7 +6,7 @@ use std::iter::repeat_n;
 
 use super::context::{Context, binding};
 use super::resources::{VertexLayout, components};
-use crate::asset::{AlphaMode, Attribute, Factor, Material, Slot};
+use crate::asset::{AlphaMode, Attribute, Factor, Material, Outline, Slot};
 use crate::value::ValueType;
 
 /// The vertex attributes of a `Placement` come first.
@@ -20,7 +20,7 @@ pub(super) const TANGENT_SLOTS: [Slot; 3] = [Slot::Normal, Slot::ClearcoatNormal
 
 /// The names that the shaders know material extensions by, each with a factor that shows that it is there.
 /// One whose factor is 0 still counts, since a pointer may raise it.
-const EXTENSIONS: [(&str, Factor); 12] = [
+const EXTENSIONS: [(&str, Factor); 13] = [
     ("ANISOTROPY", Factor::AnisotropyStrength),
     ("CLEARCOAT", Factor::Clearcoat),
     ("DIFFUSE_TRANSMISSION", Factor::DiffuseTransmission),
@@ -30,6 +30,7 @@ const EXTENSIONS: [(&str, Factor); 12] = [
     ("REFLECTANCE", Factor::Specular),
     ("SHEEN", Factor::SheenColor),
     ("SPECULAR_GLOSSINESS", Factor::Diffuse),
+    ("TOON", Factor::ShadeColor),
     ("TRANSMISSION", Factor::Transmission),
     ("TRANSMITS", Factor::DiffuseTransmission),
     ("TRANSMITS", Factor::Transmission),
@@ -58,7 +59,7 @@ impl MaterialBindings {
     pub fn layout(self, context: &Context) -> wgpu::BindGroupLayout {
         let textures = repeat_n(binding::TEXTURE, self.textures).chain(self.has_layers.then_some(binding::LAYERS));
         let all = [binding::UNIFORM].into_iter().chain(textures).chain(repeat_n(binding::SAMPLER, self.samplers));
-        context.layout("material", all.map(|ty| (wgpu::ShaderStages::FRAGMENT, ty)))
+        context.layout("material", all.map(|ty| (wgpu::ShaderStages::VERTEX_FRAGMENT, ty)))
     }
 
     fn declarations(self) -> String {
@@ -82,6 +83,10 @@ pub(super) struct MaterialVariant {
     pub textures: Vec<SampledTexture>,
     pub alpha_mode: AlphaMode,
     pub is_unlit: bool,
+    /// Whether it hides what is drawn later, even if it is blended.
+    pub writes_depth: bool,
+    /// Set for the hull that makes an outline, and not for the surface itself.
+    pub outline: Option<Outline>,
     pub bindings: MaterialBindings,
     extensions: Vec<&'static str>,
 }
@@ -89,12 +94,27 @@ pub(super) struct MaterialVariant {
 impl MaterialVariant {
     pub fn new(material: &Material, textures: Vec<SampledTexture>, bindings: MaterialBindings) -> Self {
         let present = EXTENSIONS.into_iter().filter(|(_, factor)| material.defines(*factor) && !material.is_unlit);
-        let extensions = present.map(|(name, _)| name).collect();
-        Self { textures, alpha_mode: material.alpha_mode, is_unlit: material.is_unlit, bindings, extensions }
+        let extensions =
+            present.map(|(name, _)| name).filter(|name| material.toon.is_none() || *name == "TOON").collect();
+        let writes_depth =
+            material.alpha_mode != AlphaMode::Blend || material.toon.is_some_and(|toon| toon.writes_depth);
+        Self {
+            textures,
+            alpha_mode: material.alpha_mode,
+            is_unlit: material.is_unlit,
+            writes_depth,
+            outline: None,
+            bindings,
+            extensions,
+        }
     }
 
     pub fn is_glass(&self) -> bool {
         self.extensions.contains(&"TRANSMISSION") && !self.is_unlit
+    }
+
+    pub fn is_toon(&self) -> bool {
+        self.extensions.contains(&"TOON")
     }
 
     /// Whether it stops all light, everywhere.
@@ -151,6 +171,10 @@ impl Variant {
             "NORMAL_TEXTURE" => self.samples(Slot::Normal),
             "CLEARCOAT_NORMAL_TEXTURE" => self.samples(Slot::ClearcoatNormal),
             "ANISOTROPY_TEXTURE" => self.samples(Slot::Anisotropy),
+            "SHADING_SHIFT_TEXTURE" => self.samples(Slot::ShadingShift),
+            "MATCAP_TEXTURE" => self.samples(Slot::Matcap),
+            "OUTLINE" => material(|material| material.outline.is_some()) && self.reads(Attribute::Normal),
+            "OUTLINE_ON_SCREEN" => material(|material| material.outline == Some(Outline::PictureHeights)),
             "TANGENT_FRAME" => self.needs_tangents(),
             "MATERIAL" => self.material.is_some(),
             "MASK" => material(|material| material.alpha_mode == AlphaMode::Mask),
@@ -230,6 +254,8 @@ impl Variant {
             };
             let set = u8::try_from(texture.uv_set).ok().map(Attribute::Uv).filter(|set| self.reads(*set));
             let uv = set.map_or("vec2f(0.0)".to_owned(), |set| format!("in.{}", name(set)));
+            let flows = self.defines("TOON") && !matches!(slot, Slot::Flow | Slot::OutlineWidth);
+            let uv = if flows { format!("flowed({uv}, in)") } else { uv };
             let uv = if texture.is_transformed {
                 format!("vec4f({uv}, 1.0, 0.0) * material.uv_transforms[{index}]")
             } else {
@@ -239,9 +265,12 @@ impl Variant {
                 Some(layer) => ("layers".into(), format!(", {layer}")),
                 None => (format!("image{}", texture.image), String::new()),
             };
+            // The vertex shader reads an outline's width, and has no derivatives to choose a mip by.
+            let (way, mip) = if slot == Slot::OutlineWidth { ("Level", 0.0) } else { ("Bias", MIP_BIAS) };
             text += &format!(
                 "fn {slot_name}_uv(in: Varyings) -> vec2f {{ return {uv}; }}
-                 fn {slot_name}_texel(in: Varyings) -> vec4f {{ return textureSampleBias({image}, sampler{}, {slot_name}_uv(in){layer}, {MIP_BIAS}); }}\n",
+                 fn {slot_name}_at(uv: vec2f) -> vec4f {{ return textureSample{way}({image}, sampler{}, uv{layer}, {mip:?}); }}
+                 fn {slot_name}_texel(in: Varyings) -> vec4f {{ return {slot_name}_at({slot_name}_uv(in)); }}\n",
                 texture.sampler,
             );
         }

@@ -27,6 +27,8 @@ fn any_material(random: &mut Random) -> MaterialVariant {
         textures: slots.into_iter().map(sampled).collect(),
         alpha_mode: [AlphaMode::Opaque, AlphaMode::Mask, AlphaMode::Blend][below(3)],
         is_unlit: below(8) == 0,
+        writes_depth: true,
+        outline: [None, None, Some(Outline::Metres), Some(Outline::PictureHeights)][below(4)],
         bindings,
         extensions: EXTENSIONS
             .into_iter()

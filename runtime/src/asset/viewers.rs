@@ -1,0 +1,70 @@
+//! What is seen from a character's own eyes, and what from outside: the visibility hints of KHR_character's
+//! family, and VRM's first-person annotations.
+
+use super::Hierarchy;
+use crate::document::Object;
+use crate::error::Checked;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum SeenBy {
+    #[default]
+    All,
+    Wearer,
+    Others,
+    /// By others, and by the wearer too but for what belongs to the head.
+    Headless,
+}
+
+impl SeenBy {
+    pub(super) fn hinted(holder: &Object, extension: &str) -> Checked<Option<Self>> {
+        let Some(hint) = holder.extension(extension)? else { return Ok(None) };
+        Ok(Some(match hint.required("role")? {
+            "first_person" => Self::Wearer,
+            "third_person" => Self::Others,
+            _ => Self::All,
+        }))
+    }
+
+    pub fn includes(self, is_first_person: bool) -> bool {
+        self != if is_first_person { Self::Others } else { Self::Wearer }
+    }
+}
+
+pub(crate) struct Viewers {
+    /// By node, with what it inherits.
+    pub nodes: Vec<SeenBy>,
+    pub head: Option<usize>,
+}
+
+impl Viewers {
+    pub(super) fn read(root: &Object, nodes: &[Object], hierarchy: &Hierarchy) -> Checked<Self> {
+        let vrm = root.extension("VRMC_vrm")?;
+        let head = root.descend("extensions/VRMC_vrm/humanoid/humanBones/head")?;
+        let head = head.and_then(|head| head.index("node", nodes.len()).ok()?);
+        let mut seen = vec![SeenBy::All; nodes.len()];
+        for &node in hierarchy.order() {
+            let inherited = hierarchy
+                .parent(node)
+                .map_or(if head.is_some() { SeenBy::Headless } else { SeenBy::All }, |it| seen[it]);
+            seen[node] = SeenBy::hinted(&nodes[node], "KHR_node_visibility_hint")?.unwrap_or(inherited);
+        }
+        let kinds = [
+            ("both", SeenBy::All),
+            ("firstPersonOnly", SeenBy::Wearer),
+            ("thirdPersonOnly", SeenBy::Others),
+            ("auto", SeenBy::Headless),
+        ];
+        for annotation in
+            vrm.map_or(Ok(Vec::new()), |vrm| vrm.object_or_empty("firstPerson")?.objects("meshAnnotations"))?
+        {
+            seen[annotation.required_index("node", nodes.len())?] =
+                annotation.choice("type", &kinds)?.unwrap_or(SeenBy::Headless);
+        }
+        for &node in head.map_or(&[][..], |head| &hierarchy.order()[hierarchy.span(head)]) {
+            if seen[node] == SeenBy::Headless && !nodes[node].has("skin") {
+                seen[node] = SeenBy::Others;
+            }
+        }
+        Ok(Self { nodes: seen, head })
+    }
+}

@@ -1,0 +1,82 @@
+//! One character's state, and the order in which its parts move it.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::Design;
+use super::character::LookTarget;
+use super::gaze::Blinker;
+use super::motion::Motion;
+use super::overlay::Overlay;
+use super::springs::Sway;
+use crate::scene::{GlobalTransform, InstanceMut, InstanceRef};
+
+pub(super) struct Actor {
+    pub design: Arc<Design>,
+    /// By control: what the host has asked for.
+    pub asked: Vec<f64>,
+    /// By expression: the weight that shows, and the share that masks left of it.
+    pub shown: Vec<[f64; 2]>,
+    pub target: Option<LookTarget>,
+    pub blinker: Option<Blinker>,
+    /// Oldest first. Each lies over those before.
+    pub motions: Vec<Motion>,
+    pub overlay: Overlay,
+    sway: Sway,
+    /// Room to work in: weights by control, and automatic ones.
+    blended: Vec<f64>,
+    automatic: Vec<(usize, f64)>,
+}
+
+impl Actor {
+    pub fn new(design: Arc<Design>) -> Self {
+        let (motions, overlay, sway, blended, automatic) = Default::default();
+        let (asked, shown) = (vec![0.0; design.face.controls.len()], vec![[0.0; 2]; design.face.expressions.len()]);
+        Self { design, asked, shown, target: None, blinker: None, motions, overlay, sway, blended, automatic }
+    }
+
+    /// The overlay must have been lifted. With a `dt` of zero it only shows what has changed.
+    pub fn pose(&mut self, instance: &mut InstanceMut, dt: f64) {
+        let Self { design, overlay, blended, automatic, .. } = self;
+        self.motions.iter_mut().for_each(|motion| motion.track.advance(dt));
+        self.motions.retain(|motion| !motion.track.has_faded_out());
+        let covering = self.motions.iter().rposition(|motion| motion.track.weight() >= 1.0);
+        self.motions.drain(..covering.unwrap_or(0));
+
+        blended.clear();
+        blended.resize(self.asked.len(), 0.0);
+        let performed =
+            self.motions.iter_mut().filter_map(|motion| motion.show(design, instance, overlay, blended)).last();
+        blended.iter_mut().zip(&self.asked).for_each(|(blended, asked)| *blended += asked);
+
+        automatic.clear();
+        if let Some(gaze) = &design.gaze {
+            let point = self.target.and_then(|target| locate(target, instance.as_ref()));
+            if let Some(direction) = point.and_then(|point| gaze.toward(instance.as_ref(), point)).or(performed) {
+                gaze.look(direction, instance, overlay, automatic);
+            }
+        }
+        if let Some(shut) = self.blinker.as_mut().map(|blinker| blinker.advance(dt)) {
+            automatic.extend(design.eyelids.iter().map(|control| (*control, shut)));
+        }
+        design.face.resolve(blended, automatic, &mut self.shown);
+        design.face.show(&self.shown, instance, overlay);
+
+        design.constraints.iter().for_each(|constraint| constraint.apply(instance, overlay));
+        if !design.springs.joints.is_empty() {
+            instance.propagate();
+            self.sway.advance(&design.springs, instance.as_ref(), dt);
+            self.sway.show(&design.springs, instance, overlay);
+        }
+        instance.propagate();
+    }
+}
+
+fn locate(target: LookTarget, instance: InstanceRef) -> Option<DVec3> {
+    match target {
+        LookTarget::Point(point) => Some(point),
+        LookTarget::Entity(entity) => Some(instance.world.get::<&GlobalTransform>(entity).ok()?.affine().translation),
+        LookTarget::Camera => instance.view.map(|view| view.position),
+    }
+}

@@ -1,0 +1,283 @@
+//! What a host can do with a character.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
+use hecs::Entity;
+
+use super::actor::Actor;
+use super::attachment::{Held, Socket, carry};
+use super::bones::{BONES, Vocabulary};
+use super::gaze::Blinker;
+use super::motion::Motion;
+use super::skeleton::Skeleton;
+use super::{Cast, Performance};
+use crate::animation::{Playback, Track};
+use crate::asset::Transform;
+use crate::error::Error;
+use crate::math::Random;
+use crate::scene::{Instance, InstanceRef, MorphWeights, Scene, View};
+
+/// What a character's eyes follow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum LookTarget {
+    /// A point in the world's space.
+    Point(DVec3),
+    /// A node or the root of any instance.
+    Entity(Entity),
+    /// The active camera.
+    Camera,
+}
+
+/// Who made a character, and on what terms it may be used. It is the file's own text.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Metadata {
+    /// The character's name.
+    pub name: Option<String>,
+    /// Its authors.
+    pub authors: Vec<String>,
+    /// The licence's address or name. A VRM's `fields` say more of what it permits.
+    pub license: Option<String>,
+    /// All of VRM's `meta`, or of the asset's XMP packet.
+    pub fields: serde_json::Map<String, serde_json::Value>,
+}
+
+/// One instance as a character, from [`Runtime::character`](crate::Runtime::character).
+///
+/// What you change shows when this is dropped, with no need for a tick.
+pub struct Character<'a> {
+    id: Instance,
+    actor: &'a mut Actor,
+    scene: &'a mut Scene,
+    random: &'a mut Random,
+    has_changed: bool,
+}
+
+impl Cast {
+    pub fn character<'a>(
+        &'a mut self,
+        id: Instance,
+        scene: &'a mut Scene,
+        random: &'a mut Random,
+    ) -> Result<Character<'a>, Error> {
+        scene.instance(id).ok_or(Error::NoSuchInstance)?;
+        Ok(Character {
+            id,
+            actor: self.actors.get_mut(id).ok_or(Error::NoCharacter)?,
+            scene,
+            random,
+            has_changed: false,
+        })
+    }
+}
+
+fn not_found<'a>(kind: &'static str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    let known: indexmap::IndexSet<_> = known.collect();
+    Error::NotFound { kind, key: format!("{name:?}"), known: known.into_iter().map(String::from).collect() }
+}
+
+/// The bones that retargeting needs.
+pub(super) fn require_bones(skeleton: Option<&Skeleton>, subject: &str) -> Result<(), Error> {
+    let all = || (0..BONES.len()).filter(|bone| BONES[*bone].is_required).collect();
+    let missing: Vec<_> = skeleton.map_or_else(all, |skeleton| skeleton.missing().collect());
+    let bones: Vec<_> = missing.into_iter().map(|bone| Vocabulary::Vrm.name(bone).to_owned()).collect();
+    if bones.is_empty() { Ok(()) } else { Err(Error::MissingBones { subject: subject.to_owned(), bones }) }
+}
+
+impl Character<'_> {
+    fn instance(&self) -> InstanceRef<'_> {
+        self.scene.instance(self.id).expect("the instance is borrowed")
+    }
+
+    fn changing(&mut self) -> &mut Actor {
+        self.has_changed = true;
+        self.actor
+    }
+
+    /// The licence and the credits.
+    pub fn metadata(&self) -> &Metadata {
+        &self.actor.design.metadata
+    }
+
+    /// The file's own expressions. Those of VRM 0.x have their names of VRM 1.0.
+    pub fn expressions(&self) -> impl Iterator<Item = &str> {
+        self.actor.design.face.expressions.iter().map(|expression| expression.name.as_str())
+    }
+
+    /// The expressions that the file maps onto its own: each with the name of its set, and then its own.
+    pub fn mapped_expressions(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.actor
+            .design
+            .face
+            .controls
+            .iter()
+            .filter_map(|control| Some((control.set.as_deref()?, control.name.as_str())))
+    }
+
+    fn control(&self, name: &str) -> Result<usize, Error> {
+        let face = &self.actor.design.face;
+        face.control(name).ok_or_else(|| not_found("expression", name, face.controls.iter().map(|it| it.name.as_str())))
+    }
+
+    fn ask(&mut self, control: usize, weight: f64) {
+        self.changing().asked[control] = if weight > 0.0 { weight.min(1.0) } else { 0.0 };
+    }
+
+    /// Holds an expression at a weight from 0 to 1. The name is one of the file's own, one of any set that it
+    /// maps, or a VRM preset's in either version.
+    pub fn set_expression(&mut self, name: &str, weight: f64) -> Result<(), Error> {
+        self.control(name).map(|control| self.ask(control, weight))
+    }
+
+    /// As [`Character::set_expression`], for a name that several sets share.
+    pub fn set_mapped_expression(&mut self, set: &str, name: &str, weight: f64) -> Result<(), Error> {
+        let control =
+            self.actor.design.face.controls.iter().position(|it| it.set.as_deref() == Some(set) && it.name == name);
+        let known = self.mapped_expressions().filter(|(own, _)| *own == set).map(|(_, name)| name);
+        control.ok_or_else(|| not_found("expression", name, known)).map(|control| self.ask(control, weight))
+    }
+
+    /// The weight that one of the file's own expressions last showed with, after clips, blinks and masks.
+    /// For a mapped one, the weight that it was given.
+    pub fn expression(&self, name: &str) -> Result<f64, Error> {
+        let control = self.control(name)?;
+        Ok(self.actor.shown.get(control).map_or(self.actor.asked[control], |[weight, _]| *weight))
+    }
+
+    /// Sets every morph target of this name, on any node. Expressions add to it.
+    pub fn set_morph_target(&mut self, name: &str, weight: f64) -> Result<(), Error> {
+        let model = self.instance().model.clone();
+        let names =
+            |node: usize| model.nodes[node].mesh.into_iter().flat_map(|mesh| model.meshes[mesh].target_names.iter());
+        let targets = (0..model.nodes.len()).filter_map(|node| Some((node, names(node).position(|own| own == name)?)));
+        let targets: Vec<_> = targets.collect();
+        if targets.is_empty() {
+            return Err(not_found("morph target", name, (0..model.nodes.len()).flat_map(names).map(String::as_str)));
+        }
+        self.has_changed = true;
+        let mut instance = self.scene.instance_mut(self.id).ok_or(Error::NoSuchInstance)?;
+        self.actor.overlay.lift(&mut instance);
+        for (node, target) in targets {
+            instance
+                .component_mut::<MorphWeights>(node)
+                .into_iter()
+                .for_each(|morph| morph.weights_mut()[target] = weight);
+        }
+        Ok(())
+    }
+
+    /// Turns the eyes to a target, by their bones or their expressions. It wins over a clip's own gaze.
+    pub fn look_at(&mut self, target: Option<LookTarget>) {
+        self.changing().target = target;
+    }
+
+    /// Whether the character blinks by itself, at times that follow from the runtime's seed.
+    pub fn set_blinking(&mut self, blinks: bool) {
+        if blinks != self.actor.blinker.is_some() {
+            self.changing().blinker = blinks.then(|| Blinker::new(self.random.next()));
+        }
+    }
+
+    /// Whether it is drawn as its wearer sees it: with no head, and with what is for the first person only.
+    pub fn set_first_person(&mut self, is_first_person: bool) {
+        self.scene
+            .instance_mut(self.id)
+            .into_iter()
+            .for_each(|mut instance| instance.is_first_person = is_first_person);
+    }
+
+    /// Whether the file maps no humanoid, so that its bones were told by their nodes' names.
+    pub fn is_skeleton_inferred(&self) -> bool {
+        self.actor.design.skeleton.is_inferred
+    }
+
+    fn socket(&self, name: &str) -> Result<Socket, Error> {
+        let design = &self.actor.design;
+        let own = design.sockets.iter().find(|(socket, _)| socket == name).map(|(_, socket)| *socket);
+        own.or_else(|| design.skeleton.joint(name).map(Socket::on)).ok_or_else(|| {
+            let bones = (0..BONES.len())
+                .filter(|bone| design.skeleton.nodes[*bone].is_some())
+                .map(|bone| Vocabulary::Vrm.name(bone));
+            let mapped = design.skeleton.rigs.iter().flat_map(|(_, joints)| joints).map(|(name, _)| name.as_str());
+            not_found("joint", name, design.sockets.iter().map(|(name, _)| name.as_str()).chain(bones).chain(mapped))
+        })
+    }
+
+    /// A joint's node, by its name in any rig that the file maps or in any [`Vocabulary`].
+    pub fn joint(&self, name: &str) -> Result<Entity, Error> {
+        Ok(self.instance().entities[self.socket(name)?.node])
+    }
+
+    /// Makes another instance follow a [joint](Self::joint) or a virtual transform, at an offset in its space.
+    pub fn attach(&mut self, other: Instance, joint: &str, offset: Transform) -> Result<(), Error> {
+        let (socket, root) = (self.socket(joint)?, self.scene.instance(other).ok_or(Error::NoSuchInstance)?.root);
+        let holder = |id: &Instance| Some(self.scene.instance(*id)?.resource::<Held>()?.holder);
+        if std::iter::successors(Some(self.id), holder).any(|id| id == other) {
+            return Err(Error::CircularAttachment);
+        }
+        self.has_changed = true;
+        self.scene.world.insert_one(root, Held { holder: self.id, socket, offset }).map_err(|_| Error::NoSuchInstance)
+    }
+
+    /// Lets go of an instance, which stays where it is.
+    pub fn detach(&mut self, other: Instance) {
+        let is_held = |other: &InstanceRef| other.resource::<Held>().is_some_and(|held| held.holder == self.id);
+        if let Some(root) = self.scene.instance(other).filter(is_held).map(|other| other.root) {
+            self.scene.world.remove_one::<Held>(root).ok();
+        }
+    }
+
+    /// The roles of the file's camera hints, such as `"portrait"`, each with its view as of now.
+    pub fn camera_hints(&self) -> impl Iterator<Item = (&str, View)> {
+        let instance = self.instance();
+        self.actor.design.cameras.iter().filter_map(move |hint| {
+            let DAffine3 { matrix3, translation: eye } = instance.world_matrix(hint.node)?;
+            let target = hint.target.and_then(|node| instance.world_matrix(node)).map(|target| target.translation);
+            let mut view = View::look_at(eye, target.unwrap_or(eye - matrix3.z_axis));
+            view.projection = hint.camera.map_or(view.projection, |camera| instance.projections[camera]);
+            Some((hint.role.as_str(), view))
+        })
+    }
+
+    /// The nodes that the file marks as things to look at, each with its hint.
+    pub fn look_at_targets(&self) -> impl Iterator<Item = (Option<&str>, Entity)> {
+        self.actor.design.sights.iter().map(|(hint, node)| (hint.as_deref(), self.instance().entities[*node]))
+    }
+
+    /// `period` is the clip's length in seconds.
+    pub(crate) fn perform(
+        &mut self,
+        performance: Arc<Performance>,
+        period: f64,
+        playback: Playback,
+    ) -> Result<(), Error> {
+        require_bones(Some(&self.actor.design.skeleton), "the character")?;
+        let motion =
+            Motion::new(performance, &self.actor.design, &self.instance().model, Track::new(0, period, playback));
+        self.changing().motions.push(motion);
+        Ok(())
+    }
+
+    /// Fades out all that [`Character::play`] started, over `seconds`, which may be 0.
+    pub fn stop(&mut self, seconds: f64) {
+        self.changing().motions.iter_mut().for_each(|motion| motion.track.fade_out(seconds));
+    }
+}
+
+impl Drop for Character<'_> {
+    fn drop(&mut self) {
+        if let Some(mut instance) = self.scene.instance_mut(self.id).filter(|_| self.has_changed) {
+            self.actor.overlay.lift(&mut instance);
+            self.actor.pose(&mut instance, 0.0);
+            carry(self.scene, &mut Vec::new());
+        }
+    }
+}
+
+impl std::fmt::Debug for Character<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Character").field(&self.id).finish()
+    }
+}

@@ -1,0 +1,37 @@
+//! Changes that lie on top of what clips, graphs and the host have written, and can be taken off again.
+
+use glam::{DQuat, DVec4};
+
+use crate::animation::{read, write};
+use crate::property::Property;
+use crate::scene::InstanceMut;
+
+#[derive(Default)]
+pub(super) struct Overlay {
+    /// Each property, with its value before and after.
+    changes: Vec<(Property, DVec4, DVec4)>,
+}
+
+impl Overlay {
+    pub fn change(&mut self, instance: &mut InstanceMut, property: &Property, change: impl FnOnce(DVec4) -> DVec4) {
+        let before = read(property, instance.as_ref());
+        let after = change(before);
+        if after != before && after.is_finite() {
+            write(property, instance, after);
+            self.changes.push((*property, before, read(property, instance.as_ref())));
+        }
+    }
+
+    pub fn turn(&mut self, instance: &mut InstanceMut, rotation: &Property, turn: impl FnOnce(DQuat) -> DQuat) {
+        self.change(instance, rotation, |before| turn(DQuat::from_vec4(before.normalize_or(DVec4::W))).into());
+    }
+
+    /// What someone else has written since stays.
+    pub fn lift(&mut self, instance: &mut InstanceMut) {
+        for (property, before, after) in self.changes.drain(..).rev() {
+            if read(&property, instance.as_ref()) == after {
+                write(&property, instance, before);
+            }
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! KHR_character and its family.
+
+use std::collections::BTreeSet;
+
+use glam::{BVec3, DAffine3, DQuat, DVec3};
+use serde_json::Value;
+
+use super::{CameraHint, Reader};
+use crate::animation::{self, Curve};
+use crate::asset::Transform;
+use crate::avatar::Metadata;
+use crate::avatar::attachment::Socket;
+use crate::avatar::expressions::{Control, Effect, Expression, Face, Mask, Path, Procedural};
+use crate::avatar::skeleton::Rig;
+use crate::document::{FromJson, Object};
+use crate::error::Checked;
+
+/// The curves of those of an animation's channels whose numbers `is_wanted` passes.
+fn curves(reader: &Reader, animation: usize, is_wanted: impl Fn(usize) -> bool) -> Vec<Curve> {
+    let channels = reader.authored.model.clips[animation].iter().flat_map(|clip| &clip.channels);
+    channels
+        .filter(|channel| is_wanted(channel.number))
+        .flat_map(|it| Curve::bind(reader.authored, reader.object_model, it))
+        .collect()
+}
+
+/// A T-pose if there is one, and otherwise the first.
+pub(super) fn reference_pose(reader: &mut Reader) -> Checked<Vec<Curve>> {
+    let mut poses = Vec::new();
+    for (index, animation) in reader.root.objects("animations")?.iter().enumerate() {
+        if let Some(pose) = animation.extension("KHR_character_reference_pose")? {
+            reader.still_clips.insert(index);
+            poses.push((pose.or("poseType", "TPose")? != "TPose", index));
+        }
+    }
+    Ok(poses.into_iter().min().map(|(_, index)| curves(reader, index, |_| true)).unwrap_or_default())
+}
+
+pub(super) fn rigs(reader: &mut Reader) -> Checked<Vec<Rig>> {
+    let nodes = &reader.authored.state.model.nodes;
+    let by_name: std::collections::HashMap<&str, usize> =
+        nodes.iter().enumerate().rev().filter_map(|(index, node)| Some((node.name.as_deref()?, index))).collect();
+    let mut rigs = Vec::new();
+    for (name, rig) in reader.named("KHR_character_skeleton_mapping", "skeletalRigMappings")? {
+        let entries: Vec<(&str, &Value)> = rig.keys().filter_map(|key| Some((key, rig.get(key)?))).collect();
+        // Drafts named nodes, on one side or the other.
+        let named = |side: Option<&str>| usize::from(side.is_some_and(|name| by_name.contains_key(name)));
+        let [in_keys, in_values] =
+            entries.iter().fold([0; 2], |[a, b], (key, value)| [a + named(Some(key)), b + named(value.as_str())]);
+        let mut joints = Vec::new();
+        for (key, value) in entries {
+            let (joint, node) = match value {
+                Value::String(joint) if in_keys > in_values => (joint.as_str(), by_name.get(key).copied()),
+                Value::String(node) => (key, by_name.get(node.as_str()).copied()),
+                _ => (key, usize::from_json(value.get("node").unwrap_or(value)).filter(|node| *node < nodes.len())),
+            };
+            match node {
+                Some(node) => joints.push((joint.to_owned(), node)),
+                None => reader.report.warn(rig.error(key, "names a node that is not there, so the joint is left out")),
+            }
+        }
+        rigs.push((name.to_owned(), joints));
+    }
+    Ok(rigs)
+}
+
+/// An expression that is given by its name or by its index.
+fn expression_at(object: &Object, key: &str, names: &[&str]) -> Checked<usize> {
+    match object.get(key).and_then(Value::as_str) {
+        Some(name) => names
+            .iter()
+            .position(|known| *known == name)
+            .ok_or_else(|| object.error(key, format!("there is no expression {name:?}"))),
+        None => object.required_index(key, names.len()),
+    }
+}
+
+pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
+    let listed = reader.list("KHR_character_expression", "expressions")?;
+    let names: Vec<&str> = listed.iter().map(|it| it.required("expression")).collect::<Checked<_>>()?;
+    let mut face = Face::default();
+    for (object, name) in listed.iter().zip(&names) {
+        let mut expression = Expression { name: name.to_string(), ..Expression::default() };
+        expression.effects = reader.or_default(|reader| effects(reader, object))?;
+        for mask in
+            object.extension("KHR_character_expression_mask")?.map_or(Ok(Vec::new()), |it| it.objects("masks"))?
+        {
+            let Some(target) = reader.report.salvage(expression_at(&mask, "target", &names))? else { continue };
+            let threshold = (mask.or("type", "blend")? == "block").then_some(mask.or("threshold", 0.0)?);
+            expression.masks.push(Mask { target, amount: mask.or("amount", 1.0f64)?.clamp(0.0, 1.0), threshold });
+        }
+        if let Some(hint) = object.extension("KHR_character_expression_procedural")? {
+            let ways = [("none", Procedural::Nothing), ("block", Procedural::Replaces), ("blend", Procedural::Adds)];
+            expression.procedural = hint.choice("conflictResolution", &ways)?.unwrap_or_default();
+        }
+        face.expressions.push(expression);
+    }
+
+    for (list, key) in [("expressionSetInputMappings", "target"), ("expressionSetMappings", "source")] {
+        for (set, mappings) in reader.named("KHR_character_expression_mapping", list)? {
+            if face.controls.iter().any(|control| control.set.as_deref() == Some(set)) {
+                continue;
+            }
+            for name in mappings.keys() {
+                let parts =
+                    mappings.each(name, |part| Ok((expression_at(part, key, &names)?, part.or("weight", 1.0)?)));
+                let control = |parts| Control { set: Some(set.to_owned()), name: name.to_owned(), parts };
+                face.controls.extend(reader.report.salvage(parts)?.map(control));
+            }
+        }
+    }
+    Ok(face)
+}
+
+fn effects(reader: &mut Reader, expression: &Object) -> Checked<Vec<Effect>> {
+    let animation = expression.required_index("animation", reader.authored.model.clips.len())?;
+    reader.still_clips.insert(animation);
+    let mut listed: Option<BTreeSet<usize>> = None;
+    for part in ["morphtarget", "joint", "texture"] {
+        if let Some(part) = expression.extension(&format!("KHR_character_expression_{part}"))? {
+            listed
+                .get_or_insert_default()
+                .extend(part.list::<usize>("channels")?.into_iter().chain(part.optional("channel")?));
+        }
+    }
+    let mut curves = curves(reader, animation, |number| listed.as_ref().is_none_or(|listed| listed.contains(&number)));
+    // A channel of weights has every target of its mesh. Those that it leaves at zero keep their defaults.
+    curves.retain(|curve| !curve.is_idle_part());
+    let span = curves.iter().map(Curve::span).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]).unwrap_or_default();
+    let effect = |curve: Curve| Effect {
+        property: curve.property,
+        rest: animation::read(&curve.property, reader.authored),
+        path: if curve.span()[0] == curve.span()[1] {
+            Path::To(curve.at(f64::INFINITY))
+        } else {
+            Path::Along(curve, span)
+        },
+    };
+    Ok(curves.into_iter().map(effect).collect())
+}
+
+pub(super) fn sockets(reader: &mut Reader, rest: &[DAffine3]) -> Checked<Vec<(String, Socket)>> {
+    let socket = |it: &Object| {
+        let node = it.required_index("parent", rest.len())?;
+        let follows = |part: &str| it.or(&format!("respectParent{part}"), true);
+        let offset = Transform {
+            translation: it.or("translation", DVec3::ZERO)?,
+            rotation: it.or("rotation", DQuat::IDENTITY)?,
+            scale: it.or("scale", DVec3::ONE)?,
+        };
+        let follows = BVec3::new(follows("Position")?, follows("Rotation")?, follows("Scale")?);
+        Ok((it.required("name")?, Socket { node, offset, follows, rest: rest[node] }))
+    };
+    reader.list("KHR_virtual_transform", "virtualTransforms")?.iter().map(socket).collect()
+}
+
+type Hints = (Vec<CameraHint>, Vec<(Option<String>, usize)>);
+
+pub(super) fn hints(reader: &mut Reader) -> Checked<Hints> {
+    let (mut cameras, mut sights) = Hints::default();
+    for (node, object) in reader.nodes.iter().enumerate() {
+        if let Some(hint) = object.extension("KHR_node_camera_hint")? {
+            let camera = hint.index("camera", reader.authored.model.cameras.len())?;
+            cameras.push(CameraHint {
+                role: hint.required("role")?,
+                node,
+                target: hint.index("targetNode", reader.nodes.len())?,
+                camera,
+            });
+        }
+        if let Some(sight) = object.extension("KHR_node_lookat_target")? {
+            sights.push((sight.optional("hint")?, node));
+        }
+    }
+    Ok((cameras, sights))
+}
+
+pub(super) fn metadata(reader: &Reader) -> Checked<Option<Metadata>> {
+    let packets = reader.part("KHR_xmp_json_ld")?.map_or(Ok(Vec::new()), |xmp| xmp.list::<&Value>("packets"))?;
+    let chosen = reader
+        .root
+        .descend("asset/extensions/KHR_xmp_json_ld")?
+        .map_or(Ok(None), |it| it.index("packet", packets.len()))?;
+    let Some(packet) = chosen.and_then(|packet| packets[packet].as_object()) else { return Ok(None) };
+    let texts = |key: &str| -> Vec<String> {
+        let value = packet.get(key).unwrap_or(&Value::Null);
+        let list =
+            value["@list"].as_array().or(value["@set"].as_array()).map_or(std::slice::from_ref(value), Vec::as_slice);
+        list.iter().filter_map(|text| text.as_str().or(text["rdf:_1"]["@value"].as_str())).map(String::from).collect()
+    };
+    let first = |key| texts(key).into_iter().next();
+    Ok(Some(Metadata {
+        name: first("dc:title"),
+        authors: texts("dc:creator"),
+        license: first("dc:license"),
+        fields: packet.clone(),
+    }))
+}

@@ -1,0 +1,134 @@
+//! VRMC_vrm and VRMC_vrm_animation.
+
+use glam::{DVec2, DVec4};
+
+use super::Reader;
+use crate::animation;
+use crate::asset::{Factor, Slot};
+use crate::avatar::Metadata;
+use crate::avatar::expressions::{Effect, Expression, Face, Mask, Path};
+use crate::avatar::skeleton::Rig;
+use crate::document::Object;
+use crate::error::Checked;
+
+/// Each kind of override, and the presets that it holds back.
+const OVERRIDES: [(&str, &[&str]); 3] = [
+    ("overrideMouth", &["aa", "ih", "ou", "ee", "oh"]),
+    ("overrideBlink", &["blink", "blinkLeft", "blinkRight"]),
+    ("overrideLookAt", &["lookUp", "lookDown", "lookLeft", "lookRight"]),
+];
+
+const COLORS: [(&str, Factor); 6] = [
+    ("color", Factor::BaseColor),
+    ("emissionColor", Factor::Emissive),
+    ("shadeColor", Factor::ShadeColor),
+    ("matcapColor", Factor::Matcap),
+    ("rimColor", Factor::RimColor),
+    ("outlineColor", Factor::OutlineColor),
+];
+
+/// The node of each entry that has a sound one.
+fn nodes_of(reader: &mut Reader, entries: Vec<(&str, Object)>) -> Vec<(String, usize)> {
+    let count = reader.nodes.len();
+    let node = |(name, entry): (&str, Object)| {
+        Some((name.to_owned(), entry.required_index("node", count).map_err(|fault| reader.report.warn(fault)).ok()?))
+    };
+    entries.into_iter().filter_map(node).collect()
+}
+
+pub(super) fn rigs(reader: &mut Reader) -> Checked<Vec<Rig>> {
+    let bones =
+        [reader.named("VRMC_vrm/humanoid", "humanBones")?, reader.named("VRMC_vrm_animation/humanoid", "humanBones")?];
+    Ok(vec![("vrm".into(), nodes_of(reader, bones.concat()))])
+}
+
+fn expressions<'a>(reader: &Reader<'a>, extension: &str) -> Checked<Vec<(&'a str, Object<'a>)>> {
+    let path = format!("{extension}/expressions");
+    Ok([reader.named(&path, "preset")?, reader.named(&path, "custom")?].concat())
+}
+
+type AnimatedNodes = (Vec<(String, usize)>, Option<usize>);
+
+pub(super) fn animated_nodes(reader: &mut Reader) -> Checked<AnimatedNodes> {
+    let gaze =
+        reader.part("VRMC_vrm_animation/lookAt")?.map_or(Ok(None), |gaze| gaze.index("node", reader.nodes.len()))?;
+    let entries = expressions(reader, "VRMC_vrm_animation")?;
+    Ok((nodes_of(reader, entries), gaze))
+}
+
+pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
+    let listed = expressions(reader, "VRMC_vrm")?;
+    let mut face = Face { masks_add: true, ..Face::default() };
+    for (name, object) in &listed {
+        let mut expression =
+            Expression { name: name.to_string(), alias: object.extra("name"), ..Expression::default() };
+        expression.is_binary = object.or("isBinary", false)?;
+        for (key, presets) in OVERRIDES.into_iter().filter(|(_, presets)| !presets.contains(name)) {
+            let ways = [("none", None), ("block", Some(Some(0.0))), ("blend", Some(None))];
+            let Some(threshold) = object.choice(key, &ways)?.flatten() else { continue };
+            let targets = presets.iter().filter_map(|preset| listed.iter().position(|(name, _)| name == preset));
+            expression.masks.extend(targets.map(|target| Mask { target, amount: 1.0, threshold }));
+        }
+        let kinds: [(_, fn(&Reader, &Object) -> _); 3] =
+            [("morphTargetBinds", morph), ("materialColorBinds", color), ("textureTransformBinds", transform)];
+        for (key, read) in kinds {
+            for bind in object.objects(key)? {
+                expression.effects.extend(reader.or_default(|reader| read(reader, &bind))?);
+            }
+        }
+        face.expressions.push(expression);
+    }
+    Ok(face)
+}
+
+fn effect(reader: &Reader, pointer: &str, end: impl FnOnce(DVec4) -> DVec4) -> Option<Effect> {
+    let property = reader.property(pointer)?;
+    let rest = animation::read(&property, reader.authored);
+    Some(Effect { property, rest, path: Path::To(end(rest)) })
+}
+
+fn morph(reader: &Reader, bind: &Object) -> Checked<Vec<Effect>> {
+    let pointer = format!("/nodes/{}/weights/{}", bind.required::<usize>("node")?, bind.required::<usize>("index")?);
+    let weight: f64 = bind.required("weight")?;
+    Ok(vec![
+        effect(reader, &pointer, |rest| rest + DVec4::X * weight)
+            .ok_or_else(|| bind.fault("there is no such morph target"))?,
+    ])
+}
+
+/// A colour that the material does not have is passed over, as the specification says.
+fn color(reader: &Reader, bind: &Object) -> Checked<Vec<Effect>> {
+    let material = bind.required_index("material", reader.authored.materials.len())?;
+    let factor = bind.choice("type", &COLORS)?.ok_or_else(|| bind.missing("type"))?;
+    let value: Vec<f64> = bind.required("targetValue")?;
+    let end = |rest: DVec4| DVec4::from_array(std::array::from_fn(|at| value.get(at).copied().unwrap_or(rest[at])));
+    Ok(effect(reader, &format!("/materials/{material}/{}", factor.path()), end).into_iter().collect())
+}
+
+fn transform(reader: &Reader, bind: &Object) -> Checked<Vec<Effect>> {
+    let material = bind.required_index("material", reader.authored.materials.len())?;
+    let ends = [("offset", bind.or("offset", DVec2::ZERO)?), ("scale", bind.or("scale", DVec2::ONE)?)];
+    let slots = reader.authored.materials[material]
+        .textures
+        .iter()
+        .map(|texture| texture.slot)
+        .filter(|slot| *slot != Slot::Matcap);
+    let effects = slots.flat_map(|slot| {
+        ends.map(|(part, end)| {
+            let pointer = format!("/materials/{material}/{}/extensions/KHR_texture_transform/{part}", slot.path());
+            effect(reader, &pointer, |_| end.extend(0.0).extend(0.0))
+        })
+    });
+    Ok(effects.flatten().collect())
+}
+
+pub(super) fn metadata(reader: &Reader) -> Checked<Option<Metadata>> {
+    let Some(meta) = reader.part("VRMC_vrm/meta")? else { return Ok(None) };
+    let fields = meta.keys().filter_map(|key| Some((key.to_owned(), meta.get(key)?.clone()))).collect();
+    Ok(Some(Metadata {
+        name: meta.optional("name")?,
+        authors: meta.list("authors")?,
+        license: meta.optional("licenseUrl")?,
+        fields,
+    }))
+}

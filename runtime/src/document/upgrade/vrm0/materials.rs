@@ -1,0 +1,110 @@
+//! Unity's MToon properties as VRMC_materials_mtoon.
+
+use std::f64::consts::TAU;
+
+use serde_json::{Value, json};
+
+use super::items;
+use crate::document::upgrade::file::{File, index};
+
+const MTOON: &str = "VRMC_materials_mtoon";
+const CORE: &str = "pbrMetallicRoughness";
+
+/// Unity's name, an expression's name for it, and the object and the key that hold it now.
+pub(super) const COLORS: [(&str, &str, &str, &str); 5] = [
+    ("_Color", "color", CORE, "baseColorFactor"),
+    ("_EmissionColor", "emissionColor", "", "emissiveFactor"),
+    ("_ShadeColor", "shadeColor", MTOON, "shadeColorFactor"),
+    ("_RimColor", "rimColor", MTOON, "parametricRimColorFactor"),
+    ("_OutlineColor", "outlineColor", MTOON, "outlineColorFactor"),
+];
+
+const TEXTURES: [(&str, &str, &str); 8] = [
+    ("_MainTex", CORE, "baseColorTexture"),
+    ("_BumpMap", "", "normalTexture"),
+    ("_EmissionMap", "", "emissiveTexture"),
+    ("_ShadeTexture", MTOON, "shadeMultiplyTexture"),
+    ("_SphereAdd", MTOON, "matcapTexture"),
+    ("_RimTexture", MTOON, "rimMultiplyTexture"),
+    ("_OutlineWidthTexture", MTOON, "outlineWidthMultiplyTexture"),
+    ("_UvAnimMaskTexture", MTOON, "uvAnimationMaskTexture"),
+];
+
+/// Unity's colours are sRGB, but for emission.
+pub(super) fn linear(property: &Value, color: &Value) -> [f64; 4] {
+    std::array::from_fn(|channel| match color[channel].as_f64().unwrap_or(1.0) {
+        value if channel == 3 || property == "_EmissionColor" => value,
+        value if value <= 0.04045 => value / 12.92,
+        value => ((value + 0.055) / 1.055).powf(2.4),
+    })
+}
+
+/// From Unity's offset and scale, for which v runs up.
+pub(super) fn uv_transform([x, y, width, height]: [Option<f64>; 4]) -> Value {
+    let scale = [width, height].map(|side| side.unwrap_or(1.0));
+    json!({ "offset": [x.unwrap_or(0.0), 1.0 - scale[1] - y.unwrap_or(0.0)], "scale": scale })
+}
+
+pub(super) fn convert(file: &mut File, properties: &Value) {
+    let is_toon = |old: &&Value| old["shader"] == "VRM/MToon";
+    let queue = |old: &Value| old["renderQueue"].as_i64().unwrap_or(0);
+    let queues: std::collections::BTreeSet<_> = items(properties).filter(is_toon).map(queue).collect();
+    let Some(materials) = file.root.get_mut("materials").and_then(Value::as_array_mut) else { return };
+    for (material, old) in materials.iter_mut().zip(items(properties)).filter(|(_, old)| is_toon(old)) {
+        *material = toon(&material["name"], old, queues.range(..queue(old)).take(100).count());
+    }
+    if !queues.is_empty() {
+        file.declare(MTOON);
+    }
+}
+
+/// `rank` is the place of its render queue among the file's.
+fn toon(name: &Value, old: &Value, rank: usize) -> Value {
+    let number = |key: &str, default: f64| old["floatProperties"][key].as_f64().unwrap_or(default);
+    let (shift, blend) = (number("_ShadeShift", 0.0), number("_BlendMode", 0.0) as usize);
+    // The old ramp ran from the shift up, and the new one lies about its middle.
+    let top = 1.0 + (shift - 1.0) * number("_ShadeToony", 0.9);
+    let outline = number("_OutlineWidthMode", 0.0) as usize;
+    let mut parts = json!({
+        "": {
+            "name": name,
+            "alphaMode": (["OPAQUE", "MASK", "BLEND"][blend.min(2)]),
+            "alphaCutoff": number("_Cutoff", 0.5),
+            "doubleSided": number("_CullMode", 2.0) == 0.0,
+        },
+        CORE: { "metallicFactor": 0 },
+        MTOON: {
+            "transparentWithZWrite": blend == 3,
+            "renderQueueOffsetNumber": rank,
+            "shadingShiftFactor": -(top + shift) / 2.0,
+            "shadingToonyFactor": 1.0 - (top - shift) / 2.0,
+            "giEqualizationFactor": 1.0 - number("_IndirectLightIntensity", 0.1),
+            "rimLightingMixFactor": number("_RimLightingMix", 0.0),
+            "parametricRimFresnelPowerFactor": number("_RimFresnelPower", 1.0),
+            "parametricRimLiftFactor": number("_RimLift", 0.0),
+            "outlineWidthMode": (["none", "worldCoordinates", "screenCoordinates"][outline.min(2)]),
+            // Centimetres, or hundredths of half the picture's height.
+            "outlineWidthFactor": number("_OutlineWidth", 0.0) * if outline == 2 { 0.005 } else { 0.01 },
+            "outlineLightingMixFactor": number("_OutlineColorMode", 0.0) * number("_OutlineLightingMix", 1.0),
+            "uvAnimationScrollXSpeedFactor": number("_UvAnimScrollX", 0.0),
+            "uvAnimationScrollYSpeedFactor": -number("_UvAnimScrollY", 0.0),
+            "uvAnimationRotationSpeedFactor": number("_UvAnimRotation", 0.0) * TAU,
+        },
+    });
+    for (property, _, holder, key) in COLORS {
+        if let Some(color) = old["vectorProperties"].get(property) {
+            parts[holder][key] = json!(linear(&property.into(), color)[..if holder == CORE { 4 } else { 3 }]);
+        }
+    }
+    let transform = uv_transform([0, 1, 2, 3].map(|at| old["vectorProperties"]["_MainTex"][at].as_f64()));
+    for (property, holder, key) in TEXTURES {
+        if let Some(texture) = index(&old["textureProperties"][property]) {
+            let scale = (key == "normalTexture").then(|| number("_BumpScale", 1.0));
+            parts[holder][key] =
+                json!({ "index": texture, "scale": scale, "extensions": { "KHR_texture_transform": transform } });
+        }
+    }
+    let mut material = parts[""].take();
+    (material[CORE], material["extensions"]) = (parts[CORE].take(), json!({ MTOON: parts[MTOON] }));
+    material
+}

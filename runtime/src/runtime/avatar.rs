@@ -1,0 +1,32 @@
+//! Characters.
+
+use super::{Asset, Runtime};
+use crate::animation::Playback;
+use crate::avatar::{Character, Design};
+use crate::error::Error;
+use crate::key::Key;
+use crate::scene::Instance;
+
+impl Runtime {
+    /// An instance as a character, if its file has a character extension or a humanoid's bones.
+    pub fn character(&mut self, instance: Instance) -> Result<Character<'_>, Error> {
+        self.cast.character(instance, &mut self.scene, &mut self.random)
+    }
+}
+
+impl Character<'_> {
+    /// Plays a clip of a .vrma, or of any humanoid's file, which need not be spawned. It lies over the
+    /// character's own clips, and takes over from any earlier one as it [fades in](Playback::fade_in).
+    pub fn play(&mut self, source: &Asset, clip: impl Into<Key>, playback: Playback) -> Result<(), Error> {
+        let (clip, model) = (clip.into().find("animation", source.clip_names())?, &source.0.model);
+        let performance = Design::performance(source.0.design.as_deref(), model, clip, source.name())?;
+        self.perform(performance, model.clips[clip].as_ref().map_or(0.0, |clip| clip.max_time), playback)
+    }
+}
+
+impl Asset {
+    /// The first clip that is a motion, and not an expression or a reference pose.
+    pub fn first_motion(&self) -> Option<usize> {
+        (0..self.0.model.clips.len()).find(|clip| !self.0.design.as_ref().is_some_and(|design| design.is_still(*clip)))
+    }
+}

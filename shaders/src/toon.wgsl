@@ -1,0 +1,54 @@
+// VRMC_materials_mtoon. Its colours are reflectances, so it is lit and exposed as matte paint is.
+// What the specification leaves unlit is as bright on the display under any light.
+
+#if TOON
+// In cd/m².
+fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
+#if OUTLINE
+    // The hull is seen from within, but is lit as the surface that it surrounds.
+    let smooth_normal = facing_normal(in, true);
+#else
+    let smooth_normal = facing_normal(in, is_front);
+#endif
+    var normal = smooth_normal;
+#if NORMAL_TEXTURE
+    normal = bumped(tangent_frame(in, normal, is_front), normal_texel(in), material.normal_scale);
+#endif
+    let shade = material.shade_color * shade_color_texel(in).rgb;
+    var shift = material.shading_shift;
+#if SHADING_SHIFT_TEXTURE
+    shift += shading_shift_texel(in).r * material.shading_shift_scale;
+#endif
+    let feather = max(1.0 - material.shading_toony, 1e-4);
+
+    let even = (diffuse_environment(vec3f(0.0, 1.0, 0.0)) + diffuse_environment(vec3f(0.0, -1.0, 0.0))) / 2.0;
+    var lighting = mix(diffuse_environment(normal), even, saturate(material.gi_equalization)) * frame.environment_luminance;
+    var sum = color * lighting + emission(in);
+#if LIGHTS
+    for (var walk = lights_reaching(in.position); next_light(&walk); ) {
+        let light = lights[walk.index];
+        let arriving = incidence(light, in.position);
+        let facing = saturate((dot(normal, arriving.toward_light) + shift + feather) / (2.0 * feather));
+        // Where the surface turns from the light its own ramp decides, and its own shadow must not.
+        let can_be_shadowed = smoothstep(0.0, 0.3, dot(smooth_normal, arriving.toward_light));
+        let open = mix(1.0, unshadowed(light, in.position, smooth_normal, arriving.toward_light), can_be_shadowed);
+        sum += mix(shade, color, facing * open) * arriving.illuminance / PI;
+        lighting += arriving.illuminance / PI;
+    }
+#endif
+
+    let view = toward_camera(in.position);
+    let white = vec3f(1.0 / exposure.scale);
+    var rim = material.rim_color * pow(clamp(1.0 - dot(normal, view) + material.rim_lift, 1e-6, 1.0), max(material.rim_power, 1e-5));
+#if MATCAP_TEXTURE
+    let right = direction_of(vec3f(view.z, 0.0, -view.x));
+    rim += material.matcap * matcap_at(vec2f(dot(right, normal), -dot(cross(view, right), normal)) * 0.495 + 0.5).rgb;
+#endif
+    sum += rim * rim_texel(in).rgb * mix(white, lighting, material.rim_lighting);
+#if OUTLINE
+    return material.outline_color * mix(white, sum, material.outline_lighting);
+#else
+    return sum;
+#endif
+}
+#endif
