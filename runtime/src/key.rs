@@ -25,12 +25,14 @@ impl Key {
         kind: &'static str,
         names: impl ExactSizeIterator<Item = Option<&'a str>> + Clone,
     ) -> Result<usize, Error> {
+        let named = |wanted: &str| {
+            names.clone().enumerate().filter(|(_, name)| *name == Some(wanted)).map(|(index, _)| index).collect()
+        };
         let indices: Vec<usize> = match self {
             Self::Index(index) if *index < names.len() => return Ok(*index),
-            Self::Index(_) => Vec::new(),
-            Self::Name(wanted) => {
-                names.clone().enumerate().filter(|(_, name)| *name == Some(wanted)).map(|(index, _)| index).collect()
-            }
+            // On a command line, a name such as 2024 reads as an index.
+            Self::Index(index) => named(&index.to_string()),
+            Self::Name(wanted) => named(wanted),
         };
         match (self, indices.as_slice()) {
             (_, &[index]) => Ok(index),

@@ -76,7 +76,6 @@ fn open_to_reflection(open: f32, bent_normal: vec3f, surface: Surface) -> f32 {
 fn ambient(surface: Surface, albedo: Albedo, openness: Openness, position: vec3f) -> vec3f {
     var matte_light = vec3f(openness.baked);
     var mirror_light = vec3f(openness.baked);
-    var bent_normal = surface.normal;
 #if OCCLUSION
     let color = albedo.mirrored + albedo.rescattered + albedo.entering * surface.base_color;
     let bounced = with_bounces(openness.open, color);
@@ -84,12 +83,17 @@ fn ambient(surface: Surface, albedo: Albedo, openness: Openness, position: vec3f
     let opening = direction_of(surface.normal * (2.0 / 3.0) - openness.blocked);
     matte_light = min(matte_light, bounced);
     mirror_light = min(mirror_light, mix(saturate(color) * bounced, vec3f(1.0), open_to_reflection(openness.open, opening, surface)));
-    bent_normal = direction_of(mix(opening, surface.normal, luminance(saturate(color))));
+    let bent_normal = direction_of(mix(opening, surface.normal, luminance(saturate(color))));
 #endif
     matte_light *= frame.environment_luminance;
     mirror_light *= frame.environment_luminance;
 
-    let diffuse = diffuse_environment(bent_normal) * matte_light;
+    var diffuse = diffuse_environment(surface.normal);
+#if OCCLUSION
+    // What is in the way may hide the bright side, but can never add to it.
+    diffuse = min(diffuse, diffuse_environment(bent_normal));
+#endif
+    diffuse *= matte_light;
     var inside = surface.base_color * diffuse;
 #if DIFFUSE_TRANSMISSION
     let from_behind = diffuse_environment(-surface.normal) * frame.environment_luminance;

@@ -110,5 +110,5 @@ fn surface_at(in: Varyings, color: vec3f, normal: vec3f, is_front: bool) -> Surf
 
 // In cd/m².
 fn emission(in: Varyings) -> vec3f {
-    return material.emissive * material.emissive_strength * emissive_texel(in).rgb;
+    return max(material.emissive * material.emissive_strength, vec3f(0.0)) * emissive_texel(in).rgb;
 }

@@ -37,7 +37,7 @@ fn normal_of(point: Point) -> vec3f {
 }
 
 #if SEARCH
-const SLICES = 2u;
+const SLICES = 3u;
 const STEPS = 7u;
 // As a share of the picture's height.
 const REACH = 0.3;

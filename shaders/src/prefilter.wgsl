@@ -31,6 +31,24 @@ fn shade(in: Corner) -> @location(0) vec4f {
 @group(0) @binding(0) var sky: texture_cube<f32>;
 
 
+// A wide lobe takes in every texel of a small mip, since samples would hit a sun or miss it.
+fn gathered(normal: vec3f, alpha_squared: f32, sky_size: f32) -> vec4f {
+    const SIDE = 16u;
+    var sum = vec4f(0.0);
+    for (var i = 0u; i < 6u * SIDE * SIDE; i++) {
+        let toward_light = direction_at((vec2f(vec2u(i, i / SIDE) % SIDE) + 0.5) / f32(SIDE), i / (SIDE * SIDE));
+        let cosine = dot(toward_light, normal);
+        if cosine > 0.0 {
+            let spread = (1.0 + cosine) / 2.0 * (alpha_squared - 1.0) + 1.0;
+            // A texel's solid angle goes by the cube of this.
+            let squareness = largest(abs(toward_light));
+            let texel = textureSampleLevel(sky, linear_sampler, toward_light, log2(sky_size / f32(SIDE)));
+            sum += vec4f(texel.rgb, 1.0) * (cosine * squareness * squareness * squareness / (spread * spread));
+        }
+    }
+    return sum / sum.a;
+}
+
 // Convolves the sky with a GGX lobe. Each sample reads the mip that covers its own share of the
 // lobe, which trades noise for a little blur (Křivánek and Colbert, 2008).
 @fragment
@@ -44,9 +62,12 @@ fn shade(in: Corner) -> @location(0) vec4f {
         return textureSampleLevel(sky, linear_sampler, normal, own_mip);
     }
 
-    // Rougher mips are smaller, and can afford more.
-    let samples = u32(clamp(8192.0 * texel, 32.0, 1024.0));
     let alpha_squared = pow(roughness, 4.0);
+    if roughness > 0.3 {
+        return gathered(normal, alpha_squared, sky_size);
+    }
+    // Rougher mips are smaller, and can afford more.
+    let samples = u32(clamp(8192.0 * texel, 32.0, 256.0));
     let tangent = normalize(cross(select(vec3f(0.0, 1.0, 0.0), vec3f(1.0, 0.0, 0.0), abs(normal.y) > 0.999), normal));
     let frame = mat3x3f(tangent, cross(normal, tangent), normal);
     let texel_angle = 4.0 * PI / (6.0 * sky_size * sky_size);
@@ -60,7 +81,7 @@ fn shade(in: Corner) -> @location(0) vec4f {
 
         let spread = cosine_squared * (alpha_squared - 1.0) + 1.0;
         let density = alpha_squared * (1.0 + alpha_squared) / (4.0 * PI * spread * spread);
-        let mip = max(0.5 * log2(1.0 / (f32(samples) * density * texel_angle)), min(own_mip, log2(sky_size / 32.0)));
+        let mip = max(0.5 * log2(1.0 / (f32(samples) * density * texel_angle)) + 1.0, own_mip);
         let toward_light = reflect(-normal, halfway);
         sum += vec4f(textureSampleLevel(sky, linear_sampler, toward_light, mip).rgb, 1.0) * dot(toward_light, normal);
     }

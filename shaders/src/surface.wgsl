@@ -17,7 +17,7 @@ fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
         let light = lights[walk.index];
         let arriving = incidence(light, in.position);
         let reflected = arriving.illuminance * reflectance(surface, albedo, arriving.toward_light);
-        var entry = in.position;
+        var entry = in.within.xyz / in.within.w;
 #if TRANSMITS
         // Light from behind comes in on the far side, and the body itself must not shadow it.
         entry += arriving.toward_light * surface.thickness * step(dot(normal, arriving.toward_light), 0.0);

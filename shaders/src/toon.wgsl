@@ -2,6 +2,12 @@
 // What the specification leaves unlit is as bright on the display under any light.
 
 #if TOON
+// From 0 in the shade to 1 in the light.
+fn ramp(shifted_cosine: f32) -> f32 {
+    let feather = max(1.0 - material.shading_toony, 1e-4);
+    return saturate((shifted_cosine + feather) / (2.0 * feather));
+}
+
 // In cd/m².
 fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
 #if OUTLINE
@@ -19,19 +25,31 @@ fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
 #if SHADING_SHIFT_TEXTURE
     shift += shading_shift_texel(in).r * material.shading_shift_scale;
 #endif
-    let feather = max(1.0 - material.shading_toony, 1e-4);
 
-    let even = (diffuse_environment(vec3f(0.0, 1.0, 0.0)) + diffuse_environment(vec3f(0.0, -1.0, 0.0))) / 2.0;
+    var even = vec3f(0.0);
+    var brighter = vec3f(0.0);
+    for (var i = 0u; i < 6u; i++) {
+        let axis = vec3f(vec3u(0u, 1u, 2u) == vec3u(i / 2u)) * (f32(i % 2u) * 2.0 - 1.0);
+        let light = diffuse_environment(axis) / 6.0;
+        even += light;
+        brighter += axis * luminance(light);
+    }
     var lighting = mix(diffuse_environment(normal), even, saturate(material.gi_equalization)) * frame.environment_luminance;
+#if !LIGHTS
+    // Few avatars bring a light, and with none they would have no shade. So as far as the environment
+    // has a bright side, that counts as one. It is taken lower, as a portrait's key light is.
+    let key_share = min(6.0 * length(brighter) / max(luminance(even), 1e-6), 0.7);
+    let key = direction_of(direction_of(brighter) + 0.7 * toward_camera(in.position));
+    var sum = mix(color, mix(shade, color, ramp(dot(normal, key) + shift)), key_share) * lighting + emission(in);
+#else
     var sum = color * lighting + emission(in);
-#if LIGHTS
     for (var walk = lights_reaching(in.position); next_light(&walk); ) {
         let light = lights[walk.index];
         let arriving = incidence(light, in.position);
-        let facing = saturate((dot(normal, arriving.toward_light) + shift + feather) / (2.0 * feather));
+        let facing = ramp(dot(normal, arriving.toward_light) + shift);
         // Where the surface turns from the light its own ramp decides, and its own shadow must not.
         let can_be_shadowed = smoothstep(0.0, 0.3, dot(smooth_normal, arriving.toward_light));
-        let open = mix(1.0, unshadowed(light, in.position, smooth_normal, arriving.toward_light), can_be_shadowed);
+        let open = mix(1.0, unshadowed(light, in.within.xyz / in.within.w, smooth_normal, arriving.toward_light), can_be_shadowed);
         sum += mix(shade, color, facing * open) * arriving.illuminance / PI;
         lighting += arriving.illuminance / PI;
     }

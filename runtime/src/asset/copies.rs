@@ -1,6 +1,6 @@
 //! EXT_mesh_gpu_instancing.
 
-use glam::{Affine3A, Quat, Vec3};
+use glam::{Affine3A, Quat, Vec3, Vec4};
 
 use super::accessor::Accessors;
 use crate::document::Object;
@@ -23,7 +23,9 @@ pub(super) fn read(node: &Object, accessors: &mut Accessors) -> Checked<Option<B
     let place = |copy: usize| {
         Affine3A::from_scale_rotation_translation(
             vector(&scales, copy).unwrap_or(Vec3::ONE),
-            rotations.as_ref().map_or(Quat::IDENTITY, |floats| Quat::from_slice(&floats[copy * 4..]).normalize()),
+            rotations.as_ref().map_or(Quat::IDENTITY, |floats| {
+                Quat::from_vec4(Vec4::from_slice(&floats[copy * 4..]).normalize_or(Vec4::W))
+            }),
             vector(&translations, copy).unwrap_or(Vec3::ZERO),
         )
     };

@@ -21,8 +21,9 @@ pub(super) fn is_ktx2(bytes: &[u8]) -> bool {
     bytes.starts_with(b"\xabKTX 20\xbb")
 }
 
-fn damaged(error: basisu::Error) -> Fault {
-    format!("it is damaged, or is not Basis Universal ({error:?})").into()
+/// The transcoder's own errors call damage a missing feature.
+fn damaged(_: basisu::Error) -> Fault {
+    "it is damaged, or is not Basis Universal".into()
 }
 
 /// The transcoder takes memory for whatever sizes the header states, so they are checked first.

@@ -79,7 +79,10 @@ impl ShadowPlan {
                 (f64::from(page_side * cells / PAGE_CELLS), casters.iter().map(|(index, _)| bounds(*index)));
             let projectors = match light.is_local() {
                 _ if casters.is_empty() => continue,
-                true => projectors::faces(light, boxes.fold(Bounds::EMPTY, Bounds::union).radius(), side),
+                true => {
+                    let Bounds { min, max } = boxes.fold(Bounds::EMPTY, Bounds::union);
+                    projectors::faces(light, Bounds { min: min - camera.position, max: max - camera.position }, side)
+                }
                 false => projectors::cascades(light, boxes, &receivers, camera, side),
             };
             (light.first_shadow, light.shadow_count) = (plan.views.len() as u32, projectors.len() as u32);

@@ -64,10 +64,10 @@ pub(super) fn cascades(
     side: f64,
 ) -> Vec<Projector> {
     let to_light = DAffine3::from_mat3(looking(light.direction.as_dvec3()));
-    let casters = casters.map(|bounds| bounds.transformed(&to_light)).fold(Bounds::EMPTY, Bounds::union);
+    let boxes: Vec<_> = casters.map(|bounds| bounds.transformed(&to_light)).collect();
+    let casters = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
     let lit = receivers.bounds.transformed(&to_light);
     let shadowed = [casters.min.max(lit.min).truncate(), casters.max.min(lit.max).truncate()];
-    let depth_margin = casters.radius() * 0.01;
 
     let ratio = receivers.far / receivers.near;
     let count = if camera.is_orthographic { 1.0 } else { ratio.log(CASCADE_RATIO).ceil().clamp(1.0, MAX_CASCADES) };
@@ -81,7 +81,10 @@ pub(super) fn cascades(
         let slice = Bounds::around(corners.map(|corner| to_light.transform_point3(corner)));
         let (low, high) = (shadowed[0].max(slice.min.truncate()), shadowed[1].min(slice.max.truncate()));
         start = end;
-        if !low.cmplt(high).all() {
+        let is_within = |it: &Bounds| it.min.truncate().cmplt(high).all() && it.max.truncate().cmpgt(low).all();
+        let casters = boxes.iter().copied().filter(is_within).fold(Bounds::EMPTY, Bounds::union);
+        let depth_margin = casters.radius() * 0.01;
+        if !low.cmplt(high).all() || !casters.is_proper() {
             continue;
         }
         // A map keeps its size and moves by whole texels, so that edges do not crawl as the camera moves.
@@ -104,16 +107,21 @@ pub(super) fn cascades(
     projectors
 }
 
-/// The cone of a spot light, or the six faces of a cube. `size` is that of what it may meet, in metres.
-pub(super) fn faces(light: &PlacedLight, size: f64, side: f64) -> Vec<Projector> {
+/// A local light's one cone, or the six faces of a cube. `casters` is relative to the camera.
+pub(super) fn faces(light: &PlacedLight, casters: Bounds, side: f64) -> Vec<Projector> {
+    let (size, offset) = (casters.radius(), casters.center() - light.position.as_dvec3());
+    // From far off, a cone around the casters is narrower than the light's own.
+    let around_casters = Some((1.0 - size * size / offset.length_squared()).sqrt()).filter(|cosine| *cosine > 0.75);
+    let cones =
+        [cone(light).map(|cosine| (light.direction.as_dvec3(), cosine)), around_casters.map(|cosine| (offset, cosine))];
     let face = |direction: DVec3, tangent: f64| {
         let extent = tangent * side / (side - 2.0 * MARGIN);
         let lens = perspective(DVec2::splat(extent), (size * 1e-4).min(1e-3), f64::INFINITY);
         let to_light = DMat4::from_mat3(looking(direction)) * DMat4::from_translation(-light.position.as_dvec3());
         Projector { to_clip: lens * to_light, texel: 2.0 * extent / side, end: 0.0 }
     };
-    match cone(light) {
-        Some(cosine) => vec![face(light.direction.as_dvec3(), cosine.min(0.99999).acos().tan())],
+    match cones.into_iter().flatten().max_by(|(_, a), (_, b)| a.total_cmp(b)) {
+        Some((axis, cosine)) => vec![face(axis, cosine.min(1.0 - 1e-8).acos().tan())],
         None => DVec3::AXES.into_iter().flat_map(|axis| [face(axis, 1.0), face(-axis, 1.0)]).collect(),
     }
 }

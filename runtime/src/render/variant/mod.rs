@@ -204,7 +204,8 @@ impl Variant {
             self.attributes().map(|attribute| format!("(*out).{0} = vertex.{0}; ", name(attribute))).collect();
         format!(
             "struct Vertex {{ {} }}
-             struct Varyings {{ @builtin(position) @invariant clip: vec4f, {} {scale} }}
+             struct Varyings {{ @builtin(position) @invariant clip: vec4f, {}
+                 @location(13) @interpolate(perspective, centroid) within: vec4f, {scale} }}
              fn copy_attributes(vertex: Vertex, out: ptr<function, Varyings>) {{ {copies} }}
              const INFLUENCES = {}u;\n",
             fields(FIRST_VERTEX_LOCATION),

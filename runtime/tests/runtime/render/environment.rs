@@ -159,3 +159,21 @@ fn a_sky_whose_image_is_damaged_is_a_warning_and_still_lights() {
     assert!(meter(&studio.shoot(&gltf))[0] > 0.1);
     assert_eq!(studio.renderer.drain_warnings().map(|(_, warning)| warning.pointer).collect::<Vec<_>>(), ["/images/0"]);
 }
+
+#[test]
+fn a_small_sun_lights_a_matte_ball_evenly_by_the_cosine() {
+    let Some(mut studio) = Studio::dark() else { return };
+    let folder = tempfile::tempdir().unwrap();
+    let is_sun = |x: u32, y: u32| (383..385).contains(&x) && (127..129).contains(&y);
+    let panorama = image::Rgb32FImage::from_fn(512, 256, |x, y| [if is_sun(x, y) { 5000.0 } else { 0.0 }; 3].into());
+    panorama.save(folder.path().join("sun.exr")).unwrap();
+    studio.settings().environment = Environment::open(folder.path().join("sun.exr")).unwrap();
+    let mut gltf = Gltf::new();
+    put(&mut gltf, &Shape::sphere(1.0), lambert(), [0.0; 3]);
+    let picture = studio.shoot(&gltf);
+    for (x, y) in (14..50).flat_map(|x| (14..50).map(move |y| (x, y))) {
+        let [across, down] = [x, y].map(|pixel| (f64::from(pixel) + 0.5) / 32.0 - 1.0);
+        let cosine = (1.0 - across * across - down * down).sqrt();
+        assert_within(0.03, picture.probe(x, y).unwrap()[0].into(), meter(&picture)[0] * cosine);
+    }
+}

@@ -199,14 +199,15 @@ fn each_instance_has_its_own_variant() {
     gltf.json["meshes"][0]["primitives"][0]["extensions"] =
         json!({ "KHR_materials_variants": { "mappings": mappings } });
     gltf.json["extensions"]["KHR_materials_variants"] =
-        json!({ "variants": [{ "name": "Plain" }, { "name": "Green" }] });
+        json!({ "variants": [{ "name": "Plain" }, { "name": "Green" }, { "name": "2024" }] });
     let Played { mut runtime, instance } = Played::new(&gltf);
     let aside = gltf_runtime::Transform { translation: [1.5, 0.0, 1.0].into(), ..gltf_runtime::Transform::IDENTITY };
     runtime
         .spawn_with(&runtime.asset(instance).unwrap().clone(), &gltf_runtime::SpawnOptions::new().at(aside))
         .unwrap();
     let unknown = runtime.set_variant(instance, "Blue").unwrap_err().to_string();
-    assert_eq!(unknown, r#"there is no variant "Blue"; there are "Plain", "Green""#);
+    assert_eq!(unknown, r#"there is no variant "Blue"; there are "Plain", "Green", "2024""#);
+    assert_eq!((runtime.set_variant(instance, 2024), runtime.variant(instance)), (Ok(()), Ok(Some(2))));
 
     let Some(mut studio) = Studio::dark() else { return };
     let mut shown = |runtime: &Runtime| [8, 60].map(|x| studio.draw(runtime).pixel(x, 32).unwrap()[1]);

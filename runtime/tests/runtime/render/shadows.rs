@@ -207,3 +207,16 @@ fn hundreds_of_lights_add_up_as_they_do_one_by_one() {
         }
     }
 }
+
+#[test]
+fn a_distant_lamp_or_a_distant_object_does_not_blur_a_shadow_away() {
+    let Some(mut studio) = Studio::dark() else { return };
+    for kind in KINDS {
+        let mut gltf = with_blind(matte(1.0));
+        if kind == "directional" {
+            put(&mut gltf, &Shape::cuboid([1.0; 3]), matte(1.0), [0.0, 1e7, 5.0]);
+        }
+        let picture = studio.shoot(&lit(gltf, kind, [400.0, 0.0, 400.0], 1.0));
+        assert!(picture.probe(36, 32).unwrap()[0] == 0.0 && picture.probe(41, 32).unwrap()[0] > 0.5, "{kind}");
+    }
+}
