@@ -5,11 +5,13 @@
 mod document;
 mod environment;
 mod graph;
+mod humanoid;
 mod shapes;
 mod sound;
 
 pub use document::Gltf;
 pub use environment::{corpus, required};
 pub use graph::{Graph, Input, Node, Variable};
+pub use humanoid::{Bones, Humanoid};
 pub use shapes::Shape;
 pub use sound::{TONE_LEVEL, tone};

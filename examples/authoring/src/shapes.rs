@@ -53,7 +53,12 @@ impl Shape {
 
     /// A ball.
     pub fn sphere(radius: f32) -> Self {
-        Self::grid(32, 16, |uv| {
+        Self::sphere_of_rows(radius, 16)
+    }
+
+    /// A ball with this many rows of faces from pole to pole.
+    pub fn sphere_of_rows(radius: f32, rows: u32) -> Self {
+        Self::grid(rows * 2, rows, |uv| {
             let normal = around(uv.x) * (uv.y * PI).sin() + Vec3::Y * (uv.y * PI).cos();
             (normal * radius, normal)
         })

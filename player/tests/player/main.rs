@@ -1,6 +1,7 @@
 //! The `player` binary, run as a user runs it.
 
 mod audio;
+mod avatars;
 mod conformance;
 mod physics;
 mod render;

@@ -109,7 +109,9 @@ impl Sway {
         self.links.resize(springs.joints.len(), Link::default());
         self.colliders.resize(springs.colliders.len(), Moving::default());
         if self.follow(springs, instance, dt) || is_new {
-            return self.settle(springs);
+            // As if it had stood here all through the tick.
+            self.follow(springs, instance, dt);
+            self.settle(springs);
         }
         let steps = ((self.seconds + dt + TIME_SLACK) / STEP).floor();
         self.seconds = (self.seconds + dt - steps * STEP).clamp(0.0, STEP);

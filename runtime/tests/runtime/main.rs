@@ -4,6 +4,8 @@ mod allocation;
 mod animation;
 #[cfg(feature = "audio")]
 mod audio;
+#[cfg(feature = "avatar")]
+mod avatar;
 mod graph;
 mod instances;
 mod loading;

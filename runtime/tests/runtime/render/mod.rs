@@ -14,6 +14,8 @@ mod light;
 mod materials;
 mod pictures;
 mod shadows;
+#[cfg(feature = "avatar")]
+mod toon;
 
 use std::io::Cursor;
 use std::sync::LazyLock;

@@ -1,0 +1,74 @@
+//! Characters, checked by their weights and their joints.
+
+mod corpus;
+mod expressions;
+mod retargeting;
+mod rigging;
+mod skeleton;
+
+use gltf_authoring::{Bones, Gltf, Humanoid, Shape};
+use gltf_runtime::avatar::Character;
+use gltf_runtime::glam::{DAffine3, DQuat, DVec3};
+use gltf_runtime::{GlobalTransform, Loader};
+use serde_json::{Value as Json, json};
+
+use crate::support::{Played, assert_near, load, load_with};
+
+impl Played {
+    #[track_caller]
+    fn character(&mut self) -> Character<'_> {
+        self.runtime.character(self.instance).unwrap()
+    }
+
+    #[track_caller]
+    fn express(&mut self, name: &str, weight: f64) -> &mut Self {
+        self.character().set_expression(name, weight).unwrap();
+        self
+    }
+
+    #[track_caller]
+    fn joint(&mut self, name: &str) -> DAffine3 {
+        let entity = self.character().joint(name).unwrap();
+        self.runtime.world().get::<&GlobalTransform>(entity).unwrap().affine()
+    }
+
+    /// From one joint to another, in the world's space.
+    #[track_caller]
+    fn direction(&mut self, from: &str, to: &str) -> DVec3 {
+        (self.joint(to).translation - self.joint(from).translation).normalize()
+    }
+
+    fn place(&self, node: usize) -> DVec3 {
+        self.runtime.world().get::<&GlobalTransform>(self.node(node)).unwrap().affine().translation
+    }
+}
+
+/// A VRM 0.x, which faces −Z.
+fn old_vrm() -> (Gltf, Bones) {
+    let (mut gltf, bones) = Humanoid { heading: std::f64::consts::PI, ..Humanoid::default() }.build();
+    let listed: Json = bones.iter().map(|(name, node)| json!({ "bone": name, "node": node })).collect();
+    gltf.json["extensions"]["VRM"] = json!({ "humanoid": { "humanBones": listed } });
+    (gltf, bones)
+}
+
+/// Adds a mesh with three morph targets, of which the last is a quarter on by default, and returns its node.
+fn add_face(gltf: &mut Gltf) -> usize {
+    let material = gltf.material([0.2, 0.4, 0.6], 0.0, 1.0);
+    gltf.json["materials"][material]["name"] = "Skin".into();
+    gltf.json["materials"][material]["pbrMetallicRoughness"]["baseColorTexture"] =
+        json!({ "index": gltf.texture(b"unread", "image/png") });
+    let mesh = gltf.mesh(&Shape::quad(1.0, 1.0), material);
+    gltf.json["meshes"][mesh]["primitives"][0]["targets"] =
+        vec![json!({ "POSITION": gltf.accessor(&[[1f32; 3]; 4]) }); 3].into();
+    gltf.json["meshes"][mesh]["weights"] = json!([0, 0, 0.25]);
+    gltf.json["meshes"][mesh]["extras"] = json!({ "targetNames": ["a", "b", "c"] });
+    gltf.child(0, json!({ "mesh": mesh }))
+}
+
+fn turn(rotation: DQuat) -> [f32; 4] {
+    rotation.as_quat().to_array()
+}
+
+fn warnings(gltf: &Gltf) -> Vec<String> {
+    load_with(&Loader::new(), gltf).unwrap().warnings().iter().map(ToString::to_string).collect()
+}
