@@ -240,10 +240,7 @@ impl<'a> Object<'a> {
     pub fn missing(&self, key: &str) -> Diagnostic {
         self.error(key, "is required but missing")
     }
-}
 
-#[cfg(any(feature = "audio", feature = "physics"))]
-impl Object<'_> {
     /// An object that may be left out when all of it is default.
     pub fn object_or_empty(&self, key: &str) -> Checked<Self> {
         static NOTHING: std::sync::LazyLock<Map<String, Value>> = std::sync::LazyLock::new(Map::new);
@@ -254,6 +251,7 @@ impl Object<'_> {
         self.bounded(key, default, "above zero", |number| number > 0.0)
     }
 
+    #[cfg(any(feature = "audio", feature = "physics"))]
     pub fn non_negative(&self, key: &str, default: f64) -> Checked<f64> {
         self.bounded(key, default, "zero or more", |number| number >= 0.0)
     }

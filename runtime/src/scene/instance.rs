@@ -39,7 +39,7 @@ pub(crate) struct InstanceState {
     /// KHR_materials_variants.
     pub variant: Option<usize>,
     /// Whether it is drawn as its wearer sees it.
-    #[cfg_attr(not(feature = "render"), expect(dead_code))]
+    #[cfg_attr(not(any(feature = "render", feature = "avatar")), expect(dead_code))]
     pub is_first_person: bool,
     pub lights: Vec<Light>,
     pub surroundings: Surroundings,

@@ -69,7 +69,7 @@ pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
             let targets = presets.iter().filter_map(|preset| listed.iter().position(|(name, _)| name == preset));
             expression.masks.extend(targets.map(|target| Mask { target, amount: 1.0, threshold }));
         }
-        let kinds: [(_, fn(&Reader, &Object) -> _); 3] =
+        let kinds: [(_, ReadBind); 3] =
             [("morphTargetBinds", morph), ("materialColorBinds", color), ("textureTransformBinds", transform)];
         for (key, read) in kinds {
             for bind in object.objects(key)? {
@@ -80,6 +80,8 @@ pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
     }
     Ok(face)
 }
+
+type ReadBind = fn(&Reader, &Object) -> Checked<Vec<Effect>>;
 
 fn effect(reader: &Reader, pointer: &str, end: impl FnOnce(DVec4) -> DVec4) -> Option<Effect> {
     let property = reader.property(pointer)?;

@@ -25,7 +25,12 @@ fn lambert() -> Json {
 /// Each face has its own red. Its left half is green, and its top half blue.
 fn faces(gltf: &mut Gltf, alpha: u8) -> Vec<usize> {
     let texel = |face: u8, at: u32| {
-        [if face % 2 == 0 { 255 } else { 0 }, if at % 16 < 8 { 255 } else { 0 }, if at < 128 { 255 } else { 0 }, alpha]
+        [
+            if face.is_multiple_of(2) { 255 } else { 0 },
+            if at % 16 < 8 { 255 } else { 0 },
+            if at < 128 { 255 } else { 0 },
+            alpha,
+        ]
     };
     let image = |face| encode(16, &(0..256).map(|at| texel(face, at)).collect::<Vec<_>>(), ImageFormat::Png);
     (0..6).map(|face| gltf.texture(&image(face), "image/png")).collect()
