@@ -4,7 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 
-use super::views::{Allowance, View};
+use super::allowance::Allowance;
+use super::views::View;
 use crate::document::Object;
 use crate::error::Checked;
 

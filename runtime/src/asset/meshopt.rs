@@ -3,7 +3,7 @@
 use bytes::Bytes;
 use optimesh::{indexcodec, vertexcodec, vertexfilter};
 
-use super::views::{Allowance, slice};
+use super::allowance::Allowance;
 use crate::document::Object;
 use crate::error::Checked;
 
@@ -27,7 +27,7 @@ enum Filter {
 }
 
 /// Decodes a buffer view from its extension object.
-pub(super) fn decode(packed: &Object, buffers: &[Bytes], allowance: &mut Allowance) -> Checked<Bytes> {
+pub(super) fn decode(packed: &Object, encoded: &[u8], allowance: &mut Allowance) -> Checked<Bytes> {
     let modes = [("ATTRIBUTES", Mode::Attributes), ("TRIANGLES", Mode::Triangles), ("INDICES", Mode::Indices)];
     let filters = [
         ("NONE", Filter::None),
@@ -52,7 +52,7 @@ pub(super) fn decode(packed: &Object, buffers: &[Bytes], allowance: &mut Allowan
         return Err(packed.error("count", format!("{count} indices are not whole triangles")));
     }
 
-    let (encoded, length) = (slice(packed, buffers)?, count.saturating_mul(stride));
+    let length = count.saturating_mul(stride);
     let damaged = || packed.fault("the compressed data is damaged");
     if length / BEST_RATIO > encoded.len() {
         return Err(damaged());
@@ -61,7 +61,7 @@ pub(super) fn decode(packed: &Object, buffers: &[Bytes], allowance: &mut Allowan
     // Words, so that it can be read as components of any size.
     let mut words = vec![0u32; length.div_ceil(4)];
     let bytes = &mut bytemuck::cast_slice_mut::<_, u8>(&mut words)[..length];
-    decode_into(bytes, stride, mode, &encoded).ok_or_else(damaged)?;
+    decode_into(bytes, stride, mode, encoded).ok_or_else(damaged)?;
     unfilter(bytes, stride, filter);
     Ok(Bytes::copy_from_slice(bytes))
 }

@@ -3,6 +3,7 @@
 //! Every index, range and cycle is checked here, once, so that later code can index freely.
 
 mod accessor;
+mod allowance;
 mod bounds;
 mod camera;
 mod clip;
@@ -52,7 +53,7 @@ pub(crate) use vertices::{Attribute, Attributes, Vertices};
 pub(crate) use viewers::{SeenBy, Viewers};
 
 use self::accessor::Accessors;
-use self::views::Allowance;
+use self::allowance::Allowance;
 use crate::document::{Document, Report, Sources};
 use crate::error::Checked;
 use crate::limits::Limits;

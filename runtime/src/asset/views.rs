@@ -1,10 +1,10 @@
-//! Buffer views, and the limit on what is decoded from them.
+//! Buffer views.
 
 use bytes::Bytes;
 
+use super::allowance::Allowance;
 use crate::document::{Document, Object, Sources};
 use crate::error::Checked;
-use crate::limits::Limits;
 
 pub(super) struct View {
     pub bytes: Bytes,
@@ -31,7 +31,7 @@ pub(super) fn read_all(document: &Document, sources: &mut Sources, allowance: &m
     let read = |view: &Object| {
         let bytes = match meshopt_part(view)? {
             #[cfg(feature = "meshopt")]
-            Some(packed) => super::meshopt::decode(&packed, &buffers, allowance)?,
+            Some(packed) => super::meshopt::decode(&packed, &slice(&packed, &buffers)?, allowance)?,
             _ => slice(view, &buffers)?,
         };
         // Early exporters wrote a stride of 0 for tightly packed data.
@@ -46,7 +46,7 @@ fn meshopt_part<'a>(view: &Object<'a>) -> Checked<Option<Object<'a>>> {
 }
 
 /// The bytes that an object names by `buffer`, `byteOffset` and `byteLength`.
-pub(super) fn slice(view: &Object, buffers: &[Bytes]) -> Checked<Bytes> {
+fn slice(view: &Object, buffers: &[Bytes]) -> Checked<Bytes> {
     let buffer = &buffers[view.required_index("buffer", buffers.len())?];
     let start: usize = view.or("byteOffset", 0)?;
     let end = start.saturating_add(view.required("byteLength")?);
@@ -54,27 +54,4 @@ pub(super) fn slice(view: &Object, buffers: &[Bytes]) -> Checked<Bytes> {
         return Err(view.error("byteLength", format!("the view ends at byte {end} of a buffer of {}", buffer.len())));
     }
     Ok(buffer.slice(start..end))
-}
-
-/// How much of the limit on decoded bytes has been claimed.
-pub(super) struct Allowance {
-    claimed: u64,
-    limit: u64,
-}
-
-impl Allowance {
-    pub fn new(limits: &Limits) -> Self {
-        Self { claimed: 0, limit: limits.decoded_bytes }
-    }
-
-    /// Counts bytes that will be decoded, before any memory is taken.
-    pub fn claim(&mut self, user: &Object, key: &str, bytes: usize) -> Checked<()> {
-        self.claimed = self.claimed.saturating_add(bytes as u64);
-        if self.claimed > self.limit {
-            return Err(
-                user.error(key, format!("the decoded data would exceed the limit decoded_bytes of {}", self.limit))
-            );
-        }
-        Ok(())
-    }
 }

@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
-
 use super::Design;
-use super::character::LookTarget;
-use super::gaze::Blinker;
+use super::gaze::{Blinker, LookTarget};
 use super::motion::Motion;
 use super::overlay::Overlay;
 use super::springs::Sway;
-use crate::scene::{GlobalTransform, InstanceMut, InstanceRef};
+use crate::scene::InstanceMut;
 
 pub(super) struct Actor {
     pub design: Arc<Design>,
@@ -52,7 +49,7 @@ impl Actor {
 
         automatic.clear();
         if let Some(gaze) = &design.gaze {
-            let point = self.target.and_then(|target| locate(target, instance.as_ref()));
+            let point = self.target.and_then(|target| target.locate(instance.as_ref()));
             if let Some(direction) = point.and_then(|point| gaze.toward(instance.as_ref(), point)).or(performed) {
                 gaze.look(direction, instance, overlay, automatic);
             }
@@ -70,13 +67,5 @@ impl Actor {
             self.sway.show(&design.springs, instance, overlay);
         }
         instance.propagate();
-    }
-}
-
-fn locate(target: LookTarget, instance: InstanceRef) -> Option<DVec3> {
-    match target {
-        LookTarget::Point(point) => Some(point),
-        LookTarget::Entity(entity) => Some(instance.world.get::<&GlobalTransform>(entity).ok()?.affine().translation),
-        LookTarget::Camera => instance.view.map(|view| view.position),
     }
 }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3};
+use glam::DAffine3;
 use hecs::Entity;
 
 use super::actor::Actor;
 use super::attachment::{Held, Socket, carry};
 use super::bones::{BONES, Vocabulary};
-use super::gaze::Blinker;
+use super::gaze::{Blinker, LookTarget};
 use super::motion::Motion;
 use super::skeleton::Skeleton;
 use super::{Cast, Performance};
@@ -17,18 +17,6 @@ use crate::asset::Transform;
 use crate::error::Error;
 use crate::math::Random;
 use crate::scene::{Instance, InstanceRef, MorphWeights, Scene, View};
-
-/// What a character's eyes follow.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum LookTarget {
-    /// A point in the world's space.
-    Point(DVec3),
-    /// A node or the root of any instance.
-    Entity(Entity),
-    /// The active camera.
-    Camera,
-}
 
 /// Who made a character, and on what terms it may be used. It is the file's own text.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,11 +1,35 @@
 //! Eyes that follow a target, and blink.
 
 use glam::{DAffine3, DQuat, DVec3, EulerRot};
+use hecs::Entity;
 
 use super::overlay::Overlay;
 use crate::math::Random;
 use crate::property::Property;
-use crate::scene::{InstanceMut, InstanceRef};
+use crate::scene::{GlobalTransform, InstanceMut, InstanceRef};
+
+/// What a character's eyes follow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum LookTarget {
+    /// A point in the world's space.
+    Point(DVec3),
+    /// A node or the root of any instance.
+    Entity(Entity),
+    /// The active camera.
+    Camera,
+}
+
+impl LookTarget {
+    /// In the world's space.
+    pub(super) fn locate(self, instance: InstanceRef) -> Option<DVec3> {
+        match self {
+            Self::Point(point) => Some(point),
+            Self::Entity(entity) => Some(instance.world.get::<&GlobalTransform>(entity).ok()?.affine().translation),
+            Self::Camera => instance.view.map(|view| view.position),
+        }
+    }
+}
 
 /// An angle of up to `input` radians gives up to `output`, in radians or as a weight.
 #[derive(Clone, Copy)]

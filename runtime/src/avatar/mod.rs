@@ -28,7 +28,8 @@ mod springs;
 use std::sync::Arc;
 
 pub use bones::Vocabulary;
-pub use character::{Character, LookTarget, Metadata};
+pub use character::{Character, Metadata};
+pub use gaze::LookTarget;
 pub(crate) use motion::Performance;
 pub(crate) use read::Design;
 use slotmap::SecondaryMap;

@@ -1,6 +1,6 @@
 //! The wgpu chores that every pass shares.
 
-use super::filter::FilterCache;
+use super::filter_cache::FilterCache;
 
 /// The host's device, and what all passes use on it.
 pub(super) struct Context {

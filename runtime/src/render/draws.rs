@@ -3,22 +3,9 @@
 use std::ops::Range;
 
 use super::context::{Context, FrameBuffer};
-use super::objects::{Objects, Placement};
-use super::pipelines::{Pass, Pipelines};
-
-pub(super) const PLACEMENT_LAYOUT: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
-    array_stride: size_of::<Placement>() as u64,
-    step_mode: wgpu::VertexStepMode::Instance,
-    attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Uint32x4],
-};
-
-/// The sides of its triangles that an object is drawn with.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Faces {
-    Front,
-    Back,
-    Both,
-}
+use super::objects::Objects;
+use super::pipelines::{Faces, Pass, Pipelines};
+use super::vertex_layout::{PLACEMENT_LAYOUT, Placement};
 
 struct Draw {
     batch: usize,

@@ -1,26 +1,10 @@
 //! Passes that run a shader on every pixel of one target.
 
-use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
-
 use gltf_runtime_shaders as shaders;
 use wgpu::{BindingResource, TextureFormat, TextureView};
 
 use super::context::{Context, cleared, confine, depth_test, pipeline_descriptor, slice};
-
-/// All that tells one filter's pipeline from another.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Recipe {
-    /// The address of the shader's own source, which is the last of its files.
-    shader: usize,
-    defined: Vec<&'static str>,
-    format: TextureFormat,
-    samples: u32,
-    blend: Option<wgpu::BlendState>,
-}
-
-#[derive(Default)]
-pub(super) struct FilterCache(Mutex<HashMap<Recipe, wgpu::RenderPipeline>>);
+use super::filter_cache::Recipe;
 
 /// One such pass, for struct update syntax. Its bindings' layout is derived from the shader.
 pub(super) struct Filter<'a> {
@@ -106,7 +90,7 @@ impl<'a> Filter<'a> {
         };
         let shader = self.shader.last().map_or(0, |source| source.as_ptr().addr());
         let recipe = Recipe { shader, defined: self.defined.to_vec(), format, samples, blend: self.blend };
-        context.filters.0.lock().unwrap_or_else(PoisonError::into_inner).entry(recipe).or_insert_with(create).clone()
+        context.filters.get_or_create(recipe, create)
     }
 
     /// Makes each of a texture's smaller mips from the one before. sRGB textures are averaged as light.

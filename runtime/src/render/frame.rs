@@ -9,7 +9,7 @@ use super::environment::{Ambience, brdf_table};
 use super::lights::{Clusters, PlacedLight};
 use super::occlusion::RELIEF_FORMAT;
 use super::settings::Background;
-use super::shadows::{self, ShadowView};
+use super::shadow_maps::{ShadowView, pages_of};
 
 /// What this group takes of the 16 textures and 16 samplers that wgpu allows a shader by default.
 pub(super) const TEXTURES: usize = 5;
@@ -105,7 +105,7 @@ impl FrameData {
                 ..Default::default()
             }),
             brdf_table: brdf_table(context),
-            no_shadow_maps: shadows::pages_of(context, 1, 1),
+            no_shadow_maps: pages_of(context, 1, 1),
             no_occlusions: context.texture(&texture_descriptor("no occlusion", [1; 2], RELIEF_FORMAT)),
         }
     }

@@ -25,6 +25,7 @@ mod exposure;
 mod eye;
 mod fill;
 mod filter;
+mod filter_cache;
 mod frame;
 mod gpu;
 mod images;
@@ -38,11 +39,13 @@ mod pipelines;
 mod pyramid;
 mod resources;
 mod settings;
+mod shadow_maps;
 mod shadows;
 mod sight;
 mod srgb;
 mod target;
 mod variant;
+mod vertex_layout;
 
 use std::collections::HashMap;
 

@@ -11,16 +11,9 @@ use super::detail;
 use super::pipelines::{Pipelines, Style, StyleId};
 use super::resources::{GpuMaterial, GpuModel, GpuPrimitive, Resources};
 use super::variant::Variant;
+use super::vertex_layout::Placement;
 use crate::asset::{AlphaMode, Attribute, Bounds, Factor, Outline, Primitive, SeenBy, Topology};
 use crate::scene::{InstanceRef, Pose, Scene};
-
-/// `Placement` in vertex.wgsl.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(super) struct Placement {
-    rows: [Vec4; 3],
-    pose: [u32; 4],
-}
 
 pub(super) struct Object {
     pub batch: usize,

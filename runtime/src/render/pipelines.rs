@@ -6,13 +6,21 @@ use gltf_runtime_shaders as shaders;
 
 use super::attachments::{DEPTH_FORMAT, Shape};
 use super::context::{Context, depth_test, pipeline_descriptor};
-use super::draws::{Faces, PLACEMENT_LAYOUT};
 use super::exposure::READING_FORMAT;
 use super::frame;
 use super::occlusion::RELIEF_FORMAT;
 use super::resources::deformation_layout;
 use super::variant::{FIRST_VERTEX_LOCATION, Variant};
+use super::vertex_layout::PLACEMENT_LAYOUT;
 use crate::asset::{AlphaMode, Topology};
+
+/// The sides of its triangles that an object is drawn with.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Faces {
+    Front,
+    Back,
+    Both,
+}
 
 /// What a frame's shaders must be able to do. One that has no lights pays for none.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

@@ -2,8 +2,9 @@
 
 use super::FrameStats;
 use super::camera::Camera;
-use super::draws::{Draws, Faces, Run};
+use super::draws::{Draws, Run};
 use super::objects::Objects;
+use super::pipelines::Faces;
 use crate::asset::Topology;
 
 /// Each layer of glass costs a copy and a blur of the picture. Glass past these shows what is behind the last.

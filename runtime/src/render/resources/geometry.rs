@@ -9,45 +9,7 @@ use wgpu::{BufferUsages, ShaderStages};
 use super::tangents::Tangents;
 use crate::asset::{Attribute, Attributes, Vertices};
 use crate::render::context::{Context, binding};
-
-/// The floats that an attribute takes on the GPU.
-pub(in crate::render) fn components(attribute: Attribute) -> usize {
-    match attribute {
-        Attribute::Uv(_) => 2,
-        Attribute::Position | Attribute::Normal => 3,
-        Attribute::Tangent | Attribute::Color => 4,
-    }
-}
-
-/// What a set of vertices has. Attributes are interleaved in order, as are each target's deltas.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::render) struct VertexLayout {
-    pub attributes: Vec<Attribute>,
-    /// The attributes that any morph target moves.
-    pub morphed: Vec<Attribute>,
-    /// Joints per vertex.
-    pub influences: usize,
-}
-
-fn floats_in<'a>(attributes: impl IntoIterator<Item = &'a Attribute>) -> usize {
-    attributes.into_iter().copied().map(components).sum()
-}
-
-impl VertexLayout {
-    pub fn stride(&self) -> u64 {
-        floats_in(&self.attributes) as u64 * 4
-    }
-
-    pub fn describe(&self, attribute: Attribute, shader_location: u32) -> wgpu::VertexAttribute {
-        use wgpu::VertexFormat::{Float32x2, Float32x3, Float32x4};
-        let offset = floats_in(self.attributes.iter().take_while(|earlier| **earlier != attribute)) as u64 * 4;
-        wgpu::VertexAttribute {
-            format: [Float32x2, Float32x3, Float32x4][components(attribute) - 2],
-            offset,
-            shader_location,
-        }
-    }
-}
+use crate::render::vertex_layout::{VertexLayout, floats_in};
 
 /// Bind group 2.
 pub(in crate::render) fn deformation_layout(context: &Context) -> wgpu::BindGroupLayout {

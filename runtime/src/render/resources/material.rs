@@ -6,21 +6,10 @@ use glam::{DVec4, Vec4};
 use wgpu::BufferUsages;
 
 use super::texture_set::TextureSet;
-use super::textures::ModelTextures;
-use crate::asset::{Factor, Material, Slot, TextureTransform, TextureUse};
+use super::textures::{ModelTextures, drawn_textures};
+use crate::asset::{Factor, Material, Slot, TextureTransform};
 use crate::render::context::Context;
 use crate::render::variant::MaterialVariant;
-
-/// The textures of a material that its shader reads.
-pub(super) fn drawn_textures(material: &Material) -> impl Iterator<Item = &TextureUse> {
-    material.textures.iter().filter(|texture| match texture.slot {
-        slot if material.is_unlit => slot == Slot::BaseColor,
-        Slot::MetallicRoughness | Slot::Occlusion if material.toon.is_some() => false,
-        // These are only the fallback of KHR_materials_pbrSpecularGlossiness.
-        Slot::BaseColor | Slot::MetallicRoughness => !material.defines(Factor::Diffuse),
-        _ => true,
-    })
-}
 
 /// Every factor, then two rows of a UV transform for each texture.
 type Uniform = [Vec4; Factor::ALL.len() + 2 * Slot::ALL.len()];

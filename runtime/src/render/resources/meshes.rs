@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::geometry::{GpuPrimitive, GpuVertices};
-use super::material::drawn_textures;
 use super::tangents::Tangents;
+use super::textures::drawn_textures;
 use crate::asset::{Factor, Model, Primitive, Topology, Vertices};
 use crate::error::Diagnostic;
 use crate::render::context::Context;

@@ -5,12 +5,22 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use rayon::prelude::*;
 use wgpu::TextureFormat;
 
-use super::material::drawn_textures;
-use crate::asset::{self, AlphaMode, Material, Model, Primitive, Sampling, Slot, TextureUse, Wrap};
+use crate::asset::{self, AlphaMode, Factor, Material, Model, Primitive, Sampling, Slot, TextureUse, Wrap};
 use crate::error::Diagnostic;
 use crate::render::context::{Context, texture_descriptor, with_mips};
 use crate::render::filter::Filter;
 use crate::render::images::{self, Texels};
+
+/// The textures of a material that its shader reads.
+pub(super) fn drawn_textures(material: &Material) -> impl Iterator<Item = &TextureUse> {
+    material.textures.iter().filter(|texture| match texture.slot {
+        slot if material.is_unlit => slot == Slot::BaseColor,
+        Slot::MetallicRoughness | Slot::Occlusion if material.toon.is_some() => false,
+        // These are only the fallback of KHR_materials_pbrSpecularGlossiness.
+        Slot::BaseColor | Slot::MetallicRoughness => !material.defines(Factor::Diffuse),
+        _ => true,
+    })
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Reading {

@@ -6,9 +6,9 @@
 use glam::DVec3;
 
 use crate::asset::{Bounds, Topology};
-use crate::render::draws::Faces;
 use crate::render::lights::PlacedLight;
 use crate::render::objects::Objects;
+use crate::render::pipelines::Faces;
 
 /// Things may dip into a floor by this share of its radius, and it is still the floor.
 const FLOOR_TOLERANCE: f64 = 1e-3;

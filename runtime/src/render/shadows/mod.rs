@@ -3,17 +3,17 @@
 mod casters;
 mod projectors;
 
-use glam::{Mat4, Vec2};
+use glam::Vec2;
 use wgpu::TextureView;
 
 use self::casters::Casters;
 use self::projectors::{Projector, Receivers};
-use super::attachments::DEPTH_FORMAT;
 use super::camera::{Camera, Frustum};
-use super::context::{Context, cleared_depth, confine, slice, texture_descriptor};
+use super::context::{Context, cleared_depth, confine, slice};
 use super::draws::{Draws, Run};
 use super::lights::PlacedLight;
 use super::objects::Objects;
+use super::shadow_maps::{ShadowView, pages_of};
 use crate::asset::Bounds;
 
 /// Only this many of the strongest lights of each kind cast shadows.
@@ -22,19 +22,6 @@ const SHADOWED_LAMPS: usize = 8;
 
 /// A page is this many cells square, and a tile 1, 2 or 4.
 const PAGE_CELLS: u32 = 4;
-
-/// `ShadowView` in frame.wgsl.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(super) struct ShadowView {
-    to_clip: Mat4,
-    corner: Vec2,
-    side: f32,
-    page: u32,
-    texel: f32,
-    end: f32,
-    padding: [[f32; 21]; 2],
-}
 
 /// The maps that one frame needs.
 #[derive(Default)]
@@ -144,12 +131,4 @@ impl ShadowMaps {
         }
         Some(maps)
     }
-}
-
-pub(super) fn pages_of(context: &Context, side: u32, count: u32) -> TextureView {
-    context.layers(
-        &texture_descriptor("shadow maps", [side; 2], DEPTH_FORMAT),
-        count,
-        wgpu::TextureViewDimension::D2Array,
-    )
 }

@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use std::iter::repeat_n;
 
 use super::context::{Context, binding};
-use super::resources::{VertexLayout, components};
+use super::vertex_layout::{VertexLayout, components};
 use crate::asset::{AlphaMode, Attribute, Factor, Material, Outline, Slot};
 use crate::value::ValueType;
 

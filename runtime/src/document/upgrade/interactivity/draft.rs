@@ -6,6 +6,8 @@ use serde_json::{Map, Value, json};
 
 use crate::document::FromJson;
 
+pub(super) const EMPTY_CONTAINERS: &str = "empty objects and arrays are left out";
+
 /// An output value socket: a node's index and the socket's id.
 pub(super) type Socket = (usize, String);
 
@@ -44,7 +46,7 @@ impl Draft {
         let mut draft =
             Self { types, variables, events, declarations, nodes, origins, notes, added_declarations, origin: 0 };
         if had_empty {
-            draft.note(super::literals::EMPTY_CONTAINERS);
+            draft.note(EMPTY_CONTAINERS);
         }
         Some(draft)
     }

@@ -2,10 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::draft::{Draft, components};
+use super::draft::{Draft, EMPTY_CONTAINERS, components};
 use crate::value::ValueType;
 
-pub(super) const EMPTY_CONTAINERS: &str = "empty objects and arrays are left out";
 const STRING_NUMBERS: &str = "numbers written as strings, such as \"NaN\", are read as numbers";
 
 pub(super) fn upgrade(draft: &mut Draft) {
