@@ -1,12 +1,15 @@
 //! From the command line to a running scene, and the record of what it did.
 
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
 use gltf_runtime::scenario::{Scenario, ScenarioError, Stage};
-use gltf_runtime::{Diagnostic, Event, EventKind, Instance, Key, Loader, Playback, Runtime, SpawnOptions, View};
+use gltf_runtime::{
+    Diagnostic, Event, EventKind, Instance, Key, Loader, Playback, Runtime, SpawnOptions, View, Viewpoint,
+};
 
 use crate::cli::{LoadArgs, SceneArgs};
 use crate::terminal;
@@ -17,6 +20,8 @@ pub struct Session {
     pub stage: Stage,
     /// One for each file.
     pub instances: Vec<Instance>,
+    /// Whether the scene is aimed through one of its own cameras.
+    pub has_own_camera: bool,
     ground: Option<Instance>,
     scenario: Option<Scenario>,
     history: Arc<Mutex<History>>,
@@ -108,7 +113,16 @@ impl Session {
         stage.observe(move |event| {
             lock(&shared).record(numbered.iter().position(|known| *known == event.instance).unwrap_or(0), event)
         });
-        let mut session = Self { stage, instances, ground, scenario, history, load_time, tick_time: Duration::ZERO };
+        let mut session = Self {
+            stage,
+            instances,
+            has_own_camera: false,
+            ground,
+            scenario,
+            history,
+            load_time,
+            tick_time: Duration::ZERO,
+        };
         session.aim_camera(args, aspect_ratio)?;
         Ok(session)
     }
@@ -133,6 +147,7 @@ impl Session {
             }
             (None, None) => self.runtime().default_viewpoint(aspect_ratio),
         };
+        self.has_own_camera = matches!(viewpoint, Viewpoint::Camera(_));
         self.stage.runtime_mut().set_camera(viewpoint);
         Ok(())
     }
@@ -144,6 +159,11 @@ impl Session {
             Some(ground) => drop(runtime.despawn(ground)),
             None => self.ground = Some(runtime.add_ground()),
         }
+    }
+
+    /// The scene's files, as they were named.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        self.instances.iter().filter_map(|instance| Some(self.runtime().asset(*instance).ok()?.name().into()))
     }
 
     pub fn runtime(&self) -> &Runtime {

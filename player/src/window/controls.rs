@@ -5,6 +5,7 @@ use gltf_runtime::glam::DVec2;
 use winit::event::{ElementState, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::keyboard::{Key, ModifiersState, NamedKey, PhysicalKey};
 
+use super::clock::Pace;
 use super::grab::Grab;
 use super::orbit::Orbit;
 use super::pilot::Pilot;
@@ -18,6 +19,8 @@ const PIXELS_PER_NOTCH: f64 = 50.0;
 
 pub enum Request {
     Quit,
+    Restart,
+    Pace(Pace),
     ResetCamera,
     ToggleGround,
     ToggleColliders,
@@ -97,6 +100,15 @@ impl Controls {
         }
     }
 
+    pub fn has_moved_camera(&self) -> bool {
+        self.orbit.is_some()
+    }
+
+    /// Forgets the body and the vehicle that the user holds, which belong to a scene that has gone.
+    pub fn let_go(&mut self) {
+        (self.press, self.pilot) = (None, Pilot::default());
+    }
+
     fn key(&mut self, key: &Key) -> Option<Request> {
         match key {
             Key::Character(letter)
@@ -106,6 +118,11 @@ impl Controls {
             }
             Key::Character(letter) if letter.eq_ignore_ascii_case("g") => Some(Request::ToggleGround),
             Key::Character(letter) if letter.eq_ignore_ascii_case("c") => Some(Request::ToggleColliders),
+            Key::Character(letter) if letter.eq_ignore_ascii_case("p") => Some(Request::Pace(Pace::TogglePause)),
+            Key::Character(sign) if sign == "." => Some(Request::Pace(Pace::Step)),
+            Key::Character(sign) if sign == "+" || sign == "=" => Some(Request::Pace(Pace::Faster)),
+            Key::Character(sign) if sign == "-" => Some(Request::Pace(Pace::Slower)),
+            Key::Named(NamedKey::F5) => Some(Request::Restart),
             Key::Named(NamedKey::Home) => {
                 self.orbit = None;
                 self.pilot.stop_chasing();

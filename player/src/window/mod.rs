@@ -1,10 +1,12 @@
 //! `player FILE`: the window and its loop.
 
+mod clock;
 mod controls;
 mod grab;
 mod orbit;
 mod pilot;
 mod screen;
+mod watch;
 
 use std::path::PathBuf;
 use std::time::{Instant, SystemTime};
@@ -17,20 +19,23 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, EventLoop};
 use winit::window::WindowId;
 
+use self::clock::Clock;
 use self::controls::{Controls, Request};
 use self::screen::Screen;
+use self::watch::Watch;
 use crate::cli::WindowArgs;
 use crate::session::Session;
 use crate::{Verdict, terminal};
-
-/// A longer frame, as after a stall or a dragged window, is played as this long.
-const LONGEST_TICK_SECONDS: f64 = 0.25;
 
 struct App {
     args: WindowArgs,
     settings: Settings,
     session: Session,
     controls: Controls,
+    clock: Clock,
+    watch: Watch,
+    /// Why the last file that was dropped or saved is not the one that plays.
+    load_error: Option<String>,
     /// Made once the event loop runs.
     screen: Option<Screen>,
     last_frame: Option<Instant>,
@@ -50,8 +55,11 @@ pub fn run(args: &WindowArgs) -> anyhow::Result<Verdict> {
     let mut app = App {
         args: args.clone(),
         settings,
+        watch: watch(args, &session),
         session,
         controls: Controls::default(),
+        clock: Clock::default(),
+        load_error: None,
         screen: None,
         last_frame: None,
         ticks_left,
@@ -73,21 +81,31 @@ fn open(args: &WindowArgs) -> anyhow::Result<Session> {
     Ok(session)
 }
 
+fn watch(args: &WindowArgs, session: &Session) -> Watch {
+    Watch::new(session.files().chain(args.scene.retarget.clone()).chain(args.scene.scenario.clone()).collect())
+}
+
 impl App {
     fn title(&self) -> String {
-        let runtime = self.session.runtime();
-        let paths = runtime
-            .instances()
-            .filter_map(|instance| runtime.asset(instance).ok())
-            .map(|asset| PathBuf::from(asset.name()));
-        let names: Vec<_> = paths.filter_map(|path| Some(terminal::inert(path.file_name()?.display()))).collect();
-        format!("{} - player", if names.is_empty() { "Drop a glTF file here".into() } else { names.join(", ") })
+        let names: Vec<_> =
+            self.session.files().filter_map(|path| Some(path.file_name()?.display().to_string())).collect();
+        let subject = if names.is_empty() { "Drop a glTF file here".into() } else { names.join(", ") };
+        let parts = [Some(subject), self.clock.remark(), self.load_error.clone(), Some("player".into())];
+        terminal::inert(parts.into_iter().flatten().collect::<Vec<_>>().join(" - "))
     }
 
+    fn show_title(&self) {
+        self.screen.iter().for_each(|screen| screen.set_title(&self.title()));
+    }
+
+    /// A device plays in real time, so at any other pace there is no sound.
     fn start_sound(&mut self) {
         let runtime = self.session.stage.runtime_mut();
         runtime.set_master_volume(self.args.volume);
-        if self.args.volume > 0.0 && runtime.instances().any(|it| runtime.asset(it).is_ok_and(Asset::has_sound)) {
+        if !self.clock.is_real_time() {
+            runtime.close_audio();
+        } else if self.args.volume > 0.0 && runtime.instances().any(|it| runtime.asset(it).is_ok_and(Asset::has_sound))
+        {
             let opened = runtime.open_audio_device();
             self.note_sound(opened);
         }
@@ -102,14 +120,16 @@ impl App {
     }
 
     fn frame(&mut self, event_loop: &ActiveEventLoop) -> anyhow::Result<()> {
+        if self.watch.has_changed() {
+            self.reload();
+        }
         let Some(screen) = &mut self.screen else { return Ok(()) };
         let now = Instant::now();
-        let elapsed =
-            self.last_frame.replace(now).map_or(0.0, |last| (now - last).as_secs_f64().min(LONGEST_TICK_SECONDS));
-        if self.ticks_left != Some(0) {
-            self.controls.tick(&mut self.session, screen.size(), self.args.scene.dt.unwrap_or(elapsed));
-            self.ticks_left = self.ticks_left.map(|ticks| ticks - 1);
-        }
+        let elapsed = self.last_frame.replace(now).map_or(0.0, |last| (now - last).as_secs_f64());
+        let (due, dt) = self.clock.ticks(elapsed, self.args.scene.dt);
+        let count = self.ticks_left.unwrap_or(u64::MAX).min(due.into());
+        (0..count).for_each(|_| self.controls.tick(&mut self.session, screen.size(), dt));
+        self.ticks_left = self.ticks_left.map(|ticks| ticks - count);
         screen.draw(&self.session)?;
         let sound = self.session.stage.runtime_mut().check_audio_device();
         self.note_sound(sound);
@@ -128,13 +148,41 @@ impl App {
         (scene.files, scene.scene, scene.camera, scene.scenario) = (vec![file], None, None, None);
         (scene.animation, scene.set, scene.eye, scene.variant) = (Vec::new(), Vec::new(), None, None);
         (scene.expression, scene.retarget) = (Vec::new(), None);
-        match open(&args) {
-            Ok(session) => (self.args, self.session, self.controls) = (args, session, Controls::default()),
-            Err(error) => return terminal::note(format_args!("error: {error:#}")),
+        if self.load(args).is_some() {
+            self.controls = Controls::default();
+            self.screen.iter_mut().for_each(Screen::reset_exposure);
         }
-        self.start_sound();
-        let title = self.title();
-        self.screen.iter_mut().for_each(|screen| screen.cut_to(&title));
+    }
+
+    /// Starts the same files again as they are on disk now. The view stays, unless it follows the file's camera.
+    fn reload(&mut self) {
+        let Some(old) = self.load(self.args.clone()) else { return };
+        if self.controls.has_moved_camera() || !self.session.has_own_camera {
+            self.session.stage.runtime_mut().set_camera(old.view());
+        }
+        self.controls.let_go();
+        if self.session.run_scenario().is_err() {
+            self.outcome = Ok(Verdict::Failed);
+        }
+    }
+
+    /// Returns the session that it replaces. After an error, that one plays on.
+    fn load(&mut self, args: WindowArgs) -> Option<Session> {
+        let opened = open(&args).map_err(|error| format!("error: {error:#}"));
+        self.load_error = opened.as_ref().err().inspect(|error| terminal::note(format_args!("{error}"))).cloned();
+        let replaced = opened.ok().map(|session| {
+            // The same files keep their watch, so that a save during the load is not missed.
+            if !session.files().eq(self.session.files()) {
+                self.watch = watch(&args, &session);
+            }
+            let mut old = std::mem::replace(&mut self.session, session);
+            old.stage.runtime_mut().close_audio();
+            (self.args, self.last_frame) = (args, None);
+            self.start_sound();
+            old
+        });
+        self.show_title();
+        replaced
     }
 
     fn handle(&mut self, event_loop: &ActiveEventLoop, event: WindowEvent) -> anyhow::Result<()> {
@@ -146,6 +194,12 @@ impl App {
             event => match self.controls.handle(&event, &mut self.session, size) {
                 Some(Request::Quit) => event_loop.exit(),
                 Some(Request::ResetCamera) => self.session.aim_camera(&self.args.scene, size.x / size.y)?,
+                Some(Request::Restart) => self.reload(),
+                Some(Request::Pace(pace)) => {
+                    self.clock.change(pace);
+                    self.start_sound();
+                    self.show_title();
+                }
                 Some(Request::ToggleGround) => self.session.toggle_ground(),
                 Some(Request::ToggleColliders) => {
                     self.screen.iter_mut().for_each(|it| it.settings_mut().collider_outlines ^= true)

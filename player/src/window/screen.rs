@@ -71,9 +71,12 @@ impl Screen {
         &mut self.settings
     }
 
-    /// Starts afresh for another scene.
-    pub fn cut_to(&mut self, title: &str) {
+    pub fn set_title(&self, title: &str) {
         self.window.set_title(title);
+    }
+
+    /// Starts afresh for another scene.
+    pub fn reset_exposure(&mut self) {
         self.canvas.iter_mut().for_each(|canvas| canvas.renderer.reset_exposure());
     }
 

@@ -177,3 +177,63 @@ fn a_user_hovers_clicks_orbits_pans_zooms_resizes_and_quits() {
     assert_eq!(camera_after("sleep 0.5", 320, 360)[1], y);
     desktop.quit(&window);
 }
+
+/// A ball that logs its name as it starts, the time at each tick, and where the camera is when it is clicked.
+fn ticking(name: &str, radius: f32) -> Vec<u8> {
+    let mut gltf = Gltf::new();
+    let mesh = gltf.mesh(&Shape::sphere(radius), None);
+    gltf.root(json!({ "mesh": mesh }));
+    let graph = Graph::new();
+    let camera = graph.pointer("get", "/extensions/KHR_interactivity/activeCamera/position", "float3");
+    graph.node("event/onStart").then(graph.log(name));
+    graph.on_select(0).then(graph.log("clicked from {camera}").input("camera", camera));
+    let tick = graph.node("event/onTick");
+    tick.then(graph.log("at {time}").input("time", tick.output("timeSinceStart")));
+    gltf.graph(&graph).to_glb()
+}
+
+#[test]
+fn a_save_reloads_under_the_same_camera_and_a_broken_one_keeps_the_scene() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    folder.write("ball.glb", ticking("first", 1.0));
+    let Some(desktop) = Desktop::open(&folder, "ball.glb --size 160x120") else { return };
+    desktop.wait_for("log: first");
+    let window = desktop.xdotool("search --sync --name ball.glb");
+    let camera_after = |words: &str| {
+        desktop.xdotool(&format!("mousemove --window {window} 80 60 {words} click 1"));
+        desktop.wait_for("log: clicked from ")
+    };
+    let framed = camera_after("");
+    folder.write("ball.glb", ticking("second", 0.5));
+    desktop.wait_for("log: second");
+    assert_eq!(camera_after(""), framed);
+
+    let zoomed = camera_after("click 4");
+    folder.write("ball.glb", "{ broken");
+    assert!(desktop.wait_for("error: ").contains("ball.glb"));
+    desktop.xdotool("search --sync --name error:");
+    assert_eq!(camera_after(""), zoomed);
+    folder.write("ball.glb", ticking("third", 1.0));
+    desktop.wait_for("log: third");
+    assert_eq!(desktop.xdotool(&format!("getwindowname {window}")), "ball.glb - player");
+    assert!(camera_after("") == zoomed && zoomed != framed);
+    desktop.quit(&window);
+}
+
+#[test]
+fn a_user_pauses_restarts_and_steps() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    folder.write("ball.glb", ticking("started", 1.0));
+    let Some(desktop) = Desktop::open(&folder, "ball.glb --size 160x120 --dt 0.5") else { return };
+    desktop.wait_for("log: started");
+    let window = desktop.xdotool("search --sync --name ball.glb");
+    desktop.xdotool(&format!("windowfocus --sync {window} key p F5 period period"));
+    desktop.wait_for("log: started");
+    assert_eq!([(); 2].map(|()| desktop.wait_for("log: ")), ["at 0", "at 0.5"]);
+    desktop.xdotool("key F5 period");
+    assert_eq!([(); 2].map(|()| desktop.wait_for("log: ")), ["started", "at 0"]);
+    assert_eq!(desktop.xdotool(&format!("getwindowname {window}")), "ball.glb - paused - player");
+    desktop.xdotool("key minus p search --sync --name speed.0.5");
+    assert_eq!(desktop.wait_for("log: "), "at 0.5");
+    desktop.quit(&window);
+}
