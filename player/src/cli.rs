@@ -34,6 +34,8 @@ pub enum Command {
     Render(RenderArgs),
     /// Run scenario files and Khronos self-checking assets
     Test(TestArgs),
+    /// Print a script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args, Clone)]

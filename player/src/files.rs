@@ -1,13 +1,27 @@
 //! Writing output files.
 
-use std::io::Write;
+use std::io::{Cursor, Write};
 use std::path::Path;
 
 use anyhow::Context;
+use gltf_runtime::render::Picture;
+use image::{ExtendedColorType, ImageFormat};
 
 /// Replaces a file only once the new one is whole.
 pub fn write(path: &Path, contents: &[u8]) -> anyhow::Result<()> {
     replace(path, contents).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// A PNG holds what a display would show, and any other format the luminance.
+pub fn write_picture(path: &Path, picture: &Picture, format: ImageFormat) -> anyhow::Result<()> {
+    let (pixels, color) = match format {
+        ImageFormat::Png => (picture.pixels.as_flattened(), ExtendedColorType::Rgba8),
+        _ => (bytemuck::cast_slice(&picture.luminance), ExtendedColorType::Rgba32F),
+    };
+    let mut encoded = Cursor::new(Vec::new());
+    image::write_buffer_with_format(&mut encoded, pixels, picture.width, picture.height, color, format)
+        .context("cannot encode the picture")?;
+    write(path, encoded.get_ref())
 }
 
 fn replace(path: &Path, contents: &[u8]) -> std::io::Result<()> {

@@ -12,7 +12,7 @@ mod window;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::cli::{Cli, Command};
 
@@ -25,6 +25,14 @@ enum Verdict {
     Broken,
 }
 
+fn print_completions(shell: clap_complete::Shell) -> Verdict {
+    // The generator panics if its output closes, as a pipe may.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "player", &mut script);
+    String::from_utf8_lossy(&script).lines().for_each(terminal::line);
+    Verdict::Passed
+}
+
 fn main() -> ExitCode {
     let cli = Cli::parse();
     let (outcome, is_json) = match &cli.command {
@@ -32,6 +40,7 @@ fn main() -> ExitCode {
         Some(Command::Sim(args)) => (sim::run(args), args.report.json),
         Some(Command::Render(args)) => (render::run(args), args.report.json),
         Some(Command::Test(args)) => (test::run(args), args.json),
+        Some(Command::Completions { shell }) => (Ok(print_completions(*shell)), false),
     };
     match outcome {
         Ok(Verdict::Passed) => ExitCode::SUCCESS,

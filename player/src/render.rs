@@ -1,12 +1,11 @@
 //! `player render`.
 
-use std::io::Cursor;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, bail};
-use gltf_runtime::render::{Environment, Exposure, Gpu, Picture, Renderer, Settings, ToneMapper};
+use anyhow::bail;
+use gltf_runtime::render::{Environment, Exposure, Gpu, Renderer, Settings, ToneMapper};
 use gltf_runtime::wgpu;
-use image::{ExtendedColorType, ImageFormat};
+use image::ImageFormat;
 use serde_json::json;
 
 use crate::cli::{PictureArgs, RenderArgs, ToneMap};
@@ -68,7 +67,7 @@ pub fn run(args: &RenderArgs) -> anyhow::Result<Verdict> {
     session.report_drawing_problems(&mut renderer);
 
     let mut report = Report::new(&session, &args.report, &outcome)?;
-    files::write(&args.output, &encode(&picture, format)?)?;
+    files::write_picture(&args.output, &picture, format)?;
     let probes: Vec<_> = args.probe.iter().filter_map(|[x, y]| picture.probe(*x, *y)).collect();
     let frame_time = time_frames(&mut session, &mut renderer, &gpu, args)?;
     report.0["ev100"] = json!(picture.ev100);
@@ -94,17 +93,6 @@ impl Session {
             self.history().warn(self.instances.iter().position(|known| *known == instance).unwrap_or(0), warning);
         }
     }
-}
-
-fn encode(picture: &Picture, format: ImageFormat) -> anyhow::Result<Vec<u8>> {
-    let (pixels, color) = match format {
-        ImageFormat::Png => (picture.pixels.as_flattened(), ExtendedColorType::Rgba8),
-        _ => (bytemuck::cast_slice(&picture.luminance), ExtendedColorType::Rgba32F),
-    };
-    let mut encoded = Cursor::new(Vec::new());
-    image::write_buffer_with_format(&mut encoded, pixels, picture.width, picture.height, color, format)
-        .context("cannot encode the picture")?;
-    Ok(encoded.into_inner())
 }
 
 /// The median time to tick, draw and wait for the GPU.

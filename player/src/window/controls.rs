@@ -20,6 +20,7 @@ const PIXELS_PER_NOTCH: f64 = 50.0;
 pub enum Request {
     Quit,
     Restart,
+    Screenshot,
     Pace(Pace),
     ResetCamera,
     ToggleGround,
@@ -123,6 +124,7 @@ impl Controls {
             Key::Character(sign) if sign == "+" || sign == "=" => Some(Request::Pace(Pace::Faster)),
             Key::Character(sign) if sign == "-" => Some(Request::Pace(Pace::Slower)),
             Key::Named(NamedKey::F5) => Some(Request::Restart),
+            Key::Named(NamedKey::F12) => Some(Request::Screenshot),
             Key::Named(NamedKey::Home) => {
                 self.orbit = None;
                 self.pilot.stop_chasing();

@@ -14,6 +14,7 @@ use std::time::{Instant, SystemTime};
 use anyhow::Context;
 use gltf_runtime::render::Settings;
 use gltf_runtime::{Asset, Error};
+use image::ImageFormat;
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, EventLoop};
@@ -25,7 +26,7 @@ use self::screen::Screen;
 use self::watch::Watch;
 use crate::cli::WindowArgs;
 use crate::session::Session;
-use crate::{Verdict, terminal};
+use crate::{Verdict, files, terminal};
 
 struct App {
     args: WindowArgs,
@@ -161,9 +162,15 @@ impl App {
             self.session.stage.runtime_mut().set_camera(old.view());
         }
         self.controls.let_go();
-        if self.session.run_scenario().is_err() {
-            self.outcome = Ok(Verdict::Failed);
-        }
+        self.outcome = Ok(self.session.run_scenario().map_or(Verdict::Failed, |()| Verdict::Passed));
+    }
+
+    /// Writes to the current folder, under the first free name.
+    fn take_screenshot(&mut self) -> anyhow::Result<PathBuf> {
+        let picture = self.screen.as_mut().context("there is no window")?.capture(&self.session)?;
+        let mut names = (1..u32::MAX).map(|number| PathBuf::from(format!("screenshot-{number}.png")));
+        let path = names.find(|path| path.symlink_metadata().is_err()).context("no name is free")?;
+        files::write_picture(&path, &picture, ImageFormat::Png).map(|()| path)
     }
 
     /// Returns the session that it replaces. After an error, that one plays on.
@@ -194,6 +201,10 @@ impl App {
             event => match self.controls.handle(&event, &mut self.session, size) {
                 Some(Request::Quit) => event_loop.exit(),
                 Some(Request::ResetCamera) => self.session.aim_camera(&self.args.scene, size.x / size.y)?,
+                Some(Request::Screenshot) => match self.take_screenshot() {
+                    Ok(path) => terminal::note(format_args!("wrote {}", path.display())),
+                    Err(error) => terminal::note(format_args!("error: {error:#}")),
+                },
                 Some(Request::Restart) => self.reload(),
                 Some(Request::Pace(pace)) => {
                     self.clock.change(pace);

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail};
 use gltf_runtime::glam::DVec2;
-use gltf_runtime::render::{Gpu, Renderer, Settings};
+use gltf_runtime::render::{Gpu, Picture, Renderer, Settings};
 use gltf_runtime::wgpu::{self, CurrentSurfaceTexture};
 use winit::dpi::PhysicalSize;
 use winit::event_loop::ActiveEventLoop;
@@ -78,6 +78,13 @@ impl Screen {
     /// Starts afresh for another scene.
     pub fn reset_exposure(&mut self) {
         self.canvas.iter_mut().for_each(|canvas| canvas.renderer.reset_exposure());
+    }
+
+    /// What the window shows, at its size.
+    pub fn capture(&mut self, session: &Session) -> anyhow::Result<Picture> {
+        let [width, height] = self.size().as_uvec2().to_array();
+        let canvas = self.canvas.as_mut().context("the GPU is being opened again")?;
+        Ok(canvas.renderer.capture(session.runtime(), &session.view(), width, height)?)
     }
 
     /// Draws a frame if the window can show one now, and asks for the next.

@@ -2,6 +2,7 @@
 
 mod audio;
 mod avatars;
+mod completions;
 mod conformance;
 mod physics;
 mod render;

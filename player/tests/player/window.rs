@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use gltf_authoring::{Gltf, Graph, Shape, required};
 use serde_json::json;
@@ -71,7 +71,8 @@ impl Desktop {
     #[track_caller]
     pub fn wait_for_any(&self, starts: &[&str]) -> String {
         let mut others = Vec::new();
-        while let Ok(line) = self.stderr.recv_timeout(PATIENCE) {
+        let deadline = Instant::now() + PATIENCE;
+        while let Some(line) = self.stderr.recv_timeout(PATIENCE).ok().filter(|_| Instant::now() < deadline) {
             match starts.iter().find_map(|start| line.strip_prefix(start)) {
                 Some(rest) => return rest.to_owned(),
                 None => others.push(line),
@@ -88,19 +89,21 @@ impl Desktop {
     }
 }
 
-/// A ball that logs when it is hovered, and where the camera is when it is clicked.
-fn ball() -> Gltf {
+/// A ball that logs its name as it starts, the time at each tick, hovers, and where the camera is at a click.
+fn ball(name: &str, radius: f32) -> Vec<u8> {
     let mut gltf = Gltf::new();
-    let mesh = gltf.mesh(&Shape::sphere(1.0), None);
+    let mesh = gltf.mesh(&Shape::sphere(radius), None);
     gltf.root(json!({ "mesh": mesh }));
     let graph = Graph::new();
     let camera = graph.pointer("get", "/extensions/KHR_interactivity/activeCamera/position", "float3");
-    graph.node("event/onStart").then(graph.log("started"));
+    graph.node("event/onStart").then(graph.log(name));
+    let tick = graph.node("event/onTick");
+    tick.then(graph.log("at {time}").input("time", tick.output("timeSinceStart")));
     graph.on_select(0).then(graph.log("clicked from {camera}").input("camera", camera));
     for way in ["In", "Out"] {
         graph.on_hover(way, 0).then(graph.log(way));
     }
-    gltf.graph(&graph).clone()
+    gltf.graph(&graph).to_glb()
 }
 
 /// A sled with a thruster, in the air. It keeps logging where it and the camera are.
@@ -149,7 +152,7 @@ fn a_user_drags_a_body_drives_it_and_takes_the_ground_away() {
 #[test]
 fn a_user_hovers_clicks_orbits_pans_zooms_resizes_and_quits() {
     let Some(folder) = Folder::with_gpu() else { return };
-    folder.write("ball.glb", ball().to_glb());
+    folder.write("ball.glb", ball("started", 1.0));
     let Some(desktop) = Desktop::open(&folder, "ball.glb --size 320x240 --eye 0,0,8 --target 0,0,0") else { return };
     desktop.wait_for("log: started");
     let window = desktop.xdotool("search --sync --name ball.glb");
@@ -178,24 +181,10 @@ fn a_user_hovers_clicks_orbits_pans_zooms_resizes_and_quits() {
     desktop.quit(&window);
 }
 
-/// A ball that logs its name as it starts, the time at each tick, and where the camera is when it is clicked.
-fn ticking(name: &str, radius: f32) -> Vec<u8> {
-    let mut gltf = Gltf::new();
-    let mesh = gltf.mesh(&Shape::sphere(radius), None);
-    gltf.root(json!({ "mesh": mesh }));
-    let graph = Graph::new();
-    let camera = graph.pointer("get", "/extensions/KHR_interactivity/activeCamera/position", "float3");
-    graph.node("event/onStart").then(graph.log(name));
-    graph.on_select(0).then(graph.log("clicked from {camera}").input("camera", camera));
-    let tick = graph.node("event/onTick");
-    tick.then(graph.log("at {time}").input("time", tick.output("timeSinceStart")));
-    gltf.graph(&graph).to_glb()
-}
-
 #[test]
 fn a_save_reloads_under_the_same_camera_and_a_broken_one_keeps_the_scene() {
     let Some(folder) = Folder::with_gpu() else { return };
-    folder.write("ball.glb", ticking("first", 1.0));
+    folder.write("ball.glb", ball("first", 1.0));
     let Some(desktop) = Desktop::open(&folder, "ball.glb --size 160x120") else { return };
     desktop.wait_for("log: first");
     let window = desktop.xdotool("search --sync --name ball.glb");
@@ -204,7 +193,7 @@ fn a_save_reloads_under_the_same_camera_and_a_broken_one_keeps_the_scene() {
         desktop.wait_for("log: clicked from ")
     };
     let framed = camera_after("");
-    folder.write("ball.glb", ticking("second", 0.5));
+    folder.write("ball.glb", ball("second", 0.5));
     desktop.wait_for("log: second");
     assert_eq!(camera_after(""), framed);
 
@@ -213,7 +202,7 @@ fn a_save_reloads_under_the_same_camera_and_a_broken_one_keeps_the_scene() {
     assert!(desktop.wait_for("error: ").contains("ball.glb"));
     desktop.xdotool("search --sync --name error:");
     assert_eq!(camera_after(""), zoomed);
-    folder.write("ball.glb", ticking("third", 1.0));
+    folder.write("ball.glb", ball("third", 1.0));
     desktop.wait_for("log: third");
     assert_eq!(desktop.xdotool(&format!("getwindowname {window}")), "ball.glb - player");
     assert!(camera_after("") == zoomed && zoomed != framed);
@@ -221,9 +210,9 @@ fn a_save_reloads_under_the_same_camera_and_a_broken_one_keeps_the_scene() {
 }
 
 #[test]
-fn a_user_pauses_restarts_and_steps() {
+fn a_user_pauses_restarts_steps_and_takes_a_screenshot() {
     let Some(folder) = Folder::with_gpu() else { return };
-    folder.write("ball.glb", ticking("started", 1.0));
+    folder.write("ball.glb", ball("started", 1.0));
     let Some(desktop) = Desktop::open(&folder, "ball.glb --size 160x120 --dt 0.5") else { return };
     desktop.wait_for("log: started");
     let window = desktop.xdotool("search --sync --name ball.glb");
@@ -233,6 +222,11 @@ fn a_user_pauses_restarts_and_steps() {
     desktop.xdotool("key F5 period");
     assert_eq!([(); 2].map(|()| desktop.wait_for("log: ")), ["started", "at 0"]);
     assert_eq!(desktop.xdotool(&format!("getwindowname {window}")), "ball.glb - paused - player");
+    folder.write("screenshot-1.png", "kept");
+    desktop.xdotool("key F12");
+    assert_eq!(desktop.wait_for("wrote "), "screenshot-2.png");
+    let picture = image::open(folder.path("screenshot-2.png")).unwrap().into_rgb8();
+    assert!(picture.dimensions() == (160, 120) && picture[(80, 60)] != picture[(0, 0)]);
     desktop.xdotool("key minus p search --sync --name speed.0.5");
     assert_eq!(desktop.wait_for("log: "), "at 0.5");
     desktop.quit(&window);
