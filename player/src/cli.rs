@@ -10,6 +10,7 @@ use gltf_runtime::{Key, Value};
 const EXAMPLES: &str = "\
 Examples:
   player scene.glb
+  player scene.glb --record played.scenario.toml
   player sim scene.glb --time 2 --get /nodes/0/translation --json
   player render scene.glb -o scene.png --size 1920x1080
   player test scenes/ --junit report.xml
@@ -46,6 +47,9 @@ pub struct WindowArgs {
     /// Add no ground plane, even if bodies have nothing to land on
     #[arg(long, conflicts_with = "ground")]
     pub no_ground: bool,
+    /// On closing, save all input as a scenario that ends by expecting the final state hash
+    #[arg(long, value_name = "FILE")]
+    pub record: Option<PathBuf>,
     /// Keep every effect on a software adapter, however slow that is
     #[arg(long)]
     pub full_quality: bool,

@@ -12,6 +12,21 @@ pub fn write(path: &Path, contents: &[u8]) -> anyhow::Result<()> {
     replace(path, contents).with_context(|| format!("cannot write {}", path.display()))
 }
 
+/// Fails now if [`write`] would fail later for want of a folder or a permission, when there is more to lose.
+pub fn check_writable(path: &Path) -> anyhow::Result<()> {
+    anyhow::ensure!(!path.is_dir(), "cannot write {}: it is a folder", path.display());
+    beside(path).map(drop).with_context(|| format!("cannot write {}", path.display()))
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A temporary file in the same folder. It is created like any other, since `tempfile`'s own permissions are private.
+fn beside(path: &Path) -> std::io::Result<tempfile::NamedTempFile> {
+    tempfile::Builder::new().make_in(folder_of(path), |name| std::fs::File::create_new(name))
+}
+
 /// A PNG holds what a display would show, and any other format the luminance.
 pub fn write_picture(path: &Path, picture: &Picture, format: ImageFormat) -> anyhow::Result<()> {
     let (pixels, color) = match format {
@@ -31,9 +46,7 @@ fn replace(path: &Path, contents: &[u8]) -> std::io::Result<()> {
     }
     // A symbolic link is written through.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Created like any other file, since a temporary file's own permissions are private.
-    let mut file = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+    let mut file = beside(&path)?;
     file.write_all(contents)?;
     file.persist(path)?;
     Ok(())

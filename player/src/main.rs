@@ -2,6 +2,7 @@
 
 mod cli;
 mod files;
+mod history;
 mod render;
 mod report;
 mod session;

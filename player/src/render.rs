@@ -95,6 +95,20 @@ impl Session {
     }
 }
 
+pub fn offscreen_target(gpu: &Gpu, [width, height]: [u32; 2], format: wgpu::TextureFormat) -> wgpu::TextureView {
+    let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
+        label: Some("offscreen"),
+        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
+        view_formats: &[],
+    });
+    texture.create_view(&Default::default())
+}
+
 /// The median time to tick, draw and wait for the GPU.
 fn time_frames(
     session: &mut Session,
@@ -105,18 +119,7 @@ fn time_frames(
     if args.frames == 0 {
         return Ok(None);
     }
-    let [width, height] = args.picture.size;
-    let target = gpu.device.create_texture(&wgpu::TextureDescriptor {
-        label: Some("timed frames"),
-        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-        mip_level_count: 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format: FORMAT,
-        usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-        view_formats: &[],
-    });
-    let target = target.create_view(&Default::default());
+    let target = offscreen_target(gpu, args.picture.size, FORMAT);
     let mut times = Vec::new();
     for _ in 0..args.frames {
         let began = Instant::now();

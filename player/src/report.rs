@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::Context;
 use gltf_runtime::hecs::Entity;
 use gltf_runtime::scenario::ScenarioError;
-use gltf_runtime::{Event, EventKind, GraphStatus, Node, Value};
+use gltf_runtime::{Event, EventKind, GraphStatus, Value};
 use serde_json::{Map, Value as Json, json};
 
 use crate::cli::ReportArgs;
@@ -95,12 +95,11 @@ impl Report {
 }
 
 fn describe(event: &Event, session: &Session) -> Option<Json> {
-    // A node's index; with its file's number before it if that is not the event's; null for the ground plane.
+    // A node's index; with its file's number before it if that is not the event's; null for the ground plane, or a user who walks.
     let name = |entity: &Entity| {
-        let node = session.runtime().world().get::<&Node>(*entity).ok()?;
-        let file = session.instances.iter().position(|known| *known == node.instance())?;
+        let (file, node) = session.locate(*entity)?;
         let home = session.instances.iter().position(|known| *known == event.instance).unwrap_or(0);
-        Some(if file == home { json!(node.index()) } else { json!(format!("{file}:{}", node.index())) })
+        Some(if file == home { json!(node) } else { json!(format!("{file}:{node}")) })
     };
     let tick = event.tick;
     let crossing =

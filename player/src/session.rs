@@ -1,20 +1,17 @@
-//! From the command line to a running scene, and the record of what it did.
+//! From the command line to a running scene, and running it.
 
-use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
-use gltf_runtime::scenario::{Scenario, ScenarioError, Stage};
-use gltf_runtime::{
-    Diagnostic, Event, EventKind, Instance, Key, Loader, Playback, Runtime, SpawnOptions, View, Viewpoint,
-};
+use gltf_runtime::hecs::Entity;
+use gltf_runtime::scenario::{Action, Scenario, ScenarioError, Setup, Stage};
+use gltf_runtime::{Instance, Key, Loader, Node, Runtime, View, Viewpoint};
 
 use crate::cli::{LoadArgs, SceneArgs};
+use crate::history::History;
 use crate::terminal;
-
-const KEPT_EVENTS: usize = 10_000;
 
 pub struct Session {
     pub stage: Stage,
@@ -22,22 +19,10 @@ pub struct Session {
     pub instances: Vec<Instance>,
     /// Whether the scene is aimed through one of its own cameras.
     pub has_own_camera: bool,
-    ground: Option<Instance>,
     scenario: Option<Scenario>,
     history: Arc<Mutex<History>>,
     pub load_time: Duration,
     pub tick_time: Duration,
-}
-
-/// Events and warnings, each with the number of the file that it came from.
-#[derive(Default)]
-pub struct History {
-    pub events: VecDeque<(usize, Event)>,
-    /// How many events came before those that are kept.
-    pub earlier_events: u64,
-    pub warnings: Vec<(usize, Diagnostic)>,
-    file_names: Vec<String>,
-    keeps_contacts: bool,
 }
 
 impl LoadArgs {
@@ -47,91 +32,95 @@ impl LoadArgs {
     }
 }
 
-fn direct_avatars(stage: &mut Stage, args: &SceneArgs) -> anyhow::Result<()> {
-    for (address, weight) in &args.expression {
-        let (instance, name) = stage.resolve(address)?;
-        stage
-            .runtime_mut()
-            .character(instance)
-            .and_then(|mut it| it.set_expression(name, *weight))
-            .context("--expression")?;
-    }
-    let Some(file) = &args.retarget else { return Ok(()) };
-    let source = args.loading.loader().open(file)?;
-    source.warnings().iter().for_each(|warning| terminal::note(format_args!("warning: {}: {warning}", source.name())));
-    let clip = source.first_motion().with_context(|| format!("--retarget: {} has no animation", source.name()))?;
-    let (instance, _) = stage.resolve("")?;
-    let mut character = stage.runtime_mut().character(instance).context("--retarget")?;
-    character.play(&source, clip, Playback::looping()).context("--retarget")?;
-    if character.is_skeleton_inferred() {
-        terminal::note(format_args!("note: the avatar maps no humanoid, so its bones are inferred from their names"));
-    }
-    Ok(())
+/// A pointer, name or index within one of the files, as a [`Stage`] takes it.
+pub fn address(file: usize, within: impl std::fmt::Display) -> String {
+    let within = within.to_string();
+    if file == 0 && !within.contains(':') { within } else { format!("{file}:{within}") }
+}
+
+pub fn indexed(file: usize, index: usize) -> Key {
+    if file == 0 { Key::Index(index) } else { Key::Name(address(file, index)) }
 }
 
 impl Session {
-    /// Loads the files and sets the scene up, for a picture of this width over height.
-    pub fn open(args: &SceneArgs, aspect_ratio: f64, default_seed: u64) -> anyhow::Result<Self> {
-        let scenario = args.scenario.as_ref().map(Scenario::open).transpose()?;
-        let files = scenario.as_ref().filter(|_| args.files.is_empty()).map_or(&args.files[..], Scenario::scenes);
-        let seed = args.seed.or(scenario.as_ref().map(|scenario| scenario.seed().unwrap_or(0))).unwrap_or(default_seed);
-        let dt = args.dt.or(scenario.as_ref().and_then(Scenario::dt)).unwrap_or(Stage::DT);
+    /// With no file in it.
+    pub fn empty() -> Self {
+        let mut runtime = Runtime::new();
+        runtime.set_camera(runtime.default_viewpoint(Stage::ASPECT_RATIO));
+        Self::on(Stage::new(runtime, Stage::DT), 0, false)
+    }
 
-        let began = Instant::now();
-        let mut runtime = Runtime::with_seed(seed);
-        runtime.set_tracing(args.trace);
-        let mut history = History { keeps_contacts: args.contacts, ..History::default() };
-        for (number, file) in files.iter().enumerate() {
-            let asset = args.loading.loader().open(file)?;
-            history.file_names.push(asset.name().to_owned());
-            asset.warnings().iter().for_each(|warning| history.warn(number, warning.clone()));
-            let options =
-                SpawnOptions::new().autoplay(args.animation.is_empty() && (number > 0 || args.retarget.is_none()));
-            let options = args.scene.iter().filter(|_| number == 0).cloned().fold(options, SpawnOptions::scene);
-            runtime.spawn_with(&asset, &options).with_context(|| asset.name().to_owned())?;
-        }
-
-        let instances: Vec<Instance> = runtime.instances().collect();
-        let ground = (args.ground || scenario.as_ref().is_some_and(Scenario::has_ground)).then(|| runtime.add_ground());
-        let mut stage = Stage::new(runtime, dt);
-        if let Some(key) = &args.variant {
-            let (instance, variant) = stage.resolve_key(key)?;
-            stage.runtime_mut().set_variant(instance, variant).context("--variant")?;
-        }
-        for key in &args.animation {
-            let (instance, clip) = stage.resolve_key(key)?;
-            stage.runtime_mut().play(instance, clip, Playback::looping()).context("--animation")?;
-        }
-        for (address, value) in &args.set {
-            stage.set(address, value.clone()).context("--set")?;
-        }
-        direct_avatars(&mut stage, args)?;
-        let load_time = began.elapsed();
-
-        let history = Arc::new(Mutex::new(history));
+    fn on(mut stage: Stage, file_count: usize, keeps_contacts: bool) -> Self {
+        let instances: Vec<Instance> = stage.runtime().instances().take(file_count).collect();
+        let assets = instances.iter().filter_map(|instance| stage.runtime().asset(*instance).ok());
+        let history = Arc::new(Mutex::new(History::new(assets, keeps_contacts)));
         let (shared, numbered) = (history.clone(), instances.clone());
         stage.observe(move |event| {
             lock(&shared).record(numbered.iter().position(|known| *known == event.instance).unwrap_or(0), event)
         });
-        let mut session = Self {
-            stage,
-            instances,
-            has_own_camera: false,
-            ground,
-            scenario,
-            history,
-            load_time,
-            tick_time: Duration::ZERO,
-        };
-        session.aim_camera(args, aspect_ratio)?;
+        let (load_time, tick_time) = Default::default();
+        Self { stage, instances, has_own_camera: false, scenario: None, history, load_time, tick_time }
+    }
+
+    /// Loads the files. They stand as authored until they are [directed](Self::direct).
+    pub fn load(args: &SceneArgs, loader: &Loader, default_seed: u64) -> anyhow::Result<Self> {
+        let scenario = args.scenario.as_ref().map(Scenario::open).transpose()?;
+        let mut setup = scenario.as_ref().map_or_else(Setup::default, |scenario| scenario.setup().clone());
+        if !args.files.is_empty() {
+            setup.files = args.files.clone();
+        }
+        setup.seed = args.seed.unwrap_or(if scenario.is_some() { setup.seed } else { default_seed });
+        (setup.dt, setup.start_scene) = (args.dt.or(setup.dt), args.scene.clone().or(setup.start_scene));
+        setup.has_ground |= args.ground;
+
+        let began = Instant::now();
+        let mut session = Self::on(setup.stage(loader)?, setup.files.len(), args.contacts);
+        session.stage.runtime_mut().set_tracing(args.trace);
+        (session.scenario, session.load_time) = (scenario, began.elapsed());
         Ok(session)
     }
 
-    /// As [`Session::open`], for a run without a window, which needs something to run.
+    /// Does what the flags ask before the first tick, for a picture of this width over height.
+    pub fn direct(&mut self, args: &SceneArgs, loader: &Loader, aspect_ratio: f64) -> anyhow::Result<()> {
+        for (file, instance) in self.instances.clone().into_iter().enumerate() {
+            let is_replaced = !args.animation.is_empty() || file == 0 && args.retarget.is_some();
+            if is_replaced && self.is_playing(instance, 0) {
+                self.stage.act(Action::Stop(indexed(file, 0)))?;
+            }
+        }
+        let flags = (args.variant.iter().map(|key| ("--variant", Action::Variant(key.clone()))))
+            .chain(args.animation.iter().map(|key| ("--animation", Action::Play(key.clone()))))
+            .chain(args.set.iter().cloned().map(|(pointer, value)| ("--set", Action::Set(pointer, value))))
+            .chain(
+                args.expression.iter().cloned().map(|(name, weight)| ("--expression", Action::Express(name, weight))),
+            );
+        for (flag, action) in flags {
+            self.stage.act(action).context(flag)?;
+        }
+        if let Some(file) = &args.retarget {
+            self.retarget(loader.open(file)?).context("--retarget")?;
+        }
+        self.aim_camera(args, aspect_ratio)
+    }
+
+    fn retarget(&mut self, source: gltf_runtime::Asset) -> anyhow::Result<()> {
+        source
+            .warnings()
+            .iter()
+            .for_each(|warning| terminal::note(format_args!("warning: {}: {warning}", source.name())));
+        self.stage.act(Action::Retarget(source))?;
+        if self.stage.runtime_mut().character(self.instances[0])?.is_skeleton_inferred() {
+            terminal::note("note: the avatar maps no humanoid, so its bones are inferred from their names");
+        }
+        Ok(())
+    }
+
+    /// Loads and directs a scene for a run without a window, which needs something to run.
     pub fn open_headless(args: &SceneArgs, aspect_ratio: f64) -> anyhow::Result<Self> {
-        let session = Self::open(args, aspect_ratio, 0)?;
+        let loader = args.loading.loader();
+        let mut session = Self::load(args, &loader, 0)?;
         ensure!(!session.instances.is_empty(), "give a FILE, or a --scenario that names a scene");
-        Ok(session)
+        session.direct(args, &loader, aspect_ratio).map(|()| session)
     }
 
     pub fn aim_camera(&mut self, args: &SceneArgs, aspect_ratio: f64) -> anyhow::Result<()> {
@@ -148,17 +137,44 @@ impl Session {
             (None, None) => self.runtime().default_viewpoint(aspect_ratio),
         };
         self.has_own_camera = matches!(viewpoint, Viewpoint::Camera(_));
-        self.stage.runtime_mut().set_camera(viewpoint);
-        Ok(())
+        let look = match viewpoint {
+            Viewpoint::Camera(node) => self.locate(node).map(|(file, node)| Action::LookThrough(indexed(file, node))),
+            Viewpoint::Fixed(view) => Some(Action::Look(view)),
+            _ => None,
+        };
+        Ok(look.map_or(Ok(()), |look| self.stage.act(look))?)
     }
 
-    /// Adds the ground plane, or takes it away.
-    pub fn toggle_ground(&mut self) {
-        let runtime = self.stage.runtime_mut();
-        match self.ground.take() {
-            Some(ground) => drop(runtime.despawn(ground)),
-            None => self.ground = Some(runtime.add_ground()),
+    /// Does what the user asked by hand. If that fails they are told, and the scene goes on.
+    pub fn act(&mut self, action: Action) {
+        if let Err(error) = self.stage.act(action) {
+            self.history().complain(self.runtime().ticks(), &error);
         }
+    }
+
+    /// The number of a node's file, and its index there.
+    pub fn locate(&self, node: Entity) -> Option<(usize, usize)> {
+        let node = self.runtime().world().get::<&Node>(node).ok()?;
+        Some((self.instances.iter().position(|known| *known == node.instance())?, node.index()))
+    }
+
+    /// A node's name, or failing that its index.
+    pub fn name_of(&self, node: Entity) -> String {
+        let node = self.runtime().world().get::<&Node>(node).ok();
+        node.map_or("a node that is gone".into(), |it| {
+            it.name().map_or_else(|| format!("node {}", it.index()), terminal::inert)
+        })
+    }
+
+    /// The files' nodes that have a component, in the order of files and nodes.
+    pub fn nodes_with<T: gltf_runtime::hecs::Component>(&self) -> Vec<Entity> {
+        let mut nodes: Vec<_> = self.runtime().world().query::<Entity>().with::<&T>().iter().collect();
+        nodes.sort_by_cached_key(|node| self.locate(*node));
+        nodes
+    }
+
+    pub fn is_playing(&self, instance: Instance, clip: usize) -> bool {
+        self.runtime().get(instance, &format!("/animations/{clip}/extensions/KHR_interactivity/isPlaying")) == Ok(true)
     }
 
     /// The scene's files, as they were named.
@@ -204,29 +220,4 @@ impl Session {
 
 fn lock(history: &Mutex<History>) -> MutexGuard<'_, History> {
     history.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl History {
-    pub fn warn(&mut self, file: usize, warning: Diagnostic) {
-        terminal::note(format_args!("warning: {}: {warning}", self.file_names[file]));
-        self.warnings.push((file, warning));
-    }
-
-    fn record(&mut self, file: usize, event: &Event) {
-        match &event.kind {
-            EventKind::Log { message, .. } => terminal::note(format_args!("log: {message}")),
-            EventKind::Flow { node, operation, socket, .. } => {
-                terminal::note(format_args!("trace: tick {}: node {node} {operation} {socket}", event.tick));
-            }
-            EventKind::Halted(cause) => self.warn(file, cause.clone()),
-            EventKind::ContactBegin { .. } | EventKind::ContactEnd { .. } if !self.keeps_contacts => {}
-            _ => {
-                if self.events.len() == KEPT_EVENTS {
-                    self.events.pop_front();
-                    self.earlier_events += 1;
-                }
-                self.events.push_back((file, event.clone()));
-            }
-        }
-    }
 }

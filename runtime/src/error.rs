@@ -112,6 +112,9 @@ pub enum Error {
     /// An instance would be attached to itself, or to something that it holds.
     #[error("an instance cannot be attached to itself, or to what it holds")]
     CircularAttachment,
+    /// The crate was built without this Cargo feature.
+    #[error("this needs the {0} feature")]
+    MissingFeature(&'static str),
     /// The sound device could not be opened, or has gone away.
     #[error("the sound device is not available: {0}")]
     AudioDevice(String),

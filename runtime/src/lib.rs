@@ -11,7 +11,7 @@
 //! use gltf_runtime::{Asset, Runtime};
 //!
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
-//! # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/demo.glb");
+//! # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/door.glb");
 //! let asset = Asset::open(path)?;
 //! let mut runtime = Runtime::new();
 //! let room = runtime.spawn(&asset)?;
@@ -82,12 +82,12 @@ pub use {glam, hecs, serde_json};
 
 pub use crate::animation::Playback;
 pub use crate::asset::{Bounds, NodeFlags, Projection, Transform};
-pub use crate::behavior::{Call, Operation};
+pub use crate::behavior::{Call, FlowSocket, GraphNode, GraphView, InputSocket, Operation};
 pub use crate::document::Resolver;
 pub use crate::error::{Diagnostic, Error, LoadError};
 pub use crate::event::{Event, EventKind};
 pub use crate::key::Key;
 pub use crate::limits::Limits;
-pub use crate::runtime::{Aim, Asset, GraphStatus, Loader, Runtime, SpawnOptions};
+pub use crate::runtime::{Aim, Asset, GraphStatus, Loader, PropertyValue, Runtime, SpawnOptions};
 pub use crate::scene::{GlobalTransform, Hit, Instance, MorphWeights, Node, Ray, View, Viewpoint};
 pub use crate::value::{FromValue, Ref, Value, ValueType};

@@ -154,10 +154,13 @@ impl Graph {
 
     /// A `flow/sequence` of these nodes.
     pub fn sequence<'a>(&'a self, nodes: impl IntoIterator<Item = Node<'a>>) -> Node<'a> {
+        // Sockets run in the order of their ids as text.
+        let (sequence, nodes): (_, Vec<_>) = (self.node("flow/sequence"), nodes.into_iter().collect());
+        let digits = nodes.len().to_string().len();
         nodes
             .into_iter()
             .enumerate()
-            .fold(self.node("flow/sequence"), |sequence, (index, node)| sequence.flow(&format!("{index:06}"), node))
+            .fold(sequence, |sequence, (index, node)| sequence.flow(&format!("{index:0digits$}"), node))
     }
 
     /// A `flow/for` from 0 up to `count`. Its `loopBody` is yours to connect.

@@ -14,4 +14,4 @@ pub use environment::{corpus, required};
 pub use graph::{Graph, Input, Node, Variable};
 pub use humanoid::{Bones, Humanoid};
 pub use shapes::Shape;
-pub use sound::{TONE_LEVEL, tone};
+pub use sound::{TONE_LEVEL, tone, wav};

@@ -42,10 +42,24 @@ impl Shape {
 
     /// A box of this size.
     pub fn cuboid(size: [f32; 3]) -> Self {
+        Self::of_faces(1, |on_cube, normal| (on_cube * Vec3::from(size), normal))
+    }
+
+    /// A box of this size whose edges are rounded to a radius.
+    pub fn rounded(size: [f32; 3], radius: f32) -> Self {
+        Self::of_faces(3, |on_cube, _| {
+            // The middle cell of each face stays flat, and those around it bend half way round the edge.
+            let outward = on_cube.map(|it| if it.abs() > 0.4 { it } else { 0.0 }).normalize();
+            (on_cube.signum() * (Vec3::from(size) / 2.0 - radius) + outward * radius, outward)
+        })
+    }
+
+    /// Six grids. `at` gives the position and normal for a point on a unit cube, and its face's normal.
+    fn of_faces(cells: u32, at: impl Fn(Vec3, Vec3) -> (Vec3, Vec3)) -> Self {
         let (x, y, z) = (Vec3::X, Vec3::Y, Vec3::Z);
         let face = |(normal, up): (Vec3, Vec3)| {
-            Self::grid(1, 1, |uv| {
-                ((normal * 0.5 + up.cross(normal) * (uv.x - 0.5) + up * (0.5 - uv.y)) * Vec3::from(size), normal)
+            Self::grid(cells, cells, |uv| {
+                at(normal * 0.5 + up.cross(normal) * (uv.x - 0.5) + up * (0.5 - uv.y), normal)
             })
         };
         [(z, y), (-z, y), (x, y), (-x, y), (y, -z), (-y, z)].map(face).into_iter().fold(Self::default(), Self::with)
@@ -62,6 +76,11 @@ impl Shape {
             let normal = around(uv.x) * (uv.y * PI).sin() + Vec3::Y * (uv.y * PI).cos();
             (normal * radius, normal)
         })
+    }
+
+    /// A flat ring that faces up, between two radii. The inner one may be 0.
+    pub fn ring(inner: f32, outer: f32) -> Self {
+        Self::grid(64, 1, |uv| (around(uv.x) * (inner + (outer - inner) * uv.y), Vec3::Y))
     }
 
     /// A closed cylinder or cone along Y, with a radius at its top and another at its bottom.

@@ -1,4 +1,4 @@
-//! Test tones, as WAV files and as a document's audio.
+//! Sounds, as WAV files and as a document's audio.
 
 use std::f64::consts::TAU;
 
@@ -9,10 +9,15 @@ use crate::Gltf;
 /// The amplitude of a [`tone`].
 pub const TONE_LEVEL: f64 = 0.5;
 
-/// A 16-bit WAV file with a sine on each channel, of these frequencies in hertz. Zero is silence.
+/// A WAV file with a sine on each channel, of these frequencies in hertz. Zero is silence.
 pub fn tone(frequencies: &[f64], sample_rate: u32, seconds: f64) -> Vec<u8> {
+    wav(frequencies.len(), sample_rate, seconds, |channel, time| (TAU * frequencies[channel] * time).sin() * TONE_LEVEL)
+}
+
+/// A 16-bit WAV file. `wave` gives the sample, from -1 to 1, for a channel and a time in seconds.
+pub fn wav(channels: usize, sample_rate: u32, seconds: f64, wave: impl Fn(usize, f64) -> f64) -> Vec<u8> {
     let format = hound::WavSpec {
-        channels: frequencies.len() as u16,
+        channels: channels as u16,
         sample_rate,
         bits_per_sample: 16,
         sample_format: hound::SampleFormat::Int,
@@ -20,8 +25,8 @@ pub fn tone(frequencies: &[f64], sample_rate: u32, seconds: f64) -> Vec<u8> {
     let mut bytes = std::io::Cursor::new(Vec::new());
     let mut writer = hound::WavWriter::new(&mut bytes, format).expect("memory takes any write");
     for frame in 0..(seconds * f64::from(sample_rate)).round() as u32 {
-        for frequency in frequencies {
-            let sample = (TAU * frequency * f64::from(frame) / f64::from(sample_rate)).sin() * TONE_LEVEL;
+        for channel in 0..channels {
+            let sample = wave(channel, f64::from(frame) / f64::from(sample_rate));
             writer.write_sample((sample * 32_768.0).round() as i16).expect("memory takes any write");
         }
     }

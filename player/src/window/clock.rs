@@ -2,19 +2,10 @@
 
 use gltf_runtime::scenario::Stage;
 
-/// A longer frame, as after a stall or a dragged window, is played as this long.
-const LONGEST_FRAME_SECONDS: f64 = 0.25;
+use super::request::Pace;
 
 /// Speed is 2 to a power, up to this one either way.
 const MOST_DOUBLINGS: i32 = 3;
-
-#[derive(Clone, Copy)]
-pub enum Pace {
-    TogglePause,
-    Step,
-    Faster,
-    Slower,
-}
 
 #[derive(Default)]
 pub struct Clock {
@@ -27,6 +18,17 @@ pub struct Clock {
 }
 
 impl Clock {
+    /// A longer frame, as after a stall or a dragged window, is played as this long.
+    pub const LONGEST_FRAME_SECONDS: f64 = 0.25;
+
+    pub fn pause(&mut self) {
+        (self.is_paused, self.steps) = (true, 0);
+    }
+
+    pub fn is_paused(&self) -> bool {
+        self.is_paused
+    }
+
     pub fn change(&mut self, pace: Pace) {
         match pace {
             Pace::TogglePause => (self.is_paused, self.steps) = (!self.is_paused, 0),
@@ -42,7 +44,8 @@ impl Clock {
         if self.is_paused {
             return (std::mem::take(&mut self.steps), fixed.unwrap_or(Stage::DT));
         }
-        let (speed, elapsed) = (self.speed(), elapsed.min(LONGEST_FRAME_SECONDS));
+        // In whole microseconds, which keeps a recording short.
+        let (speed, elapsed) = (self.speed(), (elapsed.min(Self::LONGEST_FRAME_SECONDS) * 1e6).round() / 1e6);
         let Some(dt) = fixed else { return (speed.max(1.0) as u32, elapsed * speed.min(1.0)) };
         let due = self.saved + speed;
         self.saved = due.fract();
@@ -59,7 +62,7 @@ impl Clock {
         !self.is_paused && self.doublings == 0
     }
 
-    fn speed(&self) -> f64 {
+    pub fn speed(&self) -> f64 {
         2f64.powi(self.doublings)
     }
 }

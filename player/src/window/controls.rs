@@ -1,14 +1,16 @@
-//! The mouse and the keyboard.
+//! The mouse and the keyboard, when they are not busy with a panel.
 
-use gltf_runtime::Aim;
+use egui::CursorIcon;
+use gltf_runtime::Ray;
 use gltf_runtime::glam::DVec2;
+use gltf_runtime::scenario::{Action, Pointing};
 use winit::event::{ElementState, MouseButton, MouseScrollDelta, WindowEvent};
-use winit::keyboard::{Key, ModifiersState, NamedKey, PhysicalKey};
+use winit::keyboard::ModifiersState;
 
-use super::clock::Pace;
-use super::grab::Grab;
-use super::orbit::Orbit;
-use super::pilot::Pilot;
+use super::camera::Camera;
+use super::keys::{self, Held};
+use super::request::Request;
+use super::viewport::Viewport;
 use crate::session::Session;
 
 /// A press that strays less than this many pixels is a click, not a drag.
@@ -17,138 +19,169 @@ const CLICK_SLOP: f64 = 5.0;
 /// How many pixels of touchpad scrolling make one notch of a wheel.
 const PIXELS_PER_NOTCH: f64 = 50.0;
 
-pub enum Request {
-    Quit,
-    Restart,
-    Screenshot,
-    Pace(Pace),
-    ResetCamera,
-    ToggleGround,
-    ToggleColliders,
-}
-
 struct Press {
     button: MouseButton,
     start: DVec2,
     is_drag: bool,
-    /// The body under the press, which a drag moves in place of the camera.
-    grab: Option<Grab>,
+    /// Whether it is on a body, which a drag moves in place of the camera.
+    has_grabbed: bool,
 }
 
 #[derive(Default)]
 pub struct Controls {
-    /// In pixels; `None` outside the window.
+    pub camera: Camera,
+    pub viewport: Viewport,
+    /// In the window's pixels; `None` outside it.
     cursor: Option<DVec2>,
+    is_over_panel: bool,
     press: Option<Press>,
     modifiers: ModifiersState,
-    /// `None` until the user takes over from the scene's own camera.
-    orbit: Option<Orbit>,
-    pilot: Pilot,
+    keys: Held,
+    /// What the scene last heard of the pointer: where it hovers, and where it drags to.
+    hovered: Option<Ray>,
+    dragged: Option<Ray>,
+}
+
+/// What the panels lay claim to.
+pub trait Cover {
+    fn covers(&self, pixel: DVec2) -> bool;
+    fn is_typing(&self) -> bool;
 }
 
 impl Controls {
-    pub fn handle(&mut self, event: &WindowEvent, session: &mut Session, size: DVec2) -> Option<Request> {
+    pub fn handle(&mut self, event: &WindowEvent, session: &mut Session, panels: &impl Cover) -> Option<Request> {
+        self.notice_cover(panels);
         match event {
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
-            WindowEvent::KeyboardInput { event, .. } if !event.repeat => {
-                if let PhysicalKey::Code(code) = event.physical_key {
-                    self.pilot.key(code, event.state.is_pressed(), session.runtime());
+            WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => {
+                if !(event.state.is_pressed() && (panels.is_typing() || keys::is_command(self.modifiers))) {
+                    self.keys.note(event);
                 }
-                return self.key(&event.logical_key).filter(|_| event.state.is_pressed());
+                return keys::request(event, self.modifiers).filter(|it| *it == Request::Quit || !panels.is_typing());
             }
-            WindowEvent::Focused(false) => self.pilot.release_keys(),
+            // The window will not hear of keys that are let go.
+            WindowEvent::Focused(false) => self.keys = Held::default(),
             WindowEvent::CursorLeft { .. } => self.cursor = None,
-            WindowEvent::CursorMoved { position, .. } => {
-                self.move_to(DVec2::new(position.x, position.y), session, size)
-            }
-            WindowEvent::MouseInput { state: ElementState::Pressed, button, .. } => {
-                let can_grab = *button == MouseButton::Left && !self.modifiers.shift_key();
-                let grab = |start| Grab::along(session.view().ray(start, size), session.runtime()).filter(|_| can_grab);
-                self.press =
-                    self.cursor.map(|start| Press { button: *button, start, is_drag: false, grab: grab(start) });
-            }
-            WindowEvent::MouseInput { state: ElementState::Released, .. } => {
-                if let Some(Press { button: MouseButton::Left, start, is_drag: false, .. }) = self.press.take() {
-                    let ray = session.view().ray(start, size);
-                    session.stage.runtime_mut().select(ray);
-                }
-            }
-            WindowEvent::MouseWheel { delta, .. } => {
+            WindowEvent::CursorMoved { position, .. } => self.move_to(DVec2::new(position.x, position.y), session),
+            WindowEvent::MouseInput { state: ElementState::Pressed, button, .. } => self.press(*button, session),
+            WindowEvent::MouseInput { state: ElementState::Released, .. } => return self.release(session),
+            WindowEvent::MouseWheel { delta, .. } if !self.is_over_panel => {
                 let notches = match delta {
                     MouseScrollDelta::LineDelta(_, lines) => f64::from(*lines),
                     MouseScrollDelta::PixelDelta(pixels) => pixels.y / PIXELS_PER_NOTCH,
                 };
-                self.steer(session, |orbit| orbit.zoom(notches));
+                self.camera.scroll(notches, session);
             }
             _ => {}
         }
         None
     }
 
-    /// Runs one tick, with what the user is pointing at and holding down.
-    pub fn tick(&mut self, session: &mut Session, size: DVec2, dt: f64) {
-        let ray = self.cursor.map(|cursor| session.view().ray(cursor, size));
-        let runtime = session.stage.runtime_mut();
-        runtime.hover(ray.map_or(Aim::NOTHING, Aim::from));
-        if let (Some(Press { is_drag: true, grab: Some(grab), .. }), Some(ray)) = (&self.press, ray) {
-            grab.pull(ray, runtime, dt);
+    /// Panels and the window's size change under a pointer that is still.
+    pub fn notice_cover(&mut self, panels: &impl Cover) {
+        self.is_over_panel = self.cursor.is_some_and(|cursor| panels.covers(cursor) || !self.viewport.contains(cursor));
+    }
+
+    /// The pointer's place in the window, if it is on the scene or is dragging it.
+    pub fn pointer(&self) -> Option<DVec2> {
+        self.cursor.filter(|_| !self.is_over_panel || self.press.is_some())
+    }
+
+    fn ray(&self, session: &Session) -> Option<Ray> {
+        self.pointer().map(|pixel| self.viewport.ray(session.view(), pixel))
+    }
+
+    fn press(&mut self, button: MouseButton, session: &mut Session) {
+        let (Some(start), Some(ray), None) = (self.pointer(), self.ray(session), &self.press) else { return };
+        let has_grabbed = button == MouseButton::Left && self.modifiers.is_empty() && session.stage.can_grab(ray);
+        if has_grabbed {
+            session.act(Action::Grab(Some(ray)));
         }
-        self.pilot.drive(runtime, dt);
-        session.stage.tick_by(dt);
-        if self.pilot.is_chasing() {
-            self.orbit = None;
-            self.pilot.follow(session.stage.runtime_mut(), dt);
+        self.press = Some(Press { button, start, is_drag: false, has_grabbed });
+    }
+
+    fn release(&mut self, session: &mut Session) -> Option<Request> {
+        let press = self.press.take()?;
+        if press.has_grabbed {
+            self.dragged = None;
+            session.act(Action::Grab(None));
         }
-    }
-
-    pub fn has_moved_camera(&self) -> bool {
-        self.orbit.is_some()
-    }
-
-    /// Forgets the body and the vehicle that the user holds, which belong to a scene that has gone.
-    pub fn let_go(&mut self) {
-        (self.press, self.pilot) = (None, Pilot::default());
-    }
-
-    fn key(&mut self, key: &Key) -> Option<Request> {
-        match key {
-            Key::Character(letter)
-                if letter.eq_ignore_ascii_case("q") && (self.modifiers.control_key() || self.modifiers.super_key()) =>
-            {
-                Some(Request::Quit)
-            }
-            Key::Character(letter) if letter.eq_ignore_ascii_case("g") => Some(Request::ToggleGround),
-            Key::Character(letter) if letter.eq_ignore_ascii_case("c") => Some(Request::ToggleColliders),
-            Key::Character(letter) if letter.eq_ignore_ascii_case("p") => Some(Request::Pace(Pace::TogglePause)),
-            Key::Character(sign) if sign == "." => Some(Request::Pace(Pace::Step)),
-            Key::Character(sign) if sign == "+" || sign == "=" => Some(Request::Pace(Pace::Faster)),
-            Key::Character(sign) if sign == "-" => Some(Request::Pace(Pace::Slower)),
-            Key::Named(NamedKey::F5) => Some(Request::Restart),
-            Key::Named(NamedKey::F12) => Some(Request::Screenshot),
-            Key::Named(NamedKey::Home) => {
-                self.orbit = None;
-                self.pilot.stop_chasing();
-                Some(Request::ResetCamera)
-            }
-            _ => None,
+        let is_click = press.button == MouseButton::Left && !press.is_drag;
+        let ray = is_click.then(|| self.viewport.ray(session.view(), press.start))?;
+        if keys::is_command(self.modifiers) {
+            return session.runtime().pick(ray).map(|hit| Request::Inspect(hit.entity));
         }
+        session.act(Action::Select(Pointing::Ray(ray)));
+        None
     }
 
-    fn move_to(&mut self, cursor: DVec2, session: &mut Session, size: DVec2) {
+    fn move_to(&mut self, cursor: DVec2, session: &mut Session) {
         let before = self.cursor.replace(cursor).unwrap_or(cursor);
         let Some(press) = &mut self.press else { return };
         press.is_drag |= cursor.distance(press.start) > CLICK_SLOP;
-        if press.is_drag && press.grab.is_none() {
-            let (heights, turns) =
-                ((cursor - before) / size.y, press.button == MouseButton::Left && !self.modifiers.shift_key());
-            self.steer(session, |orbit| if turns { orbit.turn(heights) } else { orbit.pan(heights) });
+        if press.is_drag && !press.has_grabbed {
+            let pans = press.button != MouseButton::Left || self.modifiers.shift_key();
+            self.camera.drag((cursor - before) / self.viewport.size().y, pans, session);
         }
     }
 
-    fn steer(&mut self, session: &mut Session, change: impl FnOnce(&mut Orbit)) {
-        self.pilot.stop_chasing();
-        let orbit = self.orbit.get_or_insert_with(|| Orbit::from_view(session.view(), session.runtime()));
-        change(orbit);
-        session.stage.runtime_mut().set_camera(orbit.view());
+    /// Runs one tick, with what the user is pointing at and holding down.
+    pub fn tick(&mut self, session: &mut Session, dt: f64) {
+        let ray = self.ray(session);
+        if std::mem::replace(&mut self.hovered, ray) != ray {
+            session.act(Action::Hover(ray.map(Pointing::Ray)));
+        }
+        if let (Some(Press { is_drag: true, has_grabbed: true, .. }), Some(ray)) = (&self.press, ray)
+            && self.dragged.replace(ray) != Some(ray)
+        {
+            session.act(Action::Drag(ray));
+        }
+        self.camera.tick(&self.keys, session, dt);
+        self.keys.settle();
+    }
+
+    /// Ends a frame that took this many real seconds.
+    pub fn end_frame(&mut self, session: &mut Session, seconds: f64) {
+        self.camera.fly(&self.keys, session, seconds);
+        self.keys.settle();
+    }
+
+    /// Forgets what the user held and hovered, which belongs to a scene that has gone.
+    pub fn let_go(&mut self) {
+        (self.press, self.hovered, self.dragged) = (None, None, None);
+    }
+
+    /// `None` where the pointer is not the scene's.
+    pub fn cursor_icon(&self, session: &Session) -> Option<CursorIcon> {
+        let ray = self.ray(session)?;
+        Some(match &self.press {
+            Some(Press { is_drag: true, has_grabbed: true, .. }) => CursorIcon::Grabbing,
+            Some(Press { is_drag: true, .. }) => CursorIcon::Default,
+            _ if keys::is_command(self.modifiers) => CursorIcon::Crosshair,
+            _ if session.runtime().is_clickable(ray) => CursorIcon::PointingHand,
+            _ if session.stage.can_grab(ray) => CursorIcon::Grab,
+            _ => CursorIcon::Default,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use gltf_runtime::View;
+
+    use super::*;
+    use crate::window::testing::asset;
+
+    #[test]
+    fn the_cursor_shows_what_can_be_clicked_or_carried() {
+        let (mut controls, mut session) = (Controls::default(), asset("demo.glb"));
+        controls.viewport = Viewport::new(egui::Rect::from_x_y_ranges(10.0..=60.0, 0.0..=50.0), 2.0);
+        controls.cursor = Some(DVec2::new(70.0, 50.0));
+        let icons = ["Button", "Car", "Bench"].map(|node| {
+            let target = session.position(node);
+            session.act(Action::Look(View::look_at(target + gltf_runtime::glam::DVec3::new(0.0, 1.0, 2.0), target)));
+            controls.cursor_icon(&session).unwrap()
+        });
+        assert_eq!(icons, [CursorIcon::PointingHand, CursorIcon::Grab, CursorIcon::Default]);
     }
 }

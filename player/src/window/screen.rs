@@ -4,13 +4,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail};
-use gltf_runtime::glam::DVec2;
-use gltf_runtime::render::{Gpu, Picture, Renderer, Settings};
-use gltf_runtime::wgpu::{self, CurrentSurfaceTexture};
+use gltf_runtime::glam::UVec2;
+use gltf_runtime::render::{FrameStats, Gpu, Picture, Reading, Settings, Target};
+use gltf_runtime::wgpu::{self, CurrentSurfaceTexture, TextureFormat};
 use winit::dpi::PhysicalSize;
+use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
+use super::easel::Easel;
+use super::overlay::Overlay;
+use super::viewport::Viewport;
 use crate::cli::WindowArgs;
 use crate::session::Session;
 use crate::terminal;
@@ -19,37 +23,28 @@ use crate::terminal;
 const SHORTEST_LIFE: Duration = Duration::from_secs(5);
 
 pub struct Screen {
+    easel: Easel,
+    overlay: Overlay,
     /// `None` only while a device that failed is being replaced.
-    canvas: Option<Canvas>,
-    settings: Settings,
+    surface: Option<wgpu::Surface<'static>>,
+    configuration: wgpu::SurfaceConfiguration,
+    is_configured: bool,
+    opened: Instant,
+    title: String,
     instance: wgpu::Instance,
     window: Arc<Window>,
 }
 
-/// All that belongs to one device.
-struct Canvas {
-    renderer: Renderer,
-    surface: wgpu::Surface<'static>,
-    configuration: wgpu::SurfaceConfiguration,
-    is_configured: bool,
-    gpu: Gpu,
-    opened: Instant,
-}
-
 impl Screen {
-    pub fn open(
-        event_loop: &ActiveEventLoop,
-        title: &str,
-        args: &WindowArgs,
-        mut settings: Settings,
-    ) -> anyhow::Result<Self> {
+    /// Turns the costly `settings` off if there is no GPU.
+    pub fn open(event_loop: &ActiveEventLoop, args: &WindowArgs, settings: &mut Settings) -> anyhow::Result<Self> {
         let size = PhysicalSize::<u32>::from(args.picture.size);
-        let attributes = Window::default_attributes().with_title(title).with_inner_size(size);
+        let attributes = Window::default_attributes().with_title("player").with_inner_size(size);
         let window = Arc::new(event_loop.create_window(attributes).context("cannot open a window")?);
         let display = Box::new(event_loop.owned_display_handle());
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(display));
-        let canvas = Canvas::open(&instance, &window)?;
-        if canvas.gpu.is_software() && !args.full_quality {
+        let screen = Self::on(instance, window)?;
+        if screen.easel.gpu.is_software() && !args.full_quality {
             settings.msaa &= args.picture.msaa.is_some();
             (settings.ambient_occlusion, settings.bloom) = (false, false);
             let left_out =
@@ -58,104 +53,141 @@ impl Screen {
                 "note: there is no GPU, so {left_out} and bloom are off; --full-quality keeps them"
             ));
         }
+        Ok(screen)
+    }
+
+    fn on(instance: wgpu::Instance, window: Arc<Window>) -> anyhow::Result<Self> {
+        let surface = instance.create_surface(window.clone()).context("cannot draw to the window")?;
+        let gpu = Gpu::open(&instance, Some(&surface))?;
+        let mut configuration =
+            surface.get_default_config(&gpu.adapter, 1, 1).context("the GPU cannot draw to the window")?;
+        // egui's text is made to be blended as it is stored, not as linear light.
+        let is_plain = |format: &_| [TextureFormat::Bgra8Unorm, TextureFormat::Rgba8Unorm].contains(format);
+        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        configuration.format = formats.into_iter().find(is_plain).unwrap_or(configuration.format);
+        configuration.present_mode = wgpu::PresentMode::AutoVsync;
         window.request_redraw();
-        Ok(Self { canvas: Some(canvas), settings, instance, window })
+        let mut screen = Self {
+            easel: Easel::new(&gpu, configuration.format),
+            overlay: Overlay::new(&window, &gpu, configuration.format),
+            surface: Some(surface),
+            configuration,
+            is_configured: false,
+            opened: Instant::now(),
+            title: String::new(),
+            instance,
+            window,
+        };
+        // Before any load can hold the queue, so that its progress shows.
+        screen.fit_window();
+        Ok(screen)
     }
 
-    /// In pixels, and never zero.
-    pub fn size(&self) -> DVec2 {
-        DVec2::from(<[f64; 2]>::from(self.window.inner_size())).max(DVec2::ONE)
+    pub fn set_title(&mut self, title: String) {
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
+        }
     }
 
-    pub fn settings_mut(&mut self) -> &mut Settings {
-        &mut self.settings
+    /// For the next scene.
+    pub fn new_easel(&self) -> Easel {
+        self.easel.another()
     }
 
-    pub fn set_title(&self, title: &str) {
-        self.window.set_title(title);
+    pub fn adopt(&mut self, easel: Easel) {
+        // Its device may have been lost and replaced since.
+        self.easel = if easel.gpu.check().is_ok() { easel } else { self.new_easel() };
     }
 
-    /// Starts afresh for another scene.
-    pub fn reset_exposure(&mut self) {
-        self.canvas.iter_mut().for_each(|canvas| canvas.renderer.reset_exposure());
+    /// Tells the panels of an event.
+    pub fn hear(&mut self, event: &WindowEvent) {
+        self.overlay.hear(&self.window, event);
     }
 
-    /// What the window shows, at its size.
+    pub fn overlay(&self) -> &Overlay {
+        &self.overlay
+    }
+
+    pub fn compose(&mut self, show: impl FnMut(&mut egui::Ui)) {
+        self.overlay.compose(&self.window, &self.easel.gpu, show);
+    }
+
+    pub fn meter(&self, pixel: UVec2) -> Option<Reading> {
+        self.easel.renderer.meter(pixel.x, pixel.y).ok().flatten()
+    }
+
+    /// The scene without the panels, at the window's size.
     pub fn capture(&mut self, session: &Session) -> anyhow::Result<Picture> {
-        let [width, height] = self.size().as_uvec2().to_array();
-        let canvas = self.canvas.as_mut().context("the GPU is being opened again")?;
-        Ok(canvas.renderer.capture(session.runtime(), &session.view(), width, height)?)
+        let [width, height] = self.window.inner_size().into();
+        Ok(self.easel.renderer.capture(session.runtime(), &session.view(), width, height)?)
     }
 
     /// Draws a frame if the window can show one now, and asks for the next.
-    pub fn draw(&mut self, session: &Session) -> anyhow::Result<()> {
+    pub fn draw(&mut self, session: &Session, settings: &Settings, viewport: Viewport) -> anyhow::Result<FrameStats> {
         self.window.request_redraw();
-        let mut canvas = self.canvas.take().map_or_else(|| Canvas::open(&self.instance, &self.window), Ok)?;
-        *canvas.renderer.settings_mut() = self.settings.clone();
-        let drawn = canvas.draw(session, &self.instance, &self.window);
-        match canvas.gpu.check() {
-            Ok(()) => self.canvas = Some(canvas),
-            Err(failure) if canvas.opened.elapsed() < SHORTEST_LIFE => return Err(failure.into()),
+        *self.easel.renderer.settings_mut() = settings.clone();
+        let drawn = self.present(session, viewport);
+        match self.easel.gpu.check() {
+            Ok(()) => drawn,
+            Err(failure) if self.opened.elapsed() < SHORTEST_LIFE => Err(failure.into()),
             Err(failure) => {
                 terminal::note(format_args!("warning: {failure}; opening it again"));
-                return Ok(());
+                // A window takes one surface at a time.
+                self.surface = None;
+                *self = Self::on(self.instance.clone(), self.window.clone())?;
+                Ok(FrameStats::default())
             }
         }
-        drawn
-    }
-}
-
-impl Canvas {
-    fn open(instance: &wgpu::Instance, window: &Arc<Window>) -> anyhow::Result<Self> {
-        let surface = instance.create_surface(window.clone()).context("cannot draw to the window")?;
-        let gpu = Gpu::open(instance, Some(&surface))?;
-        let mut configuration =
-            surface.get_default_config(&gpu.adapter, 1, 1).context("the GPU cannot draw to the window")?;
-        let formats = surface.get_capabilities(&gpu.adapter).formats;
-        configuration.format = formats.into_iter().find(wgpu::TextureFormat::is_srgb).unwrap_or(configuration.format);
-        configuration.present_mode = wgpu::PresentMode::AutoVsync;
-        let renderer = Renderer::new(&gpu.device, &gpu.queue, configuration.format);
-        Ok(Self { renderer, surface, configuration, is_configured: false, gpu, opened: Instant::now() })
     }
 
-    fn draw(&mut self, session: &Session, instance: &wgpu::Instance, window: &Arc<Window>) -> anyhow::Result<()> {
-        let Some(frame) = self.acquire(instance, window)? else {
+    fn present(&mut self, session: &Session, viewport: Viewport) -> anyhow::Result<FrameStats> {
+        let mut stats = FrameStats::default();
+        let Some(frame) = self.acquire()? else {
             // Nothing waits for the display now, so the loop would spin.
             std::thread::sleep(Duration::from_millis(10));
-            return Ok(());
+            return Ok(stats);
         };
-        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        let target = frame.texture.create_view(&Default::default());
-        self.renderer.render(session.runtime(), &session.view(), &mut encoder, &target);
-        self.gpu.queue.submit([encoder.finish()]);
-        window.pre_present_notify();
-        self.gpu.queue.present(frame);
-        session.report_drawing_problems(&mut self.renderer);
-        Ok(())
+        let Easel { renderer, gpu, .. } = &mut self.easel;
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        let (target, [x, y, width, height]) = (frame.texture.create_view(&Default::default()), viewport.pixels());
+        if !session.instances.is_empty() {
+            let part = Target::new(&target).part(x, y, width, height);
+            stats = renderer.render(session.runtime(), &session.view(), &mut encoder, part);
+        }
+        self.overlay.paint(gpu, &mut encoder, &target);
+        gpu.queue.submit([encoder.finish()]);
+        self.window.pre_present_notify();
+        gpu.queue.present(frame);
+        session.report_drawing_problems(renderer);
+        Ok(stats)
     }
 
-    fn acquire(
-        &mut self,
-        instance: &wgpu::Instance,
-        window: &Arc<Window>,
-    ) -> anyhow::Result<Option<wgpu::SurfaceTexture>> {
-        let largest = self.gpu.device.limits().max_texture_dimension_2d;
-        let size = <[u32; 2]>::from(window.inner_size()).map(|side| side.min(largest));
-        if size.contains(&0) {
-            return Ok(None);
-        }
-        if !self.is_configured || size != [self.configuration.width, self.configuration.height] {
+    /// While a load holds the queue, the surface keeps its old size.
+    fn fit_window(&mut self) {
+        let Easel { gpu: Gpu { device, .. }, queue_gate, .. } = &self.easel;
+        let size =
+            <[u32; 2]>::from(self.window.inner_size()).map(|it| it.min(device.limits().max_texture_dimension_2d));
+        if (!self.is_configured || size != [self.configuration.width, self.configuration.height])
+            && let Some(surface) = self.surface.as_ref().filter(|_| !size.contains(&0))
+            && let Ok(_alone) = queue_gate.try_write()
+        {
             [self.configuration.width, self.configuration.height] = size;
-            self.surface.configure(&self.gpu.device, &self.configuration);
+            surface.configure(device, &self.configuration);
             self.is_configured = true;
         }
-        match self.surface.get_current_texture() {
+    }
+
+    fn acquire(&mut self) -> anyhow::Result<Option<wgpu::SurfaceTexture>> {
+        self.fit_window();
+        let Some(surface) = self.surface.as_ref().filter(|_| self.is_configured) else { return Ok(None) };
+        match surface.get_current_texture() {
             CurrentSurfaceTexture::Success(frame) | CurrentSurfaceTexture::Suboptimal(frame) => return Ok(Some(frame)),
             CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => {}
             CurrentSurfaceTexture::Outdated => self.is_configured = false,
             CurrentSurfaceTexture::Lost => {
-                self.surface = instance.create_surface(window.clone()).context("the window's surface was lost")?;
-                self.is_configured = false;
+                let surface = self.instance.create_surface(self.window.clone());
+                (self.surface, self.is_configured) = (Some(surface.context("the window's surface was lost")?), false);
             }
             CurrentSurfaceTexture::Validation => bail!("the GPU refused to draw to the window"),
         }

@@ -10,28 +10,37 @@ const INTERVAL: Duration = Duration::from_millis(200);
 /// A file's length and time of change; `None` if it is not there.
 type Stamp = Option<(u64, Option<SystemTime>)>;
 
+#[derive(Default)]
 pub struct Watch {
     paths: Vec<PathBuf>,
     /// As of the last change that was reported.
     known: Vec<Stamp>,
     /// As of the last look.
     seen: Vec<Stamp>,
-    looked: Instant,
+    looked: Option<Instant>,
 }
 
 impl Watch {
-    pub fn new(paths: Vec<PathBuf>) -> Self {
-        let known: Vec<_> = paths.iter().map(|path| stamp(path)).collect();
-        Self { paths, seen: known.clone(), known, looked: Instant::now() }
+    pub fn add(&mut self, path: &Path) {
+        if !self.paths().any(|known| known == path) {
+            let now = stamp(path);
+            self.paths.push(path.to_owned());
+            self.known.push(now);
+            self.seen.push(now);
+        }
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.paths.iter().map(PathBuf::as_path)
     }
 
     /// True once for each change, when the files have stood still for a moment, since a save takes time.
     pub fn has_changed(&mut self) -> bool {
-        self.looked.elapsed() >= INTERVAL && self.look()
+        self.looked.is_none_or(|looked| looked.elapsed() >= INTERVAL) && self.look()
     }
 
     fn look(&mut self) -> bool {
-        self.looked = Instant::now();
+        self.looked = Some(Instant::now());
         let before = std::mem::replace(&mut self.seen, self.paths.iter().map(|path| stamp(path)).collect());
         before == self.seen && std::mem::replace(&mut self.known, before) != self.seen
     }
@@ -49,7 +58,8 @@ mod tests {
     fn a_save_is_reported_once_when_it_is_over() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.glb");
-        let mut watch = Watch::new(vec![path.clone()]);
+        let mut watch = Watch::default();
+        watch.add(&path);
         let looks = [None, Some("a"), Some("ab"), None, None].map(|contents| {
             contents.inspect(|contents| std::fs::write(&path, contents).unwrap());
             watch.look()

@@ -64,7 +64,7 @@ mod device {
     use std::io::Read;
 
     use super::*;
-    use crate::window::Desktop;
+    use crate::desktop::Desktop;
 
     fn open(alsa: impl Fn(&Folder) -> String) -> Option<(Folder, Desktop)> {
         let folder = Folder::with_gpu()?;

@@ -31,5 +31,11 @@ fn our_characters_wave_plays_on_a_bare_skeleton_which_is_said_to_be_inferred() {
         (run.json()["values"][&pointer][2].as_f64().unwrap() - (-1.25f64 / 2.0).sin()).abs() < 1e-6
             && run.stderr.contains("inferred")
     );
-    assert!(folder.run("sim wave.glb --retarget rig.glb").expect_status(2).stderr.contains("has no animation"));
+    assert!(
+        folder
+            .run("sim wave.glb --retarget rig.glb")
+            .expect_status(2)
+            .stderr
+            .contains("there is no animation in rig.glb")
+    );
 }

@@ -4,6 +4,8 @@ mod audio;
 mod avatars;
 mod completions;
 mod conformance;
+mod demo;
+mod desktop;
 mod physics;
 mod render;
 mod showcase;

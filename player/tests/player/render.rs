@@ -3,7 +3,7 @@
 use gltf_authoring::{Gltf, Shape};
 use serde_json::json;
 
-use crate::support::{DEMO, Folder};
+use crate::support::{DOOR, Folder};
 
 #[test]
 fn it_writes_a_png_or_an_exr_and_reports_what_the_meter_reads() {
@@ -45,7 +45,7 @@ fn a_run_that_fails_leaves_the_old_picture() {
         "-o a.tiff",
         "-o gone/a.png",
     ] {
-        folder.run_on(&format!("render {flags}"), &[DEMO.as_ref()]).expect_status(2);
+        folder.run_on(&format!("render {flags}"), &[DOOR.as_ref()]).expect_status(2);
     }
     assert_eq!(std::fs::read(folder.path("a.png")).unwrap(), b"old");
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);

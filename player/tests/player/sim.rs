@@ -3,7 +3,7 @@
 use gltf_authoring::{Gltf, Graph};
 use serde_json::json;
 
-use crate::support::{DEMO, Folder};
+use crate::support::{DOOR, Folder};
 
 /// A folder with `a.glb`, whose graph counts ticks, sends an event on each and logs once.
 fn counter() -> Folder {
@@ -72,7 +72,7 @@ fn several_files_share_a_world_and_a_camera() {
     let words = format!(
         "sim --json --set 1:/nodes/0/scale=[5,5,5] --get /nodes/0/scale --get 1:/nodes/0/scale --get {camera} --eye -1,2,-3 --target 0,0,0 a.glb"
     );
-    let report = counter().run_on(&words, &[DEMO.as_ref()]).expect_status(0).json();
+    let report = counter().run_on(&words, &[DOOR.as_ref()]).expect_status(0).json();
     assert_eq!(
         report["values"],
         json!({ "/nodes/0/scale": [1.0, 1.0, 1.0], "1:/nodes/0/scale": [5.0, 5.0, 5.0], camera: [-1.0, 2.0, -3.0] })

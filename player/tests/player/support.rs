@@ -7,7 +7,7 @@ use gltf_authoring::required;
 use gltf_runtime::render::Gpu;
 use serde_json::Value;
 
-pub const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/demo.glb");
+pub const DOOR: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/door.glb");
 
 /// The file in a folder that is all that ALSA knows, so that no test reaches a real sound card.
 pub const ALSA_CONFIGURATION: &str = "alsa.conf";

@@ -5,7 +5,7 @@ use std::path::Path;
 use gltf_authoring::{Gltf, Graph};
 use serde_json::json;
 
-use crate::support::{DEMO, Folder};
+use crate::support::{DOOR, Folder};
 
 /// Follows the Khronos protocol: it sets `late` after a second and then gives this verdict.
 fn self_checking(verdict: &str) -> Gltf {
@@ -24,7 +24,7 @@ fn self_checking(verdict: &str) -> Gltf {
 
 #[test]
 fn the_bundled_scenarios_pass() {
-    let run = Folder::new().run_on("test", &[Path::new(DEMO).parent().unwrap()]);
+    let run = Folder::new().run_on("test", &[Path::new(DOOR).parent().unwrap()]);
     assert!(run.expect_status(0).stdout.ends_with(" passed, 0 failed, 0 skipped\n"), "{run:?}");
 }
 

@@ -1,93 +1,10 @@
-//! The real window, on a private X server, driven by a real pointer and keyboard.
+//! What a user does in the real window.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::{self, Receiver};
-use std::time::{Duration, Instant};
-
-use gltf_authoring::{Gltf, Graph, Shape, required};
+use gltf_authoring::{Gltf, Graph, Shape};
 use serde_json::json;
 
+use crate::desktop::Desktop;
 use crate::support::Folder;
-
-/// Only a test that is failing waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
-
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
-    }
-}
-
-pub struct Desktop {
-    player: Process,
-    stderr: Receiver<String>,
-    display: String,
-    _server: Process,
-}
-
-impl Desktop {
-    /// Starts a server, and the player on it with these words.
-    pub fn open(folder: &Folder, words: &str) -> Option<Self> {
-        required(Command::new("xdotool").arg("version").output().map_err(|error| format!("xdotool: {error}")))?;
-        let server = Command::new("Xvfb")
-            .args(["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp"])
-            .stdout(Stdio::piped())
-            .spawn();
-        let mut server = Process(required(server.map_err(|error| format!("Xvfb: {error}")))?);
-        let display = format!(":{}", BufReader::new(server.0.stdout.take()?).lines().next().unwrap().unwrap());
-
-        let mut player = Process(
-            folder
-                .command()
-                .args(words.split_whitespace())
-                .env("DISPLAY", &display)
-                .stderr(Stdio::piped())
-                .spawn()
-                .unwrap(),
-        );
-        let (sender, stderr) = mpsc::channel();
-        let mut lines = BufReader::new(player.0.stderr.take()?).lines();
-        std::thread::spawn(move || lines.try_for_each(|line| sender.send(line.unwrap())));
-        Some(Self { player, stderr, display, _server: server })
-    }
-
-    pub fn xdotool(&self, words: &str) -> String {
-        let output =
-            Command::new("xdotool").args(words.split_whitespace()).env("DISPLAY", &self.display).output().unwrap();
-        assert!(output.status.success(), "xdotool {words}: {output:?}");
-        String::from_utf8(output.stdout).unwrap().trim().to_owned()
-    }
-
-    /// The rest of the next line on standard error that starts with `start`.
-    #[track_caller]
-    pub fn wait_for(&self, start: &str) -> String {
-        self.wait_for_any(&[start])
-    }
-
-    #[track_caller]
-    pub fn wait_for_any(&self, starts: &[&str]) -> String {
-        let mut others = Vec::new();
-        let deadline = Instant::now() + PATIENCE;
-        while let Some(line) = self.stderr.recv_timeout(PATIENCE).ok().filter(|_| Instant::now() < deadline) {
-            match starts.iter().find_map(|start| line.strip_prefix(start)) {
-                Some(rest) => return rest.to_owned(),
-                None => others.push(line),
-            }
-        }
-        panic!("the player never said {starts:?}; it said {others:#?}");
-    }
-
-    pub fn quit(mut self, window: &str) {
-        self.xdotool(&format!("windowfocus --sync {window} key ctrl+q"));
-        let end = std::iter::repeat_with(|| self.stderr.recv_timeout(PATIENCE)).find_map(Result::err);
-        assert_eq!(end, Some(mpsc::RecvTimeoutError::Disconnected), "the player did not quit");
-        assert!(self.player.0.wait().unwrap().success());
-    }
-}
 
 /// A ball that logs its name as it starts, the time at each tick, hovers, and where the camera is at a click.
 fn ball(name: &str, radius: f32) -> Vec<u8> {
@@ -230,4 +147,99 @@ fn a_user_pauses_restarts_steps_and_takes_a_screenshot() {
     desktop.xdotool("key minus p search --sync --name speed.0.5");
     assert_eq!(desktop.wait_for("log: "), "at 0.5");
     desktop.quit(&window);
+}
+
+#[test]
+fn a_file_that_is_broken_from_the_start_opens_once_mended_and_its_buffer_is_watched() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    folder.write("ball.gltf", "{ broken");
+    let Some(desktop) = Desktop::open(&folder, "ball.gltf --size 160x120") else { return };
+    let window = desktop.window("error:");
+    assert_eq!(desktop.close(&window), Some(2));
+
+    let Some(desktop) = Desktop::open(&folder, "ball.gltf --size 160x120") else { return };
+    desktop.wait_for("error: ");
+    let (mut gltf, graph) = (Gltf::new(), Graph::new());
+    gltf.mesh(&Shape::sphere(1.0), None);
+    graph.node("event/onStart").then(graph.log("started"));
+    folder.write("ball.gltf", gltf.graph(&graph).finish(Some("ball.bin")).to_string());
+    assert!(desktop.wait_for("error: ").contains("ball.bin"));
+    folder.write("ball.bin", gltf.buffer());
+    desktop.wait_for("log: started");
+    let window = desktop.window("ball.gltf");
+    desktop.quit(&window);
+}
+
+#[test]
+fn a_user_opens_the_debugger_sends_an_event_and_stops_at_a_breakpoint() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    let graph = Graph::new();
+    graph.receive(graph.event("ring", [])).then(graph.log("rung"));
+    folder.write("bell.glb", graph.to_document().to_glb());
+    let Some(desktop) = Desktop::open(&folder, "bell.glb --size 1200x480") else { return };
+    let window = desktop.window("bell.glb");
+    // egui finds what is clicked in the frame before, and a click that is repeated does no harm here.
+    let click_until = |x: u32, y: u32, start: &str| {
+        let said = (0..60).find_map(|_| {
+            desktop.xdotool(&format!("mousemove --window {window} {x} {y} sleep 0.3 click 1"));
+            desktop.listen_for(start, std::time::Duration::from_secs(2))
+        });
+        said.unwrap_or_else(|| panic!("the player never said {start:?}"))
+    };
+    desktop.xdotool("key 8");
+    click_until(SEND[0], SEND[1], "log: rung");
+
+    desktop.xdotool(&format!("mousemove --window {window} {} {} sleep 1 click 1 sleep 1", HANDLER[0], HANDLER[1]));
+    assert!(click_until(SEND[0], SEND[1], "paused after tick ").ends_with("node 0 event/receive ran"));
+    desktop.window("paused");
+    desktop.quit(&window);
+
+    /// Where these are in a window of that size.
+    const SEND: [u32; 2] = [34, 184];
+    const HANDLER: [u32; 2] = [420, 152];
+}
+
+#[test]
+fn what_a_user_plays_is_recorded_and_replays_headless_to_the_same_hash() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    folder
+        .write("scenes/sled.glb", sled().to_glb())
+        .write("scenes/ball.glb", ball("started", 0.1))
+        .write("takes/empty", "");
+    let words =
+        "scenes/sled.glb scenes/ball.glb --size 160x120 --eye 0,1,-12 --target 0,1,0 --record takes/a.scenario.toml";
+    let Some(desktop) = Desktop::open(&folder, words) else { return };
+    let window = desktop.window("sled.glb");
+    let point_at = |x: u32, y: u32| format!("mousemove --window {window} {x} {y}");
+    let carry = format!("{} click 1 mousedown 1 {}", point_at(80, 60), point_at(80, 30));
+    let orbit = format!("mouseup 1 {} mousedown 1 {} mouseup 1", point_at(10, 10), point_at(40, 20));
+    for words in [&carry, &orbit, "keydown w", "keyup w key v v keydown d", "keyup d"] {
+        desktop.xdotool(words);
+        // The sled reports four times a second, so these are ticks after the input.
+        while desktop.listen_for("log: [", std::time::Duration::ZERO).is_some() {}
+        (0..2).for_each(|_| _ = desktop.wait_for("log: ["));
+    }
+    desktop.quit(&window);
+
+    let recording = std::fs::read_to_string(folder.path("takes/a.scenario.toml")).unwrap();
+    assert!(recording.starts_with(r#"scene = ["../scenes/sled.glb", "../scenes/ball.glb"]"#), "{recording}");
+    for step in ["frames", "camera", "hover", "ray", "grab", "drag", "set", "stand", "ground", "expect_hash"] {
+        assert!(recording.contains(&format!("{{ {step} = ")), "no {step} in {recording}");
+    }
+    folder.run("test takes").expect_status(0);
+    let hash = folder.run("sim --scenario takes/a.scenario.toml --json").expect_status(0).json()["stateHash"].clone();
+    assert!(recording.contains(&format!("expect_hash = {hash}")));
+
+    let without_drags: Vec<_> = recording.lines().filter(|line| !line.contains("{ drag")).collect();
+    folder.write("takes/a.scenario.toml", without_drags.join("\n"));
+    assert!(folder.run("test takes").expect_status(1).stdout.contains("expected the state hash"));
+}
+
+#[test]
+fn a_recording_that_could_not_be_kept_is_refused_before_the_window_opens() {
+    let folder = Folder::new();
+    folder.write("ball.glb", ball("started", 1.0));
+    assert!(
+        folder.run("ball.glb --record nowhere/a.toml").expect_status(2).stderr.contains("cannot write nowhere/a.toml")
+    );
 }

@@ -73,6 +73,7 @@ pub(crate) struct Model {
     pub vertex_sets: Vec<Vertices>,
     pub skins: Vec<Skin>,
     pub materials: Vec<Arc<Material>>,
+    pub material_names: Vec<Option<String>>,
     /// KHR_materials_variants.
     pub variant_names: Vec<Option<String>>,
     pub textures: Vec<Texture>,
@@ -122,6 +123,7 @@ impl Model {
         // A VRM's expressions can move any texture.
         let transform = root.extension("VRMC_vrm")?.map(|_| TextureTransform::IDENTITY);
         let materials = root.each("materials", |it| Material::read(it, textures.len(), transform).map(Arc::new))?;
+        let material_names = root.each("materials", |it| Ok(it.optional("name").ok().flatten()))?;
         let variants = root.extension("KHR_materials_variants")?;
         let variant_names = variants.map_or(Ok(Vec::new()), |it| it.each("variants", |it| it.optional("name")))?;
         let counts = mesh::Counts { materials: materials.len(), variants: variant_names.len() };
@@ -164,6 +166,7 @@ impl Model {
             vertex_sets,
             skins,
             materials,
+            material_names,
             variant_names,
             textures,
             images,

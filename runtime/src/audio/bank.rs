@@ -63,6 +63,10 @@ pub(crate) struct Bank {
 }
 
 impl Bank {
+    pub fn source_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.sources.iter().map(|source| source.as_ref()?.name.as_deref())
+    }
+
     /// Returns `None` for a file that has no sound.
     pub fn read(root: &Object, model: &Model, report: &mut Report) -> Checked<Option<Self>> {
         let Some(extension) = report.salvage(root.extension(EXTENSION))?.flatten() else { return Ok(None) };

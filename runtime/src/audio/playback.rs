@@ -119,7 +119,7 @@ impl Source {
 
 impl Bank {
     pub fn find_source(&self, key: &Key) -> Result<usize, Error> {
-        key.find("audio source", self.sources.iter().map(|source| source.as_ref()?.name.as_deref()))
+        key.find("audio source", self.source_names())
     }
 
     pub fn obey(&mut self, sound: &Sound, command: Command) -> Result<(), Error> {

@@ -11,6 +11,7 @@ mod operations;
 mod pointers;
 mod program;
 mod run;
+mod view;
 
 pub(crate) use compile::compile;
 pub(crate) use host::HostOperations;
@@ -18,3 +19,4 @@ pub use host::{Call, Operation};
 pub(crate) use pointers::{define, extension_asked_about};
 pub(crate) use program::Program;
 pub(crate) use run::{Graph, Input, Services};
+pub use view::{FlowSocket, GraphNode, GraphView, InputSocket};

@@ -153,11 +153,28 @@ impl Signature {
     }
 }
 
-/// What diagnostics and traces say of a node.
+/// A node's output value sockets.
+pub(super) type Outputs = Arc<BTreeMap<String, Operand>>;
+
+/// What diagnostics, traces and debuggers say of a node. Running it needs none of this.
+#[derive(Default)]
 pub(super) struct NodeInfo {
     /// The index that it has in the file.
     pub origin: usize,
     pub declaration: usize,
+    pub configuration: Box<[(String, Vec<serde_json::Value>)]>,
+    pub inputs: Box<[InputInfo]>,
+    pub outputs: Outputs,
+    pub flows: Box<[(Box<str>, StepId)]>,
+    /// Whether it runs when it is activated, and not when it is read.
+    pub has_steps: bool,
+}
+
+pub(super) struct InputInfo {
+    pub id: Box<str>,
+    pub operand: Operand,
+    /// A node and its socket; `None` for a literal.
+    pub source: Option<(usize, Box<str>)>,
 }
 
 pub(crate) struct Program {
@@ -177,6 +194,10 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    pub fn listens_for_selection_of(&self, node: usize) -> bool {
+        self.handlers.contains_key(&Trigger::Select(node))
+    }
+
     pub fn listens_for_hover(&self) -> bool {
         self.handlers.range(Trigger::HoverIn(0)..).next().is_some()
     }

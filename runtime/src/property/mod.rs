@@ -53,7 +53,7 @@ impl Property {
         self.definition.write.as_ref()?(instance, self.indices, words)
     }
 
-    fn value(&self, instance: InstanceRef) -> Option<Value> {
+    pub fn value(&self, instance: InstanceRef) -> Option<Value> {
         let mut words = [0; MAX_WIDTH];
         self.read(instance, &mut words)?;
         Some(Value::unpack(self.definition.ty, &words))
@@ -76,6 +76,26 @@ impl Hash for Property {
 
 /// Access by pointer text, for hosts.
 impl ObjectModel {
+    /// The pointers below an object, in the order that they were defined, with arrays spelt out.
+    /// An extension that the file does not use is left out, since a body answers to two dialects.
+    pub fn members(&'static self, instance: InstanceRef, object: &str) -> Vec<(String, Property)> {
+        let Some((shape, _)) = Template::literal(object).shape() else { return Vec::new() };
+        let is_used = |name: &str| name.starts_with("KHR_node_") || instance.model.enabled_extensions.contains(name);
+        let applies =
+            |path: &&str| path.split("/extensions/").skip(1).all(|it| it.split('/').next().is_some_and(is_used));
+        let paths = self.templates().filter_map(|it| it.strip_prefix(&shape).filter(|path| path.starts_with('/')));
+
+        let mut members = Vec::new();
+        for path in paths.filter(applies) {
+            let indices = 0..if path.contains("{}") { usize::MAX } else { 1 };
+            members.extend(indices.map_while(|index| {
+                let pointer = format!("{object}{}", path.replacen("{}", &index.to_string(), 1));
+                self.resolve(&pointer).filter(|it| it.value(instance).is_some()).map(|it| (pointer, it))
+            }));
+        }
+        members
+    }
+
     pub fn get(&'static self, instance: InstanceRef, pointer: &str) -> Result<Value, Error> {
         let value = match self.resolve(pointer) {
             Some(property) => property.value(instance),

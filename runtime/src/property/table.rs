@@ -1,6 +1,6 @@
 //! The table of every pointer, and the ways to add one.
 
-use std::collections::HashMap;
+use indexmap::IndexMap;
 
 use super::Property;
 use crate::asset::Model;
@@ -35,7 +35,7 @@ impl Definition {
 
 /// Definitions by their template, with `{}` for each index.
 #[derive(Default)]
-pub(crate) struct ObjectModel(HashMap<String, Definition>);
+pub(crate) struct ObjectModel(IndexMap<String, Definition>);
 
 /// Each function here takes closures that return `None` where the property is undefined.
 impl ObjectModel {
@@ -99,6 +99,10 @@ impl ObjectModel {
         read: impl Fn(&Model, Indices) -> Option<usize> + Send + Sync + 'static,
     ) {
         self.length(template, read).refers_to = Collection::at(collection);
+    }
+
+    pub(super) fn templates(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
     }
 
     pub(super) fn definition(&self, template: &str) -> Option<&Definition> {

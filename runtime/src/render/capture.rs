@@ -56,7 +56,34 @@ impl std::fmt::Debug for Picture {
     }
 }
 
+/// What a light meter says of one pixel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// Linear RGB in cd/m², as in [`Picture::luminance`].
+    pub luminance: [f32; 3],
+    /// The exposure that its frame was drawn with.
+    pub ev100: f64,
+}
+
 impl Renderer {
+    /// Meters a pixel of the last frame that you submitted for [eye](super::Target::eye) 0, counting from the
+    /// top left of what was drawn. It waits for the GPU. `None` if there is no such frame or pixel.
+    pub fn meter(&self, x: u32, y: u32) -> Result<Option<Reading>, RenderError> {
+        let (context, eye) = (&self.context, self.eyes.get(&0));
+        let frame = eye.map(|eye| (eye, eye.attachments.resolved[0].texture()));
+        let Some((eye, exposed)) = frame.filter(|(_, it)| x < it.width() && y < it.height()) else { return Ok(None) };
+        let mut encoder = context.device.create_command_encoder(&Default::default());
+        let pixel = Readback::of_area(context, &mut encoder, exposed, [x, y, 1, 1]);
+        let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
+        context.queue.submit([encoder.finish()]);
+        let (scale, [r, g, b, _]) = (exposure.read::<f32>(context)?[0], pixel.read::<[f16; 4]>(context)?[0]);
+        Ok(Some(Reading {
+            luminance: [r, g, b].map(|it| it.to_f32() / scale),
+            ev100: Exposure::ev100_of(scale.into()),
+        }))
+    }
+
     /// Draws a frame, waits for the GPU, and returns the picture.
     pub fn capture(&mut self, runtime: &Runtime, view: &View, width: u32, height: u32) -> Result<Picture, RenderError> {
         const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
@@ -75,8 +102,8 @@ impl Renderer {
         let context = &self.context;
         let eye = &self.eyes[&0];
         let exposed = &eye.attachments.resolved[0];
-        let [displayed, exposed] =
-            [&target, exposed].map(|view| Readback::of_texture(context, &mut encoder, view.texture()));
+        let [displayed, exposed] = [&target, exposed]
+            .map(|view| Readback::of_area(context, &mut encoder, view.texture(), [0, 0, width, height]));
         let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
         context.queue.submit([encoder.finish()]);
         let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
@@ -128,14 +155,18 @@ impl Readback {
         readback
     }
 
-    fn of_texture(context: &Context, encoder: &mut wgpu::CommandEncoder, source: &wgpu::Texture) -> Self {
-        let readback =
-            Self::new(context, source.width() * source.format().block_copy_size(None).unwrap_or(0), source.height());
+    fn of_area(
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        source: &wgpu::Texture,
+        [x, y, width, height]: [u32; 4],
+    ) -> Self {
+        let readback = Self::new(context, width * source.format().block_copy_size(None).unwrap_or(0), height);
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(readback.stride as u32), ..Default::default() };
         encoder.copy_texture_to_buffer(
-            source.as_image_copy(),
+            wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z: 0 }, ..source.as_image_copy() },
             wgpu::TexelCopyBufferInfo { buffer: &readback.buffer, layout },
-            source.size(),
+            wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
         );
         readback
     }

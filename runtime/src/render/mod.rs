@@ -49,7 +49,7 @@ mod vertex_layout;
 
 use std::collections::HashMap;
 
-pub use capture::Picture;
+pub use capture::{Picture, Reading};
 pub use environment::Environment;
 pub use gpu::{Gpu, RenderError};
 pub use settings::{Background, Exposure, Settings, ToneMapper};

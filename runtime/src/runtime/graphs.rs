@@ -1,7 +1,7 @@
 //! Talking to an instance's behavior graph.
 
 use super::Runtime;
-use crate::behavior::{Graph, Operation};
+use crate::behavior::{Graph, GraphView, Operation};
 use crate::error::{Diagnostic, Error};
 use crate::key::Key;
 use crate::scene::Instance;
@@ -66,6 +66,17 @@ impl Runtime {
     /// Reports each flow that a graph runs as an [`EventKind::Flow`](crate::EventKind::Flow).
     pub fn set_tracing(&mut self, is_tracing: bool) {
         self.is_tracing = is_tracing;
+    }
+
+    /// An instance's graph as nodes and sockets, with their values as of now.
+    pub fn view_graph(&self, instance: Instance) -> Result<GraphView<'_>, Error> {
+        self.graph(instance).map(GraphView)
+    }
+
+    /// Has a graph note when each of its nodes and flows runs, for [`Runtime::view_graph`].
+    /// That slows it, and changes no result. A graph that is not watched pays nothing.
+    pub fn watch_graph(&mut self, instance: Instance, is_watched: bool) -> Result<(), Error> {
+        self.graph_mut(instance).map(|graph| graph.watch(is_watched))
     }
 
     pub(crate) fn graph(&self, instance: Instance) -> Result<&Graph, Error> {

@@ -74,6 +74,17 @@ impl Runtime {
         }
     }
 
+    /// Whether a graph would hear a click there now, so that a cursor can show it.
+    pub fn is_clickable(&self, aim: impl Into<Aim>) -> bool {
+        let is_heard = |(entity, _)| {
+            let (instance, node) = self.scene.locate(entity)?;
+            let program = self.graphs.get(instance.id).filter(|graph| graph.halt().is_none())?.program();
+            Some(instance.model.hierarchy.lineage(node).any(|node| program.listens_for_selection_of(node)))
+        };
+        !self.graphs.is_empty()
+            && aim.into().land(&self.scene, &mut Picker::default(), |it| it.selectable).and_then(is_heard) == Some(true)
+    }
+
     /// The nearest visible mesh along a ray, as it is posed now. It tells no graph.
     pub fn pick(&self, ray: Ray) -> Option<Hit> {
         Picker::default().pick(&self.scene, ray, |flags| flags.visible)

@@ -43,8 +43,7 @@ impl Asset {
 
     /// Loads a file that refers to no other. For one that does, see [`Loader::load`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, LoadError> {
-        let refuse = |_: &str| Err(io::Error::other("a document loaded from bytes needs a Resolver for its files"));
-        Loader::new().load("<bytes>", bytes, &refuse)
+        Loader::new().load_bytes(bytes)
     }
 
     /// The path or name that it was loaded under.
@@ -66,6 +65,17 @@ impl Asset {
     #[cfg(feature = "audio")]
     pub fn has_sound(&self) -> bool {
         self.0.bank.is_some()
+    }
+
+    /// The name of each audio source, in order.
+    #[cfg(feature = "audio")]
+    pub fn sound_names(&self) -> impl Iterator<Item = Option<&str>> + Clone {
+        self.0.bank.iter().flat_map(|bank| bank.source_names())
+    }
+
+    /// The name of each material, in order.
+    pub fn material_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.0.model.material_names.iter().map(Option::as_deref)
     }
 
     /// The name of each material variant, in order.
@@ -97,6 +107,18 @@ pub struct Loader {
     root: Option<PathBuf>,
     limits: Limits,
     host_extensions: Vec<String>,
+    on_read: ReadObserver,
+}
+
+type OnRead = dyn Fn(&Path) + Send + Sync;
+
+#[derive(Clone, Default)]
+struct ReadObserver(Option<Arc<OnRead>>);
+
+impl std::fmt::Debug for ReadObserver {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.is_some().fmt(f)
+    }
 }
 
 impl Loader {
@@ -127,20 +149,38 @@ impl Loader {
         self
     }
 
+    /// Has [`Loader::open`] tell of each file just before it tries to read it, so that you can show
+    /// progress, or watch those files for changes.
+    pub fn on_read(self, observer: impl Fn(&Path) + Send + Sync + 'static) -> Self {
+        Self { on_read: ReadObserver(Some(Arc::new(observer))), ..self }
+    }
+
     /// Loads a file, and the files beside it that it refers to.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Asset, LoadError> {
         let path = path.as_ref();
         let name = path.display().to_string();
         let max_bytes = self.limits.file_bytes;
+        let announce = |path: &Path| self.on_read.0.iter().for_each(|observer| observer(path));
+        announce(path);
         match read_file(path, max_bytes) {
             Ok(bytes) => {
                 let base = path.parent().unwrap_or(path).to_owned();
-                self.load(&name, bytes, &Folder { base, root: self.root.as_deref(), max_bytes })
+                let folder = Folder { base, root: self.root.as_deref(), max_bytes };
+                self.load(&name, bytes, &|relative: &str| {
+                    announce(&folder.base.join(relative));
+                    folder.read(relative)
+                })
             }
             Err(error) => {
                 Err(LoadError { file: name, cause: Diagnostic::new("", format!("cannot read the file: {error}")) })
             }
         }
+    }
+
+    /// Loads a file from memory that refers to no other.
+    pub fn load_bytes(&self, bytes: impl Into<Vec<u8>>) -> Result<Asset, LoadError> {
+        let refuse = |_: &str| Err(io::Error::other("a document loaded from bytes needs a Resolver for its files"));
+        self.load("<bytes>", bytes, &refuse)
     }
 
     /// Loads a document from memory. `name` stands for it in errors, and `resolver` supplies the

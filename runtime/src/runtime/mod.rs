@@ -13,6 +13,7 @@ mod interaction;
 mod load;
 #[cfg(feature = "physics")]
 mod physics;
+mod profile;
 mod properties;
 
 use std::sync::LazyLock;
@@ -24,8 +25,10 @@ pub use graphs::GraphStatus;
 pub use instances::SpawnOptions;
 pub use interaction::Aim;
 pub use load::{Asset, Loader};
+pub use properties::PropertyValue;
 
 use self::interaction::Interaction;
+use self::profile::Profile;
 use crate::animation;
 use crate::behavior::{self, Graph, HostOperations, Services};
 use crate::event::{Event, Outbox};
@@ -56,6 +59,7 @@ pub struct Runtime {
     /// Seeds each instance's own generator.
     random: Random,
     is_tracing: bool,
+    profile: Profile,
 }
 
 /// Every pointer, from the modules that own their state.
@@ -92,16 +96,20 @@ impl Runtime {
         let dt = if dt.is_finite() { dt.max(0.0) } else { 0.0 };
         self.outbox.tick += 1;
         self.clock.advance(dt);
+        self.profile.start();
 
         // Input is aimed at the scene as the user last saw it.
         self.scene.propagate();
         self.interaction.resolve(&self.scene, &mut self.graphs);
+        self.profile.lap("input");
 
         #[cfg(feature = "avatar")]
         self.cast.lift(&mut self.scene);
+        self.profile.lap("characters");
         self.scene.for_each_instance(|mut instance| {
             // Animation first: a graph must read animated values, and its own writes must be seen.
             animation::update(&mut instance, dt);
+            self.profile.lap("animation");
             if let Some(graph) = self.graphs.get_mut(instance.id) {
                 let services = Services {
                     outbox: &mut self.outbox,
@@ -111,17 +119,22 @@ impl Runtime {
                     is_tracing: self.is_tracing,
                 };
                 graph.tick(instance, services, dt);
+                self.profile.lap("graphs");
             }
         });
         self.scene.propagate();
+        self.profile.lap("transforms");
 
         // Physics follows what the others moved, characters add to all that, and sound follows everything.
         #[cfg(feature = "physics")]
         self.update_physics(dt);
+        self.profile.lap("physics");
         #[cfg(feature = "avatar")]
         self.cast.update(&mut self.scene, dt);
+        self.profile.lap("characters");
         #[cfg(feature = "audio")]
         self.audio.update(&mut self.scene, &mut self.outbox, dt);
+        self.profile.lap("sound");
     }
 
     /// The simulated seconds so far.

@@ -6,10 +6,36 @@ use super::{Runtime, object_model};
 use crate::asset::Transform;
 use crate::behavior::extension_asked_about;
 use crate::error::Error;
+use crate::property::Property;
 use crate::scene::Instance;
 use crate::value::{FromValue, Value};
 
+/// A property as it stands, from [`Runtime::properties`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PropertyValue {
+    /// Its whole pointer.
+    pub pointer: String,
+    /// Its value.
+    pub value: Value,
+    /// Whether [`Runtime::set`] takes it.
+    pub is_writable: bool,
+}
+
 impl Runtime {
+    /// Every property of one object, such as `/nodes/3` or `/materials/0`, for an inspector.
+    pub fn properties(&self, instance: Instance, object: &str) -> Result<Vec<PropertyValue>, Error> {
+        let instance = self.instance(instance)?;
+        let describe = |(pointer, property): (String, Property)| {
+            Some(PropertyValue {
+                pointer,
+                value: property.value(instance)?,
+                is_writable: property.definition.is_mutable(),
+            })
+        };
+        Ok(object_model().members(instance, object).into_iter().filter_map(describe).collect())
+    }
+
     /// Reads a property of the glTF Object Model, such as `/nodes/3/rotation`.
     pub fn get<T: FromValue>(&self, instance: Instance, pointer: &str) -> Result<T, Error> {
         let instance = self.instance(instance)?;

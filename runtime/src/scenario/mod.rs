@@ -5,7 +5,7 @@
 //! use gltf_runtime::scenario::Scenario;
 //!
 //! let scenario: Scenario = r#"
-//!     scene = "demo.glb"
+//!     scene = "door.glb"
 //!     steps = [
 //!       { select = "Button" },
 //!       { wait = 1.5 },
@@ -19,29 +19,39 @@
 //!
 //! `docs/testing.md` lists every step.
 
+mod action;
 mod expectation;
+#[cfg(feature = "physics")]
+mod grab;
 mod parse;
+mod perform;
+#[cfg(feature = "physics")]
+mod props;
+mod record;
 mod run;
+mod setup;
 mod stage;
+mod tables;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+pub use action::{Action, Pointing};
+pub use setup::Setup;
 pub use stage::Stage;
 
 use self::parse::Step;
 use crate::document::read_file;
-use crate::runtime::{Loader, Runtime};
+use crate::runtime::Loader;
 
 /// A parsed `*.scenario.toml` file.
 #[derive(Clone, Debug)]
 pub struct Scenario {
     name: String,
-    scenes: Vec<PathBuf>,
-    seed: Option<u64>,
-    dt: Option<f64>,
-    has_ground: bool,
+    /// What its paths are relative to.
+    folder: PathBuf,
+    setup: Setup,
     /// Each with its line.
     steps: Vec<(usize, Step)>,
 }
@@ -58,24 +68,9 @@ impl Scenario {
         parse::scenario(&name, &text, path.parent().unwrap_or(path))
     }
 
-    /// The files that it plays.
-    pub fn scenes(&self) -> &[PathBuf] {
-        &self.scenes
-    }
-
-    /// The seed that it asks for, if any.
-    pub fn seed(&self) -> Option<u64> {
-        self.seed
-    }
-
-    /// The seconds per tick that it asks for, if any.
-    pub fn dt(&self) -> Option<f64> {
-        self.dt
-    }
-
-    /// Whether it asks for a ground plane.
-    pub fn has_ground(&self) -> bool {
-        self.has_ground
+    /// What it starts with.
+    pub fn setup(&self) -> &Setup {
+        &self.setup
     }
 
     /// Loads the scenes and runs the steps. Returns the stage, for checks of your own.
@@ -88,22 +83,10 @@ impl Scenario {
     /// Loads and spawns the scenes, and runs nothing. Use it to register operations before [`Scenario::run_on`].
     pub fn stage(&self, loader: &Loader) -> Result<Stage, ScenarioError> {
         let invalid = |message: String| ScenarioError::invalid(&self.name, None, message);
-        if self.scenes.is_empty() {
+        if self.setup.files.is_empty() {
             return Err(invalid("it names no `scene`".into()));
         }
-        let mut runtime = Runtime::with_seed(self.seed.unwrap_or(0));
-        for path in &self.scenes {
-            let asset = loader.open(path).map_err(|error| invalid(error.to_string()))?;
-            runtime.spawn(&asset).map_err(|error| invalid(error.to_string()))?;
-        }
-        if self.has_ground {
-            #[cfg(not(feature = "physics"))]
-            return Err(invalid("`ground` needs the physics feature".into()));
-            #[cfg(feature = "physics")]
-            runtime.add_ground();
-        }
-        runtime.set_camera(runtime.default_viewpoint(Stage::ASPECT_RATIO));
-        Ok(Stage::new(runtime, self.dt.unwrap_or(Stage::DT)))
+        self.setup.stage(loader).map_err(|error| invalid(error.to_string()))
     }
 
     /// Runs the steps on a stage that you have set up, up to the first that fails.

@@ -8,60 +8,80 @@ use serde::de::DeserializeOwned;
 use toml::{Spanned, Table};
 
 use super::expectation::{DEFAULT_TOLERANCE, Expectation};
-use super::{Scenario, ScenarioError};
+use super::tables::{RayTable, ViewTable};
+use super::{Action, Pointing, Scenario, ScenarioError, Setup};
 use crate::key::Key;
-use crate::scene::Ray;
 use crate::value::Value;
 
 #[derive(Clone, Debug)]
 pub(super) enum Step {
-    Select(Key),
-    /// `None` ends the hover.
-    Hover(Option<Key>),
-    Click(Ray),
+    Act(Action),
+    /// It becomes an action once the file is loaded.
+    Retarget(PathBuf),
     Wait(f64),
     Ticks(u64),
-    Send(String, BTreeMap<String, Value>),
-    Set(String, Value),
-    SetVariable(Key, Value),
+    /// A tick of each of these lengths.
+    Frames(Vec<f64>),
     Expect(String, Expectation),
     ExpectVariable(Key, Expectation),
     ExpectEvent(String, Vec<(String, Expectation)>),
     ExpectNoEvent(String),
-    #[cfg(feature = "avatar")]
-    Express(String, f64),
+    ExpectHash(u64),
     #[cfg(feature = "audio")]
     ExpectPlaying(Key, bool),
     #[cfg(feature = "audio")]
     ExpectLoudness(Key, Expectation),
 }
 
-type Verb = (&'static str, fn(&mut Fields, &str) -> Result<Step, String>);
+type Verb<T> = (&'static str, fn(&mut Fields, &str) -> Result<T, String>);
 
-/// A step is known by which of these keys it has.
-const VERBS: &[Verb] = &[
-    ("select", |fields, verb| Ok(Step::Select(fields.required(verb)?))),
-    ("hover", |fields, verb| match fields.0.get(verb).and_then(toml::Value::as_bool) {
-        Some(false) => fields.required(verb).map(|_: bool| Step::Hover(None)),
-        _ => Ok(Step::Hover(Some(fields.required(verb)?))),
+/// A step is known by which of these keys it has, or of those in [`OTHER_STEPS`].
+const ACTIONS: &[Verb<Action>] = &[
+    ("select", |fields, verb| Ok(Action::Select(Pointing::Node(fields.required(verb)?)))),
+    ("ray", |fields, verb| Ok(Action::Select(Pointing::Ray(fields.required::<RayTable>(verb)?.into())))),
+    ("hover", |fields, verb| match fields.has_table(verb) {
+        true => Ok(Action::Hover(Some(Pointing::Ray(fields.required::<RayTable>(verb)?.into())))),
+        false => Ok(Action::Hover(fields.unless_false(verb)?.map(Pointing::Node))),
     }),
-    ("ray", |fields, verb| fields.required::<RayTable>(verb).map(|ray| Step::Click(Ray::new(ray.from, ray.toward)))),
+    ("camera", |fields, verb| match fields.has_table(verb) {
+        true => fields.required::<ViewTable>(verb)?.view().map(Action::Look),
+        false => fields.required(verb).map(Action::LookThrough),
+    }),
+    ("send", |fields, verb| Ok(Action::Send(fields.required(verb)?, fields.values()?.into_iter().collect()))),
+    ("set", |fields, verb| Ok(Action::Set(fields.required(verb)?, fields.required("to")?))),
+    ("set_variable", |fields, verb| Ok(Action::SetVariable(fields.required(verb)?, fields.required("to")?))),
+    ("play", |fields, verb| fields.required(verb).map(Action::Play)),
+    ("stop", |fields, verb| fields.required(verb).map(Action::Stop)),
+    ("variant", |fields, verb| fields.required(verb).map(Action::Variant)),
+    ("clear_variant", |fields, verb| fields.required(verb).map(Action::ClearVariant)),
+    ("play_sound", |fields, verb| Ok(Action::Sound(fields.required(verb)?, true))),
+    ("stop_sound", |fields, verb| Ok(Action::Sound(fields.required(verb)?, false))),
+    ("expression", |fields, verb| {
+        Ok(Action::Express(fields.required(verb)?, fields.optional("weight")?.unwrap_or(1.0)))
+    }),
+    ("ground", |fields, verb| fields.required(verb).map(Action::Ground)),
+    ("grab", |fields, verb| Ok(Action::Grab(fields.unless_false::<RayTable>(verb)?.map(Into::into)))),
+    ("drag", |fields, verb| Ok(Action::Drag(fields.required::<RayTable>(verb)?.into()))),
+    ("stand", |fields, verb| Ok(Action::Stand(fields.unless_false::<[f64; 3]>(verb)?.map(Into::into)))),
+];
+
+const OTHER_STEPS: &[Verb<Step>] = &[
+    ("retarget", |fields, verb| fields.required(verb).map(Step::Retarget)),
     ("wait", |fields, verb| Ok(Step::Wait(fields.amount(verb, 0.0)?))),
     ("ticks", |fields, verb| Ok(Step::Ticks(fields.required(verb)?))),
-    ("send", |fields, verb| Ok(Step::Send(fields.required(verb)?, fields.optional("values")?.unwrap_or_default()))),
-    ("set", |fields, verb| Ok(Step::Set(fields.required(verb)?, fields.required("to")?))),
-    ("set_variable", |fields, verb| Ok(Step::SetVariable(fields.required(verb)?, fields.required("to")?))),
+    ("frames", |fields, verb| fields.required(verb).map(Step::Frames)),
     ("expect", |fields, verb| Ok(Step::Expect(fields.required(verb)?, fields.expectation()?))),
     ("expect_variable", |fields, verb| Ok(Step::ExpectVariable(fields.required(verb)?, fields.expectation()?))),
     ("expect_event", |fields, verb| {
         let within = fields.amount("within", DEFAULT_TOLERANCE)?;
-        let values: BTreeMap<String, Value> = fields.optional("values")?.unwrap_or_default();
-        let values = values.into_iter().map(|(id, value)| (id, Expectation::equal_to(value, within)));
+        let values = fields.values()?.into_iter().map(|(id, value)| (id, Expectation::equal_to(value, within)));
         Ok(Step::ExpectEvent(fields.required(verb)?, values.collect()))
     }),
     ("expect_no_event", |fields, verb| Ok(Step::ExpectNoEvent(fields.required(verb)?))),
-    #[cfg(feature = "avatar")]
-    ("expression", |fields, verb| Ok(Step::Express(fields.required(verb)?, fields.optional("weight")?.unwrap_or(1.0)))),
+    ("expect_hash", |fields, verb| {
+        let hash = u64::from_str_radix(&fields.required::<String>(verb)?, 16);
+        hash.map(Step::ExpectHash).map_err(|_| format!("`{verb}` must be 16 hexadecimal digits"))
+    }),
     #[cfg(feature = "audio")]
     ("expect_playing", |fields, verb| {
         Ok(Step::ExpectPlaying(fields.required(verb)?, fields.optional("equals")?.unwrap_or(true)))
@@ -74,7 +94,9 @@ const VERBS: &[Verb] = &[
 #[serde(deny_unknown_fields)]
 struct File {
     scene: Option<Scenes>,
-    seed: Option<u64>,
+    start_scene: Option<Key>,
+    #[serde(default)]
+    seed: u64,
     dt: Option<Spanned<f64>>,
     #[serde(default)]
     ground: bool,
@@ -86,14 +108,6 @@ struct File {
 enum Scenes {
     One(PathBuf),
     Several(Vec<PathBuf>),
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct RayTable {
-    from: [f64; 3],
-    /// A direction.
-    toward: [f64; 3],
 }
 
 pub(super) fn scenario(name: &str, text: &str, folder: &Path) -> Result<Scenario, ScenarioError> {
@@ -115,34 +129,52 @@ pub(super) fn scenario(name: &str, text: &str, folder: &Path) -> Result<Scenario
         let offset = table.span().start;
         Ok((line_at(offset), step(table.into_inner()).map_err(|message| invalid(Some(offset), message))?))
     });
-    Ok(Scenario {
-        name: name.to_owned(),
-        scenes: scenes.iter().map(|scene| folder.join(scene)).collect(),
+    let setup = Setup {
+        files: scenes.iter().map(|scene| folder.join(scene)).collect(),
+        start_scene: file.start_scene,
         seed: file.seed,
-        has_ground: file.ground,
         dt: file.dt.map(Spanned::into_inner),
-        steps: steps.collect::<Result<_, _>>()?,
-    })
+        has_ground: file.ground,
+    };
+    Ok(Scenario { name: name.to_owned(), folder: folder.to_owned(), setup, steps: steps.collect::<Result<_, _>>()? })
 }
 
 fn step(table: Table) -> Result<Step, String> {
-    let Some((verb, read)) = VERBS.iter().find(|(verb, _)| table.contains_key(*verb)) else {
-        let verbs: Vec<_> = VERBS.iter().map(|(verb, _)| *verb).collect();
-        return Err(format!(
-            "a step needs one of the keys {}; this one has {:?}",
-            verbs.join(", "),
-            table.keys().collect::<Vec<_>>()
-        ));
-    };
     let mut fields = Fields(table);
-    let step = read(&mut fields, verb)?;
-    fields.0.keys().next().map_or(Ok(step), |key| Err(format!("`{key}` does not belong in a `{verb}` step")))
+    let action = fields.read(ACTIONS).map(|action| action.map(Step::Act));
+    action.or_else(|| fields.read(OTHER_STEPS)).unwrap_or_else(|| {
+        let verbs: Vec<_> = ACTIONS.iter().map(|it| it.0).chain(OTHER_STEPS.iter().map(|it| it.0)).collect();
+        let keys: Vec<_> = fields.0.keys().collect();
+        Err(format!("a step needs one of the keys {}; this one has {keys:?}", verbs.join(", ")))
+    })
 }
 
 /// The keys of a step that have not been read yet.
 struct Fields(Table);
 
 impl Fields {
+    /// `None` if it has none of these verbs.
+    fn read<T>(&mut self, verbs: &[Verb<T>]) -> Option<Result<T, String>> {
+        let (verb, read) = verbs.iter().find(|(verb, _)| self.0.contains_key(*verb))?;
+        Some(read(self, verb).and_then(|step| {
+            self.0.keys().next().map_or(Ok(step), |key| Err(format!("`{key}` does not belong in a `{verb}` step")))
+        }))
+    }
+
+    fn has_table(&self, key: &str) -> bool {
+        self.0.get(key).is_some_and(toml::Value::is_table)
+    }
+
+    /// TOML has no null, so `false` stands for it.
+    fn unless_false<T: DeserializeOwned>(&mut self, key: &str) -> Result<Option<T>, String> {
+        self.0.retain(|own, value| own != key || value.as_bool() != Some(false));
+        self.optional(key)
+    }
+
+    fn values(&mut self) -> Result<BTreeMap<String, Value>, String> {
+        self.optional("values").map(Option::unwrap_or_default)
+    }
+
     fn optional<T: DeserializeOwned>(&mut self, key: &str) -> Result<Option<T>, String> {
         self.0
             .remove(key)

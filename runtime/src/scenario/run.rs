@@ -1,16 +1,14 @@
 //! Carries out a scenario's steps.
 
 use std::collections::{BTreeMap, VecDeque};
-
-use hecs::Entity;
+use std::path::Path;
 
 use super::expectation::Expectation;
 use super::parse::Step;
-use super::{Scenario, ScenarioError, Stage};
+use super::{Action, Scenario, ScenarioError, Stage};
 use crate::error::Error;
 use crate::event::EventKind;
-use crate::key::Key;
-use crate::runtime::{Aim, GraphStatus};
+use crate::runtime::GraphStatus;
 use crate::scene::Instance;
 use crate::value::Value;
 
@@ -22,6 +20,7 @@ const MAX_REMEMBERED: usize = 100_000;
 
 struct Runner<'a> {
     stage: &'a mut Stage,
+    folder: &'a Path,
     /// The occurrences that no step has claimed yet, of the events that some step asks about.
     heard: BTreeMap<(Instance, String), VecDeque<EventValues>>,
 }
@@ -32,7 +31,7 @@ pub(super) fn steps(scenario: &Scenario, stage: &mut Stage) -> Result<(), Scenar
         _ => None,
     });
     let heard = asked_about.map(|(instance, id)| ((instance, id.to_owned()), VecDeque::new())).collect();
-    let mut runner = Runner { stage, heard };
+    let mut runner = Runner { stage, folder: &scenario.folder, heard };
     for (line, step) in &scenario.steps {
         runner.step(step).map_err(|error| ScenarioError {
             file: scenario.name.clone(),
@@ -47,27 +46,20 @@ pub(super) fn steps(scenario: &Scenario, stage: &mut Stage) -> Result<(), Scenar
 impl Runner<'_> {
     fn step(&mut self, step: &Step) -> Outcome {
         match step {
-            Step::Select(key) => {
-                let node = self.node(key)?;
-                self.stage.runtime_mut().select(node);
+            Step::Act(action) => self.stage.act(action.clone())?,
+            Step::Retarget(path) => {
+                let source = self.stage.loader.open(self.folder.join(path))?;
+                self.stage.act(Action::Retarget(source))?;
             }
-            Step::Hover(key) => {
-                let aim = key.as_ref().map(|key| self.node(key)).transpose()?.map_or(Aim::NOTHING, Aim::from);
-                self.stage.runtime_mut().hover(aim);
-            }
-            Step::Click(ray) => self.stage.runtime_mut().select(*ray),
-            Step::Wait(seconds) => self.tick(self.stage.ticks_in(*seconds)),
-            Step::Ticks(count) => self.tick(*count),
-            Step::Send(address, values) => {
-                let (instance, id) = self.stage.resolve(address)?;
-                let values: Vec<_> = values.iter().map(|(id, value)| (id.as_str(), value.clone())).collect();
-                self.stage.runtime_mut().send_event(instance, id, &values)?;
-            }
-            Step::Set(address, value) => self.stage.set(address, value.clone())?,
-            Step::SetVariable(key, value) => {
-                let (instance, key) = self.stage.resolve_key(key)?;
-                self.stage.runtime_mut().set_variable(instance, key, value.clone())?;
-            }
+            Step::Wait(seconds) => (0..self.stage.ticks_in(*seconds)).for_each(|_| self.tick(self.stage.dt)),
+            Step::Ticks(count) => (0..*count).for_each(|_| self.tick(self.stage.dt)),
+            Step::Frames(lengths) => lengths.iter().for_each(|dt| self.tick(*dt)),
+            Step::ExpectHash(expected) => match self.stage.runtime().state_hash() {
+                actual if actual == *expected => {}
+                actual => {
+                    return Err(format!("expected the state hash {expected:016x}, but it is {actual:016x}").into());
+                }
+            },
             Step::Expect(address, expectation) => check(address, &self.stage.get(address)?, expectation)?,
             Step::ExpectVariable(key, expectation) => {
                 let (instance, within) = self.stage.resolve_key(key)?;
@@ -82,11 +74,6 @@ impl Runner<'_> {
             Step::ExpectLoudness(key, expectation) => {
                 check(&format!("the loudness of the source {key}"), &self.sound(key)?.gain.into(), expectation)?
             }
-            #[cfg(feature = "avatar")]
-            Step::Express(address, weight) => {
-                let (instance, name) = self.stage.resolve(address)?;
-                self.stage.runtime_mut().character(instance)?.set_expression(name, *weight)?;
-            }
             Step::ExpectEvent(address, values) => self.claim_event(address, values)?,
             Step::ExpectNoEvent(address) => match self.occurrences(address)?.len() {
                 0 => {}
@@ -96,26 +83,19 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn node(&self, key: &Key) -> Result<Entity, Error> {
-        let (instance, key) = self.stage.resolve_key(key)?;
-        self.stage.runtime().find_node(instance, key)
-    }
-
     #[cfg(feature = "audio")]
-    fn sound(&self, key: &Key) -> Result<crate::audio::SoundStatus, Error> {
+    fn sound(&self, key: &crate::key::Key) -> Result<crate::audio::SoundStatus, Error> {
         let (instance, key) = self.stage.resolve_key(key)?;
         self.stage.runtime().sound_status(instance, key)
     }
 
-    fn tick(&mut self, count: u64) {
-        for _ in 0..count {
-            for event in self.stage.tick() {
-                if let EventKind::Custom { id, values } = &event.kind
-                    && let Some(occurrences) = self.heard.get_mut(&(event.instance, id.clone()))
-                {
-                    occurrences.push_back(values.clone());
-                    occurrences.drain(..occurrences.len().saturating_sub(MAX_REMEMBERED));
-                }
+    fn tick(&mut self, dt: f64) {
+        for event in self.stage.tick_by(dt) {
+            if let EventKind::Custom { id, values } = &event.kind
+                && let Some(occurrences) = self.heard.get_mut(&(event.instance, id.clone()))
+            {
+                occurrences.push_back(values.clone());
+                occurrences.drain(..occurrences.len().saturating_sub(MAX_REMEMBERED));
             }
         }
     }

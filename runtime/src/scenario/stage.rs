@@ -1,10 +1,14 @@
 //! A runtime that ticks at a fixed rate, and whose instances are addressed by number.
 
+use std::path::Path;
+
+use super::record::Recorder;
+use super::{Action, Setup};
 use crate::error::Error;
 use crate::event::Event;
 use crate::key::Key;
 use crate::math::TIME_SLACK;
-use crate::runtime::Runtime;
+use crate::runtime::{Loader, Runtime};
 use crate::scene::Instance;
 use crate::value::{FromValue, Value};
 
@@ -15,8 +19,14 @@ type Observer = Box<dyn FnMut(&Event) + Send>;
 /// A pointer or name addresses the first instance. With a prefix, as in `1:/nodes/0/scale`, it
 /// addresses another.
 pub struct Stage {
-    runtime: Runtime,
-    dt: f64,
+    pub(super) runtime: Runtime,
+    pub(super) dt: f64,
+    pub(super) setup: Setup,
+    /// For the files that steps name.
+    pub(super) loader: Loader,
+    #[cfg(feature = "physics")]
+    pub(super) props: super::props::Props,
+    recorder: Option<Recorder>,
     observer: Option<Observer>,
     events: Vec<Event>,
 }
@@ -30,7 +40,17 @@ impl Stage {
 
     /// A stage on which each tick of `runtime` takes `dt` seconds.
     pub fn new(runtime: Runtime, dt: f64) -> Self {
-        Self { runtime, dt, observer: None, events: Vec::new() }
+        Self {
+            runtime,
+            dt,
+            setup: Setup::default(),
+            loader: Loader::new(),
+            #[cfg(feature = "physics")]
+            props: Default::default(),
+            recorder: None,
+            observer: None,
+            events: Vec::new(),
+        }
     }
 
     /// The runtime.
@@ -38,7 +58,7 @@ impl Stage {
         &self.runtime
     }
 
-    /// The runtime, to change.
+    /// The runtime, to change. What you do to it this way is not recorded.
     pub fn runtime_mut(&mut self) -> &mut Runtime {
         &mut self.runtime
     }
@@ -48,6 +68,43 @@ impl Stage {
         self.observer = Some(Box::new(observer));
     }
 
+    /// Does what a user would.
+    pub fn act(&mut self, action: Action) -> Result<(), Error> {
+        self.perform(&action)?;
+        self.recorder.iter_mut().for_each(|recorder| recorder.act(&action));
+        Ok(())
+    }
+
+    /// Keeps every action and tick from now on, for a scenario that will be stored in `folder`.
+    /// It replays only if you call this first, on a stage that a [`Setup`] made.
+    pub fn start_recording(&mut self, folder: &Path) {
+        self.recorder = Some(Recorder::new(&self.setup, folder));
+    }
+
+    /// The scenario's text, which ends by expecting the state hash as it is now. `None` if nothing was recording.
+    pub fn finish_recording(&mut self) -> Option<String> {
+        self.recorder.take().map(|recorder| recorder.finish(self.runtime.state_hash()))
+    }
+
+    /// Whether it has the plane that [`Action::Ground`] adds.
+    #[cfg(feature = "physics")]
+    pub fn has_ground(&self) -> bool {
+        self.props.ground.is_some()
+    }
+
+    /// Whether [`Action::Grab`] would take hold of something along this ray.
+    #[cfg(feature = "physics")]
+    pub fn can_grab(&self, ray: crate::scene::Ray) -> bool {
+        super::grab::Grab::along(ray, &self.runtime, self.visitor()).is_some()
+    }
+
+    /// The collider of the body that [`Action::Stand`] adds: a capsule 1.75 m tall and 0.5 m wide,
+    /// which is not drawn. It sets off triggers, and pushes what it is walked into.
+    #[cfg(feature = "physics")]
+    pub fn visitor(&self) -> Option<hecs::Entity> {
+        self.props.visitor(&self.runtime)
+    }
+
     /// Runs one tick, and returns its events.
     pub fn tick(&mut self) -> &[Event] {
         self.tick_by(self.dt)
@@ -55,6 +112,9 @@ impl Stage {
 
     /// Runs one tick of another length than the stage's own, and returns its events.
     pub fn tick_by(&mut self, dt: f64) -> &[Event] {
+        #[cfg(feature = "physics")]
+        self.props.grab.as_ref().and_then(|grab| grab.pull(&mut self.runtime, dt));
+        self.recorder.iter_mut().for_each(|recorder| recorder.tick(dt));
         self.runtime.tick(dt);
         self.events.clear();
         self.events.extend(self.runtime.drain_events());
@@ -73,16 +133,18 @@ impl Stage {
     pub fn resolve<'a>(&self, address: &'a str) -> Result<(Instance, &'a str), Error> {
         let prefixed = address.split_once(':').and_then(|(number, rest)| Some((number.parse().ok()?, rest)));
         let (number, rest) = prefixed.unwrap_or((0, address));
-        let instance = self.runtime.instances().nth(number);
-        Ok((
-            instance.ok_or_else(|| Error::NotFound { kind: "file", key: number.to_string(), known: Vec::new() })?,
-            rest,
-        ))
+        Ok((self.file(number)?, rest))
+    }
+
+    /// The instance that has this number, from 0.
+    pub fn file(&self, number: usize) -> Result<Instance, Error> {
+        let missing = || Error::NotFound { kind: "file", key: number.to_string(), known: Vec::new() };
+        self.runtime.instances().nth(number).ok_or_else(missing)
     }
 
     /// The instance that a key addresses, and the key within it. After a prefix, digits are an index.
     pub fn resolve_key(&self, key: &Key) -> Result<(Instance, Key), Error> {
-        let Key::Name(address) = key else { return Ok((self.resolve("")?.0, key.clone())) };
+        let Key::Name(address) = key else { return Ok((self.file(0)?, key.clone())) };
         let (instance, rest) = self.resolve(address)?;
         let Ok(within) = if rest == address { Ok(key.clone()) } else { rest.parse() };
         Ok((instance, within))
@@ -96,8 +158,7 @@ impl Stage {
 
     /// Writes a property by its address.
     pub fn set(&mut self, address: &str, value: impl Into<Value>) -> Result<(), Error> {
-        let (instance, pointer) = self.resolve(address)?;
-        self.runtime.set(instance, pointer, value)
+        self.act(Action::Set(address.to_owned(), value.into()))
     }
 }
 

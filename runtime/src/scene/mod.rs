@@ -114,10 +114,14 @@ impl Scene {
 
     /// The box around every visible mesh as it is posed now, or around the hidden ones if that is all there is.
     pub fn bounds(&self) -> Option<Bounds> {
+        self.bounds_of(|instance, _| instance.resource::<Backdrop>().is_none())
+    }
+
+    pub fn bounds_of(&self, includes: impl Fn(InstanceRef, usize) -> bool) -> Option<Bounds> {
         let mut pose = Pose::default();
         let [mut hidden, mut visible] = [Bounds::EMPTY; 2];
-        for instance in self.instances().filter(|instance| instance.resource::<Backdrop>().is_none()) {
-            for &node in &instance.members.meshes {
+        for instance in self.instances() {
+            for &node in instance.members.meshes.iter().filter(|node| includes(instance, **node)) {
                 let Some(flags) = pose.capture(instance, node) else { continue };
                 let total = if flags.visible { &mut visible } else { &mut hidden };
                 *total = total.union(pose.mesh_bounds(&instance.model, node));

@@ -171,8 +171,8 @@ impl Value {
         }
     }
 
-    /// The components of a float, vector, matrix or array.
-    pub(crate) fn floats(&self) -> Option<&[f64]> {
+    /// The components of a float, vector, matrix or array. A matrix is column-major.
+    pub fn floats(&self) -> Option<&[f64]> {
         match self {
             Self::Float(value) => Some(std::slice::from_ref(value)),
             Self::Float2(value) => Some(bytemuck::cast_slice(std::slice::from_ref(value))),

@@ -248,3 +248,17 @@ fn lumens_spread_over_a_lights_solid_angle() {
     let candela = [0, 1].map(|light| played.get(&format!("/extensions/KHR_lights_punctual/lights/{light}/intensity")));
     assert_near(candela, [63.662, 254.648], 1e-3);
 }
+
+#[test]
+fn an_objects_properties_are_listed_with_their_arrays_spelt_out() {
+    let mut gltf = Gltf::new();
+    gltf.root(json!({ "scale": [2, 2, 2] }));
+    (0..2).for_each(|_| _ = gltf.child(0, json!({})));
+    let played = Played::new(&gltf);
+    let listed = played.runtime.properties(played.instance, "/nodes/0").unwrap();
+    let find =
+        |end: &str| listed.iter().find(|it| it.pointer.ends_with(end)).map(|it| (it.value.to_string(), it.is_writable));
+    assert_eq!(find("/nodes/0/scale"), Some(("[2, 2, 2]".into(), true)));
+    assert_eq!([find("/children/1"), find("/children/2"), find("/mesh")], [Some(("2".into(), false)), None, None]);
+    assert!(played.runtime.properties(played.instance, "/nodes/3").unwrap().is_empty());
+}

@@ -100,3 +100,64 @@ fn a_misspelt_step_is_refused_before_anything_runs() {
         assert!((error.line, error.time) == (Some(3), None) && error.message.contains(message), "{step}: {error}");
     }
 }
+
+#[test]
+fn a_recording_keeps_every_bit_and_any_text() {
+    use gltf_runtime::scenario::{Action, Setup};
+    use gltf_runtime::{Loader, Projection, Ref, Value, View};
+
+    const ODD: &str = "7:\"a\"\\\n\u{7f}\u{1b}é";
+    let graph = Graph::new();
+    let (float, target) =
+        (graph.variable("float", 0.0), graph.variable("target", gltf_authoring::Input::reference("/nodes/0")));
+    let receive = graph.receive(graph.event(ODD, [(ODD, 0.0.into())]));
+    receive.then(float.increase(receive.output(ODD)));
+    let (camera, seen) = ("/extensions/KHR_interactivity/activeCamera/position", graph.variable("seen", [0.0; 3]));
+    graph.node("event/onTick").then(seen.set(graph.math(
+        "add",
+        [
+            graph.pointer("get", camera, "float3").into(),
+            graph.math("combine3", [(); 3].map(|()| graph.node("math/random").into())),
+        ],
+    )));
+    let mut gltf = Gltf::new();
+    gltf.root(json!({}));
+    gltf.add("scenes", json!({ "name": "Other" }));
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut setup = Setup::default();
+    (setup.files, setup.seed, setup.start_scene) =
+        (vec![folder.path().join("a 'b'.glb")], u64::MAX, Some("Other".into()));
+    std::fs::write(&setup.files[0], gltf.graph(&graph).to_glb()).unwrap();
+    let mut stage = setup.stage(&Loader::new()).unwrap();
+    stage.start_recording(folder.path());
+    let lens = Projection::Orthographic { xmag: 1.0, ymag: 0.1, znear: 0.0, zfar: 1e21 };
+    for action in [
+        Action::Look(View::new([0.1 + 0.2, -0.0, 1e-300], View::look_at([1.0; 3], [0.0; 3]).rotation, lens)),
+        Action::Send(format!("0:{ODD}"), vec![(ODD.into(), (1.0f64 / 3.0).into())]),
+        Action::SetVariable(target.index.into(), Value::Ref(Ref::NULL)),
+        Action::Set("/nodes/0/scale".into(), [f64::NAN, f64::NEG_INFINITY, -0.0].into()),
+    ] {
+        stage.act(action).unwrap();
+        (1..13).for_each(|frame| _ = stage.tick_by(0.1 / f64::from(frame)));
+    }
+    assert!(stage.act(Action::Play(3.into())).is_err());
+
+    let path = folder.path().join("a.scenario.toml");
+    std::fs::write(&path, stage.finish_recording().unwrap()).unwrap();
+    let replayed = Scenario::open(&path).unwrap().run().unwrap();
+    assert_eq!(replayed.runtime().view(), stage.runtime().view());
+    assert_eq!((replayed.runtime().state_hash(), replayed.get("/scene")), (stage.runtime().state_hash(), Ok(1)));
+}
+
+#[test]
+fn a_camera_step_that_cannot_be_is_refused() {
+    for (step, message) in [
+        ("{ camera = \"Button\" }", "there is no camera on the node \"Button\""),
+        ("{ camera = { from = [0, 0, 0] } }", "either `toward` or `rotation`"),
+        ("{ camera = { from = [0, 0, 0], toward = [0, 0, 1], xmag = 1 } }", "needs `xmag`, `ymag` and `zfar`"),
+        ("{ expect_hash = \"x\" }", "hexadecimal"),
+    ] {
+        assert!(run(step).unwrap_err().message.contains(message), "{step}");
+    }
+}

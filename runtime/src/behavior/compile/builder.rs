@@ -2,17 +2,18 @@
 //! to say what the node does.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use serde_json::Value;
 
 use super::schedule::Computation;
-use super::{Compiler, Outputs, filled};
+use super::{Compiler, filled};
 use crate::asset::Model;
 use crate::behavior::operations::{self, Overload};
-use crate::behavior::program::{CustomEvent, Flow, Operand, Record, Register, Signature, StepId, Trigger};
+use crate::behavior::program::{
+    CustomEvent, Flow, InputInfo, Operand, Outputs, Record, Register, Signature, StepId, Trigger,
+};
 use crate::behavior::run::Machine;
 use crate::document::{FromJson, Object};
 use crate::error::{Checked, Diagnostic};
@@ -38,10 +39,17 @@ impl<'c, 'a> NodeBuilder<'c, 'a> {
         for (key, property) in node.section("configuration")? {
             node.configuration.insert(key, filled(&property, "value")?.required("value")?);
         }
+        let mut described = Vec::new();
         for (id, input) in node.section("values")? {
-            let operand = node.read_input(&input)?;
+            let (operand, source) = node.read_input(&input)?;
             node.inputs.insert(id, operand);
+            described.push(InputInfo {
+                id: id.into(),
+                operand,
+                source: source.map(|(at, socket)| (at, socket.into())),
+            });
         }
+        node.compiler.program.nodes[index].inputs = described.into();
         for (id, flow) in node.section("flows")? {
             let target = flow.required_index("node", node.compiler.is_flow_target.len())?;
             if target <= index {
@@ -57,15 +65,15 @@ impl<'c, 'a> NodeBuilder<'c, 'a> {
         filled(&self.object, key)?.named_objects(key)
     }
 
-    fn read_input(&mut self, input: &Object) -> Checked<Operand> {
+    fn read_input(&mut self, input: &Object<'a>) -> Checked<(Operand, Option<(usize, &'a str)>)> {
         let Some(source) = input.optional::<usize>("node")? else {
             let (ty, words) = self.compiler.literal(input)?;
-            return Ok(self.compiler.constant(ty, &words));
+            return Ok((self.compiler.constant(ty, &words), None));
         };
         if input.has("value") {
             return Err(input.fault("must not have both a node and a value"));
         }
-        let outputs = self.compiler.outputs.get(source);
+        let outputs = self.compiler.program.nodes[..self.index].get(source).map(|node| &node.outputs);
         let outputs = outputs.ok_or_else(|| {
             input.error("node", "a value must come from an earlier node, so that values form no cycle")
         })?;
@@ -78,7 +86,7 @@ impl<'c, 'a> NodeBuilder<'c, 'a> {
         if input.has("type") && self.compiler.type_of(input)? != operand.ty {
             return Err(input.error("type", format!("does not match the {} that the socket gives", operand.ty)));
         }
-        Ok(operand)
+        Ok((operand, Some((source, socket))))
     }
 
     /// Compiles the node by the first overload that takes it. With none, it is a host's operation.
@@ -99,9 +107,13 @@ impl<'c, 'a> NodeBuilder<'c, 'a> {
             }
         }
         if self.computation.kernel.is_some() {
-            Rc::make_mut(&mut self.outputs).values_mut().for_each(|output| output.producer = Some(self.index));
+            Arc::make_mut(&mut self.outputs).values_mut().for_each(|output| output.producer = Some(self.index));
         }
-        self.compiler.outputs.push(self.outputs);
+        let configuration = self.whole_config().into_iter().collect();
+        let info = &mut self.compiler.program.nodes[self.index];
+        info.flows = self.flows.iter().map(|(id, step)| ((*id).into(), *step)).collect();
+        (info.configuration, info.outputs) = (configuration, self.outputs);
+        info.has_steps = !self.computation.steps.is_empty();
         self.compiler.computations.push(self.computation);
         Ok(())
     }
@@ -230,7 +242,7 @@ impl NodeBuilder<'_, '_> {
 
     /// An output that is simply a value that already lives somewhere. It costs nothing to read.
     pub fn expose(&mut self, id: &str, operand: Operand) {
-        Rc::make_mut(&mut self.outputs).insert(id.to_owned(), operand);
+        Arc::make_mut(&mut self.outputs).insert(id.to_owned(), operand);
     }
 
     pub fn constant(&mut self, ty: ValueType, words: &[Word]) -> Operand {

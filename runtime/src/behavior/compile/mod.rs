@@ -5,21 +5,18 @@ mod preamble;
 mod schedule;
 
 use std::collections::{BTreeMap, HashMap};
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub(super) use builder::NodeBuilder;
 
 use self::schedule::Computation;
 use super::operations::catalog;
-use super::program::{Handlers, NodeInfo, Operand, Program, Step, StepId, Trigger};
+use super::program::{Handlers, NodeInfo, Operand, Outputs, Program, Step, StepId, Trigger};
 use crate::document::{Document, Object, Report};
 use crate::error::Checked;
 use crate::property::ObjectModel;
 use crate::scene::InstanceRef;
 use crate::value::{ValueType, Word};
-
-/// A node's output value sockets.
-type Outputs = Rc<BTreeMap<String, Operand>>;
 
 struct Compiler<'a> {
     program: Program,
@@ -29,8 +26,7 @@ struct Compiler<'a> {
     report: &'a mut Report,
     types: Vec<ValueType>,
     constants: HashMap<Vec<Word>, usize>,
-    /// These two by node, for the nodes compiled so far.
-    outputs: Vec<Outputs>,
+    /// By node, for the nodes compiled so far.
     computations: Vec<Computation>,
     /// By node and input flow socket. A step gets its number when a flow first leads to it.
     step_ids: HashMap<(usize, String), StepId>,
@@ -72,7 +68,6 @@ pub(crate) fn compile(
         report,
         types: Vec::new(),
         constants: HashMap::new(),
-        outputs: Vec::new(),
         computations: Vec::new(),
         step_ids: HashMap::new(),
         is_flow_target: Vec::new(),
@@ -117,7 +112,7 @@ impl<'a> Compiler<'a> {
             let origin = self.document.graph_node_origins.as_ref().map_or(index, |origins| origins[index]);
             let node = node.relocated(format!("{}/nodes/{origin}", graph.pointer()));
             let declaration = node.required_index("declaration", definitions.len())?;
-            self.program.nodes.push(NodeInfo { origin, declaration });
+            self.program.nodes.push(NodeInfo { origin, declaration, ..NodeInfo::default() });
             NodeBuilder::open(self, node, index)?.build(definitions[declaration])?;
         }
         Ok(())
@@ -167,7 +162,7 @@ impl<'a> Compiler<'a> {
             let fields = payload
                 .layout()
                 .map(|(id, ty, offset)| (id.to_owned(), Operand { ty, at: start + offset, producer: None }));
-            self.handler_outputs.insert(trigger, Rc::new(fields.chain([("event".to_owned(), event)]).collect()));
+            self.handler_outputs.insert(trigger, Arc::new(fields.chain([("event".to_owned(), event)]).collect()));
             self.program
                 .handlers
                 .insert(trigger, Handlers { payload: start..event.at, event: event.typed(), steps: Vec::new() });

@@ -11,7 +11,7 @@ impl Graph {
         self.program.variables.iter().map(|variable| (variable.name.as_deref(), self.value(variable.operand)))
     }
 
-    fn value(&self, operand: Operand) -> Value {
+    pub(in crate::behavior) fn value(&self, operand: Operand) -> Value {
         Value::unpack(operand.ty, &self.registers[operand.range()])
     }
 

@@ -94,8 +94,16 @@ impl<'a> Machine<'a> {
     }
 
     /// Runs a flow, and all that it leads to, to the end.
-    pub(super) fn run(&mut self, mut next: Flow) {
-        let program = self.program;
+    pub(super) fn run(&mut self, flow: Flow) {
+        // Two copies of the loop, so that the one that nobody observes has no test for it.
+        match self.services.is_tracing || self.state.activity.is_some() {
+            true => self.run_steps::<true>(flow),
+            false => self.run_steps::<false>(flow),
+        }
+    }
+
+    fn run_steps<const IS_OBSERVED: bool>(&mut self, mut next: Flow) {
+        let (program, mut last_node) = (self.program, None);
         while let Some(id) = next.or_else(|| self.state.continuations.pop()) {
             let step = &program.steps[id as usize];
             if let Some(block) = step.inputs.filter(|_| self.fuel >= 0) {
@@ -105,8 +113,8 @@ impl<'a> Machine<'a> {
             if self.fuel < 0 {
                 return self.exhaust(step);
             }
-            if self.services.is_tracing {
-                self.trace(step);
+            if IS_OBSERVED {
+                self.observe(id, last_node.replace(step.node), next.is_none());
             }
             next = step.action.as_ref().and_then(|action| action(self));
         }
@@ -152,12 +160,20 @@ impl<'a> Machine<'a> {
         }
     }
 
-    #[cold]
-    fn trace(&mut self, step: &Step) {
-        let info = &self.program.nodes[step.node];
-        let operation = self.program.declarations[info.declaration].op.clone();
-        self.services
-            .outbox
-            .push(self.instance.id, EventKind::Flow { node: info.origin, operation, socket: step.socket.to_string() });
+    /// `last_node` ran just before. It led here, unless the step `was_waiting` among the continuations.
+    fn observe(&mut self, id: StepId, last_node: Option<usize>, was_waiting: bool) {
+        if let Some(activity) = &mut self.state.activity {
+            let waiting = self.state.continuations.len() + usize::from(was_waiting);
+            activity.waiting.resize(waiting, last_node.unwrap_or(0));
+            let from = if was_waiting { activity.waiting.pop() } else { last_node };
+            activity.note(self.program, from, id, self.services.outbox.tick);
+        }
+        if self.services.is_tracing {
+            let step = &self.program.steps[id as usize];
+            let info = &self.program.nodes[step.node];
+            let operation = self.program.declarations[info.declaration].op.clone();
+            let flow = EventKind::Flow { node: info.origin, operation, socket: step.socket.to_string() };
+            self.services.outbox.push(self.instance.id, flow);
+        }
     }
 }

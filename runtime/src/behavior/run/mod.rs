@@ -1,6 +1,7 @@
 //! One instance's running graph, and the order of things within its tick.
 
 mod access;
+mod activity;
 mod delays;
 mod dispatch;
 mod easing;
@@ -17,6 +18,7 @@ pub(super) use easing::Easing;
 pub(super) use interpolations::{Interpolation, Interpolations, Target};
 pub(super) use machine::Machine;
 
+use self::activity::Activity;
 use self::dispatch::Propagation;
 use super::host::HostOperations;
 use super::program::{Program, StepId, Trigger};
@@ -52,6 +54,8 @@ pub(super) struct State {
     pending_words: VecDeque<Word>,
     inputs: VecDeque<Input>,
     halt: Option<Diagnostic>,
+    /// Kept only while a debugger watches.
+    activity: Option<Box<Activity>>,
 
     /// Steps to go on with when the current flow ends; it stands in for the native stack.
     continuations: Vec<StepId>,
@@ -97,6 +101,15 @@ impl Graph {
         self.state.halt.as_ref()
     }
 
+    pub fn watch(&mut self, is_watched: bool) {
+        let activity = self.state.activity.take();
+        self.state.activity = is_watched.then(|| activity.unwrap_or_else(|| Activity::new(&self.program).into()));
+    }
+
+    pub(super) fn activity(&self) -> Option<&Activity> {
+        self.state.activity.as_deref()
+    }
+
     pub fn tick(&mut self, instance: InstanceMut, services: Services, dt: f64) {
         if self.state.halt.is_some() {
             return;
@@ -122,9 +135,12 @@ impl Graph {
         machine.raise(Trigger::Tick, &times);
         machine.deliver_events();
 
+        if let Some(activity) = &mut machine.state.activity {
+            activity.follow_values(&self.program, machine.services.outbox.tick);
+        }
         if let Some(halt) = machine.state.halt.take() {
             machine.services.outbox.push(machine.instance.id, EventKind::Halted(halt.clone()));
-            self.state = State { halt: Some(halt), ..State::default() };
+            self.state = State { halt: Some(halt), activity: self.state.activity.take(), ..State::default() };
         }
     }
 

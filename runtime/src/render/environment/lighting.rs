@@ -91,7 +91,13 @@ impl Lighting {
         // In steps of about a sun's width, so that a slow day does not bake its sky in every frame.
         let toward_sun =
             sun.map_or(DVec3::new(0.3, 0.8, 0.5), |sun| (sun.direction.as_dvec3() * -128.0).round()).normalize();
-        Some(self.bake(context, Recipe::Sky(owner(), sky.look, toward_sun), Some(instance.id)).of_sky(sky, key))
+        let has_suns = instance.model.lights.iter().any(|light| light.solid_angle().is_none());
+        let sunlight = lights.iter().filter(|light| !light.is_local()).map(|sun| sun.illuminance_at(glam::Vec3::ZERO));
+        let daylight = key.filter(|_| has_suns).map_or(1.0, |key| (sunlight.sum::<f64>() / key).min(1.0));
+        Some(
+            self.bake(context, Recipe::Sky(owner(), sky.look, toward_sun), Some(instance.id))
+                .of_sky(sky, key, daylight),
+        )
     }
 
     fn bake(&mut self, context: &Context, recipe: Recipe, instance: Option<Instance>) -> Ambience {
@@ -153,15 +159,16 @@ impl Ambience {
     }
 
     /// A sky's colours have no unit. Here 1 is as bright as white paint in the file's own light.
-    fn of_sky(mut self, sky: &Sky, key: Option<f64>) -> Self {
+    /// `daylight` is the share of that light that its suns still give, if it has any.
+    fn of_sky(mut self, sky: &Sky, key: Option<f64>, daylight: f64) -> Self {
         let white = key.map_or(1.0, |lux| lux / PI);
         let share = level(sky.sky_share).min(1.0);
         let flat = (sky.ambient_color.map(level) * (1.0 - share) / self.luminance).as_vec3();
         self.reflection_mix = flat.extend(share as f32);
         let mean = self.metered / PI * share + self.luminance * f64::from(flat.dot(LUMINANCE_WEIGHTS));
         self.luminance *= white;
-        // A night sky must not be exposed into day.
-        self.metered = PI * white * mean.max(if key.is_some() { 0.5 } else { 1.0 });
+        // A night sky must not be exposed into day, and yet the exposure must open up once the sun has set.
+        self.metered = PI * white * mean.max(if key.is_some() { 0.5 * daylight } else { 1.0 });
         self.is_own_sky = true;
         match sky.look {
             SkyLook::Gradient(it) => {

@@ -5,6 +5,7 @@ mod harness;
 
 mod animation;
 mod arithmetic;
+mod debugging;
 mod drafts;
 mod events;
 mod flow;

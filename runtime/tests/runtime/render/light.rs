@@ -77,3 +77,15 @@ fn the_neutral_tone_mapper_keeps_base_colours_and_compresses_highlights() {
     assert_eq!(middle(&studio.shoot(&wall(json!({ "emissiveFactor": [0.74, 0.29, 0.14] })))), [218, 137, 89, 255]);
     assert_eq!(middle(&studio.shoot(&wall(json!({ "emissiveFactor": [1, 1, 1] })))), [240, 240, 240, 255]);
 }
+
+#[test]
+fn the_meter_reads_the_last_frame_as_a_probe_does() {
+    let Some(mut studio) = Studio::new() else { return };
+    assert_eq!(studio.renderer.meter(0, 0), Ok(None));
+    let mut gltf = wall(matte(0.5));
+    shine(&mut gltf, json!({ "type": "point", "intensity": 300 }), 1.0);
+    let picture = studio.shoot(&gltf);
+    let reading = studio.renderer.meter(5, 40).unwrap().unwrap();
+    assert_eq!((Some(reading.luminance), reading.ev100), (picture.probe(5, 40), picture.ev100));
+    assert_eq!(studio.renderer.meter(SIDE, 0), Ok(None));
+}

@@ -1,9 +1,9 @@
 //! A camera that circles a point.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use gltf_runtime::glam::{DVec2, DVec3};
+use gltf_runtime::{Bounds, Projection, Ray, Runtime, View};
 
-use gltf_runtime::glam::{DQuat, DVec2, DVec3, EulerRot};
-use gltf_runtime::{Projection, Ray, Runtime, View};
+use super::gaze::Gaze;
 
 /// What one notch of the wheel does to the distance.
 const ZOOM_PER_NOTCH: f64 = 0.88;
@@ -11,9 +11,7 @@ const ZOOM_PER_NOTCH: f64 = 0.88;
 pub struct Orbit {
     pivot: DVec3,
     distance: f64,
-    /// In radians.
-    yaw: f64,
-    pitch: f64,
+    pub gaze: Gaze,
     /// Half the picture's height, as a share of the distance.
     spread: f64,
     is_orthographic: bool,
@@ -32,27 +30,28 @@ impl Orbit {
         let distance = if is_about_the_same { to_middle } else { to_surface.or(to_middle) }
             .filter(|distance| *distance > 0.0)
             .unwrap_or(1.0);
-        let (yaw, pitch, _) = view.rotation.to_euler(EulerRot::YXZ);
+        Self::behind(view.position + forward * distance, distance, view)
+    }
+
+    /// Shows all of `bounds`, from the side that `view` looks from.
+    pub fn around(bounds: Bounds, view: View, aspect_ratio: f64) -> Self {
+        let radius = bounds.radius().max(1e-6);
+        let mut orbit = Self::behind(bounds.center(), view.position.distance(bounds.center()).max(radius), view);
+        orbit.distance = radius / (orbit.spread * aspect_ratio.min(1.0)).atan().sin();
+        orbit
+    }
+
+    fn behind(pivot: DVec3, distance: f64, view: View) -> Self {
         let (spread, is_orthographic) = match view.projection {
             Projection::Perspective { yfov, .. } => ((yfov / 2.0).tan(), false),
             Projection::Orthographic { ymag, .. } => (ymag / distance, true),
         };
-        Self { pivot: view.position + forward * distance, distance, yaw, pitch, spread, is_orthographic }
-    }
-
-    fn rotation(&self) -> DQuat {
-        DQuat::from_euler(EulerRot::YXZ, self.yaw, self.pitch, 0.0)
-    }
-
-    /// Drags are measured in picture heights, rightwards and downwards.
-    pub fn turn(&mut self, drag: DVec2) {
-        self.yaw -= drag.x * PI;
-        self.pitch = (self.pitch - drag.y * PI).clamp(-FRAC_PI_2, FRAC_PI_2);
+        Self { pivot, distance, gaze: Gaze::of(view.rotation), spread, is_orthographic }
     }
 
     /// Keeps what is at the pivot's depth under the cursor.
     pub fn pan(&mut self, drag: DVec2) {
-        self.pivot += self.rotation() * DVec3::new(-drag.x, drag.y, 0.0) * 2.0 * self.spread * self.distance;
+        self.pivot += self.gaze.rotation() * DVec3::new(-drag.x, drag.y, 0.0) * 2.0 * self.spread * self.distance;
     }
 
     pub fn zoom(&mut self, notches: f64) {
@@ -70,6 +69,6 @@ impl Orbit {
                 zfar: None,
             },
         };
-        View::new(self.pivot + self.rotation() * DVec3::Z * self.distance, self.rotation(), projection)
+        View::new(self.pivot + self.gaze.rotation() * DVec3::Z * self.distance, self.gaze.rotation(), projection)
     }
 }

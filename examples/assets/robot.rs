@@ -1,23 +1,38 @@
-//! Writes `assets/character.glb`: a small robot in KHR_character form, who waves, smiles and blinks.
+//! A small robot in KHR_character form, who can smile and blink.
 
 use std::f32::consts::FRAC_PI_2;
-use std::path::Path;
 
 use gltf_authoring::{Bones, Gltf, Humanoid, Shape};
 use gltf_runtime::glam::Quat;
 use serde_json::json;
 
-fn main() -> std::io::Result<()> {
+use crate::parts::{self, paint};
+
+/// In a T-pose. Node 0 holds all of it.
+pub struct Robot {
+    pub bones: Bones,
+    /// The node whose one morph target is the smile.
+    pub mouth: usize,
+    /// The clip that shuts the eyes, over one second.
+    pub blink: usize,
+}
+
+/// `character.glb`: the robot alone, waving.
+pub fn scene() -> Gltf {
+    let (mut gltf, robot) = build();
+    add_wave(&mut gltf, &robot.bones);
+    gltf
+}
+
+pub fn build() -> (Gltf, Robot) {
     let (mut gltf, bones) = Humanoid::default().character();
-    gltf.json["asset"]["generator"] = "gltf-runtime character".into();
-    let dark = gltf.material([0.02, 0.025, 0.03], 0.0, 0.35);
+    let dark = paint(&mut gltf, "Rubber", [0.02, 0.025, 0.03], 0.0, 0.35);
     add_body(&mut gltf, &bones, dark);
-    add_wave(&mut gltf, &bones);
-    add_face(&mut gltf, &bones, dark);
+    let (mouth, blink) = add_face(&mut gltf, &bones, dark);
     let hint = json!({ "KHR_node_camera_hint": { "role": "portrait", "targetNode": bones["head"] } });
     gltf.child(0, json!({ "name": "Portrait", "translation": [0, 1.5, 1.2], "extensions": hint }));
     gltf.json["nodes"][bones["head"]]["extensions"] = json!({ "KHR_node_visibility_hint": { "role": "third_person" } });
-    std::fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/character.glb"), gltf.to_glb())
+    (gltf, Robot { bones, mouth, blink })
 }
 
 /// The robot's balls are small, so few faces do.
@@ -27,18 +42,19 @@ fn ball(radius: f32) -> Shape {
 
 /// Hangs a shape on a bone, and returns its node.
 fn dress(gltf: &mut Gltf, bone: usize, shape: &Shape, material: usize) -> usize {
-    let mesh = gltf.mesh(shape, material);
+    let mesh = parts::mesh(gltf, &[(shape.clone(), material)]);
     gltf.child(bone, json!({ "mesh": mesh }))
 }
 
 fn add_body(gltf: &mut Gltf, bones: &Bones, dark: usize) {
-    let (shell, trim) = (gltf.material([0.62, 0.6, 0.55], 0.0, 0.45), gltf.material([0.75, 0.2, 0.04], 0.0, 0.4));
+    let (shell, trim) =
+        (paint(gltf, "Shell", [0.62, 0.6, 0.55], 0.0, 0.45), paint(gltf, "Trim", [0.75, 0.2, 0.04], 0.0, 0.4));
     let trunk = [
         ("hips", Shape::cylinder([0.13, 0.15], 0.12), dark),
         ("spine", Shape::cylinder([0.13, 0.11], 0.14).at([0.0, 0.03, 0.0]), shell),
         ("chest", Shape::cylinder([0.17, 0.14], 0.25).at([0.0, 0.075, 0.0]), trim),
         ("neck", Shape::cylinder([0.04; 2], 0.12).at([0.0, 0.03, 0.0]), dark),
-        ("head", Shape::cuboid([0.34, 0.28, 0.28]).at([0.0, 0.15, 0.0]), shell),
+        ("head", Shape::rounded([0.34, 0.28, 0.28], 0.04).at([0.0, 0.15, 0.0]), shell),
     ];
     for (bone, shape, material) in trunk {
         dress(gltf, bones[bone], &shape, material);
@@ -55,7 +71,7 @@ fn add_body(gltf: &mut Gltf, bones: &Bones, dark: usize) {
             ("Hand", ball(0.055).at([0.03 * sign, 0.0, 0.0]), trim),
             ("UpperLeg", limb(0.06, 0.36), shell),
             ("LowerLeg", limb(0.05, 0.34), shell),
-            ("Foot", Shape::cuboid([0.11, 0.07, 0.22]).at([0.0, -0.025, 0.04]), trim),
+            ("Foot", Shape::rounded([0.11, 0.07, 0.22], 0.02).at([0.0, -0.025, 0.04]), trim),
         ];
         for (bone, shape, material) in parts {
             dress(gltf, bones[&format!("{side}{bone}")], &shape, material);
@@ -77,10 +93,12 @@ fn add_wave(gltf: &mut Gltf, bones: &Bones) {
     }
 }
 
-fn add_face(gltf: &mut Gltf, bones: &Bones, dark: usize) {
+/// Returns the mouth and the blink.
+fn add_face(gltf: &mut Gltf, bones: &Bones, dark: usize) -> (usize, usize) {
     let strip =
         Shape::grid(16, 1, |uv| ([(uv.x - 0.5) * 0.16, 0.085 - uv.y * 0.018, 0.142].into(), [0.0, 0.0, 1.0].into()));
     let mouth = dress(gltf, bones["head"], &strip, dark);
+    gltf.json["nodes"][mouth]["name"] = "Mouth".into();
     let curl: Vec<_> = strip.positions.iter().map(|[x, ..]| [x * 0.2, x * x * 7.0 - 0.02, 0.0]).collect();
     let (curl, mesh) = (gltf.accessor(&curl), gltf.json["nodes"][mouth]["mesh"].as_u64().unwrap_or(0) as usize);
     gltf.json["meshes"][mesh]["primitives"][0]["targets"] = json!([{ "POSITION": curl }]);
@@ -88,7 +106,7 @@ fn add_face(gltf: &mut Gltf, bones: &Bones, dark: usize) {
     let smile = gltf.animation("smile");
     gltf.channel(smile, &format!("/nodes/{mouth}/weights"), "LINEAR", &[0.0, 1.0], &[[0.0], [1.0]]);
 
-    let (white, blink) = (gltf.material([0.9; 3], 0.0, 0.2), gltf.animation("blink"));
+    let (white, blink) = (paint(gltf, "Eye", [0.9; 3], 0.0, 0.2), gltf.animation("blink"));
     for eye in ["leftEye", "rightEye"].map(|name| bones[name]) {
         dress(gltf, eye, &ball(0.042), white);
         dress(gltf, eye, &ball(0.022).at([0.0, 0.0, 0.027]), dark);
@@ -101,4 +119,5 @@ fn add_face(gltf: &mut Gltf, bones: &Bones, dark: usize) {
     let happy = json!([{ "source": "smile", "weight": 1 }, { "source": "blink", "weight": 0.4 }]);
     gltf.json["extensions"]["KHR_character_expression_mapping"] =
         json!({ "expressionSetMappings": { "vrm": { "happy": happy } } });
+    (mouth, blink)
 }

@@ -1,0 +1,281 @@
+//! What the window does in each frame, and when it is asked.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Context;
+use gltf_runtime::render::Settings;
+use gltf_runtime::scenario::Action;
+use image::ImageFormat;
+use winit::event::WindowEvent;
+use winit::event_loop::ActiveEventLoop;
+
+use super::clock::Clock;
+use super::controls::Controls;
+use super::loading::{Loaded, Loading};
+use super::panels::{Desk, Panels};
+use super::request::{CameraMode, Request};
+use super::screen::Screen;
+use super::speaker::Speaker;
+use super::watch::Watch;
+use crate::cli::WindowArgs;
+use crate::session::{Session, indexed};
+use crate::{Verdict, files, terminal};
+
+pub struct App {
+    /// Those of the scene that plays.
+    args: WindowArgs,
+    session: Session,
+    verdict: Verdict,
+    loading: Option<Loading>,
+    watch: Watch,
+
+    screen: Screen,
+    settings: Settings,
+    panels: Panels,
+    controls: Controls,
+    speaker: Speaker,
+    clock: Clock,
+    last_frame: Option<Instant>,
+    ticks_left: Option<u64>,
+    /// How many times the user has asked for the file's next camera.
+    camera_choice: usize,
+    pub is_over: bool,
+}
+
+impl App {
+    pub fn open(event_loop: &ActiveEventLoop, args: WindowArgs, mut settings: Settings) -> anyhow::Result<Self> {
+        let screen = Screen::open(event_loop, &args, &mut settings)?;
+        let mut app = Self {
+            session: Session::empty(),
+            verdict: Verdict::Passed,
+            loading: None,
+            watch: Watch::default(),
+            screen,
+            settings,
+            panels: Panels::default(),
+            controls: Controls::default(),
+            speaker: Speaker::new(args.volume),
+            clock: Clock::default(),
+            last_frame: None,
+            ticks_left: args.scene.ticks,
+            camera_choice: 0,
+            is_over: false,
+            args,
+        };
+        app.load(app.args.clone(), false);
+        Ok(app)
+    }
+
+    pub fn close(mut self) -> anyhow::Result<Verdict> {
+        if let Some((path, scenario)) = self.args.record.as_ref().zip(self.session.stage.finish_recording())
+            && !self.session.instances.is_empty()
+        {
+            files::write(path, scenario.as_bytes())?;
+            terminal::note(format_args!("wrote {}", path.display()));
+        }
+        Ok(self.verdict)
+    }
+
+    pub fn handle(&mut self, event: WindowEvent) -> anyhow::Result<()> {
+        match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => self.is_over = true,
+            WindowEvent::RedrawRequested => self.frame()?,
+            WindowEvent::DroppedFile(file) => self.load(self.args.for_another(file), false),
+            event => {
+                self.screen.hear(&event);
+                let request = self.controls.handle(&event, &mut self.session, self.screen.overlay());
+                request.into_iter().for_each(|request| self.obey(request));
+            }
+        }
+        Ok(())
+    }
+
+    fn frame(&mut self) -> anyhow::Result<()> {
+        if let Some(loading) = self.loading.take_if(|loading| loading.is_over()) {
+            self.finish_loading(loading);
+        } else if self.loading.is_none() && self.watch.has_changed() {
+            self.obey(Request::Restart);
+        }
+        let now = Instant::now();
+        let elapsed = now - self.last_frame.replace(now).unwrap_or(now);
+        self.controls.notice_cover(self.screen.overlay());
+        self.speaker.update(&mut self.session, self.clock.is_real_time());
+        // Single steps that were asked for are meant for the scene that is coming.
+        if self.loading.is_none() || !(self.clock.is_paused() || self.session.instances.is_empty()) {
+            self.tick(elapsed.as_secs_f64());
+        }
+        self.controls.end_frame(&mut self.session, elapsed.as_secs_f64().min(Clock::LONGEST_FRAME_SECONDS));
+
+        self.show_panels().into_iter().for_each(|request| self.obey(request));
+        let composed = Instant::now();
+        let stats = self.screen.draw(&self.session, &self.settings, self.controls.viewport)?;
+        self.panels.note_frame(elapsed, composed.elapsed(), stats);
+        self.screen.set_title(self.title());
+        Ok(())
+    }
+
+    fn tick(&mut self, elapsed: f64) {
+        let (due, dt) = self.clock.ticks(elapsed, self.args.scene.dt);
+        self.panels.instrument(&mut self.session);
+        for _ in 0..self.ticks_left.unwrap_or(u64::MAX).min(due.into()) {
+            self.controls.tick(&mut self.session, dt);
+            self.ticks_left = self.ticks_left.map(|ticks| ticks - 1);
+            if self.panels.note_tick(&self.session).is_break() {
+                self.clock.pause();
+                break;
+            }
+        }
+        let is_time_up = self.args.scene.time.is_some_and(|seconds| self.session.runtime().time() >= seconds);
+        self.is_over |= self.ticks_left == Some(0) || is_time_up;
+    }
+
+    fn show_panels(&mut self) -> Vec<Request> {
+        let pointer = self.controls.pointer().map(|pixel| self.controls.viewport.within(pixel).as_uvec2());
+        self.panels.read_meter(pointer, |pixel| self.screen.meter(pixel));
+        let mut desk = Desk {
+            cursor: self.controls.cursor_icon(&self.session),
+            prompt: self.controls.camera.prompt(&self.session),
+            camera: self.controls.camera.mode(),
+            progress: self.loading.as_ref().map(Loading::progress),
+            is_recording: self.args.record.is_some(),
+            session: &mut self.session,
+            settings: &mut self.settings,
+            clock: &self.clock,
+            speaker: &self.speaker,
+            requests: Vec::new(),
+        };
+        self.screen.compose(|ui| self.controls.viewport = self.panels.show(ui, &mut desk));
+        desk.requests
+    }
+
+    fn obey(&mut self, request: Request) {
+        let (session, camera) = (&mut self.session, &mut self.controls.camera);
+        let aspect_ratio = self.controls.viewport.aspect_ratio();
+        match request {
+            Request::Quit => self.is_over = true,
+            Request::Restart => self.load(self.args.clone(), !self.session.instances.is_empty()),
+            Request::ShowScene(scene) => self.load(self.args.for_scene(scene), false),
+            Request::Screenshot => match self.take_screenshot() {
+                Ok(path) => self.panels.notices.tell(format!("wrote {}", path.display())),
+                Err(error) => self.panels.notices.tell(format!("error: {error:#}")),
+            },
+            Request::Pace(pace) => self.clock.change(pace),
+            Request::Volume(volume) => self.speaker.volume = volume,
+            Request::ToggleGround => session.act(Action::Ground(!session.stage.has_ground())),
+            Request::ToggleColliders => self.settings.collider_outlines ^= true,
+
+            Request::Camera(mode) => {
+                camera.set_mode(mode, session);
+                self.panels.notices.explain(mode);
+            }
+            Request::NextCameraMode => {
+                let next = match camera.mode() {
+                    CameraMode::Orbit => CameraMode::Fly,
+                    CameraMode::Fly => CameraMode::Walk,
+                    CameraMode::Walk => CameraMode::Orbit,
+                };
+                self.obey(Request::Camera(next));
+            }
+            Request::LookThrough(node) => {
+                camera.release(session);
+                session.has_own_camera = true;
+                session
+                    .locate(node)
+                    .into_iter()
+                    .for_each(|(file, node)| session.act(Action::LookThrough(indexed(file, node))));
+            }
+            Request::NextSceneCamera => {
+                let cameras: Vec<_> = session.runtime().cameras().collect();
+                self.camera_choice += 1;
+                let next = self.camera_choice.checked_rem(cameras.len());
+                self.obey(next.map_or(Request::ResetCamera, |next| Request::LookThrough(cameras[next])));
+            }
+            Request::ResetCamera => {
+                camera.release(session);
+                self.camera_choice = 0;
+                if let Err(error) = session.aim_camera(&self.args.scene, aspect_ratio) {
+                    self.panels.notices.tell(format!("error: {error:#}"));
+                }
+            }
+            Request::FrameSelection => {
+                let bounds = self.panels.selection_bounds(session).or_else(|| session.runtime().bounds());
+                bounds.into_iter().for_each(|bounds| camera.frame(bounds, aspect_ratio, session));
+            }
+
+            Request::Inspect(node) => self.panels.inspect(node, session),
+            Request::ToggleTools => self.panels.toggle_tools(),
+            Request::TogglePanel(panel) => self.panels.toggle(panel),
+        }
+    }
+
+    /// A load that is under way is left to finish unheard.
+    fn load(&mut self, args: WindowArgs, is_restart: bool) {
+        self.loading = Some(Loading::start(args, is_restart, self.screen.new_easel(), self.settings.clone()));
+    }
+
+    /// After an error, the old scene plays on.
+    fn finish_loading(&mut self, loading: Loading) {
+        let (args, is_restart) = (loading.args.clone(), loading.is_restart);
+        let (loaded, mut watch) = loading.finish();
+        self.panels.notices.set_load_error(loaded.as_ref().err());
+        match loaded {
+            Ok(loaded) => self.replace_scene(loaded, is_restart),
+            Err(_) if is_restart => self.watch.paths().for_each(|path| watch.add(path)),
+            Err(_) if !self.session.instances.is_empty() => return,
+            Err(_) => {
+                self.verdict = Verdict::Broken;
+                // Nobody is there to mend the file.
+                self.is_over |= args.scene.ticks.is_some() || args.scene.time.is_some();
+            }
+        }
+        (self.args, self.watch) = (args, watch);
+    }
+
+    fn replace_scene(&mut self, Loaded { session, verdict, easel }: Loaded, is_restart: bool) {
+        let view = std::mem::replace(&mut self.session, session).view();
+        (self.verdict, self.last_frame) = (verdict, None);
+        self.screen.adopt(easel);
+        self.speaker.start_afresh();
+        self.controls.let_go();
+        self.panels.start_afresh(is_restart);
+        match is_restart {
+            true => self.controls.camera.carry_over(view, &mut self.session),
+            false => self.controls.camera = Default::default(),
+        }
+    }
+
+    /// Writes to the current folder, under the first free name.
+    fn take_screenshot(&mut self) -> anyhow::Result<PathBuf> {
+        let picture = self.screen.capture(&self.session)?;
+        let mut names = (1..u32::MAX).map(|number| PathBuf::from(format!("screenshot-{number}.png")));
+        let path = names.find(|path| path.symlink_metadata().is_err()).context("no name is free")?;
+        files::write_picture(&path, &picture, ImageFormat::Png).map(|()| path)
+    }
+
+    fn title(&self) -> String {
+        let names: Vec<_> =
+            self.session.files().filter_map(|path| Some(path.file_name()?.display().to_string())).collect();
+        let subject = (!names.is_empty()).then(|| names.join(", "));
+        let parts = [subject, self.clock.remark(), self.panels.notices.load_error(), Some("player".into())];
+        terminal::inert(parts.into_iter().flatten().collect::<Vec<_>>().join(" - "))
+    }
+}
+
+impl WindowArgs {
+    /// For another file. What the command line said of the old one does not apply to it.
+    fn for_another(&self, file: PathBuf) -> Self {
+        let mut args = self.clone();
+        let scene = &mut args.scene;
+        (scene.files, scene.scene, scene.camera, scene.scenario) = (vec![file], None, None, None);
+        (scene.animation, scene.set, scene.eye, scene.variant) = (Vec::new(), Vec::new(), None, None);
+        (scene.expression, scene.retarget) = (Vec::new(), None);
+        args
+    }
+
+    fn for_scene(&self, scene: usize) -> Self {
+        let mut args = self.clone();
+        args.scene.scene = Some(scene.into());
+        args
+    }
+}

@@ -1,0 +1,184 @@
+//! The cameras that a user steers, and the way from each to the next.
+
+mod chase;
+mod fly;
+mod gaze;
+mod orbit;
+mod terrain;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use gltf_runtime::glam::DVec2;
+use gltf_runtime::hecs::Entity;
+use gltf_runtime::physics::Vehicle;
+use gltf_runtime::scenario::Action;
+use gltf_runtime::{Bounds, View};
+use winit::keyboard::KeyCode;
+
+use self::chase::Chase;
+use self::fly::Fly;
+use self::orbit::Orbit;
+use self::walk::Walker;
+use super::keys::Held;
+use super::pilot::Pilot;
+use super::request::CameraMode;
+use crate::session::Session;
+
+/// Looking around from one place turns less for a drag than circling does.
+const LOOK_SHARE: f64 = 0.5;
+
+#[derive(Default)]
+enum Rig {
+    /// The view is the scene's own, until the user takes over.
+    #[default]
+    Given,
+    Orbit(Orbit),
+    Chase(Chase),
+    Fly(Fly),
+    Walk(Walker),
+}
+
+#[derive(Default)]
+pub struct Camera {
+    rig: Rig,
+    pilot: Pilot,
+    /// Which vehicle the keys drive from outside, counting in the order of files and nodes.
+    vehicle_choice: usize,
+}
+
+impl Camera {
+    pub fn mode(&self) -> CameraMode {
+        match self.rig {
+            Rig::Given | Rig::Orbit(_) | Rig::Chase(_) => CameraMode::Orbit,
+            Rig::Fly(_) => CameraMode::Fly,
+            Rig::Walk(_) => CameraMode::Walk,
+        }
+    }
+
+    pub fn set_mode(&mut self, mode: CameraMode, session: &mut Session) {
+        let rig = match mode {
+            _ if mode == self.mode() => return,
+            CameraMode::Orbit => Rig::Orbit(Orbit::from_view(session.view(), session.runtime())),
+            CameraMode::Fly => Rig::Fly(Fly::from_view(session.view(), session.runtime())),
+            CameraMode::Walk => Rig::Walk(Walker::start(session)),
+        };
+        self.switch_to(rig, session);
+    }
+
+    /// Leaves the view to whoever sets it next.
+    pub fn release(&mut self, session: &mut Session) {
+        self.switch_to(Rig::Given, session);
+    }
+
+    pub fn frame(&mut self, bounds: Bounds, aspect_ratio: f64, session: &mut Session) {
+        self.switch_to(Rig::Orbit(Orbit::around(bounds, session.view(), aspect_ratio)), session);
+    }
+
+    fn switch_to(&mut self, rig: Rig, session: &mut Session) {
+        self.rig = rig;
+        if session.stage.visitor().is_some() {
+            session.act(Action::Stand(None));
+        }
+        self.show(session);
+    }
+
+    /// Goes on in a scene that has been started again. The view stays, unless it follows the file's camera.
+    pub fn carry_over(&mut self, view: View, session: &mut Session) {
+        self.pilot = Pilot::default();
+        match &mut self.rig {
+            Rig::Given if session.has_own_camera => return,
+            Rig::Walk(walker) => walker.leave_old_scene(view),
+            _ => {}
+        }
+        session.act(Action::Look(view));
+    }
+
+    /// `drag` is in picture heights, rightwards and downwards.
+    pub fn drag(&mut self, drag: DVec2, pans: bool, session: &mut Session) {
+        match &mut self.rig {
+            Rig::Fly(Fly { gaze, .. }) | Rig::Walk(Walker { gaze, .. }) => gaze.turn(drag * LOOK_SHARE),
+            _ => self.orbit(session, |orbit| if pans { orbit.pan(drag) } else { orbit.gaze.turn(drag) }),
+        }
+        self.show(session);
+    }
+
+    pub fn scroll(&mut self, notches: f64, session: &mut Session) {
+        match &mut self.rig {
+            Rig::Fly(fly) => fly.change_speed(notches),
+            Rig::Walk(_) => {}
+            _ => self.orbit(session, |orbit| orbit.zoom(notches)),
+        }
+        self.show(session);
+    }
+
+    fn orbit(&mut self, session: &Session, change: impl FnOnce(&mut Orbit)) {
+        let mut orbit = match std::mem::take(&mut self.rig) {
+            Rig::Orbit(orbit) => orbit,
+            _ => Orbit::from_view(session.view(), session.runtime()),
+        };
+        change(&mut orbit);
+        self.rig = Rig::Orbit(orbit);
+    }
+
+    /// Flying goes by real time, so that it works while the scene is paused.
+    pub fn fly(&mut self, keys: &Held, session: &mut Session, seconds: f64) {
+        if let Rig::Fly(fly) = &mut self.rig {
+            fly.advance(keys, seconds);
+            self.show(session);
+        }
+    }
+
+    /// Walks or drives, runs a tick, and follows.
+    pub fn tick(&mut self, keys: &Held, session: &mut Session, dt: f64) {
+        let has_switched = keys.was_tapped(KeyCode::Tab);
+        self.vehicle_choice += usize::from(has_switched);
+        if let Rig::Walk(walker) = &mut self.rig {
+            walker.step(keys, session, dt);
+        }
+        let vehicle = self.vehicle(session);
+        let is_driving = self.pilot.drive(vehicle, keys, session, dt) || has_switched && vehicle.is_some();
+        if is_driving && matches!(self.rig, Rig::Given | Rig::Orbit(_)) {
+            self.rig = Rig::Chase(Chase::from_view(session.view()));
+        }
+
+        session.stage.tick_by(dt);
+
+        if let (Rig::Chase(chase), Some(vehicle)) = (&mut self.rig, vehicle) {
+            look(chase.follow(vehicle, session.runtime(), dt), session);
+        }
+        self.show(session);
+    }
+
+    fn vehicle(&self, session: &Session) -> Option<Entity> {
+        match &self.rig {
+            Rig::Fly(_) => None,
+            Rig::Walk(walker) => walker.vehicle(session),
+            _ => {
+                let vehicles = session.nodes_with::<Vehicle>();
+                Some(vehicles[self.vehicle_choice.checked_rem(vehicles.len())?])
+            }
+        }
+    }
+
+    /// What the user could do from here, and might not guess.
+    pub fn prompt(&self, session: &Session) -> Option<&'static str> {
+        if let Rig::Walk(walker) = &self.rig { walker.prompt(session) } else { None }
+    }
+
+    fn show(&self, session: &mut Session) {
+        let view = match &self.rig {
+            Rig::Given | Rig::Chase(_) => None,
+            Rig::Orbit(orbit) => Some(orbit.view()),
+            Rig::Fly(fly) => Some(fly.view()),
+            Rig::Walk(walker) => Some(walker.view(session)),
+        };
+        look(view, session);
+    }
+}
+
+fn look(view: Option<View>, session: &mut Session) {
+    if let Some(view) = view.filter(|view| *view != session.view()) {
+        session.act(Action::Look(view));
+    }
+}

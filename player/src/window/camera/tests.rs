@@ -1,0 +1,167 @@
+use gltf_runtime::glam::DVec3;
+use gltf_runtime::{EventKind, GlobalTransform};
+use serde_json::json;
+use winit::keyboard::KeyCode::*;
+
+use super::*;
+use crate::window::testing::{asset, session_of};
+
+struct User {
+    camera: Camera,
+    session: Session,
+}
+
+impl User {
+    fn walking(name: &str) -> Self {
+        Self::walking_in(asset(name))
+    }
+
+    fn walking_in(session: Session) -> Self {
+        let mut user = Self { camera: Camera::default(), session };
+        user.camera.set_mode(CameraMode::Walk, &mut user.session);
+        user.hold(&[], 2.0);
+        user
+    }
+
+    fn hold(&mut self, keys: &[KeyCode], seconds: f64) -> DVec3 {
+        (0..(seconds * 60.0).max(1.0) as u32)
+            .for_each(|_| self.camera.tick(&Held::tapping(keys), &mut self.session, 1.0 / 60.0));
+        self.session.view().position
+    }
+
+    /// Walks straight at a spot, for as long as it would take with nothing in the way.
+    fn go_to(&mut self, x: f64, z: f64) -> DVec3 {
+        let Rig::Walk(walker) = &mut self.camera.rig else { panic!("not walking") };
+        let way = (DVec3::new(x, 0.0, z) - self.session.view().position).with_y(0.0);
+        walker.gaze.yaw = f64::atan2(-way.x, -way.z);
+        self.hold(&[KeyW], way.length() / 2.5)
+    }
+
+    fn open_door(&mut self) {
+        self.session.act(Action::Send("door/toggle".into(), Vec::new()));
+        self.hold(&[], 1.5);
+    }
+}
+
+#[track_caller]
+fn assert_near(actual: DVec3, expected: [f64; 3], tolerance: f64) {
+    assert!(actual.distance(expected.into()) < tolerance, "{actual} is not {expected:?}");
+}
+
+#[test]
+fn a_walker_starts_at_the_spawn_point_jumps_and_is_stopped_by_a_shut_door() {
+    let mut user = User::walking("demo.glb");
+    assert_near(user.session.view().position, [0.5, 1.62, 7.0], 0.05);
+    assert_near(user.hold(&[KeyW], 0.4), [0.5, 1.62, 6.0], 0.1);
+    user.hold(&[Space], 0.0);
+    assert!(user.hold(&[], 0.4).y > 2.3);
+    assert_near(user.hold(&[], 1.0), [0.5, 1.62, 6.0], 0.1);
+
+    user.go_to(0.0, 0.5);
+    user.go_to(-1.85, 0.0);
+    assert_near(user.go_to(-1.85, -2.6), [-1.85, 1.62, -1.5], 0.1);
+    user.open_door();
+    assert_near(user.go_to(-1.85, -2.6), [-1.85, 1.62, -2.6], 0.1);
+    user.session.assert_replays();
+}
+
+#[test]
+fn a_walker_pushes_a_ball_and_sets_off_a_trigger_and_leaves_no_body_behind() {
+    let mut user = User::walking("demo.glb");
+    user.go_to(2.0, 2.2);
+    user.go_to(4.0, 2.2);
+    assert!(user.session.position("Ball").x > 4.3);
+    user.go_to(3.9, -3.9);
+    let visitor = user.session.stage.visitor().unwrap();
+    assert_eq!(
+        user.session.count_events(|it| matches!(it, EventKind::TriggerEnter { node, .. } if *node == visitor)),
+        1
+    );
+
+    user.camera.set_mode(CameraMode::Orbit, &mut user.session);
+    user.hold(&[], 0.1);
+    assert_eq!(user.session.count_events(|it| matches!(it, EventKind::TriggerExit { .. })), 1);
+    user.session.assert_replays();
+}
+
+#[test]
+fn a_walker_drives_only_from_the_pilots_seat_and_gets_out_beside_it() {
+    let mut user = User::walking("demo.glb");
+    let parked = user.session.position("Car");
+    assert_eq!(user.camera.prompt(&user.session), None);
+    user.go_to(-3.6, 5.6);
+    assert_near(user.session.position("Car"), parked.into(), 0.01);
+    assert_eq!(user.camera.prompt(&user.session), Some("E to sit"));
+
+    user.hold(&[KeyE], 0.0);
+    let seated = user.hold(&[KeyW], 1.5);
+    let car = user.session.position("Car");
+    assert!(car.distance(parked) > 3.0 && seated.distance(car) < 1.3, "{seated} in {car}");
+    let ahead = user.session.view().rotation * DVec3::NEG_Z;
+    assert!(ahead.dot((car - parked).normalize()) > 0.95);
+
+    user.hold(&[], 2.0);
+    user.hold(&[KeyE], 0.0);
+    let standing = user.hold(&[], 1.0);
+    assert!((standing.y - 1.62).abs() < 0.05 && (1.0..2.6).contains(&standing.distance(user.session.position("Car"))));
+    assert!(user.session.assert_replays().contains("OMI_vehicle_body/linearActivation"));
+}
+
+#[test]
+fn in_a_file_with_no_colliders_a_walker_is_stopped_by_meshes() {
+    let mut user = User::walking("door.glb");
+    assert_near(user.go_to(0.0, 2.0), [0.0, 1.62, 2.0], 0.1);
+    assert_near(user.go_to(0.0, -0.8), [0.0, 1.62, 0.35], 0.1);
+    user.open_door();
+    assert_near(user.go_to(0.0, -0.8), [0.0, 1.62, -0.8], 0.15);
+}
+
+#[test]
+fn a_walker_climbs_stairs_keeps_to_them_going_down_and_cannot_climb_a_wall() {
+    let mut gltf = gltf_authoring::Gltf::new();
+    // A floor, three steps along +Z, and then a ledge of 0.7 m.
+    for (top, start) in [(0.0, -10.0), (0.2, 2.0), (0.4, 2.4), (0.6, 2.8), (1.3, 5.0)] {
+        let shape =
+            gltf.add("extensions/OMI_physics_shape/shapes", json!({ "type": "box", "box": { "size": [4, 2, 20] } }));
+        let body = json!({ "OMI_physics_body": { "collider": { "shape": shape } } });
+        gltf.root(json!({ "translation": [0, top - 1.0, start + 10.0], "extensions": body }));
+    }
+    gltf.root(json!({ "extensions": { "OMI_spawn_point": {} } }));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, gltf.to_glb()).unwrap();
+
+    let mut user = User::walking_in(session_of(file.path()));
+    assert_near(user.hold(&[KeyW], 4.0), [0.0, 2.22, 4.73], 0.05);
+    assert_near(user.hold(&[KeyS], 1.3).with_z(0.0), [0.0, 1.62, 0.0], 0.05);
+    user.hold(&[KeyA], 1.5);
+    assert!(user.hold(&[], 1.0).y < -5.0, "off the edge");
+    assert_near(user.hold(&[], 2.0), [0.0, 1.62, 0.0], 0.05);
+
+    let recorded = |user: &mut User| user.session.stage.finish_recording().unwrap().matches("stand").count();
+    user.session.stage.start_recording(file.path());
+    user.hold(&[], 1.0);
+    assert_eq!(recorded(&mut user), 0, "one who stands still does not jitter");
+}
+
+#[test]
+fn flying_goes_where_it_looks_with_no_tick_and_drives_nothing() {
+    let (mut camera, mut session) = (Camera::default(), asset("demo.glb"));
+    let (before, parked) = (session.view(), session.position("Car"));
+    camera.set_mode(CameraMode::Fly, &mut session);
+    camera.fly(&Held::tapping(&[KeyW]), &mut session, 0.5);
+    let moved = session.view().position - before.position;
+    assert!(moved.length() > 1.0 && moved.normalize().dot(before.rotation * DVec3::NEG_Z) > 0.999);
+    (0..60).for_each(|_| camera.tick(&Held::tapping(&[KeyW]), &mut session, 1.0 / 60.0));
+    assert_near(session.position("Car"), parked.into(), 0.1);
+}
+
+#[test]
+fn framing_centres_a_node_and_shows_all_of_it() {
+    let (mut camera, mut session) = (Camera::default(), asset("demo.glb"));
+    let ball = session.runtime().find_node(session.instances[0], "Ball").unwrap();
+    camera.frame(session.runtime().node_bounds(ball).unwrap(), 1.0, &mut session);
+    let seen = |pixel: [f64; 2]| session.runtime().pick(session.view().ray(pixel, [100.0; 2])).map(|hit| hit.entity);
+    assert_eq!([[50.0, 50.0], [30.0, 50.0], [2.0, 50.0]].map(|it| seen(it) == Some(ball)), [true, true, false]);
+    let center = session.runtime().world().get::<&GlobalTransform>(ball).unwrap().affine().translation;
+    assert!(session.view().position.distance(center) < 3.0);
+}

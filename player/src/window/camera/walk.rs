@@ -1,0 +1,158 @@
+//! A camera in the head of someone who walks, jumps and sits.
+
+use gltf_runtime::glam::{DAffine3, DQuat, DVec3};
+use gltf_runtime::hecs::Entity;
+use gltf_runtime::physics::{Seat, SpawnPoint, Vehicle};
+use gltf_runtime::scenario::Action;
+use gltf_runtime::{GlobalTransform, Projection, View};
+use winit::keyboard::KeyCode;
+
+use super::gaze::Gaze;
+use super::terrain::Terrain;
+use crate::session::Session;
+use crate::window::keys::Held;
+
+/// In metres: from the feet to the eyes, from a seat to the eyes, and from the eyes to a seat that can be taken.
+const EYE_HEIGHT: f64 = 1.62;
+const SEATED_EYE_HEIGHT: f64 = 0.75;
+const REACH: f64 = 2.5;
+
+/// In m/s.
+const WALKING_SPEED: f64 = 2.5;
+const RUNNING_SPEED: f64 = 6.0;
+const JUMP_SPEED: f64 = 4.0;
+
+/// One who falls this many metres below the scene starts again.
+const ABYSS: f64 = 30.0;
+
+pub struct Walker {
+    feet: DVec3,
+    /// In the world's space, or in the seat's.
+    pub gaze: Gaze,
+    /// In m/s, upward.
+    rise: f64,
+    is_on_ground: bool,
+    /// With the place that it was taken from, in its own space.
+    seat: Option<(Entity, DVec3)>,
+    terrain: Terrain,
+    start: DVec3,
+    lowest: f64,
+}
+
+fn matrix_of(node: Entity, session: &Session) -> Option<DAffine3> {
+    Some(session.runtime().world().get::<&GlobalTransform>(node).ok()?.affine())
+}
+
+/// Where a seat's back is, and the rotation of a camera that faces as one who sits there.
+fn seat_pose(node: Entity, session: &Session) -> Option<(DVec3, DQuat)> {
+    let (seat, matrix) = (session.runtime().world().get::<&Seat>(node).ok()?, matrix_of(node, session)?);
+    let facing = View::look_at(seat.back, seat.knee.with_y(seat.back.y)).rotation;
+    Some((matrix.transform_point3(seat.back), matrix.to_scale_rotation_translation().1 * facing))
+        .filter(|(back, rotation)| back.is_finite() && rotation.is_finite())
+}
+
+impl Walker {
+    /// Starts at the first spawn point, facing its +Z. Failing that it drops from the camera, which may be far
+    /// from any floor, so the scene's lowest point then counts as one.
+    pub fn start(session: &Session) -> Self {
+        let lowest = session.runtime().bounds().map_or(0.0, |bounds| bounds.min.y);
+        let spawn = session.nodes_with::<SpawnPoint>().first().and_then(|node| matrix_of(*node, session));
+        let (feet, facing, bedrock) = match spawn {
+            Some(at) => (at.translation, View::look_at(DVec3::ZERO, at.z_axis).rotation, f64::NEG_INFINITY),
+            None => (session.view().position - DVec3::Y * EYE_HEIGHT, session.view().rotation, lowest),
+        };
+        let (gaze, terrain) = (Gaze { pitch: 0.0, ..Gaze::of(facing) }, Terrain::of(session.runtime(), bedrock));
+        // A little above the floor, so as not to start within it.
+        let feet = feet.with_y(feet.y.max(bedrock) + 0.05);
+        Self {
+            feet,
+            gaze,
+            rise: 0.0,
+            is_on_ground: false,
+            seat: None,
+            terrain,
+            start: feet,
+            lowest: lowest.min(feet.y),
+        }
+    }
+
+    /// For a scene that has been started again.
+    pub fn leave_old_scene(&mut self, view: View) {
+        if self.seat.take().is_some() {
+            (self.feet, self.gaze) = (self.start, Gaze::of(view.rotation));
+        }
+    }
+
+    /// Moves for a tick that is about to run.
+    pub fn step(&mut self, keys: &Held, session: &mut Session, dt: f64) {
+        if keys.was_tapped(KeyCode::KeyE) {
+            self.sit_or_stand(session);
+        }
+        if self.seat.is_some() {
+            return;
+        }
+        let Some(visitor) = session.stage.visitor() else { return session.act(Action::Stand(Some(self.feet))) };
+        if self.is_on_ground && self.rise <= 0.0 {
+            self.rise = if keys.was_tapped(KeyCode::Space) { JUMP_SPEED } else { 0.0 };
+        }
+        let (speed, fall) =
+            (if keys.is_hurrying() { RUNNING_SPEED } else { WALKING_SPEED }, session.runtime().gravity().y);
+        let across = keys.stride().with_y(0.0).normalize_or_zero().rotate_y(self.gaze.yaw) * speed;
+        let wanted = across.with_y(self.rise + fall * dt / 2.0) * dt;
+        self.rise += fall * dt;
+
+        let landing = self.terrain.cross(session.runtime(), visitor, self.feet, wanted, dt);
+        self.is_on_ground = landing.is_on_ground;
+        // The controller jitters at rest, which would fill a recording.
+        if landing.feet.distance(self.feet) > 1e-4 {
+            self.feet = landing.feet;
+            if self.feet.y < self.lowest - ABYSS {
+                (self.feet, self.rise) = (self.start, 0.0);
+            }
+            session.act(Action::Stand(Some(self.feet)));
+        }
+    }
+
+    fn sit_or_stand(&mut self, session: &mut Session) -> Option<()> {
+        if let Some((seat, entry)) = self.seat {
+            let (eyes, beside) = (self.view(session), matrix_of(seat, session)?.transform_point3(entry));
+            // A vehicle may have rolled over, so the drop to the ground starts no lower than its seat.
+            self.feet = beside.with_y(beside.y.max(eyes.position.y - SEATED_EYE_HEIGHT));
+            (self.gaze, self.seat, self.rise) = (Gaze::of(eyes.rotation), None, 0.0);
+        } else {
+            let seat = self.seat_in_reach(session)?;
+            self.seat = Some((seat, matrix_of(seat, session)?.inverse().transform_point3(self.feet)));
+            self.gaze = Gaze::default();
+            session.act(Action::Stand(None));
+        }
+        Some(())
+    }
+
+    fn seat_in_reach(&self, session: &Session) -> Option<Entity> {
+        let eyes = self.feet + DVec3::Y * EYE_HEIGHT;
+        let distances = |seat| Some((seat, seat_pose(seat, session)?.0.distance(eyes)));
+        let seats = session.nodes_with::<Seat>().into_iter().filter_map(distances);
+        seats.filter(|(_, distance)| *distance < REACH).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(seat, _)| seat)
+    }
+
+    /// The vehicle whose pilot's seat this is.
+    pub fn vehicle(&self, session: &Session) -> Option<Entity> {
+        let (seat, _) = self.seat?;
+        let mut vehicles = session.runtime().world().query::<(Entity, &Vehicle)>();
+        vehicles.iter().find(|(_, vehicle)| vehicle.pilot_seat == Some(seat)).map(|(node, _)| node)
+    }
+
+    /// What E would do now.
+    pub fn prompt(&self, session: &Session) -> Option<&'static str> {
+        self.seat.map(|_| "E to get up").or_else(|| self.seat_in_reach(session).map(|_| "E to sit"))
+    }
+
+    pub fn view(&self, session: &Session) -> View {
+        let (eyes, frame) = match self.seat.and_then(|(seat, _)| seat_pose(seat, session)) {
+            Some((back, frame)) => (back + frame * DVec3::new(0.0, SEATED_EYE_HEIGHT, -0.1), frame),
+            None => (self.feet + DVec3::Y * EYE_HEIGHT, DQuat::IDENTITY),
+        };
+        let lens = Projection::Perspective { yfov: 60f64.to_radians(), aspect_ratio: None, znear: 0.02, zfar: None };
+        View::new(eyes, frame * self.gaze.rotation(), lens)
+    }
+}

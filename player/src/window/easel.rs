@@ -1,0 +1,46 @@
+//! A scene's renderer, which is made on the thread that loads the scene.
+
+use std::sync::{Arc, RwLock};
+
+use gltf_runtime::render::{Gpu, Renderer, Settings};
+use gltf_runtime::wgpu;
+
+use crate::render;
+use crate::session::Session;
+
+pub struct Easel {
+    pub renderer: Renderer,
+    pub gpu: Gpu,
+    format: wgpu::TextureFormat,
+    /// A surface cannot be configured while another thread submits, so each that does reads this.
+    pub queue_gate: Arc<RwLock<()>>,
+}
+
+impl Easel {
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
+        Self {
+            renderer: Renderer::new(&gpu.device, &gpu.queue, format),
+            gpu: gpu.clone(),
+            format,
+            queue_gate: Arc::default(),
+        }
+    }
+
+    /// On the same device, with nothing uploaded.
+    pub fn another(&self) -> Self {
+        Self { queue_gate: self.queue_gate.clone(), ..Self::new(&self.gpu, self.format) }
+    }
+
+    /// Draws a tiny frame, so that images are decoded and shaders compiled before the window needs them.
+    pub fn warm_up(&mut self, session: &Session, settings: Settings, aspect_ratio: f64) {
+        const HEIGHT: u32 = 32;
+        let size = [(f64::from(HEIGHT) * aspect_ratio).clamp(1.0, 1024.0) as u32, HEIGHT];
+        let target = render::offscreen_target(&self.gpu, size, self.format);
+        let _submitting = self.queue_gate.read();
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        *self.renderer.settings_mut() = settings;
+        self.renderer.render(session.runtime(), &session.view(), &mut encoder, &target);
+        self.gpu.queue.submit([encoder.finish()]);
+        self.renderer.reset_exposure();
+    }
+}

@@ -1,0 +1,160 @@
+//! What each key does, and the list of them that the user reads.
+
+use std::collections::HashSet;
+
+use gltf_runtime::glam::DVec3;
+use winit::event::KeyEvent;
+use winit::keyboard::KeyCode::{self, *};
+use winit::keyboard::{Key, ModifiersState, NamedKey, PhysicalKey};
+
+use super::request::{Pace, Panel, Request};
+
+/// Groups of inputs, each with what it does.
+pub const HELP: &[(&str, &[(&str, &str)])] = &[
+    (
+        "Scene",
+        &[
+            ("Click", "Select, for the file's graph"),
+            ("Drag a body", "Carry it"),
+            ("Ctrl+click", "Inspect a node"),
+            ("G", "Ground plane"),
+            ("C", "Collider outlines"),
+        ],
+    ),
+    (
+        "Camera",
+        &[
+            ("V", "Orbit, fly or walk"),
+            ("Drag", "Orbit, or look around"),
+            ("Right or Shift drag", "Pan"),
+            ("Wheel", "Zoom, or set the flying speed"),
+            ("N", "The file's next camera"),
+            ("Home", "The first view"),
+            ("Z", "Frame the inspected node"),
+        ],
+    ),
+    (
+        "Moving and driving",
+        &[
+            ("W A S D, arrows", "Move; drive and steer"),
+            ("R, F", "Rise, sink"),
+            ("Shift", "Hurry"),
+            ("Space", "Jump"),
+            ("E", "Take a seat, or leave it"),
+            ("J L, I K, U O", "Slide, pitch, roll a vehicle"),
+            ("Tab", "The next vehicle"),
+        ],
+    ),
+    ("Time", &[("P", "Pause"), (".", "One tick"), ("+, -", "Faster, slower"), ("F5", "Restart")]),
+    (
+        "Window",
+        &[
+            ("Esc", "Show or hide the tools"),
+            ("1 to 9, F1", "Panels; this list"),
+            ("Ctrl +, Ctrl -", "Size of the text"),
+            ("F12", "Screenshot"),
+            ("Ctrl+Q", "Quit"),
+        ],
+    ),
+];
+
+pub fn is_command(modifiers: ModifiersState) -> bool {
+    modifiers.control_key() || modifiers.super_key()
+}
+
+pub fn request(event: &KeyEvent, modifiers: ModifiersState) -> Option<Request> {
+    const DIGITS: [KeyCode; 9] = [Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
+    let is_repeatable = event.logical_key == Key::Character(".".into());
+    if !event.state.is_pressed() || event.repeat && !is_repeatable {
+        return None;
+    }
+    Some(match &event.logical_key {
+        Key::Character(text) if is_command(modifiers) => text.eq_ignore_ascii_case("q").then_some(Request::Quit)?,
+        Key::Character(text) => match text.to_lowercase().as_str() {
+            "g" => Request::ToggleGround,
+            "c" => Request::ToggleColliders,
+            "v" => Request::NextCameraMode,
+            "n" => Request::NextSceneCamera,
+            // On some layouts this letter is where W is, and must only drive.
+            "z" if event.physical_key != KeyW => Request::FrameSelection,
+            "p" => Request::Pace(Pace::TogglePause),
+            "." => Request::Pace(Pace::Step),
+            "+" | "=" => Request::Pace(Pace::Faster),
+            "-" => Request::Pace(Pace::Slower),
+            _ => Request::TogglePanel(Panel::ALL[DIGITS.iter().position(|digit| event.physical_key == *digit)?]),
+        },
+        Key::Named(NamedKey::Escape) => Request::ToggleTools,
+        Key::Named(NamedKey::Home) => Request::ResetCamera,
+        Key::Named(NamedKey::F1) => Request::TogglePanel(Panel::Keys),
+        Key::Named(NamedKey::F5) => Request::Restart,
+        Key::Named(NamedKey::F12) => Request::Screenshot,
+        _ => return None,
+    })
+}
+
+/// The keys for the positive and the negative way of X, Y and Z, where +Z is forward and +X left.
+type Axes = [[&'static [KeyCode]; 2]; 3];
+
+const LEFT_RIGHT: [&[KeyCode]; 2] = [&[KeyA, ArrowLeft], &[KeyD, ArrowRight]];
+const UP_DOWN: [&[KeyCode]; 2] = [&[KeyR], &[KeyF]];
+const FORWARD_BACK: [&[KeyCode]; 2] = [&[KeyW, ArrowUp], &[KeyS, ArrowDown]];
+
+const MOVE: Axes = [LEFT_RIGHT, UP_DOWN, FORWARD_BACK];
+const THRUST: Axes = [[&[KeyJ], &[KeyL]], UP_DOWN, FORWARD_BACK];
+const TURN: Axes = [[&[KeyI], &[KeyK]], LEFT_RIGHT, [&[KeyO], &[KeyU]]];
+
+/// The keys that are down, by their place on the keyboard.
+#[derive(Default)]
+pub struct Held {
+    down: HashSet<KeyCode>,
+    /// Those that went down since they were last looked at, so that a tap between two frames counts.
+    tapped: HashSet<KeyCode>,
+}
+
+impl Held {
+    pub fn note(&mut self, event: &KeyEvent) {
+        let PhysicalKey::Code(key) = event.physical_key else { return };
+        if !event.state.is_pressed() {
+            self.down.remove(&key);
+        } else if !event.repeat {
+            self.down.insert(key);
+            self.tapped.insert(key);
+        }
+    }
+
+    /// Ends the taps, once a tick or a frame has seen them.
+    pub fn settle(&mut self) {
+        self.tapped.clear();
+    }
+
+    pub fn was_tapped(&self, key: KeyCode) -> bool {
+        self.tapped.contains(&key)
+    }
+
+    pub fn is_hurrying(&self) -> bool {
+        self.down.contains(&ShiftLeft) || self.down.contains(&ShiftRight)
+    }
+
+    /// Which way to move a camera, in its own space, where −Z is forward.
+    pub fn stride(&self) -> DVec3 {
+        self.along(MOVE) * DVec3::new(-1.0, 1.0, -1.0)
+    }
+
+    /// A vehicle's linear and angular activation.
+    pub fn activation(&self) -> [DVec3; 2] {
+        [self.along(THRUST), self.along(TURN).clamp_length_max(1.0)]
+    }
+
+    fn along(&self, axes: Axes) -> DVec3 {
+        let pull =
+            |keys: &[KeyCode]| f64::from(keys.iter().any(|key| self.down.contains(key) || self.was_tapped(*key)));
+        DVec3::from(axes.map(|[more, less]| pull(more) - pull(less)))
+    }
+}
+
+#[cfg(test)]
+impl Held {
+    pub fn tapping(keys: &[KeyCode]) -> Self {
+        Self { down: HashSet::new(), tapped: keys.iter().copied().collect() }
+    }
+}

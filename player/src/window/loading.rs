@@ -1,0 +1,104 @@
+//! Loading on a thread of its own, up to and including the scene's first picture.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+use std::time::SystemTime;
+
+use anyhow::anyhow;
+use gltf_runtime::render::Settings;
+use gltf_runtime::scenario::Action;
+
+use super::easel::Easel;
+use super::watch::Watch;
+use crate::cli::WindowArgs;
+use crate::session::Session;
+use crate::{Verdict, files};
+
+/// About what share of a load is over once the files are read. Decoding images takes most of the rest.
+const READING_SHARE: f32 = 0.5;
+
+pub struct Loading {
+    pub args: WindowArgs,
+    /// Whether these are the files that play now, so that the camera stays.
+    pub is_restart: bool,
+    state: Arc<Mutex<State>>,
+    worker: JoinHandle<anyhow::Result<Loaded>>,
+}
+
+#[derive(Default)]
+struct State {
+    progress: Progress,
+    watch: Watch,
+}
+
+#[derive(Clone, Default)]
+pub struct Progress {
+    /// From 0 to 1.
+    pub share: f32,
+    pub doing: String,
+}
+
+pub struct Loaded {
+    pub session: Session,
+    pub verdict: Verdict,
+    pub easel: Easel,
+}
+
+fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
+    state.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Loading {
+    pub fn start(args: WindowArgs, is_restart: bool, mut easel: Easel, settings: Settings) -> Self {
+        let state = Arc::<Mutex<State>>::default();
+        let (shared, own_args) = (state.clone(), args.clone());
+        let worker = std::thread::spawn(move || {
+            let mut session = open(&own_args, &shared)?;
+            let verdict = session.run_scenario().map_or(Verdict::Failed, |()| Verdict::Passed);
+            lock(&shared).progress = Progress { share: READING_SHARE, doing: "Preparing images and shaders".into() };
+            easel.warm_up(&session, settings, own_args.picture.aspect_ratio());
+            Ok(Loaded { session, verdict, easel })
+        });
+        Self { args, is_restart, state, worker }
+    }
+
+    pub fn progress(&self) -> Progress {
+        lock(&self.state).progress.clone()
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.worker.is_finished()
+    }
+
+    /// The watch is on each file as it was when it was read, so that a save during the load is not missed.
+    pub fn finish(self) -> (anyhow::Result<Loaded>, Watch) {
+        let loaded = self.worker.join().unwrap_or_else(|_| Err(anyhow!("the loader stopped unexpectedly")));
+        (loaded, std::mem::take(&mut lock(&self.state).watch))
+    }
+}
+
+fn open(args: &WindowArgs, state: &Arc<Mutex<State>>) -> anyhow::Result<Session> {
+    let shared = state.clone();
+    let note_read = move |path: &Path| {
+        let State { progress, watch } = &mut *lock(&shared);
+        watch.add(path);
+        // How many files there are is not known until the last is read.
+        progress.share += (READING_SHARE - progress.share) / 4.0;
+        progress.doing = format!("Reading {}", path.file_name().unwrap_or_default().display());
+    };
+    args.scene.scenario.as_deref().inspect(|scenario| note_read(scenario));
+    let loader = args.scene.loading.loader().on_read(note_read);
+
+    let seed = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u32);
+    let mut session = Session::load(&args.scene, &loader, seed.into())?;
+    if let Some(path) = &args.record {
+        session.stage.start_recording(files::folder_of(path));
+    }
+    session.direct(&args.scene, &loader, args.picture.aspect_ratio())?;
+    // A scenario must do here what it does headless.
+    if !args.no_ground && args.scene.scenario.is_none() && session.runtime().lacks_ground() {
+        session.act(Action::Ground(true));
+    }
+    Ok(session)
+}

@@ -1,0 +1,210 @@
+//! The panels. They stay out of the way until they are asked for, and one that is closed does no work.
+
+mod content;
+mod faces;
+mod graph;
+mod light;
+mod log;
+mod nodes;
+mod notices;
+mod properties;
+mod sound;
+#[cfg(test)]
+mod tests;
+pub mod theme;
+mod timing;
+mod toolbar;
+mod value;
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use egui::{CursorIcon, ScrollArea, Ui};
+use gltf_runtime::Bounds;
+use gltf_runtime::glam::UVec2;
+use gltf_runtime::hecs::Entity;
+use gltf_runtime::render::{FrameStats, Reading, Settings};
+
+use self::graph::Debugger;
+use self::light::Meter;
+use self::nodes::NodeTree;
+use self::notices::Notices;
+use self::timing::Timing;
+use super::clock::Clock;
+use super::keys;
+use super::loading::Progress;
+use super::request::{CameraMode, Panel, Request};
+use super::speaker::Speaker;
+use super::viewport::Viewport;
+use crate::session::Session;
+
+/// All that the panels show and change, for one frame.
+pub struct Desk<'a> {
+    pub session: &'a mut Session,
+    pub settings: &'a mut Settings,
+    pub clock: &'a Clock,
+    pub speaker: &'a Speaker,
+    pub camera: CameraMode,
+    pub progress: Option<Progress>,
+    pub is_recording: bool,
+    /// For the pointer, while it is on the scene.
+    pub cursor: Option<CursorIcon>,
+    pub prompt: Option<&'static str>,
+    pub requests: Vec<Request>,
+}
+
+#[derive(Default)]
+pub struct Panels {
+    pub notices: Notices,
+    has_tools: bool,
+    /// The panel at the side. The graph's is at the bottom, and may be open beside it.
+    side: Option<Panel>,
+    has_graph: bool,
+    /// The number of the file that the panels are about.
+    file: usize,
+    tree: NodeTree,
+    debugger: Debugger,
+    meter: Meter,
+    timing: Timing,
+}
+
+impl Panels {
+    fn is_open(&self, panel: Panel) -> bool {
+        self.has_tools && if panel == Panel::Graph { self.has_graph } else { self.side == Some(panel) }
+    }
+
+    pub fn toggle_tools(&mut self) {
+        self.has_tools ^= true;
+    }
+
+    pub fn toggle(&mut self, panel: Panel) {
+        let opens = !self.is_open(panel);
+        match panel {
+            Panel::Graph => self.has_graph = opens,
+            _ => self.side = opens.then_some(panel),
+        }
+        self.has_tools = true;
+    }
+
+    pub fn inspect(&mut self, node: Entity, session: &Session) {
+        if let Some((file, node)) = session.locate(node) {
+            (self.has_tools, self.side) = (true, Some(Panel::Nodes));
+            self.show_file(file);
+            self.tree.reveal(node);
+        }
+    }
+
+    fn show_file(&mut self, file: usize) {
+        if std::mem::replace(&mut self.file, file) != file {
+            (self.tree, self.debugger) = Default::default();
+        }
+    }
+
+    pub fn selection_bounds(&self, session: &Session) -> Option<Bounds> {
+        let (runtime, instance) = (session.runtime(), *session.instances.get(self.file)?);
+        runtime.node_bounds(runtime.find_node(instance, self.tree.selection()?).ok()?)
+    }
+
+    /// After a restart, the selection and the breakpoints stay.
+    pub fn start_afresh(&mut self, is_restart: bool) {
+        if !is_restart {
+            (self.file, self.tree, self.debugger) = Default::default();
+            self.notices.greet();
+        }
+        self.tree.forget_file();
+        self.debugger.forget_file();
+    }
+
+    /// Has the runtime measure what the open panels show, and nothing else.
+    pub fn instrument(&self, session: &mut Session) {
+        let runtime = session.stage.runtime_mut();
+        runtime.set_profiling(self.is_open(Panel::Time));
+        for (file, instance) in session.instances.iter().enumerate() {
+            // A file with no graph has nothing to watch.
+            runtime.watch_graph(*instance, file == self.file && self.is_open(Panel::Graph)).ok();
+        }
+    }
+
+    /// Breaks if a node with a breakpoint ran in the tick.
+    pub fn note_tick(&mut self, session: &Session) -> ControlFlow<()> {
+        self.timing.note_tick(session.runtime());
+        let instance = session.instances.get(self.file).filter(|_| self.is_open(Panel::Graph));
+        let Some(hit) = instance.and_then(|it| self.debugger.find_hit(session.runtime(), *it)) else {
+            return ControlFlow::Continue(());
+        };
+        self.notices.tell(format!("paused after tick {}: {hit} ran", session.runtime().ticks()));
+        ControlFlow::Break(())
+    }
+
+    pub fn note_frame(&mut self, whole: Duration, drawing: Duration, stats: FrameStats) {
+        self.timing.note_frame(whole, drawing, stats);
+    }
+
+    /// `pointer` is in the picture's pixels.
+    pub fn read_meter(&mut self, pointer: Option<UVec2>, read: impl FnOnce(UVec2) -> Option<Reading>) {
+        if self.is_open(Panel::Light) {
+            self.meter.update(pointer, read);
+        }
+    }
+
+    /// Returns the room that is left for the scene.
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) -> Viewport {
+        if self.file >= desk.session.instances.len() {
+            self.show_file(0);
+        }
+        if self.has_tools {
+            egui::Panel::top("toolbar").show(ui, |ui| self.show_toolbar(ui, desk));
+        }
+        if let Some(panel) = self.side.filter(|_| self.has_tools) {
+            let side = egui::Panel::right("side").default_size(344.0).min_size(240.0);
+            side.show(ui, |ui| ui.push_id(panel as u8, |ui| self.show_side(ui, desk, panel)));
+        }
+        if self.is_open(Panel::Graph) {
+            let bottom = egui::Panel::bottom("graph").resizable(true).default_size(380.0).min_size(120.0);
+            bottom.show(ui, |ui| self.debugger.show(ui, desk.session, self.file));
+        }
+
+        let scene = ui.available_rect_before_wrap();
+        if let Some(bounds) = self.is_open(Panel::Nodes).then(|| self.selection_bounds(desk.session)).flatten() {
+            nodes::outline(&ui.painter_at(scene), bounds, desk.session.view());
+        }
+        if self.is_open(Panel::Light) {
+            self.meter.show_at_pointer(ui);
+        }
+        if !self.has_tools {
+            toolbar::show_opener(ui, desk);
+        }
+        self.notices.show(ui, scene, desk);
+        desk.cursor.filter(|it| *it != CursorIcon::Default).inspect(|icon| ui.ctx().set_cursor_icon(*icon));
+        Viewport::new(scene, ui.pixels_per_point())
+    }
+
+    fn show_side(&mut self, ui: &mut Ui, desk: &mut Desk, panel: Panel) {
+        ui.take_available_space();
+        let (file, has_file) = (self.file, !desk.session.instances.is_empty());
+        let scrolled = |ui: &mut Ui, show: &mut dyn FnMut(&mut Ui)| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, show);
+        };
+        match panel {
+            Panel::Keys => scrolled(ui, &mut show_keys),
+            Panel::Log => log::show(ui, desk.session),
+            Panel::Time => self.timing.show(ui, desk.session.runtime()),
+            Panel::Nodes if has_file => self.tree.show(ui, desk, file),
+            Panel::Content if has_file => scrolled(ui, &mut |ui| content::show(ui, desk, file)),
+            Panel::Faces if has_file => scrolled(ui, &mut |ui| faces::show(ui, desk.session, file)),
+            Panel::Light if has_file => scrolled(ui, &mut |ui| light::show(ui, desk, file, &self.meter)),
+            Panel::Sound if has_file => scrolled(ui, &mut |ui| sound::show(ui, desk, file)),
+            _ => drop(theme::remark(ui, "No file is open.")),
+        }
+    }
+}
+
+fn show_keys(ui: &mut Ui) {
+    ui.spacing_mut().item_spacing.y = 0.0;
+    for (group, keys) in keys::HELP {
+        theme::heading(ui, group);
+        for (key, action) in *keys {
+            theme::row(ui, key, 120.0, |ui| theme::remark(ui, *action));
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! What keys and panels ask of the window. What they do to the scene is an `Action`.
+
+use gltf_runtime::hecs::Entity;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Request {
+    Quit,
+    Restart,
+    /// Restarts with another of the first file's scenes.
+    ShowScene(usize),
+    Screenshot,
+    Pace(Pace),
+    Volume(f64),
+    ToggleGround,
+    ToggleColliders,
+
+    Camera(CameraMode),
+    NextCameraMode,
+    LookThrough(Entity),
+    NextSceneCamera,
+    ResetCamera,
+    FrameSelection,
+
+    /// Selects a node for the panels, and tells no graph.
+    Inspect(Entity),
+    ToggleTools,
+    TogglePanel(Panel),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pace {
+    TogglePause,
+    Step,
+    Faster,
+    Slower,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum CameraMode {
+    #[default]
+    Orbit,
+    Fly,
+    Walk,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Panel {
+    Nodes,
+    Content,
+    Faces,
+    Light,
+    Sound,
+    Log,
+    Time,
+    Graph,
+    Keys,
+}
+
+impl Panel {
+    /// In the order of the digits that open them.
+    pub const ALL: [Self; 9] = [
+        Self::Nodes,
+        Self::Content,
+        Self::Faces,
+        Self::Light,
+        Self::Sound,
+        Self::Log,
+        Self::Time,
+        Self::Graph,
+        Self::Keys,
+    ];
+}

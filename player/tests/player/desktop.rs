@@ -1,0 +1,108 @@
+//! The real window, on a private X server, driven by a real pointer and keyboard.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use gltf_authoring::required;
+
+use crate::support::Folder;
+
+/// Only a test that is failing waits this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}
+
+pub struct Desktop {
+    player: Process,
+    stderr: Receiver<String>,
+    display: String,
+    _server: Process,
+}
+
+impl Desktop {
+    /// Starts a server, and the player on it with these words.
+    pub fn open(folder: &Folder, words: &str) -> Option<Self> {
+        required(Command::new("xdotool").arg("version").output().map_err(|error| format!("xdotool: {error}")))?;
+        let server = Command::new("Xvfb")
+            .args(["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp"])
+            .stdout(Stdio::piped())
+            .spawn();
+        let mut server = Process(required(server.map_err(|error| format!("Xvfb: {error}")))?);
+        let display = format!(":{}", BufReader::new(server.0.stdout.take()?).lines().next().unwrap().unwrap());
+
+        let mut player = Process(
+            folder
+                .command()
+                .args(words.split_whitespace())
+                .env("DISPLAY", &display)
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap(),
+        );
+        let (sender, stderr) = mpsc::channel();
+        let mut lines = BufReader::new(player.0.stderr.take()?).lines();
+        std::thread::spawn(move || lines.try_for_each(|line| sender.send(line.unwrap())));
+        Some(Self { player, stderr, display, _server: server })
+    }
+
+    pub fn xdotool(&self, words: &str) -> String {
+        let output =
+            Command::new("xdotool").args(words.split_whitespace()).env("DISPLAY", &self.display).output().unwrap();
+        assert!(output.status.success(), "xdotool {words}: {output:?}");
+        String::from_utf8(output.stdout).unwrap().trim().to_owned()
+    }
+
+    /// The rest of the next line on standard error that starts with `start`.
+    #[track_caller]
+    pub fn wait_for(&self, start: &str) -> String {
+        self.wait_for_any(&[start])
+    }
+
+    #[track_caller]
+    pub fn wait_for_any(&self, starts: &[&str]) -> String {
+        let mut others = Vec::new();
+        let deadline = Instant::now() + PATIENCE;
+        while let Some(line) = self.stderr.recv_timeout(PATIENCE).ok().filter(|_| Instant::now() < deadline) {
+            match starts.iter().find_map(|start| line.strip_prefix(start)) {
+                Some(rest) => return rest.to_owned(),
+                None => others.push(line),
+            }
+        }
+        panic!("the player never said {starts:?}; it said {others:#?}");
+    }
+
+    /// As `wait_for`, for what may not come.
+    pub fn listen_for(&self, start: &str, time: Duration) -> Option<String> {
+        let deadline = Instant::now() + time;
+        let next = || self.stderr.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok();
+        std::iter::from_fn(next).find_map(|line| line.strip_prefix(start).map(String::from))
+    }
+
+    /// The window, with the keyboard, once its title holds this text.
+    pub fn window(&self, title: &str) -> String {
+        let window = self.xdotool(&format!("search --sync --name {title}"));
+        self.xdotool(&format!("windowfocus --sync {window}"));
+        window
+    }
+
+    pub fn quit(self, window: &str) {
+        assert_eq!(self.close(window), Some(0));
+    }
+
+    /// Returns the exit status.
+    pub fn close(mut self, window: &str) -> Option<i32> {
+        self.xdotool(&format!("windowfocus --sync {window} key ctrl+q"));
+        let end = std::iter::repeat_with(|| self.stderr.recv_timeout(PATIENCE)).find_map(Result::err);
+        assert_eq!(end, Some(mpsc::RecvTimeoutError::Disconnected), "the player did not quit");
+        self.player.0.wait().unwrap().code()
+    }
+}

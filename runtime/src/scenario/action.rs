@@ -1,0 +1,61 @@
+//! All that a user can do to a scene, as data.
+
+use glam::DVec3;
+
+use crate::key::Key;
+use crate::runtime::Asset;
+use crate::scene::{Ray, View};
+use crate::value::Value;
+
+/// Something to [do on a stage](super::Stage::act). Each is a scenario's step, so each can be recorded.
+///
+/// Names, indices, pointers and ids are addresses: `1:` before one means the second file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Action {
+    /// Clicks, in the next tick.
+    Select(Pointing),
+    /// Hovers from the next tick on, or with `None` no longer.
+    Hover(Option<Pointing>),
+    /// Makes this the active camera.
+    Look(View),
+    /// Makes the active camera follow a node that has a camera.
+    LookThrough(Key),
+    /// Writes a property.
+    Set(String, Value),
+    /// Writes a graph variable.
+    SetVariable(Key, Value),
+    /// Sends a custom event, with values by socket id.
+    Send(String, Vec<(String, Value)>),
+    /// Loops a clip from its start.
+    Play(Key),
+    /// Stops a clip.
+    Stop(Key),
+    /// Uses the materials of a variant.
+    Variant(Key),
+    /// Gives a file, by its number, its ordinary materials back.
+    ClearVariant(usize),
+    /// Plays an audio source, or with `false` stops it. It needs the `audio` feature.
+    Sound(Key, bool),
+    /// Holds an avatar's expression at a weight. It needs the `avatar` feature.
+    Express(String, f64),
+    /// Loops this file's first humanoid clip on the first file's avatar. It needs the `avatar` feature.
+    Retarget(Asset),
+    /// Adds the ground plane, or takes it away. This and the rest need the `physics` feature.
+    Ground(bool),
+    /// Takes hold of the dynamic body that a ray meets first, or with `None` lets go.
+    Grab(Option<Ray>),
+    /// Pulls the body that is held toward this ray, in every tick from now on.
+    Drag(Ray),
+    /// Puts the user's [own body](super::Stage::visitor) with its feet here, or with `None` takes it away.
+    Stand(Option<DVec3>),
+}
+
+/// What a user points at.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Pointing {
+    /// A node.
+    Node(Key),
+    /// The first mesh along a ray that takes it, as the mouse would find.
+    Ray(Ray),
+}

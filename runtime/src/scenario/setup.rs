@@ -1,0 +1,48 @@
+//! What a stage starts with.
+
+use std::path::PathBuf;
+
+use super::{Action, Stage};
+use crate::error::{Diagnostic, Error, LoadError};
+use crate::key::Key;
+use crate::runtime::{Loader, Runtime, SpawnOptions};
+
+/// What a [`Stage`] starts with: all of a scenario but its steps.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The files, which share one world.
+    pub files: Vec<PathBuf>,
+    /// Which of the first file's scenes shows, if not its default.
+    pub start_scene: Option<Key>,
+    /// The seed of `math/random`.
+    pub seed: u64,
+    /// The seconds per tick, if not [`Stage::DT`].
+    pub dt: Option<f64>,
+    /// Whether there is a ground plane.
+    pub has_ground: bool,
+}
+
+impl Setup {
+    /// Loads and spawns the files, aims the camera, and runs nothing.
+    pub fn stage(&self, loader: &Loader) -> Result<Stage, LoadError> {
+        let failed = |file: &str, error: Error| LoadError {
+            file: file.to_owned(),
+            cause: Diagnostic::new("", error.to_string()),
+        };
+        let mut runtime = Runtime::with_seed(self.seed);
+        let mut start_scene = self.start_scene.clone();
+        for path in &self.files {
+            let asset = loader.open(path)?;
+            let options = start_scene.take().into_iter().fold(SpawnOptions::new(), SpawnOptions::scene);
+            runtime.spawn_with(&asset, &options).map_err(|error| failed(asset.name(), error))?;
+        }
+        runtime.set_camera(runtime.default_viewpoint(Stage::ASPECT_RATIO));
+        let mut stage = Stage::new(runtime, self.dt.unwrap_or(Stage::DT));
+        (stage.setup, stage.loader) = (self.clone(), loader.clone());
+        if self.has_ground {
+            stage.act(Action::Ground(true)).map_err(|error| failed("the ground", error))?;
+        }
+        Ok(stage)
+    }
+}
