@@ -97,6 +97,7 @@ impl App {
         } else if self.loading.is_none() && self.watch.has_changed() {
             self.obey(Request::Restart);
         }
+        self.screen.set_title(self.title());
         let now = Instant::now();
         let elapsed = now - self.last_frame.replace(now).unwrap_or(now);
         self.controls.notice_cover(self.screen.overlay());
@@ -111,7 +112,6 @@ impl App {
         let composed = Instant::now();
         let stats = self.screen.draw(&self.session, &self.settings, self.controls.viewport)?;
         self.panels.note_frame(elapsed, composed.elapsed(), stats);
-        self.screen.set_title(self.title());
         Ok(())
     }
 
