@@ -1,6 +1,9 @@
 //! The scenes that the benchmarks run. They are ordinary glTF files, so other engines run them too.
 
+mod measure;
+
 use gltf_authoring::{Gltf, Graph, Input};
+pub use measure::{median_milliseconds, resident_megabytes};
 
 const LOOP_STEPS: i32 = 10_000;
 

@@ -18,6 +18,11 @@ impl Diagnostic {
     pub(crate) fn new(pointer: impl Into<String>, message: impl Into<String>) -> Self {
         Self { pointer: pointer.into(), message: message.into() }
     }
+
+    /// Such a fault is never played around.
+    pub(crate) fn is_past_limit(&self) -> bool {
+        self.message.contains(crate::limits::EXCESS)
+    }
 }
 
 impl fmt::Display for Diagnostic {

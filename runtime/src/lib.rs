@@ -38,6 +38,9 @@
 //! - `audio-device`: playing it on the system's device. On Linux it needs ALSA.
 //! - `physics` (default): rigid bodies, joints and vehicles, through rapier3d.
 //! - `render` (default): the wgpu renderer and the image decoders.
+//! - `avatar` (default): characters.
+//! - `basisu`, `draco`, `meshopt` (default): one codec each.
+//! - `techniques` (default): the GLSL shaders of glTF 1.0 and KHR_techniques_webgl.
 
 // Each module uses only those above it.
 mod limits;

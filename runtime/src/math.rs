@@ -23,6 +23,11 @@ pub(crate) fn slerp(a: DQuat, b: DQuat, t: f64) -> DQuat {
     DQuat::from_vec4(a * from_a + b * from_b)
 }
 
+/// The sRGB transfer function (IEC 61966-2-1), undone.
+pub(crate) fn srgb_to_linear(shown: f64) -> f64 {
+    if shown <= 0.04045 { shown / 12.92 } else { ((shown + 0.055) / 1.055).powf(2.4) }
+}
+
 /// A sum that does not drift, however many terms it has (Kahan).
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Stopwatch {

@@ -2,6 +2,7 @@
 //!
 //! It knows nothing of the runtime, and checks nothing: a test may want a broken file.
 
+mod damage;
 mod document;
 mod environment;
 mod graph;
@@ -9,6 +10,7 @@ mod humanoid;
 mod shapes;
 mod sound;
 
+pub use damage::{damage, damage_bytes};
 pub use document::Gltf;
 pub use environment::{corpus, required};
 pub use graph::{Graph, Input, Node, Variable};

@@ -35,7 +35,11 @@ pub(super) fn sample(sampler: &Sampler, first_component: usize, target: &Definit
                 + arriving * (t3 - t2);
             if target.is_rotation { point.normalize_or(DVec4::W) } else { point }
         }
-        _ if target.is_rotation => slerp(DQuat::from_vec4(value(key)), DQuat::from_vec4(value(next)), t).into(),
+        _ if target.is_rotation => {
+            // Keys that are not quite unit would give the wrong angle between them.
+            let [from, to] = [key, next].map(|key| DQuat::from_vec4(value(key).normalize_or(DVec4::W)));
+            slerp(from, to, t).into()
+        }
         _ => value(key).lerp(value(next), t),
     }
 }

@@ -4,10 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 
-use super::allowance::Allowance;
 use super::views::View;
 use crate::document::Object;
 use crate::error::Checked;
+use crate::limits::{Allowance, Limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Component {
@@ -231,13 +231,14 @@ impl Sparse {
 /// A file's accessors, and how much of the decoding limit their users have claimed.
 pub(super) struct Accessors {
     all: Vec<Arc<Accessor>>,
-    allowance: Allowance,
+    pub decoded: Allowance,
+    unstored: Allowance,
 }
 
 impl Accessors {
-    pub fn read(root: &Object, views: &[View], allowance: Allowance) -> Checked<Self> {
+    pub fn read(root: &Object, views: &[View], decoded: Allowance, limits: &Limits) -> Checked<Self> {
         let all = root.each("accessors", |accessor| Accessor::read(accessor, views).map(Arc::new))?;
-        Ok(Self { all, allowance })
+        Ok(Self { all, decoded, unstored: Allowance::new("unstored_bytes", limits.unstored_bytes) })
     }
 
     /// The accessor that a property refers to, which must have one of `widths` components per element.
@@ -248,7 +249,11 @@ impl Accessors {
             let message = format!("accessor {index} has {} components per element, not {widths:?}", accessor.width());
             return Err(user.error(key, message));
         }
-        self.claim(user, key, accessor.count.saturating_mul(accessor.width()))?;
+        let components = accessor.count.saturating_mul(accessor.width());
+        self.claim(user, key, components)?;
+        if accessor.dense.is_none() {
+            user.claim(key, &mut self.unstored, components.saturating_mul(4))?;
+        }
         Ok(Some(accessor))
     }
 
@@ -258,7 +263,13 @@ impl Accessors {
 
     /// Counts components that will be decoded against the limit, before any memory is taken.
     pub fn claim(&mut self, user: &Object, key: &str, components: usize) -> Checked<()> {
-        self.allowance.claim(user, key, components.saturating_mul(4))
+        user.claim(key, &mut self.decoded, components.saturating_mul(4))
+    }
+
+    /// How many elements an accessor declares, if the property refers to one.
+    #[cfg(feature = "draco")]
+    pub fn count(&self, user: &Object, key: &str) -> Checked<Option<usize>> {
+        Ok(user.index(key, self.all.len())?.map(|index| self.all[index].count))
     }
 
     /// Gives the accessor that a property refers to other data, from now on.

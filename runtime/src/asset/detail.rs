@@ -5,9 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Hierarchy;
 use crate::document::{Object, Report};
 use crate::error::Checked;
+use crate::limits::Allowance;
 
 /// Where a file does not say, the finest level gives way below this share of the picture.
 const FIRST_COVERAGE: f64 = 0.04;
+
+/// Many nodes may share a stand-in, and a frame holds about this much for each node of each copy.
+const BYTES_PER_COPY: usize = 1024;
 
 /// A node's coarser stand-ins. Level 0 is the node itself.
 pub(crate) struct Levels {
@@ -32,7 +36,12 @@ pub(crate) struct Details {
 }
 
 impl Details {
-    pub(super) fn read(nodes: &[Object], hierarchy: &Hierarchy, report: &mut Report) -> Checked<Self> {
+    pub(super) fn read(
+        nodes: &[Object],
+        hierarchy: &Hierarchy,
+        decoded: &mut Allowance,
+        report: &mut Report,
+    ) -> Checked<Self> {
         let mut details = Self::default();
         for (index, node) in nodes.iter().enumerate() {
             let Some(extension) = node.extension("MSFT_lod")? else { continue };
@@ -43,6 +52,8 @@ impl Details {
                 report.tolerate(extension.error("ids", format!("node {id} holds this node, or is held by it")))?;
                 continue;
             }
+            let largest = coarser.iter().map(|id| hierarchy.span(*id).len()).max().unwrap_or(0);
+            extension.claim("ids", decoded, largest * BYTES_PER_COPY)?;
             let authored: Vec<f64> = node.extra("MSFT_screencoverage").unwrap_or_default();
             let least = |level: usize| {
                 let usual = if level < coarser.len() { FIRST_COVERAGE / 4f64.powi(level as i32) } else { 0.0 };

@@ -22,8 +22,9 @@ pub(super) fn unpack(
 ) -> Checked<Option<Arc<Accessor>>> {
     let (semantics, ids) = (primitive.required_object("attributes")?, packed.required_object("attributes")?);
     let encoded = &views[packed.required_index("bufferView", views.len())?].bytes;
-    let points = accessors.require(&semantics, "POSITION", &[3])?.count;
-    let corners = accessors.get(primitive, "indices", &[1])?.map_or(points, |indices| indices.count);
+    let points = accessors.count(&semantics, "POSITION")?.ok_or_else(|| semantics.missing("POSITION"))?;
+    let corners = accessors.count(primitive, "indices")?.unwrap_or(points);
+    accessors.claim(packed, "bufferView", points.saturating_mul(3).saturating_add(corners))?;
     let most = (points.max(corners) as u64 + 64) * MISCOUNT as u64;
     // A point has room for a dozen attributes of four floats.
     let limits = DecodeLimits::default().with_max_points(most).with_max_faces(most).with_max_decoded_bytes(most * 192);

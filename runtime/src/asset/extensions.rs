@@ -28,7 +28,9 @@ const SUPPORTED: &[&str] = &[
 ];
 
 /// Those that are played with a feature of their own.
-const CODECS: [(&str, bool); 4] = [
+const OPTIONAL: [(&str, bool); 6] = [
+    ("KHR_blend", cfg!(feature = "techniques")),
+    ("KHR_techniques_webgl", cfg!(feature = "techniques")),
     ("EXT_meshopt_compression", cfg!(feature = "meshopt")),
     ("KHR_draco_mesh_compression", cfg!(feature = "draco")),
     ("KHR_meshopt_compression", cfg!(feature = "meshopt")),
@@ -78,20 +80,24 @@ pub(crate) const PHYSICS: &[&str] = &[
     "OMI_vehicle_wheel",
 ];
 
-pub(super) fn check_version(root: &Object) -> Checked<()> {
+pub(super) fn check_version(root: &Object, report: &Report) -> Checked<()> {
     let asset = root.required_object("asset")?;
-    let parse = |key: &str, text: &str| {
-        let numbers = text.split_once('.').and_then(|(major, minor)| Some((major.parse().ok()?, minor.parse().ok()?)));
-        numbers.ok_or_else(|| asset.error(key, format!("must look like \"2.0\", not {text:?}")))
+    let parse = |key: &str, value: &serde_json::Value| {
+        let wrong = || asset.error(key, format!("must look like \"2.0\", not {value}"));
+        let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+        let numbers: Vec<u32> = text.split('.').map(|it| it.parse().map_err(|_| wrong())).collect::<Checked<_>>()?;
+        if !value.is_string() || numbers.len() != 2 {
+            report.pardon(wrong)?;
+        }
+        Ok((numbers[0], numbers.get(1).copied().unwrap_or(0)))
     };
-    let version = asset.required("version")?;
-    let (major, _): (u32, u32) = parse("version", version)?;
+    let (major, minor) = parse("version", asset.required("version")?)?;
     if major != 2 {
-        return Err(asset.error("version", format!("glTF {version} is not supported")));
+        return Err(asset.error("version", format!("glTF {major}.{minor} is not supported")));
     }
-    match asset.optional("minVersion")? {
-        Some(least) if parse("minVersion", least)? > (2, 0) => {
-            Err(asset.error("minVersion", format!("the file needs glTF {least}, and only 2.0 is supported")))
+    match asset.get("minVersion").map(|least| parse("minVersion", least)).transpose()? {
+        Some((major, minor)) if (major, minor) > (2, 0) => {
+            Err(asset.error("minVersion", format!("the file needs glTF {major}.{minor}, and only 2.0 is supported")))
         }
         _ => Ok(()),
     }
@@ -102,7 +108,7 @@ pub(super) fn enabled(root: &Object, from_host: &[String], report: &mut Report) 
     let is_supported = |name: &str| {
         SUPPORTED.contains(&name)
             || super::material::is_extension(name)
-            || CODECS.contains(&(name, true))
+            || OPTIONAL.contains(&(name, true))
             || cfg!(feature = "audio") && AUDIO.contains(&name)
             || cfg!(feature = "avatar") && AVATAR.contains(&name)
             || cfg!(feature = "physics") && PHYSICS.contains(&name)

@@ -138,6 +138,15 @@ pub(super) fn read_all(
 ) -> Checked<(Vec<Mesh>, Vec<Vertices>)> {
     let mut reader = Reader { views, accessors, counts, vertex_sets: Vec::new(), known_sets: HashMap::new() };
     let meshes = root.each("meshes", |mesh| reader.mesh(mesh, report))?;
+    #[cfg(feature = "techniques")]
+    if root.extension("KHR_techniques_webgl")?.is_some() {
+        for (object, mesh) in root.objects("meshes")?.iter().zip(&meshes) {
+            for (object, primitive) in object.objects("primitives")?.iter().zip(&mesh.primitives) {
+                let vertices = primitive.vertices.map(|set| &mut reader.vertex_sets[set]);
+                vertices.map(|it| it.read_every_semantic(object, reader.accessors)).transpose()?;
+            }
+        }
+    }
     Ok((meshes, reader.vertex_sets))
 }
 

@@ -3,9 +3,9 @@
 use bytes::Bytes;
 use optimesh::{indexcodec, vertexcodec, vertexfilter};
 
-use super::allowance::Allowance;
 use crate::document::Object;
 use crate::error::Checked;
+use crate::limits::Allowance;
 
 /// No bitstream packs more bytes than this into one, so a view that claims more is refused before it takes memory.
 const BEST_RATIO: usize = 1024;
@@ -57,7 +57,7 @@ pub(super) fn decode(packed: &Object, encoded: &[u8], allowance: &mut Allowance)
     if length / BEST_RATIO > encoded.len() {
         return Err(damaged());
     }
-    allowance.claim(packed, "count", length)?;
+    packed.claim("count", allowance, length)?;
     // Words, so that it can be read as components of any size.
     let mut words = vec![0u32; length.div_ceil(4)];
     let bytes = &mut bytemuck::cast_slice_mut::<_, u8>(&mut words)[..length];

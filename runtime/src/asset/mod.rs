@@ -3,7 +3,6 @@
 //! Every index, range and cycle is checked here, once, so that later code can index freely.
 
 mod accessor;
-mod allowance;
 mod bounds;
 mod camera;
 mod clip;
@@ -21,7 +20,10 @@ mod meshopt;
 mod node;
 mod skin;
 mod sky;
+mod strictness;
 mod surroundings;
+#[cfg(feature = "techniques")]
+pub(crate) mod technique;
 mod texture;
 mod transform;
 mod vertices;
@@ -53,10 +55,9 @@ pub(crate) use vertices::{Attribute, Attributes, Vertices};
 pub(crate) use viewers::{SeenBy, Viewers};
 
 use self::accessor::Accessors;
-use self::allowance::Allowance;
 use crate::document::{Document, Report, Sources};
 use crate::error::Checked;
-use crate::limits::Limits;
+use crate::limits::{Allowance, Limits};
 
 /// All that a file says, as it stands at rest. Instances share one.
 pub(crate) struct Model {
@@ -90,6 +91,11 @@ pub(crate) struct Model {
     /// The extensions that the file uses and that we or the host support.
     pub enabled_extensions: BTreeSet<String>,
     pub limits: Limits,
+    /// What all this leaves of the limit, for sounds.
+    #[cfg(feature = "audio")]
+    pub decoded: Allowance,
+    #[cfg(feature = "techniques")]
+    pub techniques: technique::Techniques,
 }
 
 impl Model {
@@ -101,13 +107,16 @@ impl Model {
         report: &mut Report,
     ) -> Checked<Self> {
         let root = document.root();
-        extensions::check_version(&root)?;
+        extensions::check_version(&root, report)?;
         let enabled_extensions = extensions::enabled(&root, host_extensions, report)?;
 
-        let mut allowance = Allowance::new(limits);
+        let mut allowance = Allowance::new("decoded_bytes", limits.decoded_bytes);
         let views = views::read_all(document, sources, &mut allowance)?;
-        let mut accessors = Accessors::read(&root, &views, allowance)?;
-        let images = root.each("images", |image| Image::read(image, &views, sources, report))?;
+        let mut accessors = Accessors::read(&root, &views, allowance, limits)?;
+        let images = root.each("images", |object| {
+            let image = Image::read(object, &views, sources, report)?;
+            image.claim(object, &mut accessors.decoded, limits).map(|()| image)
+        })?;
         #[cfg(feature = "audio")]
         let audio_data = {
             // A sound's data is found as an image's is. A list that is malformed gets its warning later.
@@ -120,6 +129,8 @@ impl Model {
         };
         let samplers = root.each("samplers", Sampling::read)?;
         let textures = root.each("textures", |texture| Texture::read(texture, &samplers, images.len()))?;
+        let material_count = root.get("materials").and_then(|it| it.as_array()).map_or(0, Vec::len);
+        root.claim("materials", &mut accessors.decoded, material_count.saturating_mul(size_of::<Material>()))?;
         // A VRM's expressions can move any texture.
         let transform = root.extension("VRMC_vrm")?.map(|_| TextureTransform::IDENTITY);
         let materials = root.each("materials", |it| Material::read(it, textures.len(), transform).map(Arc::new))?;
@@ -135,12 +146,12 @@ impl Model {
         let node_objects = root.objects("nodes")?;
         let node_count = node_objects.len();
         let skins = root.each("skins", |skin| Skin::read(skin, &mut accessors, node_count))?;
-        let counts =
-            node::Counts { nodes: node_count, skins: skins.len(), cameras: cameras.len(), lights: lights.len() };
-        let nodes = node_objects.iter().map(|node| NodeData::read(node, &meshes, &counts, &mut accessors, report));
+        let counts = node::Counts { nodes: node_count, cameras: cameras.len(), lights: lights.len() };
+        let nodes =
+            node_objects.iter().map(|node| NodeData::read(node, (&meshes, &skins), &counts, &mut accessors, report));
         let mut nodes = nodes.collect::<Checked<Vec<_>>>()?;
         let hierarchy = Hierarchy::of(&nodes)?;
-        let details = Details::read(&node_objects, &hierarchy, report)?;
+        let details = Details::read(&node_objects, &hierarchy, &mut accessors.decoded, report)?;
         let viewers = report.salvage(Viewers::read(&root, &node_objects, &hierarchy))?;
         let viewers = viewers.unwrap_or_else(|| Viewers { nodes: vec![SeenBy::All; node_count], head: None });
         let scenes = root.each("scenes", |scene| SceneData::read(scene, &hierarchy, report))?;
@@ -154,7 +165,14 @@ impl Model {
         })?;
         let clip_names = root.each("animations", |animation| animation.optional("name"))?;
 
-        Ok(Self {
+        #[cfg(feature = "techniques")]
+        let techniques = technique::Techniques::read(&root, (&views, sources), [node_count, textures.len()], report)?;
+
+        let model = Self {
+            #[cfg(feature = "techniques")]
+            techniques,
+            #[cfg(feature = "audio")]
+            decoded: accessors.decoded,
             nodes,
             hierarchy,
             details,
@@ -179,7 +197,11 @@ impl Model {
             clip_names,
             enabled_extensions,
             limits: limits.clone(),
-        })
+        };
+        if report.is_strict() {
+            strictness::check(&root, &model)?;
+        }
+        Ok(model)
     }
 
     /// The scene to show unless another is asked for. With none, every root node is shown.

@@ -6,7 +6,7 @@ use glam::{Affine3A, DAffine3, DMat3, DMat4, DQuat, DVec3};
 
 use super::accessor::Accessors;
 use super::mesh::read_weights;
-use super::{Hierarchy, Mesh, Transform};
+use super::{Hierarchy, Mesh, Skin, Transform};
 use crate::document::{Object, Report};
 use crate::error::{Checked, Diagnostic};
 
@@ -43,10 +43,12 @@ impl NodeFlags {
     }
 }
 
+/// About what a frame holds for each primitive, morph weight and joint that a node draws.
+const BYTES_PER_PART: usize = 256;
+
 /// The lengths of the arrays that a node refers to.
 pub(super) struct Counts {
     pub nodes: usize,
-    pub skins: usize,
     pub cameras: usize,
     pub lights: usize,
 }
@@ -71,7 +73,7 @@ pub(crate) struct NodeData {
 impl NodeData {
     pub(super) fn read(
         node: &Object,
-        meshes: &[Mesh],
+        (meshes, skins): (&[Mesh], &[Skin]),
         counts: &Counts,
         accessors: &mut Accessors,
         report: &mut Report,
@@ -89,7 +91,14 @@ impl NodeData {
                 scale: node.or("scale", DVec3::ONE)?,
             },
         };
-        let mesh = node.index("mesh", meshes.len())?;
+        let (mesh, skin) = (node.index("mesh", meshes.len())?, node.index("skin", skins.len())?);
+        let copies = super::copies::read(node, accessors)?;
+        if let Some(mesh) = mesh.map(|mesh| &meshes[mesh]) {
+            // Any number of nodes may name one mesh or skin, and each pays for all its parts in every frame.
+            let draws = mesh.primitives.len().saturating_mul(copies.as_ref().map_or(1, |copies| copies.len()));
+            let parts = draws.saturating_add(mesh.weights.len() + skin.map_or(0, |skin| skins[skin].joints.len()));
+            node.claim("mesh", &mut accessors.decoded, parts.saturating_mul(BYTES_PER_PART))?;
+        }
         let light = node.extension("KHR_lights_punctual")?;
         Ok(Self {
             name: node.optional::<&str>("name")?.map(Arc::from),
@@ -98,9 +107,9 @@ impl NodeData {
             basis: matrix.map(|matrix| Box::new(matrix.matrix3)),
             flags: NodeFlags::read(node)?,
             mesh,
-            copies: super::copies::read(node, accessors)?,
+            copies,
             weights: read_weights(node, mesh.map_or(&[], |mesh| &meshes[mesh].weights), report)?,
-            skin: node.index("skin", counts.skins)?,
+            skin,
             camera: node.index("camera", counts.cameras)?,
             light: light.map(|light| light.required_index("light", counts.lights)).transpose()?,
         })

@@ -5,6 +5,7 @@ use bytes::Bytes;
 use super::views::View;
 use crate::document::{Object, Report, Sources};
 use crate::error::Checked;
+use crate::limits::{Allowance, Limits};
 
 pub(crate) struct Image {
     /// The encoded file; `None` if it could not be fetched.
@@ -19,6 +20,15 @@ impl Image {
             (None, None) => Err(image.fault("has neither a uri nor a bufferView")),
         };
         Ok(Self { bytes: report.salvage(bytes)? })
+    }
+
+    /// Counts the pixels that its header declares. One that cannot be read will not be decoded either.
+    pub(super) fn claim(&self, image: &Object, decoded: &mut Allowance, limits: &Limits) -> Checked<()> {
+        let Some(size) = self.bytes.as_ref().and_then(|bytes| imagesize::blob_size(bytes).ok()) else { return Ok(()) };
+        let pixels = size.width.saturating_mul(size.height);
+        let claimed = Allowance::new("image_pixels", limits.image_pixels).claim(pixels);
+        let claimed = claimed.and_then(|()| decoded.claim(pixels.saturating_mul(4)));
+        claimed.map_err(|excess| image.fault(format!("its {}x{} pixels {excess}", size.width, size.height)))
     }
 }
 

@@ -52,6 +52,9 @@ pub(crate) struct Vertices {
     pub targets: Vec<Attributes>,
     /// `JOINTS_n` with `WEIGHTS_n`.
     joint_sets: Vec<[Arc<Accessor>; 2]>,
+    /// Every attribute by its semantic, in a file whose own shaders may read any.
+    #[cfg(feature = "techniques")]
+    pub by_semantic: BTreeMap<String, Arc<Accessor>>,
     extent: OnceLock<Extent>,
     shape: OnceLock<Shape>,
 }
@@ -105,7 +108,35 @@ impl Vertices {
             .collect::<Checked<_>>()?;
         // The GPU gets every target in full, even one that names no attribute.
         accessors.claim(primitive, "targets", count.saturating_mul(targets.len()))?;
-        Ok(Some(Self { count, attributes, targets, joint_sets, extent: OnceLock::new(), shape: OnceLock::new() }))
+        Ok(Some(Self {
+            count,
+            attributes,
+            targets,
+            joint_sets,
+            #[cfg(feature = "techniques")]
+            by_semantic: BTreeMap::new(),
+            extent: OnceLock::new(),
+            shape: OnceLock::new(),
+        }))
+    }
+
+    #[cfg(feature = "techniques")]
+    pub(super) fn read_every_semantic(&mut self, primitive: &Object, accessors: &mut Accessors) -> Checked<()> {
+        let semantics = primitive.required_object("attributes")?;
+        for semantic in semantics.keys() {
+            let accessor = accessors.get(&semantics, semantic, &[1, 2, 3, 4, 9, 16])?;
+            self.by_semantic.extend(accessor.map(|accessor| (semantic.to_owned(), accessor)));
+        }
+        Ok(())
+    }
+
+    /// How far from 1 the weights of any vertex add up, as authored.
+    pub(super) fn worst_weight_error(&self) -> f32 {
+        let mut sums = vec![0.0; if self.joint_sets.is_empty() { 0 } else { self.count }];
+        for [_, weights] in &self.joint_sets {
+            sums.iter_mut().zip(weights.floats().chunks(4)).for_each(|(sum, four)| *sum += four.iter().sum::<f32>());
+        }
+        sums.into_iter().map(|sum: f32| (sum - 1.0).abs()).fold(0.0, f32::max)
     }
 
     pub fn influences_per_vertex(&self) -> usize {

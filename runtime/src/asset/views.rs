@@ -2,9 +2,9 @@
 
 use bytes::Bytes;
 
-use super::allowance::Allowance;
 use crate::document::{Document, Object, Sources};
 use crate::error::Checked;
+use crate::limits::Allowance;
 
 pub(super) struct View {
     pub bytes: Bytes,

@@ -70,12 +70,15 @@ impl Bank {
     /// Returns `None` for a file that has no sound.
     pub fn read(root: &Object, model: &Model, report: &mut Report) -> Checked<Option<Self>> {
         let Some(extension) = report.salvage(root.extension(EXTENSION))?.flatten() else { return Ok(None) };
-        let mut data = model.audio_data.iter();
+        let (mut data, mut decoded) = (model.audio_data.iter(), model.decoded.clone());
         let clips = each(&extension, "audio", report, |audio| {
             // Data that could not be fetched has had its warning.
-            let opened =
-                data.next().and_then(Option::as_ref).map(|bytes| Clip::open(bytes.clone(), model.limits.decoded_bytes));
-            opened.transpose().map_err(|cause| audio.fault(format!("the sound cannot be decoded: {cause}")))
+            let Some(bytes) = data.next().and_then(Option::as_ref) else { return Ok(None) };
+            let clip = Clip::open(bytes.clone())
+                .map_err(|cause| audio.fault(format!("the sound cannot be decoded: {cause}")))?;
+            // Measuring it has read all of its bytes, and any number of clips may name the same ones.
+            let size = clip.frames.saturating_mul(clip.sides() * size_of::<f32>()).max(bytes.len());
+            decoded.claim(size).map_err(|excess| audio.fault(format!("the sound {excess}"))).map(|()| Some(clip))
         })?;
         let clips: Vec<_> = clips.into_iter().map(|clip| clip.flatten().map(Arc::new)).collect();
         let sources = each(&extension, "sources", report, |source| read_source(source, &clips))?;

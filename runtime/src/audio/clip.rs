@@ -19,16 +19,13 @@ pub(super) struct Clip {
 }
 
 impl Clip {
-    pub fn open(bytes: Bytes, max_decoded_bytes: u64) -> Result<Self, Fault> {
+    pub fn open(bytes: Bytes) -> Result<Self, Fault> {
         let mut trial = Decoder::open(bytes.clone())?;
         let (sample_rate, is_mono) = (trial.sample_rate, trial.channels == 1);
         let outcomes = std::iter::from_fn(|| trial.read(&mut Vec::new())).take(TRIAL_PACKETS);
         outcomes.reduce(Result::or).transpose()?;
         match Decoder::open(bytes.clone())?.count_frames() {
             0 => Err("it is empty".into()),
-            frames if (frames * size_of::<[f32; 2]>()) as u64 > max_decoded_bytes => {
-                Err("it is over the limit decoded_bytes".into())
-            }
             frames => Ok(Self { bytes, sample_rate, frames, is_mono, samples: OnceLock::new() }),
         }
     }

@@ -10,52 +10,61 @@ const GLB_HEADER_BYTES: usize = 12;
 const CHUNK_HEADER_BYTES: usize = 8;
 const JSON_CHUNK: &[u8] = b"JSON";
 const BINARY_CHUNK: &[u8] = b"BIN\0";
-const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// Returns the JSON text and the binary chunk, both sharing the memory of `bytes`.
-pub(super) fn split(bytes: Bytes, report: &mut Report) -> Checked<(Bytes, Option<Bytes>)> {
-    let (mut text, blob) = if bytes.starts_with(GLB_MAGIC) { split_glb(&bytes, report)? } else { (bytes, None) };
-    if text.starts_with(BYTE_ORDER_MARK) {
-        text = text.slice(BYTE_ORDER_MARK.len()..);
+pub(super) fn split(bytes: Bytes, report: &Report) -> Checked<(Bytes, Option<Bytes>)> {
+    if !bytes.starts_with(GLB_MAGIC) {
+        return Ok((bytes, None));
     }
-    match text.trim_ascii_start().first() {
-        Some(b'{') => Ok((text, blob)),
-        Some(_) => Err(fault("not a glTF file: it starts with neither the GLB signature nor a JSON object")),
-        None => Err(fault("the file is empty")),
+    let (Some(version), Some(length)) = (u32_at(&bytes, 4), u32_at(&bytes, 8)) else {
+        return Err(fault("the GLB header is cut short"));
+    };
+    let mismatch =
+        || fault(format!("the GLB header gives a length of {length} bytes, but the file has {}", bytes.len()));
+    // It may count padding that was never written.
+    if length > bytes.len().next_multiple_of(4) {
+        return Err(mismatch());
+    } else if length != bytes.len() {
+        report.pardon(mismatch)?;
+    }
+    match version {
+        1 => split_version_1(&bytes),
+        2 => split_version_2(&bytes, report),
+        _ => Err(fault(format!("GLB container version {version} is not supported"))),
     }
 }
 
-fn split_glb(bytes: &Bytes, report: &mut Report) -> Checked<(Bytes, Option<Bytes>)> {
-    let (Some(version), Some(length)) = (u32_at(bytes, 4), u32_at(bytes, 8)) else {
-        return Err(fault("the GLB header is cut short"));
-    };
-    if version != 2 {
-        return Err(fault(format!("GLB container version {version} is not supported")));
-    }
-    if length != bytes.len() {
-        let mismatch =
-            fault(format!("the GLB header gives a length of {length} bytes, but the file has {}", bytes.len()));
-        if length > bytes.len() {
-            return Err(mismatch);
-        }
-        report.tolerate(mismatch)?;
-    }
+/// KHR_binary_glTF: the JSON's length and format, the JSON, and then the body.
+fn split_version_1(bytes: &Bytes) -> Checked<(Bytes, Option<Bytes>)> {
+    const START: usize = GLB_HEADER_BYTES + 8;
+    let end =
+        u32_at(bytes, GLB_HEADER_BYTES).and_then(|size| START.checked_add(size)).filter(|end| *end <= bytes.len());
+    let end = end.ok_or_else(|| fault("the GLB's JSON runs past the end of the file"))?;
+    Ok((bytes.slice(START..end), Some(bytes.slice(end..))))
+}
 
-    let mut chunks = Vec::new();
-    let mut offset = GLB_HEADER_BYTES;
-    // Only the first two chunks have a meaning.
-    while chunks.len() < 2 && offset + CHUNK_HEADER_BYTES <= length {
+fn split_version_2(bytes: &Bytes, report: &Report) -> Checked<(Bytes, Option<Bytes>)> {
+    let chunk = |offset: usize, kind: &[u8]| -> Checked<Option<(Bytes, usize)>> {
         let start = offset + CHUNK_HEADER_BYTES;
-        let end = u32_at(bytes, offset).and_then(|size| start.checked_add(size)).filter(|end| *end <= length);
-        let end = end.ok_or_else(|| fault(format!("GLB chunk {} runs past the end of the file", chunks.len())))?;
-        chunks.push((&bytes[offset + 4..start], bytes.slice(start..end)));
-        offset = end;
-    }
-    match chunks.as_slice() {
-        [(JSON_CHUNK, text), (BINARY_CHUNK, blob)] => Ok((text.clone(), Some(blob.clone()))),
-        [(JSON_CHUNK, text), ..] => Ok((text.clone(), None)),
-        _ => Err(fault("the GLB does not start with a JSON chunk")),
-    }
+        let Some(size) = u32_at(bytes, offset).filter(|_| bytes.get(offset + 4..start) == Some(kind)) else {
+            return Ok(None);
+        };
+        let end = start.checked_add(size).filter(|end| *end <= bytes.len().next_multiple_of(4));
+        let end = end.ok_or_else(|| fault(format!("the GLB chunk at byte {offset} runs past the end of the file")))?;
+        if size % 4 != 0 {
+            report
+                .pardon(|| fault(format!("the GLB chunk at byte {offset} must be padded to a multiple of 4 bytes")))?;
+        }
+        Ok(Some((bytes.slice(start..end.min(bytes.len())), end)))
+    };
+    let (text, end) =
+        chunk(GLB_HEADER_BYTES, JSON_CHUNK)?.ok_or_else(|| fault("the GLB does not start with a JSON chunk"))?;
+    // Padding that a chunk's length leaves out may be there all the same.
+    let blob = match chunk(end, BINARY_CHUNK)? {
+        None => chunk(end.next_multiple_of(4), BINARY_CHUNK)?,
+        found => found,
+    };
+    Ok((text, blob.map(|(blob, _)| blob)))
 }
 
 fn u32_at(bytes: &[u8], offset: usize) -> Option<usize> {

@@ -6,6 +6,7 @@ use glam::{DMat4, DQuat, DVec2, DVec3, DVec4};
 use serde_json::{Map, Value};
 
 use crate::error::{Checked, Diagnostic};
+use crate::limits::Allowance;
 
 /// A type that a JSON property can be read as.
 pub(crate) trait FromJson<'a>: Sized {
@@ -225,7 +226,8 @@ impl<'a> Object<'a> {
     /// An object whose properties are all objects, with their names; empty if it is absent.
     pub fn named_objects(&self, key: &str) -> Checked<Vec<(&'a str, Self)>> {
         let Some(map) = self.object(key)? else { return Ok(Vec::new()) };
-        map.fields.iter().map(|(name, value)| Ok((name.as_str(), Self::at(value, map.pointer_to(name))?))).collect()
+        let present = map.fields.iter().filter(|(_, value)| !value.is_null());
+        present.map(|(name, value)| Ok((name.as_str(), Self::at(value, map.pointer_to(name))?))).collect()
     }
 
     pub fn extension(&self, name: &str) -> Checked<Option<Self>> {
@@ -235,6 +237,11 @@ impl<'a> Object<'a> {
     /// Something from `extras`, whose shape is nobody's fault.
     pub fn extra<T: FromJson<'a>>(&self, key: &str) -> Option<T> {
         T::from_json(self.get("extras")?.get(key)?)
+    }
+
+    /// Counts what a property will cost against a limit.
+    pub fn claim(&self, key: &str, allowance: &mut Allowance, amount: usize) -> Checked<()> {
+        allowance.claim(amount).map_err(|excess| self.error(key, format!("it {excess}")))
     }
 
     pub fn missing(&self, key: &str) -> Diagnostic {

@@ -1,22 +1,28 @@
 //! Bytes to JSON and buffers. Older dialects end here: later modules see one form of each extension.
 
 mod container;
+mod folder;
+mod foreign;
 mod json;
+mod parse;
 mod report;
 mod source;
+pub(crate) mod text;
 mod upgrade;
 
 use bytes::Bytes;
 
+pub(crate) use folder::{Folder, read_file};
 pub(crate) use json::{FromJson, Object};
 pub(crate) use report::Report;
 pub use source::Resolver;
-pub(crate) use source::{Folder, Sources, read_file};
+pub(crate) use source::Sources;
 
 #[cfg(feature = "avatar")]
 pub(crate) use upgrade::VRM0_PRESETS;
 
-use crate::error::{Checked, Diagnostic};
+use crate::error::Checked;
+use crate::limits::Limits;
 
 /// A glTF file, parsed and upgraded but not yet checked.
 pub(crate) struct Document {
@@ -29,15 +35,10 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub fn parse(bytes: Bytes, report: &mut Report) -> Checked<Self> {
+    pub fn parse(bytes: Bytes, sources: &mut Sources, limits: &Limits, report: &mut Report) -> Checked<Self> {
         let (text, blob) = container::split(bytes, report)?;
-        let json = match serde_json::from_slice(&text) {
-            Ok(serde_json::Value::Object(json)) => json,
-            Ok(_) => return Err(Diagnostic::new("", "the JSON is not an object")),
-            Err(error) => return Err(Diagnostic::new("", format!("invalid JSON: {error}"))),
-        };
-        let mut document = Self { json, blob, graph_node_origins: None };
-        upgrade::upgrade(&mut document, report)?;
+        let mut document = Self { json: parse::json(&text, limits, report)?, blob, graph_node_origins: None };
+        upgrade::upgrade(&mut document, sources, limits, report)?;
         Ok(document)
     }
 

@@ -39,10 +39,16 @@ impl Report {
         Ok(())
     }
 
+    /// Notes a breach that changes nothing, and so is not worth a warning. Strict loading stops at it.
+    pub fn pardon(&self, breach: impl FnOnce() -> Diagnostic) -> Checked<()> {
+        if self.strict { Err(breach()) } else { Ok(()) }
+    }
+
     /// Keeps a part that loaded, and leaves out one that did not.
     pub fn salvage<T>(&mut self, part: Checked<T>) -> Checked<Option<T>> {
         match part {
             Ok(part) => Ok(Some(part)),
+            Err(excess) if excess.is_past_limit() => Err(excess),
             Err(breach) => self.tolerate(breach).map(|()| None),
         }
     }

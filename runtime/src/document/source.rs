@@ -1,20 +1,22 @@
 //! Where the bytes behind a URI come from.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::io;
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use bytes::Bytes;
 use percent_encoding::percent_decode_str;
 
+use super::foreign;
+use crate::limits::Allowance;
+
 /// Supplies the files that a glTF document refers to, from an archive, a cache or memory.
 ///
 /// Any `Fn(&str) -> io::Result<Vec<u8>>` is one.
 pub trait Resolver {
-    /// Returns the contents of `path`, which is relative to the document, percent-decoded, and may
+    /// Returns the contents of `path`, which is relative to the document, percent-decoded, with `/`
+    /// between its parts, and may
     /// hold `..`. Data, network and absolute URIs never get here.
     fn read(&self, path: &str) -> io::Result<Vec<u8>>;
 }
@@ -25,52 +27,18 @@ impl<F: Fn(&str) -> io::Result<Vec<u8>>> Resolver for F {
     }
 }
 
-/// Reads the files beside a document on disk.
-pub(crate) struct Folder<'a> {
-    pub base: PathBuf,
-    /// The folder that no read may leave, even through a symbolic link.
-    pub root: Option<&'a Path>,
-    pub max_bytes: u64,
-}
-
-impl Resolver for Folder<'_> {
-    fn read(&self, path: &str) -> io::Result<Vec<u8>> {
-        let path = self.base.join(path).canonicalize()?;
-        if let Some(root) = self.root
-            && !path.starts_with(root.canonicalize()?)
-        {
-            return Err(io::Error::other(format!("it lies outside the root folder {}", root.display())));
-        }
-        read_file(&path, self.max_bytes)
-    }
-}
-
-/// Reads a regular file. A pipe or a device could block or never end.
-pub(crate) fn read_file(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
-    let metadata = fs::metadata(path)?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    if metadata.len() > max_bytes {
-        return Err(io::Error::other(format!(
-            "its {} bytes exceed the limit file_bytes of {max_bytes}",
-            metadata.len()
-        )));
-    }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
 /// Fetches a document's URIs, each file once.
 pub(crate) struct Sources<'a> {
     resolver: &'a dyn Resolver,
     fetched: HashMap<String, Bytes>,
+    allowance: Allowance,
+    is_strict: bool,
 }
 
 impl<'a> Sources<'a> {
-    pub fn new(resolver: &'a dyn Resolver) -> Self {
-        Self { resolver, fetched: HashMap::new() }
+    /// `allowance` is what the document itself has left of the limit on bytes.
+    pub fn new(resolver: &'a dyn Resolver, allowance: Allowance, is_strict: bool) -> Self {
+        Self { resolver, fetched: HashMap::new(), allowance, is_strict }
     }
 
     pub fn fetch(&mut self, uri: &str) -> Result<Bytes, String> {
@@ -83,15 +51,23 @@ impl<'a> Sources<'a> {
         if path.starts_with(['/', '\\']) || scheme(&path).is_some_and(|(drive, _)| drive.len() == 1) {
             return Err(format!("{uri:?} is refused: it is an absolute path"));
         }
+        if self.is_strict && path.contains('\\') {
+            return Err(format!("{uri:?} must have / between its parts, not \\"));
+        }
         if let Some(bytes) = self.fetched.get(uri) {
             return Ok(bytes.clone());
         }
+        // One that is spelt another way is read again, so nothing more is once the limit is reached.
+        let too_much = |excess| format!("with {path:?}, the files {excess}");
+        self.allowance.claim(0).map_err(too_much)?;
+        let read = |path: &str| self.resolver.read(&path.replace('\\', "/"));
         // Some exporters do not encode, so "100%25.bin" may be the file's very name.
-        let read = self.resolver.read(&path).or_else(|error| match path == uri {
-            true => Err(error),
-            false => self.resolver.read(uri).map_err(|_| error),
-        });
-        let bytes = Bytes::from(read.map_err(|error| format!("cannot read {path:?}: {error}"))?);
+        let bytes = read(&path).or_else(|error| if path == uri { Err(error) } else { read(uri).map_err(|_| error) });
+        let bytes = Bytes::from(bytes.map_err(|error| format!("cannot read {path:?}: {error}"))?);
+        self.allowance.claim(bytes.len()).map_err(too_much)?;
+        if let Some(what) = foreign::mishap(&bytes) {
+            return Err(format!("{path:?} is {what}"));
+        }
         self.fetched.insert(uri.to_owned(), bytes.clone());
         Ok(bytes)
     }
@@ -112,8 +88,15 @@ fn decode_data(uri: &str) -> Result<Bytes, String> {
     );
     let (header, data) = uri.split_once(',').ok_or("the data URI has no comma")?;
     let data: std::borrow::Cow<[u8]> = percent_decode_str(data).into();
-    if header.ends_with(";base64") {
-        BASE64.decode(data).map(Bytes::from).map_err(|error| format!("the data URI is not valid base64: {error}"))
+    if header.to_ascii_lowercase().ends_with(";base64") {
+        // Some encoders break their lines.
+        let unbroken =
+            |_| BASE64.decode(data.iter().copied().filter(|it| !it.is_ascii_whitespace()).collect::<Vec<_>>());
+        BASE64
+            .decode(&data)
+            .or_else(unbroken)
+            .map(Bytes::from)
+            .map_err(|error| format!("the data URI is not valid base64: {error}"))
     } else {
         Ok(data.into_owned().into())
     }

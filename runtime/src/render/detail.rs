@@ -1,5 +1,6 @@
 //! Chooses levels of detail by how much of the picture a node fills.
 
+use std::collections::HashMap;
 use std::f64::consts::PI;
 
 use glam::DAffine3;
@@ -14,15 +15,13 @@ pub(super) fn for_each_mesh(instance: InstanceRef, camera: &Camera, mut visit: i
     let (model, hierarchy) = (&instance.model, &instance.model.hierarchy);
     let meshes_under =
         |root| hierarchy.order()[hierarchy.span(root)].iter().copied().filter(|node| model.nodes[*node].mesh.is_some());
-    let (mut replaced, mut pose) = (Vec::new(), Pose::default());
+    let (mut replaced, bounds) = (Vec::new(), detailed_bounds(instance));
     for &node in &instance.members.detailed {
         if replaced.last().is_some_and(|root| hierarchy.contains(*root, node)) {
             continue;
         }
-        let posed =
-            meshes_under(node).filter_map(|mesh| pose.capture(instance, mesh).map(|_| pose.mesh_bounds(model, mesh)));
         let levels = &model.details.levels[&node];
-        let level = levels.level_for(coverage(&posed.fold(Bounds::EMPTY, Bounds::union), camera));
+        let level = levels.level_for(coverage(&bounds[&node], camera));
         if level == Some(0) {
             continue;
         }
@@ -42,6 +41,24 @@ pub(super) fn for_each_mesh(instance: InstanceRef, camera: &Camera, mut visit: i
             visit(node, None);
         }
     }
+}
+
+/// The box around each node that has levels. They may nest, so the inner ones come first and are used again.
+fn detailed_bounds(instance: InstanceRef) -> HashMap<usize, Bounds> {
+    let (model, hierarchy) = (&instance.model, &instance.model.hierarchy);
+    let (mut known, mut pose) = (HashMap::new(), Pose::default());
+    for &root in instance.members.detailed.iter().rev() {
+        let (mut bounds, mut rest) = (Bounds::EMPTY, hierarchy.span(root));
+        while let Some(node) = rest.next().map(|place| hierarchy.order()[place]) {
+            if let Some(inner) = known.get(&node) {
+                (bounds, rest.start) = (bounds.union(*inner), hierarchy.span(node).end);
+            } else if model.nodes[node].mesh.is_some() && pose.capture(instance, node).is_some() {
+                bounds = bounds.union(pose.mesh_bounds(model, node));
+            }
+        }
+        known.insert(root, bounds);
+    }
+    known
 }
 
 /// The share of the picture's area that the ball around a box would fill, if it stood straight ahead.

@@ -74,6 +74,12 @@ impl Painter<'_> {
             {
                 continue;
             }
+            #[cfg(feature = "techniques")]
+            if let (Some(shaded), Pass::Shade(shape, _)) = (&batch.shaded, kind) {
+                shaded.record(self.context, pass, shape, draw.faces);
+                current = None;
+                continue;
+            }
             if current.replace((batch.style, draw.faces)) != Some((batch.style, draw.faces)) {
                 pass.set_pipeline(self.pipelines.mesh(self.context, batch.style, kind, draw.faces));
             }

@@ -44,6 +44,8 @@ mod shadows;
 mod sight;
 mod srgb;
 mod target;
+#[cfg(feature = "techniques")]
+mod technique;
 mod variant;
 mod vertex_layout;
 

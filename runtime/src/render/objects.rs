@@ -41,6 +41,9 @@ pub(super) struct Batch {
     pub glows: bool,
     pub material: Arc<GpuMaterial>,
     pub primitive: Arc<GpuPrimitive>,
+    /// How it is shaded, if that is by its file's own shaders. Such a batch has one object.
+    #[cfg(feature = "techniques")]
+    pub shaded: Option<super::technique::ShadedDraw>,
 }
 
 #[derive(Default)]
@@ -70,6 +73,8 @@ struct Source<'a> {
     uploaded: &'a GpuModel,
     camera: &'a Camera,
     pipelines: &'a mut Pipelines,
+    #[cfg(feature = "techniques")]
+    context: &'a Context,
 }
 
 impl Objects {
@@ -110,7 +115,14 @@ impl Objects {
             let uploaded = resources.prepare(context, encoder, instance);
             self.key_illuminance =
                 self.key_illuminance.into_iter().chain(uploaded.key_illuminance(instance)).reduce(f64::max);
-            let mut source = Source { instance, uploaded, camera, pipelines };
+            let mut source = Source {
+                instance,
+                uploaded,
+                camera,
+                pipelines,
+                #[cfg(feature = "techniques")]
+                context,
+            };
             detail::for_each_mesh(instance, camera, |node, correction| {
                 if pose.capture(instance, node).is_some_and(|flags| flags.visible) {
                     pose.matrix = correction.map_or(pose.matrix, |correction| correction * pose.matrix);
@@ -130,7 +142,10 @@ impl Objects {
         let active = pose.weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
         self.poses.extend(active.map(|(target, weight)| Vec4::new(target as f32, *weight as f32, 0.0, 0.0)));
 
-        for (primitive, uploaded) in model.meshes[mesh].primitives.iter().zip(&uploaded.meshes[mesh]) {
+        #[cfg_attr(not(feature = "techniques"), expect(unused_variables))]
+        for (number, (primitive, uploaded)) in
+            model.meshes[mesh].primitives.iter().zip(&uploaded.meshes[mesh]).enumerate()
+        {
             let Some((set, uploaded)) =
                 primitive.vertices.zip(uploaded.as_ref()).filter(|_| primitive.seen_by.includes(is_first_person))
             else {
@@ -153,8 +168,23 @@ impl Objects {
                 let parts = [None].into_iter().chain(outline.map(Some)).filter(|_| bounds.is_proper());
                 for (outline, known) in parts.zip(&mut batches[usize::from(is_mirrored)]) {
                     let manner = Manner { is_skinned, is_mirrored, is_headless, outline };
-                    let batch = *known.get_or_insert_with(|| self.batch(source, (primitive, uploaded), manner));
                     let placement = Placement { rows: camera.rows(&pose.matrix), pose: indices };
+                    #[cfg(feature = "techniques")]
+                    if let Some(shaded) =
+                        source.uploaded.techniques.get(mesh, number, primitive.material_in(source.instance.variant))
+                    {
+                        let subject = super::technique::Subject { instance: source.instance, node, pose, camera };
+                        let shaded = Some(shaded.prepare(source.context, &subject, is_mirrored));
+                        self.objects.push(Object { batch: self.batches.len(), bounds, placement });
+                        self.batches.push(Batch {
+                            shaded,
+                            is_unlit: true,
+                            is_glass: false,
+                            ..Batch::new(source, (primitive, uploaded), manner)
+                        });
+                        continue;
+                    }
+                    let batch = *known.get_or_insert_with(|| self.batch(source, (primitive, uploaded), manner));
                     self.objects.push(Object { batch, bounds, placement });
                 }
             });
@@ -167,37 +197,46 @@ impl Objects {
         (primitive, uploaded): (&Primitive, &Arc<GpuPrimitive>),
         manner: Manner,
     ) -> usize {
+        let material = source.uploaded.material(source.instance.id, primitive.material_in(source.instance.variant));
+        let key = (Arc::as_ptr(uploaded).addr(), Arc::as_ptr(material).addr(), manner);
+        *self.batch_indices.entry(key).or_insert_with(|| {
+            self.batches.push(Batch::new(source, (primitive, uploaded), manner));
+            self.batches.len() - 1
+        })
+    }
+}
+
+impl Batch {
+    fn new(source: &mut Source, (primitive, uploaded): (&Primitive, &Arc<GpuPrimitive>), manner: Manner) -> Self {
         let Manner { is_skinned, is_mirrored, is_headless, outline } = manner;
         let index = primitive.material_in(source.instance.variant);
         let material = source.uploaded.material(source.instance.id, index);
-        let key = (Arc::as_ptr(uploaded).addr(), Arc::as_ptr(material).addr(), manner);
-        *self.batch_indices.entry(key).or_insert_with(|| {
-            let (topology, layout) = (primitive.topology(), &uploaded.vertices.layout);
-            let live = index.map(|index| &source.instance.materials[index]);
-            let mut look = material.variant.clone();
-            // Points and lines without normals have no side to light.
-            look.is_unlit |= topology != Topology::Triangles && !layout.attributes.contains(&Attribute::Normal);
-            look.outline = outline;
-            let toon = live.and_then(|live| live.toon);
-            self.batches.push(Batch {
-                is_outline: outline.is_some(),
-                is_headless,
-                queue: toon.map_or((true, 0), |toon| (!toon.writes_depth, toon.queue)),
+        let (topology, layout) = (primitive.topology(), &uploaded.vertices.layout);
+        let live = index.map(|index| &source.instance.materials[index]);
+        let mut look = material.variant.clone();
+        // Points and lines without normals have no side to light.
+        look.is_unlit |= topology != Topology::Triangles && !layout.attributes.contains(&Attribute::Normal);
+        look.outline = outline;
+        let toon = live.and_then(|live| live.toon);
+        Self {
+            is_outline: outline.is_some(),
+            is_headless,
+            queue: toon.map_or((true, 0), |toon| (!toon.writes_depth, toon.queue)),
+            topology,
+            is_blended: look.alpha_mode == AlphaMode::Blend,
+            is_glass: look.is_glass(),
+            is_double_sided: live.is_some_and(|live| live.is_double_sided),
+            is_unlit: look.is_unlit,
+            glows: look.is_unlit || live.is_some_and(|live| live[Factor::Emissive].max_element() > 0.0),
+            material: material.clone(),
+            primitive: uploaded.clone(),
+            #[cfg(feature = "techniques")]
+            shaded: None,
+            style: source.pipelines.intern(Style {
+                variant: Variant { vertices: layout.clone(), is_skinned, material: Some(look) },
                 topology,
-                is_blended: look.alpha_mode == AlphaMode::Blend,
-                is_glass: look.is_glass(),
-                is_double_sided: live.is_some_and(|live| live.is_double_sided),
-                is_unlit: look.is_unlit,
-                glows: look.is_unlit || live.is_some_and(|live| live[Factor::Emissive].max_element() > 0.0),
-                material: material.clone(),
-                primitive: uploaded.clone(),
-                style: source.pipelines.intern(Style {
-                    variant: Variant { vertices: layout.clone(), is_skinned, material: Some(look) },
-                    topology,
-                    is_mirrored,
-                }),
-            });
-            self.batches.len() - 1
-        })
+                is_mirrored,
+            }),
+        }
     }
 }

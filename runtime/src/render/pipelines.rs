@@ -155,22 +155,26 @@ fn create(context: &Context, style: &Style, pass: Pass, faces: Faces) -> wgpu::R
         layout: Some(&context.pipeline_layout(&groups.each_ref().map(Option::as_ref))),
         vertex: wgpu::VertexState { buffers: &buffers, ..plain.vertex },
         fragment: plain.fragment.filter(|_| pass != Pass::Caster || variant.material.is_some()),
-        primitive: wgpu::PrimitiveState {
-            topology: match style.topology {
-                Topology::Points => wgpu::PrimitiveTopology::PointList,
-                Topology::Lines => wgpu::PrimitiveTopology::LineList,
-                Topology::Triangles => wgpu::PrimitiveTopology::TriangleList,
-            },
-            front_face: if style.is_mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
-            cull_mode: match faces {
-                Faces::Front => Some(wgpu::Face::Back),
-                Faces::Back => Some(wgpu::Face::Front),
-                Faces::Both => None,
-            },
-            ..Default::default()
-        },
+        primitive: primitive_state(style.topology, faces, style.is_mirrored),
         depth_stencil: Some(depth),
         multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
         ..plain
     })
+}
+
+pub(super) fn primitive_state(topology: Topology, faces: Faces, is_mirrored: bool) -> wgpu::PrimitiveState {
+    wgpu::PrimitiveState {
+        topology: match topology {
+            Topology::Points => wgpu::PrimitiveTopology::PointList,
+            Topology::Lines => wgpu::PrimitiveTopology::LineList,
+            Topology::Triangles => wgpu::PrimitiveTopology::TriangleList,
+        },
+        front_face: if is_mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
+        cull_mode: match faces {
+            Faces::Front => Some(wgpu::Face::Back),
+            Faces::Back => Some(wgpu::Face::Front),
+            Faces::Both => None,
+        },
+        ..Default::default()
+    }
 }

@@ -1,8 +1,7 @@
 //! The sRGB transfer function (IEC 61966-2-1).
 
 pub(super) fn linear(encoded: u8) -> f32 {
-    let value = f32::from(encoded) / 255.0;
-    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+    crate::math::srgb_to_linear(f64::from(encoded) / 255.0) as f32
 }
 
 pub(super) fn encoded(linear: f32) -> u8 {

@@ -10,7 +10,7 @@ use crate::asset::{Model, Transform};
 use crate::behavior::{self, Program};
 use crate::document::{Document, Folder, Report, Resolver, Sources, read_file};
 use crate::error::{Checked, Diagnostic, LoadError};
-use crate::limits::Limits;
+use crate::limits::{Allowance, Limits};
 use crate::scene::Scene;
 
 /// A loaded, checked and compiled file, ready to be [spawned](crate::Runtime::spawn).
@@ -36,7 +36,7 @@ pub(super) struct Loaded {
 }
 
 impl Asset {
-    /// Loads a .gltf, .glb or .vrm file, told apart by content. [`Loader`] has the options.
+    /// Loads a .gltf, .glb or .vrm file of glTF 1.0 or 2.0, told apart by content. [`Loader`] has the options.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
         Loader::new().open(path)
     }
@@ -165,10 +165,11 @@ impl Loader {
         match read_file(path, max_bytes) {
             Ok(bytes) => {
                 let base = path.parent().unwrap_or(path).to_owned();
-                let folder = Folder { base, root: self.root.as_deref(), max_bytes };
+                let folder = Folder { base, root: self.root.as_deref(), max_bytes, ignores_case: !self.strict };
                 self.load(&name, bytes, &|relative: &str| {
-                    announce(&folder.base.join(relative));
-                    folder.read(relative)
+                    let path = folder.locate(relative);
+                    announce(&path);
+                    folder.read(&path)
                 })
             }
             Err(error) => {
@@ -192,14 +193,11 @@ impl Loader {
 
     fn build(&self, name: &str, bytes: Vec<u8>, resolver: &dyn Resolver) -> Checked<Loaded> {
         let mut report = Report::new(self.strict);
-        let document = Document::parse(bytes.into(), &mut report)?;
-        let model = Arc::new(Model::read(
-            &document,
-            &mut Sources::new(resolver),
-            &self.host_extensions,
-            &self.limits,
-            &mut report,
-        )?);
+        let mut allowance = Allowance::new("file_bytes", self.limits.file_bytes);
+        allowance.claim(bytes.len()).map_err(|excess| Diagnostic::new("", format!("the file {excess}")))?;
+        let sources = &mut Sources::new(resolver, allowance, self.strict);
+        let document = Document::parse(bytes.into(), sources, &self.limits, &mut report)?;
+        let model = Arc::new(Model::read(&document, sources, &self.host_extensions, &self.limits, &mut report)?);
 
         // Pointers are tried on a throwaway instance, so that there is one account of what they mean.
         let mut trial = Scene::default();

@@ -43,6 +43,7 @@ pub use stage::Stage;
 
 use self::parse::Step;
 use crate::document::read_file;
+use crate::document::text::{self, Oddity};
 use crate::runtime::Loader;
 
 /// A parsed `*.scenario.toml` file.
@@ -62,9 +63,12 @@ impl Scenario {
         const MAX_BYTES: u64 = 1 << 30;
         let path = path.as_ref();
         let name = path.display().to_string();
-        let text = read_file(path, MAX_BYTES).and_then(|bytes| String::from_utf8(bytes).map_err(std::io::Error::other));
-        let text =
-            text.map_err(|error| ScenarioError::invalid(&name, None, format!("cannot read the file: {error}")))?;
+        let invalid = |message: String| ScenarioError::invalid(&name, None, message);
+        let bytes = read_file(path, MAX_BYTES).map_err(|error| invalid(format!("cannot read the file: {error}")))?;
+        let (text, oddity) = text::decode(&bytes);
+        if oddity == Some(Oddity::CodePage) {
+            return Err(invalid("its letters are in a code page that it does not name; save it as UTF-8".into()));
+        }
         parse::scenario(&name, &text, path.parent().unwrap_or(path))
     }
 

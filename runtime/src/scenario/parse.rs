@@ -111,6 +111,7 @@ enum Scenes {
 }
 
 pub(super) fn scenario(name: &str, text: &str, folder: &Path) -> Result<Scenario, ScenarioError> {
+    let text = &text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     let line_starts: Vec<usize> = text.match_indices('\n').map(|(at, _)| at + 1).collect();
     let line_at = |offset: usize| line_starts.partition_point(|start| *start <= offset) + 1;
     let invalid = |offset: Option<usize>, message: String| ScenarioError::invalid(name, offset.map(line_at), message);

@@ -104,7 +104,7 @@ fn interleaved_accessors_skip_their_neighbours() {
         gltf.json["bufferViews"][view]["byteStride"] = 20.into();
         gltf.add(
             "accessors",
-            json!({ "bufferView": view, "byteOffset": 8, "componentType": 5126, "type": "VEC3", "count": 3 }),
+            json!({ "bufferView": view, "byteOffset": 8, "componentType": 5126, "type": "VEC3", "count": 3, "min": [0, 0, 0], "max": [1, 1, 0] }),
         )
     });
     assert_eq!(extent(&load(&gltf)), UNIT);

@@ -6,6 +6,7 @@ mod animation;
 mod audio;
 #[cfg(feature = "avatar")]
 mod avatar;
+mod files;
 mod graph;
 mod instances;
 mod loading;

@@ -36,7 +36,7 @@ pub fn morphed_quad() -> Gltf {
     let mesh = gltf.mesh(&Shape::quad(1.0, 1.0), None);
     let mut targets = vec![json!({ "POSITION": gltf.accessor(&[[1.0f32, 0.0, 0.0]; 4]) }); 11];
     let corner = sparse(&mut gltf, 0, [-2.0, 0.0, 0.0]);
-    targets.push(json!({ "POSITION": gltf.add("accessors", json!({ "componentType": 5126, "type": "VEC3", "count": 4, "sparse": corner })) }));
+    targets.push(json!({ "POSITION": gltf.add("accessors", json!({ "componentType": 5126, "type": "VEC3", "count": 4, "sparse": corner, "min": [-2, 0, 0], "max": [0, 0, 0] })) }));
     gltf.json["meshes"][0]["primitives"][0]["targets"] = targets.into();
     gltf.root(json!({ "mesh": mesh }));
     gltf

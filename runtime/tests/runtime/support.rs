@@ -75,3 +75,17 @@ pub fn assert_near<const N: usize>(actual: impl Into<[f64; N]>, expected: [f64; 
     let is_near = actual.iter().zip(expected).all(|(actual, expected)| (actual - expected).abs() <= tolerance);
     assert!(is_near, "expected {expected:?} within {tolerance}, got {actual:?}");
 }
+
+/// Runs the calling test again, in a process that may have 1 GiB of memory and a minute of processor time.
+pub fn under_a_cap(test: impl FnOnce()) {
+    const MARK: &str = "GLTF_RUNTIME_CAPPED";
+    if std::env::var_os(MARK).is_some() || !cfg!(target_os = "linux") {
+        return test();
+    }
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", r#"ulimit -v 1048576 && ulimit -t 60 && exec "$0" --exact "$1""#]).env(MARK, "");
+    let output =
+        shell.arg(std::env::current_exe().unwrap()).arg(std::thread::current().name().unwrap()).output().unwrap();
+    let [stdout, stderr] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
+    assert!(stdout.contains("ok. 1 passed"), "{}\n{stdout}{stderr}", output.status);
+}

@@ -42,6 +42,18 @@ impl File {
         }
     }
 
+    pub fn undeclare(&mut self, extension: &str) {
+        for key in ["extensionsUsed", "extensionsRequired"] {
+            let Some(names) = self.root.get_mut(key).and_then(Value::as_array_mut) else { continue };
+            if names.iter().any(|name| name == extension) {
+                names.retain(|name| name != extension);
+                if names.is_empty() {
+                    self.root.as_object_mut().and_then(|root| root.shift_remove(key));
+                }
+            }
+        }
+    }
+
     /// Adds a node under another, and returns its index.
     pub fn add_child(&mut self, parent: usize, child: Value) -> Option<usize> {
         let index = self.node_count();

@@ -1,11 +1,14 @@
 //! Rewrites older dialects to the current form, JSON to JSON.
 //!
-//! An upgrade fails only to refuse, in a strict load. What it does not recognise it leaves alone, for the checks that follow
-//! to report. To support another dialect, add a module here and call it from [`upgrade`].
+//! That of glTF 1.0 reads all of a file, and so reports its faults. The others fail only to refuse, in a strict load;
+//! what they do not recognise they leave alone, for the checks that follow to report.
+//! To support another dialect, add a module here and call it from [`upgrade`].
 
 mod audio;
 mod character;
 mod file;
+mod fixed_function;
+mod gltf1;
 mod interactivity;
 mod physics;
 mod vrm0;
@@ -14,15 +17,25 @@ mod vrm0;
 pub(crate) use vrm0::PRESETS as VRM0_PRESETS;
 
 use self::file::File;
-use super::{Document, Report};
+use super::{Document, Report, Sources};
 use crate::error::{Checked, Diagnostic};
+use crate::limits::Limits;
 
-pub(super) fn upgrade(document: &mut Document, report: &mut Report) -> Checked<()> {
+pub(super) fn upgrade(
+    document: &mut Document,
+    sources: &mut Sources,
+    limits: &Limits,
+    report: &mut Report,
+) -> Checked<()> {
+    if gltf1::is_version_1(&document.root()) {
+        document.json = gltf1::upgrade(document, sources, limits)?;
+    }
     // A strict load refuses a draft graph by its checks. The other old forms would pass those, and then do nothing.
     if !report.is_strict() {
         document.graph_node_origins = interactivity::upgrade(&mut document.json, report);
     }
     let mut file = File { root: std::mem::take(&mut document.json).into(), notes: Default::default() };
+    fixed_function::upgrade(&mut file);
     physics::upgrade(&mut file, report.is_strict());
     audio::upgrade(&mut file);
     character::upgrade(&mut file);

@@ -32,6 +32,8 @@ pub(super) struct GpuModel {
     model: Arc<Model>,
     /// By mesh and primitive; `None` where there is nothing to draw.
     pub meshes: Vec<Vec<Option<Arc<GpuPrimitive>>>>,
+    #[cfg(feature = "techniques")]
+    pub techniques: super::technique::GpuTechniques,
     /// The file's materials, and then the default one.
     materials: Vec<Arc<GpuMaterial>>,
     /// The materials that an instance has written to.
@@ -98,6 +100,8 @@ impl GpuModel {
         Self {
             model: model.clone(),
             meshes: meshes::upload(context, model, warnings),
+            #[cfg(feature = "techniques")]
+            techniques: super::technique::GpuTechniques::new(context, model, |it| textures.raw(it), warnings),
             materials,
             changed_materials: HashMap::new(),
             key_illuminances: HashMap::new(),

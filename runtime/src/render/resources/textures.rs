@@ -49,6 +49,12 @@ impl ModelTextures {
     pub fn get(&self, material: &Material, usage: &TextureUse) -> Option<&(wgpu::TextureView, wgpu::Sampler)> {
         self.0.get(&key(material, usage))
     }
+
+    /// With its texels as they are stored, which is how WebGL reads them.
+    #[cfg(feature = "techniques")]
+    pub fn raw(&self, texture: usize) -> Option<&(wgpu::TextureView, wgpu::Sampler)> {
+        self.0.get(&(texture, Reading::Linear))
+    }
 }
 
 #[derive(Default)]
@@ -64,6 +70,9 @@ impl TextureLoader {
         let materials = materials.into_iter().map(|material| &model.materials[material]);
         let mut missing: BTreeSet<_> =
             materials.flat_map(|it| drawn_textures(it).map(|usage| key(it, usage))).collect();
+
+        #[cfg(feature = "techniques")]
+        missing.extend(crate::render::technique::textures_of(model).map(|texture| (texture, Reading::Linear)));
 
         let mut textures = ModelTextures::default();
         // A texture whose first choice of image fails gets its fallback in the next round.

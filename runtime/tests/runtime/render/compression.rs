@@ -140,7 +140,7 @@ fn a_damaged_basis_image_is_a_warning_and_its_fallback_is_shown() {
     let (Some(path), Some(mut studio)) = (corpus(LAMP), Studio::dark()) else { return };
     let sound = std::fs::read(path.with_file_name("AnisotropyBarnLamp_basecolor.ktx2")).unwrap();
     // The width, the height, the count of levels, and the first level's uncompressed length.
-    for (offset, length) in [(20, 4), (24, 4), (20, 8), (40, 4), (96, 5), (96, 8)] {
+    for (offset, length) in [(20, 2), (24, 2), (20, 1), (40, 4), (96, 5), (96, 8)] {
         let mut bytes = sound.clone();
         bytes[offset..offset + length].fill(0xfc);
         let mut gltf = wall(unlit([1.0; 4]));

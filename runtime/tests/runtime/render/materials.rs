@@ -1,6 +1,7 @@
 //! Textures and alpha.
 
 use gltf_authoring::Gltf;
+use gltf_runtime::Asset;
 use image::ImageFormat;
 use serde_json::json;
 
@@ -25,7 +26,8 @@ fn with_image(bytes: &[u8]) -> Gltf {
 fn png_jpeg_and_webp_all_show_their_colour() {
     let Some(mut studio) = Studio::dark() else { return };
     for format in [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::WebP] {
-        let shown = middle(&studio.shoot(&with_image(&encode(8, &[[200, 100, 50, 255]; 64], format))));
+        let asset = Asset::from_bytes(with_image(&encode(8, &[[200, 100, 50, 255]; 64], format)).to_glb()).unwrap();
+        let shown = middle(&studio.draw(&Played::of(&asset).runtime));
         assert!(
             shown.iter().zip([200, 100, 50, 255]).all(|(shown, wanted)| shown.abs_diff(wanted) <= 2),
             "{format:?}: {shown:?}"

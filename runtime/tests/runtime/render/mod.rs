@@ -14,6 +14,8 @@ mod light;
 mod materials;
 mod pictures;
 mod shadows;
+#[cfg(feature = "techniques")]
+mod techniques;
 #[cfg(feature = "avatar")]
 mod toon;
 

@@ -34,8 +34,7 @@ const TEXTURES: [(&str, &str, &str); 8] = [
 pub(super) fn linear(property: &Value, color: &Value) -> [f64; 4] {
     std::array::from_fn(|channel| match color[channel].as_f64().unwrap_or(1.0) {
         value if channel == 3 || property == "_EmissionColor" => value,
-        value if value <= 0.04045 => value / 12.92,
-        value => ((value + 0.055) / 1.055).powf(2.4),
+        value => crate::math::srgb_to_linear(value),
     })
 }
 
@@ -47,7 +46,7 @@ pub(super) fn uv_transform([x, y, width, height]: [Option<f64>; 4]) -> Value {
 
 pub(super) fn convert(file: &mut File, properties: &Value) {
     let is_toon = |old: &&Value| old["shader"] == "VRM/MToon";
-    let queue = |old: &Value| old["renderQueue"].as_i64().unwrap_or(0);
+    let queue = |old: &Value| old["renderQueue"].as_f64().unwrap_or(0.0) as i64;
     let queues: std::collections::BTreeSet<_> = items(properties).filter(is_toon).map(queue).collect();
     let Some(materials) = file.root.get_mut("materials").and_then(Value::as_array_mut) else { return };
     for (material, old) in materials.iter_mut().zip(items(properties)).filter(|(_, old)| is_toon(old)) {

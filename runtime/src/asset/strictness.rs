@@ -1,0 +1,124 @@
+//! What the specification forbids, and yet plays just as the clean form would. Only a strict load looks for it.
+
+use glam::DQuat;
+use serde_json::Value;
+
+use super::{Factor, Model};
+use crate::document::Object;
+use crate::error::{Checked, Diagnostic};
+
+/// Room for numbers that were written with few digits, and weights that were stored in few bits.
+const ROTATION_TOLERANCE: f64 = 0.005;
+const WEIGHT_TOLERANCE: f32 = 0.001;
+
+/// The core specification's own properties. Others, and what is in `extensions` and `extras`, have rules of their own.
+const CORE: [&str; 17] = [
+    "accessors",
+    "animations",
+    "asset",
+    "buffers",
+    "bufferViews",
+    "cameras",
+    "extensionsRequired",
+    "extensionsUsed",
+    "images",
+    "materials",
+    "meshes",
+    "nodes",
+    "samplers",
+    "scene",
+    "scenes",
+    "skins",
+    "textures",
+];
+
+pub(super) fn check(root: &Object, model: &Model) -> Checked<()> {
+    for key in root.keys().filter(|key| CORE.contains(key)) {
+        find_blank(root.get(key).unwrap_or(&Value::Null))
+            .map_or(Ok(()), |(path, rule)| Err(Diagnostic::new(format!("/{key}{path}"), rule)))?;
+    }
+    for node in root.objects("nodes")? {
+        if node.optional::<DQuat>("rotation")?.is_some_and(|it| (it.length() - 1.0).abs() > ROTATION_TOLERANCE) {
+            return Err(node.error("rotation", "must be a unit quaternion"));
+        }
+    }
+    check_accessors(root, model)?;
+    check_materials(model)?;
+    root.objects("images")?
+        .iter()
+        .zip(&model.images)
+        .try_for_each(|(object, image)| check_image(object, image.bytes.as_deref()))
+}
+
+/// The path to a `null` or an empty array, and the rule that it breaks.
+fn find_blank(value: &Value) -> Option<(String, &'static str)> {
+    let below =
+        |key: &dyn std::fmt::Display, value| find_blank(value).map(|(path, rule)| (format!("/{key}{path}"), rule));
+    match value {
+        Value::Null => Some((String::new(), "must not be null; leave it out instead")),
+        Value::Array(elements) if elements.is_empty() => {
+            Some((String::new(), "must not be empty; leave it out instead"))
+        }
+        Value::Array(elements) => elements.iter().zip(0..).find_map(|(element, index)| below(&index, element)),
+        Value::Object(fields) => {
+            let is_free = |key: &str, value: &Value| key == "extras" || key == "extensions" && !value.is_null();
+            fields.iter().filter(|(key, value)| !is_free(key, value)).find_map(|(key, value)| below(key, value))
+        }
+        _ => None,
+    }
+}
+
+fn check_accessors(root: &Object, model: &Model) -> Checked<()> {
+    let accessors = root.objects("accessors")?;
+    let needs_bounds = |user: &Object, key: &str| match user.index(key, accessors.len())?.map(|index| &accessors[index])
+    {
+        Some(it) if !(it.has("min") && it.has("max")) => {
+            Err(it.fault(format!("needs min and max, since {} uses it", user.pointer_to(key))))
+        }
+        _ => Ok(()),
+    };
+    let mut is_weighed = vec![false; model.vertex_sets.len()];
+    for (object, mesh) in root.objects("meshes")?.iter().zip(&model.meshes) {
+        for (object, primitive) in object.objects("primitives")?.iter().zip(&mesh.primitives) {
+            let attributes = object.required_object("attributes")?;
+            object.objects("targets")?.iter().chain([&attributes]).try_for_each(|it| needs_bounds(it, "POSITION"))?;
+            let set = primitive.vertices.filter(|set| !std::mem::replace(&mut is_weighed[*set], true));
+            if set.is_some_and(|set| model.vertex_sets[set].worst_weight_error() > WEIGHT_TOLERANCE) {
+                return Err(attributes.error("WEIGHTS_0", "each vertex's weights must add up to 1"));
+            }
+        }
+    }
+    let check_inputs = |animation: &Object| animation.each("samplers", |sampler| needs_bounds(sampler, "input"));
+    root.each("animations", check_inputs).map(drop)
+}
+
+fn check_materials(model: &Model) -> Checked<()> {
+    let may_be_negative = |it: &Factor| {
+        it.path().contains("VRMC")
+            || [Factor::AnisotropyRotation, Factor::NormalScale, Factor::ClearcoatNormalScale].contains(it)
+    };
+    for (index, material) in model.materials.iter().enumerate() {
+        if let Some(factor) = Factor::ALL.iter().find(|it| material[**it].min_element() < 0.0 && !may_be_negative(it)) {
+            return Err(Diagnostic::new(format!("/materials/{index}/{}", factor.path()), "must not be negative"));
+        }
+    }
+    Ok(())
+}
+
+fn check_image(image: &Object, bytes: Option<&[u8]>) -> Checked<()> {
+    use imagesize::ImageType;
+    let actual = match bytes.and_then(|bytes| imagesize::image_type(bytes).ok()) {
+        Some(ImageType::Png) => Some("image/png"),
+        Some(ImageType::Jpeg) => Some("image/jpeg"),
+        Some(ImageType::Webp) => Some("image/webp"),
+        Some(ImageType::Ktx2) => Some("image/ktx2"),
+        _ => None,
+    };
+    match (image.optional::<&str>("mimeType")?, actual) {
+        (None, _) if image.has("bufferView") => Err(image.missing("mimeType")),
+        (Some(stated), Some(actual)) if stated != actual => {
+            Err(image.error("mimeType", format!("is {stated}, but the data is {actual}")))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,80 @@
+//! From a document's text to JSON, within the limits.
+
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+use super::text::{self, Oddity};
+use super::{Report, foreign};
+use crate::error::{Checked, Diagnostic};
+use crate::limits::{Allowance, Limits};
+
+pub(super) fn json(bytes: &[u8], limits: &Limits, report: &mut Report) -> Checked<Map<String, Value>> {
+    let fault = |message: String| Diagnostic::new("", message);
+    // Only the start is decoded, since it may be a huge file of another kind.
+    let opening = text::decode(&bytes[..bytes.len().min(1 << 16)]).0;
+    match (opening.trim_start().chars().next(), foreign::identify(bytes).or(foreign::identify(opening.as_bytes()))) {
+        (_, Some(what)) => return Err(fault(format!("not a glTF file: it is {what}"))),
+        (None, _) if bytes.len() < 1 << 16 => return Err(fault("the file is empty".into())),
+        (Some('{') | None, _) => {}
+        _ => return Err(fault("not a glTF file: it starts with neither the GLB signature nor a JSON object".into())),
+    }
+
+    let (text, oddity) = text::decode(bytes);
+    match oddity {
+        None => {}
+        Some(Oddity::ByteOrderMark) => {
+            report.pardon(|| fault("the JSON must not begin with a byte-order mark".into()))?
+        }
+        Some(Oddity::Utf16) => report.pardon(|| fault("the JSON must be UTF-8, not UTF-16".into()))?,
+        Some(Oddity::CodePage) => {
+            report.tolerate(fault("the JSON is not UTF-8, so it is read as Windows-1252; names may be wrong".into()))?
+        }
+    }
+    // C's end of a string, and the end of a file in DOS.
+    let trimmed = text.trim_end_matches(['\0', '\x1a', ' ', '\t', '\r', '\n']);
+    if !text[trimmed.len()..].trim_ascii().is_empty() {
+        report.pardon(|| fault("only spaces may follow the JSON".into()))?;
+    }
+    measure(trimmed.as_bytes(), limits).map_err(fault)?;
+
+    let mut parser = serde_json::Deserializer::from_str(trimmed);
+    parser.disable_recursion_limit();
+    let root = Map::deserialize(&mut parser).and_then(|root| parser.end().map(|()| root));
+    let root = root.map_err(|error| fault(format!("invalid JSON: {error}")))?;
+    for (key, value) in &root {
+        let count = value.as_array().map(Vec::len).or(value.as_object().map(Map::len)).unwrap_or(0);
+        let claimed = Allowance::new("objects", limits.objects as u64).claim(count);
+        claimed.map_err(|excess| super::Object::root(&root).error(key, format!("its {count} elements {excess}")))?;
+    }
+    Ok(root)
+}
+
+/// Counts values and levels without building any.
+fn measure(mut rest: &[u8], limits: &Limits) -> Result<(), String> {
+    let (mut depth, mut values) = (0usize, Allowance::new("json_values", limits.json_values as u64));
+    while let Some(&byte) = rest.split_off_first() {
+        match byte {
+            b'"' => rest = after_string(rest),
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            b'[' | b'{' if depth == limits.json_depth => {
+                return Err(format!("the JSON's nesting would exceed the limit json_depth of {depth}"));
+            }
+            b'[' | b'{' | b',' => {
+                depth += usize::from(byte != b',');
+                values.claim(1).map_err(|excess| format!("the JSON {excess}"))?;
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn after_string(mut rest: &[u8]) -> &[u8] {
+    while let Some(at) = memchr::memchr2(b'"', b'\\', rest) {
+        match rest[at] {
+            b'"' => return &rest[at + 1..],
+            _ => rest = rest.get(at + 2..).unwrap_or_default(),
+        }
+    }
+    &[]
+}
