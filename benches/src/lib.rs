@@ -2,7 +2,7 @@
 
 mod measure;
 
-use gltf_authoring::{Gltf, Graph, Input};
+use gltf_authoring::{Gltf, Graph, Input, Shape};
 pub use measure::{median_milliseconds, resident_megabytes};
 
 const LOOP_STEPS: i32 = 10_000;
@@ -24,6 +24,30 @@ pub fn math_loop() -> Gltf {
     let next = two("add", &two("mul", &sum.get(), 0.99.into()), one("neg", one("fract", clamped)));
     graph.node("event/onTick").then(repeat).flow("loopBody", sum.set(next));
     graph.to_document()
+}
+
+/// A wavy, textured sheet of 100,000 triangles, with a UV map that has no flaw.
+pub fn audited_sheet() -> Gltf {
+    const COLUMNS: u32 = 251;
+    const ROWS: u32 = 201;
+    let uvs: Vec<_> = (0..COLUMNS * ROWS)
+        .map(|at| [(at % COLUMNS) as f32 / COLUMNS as f32, (at / COLUMNS) as f32 / ROWS as f32])
+        .collect();
+    let cells = (0..COLUMNS * (ROWS - 1)).filter(|at| at % COLUMNS < COLUMNS - 1);
+    let shape = Shape {
+        positions: uvs.iter().map(|&[u, v]| [u, 0.05 * (20.0 * u).sin() * (20.0 * v).cos(), v]).collect(),
+        normals: vec![[0.0, 1.0, 0.0]; uvs.len()],
+        indices: cells.flat_map(|at| [0, COLUMNS, 1, 1, COLUMNS, COLUMNS + 1].map(|step| at + step)).collect(),
+        uvs,
+    };
+    let (mut gltf, mut png) = (Gltf::new(), std::io::Cursor::new(Vec::new()));
+    let paint = image::RgbImage::from_fn(1024, 1024, |x, y| [40 + (x % 200) as u8, 40 + (y % 200) as u8, 99].into());
+    paint.write_to(&mut png, image::ImageFormat::Png).expect("it is in memory");
+    let mesh = gltf.mesh(&shape, 0);
+    let texture = gltf.texture(png.get_ref(), "image/png");
+    gltf.add("materials", serde_json::json!({ "pbrMetallicRoughness": { "baseColorTexture": { "index": texture } } }));
+    gltf.root(serde_json::json!({ "mesh": mesh }));
+    gltf
 }
 
 /// One tick of [`math_loop`], in plain Rust.

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use gltf_runtime::render::Background;
+use gltf_runtime::tools::Section;
 use gltf_runtime::{Key, Value};
 
 const EXAMPLES: &str = "\
@@ -14,8 +16,11 @@ Examples:
   player sim scene.glb --time 2 --get /nodes/0/translation --json
   player render scene.glb -o scene.png --size 1920x1080
   player test scenes/ --junit report.xml
+  player inspect scene.glb --only scene,behavior
+  player validate scene.gltf
+  player convert old.gltf new.glb --pipeline smaller.json
 
-Exit status: 0 for success, 1 when a test fails, 2 for wrong usage or a file that cannot be loaded.";
+Exit status: 0 for success, 1 when a test, validation or audit fails, 2 for wrong usage or a file that cannot be loaded.";
 
 /// Plays, renders and tests interactive glTF scenes. With no command, it opens a window.
 #[derive(Parser)]
@@ -35,6 +40,14 @@ pub enum Command {
     Render(RenderArgs),
     /// Run scenario files and Khronos self-checking assets
     Test(TestArgs),
+    /// Show what a file holds, as it was written
+    Inspect(InspectArgs),
+    /// List all that breaks the specifications, and what is legal but will not work
+    Validate(ValidateArgs),
+    /// Check a model against a schema of the Khronos Asset Auditor
+    Audit(AuditArgs),
+    /// Upgrade, repack and transform a file
+    Convert(ConvertArgs),
     /// Print a script that completes commands and flags in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -105,6 +118,73 @@ pub struct TestArgs {
     pub json: bool,
     #[command(flatten)]
     pub loading: LoadArgs,
+}
+
+#[derive(Args)]
+pub struct InspectArgs {
+    pub file: PathBuf,
+    /// Show only these sections
+    #[arg(long, value_name = "SECTION,...", value_delimiter = ',', value_parser = section())]
+    pub only: Vec<Section>,
+    /// Leave out these sections
+    #[arg(long, value_name = "SECTION,...", value_delimiter = ',', value_parser = section(), hide_possible_values = true)]
+    pub exclude: Vec<Section>,
+    /// Give each object one line
+    #[arg(long)]
+    pub compact: bool,
+    /// Use no colour, even on a terminal
+    #[arg(long)]
+    pub no_color: bool,
+    #[command(flatten)]
+    pub common: ToolArgs,
+}
+
+#[derive(Args)]
+pub struct ValidateArgs {
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Also check against the JSON Schemas in this folder, such as node.ACME_x.schema.json
+    #[arg(long, value_name = "DIR")]
+    pub schemas: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: ToolArgs,
+}
+
+#[derive(Args)]
+pub struct AuditArgs {
+    pub file: PathBuf,
+    /// The requirements
+    #[arg(long, value_name = "FILE")]
+    pub schema: PathBuf,
+    /// The product's dimensions
+    #[arg(long, value_name = "FILE")]
+    pub product: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: ToolArgs,
+}
+
+#[derive(Args)]
+pub struct ConvertArgs {
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// A .gltf, .glb or .vrm, which will hold all its buffers, images and sounds
+    #[arg(value_name = "OUT")]
+    pub output: PathBuf,
+    /// A JSON list of steps: dedup, prune, center, quantize, dequantize, draco and meshopt
+    #[arg(long, value_name = "FILE")]
+    pub pipeline: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: ToolArgs,
+}
+
+#[derive(Args)]
+pub struct ToolArgs {
+    /// Read no file that this one refers to from outside this folder
+    #[arg(long, value_name = "DIR")]
+    pub root: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args, Clone)]
@@ -240,6 +320,11 @@ pub enum ToneMap {
     Agx,
     Aces,
     None,
+}
+
+fn section() -> impl TypedValueParser<Value = Section> {
+    let named = |name: String| Section::all().find(|section| section.name() == name).ok_or("there is no such section");
+    PossibleValuesParser::new(Section::all().map(Section::name)).try_map(named)
 }
 
 fn weighted(text: &str) -> Result<(String, f64), String> {

@@ -1,4 +1,4 @@
-//! `player`: plays, renders and tests interactive glTF scenes.
+//! `player`: plays, renders, tests, checks and converts interactive glTF scenes.
 
 mod cli;
 mod files;
@@ -9,6 +9,7 @@ mod session;
 mod sim;
 mod terminal;
 mod test;
+mod tools;
 mod window;
 
 use std::process::ExitCode;
@@ -41,6 +42,10 @@ fn main() -> ExitCode {
         Some(Command::Sim(args)) => (sim::run(args), args.report.json),
         Some(Command::Render(args)) => (render::run(args), args.report.json),
         Some(Command::Test(args)) => (test::run(args), args.json),
+        Some(Command::Inspect(args)) => (tools::inspect(args), args.common.json),
+        Some(Command::Validate(args)) => (tools::validate(args), args.common.json),
+        Some(Command::Audit(args)) => (tools::audit(args), args.common.json),
+        Some(Command::Convert(args)) => (tools::convert(args), args.common.json),
         Some(Command::Completions { shell }) => (Ok(print_completions(*shell)), false),
     };
     match outcome {

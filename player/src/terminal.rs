@@ -1,7 +1,7 @@
 //! All printing. Text from a file stays text, and a closed pipe is no reason to panic.
 
 use std::fmt::Display;
-use std::io::{Write, stderr, stdout};
+use std::io::{IsTerminal, Write, stderr, stdout};
 
 /// Prints one line of results, to standard output.
 pub fn line(text: impl Display) {
@@ -11,6 +11,17 @@ pub fn line(text: impl Display) {
 /// Prints one line of warnings, logs or progress, to standard error.
 pub fn note(text: impl Display) {
     writeln!(stderr(), "{}", inert(text)).ok();
+}
+
+/// Prints results that have their own colours, and whose quotations of a file are escaped already.
+pub fn painted(text: &str) {
+    stdout().write_all(text.as_bytes()).ok();
+}
+
+/// Whether results go to a terminal whose user has not declined colour.
+pub fn takes_color() -> bool {
+    let variable = |name| std::env::var_os(name).unwrap_or_default();
+    stdout().is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
 }
 
 pub fn json(value: &serde_json::Value) {

@@ -40,6 +40,7 @@
 //! - `render` (default): the wgpu renderer and the image decoders.
 //! - `avatar` (default): characters.
 //! - `basisu`, `draco`, `meshopt` (default): one codec each.
+//! - `tools`: inspecting, validating, auditing and converting files.
 //! - `techniques` (default): the GLSL shaders of glTF 1.0 and KHR_techniques_webgl.
 
 // Each module uses only those above it.
@@ -78,6 +79,8 @@ mod runtime;
 #[cfg(feature = "render")]
 pub mod render;
 pub mod scenario;
+#[cfg(feature = "tools")]
+pub mod tools;
 
 #[cfg(feature = "render")]
 pub use wgpu;

@@ -75,7 +75,7 @@ pub(crate) const EXCESS: &str = "would exceed the limit";
 pub(crate) struct Allowance {
     name: &'static str,
     limit: u64,
-    claimed: u64,
+    pub claimed: u64,
 }
 
 impl Allowance {

@@ -13,4 +13,5 @@ mod sim;
 mod support;
 mod test_command;
 #[cfg(target_os = "linux")]
+mod tools;
 mod window;

@@ -11,18 +11,18 @@ use crate::limits::{Allowance, Limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Component {
-    I8,
+    I8 = 5120,
     U8,
     I16,
     U16,
-    U32,
+    U32 = 5125,
     F32,
 }
 
 impl Component {
     fn read(object: &Object) -> Checked<Self> {
         use Component::*;
-        let codes = [(5120usize, I8), (5121, U8), (5122, I16), (5123, U16), (5125, U32), (5126, F32)];
+        let codes = [I8, U8, I16, U16, U32, F32].map(|it| (it as usize, it));
         object.choice("componentType", &codes)?.ok_or_else(|| object.missing("componentType"))
     }
 
@@ -136,7 +136,7 @@ pub(crate) struct Accessor {
 }
 
 impl Accessor {
-    fn read(object: &Object, views: &[View]) -> Checked<Self> {
+    pub fn read(object: &Object, views: &[View]) -> Checked<Self> {
         let shapes = [
             ("SCALAR", (1, 1)),
             ("VEC2", (2, 1)),
@@ -186,6 +186,20 @@ impl Accessor {
     /// [`Accessor::floats`], decoded once and kept.
     pub fn keyframes(&self) -> Arc<[f32]> {
         self.keyframes.get_or_init(|| self.floats().into()).clone()
+    }
+
+    /// Every component, not dequantized.
+    #[cfg(feature = "tools")]
+    pub fn stored(&self) -> Vec<f64> {
+        match self.layout.component {
+            Component::U32 => self.integers().into_iter().map(f64::from).collect(),
+            _ => self.decode(|elements, output| elements.floats(false, output)).into_iter().map(f64::from).collect(),
+        }
+    }
+
+    #[cfg(feature = "tools")]
+    pub fn component_code(&self) -> usize {
+        self.layout.component as usize
     }
 
     pub fn integers(&self) -> Vec<u32> {

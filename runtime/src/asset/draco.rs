@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointAttribute, PointIndex};
+use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointIndex};
 
 use super::accessor::{Accessor, Accessors, Component};
 use super::views::View;
@@ -25,29 +25,30 @@ pub(super) fn unpack(
     let points = accessors.count(&semantics, "POSITION")?.ok_or_else(|| semantics.missing("POSITION"))?;
     let corners = accessors.count(primitive, "indices")?.unwrap_or(points);
     accessors.claim(packed, "bufferView", points.saturating_mul(3).saturating_add(corners))?;
-    let most = (points.max(corners) as u64 + 64) * MISCOUNT as u64;
-    // A point has room for a dozen attributes of four floats.
-    let limits = DecodeLimits::default().with_max_points(most).with_max_faces(most).with_max_decoded_bytes(most * 192);
-
-    let mut mesh = Mesh::new();
-    MeshDecoder::new()
-        .decode(&mut DecoderBuffer::new(encoded).with_limits(limits), &mut mesh)
-        .map_err(|error| packed.fault(format!("the compressed data is damaged: {error}")))?;
-
+    let mesh = decode(encoded, points.max(corners)).map_err(|cause| packed.fault(cause))?;
     for semantic in ids.keys().filter(|semantic| semantics.has(semantic)) {
-        let id = u32::try_from(ids.required::<usize>(semantic)?).ok();
-        let attribute = id.and_then(|id| mesh.attribute_by_unique_id(id));
-        let (component, width, bytes) = attribute
-            .and_then(|attribute| elements(attribute, mesh.num_points()))
-            .ok_or_else(|| ids.error(semantic, "the compressed data has no such attribute that glTF allows"))?;
-        accessors.replace(&semantics, semantic, Accessor::packed(bytes.into(), component, width))?;
+        let data = attribute_of(&mesh, ids.required(semantic)?);
+        let data =
+            data.ok_or_else(|| ids.error(semantic, "the compressed data has no such attribute that glTF allows"))?;
+        accessors.replace(&semantics, semantic, data)?;
     }
     let indices: Vec<u8> = mesh.faces().iter().flatten().flat_map(|point| point.0.to_le_bytes()).collect();
     Ok((!indices.is_empty()).then(|| Arc::new(Accessor::packed(indices.into(), Component::U32, 1))))
 }
 
+/// `declared` is the greater of the counts of vertices and of indices.
+pub(crate) fn decode(encoded: &[u8], declared: usize) -> Result<Mesh, String> {
+    let most = (declared as u64 + 64) * MISCOUNT as u64;
+    // A point has room for a dozen attributes of four floats.
+    let limits = DecodeLimits::default().with_max_points(most).with_max_faces(most).with_max_decoded_bytes(most * 192);
+    let mut mesh = Mesh::new();
+    let decoded = MeshDecoder::new().decode(&mut DecoderBuffer::new(encoded).with_limits(limits), &mut mesh);
+    decoded.map(|()| mesh).map_err(|error| format!("the compressed data is damaged: {error}"))
+}
+
 /// Each point's element in turn. Draco stores equal ones once.
-fn elements(attribute: &PointAttribute, points: usize) -> Option<(Component, usize, Vec<u8>)> {
+pub(crate) fn attribute_of(mesh: &Mesh, id: usize) -> Option<Accessor> {
+    let attribute = mesh.attribute_by_unique_id(id.try_into().ok()?)?;
     let component = match attribute.data_type() {
         DataType::Int8 => Component::I8,
         DataType::Uint8 => Component::U8,
@@ -60,9 +61,9 @@ fn elements(attribute: &PointAttribute, points: usize) -> Option<(Component, usi
     let width = Some(usize::from(attribute.num_components())).filter(|width| *width > 0)?;
     let (stored, stride) = (attribute.buffer().data(), usize::try_from(attribute.byte_stride()).ok()?);
     let mut bytes = Vec::new();
-    for point in 0..u32::try_from(points).ok()? {
+    for point in 0..u32::try_from(mesh.num_points()).ok()? {
         let start = stride.checked_mul(attribute.mapped_index(PointIndex(point)).0 as usize)?;
         bytes.extend_from_slice(stored.get(start..)?.get(..width * component.size())?);
     }
-    Some((component, width, bytes))
+    Some(Accessor::packed(bytes.into(), component, width))
 }

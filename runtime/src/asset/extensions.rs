@@ -80,9 +80,9 @@ pub(crate) const PHYSICS: &[&str] = &[
     "OMI_vehicle_wheel",
 ];
 
-pub(super) fn check_version(root: &Object, report: &Report) -> Checked<()> {
+pub(super) fn check_version(root: &Object, report: &mut Report) -> Checked<()> {
     let asset = root.required_object("asset")?;
-    let parse = |key: &str, value: &serde_json::Value| {
+    let mut parse = |key: &str, value: &serde_json::Value| {
         let wrong = || asset.error(key, format!("must look like \"2.0\", not {value}"));
         let text = value.as_str().map_or_else(|| value.to_string(), String::from);
         let numbers: Vec<u32> = text.split('.').map(|it| it.parse().map_err(|_| wrong())).collect::<Checked<_>>()?;
@@ -103,17 +103,19 @@ pub(super) fn check_version(root: &Object, report: &Report) -> Checked<()> {
     }
 }
 
+pub(crate) fn is_supported(name: &str, from_host: &[String]) -> bool {
+    SUPPORTED.contains(&name)
+        || super::material::is_extension(name)
+        || OPTIONAL.contains(&(name, true))
+        || cfg!(feature = "audio") && AUDIO.contains(&name)
+        || cfg!(feature = "avatar") && AVATAR.contains(&name)
+        || cfg!(feature = "physics") && PHYSICS.contains(&name)
+        || from_host.iter().any(|known| known == name)
+}
+
 /// Refuses a file that requires what is not supported, and warns of what it merely uses.
 pub(super) fn enabled(root: &Object, from_host: &[String], report: &mut Report) -> Checked<BTreeSet<String>> {
-    let is_supported = |name: &str| {
-        SUPPORTED.contains(&name)
-            || super::material::is_extension(name)
-            || OPTIONAL.contains(&(name, true))
-            || cfg!(feature = "audio") && AUDIO.contains(&name)
-            || cfg!(feature = "avatar") && AVATAR.contains(&name)
-            || cfg!(feature = "physics") && PHYSICS.contains(&name)
-            || from_host.iter().any(|known| known == name)
-    };
+    let is_supported = |name: &str| is_supported(name, from_host);
     let required: Vec<&str> = root.list("extensionsRequired")?;
     if let Some(index) = required.iter().position(|name| !is_supported(name)) {
         let message = format!("the file requires the extension {}, which is not supported", required[index]);

@@ -9,7 +9,7 @@ mod clip;
 mod copies;
 mod detail;
 #[cfg(feature = "draco")]
-mod draco;
+pub(crate) mod draco;
 pub(crate) mod extensions;
 mod hierarchy;
 mod light;
@@ -53,6 +53,11 @@ pub(crate) use texture::{Filter, Image, Sampling, Texture, Wrap};
 pub use transform::Transform;
 pub(crate) use vertices::{Attribute, Attributes, Vertices};
 pub(crate) use viewers::{SeenBy, Viewers};
+
+#[cfg(feature = "tools")]
+pub(crate) use self::{
+    accessor::Accessor, texture::media_type, views::View as BufferView, views::read_all as read_views,
+};
 
 use self::accessor::Accessors;
 use crate::document::{Document, Report, Sources};
@@ -111,7 +116,7 @@ impl Model {
         let enabled_extensions = extensions::enabled(&root, host_extensions, report)?;
 
         let mut allowance = Allowance::new("decoded_bytes", limits.decoded_bytes);
-        let views = views::read_all(document, sources, &mut allowance)?;
+        let (views, _) = views::read_all(document, sources, &mut allowance)?;
         let mut accessors = Accessors::read(&root, &views, allowance, limits)?;
         let images = root.each("images", |object| {
             let image = Image::read(object, &views, sources, report)?;

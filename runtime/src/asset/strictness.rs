@@ -106,15 +106,7 @@ fn check_materials(model: &Model) -> Checked<()> {
 }
 
 fn check_image(image: &Object, bytes: Option<&[u8]>) -> Checked<()> {
-    use imagesize::ImageType;
-    let actual = match bytes.and_then(|bytes| imagesize::image_type(bytes).ok()) {
-        Some(ImageType::Png) => Some("image/png"),
-        Some(ImageType::Jpeg) => Some("image/jpeg"),
-        Some(ImageType::Webp) => Some("image/webp"),
-        Some(ImageType::Ktx2) => Some("image/ktx2"),
-        _ => None,
-    };
-    match (image.optional::<&str>("mimeType")?, actual) {
+    match (image.optional::<&str>("mimeType")?, bytes.and_then(super::texture::media_type)) {
         (None, _) if image.has("bufferView") => Err(image.missing("mimeType")),
         (Some(stated), Some(actual)) if stated != actual => {
             Err(image.error("mimeType", format!("is {stated}, but the data is {actual}")))

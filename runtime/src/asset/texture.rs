@@ -12,6 +12,13 @@ pub(crate) struct Image {
     pub bytes: Option<Bytes>,
 }
 
+/// By an image's first bytes.
+pub(crate) fn media_type(bytes: &[u8]) -> Option<&'static str> {
+    use imagesize::ImageType::*;
+    let known = [(Png, "image/png"), (Jpeg, "image/jpeg"), (Webp, "image/webp"), (Ktx2, "image/ktx2")];
+    imagesize::image_type(bytes).ok().and_then(|own| known.into_iter().find(|it| it.0 == own)).map(|it| it.1)
+}
+
 impl Image {
     pub(super) fn read(image: &Object, views: &[View], sources: &mut Sources, report: &mut Report) -> Checked<Self> {
         let bytes = match (image.index("bufferView", views.len())?, image.optional("uri")?) {

@@ -6,13 +6,31 @@ use crate::document::{Document, Object, Sources};
 use crate::error::Checked;
 use crate::limits::Allowance;
 
-pub(super) struct View {
+#[derive(Default)]
+pub(crate) struct View {
     pub bytes: Bytes,
     pub stride: Option<usize>,
 }
 
-#[cfg_attr(not(feature = "meshopt"), expect(unused_variables))]
-pub(super) fn read_all(document: &Document, sources: &mut Sources, allowance: &mut Allowance) -> Checked<Vec<View>> {
+impl View {
+    #[cfg_attr(not(feature = "meshopt"), expect(unused_variables))]
+    pub fn read(view: &Object, buffers: &[Bytes], allowance: &mut Allowance) -> Checked<Self> {
+        let bytes = match meshopt_part(view)? {
+            #[cfg(feature = "meshopt")]
+            Some(packed) => super::meshopt::decode(&packed, &slice(&packed, buffers)?, allowance)?,
+            _ => slice(view, buffers)?,
+        };
+        // Early exporters wrote a stride of 0 for tightly packed data.
+        Ok(Self { bytes, stride: view.optional("byteStride")?.filter(|stride| *stride > 0) })
+    }
+}
+
+/// Returns the buffers too.
+pub(crate) fn read_all(
+    document: &Document,
+    sources: &mut Sources,
+    allowance: &mut Allowance,
+) -> Checked<(Vec<View>, Vec<Bytes>)> {
     let root = document.root();
     let views = root.objects("bufferViews")?;
     let stores =
@@ -26,18 +44,10 @@ pub(super) fn read_all(document: &Document, sources: &mut Sources, allowance: &m
             is_fallback[buffer] = verdict;
         }
     }
-    let buffers = document.buffers(sources, |index| !is_fallback[index])?;
-
-    let read = |view: &Object| {
-        let bytes = match meshopt_part(view)? {
-            #[cfg(feature = "meshopt")]
-            Some(packed) => super::meshopt::decode(&packed, &slice(&packed, &buffers)?, allowance)?,
-            _ => slice(view, &buffers)?,
-        };
-        // Early exporters wrote a stride of 0 for tightly packed data.
-        Ok(View { bytes, stride: view.optional("byteStride")?.filter(|stride| *stride > 0) })
-    };
-    views.iter().map(read).collect()
+    let fetch =
+        |(index, buffer)| if is_fallback[index] { Ok(Bytes::new()) } else { document.buffer(index, buffer, sources) };
+    let buffers = root.objects("buffers")?.iter().enumerate().map(fetch).collect::<Checked<Vec<_>>>()?;
+    Ok((views.iter().map(|view| View::read(view, &buffers, allowance)).collect::<Checked<_>>()?, buffers))
 }
 
 fn meshopt_part<'a>(view: &Object<'a>) -> Checked<Option<Object<'a>>> {

@@ -12,7 +12,7 @@ const JSON_CHUNK: &[u8] = b"JSON";
 const BINARY_CHUNK: &[u8] = b"BIN\0";
 
 /// Returns the JSON text and the binary chunk, both sharing the memory of `bytes`.
-pub(super) fn split(bytes: Bytes, report: &Report) -> Checked<(Bytes, Option<Bytes>)> {
+pub(super) fn split(bytes: Bytes, report: &mut Report) -> Checked<(Bytes, Option<Bytes>)> {
     if !bytes.starts_with(GLB_MAGIC) {
         return Ok((bytes, None));
     }
@@ -34,6 +34,16 @@ pub(super) fn split(bytes: Bytes, report: &Report) -> Checked<(Bytes, Option<Byt
     }
 }
 
+/// As much of a GLB's JSON as there is, whatever its header says of the rest.
+#[cfg(feature = "tools")]
+pub(super) fn text(bytes: Bytes) -> Bytes {
+    const START: usize = GLB_HEADER_BYTES + CHUNK_HEADER_BYTES;
+    match u32_at(&bytes, GLB_HEADER_BYTES).filter(|_| bytes.starts_with(GLB_MAGIC) && bytes.len() >= START) {
+        Some(size) => bytes.slice(START..START.saturating_add(size).min(bytes.len())),
+        None => bytes,
+    }
+}
+
 /// KHR_binary_glTF: the JSON's length and format, the JSON, and then the body.
 fn split_version_1(bytes: &Bytes) -> Checked<(Bytes, Option<Bytes>)> {
     const START: usize = GLB_HEADER_BYTES + 8;
@@ -43,8 +53,8 @@ fn split_version_1(bytes: &Bytes) -> Checked<(Bytes, Option<Bytes>)> {
     Ok((bytes.slice(START..end), Some(bytes.slice(end..))))
 }
 
-fn split_version_2(bytes: &Bytes, report: &Report) -> Checked<(Bytes, Option<Bytes>)> {
-    let chunk = |offset: usize, kind: &[u8]| -> Checked<Option<(Bytes, usize)>> {
+fn split_version_2(bytes: &Bytes, report: &mut Report) -> Checked<(Bytes, Option<Bytes>)> {
+    let mut chunk = |offset: usize, kind: &[u8]| -> Checked<Option<(Bytes, usize)>> {
         let start = offset + CHUNK_HEADER_BYTES;
         let Some(size) = u32_at(bytes, offset).filter(|_| bytes.get(offset + 4..start) == Some(kind)) else {
             return Ok(None);

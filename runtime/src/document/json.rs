@@ -77,7 +77,7 @@ impl<'a, T: FromJson<'a>> FromJson<'a> for Vec<T> {
 }
 
 /// Spells a property's name as a JSON pointer segment (RFC 6901).
-fn escape_key(key: &str) -> Cow<'_, str> {
+pub(crate) fn escape_key(key: &str) -> Cow<'_, str> {
     if key.contains(['~', '/']) { key.replace('~', "~0").replace('/', "~1").into() } else { key.into() }
 }
 
@@ -93,7 +93,7 @@ impl<'a> Object<'a> {
         Self { fields, pointer: String::new() }
     }
 
-    fn at(value: &'a Value, pointer: String) -> Checked<Self> {
+    pub fn at(value: &'a Value, pointer: String) -> Checked<Self> {
         match value.as_object() {
             Some(fields) => Ok(Self { fields, pointer }),
             None => Err(Diagnostic::new(pointer, format!("must be an object, not {}", brief(value)))),
@@ -279,7 +279,7 @@ fn out_of_range(index: usize, count: usize) -> String {
 }
 
 /// A value as it is quoted in a message.
-fn brief(value: &Value) -> String {
+pub(crate) fn brief(value: &Value) -> String {
     const MAX_CHARS: usize = 60;
     let text = value.to_string();
     match text.char_indices().nth(MAX_CHARS) {

@@ -14,6 +14,8 @@ use bytes::Bytes;
 
 pub(crate) use folder::{Folder, read_file};
 pub(crate) use json::{FromJson, Object};
+#[cfg(feature = "tools")]
+pub(crate) use json::{brief, escape_key};
 pub(crate) use report::Report;
 pub use source::Resolver;
 pub(crate) use source::Sources;
@@ -24,9 +26,9 @@ pub(crate) use upgrade::VRM0_PRESETS;
 use crate::error::Checked;
 use crate::limits::Limits;
 
-/// A glTF file, parsed and upgraded but not yet checked.
+/// A glTF file, parsed but not yet checked.
 pub(crate) struct Document {
-    json: serde_json::Map<String, serde_json::Value>,
+    pub json: serde_json::Map<String, serde_json::Value>,
     /// A GLB's binary chunk.
     blob: Option<Bytes>,
     /// Where each node of the behavior graph stood in the file, if upgrading moved them.
@@ -35,11 +37,20 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub fn parse(bytes: Bytes, sources: &mut Sources, limits: &Limits, report: &mut Report) -> Checked<Self> {
+    /// As it was written.
+    pub fn read(bytes: Bytes, limits: &Limits, report: &mut Report) -> Checked<Self> {
         let (text, blob) = container::split(bytes, report)?;
-        let mut document = Self { json: parse::json(&text, limits, report)?, blob, graph_node_origins: None };
-        upgrade::upgrade(&mut document, sources, limits, report)?;
-        Ok(document)
+        Ok(Self { json: parse::json(&text, limits, report)?, blob, graph_node_origins: None })
+    }
+
+    /// Only the JSON, which a file that is cut short may still have whole.
+    #[cfg(feature = "tools")]
+    pub fn read_json(
+        bytes: Bytes,
+        limits: &Limits,
+        report: &mut Report,
+    ) -> Checked<serde_json::Map<String, serde_json::Value>> {
+        parse::json(&container::text(bytes), limits, report)
     }
 
     pub fn root(&self) -> Object<'_> {
@@ -53,22 +64,17 @@ impl Document {
         self.json.get(first)?.pointer(rest)
     }
 
-    /// Fetches the buffers, each cut to its declared length. One that is not needed comes empty.
-    pub fn buffers(&self, sources: &mut Sources, is_needed: impl Fn(usize) -> bool) -> Checked<Vec<Bytes>> {
-        let buffers = self.root().objects("buffers")?;
-        let fetch = |(index, buffer): (usize, &Object)| {
-            let bytes = match (buffer.optional("uri")?, &self.blob) {
-                _ if !is_needed(index) => return Ok(Bytes::new()),
-                (Some(uri), _) => sources.fetch(uri).map_err(|cause| buffer.error("uri", cause))?,
-                (None, Some(blob)) if index == 0 => blob.clone(),
-                (None, _) => return Err(buffer.error("uri", "is missing, and the buffer is not a GLB's binary chunk")),
-            };
-            let length: usize = buffer.required("byteLength")?;
-            if length > bytes.len() {
-                return Err(buffer.error("byteLength", format!("is {length}, but the data has {} bytes", bytes.len())));
-            }
-            Ok(bytes.slice(..length))
+    /// Fetches a buffer, cut to its declared length.
+    pub fn buffer(&self, index: usize, buffer: &Object, sources: &mut Sources) -> Checked<Bytes> {
+        let bytes = match (buffer.optional("uri")?, &self.blob) {
+            (Some(uri), _) => sources.fetch(uri).map_err(|cause| buffer.error("uri", cause))?,
+            (None, Some(blob)) if index == 0 => blob.clone(),
+            (None, _) => return Err(buffer.error("uri", "is missing, and the buffer is not a GLB's binary chunk")),
         };
-        buffers.iter().enumerate().map(fetch).collect()
+        let length: usize = buffer.required("byteLength")?;
+        if length > bytes.len() {
+            return Err(buffer.error("byteLength", format!("is {length}, but the data has {} bytes", bytes.len())));
+        }
+        Ok(bytes.slice(..length))
     }
 }

@@ -41,6 +41,12 @@ impl<'a> Sources<'a> {
         Self { resolver, fetched: HashMap::new(), allowance, is_strict }
     }
 
+    /// Of the document and the files that it has referred to so far.
+    #[cfg(feature = "tools")]
+    pub fn bytes_read(&self) -> u64 {
+        self.allowance.claimed
+    }
+
     pub fn fetch(&mut self, uri: &str) -> Result<Bytes, String> {
         match scheme(uri) {
             Some((scheme, rest)) if scheme.eq_ignore_ascii_case("data") => return decode_data(rest),

@@ -20,7 +20,7 @@ use crate::scene::Scene;
 #[derive(Clone)]
 pub struct Asset(pub(super) Arc<Loaded>);
 
-pub(super) struct Loaded {
+pub(crate) struct Loaded {
     name: String,
     pub model: Arc<Model>,
     pub clips: Arc<Clips>,
@@ -105,8 +105,8 @@ impl std::fmt::Debug for Asset {
 pub struct Loader {
     strict: bool,
     root: Option<PathBuf>,
-    limits: Limits,
-    host_extensions: Vec<String>,
+    pub(crate) limits: Limits,
+    pub(crate) host_extensions: Vec<String>,
     on_read: ReadObserver,
 }
 
@@ -158,30 +158,12 @@ impl Loader {
     /// Loads a file, and the files beside it that it refers to.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Asset, LoadError> {
         let path = path.as_ref();
-        let name = path.display().to_string();
-        let max_bytes = self.limits.file_bytes;
-        let announce = |path: &Path| self.on_read.0.iter().for_each(|observer| observer(path));
-        announce(path);
-        match read_file(path, max_bytes) {
-            Ok(bytes) => {
-                let base = path.parent().unwrap_or(path).to_owned();
-                let folder = Folder { base, root: self.root.as_deref(), max_bytes, ignores_case: !self.strict };
-                self.load(&name, bytes, &|relative: &str| {
-                    let path = folder.locate(relative);
-                    announce(&path);
-                    folder.read(&path)
-                })
-            }
-            Err(error) => {
-                Err(LoadError { file: name, cause: Diagnostic::new("", format!("cannot read the file: {error}")) })
-            }
-        }
+        self.load(&path.display().to_string(), self.read(path)?, &self.files_beside(path))
     }
 
     /// Loads a file from memory that refers to no other.
     pub fn load_bytes(&self, bytes: impl Into<Vec<u8>>) -> Result<Asset, LoadError> {
-        let refuse = |_: &str| Err(io::Error::other("a document loaded from bytes needs a Resolver for its files"));
-        self.load("<bytes>", bytes, &refuse)
+        self.load("<bytes>", bytes, &no_files)
     }
 
     /// Loads a document from memory. `name` stands for it in errors, and `resolver` supplies the
@@ -191,13 +173,52 @@ impl Loader {
         loaded.map(|loaded| Asset(Arc::new(loaded))).map_err(|cause| LoadError { file: name.to_owned(), cause })
     }
 
-    fn build(&self, name: &str, bytes: Vec<u8>, resolver: &dyn Resolver) -> Checked<Loaded> {
-        let mut report = Report::new(self.strict);
+    fn announce(&self, path: &Path) {
+        self.on_read.0.iter().for_each(|observer| observer(path));
+    }
+
+    pub(crate) fn read(&self, path: &Path) -> Result<Vec<u8>, LoadError> {
+        self.announce(path);
+        read_file(path, self.limits.file_bytes).map_err(|error| LoadError {
+            file: path.display().to_string(),
+            cause: Diagnostic::new("", format!("cannot read the file: {error}")),
+        })
+    }
+
+    pub(crate) fn files_beside(&self, path: &Path) -> impl Resolver {
+        let (base, max_bytes) = (path.parent().unwrap_or(path).to_owned(), self.limits.file_bytes);
+        let folder = Folder { base, root: self.root.as_deref(), max_bytes, ignores_case: !self.strict };
+        move |relative: &str| {
+            let path = folder.locate(relative);
+            self.announce(&path);
+            folder.read(&path)
+        }
+    }
+
+    /// For a document of this many bytes.
+    pub(crate) fn sources<'a>(&self, bytes: usize, resolver: &'a dyn Resolver) -> Checked<Sources<'a>> {
         let mut allowance = Allowance::new("file_bytes", self.limits.file_bytes);
-        allowance.claim(bytes.len()).map_err(|excess| Diagnostic::new("", format!("the file {excess}")))?;
-        let sources = &mut Sources::new(resolver, allowance, self.strict);
-        let document = Document::parse(bytes.into(), sources, &self.limits, &mut report)?;
-        let model = Arc::new(Model::read(&document, sources, &self.host_extensions, &self.limits, &mut report)?);
+        allowance.claim(bytes).map_err(|excess| Diagnostic::new("", format!("the file {excess}")))?;
+        Ok(Sources::new(resolver, allowance, self.strict))
+    }
+
+    fn build(&self, name: &str, bytes: Vec<u8>, resolver: &dyn Resolver) -> Checked<Loaded> {
+        let (mut report, sources) = (Report::new(self.strict), &mut self.sources(bytes.len(), resolver)?);
+        let mut document = Document::read(bytes.into(), &self.limits, &mut report)?;
+        document.upgrade(sources, &self.limits, &mut report)?;
+        let loaded = self.assemble(name, &document, sources, &mut report)?;
+        Ok(Loaded { warnings: report.into_warnings(), ..loaded })
+    }
+
+    /// Leaves the warnings in `report`.
+    pub(crate) fn assemble(
+        &self,
+        name: &str,
+        document: &Document,
+        sources: &mut Sources,
+        report: &mut Report,
+    ) -> Checked<Loaded> {
+        let model = Arc::new(Model::read(document, sources, &self.host_extensions, &self.limits, report)?);
 
         // Pointers are tried on a throwaway instance, so that there is one account of what they mean.
         let mut trial = Scene::default();
@@ -205,20 +226,20 @@ impl Loader {
         #[cfg(feature = "physics")]
         let rig = {
             let mut instance = trial.instance_mut(id).expect("it was spawned just now");
-            crate::physics::Rig::read(document.root(), instance.as_ref(), &mut report)?
+            crate::physics::Rig::read(document.root(), instance.as_ref(), report)?
                 .inspect(|rig| rig.attach(&mut instance))
         };
         #[cfg(feature = "audio")]
-        let bank = crate::audio::Bank::read(&document.root(), &model, &mut report)?
+        let bank = crate::audio::Bank::read(&document.root(), &model, report)?
             .inspect(|bank| trial.for_each_instance(|mut instance| bank.attach(&mut instance)));
         let authored = trial.instance(id).expect("it was spawned just now");
 
-        let clips = Arc::new(Clips::bind(authored, object_model(), &mut report)?);
+        let clips = Arc::new(Clips::bind(authored, object_model(), report)?);
         #[cfg(feature = "avatar")]
-        let design = crate::avatar::Design::read(document.root(), authored, object_model(), &mut report)?.map(Arc::new);
+        let design = crate::avatar::Design::read(document.root(), authored, object_model(), report)?.map(Arc::new);
         let program =
-            behavior::compile(&document, authored, object_model(), &mut report).map(|program| program.map(Arc::new));
-        if let Err(rejection) = &program {
+            behavior::compile(document, authored, object_model(), report).map(|program| program.map(Arc::new));
+        if let Some(rejection) = program.as_ref().err().filter(|_| !report.is_thorough()) {
             report.tolerate(Diagnostic::new(
                 &rejection.pointer,
                 format!("{}; the behavior graph is rejected", rejection.message),
@@ -235,7 +256,11 @@ impl Loader {
             #[cfg(feature = "avatar")]
             design,
             program,
-            warnings: report.into_warnings(),
+            warnings: Vec::new(),
         })
     }
+}
+
+pub(crate) fn no_files(_: &str) -> io::Result<Vec<u8>> {
+    Err(io::Error::other("a document loaded from bytes needs a Resolver for its files"))
 }

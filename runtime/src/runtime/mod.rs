@@ -24,6 +24,8 @@ use slotmap::SecondaryMap;
 pub use graphs::GraphStatus;
 pub use instances::SpawnOptions;
 pub use interaction::Aim;
+#[cfg(feature = "tools")]
+pub(crate) use load::no_files;
 pub use load::{Asset, Loader};
 pub use properties::PropertyValue;
 

@@ -18,3 +18,5 @@ mod picking;
 mod render;
 mod scenario;
 mod support;
+#[cfg(feature = "tools")]
+mod tools;

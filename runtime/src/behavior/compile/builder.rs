@@ -17,7 +17,7 @@ use crate::behavior::program::{
 use crate::behavior::run::Machine;
 use crate::document::{FromJson, Object};
 use crate::error::{Checked, Diagnostic};
-use crate::property::ObjectModel;
+use crate::property::{ObjectModel, Property};
 use crate::value::{MAX_WIDTH, Packed, ValueType, Word};
 
 pub(in crate::behavior) struct NodeBuilder<'c, 'a> {
@@ -146,6 +146,11 @@ impl<'a> NodeBuilder<'_, 'a> {
     pub fn warn(&mut self, message: impl AsRef<str>) {
         let warning = self.fault(message);
         self.compiler.report.warn(warning);
+    }
+
+    /// Whether the tools have asked for advice, and the property is not in the asset.
+    pub fn is_known_to_lack(&self, property: Property) -> bool {
+        self.compiler.report.is_thorough() && property.read(self.compiler.authored, &mut [0; MAX_WIDTH]).is_none()
     }
 
     pub fn variable(&self, index: usize) -> Option<Operand> {

@@ -1,5 +1,6 @@
 //! Checks a graph by every rule of the specification, and compiles it.
 
+mod advice;
 mod builder;
 mod preamble;
 mod schedule;
@@ -12,7 +13,7 @@ pub(super) use builder::NodeBuilder;
 use self::schedule::Computation;
 use super::operations::catalog;
 use super::program::{Handlers, NodeInfo, Operand, Outputs, Program, Step, StepId, Trigger};
-use crate::document::{Document, Object, Report};
+use crate::document::{Document, FromJson, Object, Report};
 use crate::error::Checked;
 use crate::property::ObjectModel;
 use crate::scene::InstanceRef;
@@ -24,6 +25,8 @@ struct Compiler<'a> {
     /// A fresh instance of the asset, which tells what a pointer refers to.
     authored: InstanceRef<'a>,
     report: &'a mut Report,
+    /// Where each node stood in the file, if upgrading moved them.
+    origins: Option<&'a [usize]>,
     types: Vec<ValueType>,
     constants: HashMap<Vec<Word>, usize>,
     /// By node, for the nodes compiled so far.
@@ -35,7 +38,8 @@ struct Compiler<'a> {
     handler_outputs: BTreeMap<Trigger, Outputs>,
 }
 
-/// Compiles the document's default graph. `None` if it has no KHR_interactivity.
+/// Compiles the document's default graph. `None` if it has no KHR_interactivity. A thorough report gets the faults of
+/// every graph, and advice.
 pub(crate) fn compile(
     document: &Document,
     authored: InstanceRef,
@@ -47,8 +51,26 @@ pub(crate) fn compile(
     if graphs.is_empty() {
         return Err(extension.missing("graphs"));
     }
-    let graph = &graphs[extension.index("graph", graphs.len())?.unwrap_or(0)];
+    let chosen = extension.index("graph", graphs.len())?.unwrap_or(0);
+    let origins = |index| document.graph_node_origins.as_deref().filter(|_| index == chosen);
+    if !report.is_thorough() {
+        return compile_graph(&graphs[chosen], origins(chosen), (document, authored, object_model), report).map(Some);
+    }
+    for (index, graph) in graphs.iter().enumerate() {
+        match compile_graph(graph, origins(index), (document, authored, object_model), report) {
+            Ok(program) => advice::give(&program, &authored.model, report),
+            Err(fault) => report.tolerate(fault)?,
+        }
+    }
+    Ok(None)
+}
 
+fn compile_graph(
+    graph: &Object,
+    origins: Option<&[usize]>,
+    (document, authored, object_model): (&Document, InstanceRef, &'static ObjectModel),
+    report: &mut Report,
+) -> Checked<Program> {
     let mut compiler = Compiler {
         program: Program {
             pointer: graph.pointer().to_owned(),
@@ -66,6 +88,7 @@ pub(crate) fn compile(
         document,
         authored,
         report,
+        origins,
         types: Vec::new(),
         constants: HashMap::new(),
         computations: Vec::new(),
@@ -78,7 +101,7 @@ pub(crate) fn compile(
 
     let Compiler { mut program, computations, .. } = compiler;
     program.blocks = schedule::into_blocks(computations, &mut program.steps);
-    Ok(Some(program))
+    Ok(program)
 }
 
 /// Passes an object on, unless one of its properties is an empty array or object, which glTF forbids.
@@ -108,14 +131,30 @@ impl<'a> Compiler<'a> {
         let nodes = self.array(graph, "nodes")?;
         self.is_flow_target = vec![false; nodes.len()];
         let definitions: Vec<_> = self.program.declarations.iter().map(|signature| catalog().find(signature)).collect();
+        let (mut first_fault, mut is_broken) = (None, vec![false; nodes.len()]);
         for (index, node) in nodes.into_iter().enumerate() {
-            let origin = self.document.graph_node_origins.as_ref().map_or(index, |origins| origins[index]);
+            let origin = self.origins.map_or(index, |origins| origins[index]);
             let node = node.relocated(format!("{}/nodes/{origin}", graph.pointer()));
-            let declaration = node.required_index("declaration", definitions.len())?;
-            self.program.nodes.push(NodeInfo { origin, declaration, ..NodeInfo::default() });
-            NodeBuilder::open(self, node, index)?.build(definitions[declaration])?;
+            let declaration = node.required_index("declaration", definitions.len());
+            self.program.nodes.push(NodeInfo {
+                origin,
+                declaration: declaration.clone().unwrap_or(0),
+                ..NodeInfo::default()
+            });
+            let inputs = node.get("values").and_then(|it| it.as_object()).into_iter().flat_map(|it| it.values());
+            let mut sources = inputs.filter_map(|input| is_broken.get(usize::from_json(&input["node"])?));
+            match declaration.and_then(|it| NodeBuilder::open(self, node, index)?.build(definitions[it])) {
+                Ok(()) => continue,
+                Err(fault) if !self.report.is_thorough() => return Err(fault),
+                // What reads a broken node is not at fault for that.
+                Err(_) if sources.any(|is_broken| *is_broken) => {}
+                Err(fault) if first_fault.is_none() => first_fault = Some(fault),
+                Err(fault) => self.report.tolerate(fault)?,
+            }
+            is_broken[index] = true;
+            self.computations.push(Computation::default());
         }
-        Ok(())
+        first_fault.map_or(Ok(()), Err)
     }
 
     fn allocate(&mut self, ty: ValueType, initial: &[Word]) -> Operand {

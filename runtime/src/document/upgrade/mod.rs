@@ -2,7 +2,7 @@
 //!
 //! That of glTF 1.0 reads all of a file, and so reports its faults. The others fail only to refuse, in a strict load;
 //! what they do not recognise they leave alone, for the checks that follow to report.
-//! To support another dialect, add a module here and call it from [`upgrade`].
+//! To support another dialect, add a module here and call it from [`Document::upgrade`].
 
 mod audio;
 mod character;
@@ -21,29 +21,36 @@ use super::{Document, Report, Sources};
 use crate::error::{Checked, Diagnostic};
 use crate::limits::Limits;
 
-pub(super) fn upgrade(
-    document: &mut Document,
-    sources: &mut Sources,
-    limits: &Limits,
-    report: &mut Report,
-) -> Checked<()> {
-    if gltf1::is_version_1(&document.root()) {
-        document.json = gltf1::upgrade(document, sources, limits)?;
+impl Document {
+    pub fn is_version_1(&self) -> bool {
+        gltf1::is_version_1(&self.root())
     }
-    // A strict load refuses a draft graph by its checks. The other old forms would pass those, and then do nothing.
-    if !report.is_strict() {
-        document.graph_node_origins = interactivity::upgrade(&mut document.json, report);
+
+    pub fn upgrade(&mut self, sources: &mut Sources, limits: &Limits, report: &mut Report) -> Checked<()> {
+        if self.is_version_1() {
+            self.json = gltf1::upgrade(self, sources, limits)?;
+        }
+        // A strict load refuses a draft graph by its checks. The other old forms would pass those, and then do nothing.
+        if !report.is_strict() {
+            self.graph_node_origins = interactivity::upgrade(&mut self.json, report)?;
+        }
+        let mut file = File { root: std::mem::take(&mut self.json).into(), notes: Default::default() };
+        fixed_function::upgrade(&mut file);
+        physics::upgrade(&mut file);
+        if !report.is_strict() {
+            physics::harden_godot_limits(&mut file, report);
+        }
+        audio::upgrade(&mut file);
+        character::upgrade(&mut file);
+        // What it becomes is not valid VRM 1.0, whose licence its author never chose.
+        if !report.is_thorough() {
+            vrm0::upgrade(&mut file);
+        }
+        if let serde_json::Value::Object(upgraded) = file.root {
+            self.json = upgraded;
+        }
+        file.notes.into_iter().try_for_each(|(extension, note)| {
+            report.upgraded(Diagnostic::new("", format!("upgraded from an earlier form of {extension}: {note}")))
+        })
     }
-    let mut file = File { root: std::mem::take(&mut document.json).into(), notes: Default::default() };
-    fixed_function::upgrade(&mut file);
-    physics::upgrade(&mut file, report.is_strict());
-    audio::upgrade(&mut file);
-    character::upgrade(&mut file);
-    vrm0::upgrade(&mut file);
-    if let serde_json::Value::Object(upgraded) = file.root {
-        document.json = upgraded;
-    }
-    file.notes.into_iter().try_for_each(|(extension, note)| {
-        report.tolerate(Diagnostic::new("", format!("upgraded from an earlier form of {extension}: {note}")))
-    })
 }

@@ -3,7 +3,7 @@
 mod damage;
 mod exercise;
 mod limits;
-mod old;
+pub mod old;
 mod ordinary;
 
 use gltf_authoring::{Gltf, Graph};
@@ -11,17 +11,18 @@ use gltf_runtime::glam::Quat;
 use serde_json::json;
 
 /// The start of a PNG, which is all that loading looks at.
-fn png_header(width: u32, height: u32) -> Vec<u8> {
+pub fn png_header(width: u32, height: u32) -> Vec<u8> {
     [&b"\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR"[..], &width.to_be_bytes(), &height.to_be_bytes(), &[8, 6, 0, 0, 0]].concat()
 }
 
-/// A skinned, textured and animated triangle, with a graph. Accessors 0 to 2 are its attributes.
-fn sample() -> Gltf {
+/// A skinned, textured and animated triangle, with a graph.
+pub fn sample() -> Gltf {
     let mut gltf = Gltf::new();
     let attributes = json!({
         "POSITION": gltf.accessor(&[[0.0f32, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]),
         "JOINTS_0": gltf.accessor(&[[0u8, 1, 0, 0]; 3]),
         "WEIGHTS_0": gltf.accessor(&[[0.25f32, 0.75, 0.0, 0.0]; 3]),
+        "TEXCOORD_0": gltf.accessor(&[[0.0f32, 0.0], [1.0, 0.0], [0.0, 1.0]]),
     });
     let texture = gltf.texture(&png_header(1, 1), "image/png");
     gltf.add("materials", json!({ "emissiveTexture": { "index": texture } }));

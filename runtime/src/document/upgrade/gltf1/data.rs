@@ -26,6 +26,7 @@ pub(super) enum Role {
     Attribute,
     Indices,
     Times,
+    Matrices,
     Other,
 }
 
@@ -34,8 +35,8 @@ pub(super) struct Data<'o, 'a> {
     /// By old index: its new one, which is 0 for a GLB's body, and its bytes.
     buffers: Vec<(usize, Bytes)>,
     body: Option<usize>,
-    /// Each is a buffer, an offset, a length, a stride and a target.
-    views: IndexSet<(usize, usize, usize, Option<usize>, Option<usize>)>,
+    /// Each is a buffer, an offset, a length, a stride, and the kind of its data, of which a view may hold only one.
+    views: IndexSet<(usize, usize, usize, Option<usize>, Role)>,
     /// By old index, and a number that tells apart those that are made from one.
     accessors: IndexMap<(usize, Role, usize), Value>,
     added: Vec<u8>,
@@ -77,7 +78,7 @@ impl<'o, 'a> Data<'o, 'a> {
             return Ok(json!({ "uri": self.old.copy(object, "uri")? }));
         };
         let (buffer, start, bytes) = self.stored(&binary)?;
-        let view = self.views.insert_full((buffer, start, bytes.len(), None, None)).0;
+        let view = self.views.insert_full((buffer, start, bytes.len(), None, Role::Other)).0;
         Ok(json!({ "bufferView": view, "mimeType": self.old.copy(&binary, "mimeType")? }))
     }
 
@@ -96,27 +97,25 @@ impl<'o, 'a> Data<'o, 'a> {
         if role == Role::Joints && layout.component == FLOAT {
             let joints: Vec<_> =
                 self.floats(index)?.into_iter().flat_map(|joint| (joint as u16).to_le_bytes()).collect();
-            (new["bufferView"], new["componentType"]) = (self.add(&joints, Some(34962)).into(), UNSIGNED_SHORT.into());
+            (new["bufferView"], new["componentType"]) =
+                (self.add(&joints, Role::Attribute).into(), UNSIGNED_SHORT.into());
         } else if role == Role::Weights && layout.component == FLOAT {
             let mut weights = self.floats(index)?;
             for vertex in weights.chunks_mut(layout.width) {
                 let sum: f32 = vertex.iter().sum();
                 vertex.iter_mut().filter(|_| sum > 0.0).for_each(|weight| *weight /= sum);
             }
-            new["bufferView"] = self.add(bytemuck::cast_slice(&weights), Some(34962)).into();
+            new["bufferView"] = self.add(bytemuck::cast_slice(&weights), Role::Attribute).into();
         } else {
             let (buffer, start, bytes) = self.stored(old)?;
-            let target = match role {
-                Role::Indices => Some(34963),
-                Role::Times | Role::Other => None,
-                _ => Some(34962),
+            let kind = match role {
+                Role::Indices | Role::Matrices => role,
+                Role::Times | Role::Other => Role::Times,
+                _ => Role::Attribute,
             };
-            let is_needed = target == Some(34962) && layout.stride % 4 == 0 || layout.stride != layout.size;
-            new["bufferView"] = self
-                .views
-                .insert_full((buffer, start, bytes.len(), is_needed.then_some(layout.stride), target))
-                .0
-                .into();
+            let is_needed = kind == Role::Attribute && layout.stride % 4 == 0 || layout.stride != layout.size;
+            new["bufferView"] =
+                self.views.insert_full((buffer, start, bytes.len(), is_needed.then_some(layout.stride), kind)).0.into();
             new["byteOffset"] = old.or("byteOffset", 0usize)?.into();
             new["normalized"] =
                 (matches!(role, Role::Weights | Role::Colors) && layout.component != FLOAT).then_some(true).into();
@@ -143,16 +142,16 @@ impl<'o, 'a> Data<'o, 'a> {
             .iter()
             .map(|it| (glam::Mat4::from_cols_array(it).as_dmat4() * after).as_mat4().to_cols_array());
         let bytes: Vec<_> = products.flatten().flat_map(f32::to_le_bytes).collect();
-        let new = json!({ "bufferView": self.add(&bytes, None), "componentType": FLOAT, "count": bytes.len() / 64, "type": "MAT4" });
+        let new = json!({ "bufferView": self.add(&bytes, Role::Matrices), "componentType": FLOAT, "count": bytes.len() / 64, "type": "MAT4" });
         Ok(self.accessors.insert_full((0, Role::Other, self.accessors.len() + 1), new).0)
     }
 
     /// Returns the view.
-    fn add(&mut self, bytes: &[u8], target: Option<usize>) -> usize {
+    fn add(&mut self, bytes: &[u8], kind: Role) -> usize {
         let start = self.added.len().next_multiple_of(4);
         self.added.resize(start, 0);
         self.added.extend(bytes);
-        self.views.insert_full((self.buffers.len(), start, bytes.len(), None, target)).0
+        self.views.insert_full((self.buffers.len(), start, bytes.len(), None, kind)).0
     }
 
     fn layout(&self, index: usize) -> Checked<(&'o Object<'a>, Layout)> {
@@ -202,7 +201,9 @@ impl<'o, 'a> Data<'o, 'a> {
             );
             buffers.push(json!({ "byteLength": self.added.len(), "uri": uri }));
         }
-        let view = |&(buffer, start, length, stride, target): &(_, _, _, Option<_>, Option<_>)| {
+        let view = |&(buffer, start, length, stride, kind): &(_, _, _, Option<_>, _)| {
+            let target =
+                [(Role::Attribute, 34962), (Role::Indices, 34963)].into_iter().find(|it| it.0 == kind).map(|it| it.1);
             filled(
                 json!({ "buffer": buffer, "byteOffset": start, "byteLength": length, "byteStride": stride, "target": target }),
             )

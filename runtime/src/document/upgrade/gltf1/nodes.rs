@@ -105,7 +105,7 @@ impl<'o, 'a> Skins<'o, 'a> {
             (skin.or("bindShapeMatrix", DMat4::IDENTITY)?, old.link(skin, "inverseBindMatrices", "accessors")?);
         let matrices = match matrices {
             _ if bind_shape != DMat4::IDENTITY => Some(data.matrices(matrices, joints.len(), bind_shape)?),
-            Some(_) => Some(data.accessor(skin, "inverseBindMatrices", Role::Other)?),
+            Some(_) => Some(data.accessor(skin, "inverseBindMatrices", Role::Matrices)?),
             None => None,
         };
         let mut new = old.kept(skin, old.all("skins").get_index(index).map(|(id, _)| *id), &[])?;

@@ -13,16 +13,38 @@ use serde_json::{Map, Value};
 
 use self::draft::Draft;
 use crate::document::{FromJson, Report};
-use crate::error::Diagnostic;
+use crate::error::{Checked, Diagnostic};
 
-/// Upgrades the graph that will run. Returns where each of its nodes stood in the file, if that changed.
-pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Option<Vec<usize>> {
-    let outline = references::Outline::of(root);
-    let extension = root.get_mut("extensions")?.get_mut("KHR_interactivity")?;
-    let index = extension.get("graph").map_or(Some(0), usize::from_json)?;
-    let graph = extension.get_mut("graphs")?.get_mut(index)?.as_object_mut()?;
+/// Upgrades the graph that will run, or for a thorough report all of them. Returns where each node of the one that
+/// will run stood in the file, if that changed.
+pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Checked<Option<Vec<usize>>> {
+    let (outline, mut origins) = (references::Outline::of(root), None);
+    let Some(extension) = root.get_mut("extensions").and_then(|it| it.get_mut("KHR_interactivity")) else {
+        return Ok(None);
+    };
+    let chosen = extension.get("graph").map_or(Some(0), usize::from_json);
+    for (index, graph) in extension.get_mut("graphs").and_then(Value::as_array_mut).into_iter().flatten().enumerate() {
+        let pointer = format!("/extensions/KHR_interactivity/graphs/{index}");
+        let graph = graph.as_object_mut().filter(|_| chosen == Some(index) || report.is_thorough());
+        let Some((moved, notes)) = graph.and_then(|graph| upgrade_graph(graph, &pointer, &outline, report)) else {
+            continue;
+        };
+        for note in &notes {
+            report
+                .upgraded(Diagnostic::new(&pointer, format!("upgraded from a draft of KHR_interactivity: {note}")))?;
+        }
+        origins = origins.or((chosen == Some(index) && !notes.is_empty()).then_some(moved));
+    }
+    Ok(origins)
+}
 
-    let pointer = format!("/extensions/KHR_interactivity/graphs/{index}");
+/// Returns where each node stood, and what was old.
+fn upgrade_graph(
+    graph: &mut Map<String, Value>,
+    pointer: &str,
+    outline: &references::Outline,
+    report: &mut Report,
+) -> Option<(Vec<usize>, Vec<String>)> {
     let mut draft = Draft::open(graph)?;
     // An upgrade appends to the arrays, and that would give such an index something to refer to.
     if let Some(path) = draft.dangling_index() {
@@ -34,14 +56,11 @@ pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Opt
     literals::upgrade(&mut draft);
     renames::upgrade(&mut draft);
     handlers::upgrade(&mut draft);
-    references::upgrade(&mut draft, &outline);
+    references::upgrade(&mut draft, outline);
     order::note_backward_links(&mut draft);
     decompose::upgrade(&mut draft, predates_references);
     order::sort(&mut draft);
 
     let (origins, notes) = draft.close(graph);
-    for note in &notes {
-        report.warn(Diagnostic::new(&pointer, format!("upgraded from a draft of KHR_interactivity: {note}")));
-    }
-    (!notes.is_empty()).then_some(origins)
+    Some((origins, notes.iter().map(ToString::to_string).collect()))
 }

@@ -5,6 +5,8 @@ use serde_json::{Map, Value, json};
 
 use super::{File, index, lineage, rename};
 use crate::document::FromJson;
+use crate::document::Report;
+use crate::error::Diagnostic;
 
 const JOINT: &str = "OMI_physics_joint";
 
@@ -87,7 +89,8 @@ fn global_matrix(file: &File, parents: &[Option<usize>], node: usize) -> DAffine
 
 /// Godot writes its solver's bias, a share from 0 to 1, as the stiffness of limits that are rigid.
 /// Read as N/m, they would stretch by tens of metres.
-pub(super) fn harden_godot_limits(file: &mut File) {
+/// That is a guess at what the author meant, and the file is valid as it stands.
+pub(in crate::document) fn harden_godot_limits(file: &mut File, report: &mut Report) {
     if !file.root["asset"]["generator"].as_str().is_some_and(|generator| generator.starts_with("Godot")) {
         return;
     }
@@ -96,6 +99,7 @@ pub(super) fn harden_godot_limits(file: &mut File) {
         limit.get("stiffness").and_then(Value::as_f64).is_some_and(|stiffness| (0.0..=1.0).contains(&stiffness))
     });
     if biased.filter_map(|limit| limit.remove("stiffness")).count() > 0 {
-        file.notes.insert((JOINT, "Godot's stiffnesses of 1 or less are its solver's bias, so those limits are rigid"));
+        let note = "Godot's stiffnesses of 1 or less are its solver's bias, so those limits are rigid";
+        report.warn(Diagnostic::new("", format!("upgraded from an earlier form of {JOINT}: {note}")));
     }
 }

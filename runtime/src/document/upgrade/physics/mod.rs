@@ -5,15 +5,13 @@ mod colliders;
 mod joints;
 mod vehicles;
 
+pub(super) use joints::harden_godot_limits;
+
 use super::file::{File, index, lineage, push, rename};
 
-pub(super) fn upgrade(file: &mut File, is_strict: bool) {
+pub(super) fn upgrade(file: &mut File) {
     colliders::upgrade(file);
     bodies::upgrade(file);
     joints::upgrade(file);
     vehicles::upgrade(file);
-    // That is a guess at what the author meant, and the file is valid as it stands.
-    if !is_strict {
-        joints::harden_godot_limits(file);
-    }
 }

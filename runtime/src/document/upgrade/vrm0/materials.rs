@@ -98,9 +98,10 @@ fn toon(name: &Value, old: &Value, rank: usize) -> Value {
     let transform = uv_transform([0, 1, 2, 3].map(|at| old["vectorProperties"]["_MainTex"][at].as_f64()));
     for (property, holder, key) in TEXTURES {
         if let Some(texture) = index(&old["textureProperties"][property]) {
-            let scale = (key == "normalTexture").then(|| number("_BumpScale", 1.0));
-            parts[holder][key] =
-                json!({ "index": texture, "scale": scale, "extensions": { "KHR_texture_transform": transform } });
+            parts[holder][key] = json!({ "index": texture, "extensions": { "KHR_texture_transform": transform } });
+            if key == "normalTexture" {
+                parts[holder][key]["scale"] = number("_BumpScale", 1.0).into();
+            }
         }
     }
     let mut material = parts[""].take();

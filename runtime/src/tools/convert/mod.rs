@@ -1,0 +1,56 @@
+//! Upgrades, repacks and transforms a file. It works on the JSON itself, so what it does not know stays as it is.
+//!
+//! To add a step, give it a module here, and a variant in `pipeline`.
+
+mod accessors;
+mod center;
+mod dedup;
+mod draco;
+mod mend;
+mod meshopt;
+mod package;
+mod pipeline;
+mod placement;
+mod prune;
+mod quantize;
+mod references;
+mod sweep;
+mod write;
+
+pub use pipeline::Pipeline;
+
+use self::package::Package;
+use super::SourceFile;
+use crate::error::{Diagnostic, LoadError};
+
+/// How a converted file is stored. Either way it refers to no other file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A .gltf, with its data in a data URI.
+    Text,
+    /// A .glb or a .vrm.
+    Binary,
+}
+
+/// What [`SourceFile::convert`] has made.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Converted {
+    /// The new file.
+    pub bytes: Vec<u8>,
+    /// What was upgraded, and what a step had to leave as it was.
+    pub notes: Vec<Diagnostic>,
+}
+
+impl SourceFile {
+    /// Upgrades glTF 1.0 and every draft, runs a pipeline, and writes the result. Fails for a file that does not load.
+    pub fn convert(&self, pipeline: &Pipeline, format: Format) -> Result<Converted, LoadError> {
+        self.with_sources(false, |sources| {
+            let mut package = Package::read(self, sources)?;
+            mend::mend(&mut package)?;
+            pipeline.run(&mut package)?;
+            Ok(Converted { bytes: package.write(format)?, notes: package.notes })
+        })
+    }
+}

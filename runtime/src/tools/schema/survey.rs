@@ -1,0 +1,236 @@
+//! One walk over a document's JSON, by a schema.
+
+use std::collections::HashSet;
+use std::ops::{Bound, RangeBounds};
+
+use serde_json::{Map, Value};
+
+use super::{Class, Name, Rule, Schema, Shape, Size, pointer_of};
+use crate::document::{FromJson, brief, escape_key};
+use crate::error::Diagnostic;
+
+/// An index in the document.
+pub(in crate::tools) struct Link {
+    pub at: String,
+    pub collection: Name,
+    pub index: usize,
+}
+
+/// An extension's object in the document.
+pub(in crate::tools) struct Attachment {
+    pub at: String,
+    pub name: String,
+    /// What it is on, such as `mesh.primitive`.
+    pub holder: Name,
+}
+
+/// What the walk has found. Places are JSON pointers.
+#[derive(Default)]
+pub(in crate::tools) struct Survey {
+    pub faults: Vec<Diagnostic>,
+    /// Values that are legal, but that nothing defines.
+    pub doubts: Vec<Diagnostic>,
+    pub links: Vec<Link>,
+    pub attachments: Vec<Attachment>,
+    /// Strings that point into the Object Model.
+    pub pointers: Vec<String>,
+    /// Extensions and properties that the schema lacks.
+    pub unknown: Vec<String>,
+    /// Properties that are null or empty, and should be left out.
+    pub blanks: Vec<String>,
+    /// Integers that are written with a fraction.
+    pub loose_integers: Vec<String>,
+}
+
+impl Survey {
+    pub fn of(root: &Value, schema: &Schema) -> Self {
+        let has_ids = std::ptr::eq(schema, &*super::VERSION_1);
+        let mut walk = Walk { schema, root, has_ids, at: String::new(), survey: Self::default() };
+        walk.value(root, &Shape::Object("glTF"));
+        walk.survey
+    }
+}
+
+struct Walk<'a> {
+    schema: &'a Schema,
+    root: &'a Value,
+    /// Objects are in dictionaries, not arrays.
+    has_ids: bool,
+    at: String,
+    survey: Survey,
+}
+
+impl Walk<'_> {
+    fn below(&mut self, key: &str, visit: impl FnOnce(&mut Self)) {
+        let length = self.at.len();
+        self.at.extend(["/", &escape_key(key)]);
+        visit(self);
+        self.at.truncate(length);
+    }
+
+    fn fault(&mut self, message: impl Into<String>) {
+        self.survey.faults.push(Diagnostic::new(&self.at, message));
+    }
+
+    fn value(&mut self, value: &Value, shape: &Shape) {
+        if value.as_f64().is_some_and(|it| value.is_f64() && it.fract() == 0.0)
+            && matches!(shape, Shape::Index { .. } | Shape::Choice(_) | Shape::Number { is_whole: true, .. })
+        {
+            self.survey.loose_integers.push(self.at.clone());
+        }
+        match (shape, value) {
+            (Shape::Any, _) | (Shape::AnyObject, Value::Object(_)) | (Shape::Bool, Value::Bool(_)) => {}
+            (Shape::Text | Shape::JointMapping, Value::String(_)) => {}
+            (Shape::Pointer, Value::String(_)) => self.survey.pointers.push(self.at.clone()),
+            (Shape::Number { is_whole, range }, _)
+                if value.as_f64().is_some_and(|it| {
+                    range.contains(&it) && (!is_whole || usize::from_json(&it.abs().into()).is_some())
+                }) => {}
+            (Shape::Choice(choices), _) if choices.iter().any(|choice| is_choice(value, choice)) => {}
+            (Shape::Choice(choices), _) if is_open_to(value, choices) => self
+                .survey
+                .doubts
+                .push(Diagnostic::new(&self.at, format!("{} is not {}", brief(value), self.describe(shape)))),
+            (Shape::Index { may_be_minus_one: true, .. }, _) if value.as_f64() == Some(-1.0) => {}
+            (Shape::Index { collection, .. }, Value::String(id)) if self.has_ids => {
+                if self.root[collection].get(id).is_none() {
+                    self.fault(format!("there is no {id:?} in {collection}"));
+                }
+            }
+            (Shape::Index { collection, .. }, _)
+                if let Some(index) = usize::from_json(value).filter(|_| !self.has_ids) =>
+            {
+                self.index(collection, index)
+            }
+            (Shape::Object(class), Value::Object(fields)) => self.object(fields, &self.schema.0[class]),
+            (Shape::List(element, size), Value::Array(elements)) => self.list(elements, element, *size),
+            (Shape::Map(element, size), Value::Object(fields)) => {
+                self.size(fields.len(), *size);
+                fields.iter().for_each(|(key, value)| self.below(key, |walk| walk.property(value, element)));
+            }
+            (Shape::UniformValue, Value::Object(_)) => self.value(value, &Shape::Object("textureInfo")),
+            (Shape::UniformValue, _) => {}
+            (Shape::JointMapping, Value::Object(_)) => self.value(value, &Shape::Object("node_holder")),
+            (Shape::JointMapping, _) => {
+                self.value(value, &Shape::Index { collection: "nodes", may_be_minus_one: false })
+            }
+            _ => self.fault(format!("must be {}, not {}", self.describe(shape), brief(value))),
+        }
+    }
+
+    fn property(&mut self, value: &Value, shape: &Shape) {
+        self.survey.blanks.extend(value.is_null().then(|| self.at.clone()));
+        self.value(value, shape);
+    }
+
+    fn index(&mut self, collection: Name, index: usize) {
+        match self.root.pointer(&pointer_of(collection)).and_then(Value::as_array).map_or(0, Vec::len) {
+            count if index < count => self.survey.links.push(Link { at: self.at.clone(), collection, index }),
+            count => self.fault(format!("index {index} is out of range: {collection} has {count}")),
+        }
+    }
+
+    fn size(&mut self, length: usize, size: Size) {
+        match size {
+            Size::Exactly(wanted) if length != wanted => {
+                self.fault(format!("must have {wanted} elements, not {length}"))
+            }
+            Size::NotEmpty | Size::Set if length == 0 => {
+                self.survey.blanks.push(self.at.clone());
+                self.fault("must not be empty; leave it out instead");
+            }
+            _ => {}
+        }
+    }
+
+    fn list(&mut self, elements: &[Value], shape: &Shape, size: Size) {
+        self.size(elements.len(), size);
+        let mut seen = HashSet::new();
+        for (index, element) in elements.iter().enumerate() {
+            self.below(&index.to_string(), |walk| match size == Size::Set && !seen.insert(element) {
+                true => walk.fault(format!("{} is in the list twice", brief(element))),
+                false => walk.value(element, shape),
+            });
+        }
+    }
+
+    fn object(&mut self, fields: &Map<String, Value>, class: &Class) {
+        for (key, value) in fields {
+            self.below(key, |walk| {
+                match (key.as_str(), class.properties.get(key.as_str()).or(class.properties.get("*"))) {
+                    ("extras", _) => {}
+                    ("extensions", _) => walk.extensions(value, class),
+                    (_, Some((shape, _))) => walk.property(value, shape),
+                    (_, None) => walk.survey.unknown.push(walk.at.clone()),
+                }
+            });
+        }
+        let has = |key: &str| fields.contains_key(key);
+        for (key, _) in class.properties.iter().filter(|(key, (_, is_required))| *is_required && !has(key)) {
+            self.below(key, |walk| walk.fault("is required but missing"));
+        }
+        for (rule, keys) in &class.rules {
+            let (first, mut rest) = (keys[0], keys[1..].iter().filter(|_| has(keys[0])));
+            let broken = match rule {
+                Rule::Needs => rest.find(|key| !has(key)).map(|key| format!("it has {first}, and so needs {key}")),
+                Rule::Excludes => {
+                    rest.find(|key| has(key)).map(|key| format!("it must not have both {first} and {key}"))
+                }
+                Rule::OneOf => (keys.iter().filter(|key| has(key)).count() != 1)
+                    .then(|| format!("it must have exactly one of {}", keys.join(", "))),
+            };
+            broken.into_iter().for_each(|message| self.fault(message));
+        }
+    }
+
+    fn extensions(&mut self, extensions: &Value, holder: &Class) {
+        self.property(extensions, &Shape::AnyObject);
+        for (name, value) in extensions.as_object().into_iter().flatten() {
+            let class_on = |holder: &Name| self.schema.0.get_key_value(&*format!("{holder}/{name}")).map(|it| *it.0);
+            let class = holder.lineage.iter().chain(&["*"]).find_map(class_on);
+            self.below(name, |walk| {
+                let (at, holder) = (walk.at.clone(), holder.lineage[0]);
+                walk.survey.attachments.push(Attachment { at: at.clone(), name: name.clone(), holder });
+                walk.property(value, &class.map_or(Shape::AnyObject, Shape::Object));
+                walk.survey.unknown.extend(class.is_none().then_some(at));
+                if class.is_none() && walk.schema.knows(name) {
+                    walk.fault(format!("{name} does not belong on a {holder}"));
+                }
+            });
+        }
+    }
+
+    /// Completes "must be ...".
+    fn describe(&self, shape: &Shape) -> String {
+        match shape {
+            Shape::Bool => "true or false".into(),
+            Shape::Text | Shape::Pointer => "a string".into(),
+            Shape::Number { is_whole, range: (low, high) } => {
+                let side = |bound: &Bound<f64>, [inclusive, exclusive]: [&str; 2]| match bound {
+                    Bound::Included(limit) => Some(format!(" {inclusive} {limit}")),
+                    Bound::Excluded(limit) => Some(format!(" {exclusive} {limit}")),
+                    Bound::Unbounded => None,
+                };
+                let sides: Vec<_> =
+                    side(low, ["from", "above"]).into_iter().chain(side(high, ["up to", "below"])).collect();
+                format!("{}{}", if *is_whole { "an integer" } else { "a number" }, sides.concat())
+            }
+            Shape::Choice(choices) => format!("one of {}", choices.join(", ").trim_end_matches(", *")),
+            Shape::Index { collection, .. } => {
+                format!("an {} {collection}", if self.has_ids { "id in" } else { "index into" })
+            }
+            Shape::List(..) => "an array".into(),
+            _ => "an object".into(),
+        }
+    }
+}
+
+fn is_open_to(value: &Value, choices: &[Name]) -> bool {
+    let is_numeric = choices[0].parse::<usize>().is_ok();
+    choices.ends_with(&["*"])
+        && if is_numeric { value.as_f64().is_some_and(|it| it.fract() == 0.0) } else { value.is_string() }
+}
+
+fn is_choice(value: &Value, choice: &str) -> bool {
+    choice.parse::<f64>().map_or(value == choice, |number| value.as_f64() == Some(number))
+}

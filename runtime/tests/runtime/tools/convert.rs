@@ -1,0 +1,84 @@
+//! `convert` upgrades and mends, and loses nothing.
+
+use gltf_runtime::tools::{Format, Pipeline, SourceFile};
+use gltf_runtime::{Asset, Loader};
+use serde_json::json;
+
+use super::{json_of, models, run, source};
+use crate::files::sample;
+use crate::support::Played;
+
+#[test]
+fn old_files_become_valid_and_behave_as_before() {
+    let Some(files) = models(&["interactivity/scenes", "older-physics", "omi", "audio", "legacy", "avatars"]) else {
+        return;
+    };
+    let outcome = |asset: Asset| {
+        let mut played = Played::of(&asset);
+        (0..20usize).for_each(|node| {
+            _ = played.runtime.find_node(played.instance, node).map(|it| played.ticks(1).runtime.select(it))
+        });
+        played.ticks(5).runtime.state_hash()
+    };
+    for path in files {
+        let file = SourceFile::open(&path).unwrap();
+        let bytes = file.convert(&Pipeline::default(), Format::Binary).unwrap().bytes;
+        let lasting: Vec<_> = file
+            .validate()
+            .errors
+            .into_iter()
+            .filter(|it| !it.message.contains("mends"))
+            .map(|it| it.pointer)
+            .collect();
+        let errors = SourceFile::from_bytes(&bytes[..]).validate().errors;
+        assert!(errors.iter().all(|it| lasting.contains(&it.pointer)), "{path:?}: {errors:?}");
+        assert_eq!(
+            outcome(Loader::new().strict(true).load_bytes(bytes).unwrap()),
+            outcome(Asset::open(&path).unwrap()),
+            "{path:?}"
+        );
+    }
+}
+
+#[test]
+fn what_the_player_passes_over_is_mended() {
+    let mut gltf = sample();
+    gltf.json["nodes"][1] = json!({ "rotation": [0, 0.66, 0, 0.88], "children": [2.0], "camera": null, "weights": [] });
+    gltf.json["accessors"][0].as_object_mut().unwrap().retain(|key, _| key != "min");
+    gltf.json["meshes"][0]["primitives"][0]["attributes"]["WEIGHTS_0"] =
+        gltf.accessor(&[[0.2f32, 0.6, 0.0, 0.0]; 3]).into();
+    gltf.json["images"][0]["mimeType"] = "image/jpeg".into();
+    let converted = run(&source(&gltf), json!([]));
+    assert_eq!(json_of(&converted)["nodes"][1]["children"].to_string(), "[2]");
+    assert_eq!(SourceFile::from_bytes(converted.bytes).validate().errors, []);
+}
+
+#[test]
+fn unknown_extensions_and_extras_are_kept_and_so_are_buffers_that_they_name() {
+    let mut gltf = sample();
+    let (hidden, extras) = (gltf.view(b"mine"), json!({ "note": [null, {}, []] }));
+    let own = json!({ "buffer": 0, "byteOffset": gltf.json["bufferViews"][hidden]["byteOffset"], "view": hidden });
+    (gltf.json["extensions"]["ACME_blob"], gltf.json["nodes"][0]["extras"]) = (own.clone(), extras.clone());
+    let pipeline = json!([{ "name": "prune" }, { "name": "meshopt" }]).to_string().parse().unwrap();
+    let binary = source(&gltf).convert(&pipeline, Format::Binary).unwrap();
+    assert!(binary.bytes.windows(gltf.buffer().len()).any(|it| it == gltf.buffer()));
+    assert!(
+        binary.notes.iter().any(|it| it.message.contains("stay in place, since /extensions/ACME_blob is not known"))
+    );
+
+    let json = json_of(&run(&SourceFile::from_bytes(binary.bytes), json!([])));
+    assert_eq!((&json["extensions"]["ACME_blob"], &json["nodes"][0]["extras"]), (&own, &extras));
+    assert_eq!(json["bufferViews"][hidden], gltf.json["bufferViews"][hidden]);
+}
+
+#[test]
+fn an_unknown_step_or_option_is_an_error_that_lists_the_known_ones() {
+    for (pipeline, parts) in [
+        (json!([{ "name": "weld" }]), ["\"weld\"", "`dequantize`"]),
+        (json!([{ "name": "prune" }, { "name": "draco", "options": { "speed": 1 } }]), ["step 2", "`encodeSpeed`"]),
+        (json!([{ "name": "quantize", "options": { "quantizeNormal": 17 } }]), ["17", "from 8 to 16"]),
+    ] {
+        let error = pipeline.to_string().parse::<Pipeline>().unwrap_err().to_string();
+        assert!(parts.iter().all(|part| error.contains(part)), "{error}");
+    }
+}
