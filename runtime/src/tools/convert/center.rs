@@ -71,8 +71,10 @@ pub(super) fn run(package: &mut Package, options: &Options) -> Checked<()> {
             Pivot::Named(Side::Below) => bounds.center().with_y(bounds.min.y),
             Pivot::Point(point) => point.into(),
         };
-        // A root that something refers to may be told where to be.
-        if roots.iter().any(|root| named.contains(root) || package.json["nodes"][*root].get("matrix").is_some()) {
+        // A root that something refers to may be told where to be, and an extension may have other nodes take its place.
+        let is_plain =
+            |root: &usize| ["matrix", "extensions"].iter().all(|key| package.json["nodes"][*root].get(key).is_none());
+        if roots.iter().any(|root| named.contains(root) || !is_plain(root)) {
             let pivot =
                 package.add("nodes", json!({ "name": "Pivot", "translation": offset.to_array(), "children": roots }));
             package.json["scenes"][scene]["nodes"] = json!([pivot]);

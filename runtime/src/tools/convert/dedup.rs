@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::Package;
 use super::accessors::Role;
-use super::pipeline::{PropertyType, is_chosen};
+use super::options::{PropertyType, is_chosen};
 use super::references::References;
 use super::sweep::{self, Fate};
 use crate::error::Checked;

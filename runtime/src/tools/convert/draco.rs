@@ -8,16 +8,15 @@ use draco_core::{
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::accessors::{Role, describe};
-use super::pipeline::Within;
-use super::quantize::{Extent, known_primitives};
-use super::{Package, meshopt, sweep};
-use crate::asset::draco::{attribute_of, decode};
-use crate::error::{Checked, Diagnostic};
-use crate::tools::elements::{Elements, F32, I8, I16, Layout, U8, U16, U32};
-use crate::tools::json::{detach, fields, primitives, whole};
-
-const EXTENSION: &str = "KHR_draco_mesh_compression";
+use super::accessors::describe;
+use super::options::{Extent, Within};
+use super::package::DRACO;
+use super::unpack::{draco_contents, unpack};
+use super::{Package, sweep};
+use crate::asset::draco::decode;
+use crate::error::Checked;
+use crate::tools::elements::{Elements, F32, I8, I16, U8, U16, U32};
+use crate::tools::json::{fields, whole};
 
 type Bits = Option<Within<1, 30>>;
 
@@ -44,13 +43,11 @@ enum Method {
 }
 
 pub(super) fn run(package: &mut Package, options: &Options) -> Checked<()> {
-    meshopt::unpack(package);
-    unpack(package)?;
     if options.quantization_volume == Extent::Scene {
         package.note("each primitive has a grid of its own, whatever the quantizationVolume");
     }
     let mut made = HashMap::new();
-    for (_, at, mut primitive) in known_primitives(package) {
+    for (_, at, mut primitive) in unpack(package)? {
         // Morph targets are not compressed, so their vertices must keep their order.
         let keeps_order = options.method == Method::Sequential || primitive.get("targets").is_some();
         let key = (primitive["attributes"].clone(), primitive["indices"].clone(), keeps_order);
@@ -64,10 +61,10 @@ pub(super) fn run(package: &mut Package, options: &Options) -> Checked<()> {
             made.insert(key.clone(), parts.map(|bytes| store(package, &at, &primitive, bytes)).transpose()?);
         }
         if let Some([attributes, indices, extension]) = made[&key].clone() {
-            (primitive["attributes"], primitive["indices"], primitive["extensions"][EXTENSION]) =
+            (primitive["attributes"], primitive["indices"], primitive["extensions"][DRACO]) =
                 (attributes, indices, extension);
             package.set(&at, primitive);
-            package.require(EXTENSION);
+            package.require(DRACO);
         }
     }
     sweep::drop_unused(package, "accessors", |_| true);
@@ -108,7 +105,9 @@ fn encode(
         attribute.buffer_mut().write(0, &elements.to_bytes(layout.element_bytes()));
         mesh.set_num_points(elements.count());
         let id = mesh.add_attribute(attribute);
-        if layout.component == F32 {
+        // An application's own whole numbers may be ids.
+        let is_exact = semantic.starts_with('_') && elements.stored.iter().all(|it| it.fract() == 0.0);
+        if layout.component == F32 && !is_exact {
             settings.set_attribute_quantization(id, bits.map_or(default, |bits| bits.0.into()));
         }
     }
@@ -135,30 +134,10 @@ fn encode(
     })
 }
 
-/// What a stream holds: each attribute by its semantic, with the accessor that it is for, and then the indices.
-type Contents = (Vec<(String, usize, Elements)>, Elements);
-
-fn contents(package: &Package, at: &str, primitive: &Value, ids: &Value, bytes: &[u8]) -> Checked<Contents> {
-    let count_of = |accessor: &Value| {
-        whole(&crate::tools::json::follow(&package.json, "accessors", accessor)["count"]).unwrap_or(0)
-    };
-    let declared = count_of(&primitive["attributes"]["POSITION"]).max(count_of(&primitive["indices"]));
-    let mesh = decode(bytes, declared).map_err(|cause| Diagnostic::new(at, cause))?;
-    let attribute = |(semantic, id): (&str, &Value)| {
-        let (accessor, data) = (whole(&primitive["attributes"][semantic])?, attribute_of(&mesh, whole(id)?)?);
-        let layout = Layout { component: data.component_code(), ..Layout::of(&package.json["accessors"][accessor])? };
-        (data.width() == layout.width())
-            .then(|| (semantic.to_owned(), accessor, Elements { layout, stored: data.stored() }))
-    };
-    let layout = Layout::vector(if mesh.num_points() < usize::from(u16::MAX) { U16 } else { U32 }, 1);
-    let indices = Elements { layout, stored: mesh.faces().iter().flatten().map(|point| point.0.into()).collect() };
-    Ok((fields(ids).filter_map(attribute).collect(), indices))
-}
-
 /// Returns the primitive's attributes, indices and extension. The accessors describe what will be decoded.
 fn store(package: &mut Package, at: &str, primitive: &Value, bytes: Vec<u8>) -> Checked<[Value; 3]> {
     let ids: Value = fields(&primitive["attributes"]).map(|it| it.0).zip(0..).collect();
-    let (attributes, indices) = contents(package, at, primitive, &ids, &bytes)?;
+    let (attributes, indices) = draco_contents(package, at, primitive, &ids, &bytes)?;
     let view = package.add_view(bytes.into(), json!({}));
     let mut add = |like, elements: &Elements| {
         let accessor = package.add_accessor_like(like);
@@ -167,26 +146,9 @@ fn store(package: &mut Package, at: &str, primitive: &Value, bytes: Vec<u8>) -> 
     };
     let attributes =
         attributes.into_iter().map(|(semantic, like, elements)| (semantic, add(Some(like), &elements))).collect();
-    Ok([attributes, add(None, &indices).into(), json!({ "bufferView": view, "attributes": ids })])
-}
-
-/// Stores every primitive plainly.
-pub(super) fn unpack(package: &mut Package) -> Checked<()> {
-    let packed = primitives(&package.json).filter(|(_, it)| it["extensions"].get(EXTENSION).is_some());
-    for (at, mut primitive) in packed.map(|(at, it)| (at, it.clone())).collect::<Vec<_>>() {
-        let extension = detach(&mut primitive, EXTENSION).unwrap_or_default();
-
-        let bytes =
-            whole(&extension["bufferView"]).and_then(|view| package.views.get(view)).map_or(&[][..], |it| &it.bytes);
-        let (attributes, indices) = contents(package, &at, &primitive, &extension["attributes"], bytes)?;
-        attributes.iter().for_each(|(_, accessor, elements)| package.put(*accessor, elements, Role::Attribute));
-        if indices.count() > 0 {
-            let accessor = whole(&primitive["indices"]).unwrap_or_else(|| package.add_accessor_like(None));
-            package.put(accessor, &indices, Role::Indices(true));
-            (primitive["indices"], primitive["mode"]) = (accessor.into(), 4.into());
-        }
-        package.set(&at, primitive);
-    }
-    package.undeclare(EXTENSION);
-    Ok(())
+    Ok([
+        attributes,
+        add(whole(&primitive["indices"]), &indices).into(),
+        json!({ "bufferView": view, "attributes": ids }),
+    ])
 }

@@ -25,7 +25,7 @@ pub(super) fn mend(package: &mut Package) -> Checked<()> {
         package.json.pointer_mut(holder).map(|holder| remove(holder, &key.replace("~1", "/").replace("~0", "~")));
     }
     declare_extensions(package);
-    if !package.json["asset"]["version"].as_str().is_some_and(|it| it.split('.').count() == 2) {
+    if package.json["asset"]["version"].as_str().is_none_or(|it| it.split('.').count() != 2) {
         package.json["asset"]["version"] = "2.0".into();
     }
     for node in package.json.get_mut("nodes").and_then(Value::as_array_mut).into_iter().flatten() {

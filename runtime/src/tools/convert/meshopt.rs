@@ -1,27 +1,19 @@
 //! `meshopt`: quantizes, and then compresses buffer views with EXT_meshopt_compression.
 
 use optimesh::{indexcodec, vertexcodec};
-use serde::Deserialize;
-use serde_json::{Value, json};
+
+use serde_json::json;
 
 use super::accessors::Role;
+use super::options::{Level, Within};
 use super::package::MESHOPT;
-use super::pipeline::Within;
 use super::{Package, quantize, sweep};
 use crate::error::Checked;
 use crate::tools::elements::{Elements, Layout, U8, U16};
-use crate::tools::json::{detach, items, whole};
+use crate::tools::json::whole;
 
 /// The only bitstream of vertices that the EXT extension allows.
 const VERTEX_VERSION: i32 = 0;
-
-/// At `High`, normals and tangents have 8 bits.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Level {
-    Medium,
-    High,
-}
 
 pub(super) fn run(package: &mut Package, options: &quantize::Options) -> Checked<()> {
     let mut options = options.clone();
@@ -63,7 +55,7 @@ fn encode(bytes: &[u8], stride: usize, role: Role) -> Option<(&'static str, Vec<
             true => ("TRIANGLES", indexcodec::encode_index_buffer(&mut packed, &indices)),
             false => ("INDICES", indexcodec::encode_index_sequence(&mut packed, &indices)),
         }
-    } else if stride % 4 == 0 && stride <= 256 {
+    } else if stride.is_multiple_of(4) && stride <= 256 {
         packed.resize(vertexcodec::encode_vertex_buffer_bound(count, stride), 0);
         ("ATTRIBUTES", vertexcodec::encode_vertex_buffer_level(&mut packed, bytes, count, stride, 2, VERTEX_VERSION))
     } else {
@@ -71,18 +63,4 @@ fn encode(bytes: &[u8], stride: usize, role: Role) -> Option<(&'static str, Vec<
     };
     packed.truncate(length);
     (length > 0).then_some((mode, packed))
-}
-
-/// Stores every view plainly.
-pub(super) fn unpack(package: &mut Package) {
-    for (index, view) in
-        package.json.get_mut("bufferViews").and_then(Value::as_array_mut).into_iter().flatten().enumerate()
-    {
-        if MESHOPT.iter().filter_map(|name| detach(view, name)).count() > 0 {
-            package.stored[index] = Some(package.views[index].bytes.clone());
-        }
-    }
-    if items(&package.json["buffers"]).iter().all(|it| it.get("extensions").is_none()) {
-        MESHOPT.into_iter().for_each(|name| package.undeclare(name));
-    }
 }

@@ -8,6 +8,7 @@ mod dedup;
 mod draco;
 mod mend;
 mod meshopt;
+mod options;
 mod package;
 mod pipeline;
 mod placement;
@@ -15,6 +16,7 @@ mod prune;
 mod quantize;
 mod references;
 mod sweep;
+mod unpack;
 mod write;
 
 pub use pipeline::Pipeline;
@@ -39,7 +41,7 @@ pub enum Format {
 pub struct Converted {
     /// The new file.
     pub bytes: Vec<u8>,
-    /// What was upgraded, and what a step had to leave as it was.
+    /// What was upgraded, what a step had to leave as it was, and the errors that could not be mended.
     pub notes: Vec<Diagnostic>,
 }
 
@@ -50,7 +52,13 @@ impl SourceFile {
             let mut package = Package::read(self, sources)?;
             mend::mend(&mut package)?;
             pipeline.run(&mut package)?;
-            Ok(Converted { bytes: package.write(format)?, notes: package.notes })
+            let written = Self::from_bytes(package.write(format)?);
+            let lasting = written
+                .validate()
+                .errors
+                .into_iter()
+                .map(|it| Diagnostic::new(it.pointer, format!("it is still an error: {}", it.message)));
+            Ok(Converted { notes: package.notes.into_iter().chain(lasting).collect(), bytes: written.bytes.into() })
         })
     }
 }

@@ -12,6 +12,7 @@ use crate::tools::SourceFile;
 use crate::tools::json::{fields, items, remove, whole};
 use crate::tools::schema::{Survey, VERSION_2};
 
+pub(super) const DRACO: &str = "KHR_draco_mesh_compression";
 pub(super) const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
 
 pub(super) struct Package {

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::Package;
-use super::pipeline::{PropertyType, is_chosen};
+use super::options::{PropertyType, is_chosen};
 use super::references::{COLLECTIONS, References};
 use super::sweep::{self, Fate};
 use crate::asset::extensions::is_supported;

@@ -1,19 +1,21 @@
 //! `quantize` and `dequantize`: attributes as small integers, and as floats again.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use glam::DVec3;
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::accessors::{Role, attributes_of};
-use super::pipeline::Within;
+use super::options::{Extent, Level, Within};
 use super::placement::{Users, Volume};
-use super::{Package, draco, meshopt, sweep};
+use super::unpack::unpack;
+use super::{Package, sweep};
 use crate::asset::Bounds;
 use crate::error::Checked;
 use crate::tools::elements::{Elements, F32, I8, I16, Layout, U8, U16};
-use crate::tools::json::{fields, follow, items, primitives, whole};
+use crate::tools::json::{items, primitives, whole};
 
 const EXTENSION: &str = "KHR_mesh_quantization";
 
@@ -36,22 +38,13 @@ pub(super) struct Options {
     _normalize_weights: bool,
     cleanup: Option<bool>,
     /// Only `meshopt` takes it.
-    pub level: Option<meshopt::Level>,
+    pub level: Option<Level>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Undo {
     pattern: Option<Pattern>,
-}
-
-/// What one grid of positions spans.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Extent {
-    #[default]
-    Mesh,
-    Scene,
 }
 
 /// A regular expression for semantics, with or without JavaScript's slashes.
@@ -74,35 +67,13 @@ fn matches(pattern: Option<&Pattern>, semantic: &str) -> bool {
 /// An attribute: its mesh, its JSON pointer, its semantic and its accessor.
 type Attribute = (usize, String, String, usize);
 
-/// Each primitive that a step may store another way: its mesh, its JSON pointer and its JSON.
-pub(super) fn known_primitives(package: &mut Package) -> Vec<(usize, String, Value)> {
-    let unknown = package.survey().unknown;
-    let holders: HashSet<_> = unknown.iter().map(|at| at.split('/').take(5).collect::<Vec<_>>().join("/")).collect();
-    let is_stored = |accessor: &Value| accessor.get("bufferView").or(accessor.get("sparse")).is_some();
-    let has_data = |primitive: &Value| {
-        fields(&primitive["attributes"]).all(|(_, it)| is_stored(follow(&package.json, "accessors", it)))
-    };
-    let all = primitives(&package.json)
-        .map(|(at, it)| (at.split('/').nth(2).and_then(|it| it.parse().ok()).unwrap_or(0), at, it.clone()));
-    let (known, others): (Vec<_>, Vec<_>) = all.partition(|(_, at, it)| !holders.contains(at) && has_data(it));
-    if !others.is_empty() {
-        package.note(format_args!(
-            "{} primitives stay as they are, since they lack data or have something that is not known",
-            others.len()
-        ));
-    }
-    known
-}
-
 fn unpacked_attributes(package: &mut Package) -> Checked<Vec<Attribute>> {
-    meshopt::unpack(package);
-    draco::unpack(package)?;
     let each = |(mesh, at, primitive): (usize, String, Value)| {
         attributes_of(&primitive)
             .into_iter()
             .map(move |(place, semantic, accessor)| (mesh, format!("{at}{place}"), semantic, accessor))
     };
-    let all = known_primitives(package).into_iter().flat_map(each).collect::<Vec<_>>();
+    let all = unpack(package)?.into_iter().flat_map(each).collect::<Vec<_>>();
     Ok(all
         .into_iter()
         .filter(|it| whole(&package.json["accessors"][it.3]["count"]).is_some_and(|count| count > 0))
@@ -125,7 +96,7 @@ pub(super) fn run(package: &mut Package, options: &Options) -> Checked<()> {
             continue;
         }
         let key = (*old, semantic, is_target, volume.map(|_| mesh));
-        if !made.contains_key(&key) {
+        if let Entry::Vacant(place) = made.entry(key) {
             let new = quantized(package.elements(*old)?, semantic, is_target, volume, options).map(|elements| {
                 let accessor = package.add_accessor_like(Some(*old));
                 package.put(accessor, &elements, Role::Attribute);
@@ -134,7 +105,7 @@ pub(super) fn run(package: &mut Package, options: &Options) -> Checked<()> {
                 }
                 accessor
             });
-            made.insert(key, new);
+            place.insert(new);
         }
         made[&key].inspect(|accessor| package.set(at, *accessor));
     }

@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::Package;
-use super::package::store_of;
+use super::package::{MESHOPT, store_of};
 use super::references::References;
 use crate::error::Checked;
 use crate::tools::elements::Layout;
-use crate::tools::json::{items, remove, whole};
+use crate::tools::json::{fields, items, remove, whole};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fate {
@@ -111,6 +111,12 @@ pub(super) fn split_views(package: &mut Package, is_wanted: impl Fn(usize, f64) 
 /// Removes the views, and the parts of views, that a step has left with no use.
 pub(super) fn drop_dead_bytes(package: &mut Package) -> Checked<()> {
     split_views(package, |_, filled| filled < 0.95)?;
-    drop_unused(package, "bufferViews", |_| true);
+    let is_annotated =
+        |view: &Value| view.get("extras").is_some() || fields(&view["extensions"]).any(|it| !MESHOPT.contains(&it.0));
+    let annotated: Vec<_> = items(&package.json["bufferViews"]).iter().map(is_annotated).collect();
+    drop_unused(package, "bufferViews", |view| !annotated[view]);
+    if annotated.contains(&true) {
+        package.note("buffer views that have extras or unknown extensions stay, even if they are no longer used");
+    }
     Ok(())
 }

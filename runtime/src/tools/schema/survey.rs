@@ -87,10 +87,14 @@ impl Walk<'_> {
                     range.contains(&it) && (!is_whole || usize::from_json(&it.abs().into()).is_some())
                 }) => {}
             (Shape::Choice(choices), _) if choices.iter().any(|choice| is_choice(value, choice)) => {}
-            (Shape::Choice(choices), _) if is_open_to(value, choices) => self
-                .survey
-                .doubts
-                .push(Diagnostic::new(&self.at, format!("{} is not {}", brief(value), self.describe(shape)))),
+            (Shape::Choice(choices), _) if is_open_to(value, choices) => self.survey.doubts.push(Diagnostic::new(
+                &self.at,
+                format!(
+                    "{} is not {}, so the player refuses the file or leaves this out",
+                    brief(value),
+                    self.describe(shape)
+                ),
+            )),
             (Shape::Index { may_be_minus_one: true, .. }, _) if value.as_f64() == Some(-1.0) => {}
             (Shape::Index { collection, .. }, Value::String(id)) if self.has_ids => {
                 if self.root[collection].get(id).is_none() {

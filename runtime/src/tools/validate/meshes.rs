@@ -21,6 +21,9 @@ const ALL: &str = "f32 i8 i8n u8 u8n i16 i16n u16 u16n";
 /// A semantic, its rows, its components, and those that KHR_mesh_quantization allows.
 type Format = (&'static str, &'static [usize], &'static str, &'static str);
 
+/// Whether an element is right.
+type Test<'a> = dyn Fn(&[f64]) -> bool + 'a;
+
 const ATTRIBUTES: [Format; 7] = [
     ("POSITION", &[3], "f32", ALL),
     ("NORMAL", &[3], "f32", SIGNED),
@@ -149,8 +152,8 @@ impl Meshes<'_, '_> {
         }
         let Some((view, index)) = whole(&accessor["bufferView"]).zip(whole(index)) else { return };
         let stride = whole(&self.root["bufferViews"][view]["byteStride"]);
-        let is_aligned = whole(&accessor["byteOffset"]).unwrap_or(0) % 4 == 0
-            && (stride.is_some() || layout.element_bytes() % 4 == 0);
+        let is_aligned = whole(&accessor["byteOffset"]).unwrap_or(0).is_multiple_of(4)
+            && (stride.is_some() || layout.element_bytes().is_multiple_of(4));
         self.findings.require(is_aligned, at, "each element must start on a four-byte boundary");
         let is_alone = stride.is_some() || *self.tenants.entry(view).or_insert(index) == index;
         self.findings.require(
@@ -163,7 +166,7 @@ impl Meshes<'_, '_> {
     fn values(&mut self, index: &Value, semantic: &'static str, at: &str) {
         let is_unit =
             |it: &[f64]| (it.iter().take(3).map(|it| it * it).sum::<f64>().sqrt() - 1.0).abs() <= LENGTH_TOLERANCE;
-        let (rule, holds): (_, &dyn Fn(&[f64]) -> bool) = match semantic {
+        let (rule, holds): (_, &Test) = match semantic {
             "NORMAL" => ("normals must be of unit length", &is_unit),
             "TANGENT" => ("tangents must be of unit length, with a w of 1 or -1", &|it| {
                 is_unit(it) && it.get(3).is_none_or(|w| w.abs() == 1.0)

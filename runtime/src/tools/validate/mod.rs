@@ -92,7 +92,7 @@ impl SourceFile {
             animations::check(root, &mut data, findings);
         }
         trial::load(&self.loader, document, sources, findings);
-        findings.errors.extend(schemas.check(root, &survey));
+        schemas.check(root, &survey, findings);
         Ok(())
     }
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::Findings;
 use crate::error::Diagnostic;
 use crate::tools::schema::Survey;
 use crate::tools::source::{InputError, parse_json, read_input};
@@ -73,16 +74,20 @@ impl Schemas {
         Ok(schemas)
     }
 
-    pub(super) fn check(&self, root: &Value, survey: &Survey) -> Vec<Diagnostic> {
+    pub(super) fn check(&self, root: &Value, survey: &Survey, findings: &mut Findings) {
         let find = |name: &str| self.by_name.get(&parts(name)).copied();
-        let attached = survey.attachments.iter().filter_map(|it| {
-            let mut holders = [it.holder, it.holder.rsplit('.').next()?].into_iter();
-            Some((
-                &*it.at,
-                holders.find_map(|holder| find(&format!("{holder}.{}", it.name))).or_else(|| find(&it.name))?,
-            ))
-        });
-        let mut faults = Vec::new();
+        let mut attached = Vec::new();
+        for it in &survey.attachments {
+            let holders = [it.holder, it.holder.rsplit('.').next().unwrap_or_default()];
+            match holders.iter().find_map(|holder| find(&format!("{holder}.{}", it.name))).or_else(|| find(&it.name)) {
+                Some(schema) => attached.push((&*it.at, schema)),
+                None if self.by_name.keys().any(|parts| parts.contains(&it.name.to_lowercase())) => findings.warn(
+                    &it.at,
+                    format_args!("no schema applies, as none is called {}.{}.schema.json", it.holder, it.name),
+                ),
+                None => {}
+            }
+        }
         for (at, schema) in find("glTF").map(|schema| ("", schema)).into_iter().chain(attached) {
             let error = root.pointer(at).and_then(|value| self.compiled.validate(value, schema).err());
             let mut pending: Vec<_> = error.iter().collect();
@@ -91,7 +96,7 @@ impl Schemas {
                 if error.causes.is_empty() || is_choice {
                     let file =
                         error.schema_url.split('#').next().and_then(|it| it.rsplit('/').next()).unwrap_or_default();
-                    faults.push(Diagnostic::new(
+                    findings.errors.push(Diagnostic::new(
                         format!("{at}{}", error.instance_location),
                         format!("{} ({file})", error.kind),
                     ));
@@ -100,7 +105,6 @@ impl Schemas {
                 }
             }
         }
-        faults
     }
 }
 

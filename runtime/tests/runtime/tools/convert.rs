@@ -50,7 +50,14 @@ fn what_the_player_passes_over_is_mended() {
     gltf.json["images"][0]["mimeType"] = "image/jpeg".into();
     let converted = run(&source(&gltf), json!([]));
     assert_eq!(json_of(&converted)["nodes"][1]["children"].to_string(), "[2]");
+    assert_eq!(converted.notes, []);
     assert_eq!(SourceFile::from_bytes(converted.bytes).validate().errors, []);
+
+    gltf.json["nodes"][1]["rotation"] = json!([0, 0, 0, 0]);
+    assert_eq!(
+        run(&source(&gltf), json!([])).notes[0].to_string(),
+        "/nodes/1/rotation: it is still an error: must be a unit quaternion"
+    );
 }
 
 #[test]

@@ -149,3 +149,29 @@ fn each_codec_keeps_the_shape_of_plain_morphed_and_skinned_meshes_and_can_be_und
         }
     }
 }
+
+#[test]
+fn center_leaves_a_root_that_has_stand_ins_where_they_are() {
+    let mut gltf = wasteful();
+    gltf.json["nodes"][1]["extensions"] = json!({ "MSFT_lod": { "ids": [0] } });
+    let nodes = json_of(&step(&gltf, "center", json!({})))["nodes"].take();
+    assert_eq!((&nodes[1]["translation"], &nodes[5]["name"]), (&nodes[0]["translation"], &json!("Pivot")));
+}
+
+#[test]
+fn draco_keeps_ids_exact_and_extras_in_place() {
+    let mut gltf = Gltf::new();
+    gltf.mesh(&Shape::quad(1.0, 1.0), None);
+    gltf.json["meshes"][0]["primitives"][0]["attributes"]["_ID"] =
+        gltf.scalars(&[1.0f32, 1001.0, 70_001.0, 3.0]).into();
+    (gltf.json["accessors"][3]["extras"], gltf.json["bufferViews"][0]["extras"]) =
+        ("of indices".into(), "of a view".into());
+    let converted = run(&source(&gltf), json!([{ "name": "draco" }, { "name": "dequantize" }]));
+    let json = json_of(&converted);
+    assert_eq!([&json["accessors"][4]["extras"], &json["bufferViews"][0]["extras"]], ["of indices", "of a view"]);
+    let binary = SourceFile::from_bytes(converted.bytes)
+        .convert(&Default::default(), gltf_runtime::tools::Format::Binary)
+        .unwrap()
+        .bytes;
+    assert!(binary.windows(4).any(|it| it == 1001f32.to_le_bytes()));
+}

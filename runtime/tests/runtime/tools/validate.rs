@@ -126,14 +126,16 @@ fn what_is_legal_but_will_not_work_gets_a_warning() {
         gltf.root(json!({ "extensions": { "OMI_physics_body": { "motion": { "type": "dynamic" } } } })),
     );
     gltf.child(holder, json!({ "mesh": mesh }));
-    graph.on_select(holder).then(graph.pointer("set", "/nodes/9/weights/0", "float").input("value", 1.0));
+    graph
+        .on_select(holder)
+        .then(graph.pointer("set", "/nodes/[n]/weights/0", "float").input("n", 9).input("value", 1.0));
     graph.on_select(empty);
     graph.log("never");
 
     let found = source(gltf.graph(&graph)).validate();
     assert_eq!(found.errors, []);
     let causes = [
-        "/nodes/9/weights/0 is not in this asset",
+        "/nodes/[n]/weights/0 is not in this asset",
         "on node 0, which has no mesh",
         "debug/log is unreachable",
         "no collider",
@@ -177,6 +179,9 @@ fn a_users_schemas_are_applied_in_either_draft_as_if_they_stood_in_one_folder() 
                 "/nodes/2/extensions/ACME_heater"
             ]
         );
+        gltf.json["scenes"][0]["extensions"] = json!({ "ACME_heater": {} });
+        let warnings = source(&gltf).validate_with(&Schemas::open(folder.path()).unwrap()).warnings;
+        assert!(warnings.last().unwrap().message.ends_with("none is called scene.ACME_heater.schema.json"));
         fs::remove_dir_all(folder.path().join("parts")).unwrap();
         assert!(Schemas::open(folder.path()).unwrap_err().to_string().contains("there is no positive.schema.json"));
     }
