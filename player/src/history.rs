@@ -68,12 +68,25 @@ impl History {
             EventKind::Halted(cause) => self.warn(file, cause.clone()),
             EventKind::ContactBegin { .. } | EventKind::ContactEnd { .. } if !self.keeps_contacts => {}
             _ => {
-                if self.events.len() == KEPT_EVENTS {
-                    self.events.pop_front();
-                    self.earlier_events += 1;
-                }
-                self.events.push_back((file, event.clone()));
+                let oldest = if self.events.len() == KEPT_EVENTS { self.events.pop_front() } else { None };
+                self.earlier_events += u64::from(oldest.is_some());
+                self.events
+                    .push_back((file, oldest.map_or_else(|| event.clone(), |(_, spent)| copy_over(spent, event))));
             }
         }
+    }
+}
+
+/// A graph may send thousands of events in a tick, and allocating for each would take longer than the tick.
+fn copy_over(mut spent: Event, event: &Event) -> Event {
+    match (&mut spent.kind, &event.kind) {
+        (EventKind::Custom { id, values, .. }, EventKind::Custom { id: new_id, values: new, .. })
+            if id == new_id && values.iter().map(|it| &it.0).eq(new.iter().map(|it| &it.0)) =>
+        {
+            values.iter_mut().zip(new).for_each(|((_, value), (_, new))| value.clone_from(new));
+            (spent.tick, spent.instance) = (event.tick, event.instance);
+            spent
+        }
+        _ => event.clone(),
     }
 }

@@ -103,7 +103,8 @@ pub enum EventKind {
 
 /// Turns an event's words into an [`EventKind`], once the host asks for it.
 pub(crate) trait EventFormat: Send + Sync {
-    fn unpack(&self, words: &[Word]) -> EventKind;
+    /// It may take over the memory of a `spent` event.
+    fn unpack(&self, words: &[Word], spent: Option<EventKind>) -> EventKind;
 }
 
 enum Content {
@@ -122,6 +123,8 @@ pub(crate) struct Outbox {
     pub tick: u64,
     events: VecDeque<(u64, Instance, Content)>,
     words: VecDeque<Word>,
+    /// The words of the event that is being drained.
+    unpacking: Vec<Word>,
 }
 
 impl Outbox {
@@ -145,12 +148,17 @@ impl Outbox {
     }
 
     /// Yields every event. Those that the iterator does not get to are dropped with it.
-    pub fn drain(&mut self) -> impl Iterator<Item = Event> {
-        let mut words = self.words.drain(..);
+    /// `spent` gives events that nobody wants any more, so that a steady stream of them allocates nothing.
+    pub fn drain(&mut self, mut spent: impl FnMut() -> Option<Event>) -> impl Iterator<Item = Event> {
+        let (mut words, own) = (self.words.drain(..), &mut self.unpacking);
         self.events.drain(..).map(move |(tick, instance, content)| {
             let kind = match content {
                 Content::Ready(kind) => kind,
-                Content::Packed(format, width) => format.unpack(&words.by_ref().take(width).collect::<Vec<_>>()),
+                Content::Packed(format, width) => {
+                    own.clear();
+                    own.extend(words.by_ref().take(width));
+                    format.unpack(own, spent().map(|event| event.kind))
+                }
             };
             Event { tick, instance, kind }
         })

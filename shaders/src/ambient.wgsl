@@ -16,6 +16,10 @@ fn diffuse_environment(normal: vec3f) -> vec3f {
 }
 
 fn environment_at(direction: vec3f, roughness: f32) -> vec3f {
+    // Every use is scaled by this, and it is the same for the whole frame.
+    if frame.environment_luminance == 0.0 {
+        return vec3f(0.0);
+    }
     // The inverse of the spacing in the renderer's prefilter.
     let mip = roughness * (2.0 - roughness) * frame.roughest_mip;
     let texel = textureSampleLevel(reflections, linear_sampler, frame.to_environment * direction, mip);

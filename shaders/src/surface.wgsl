@@ -16,6 +16,10 @@ fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
     for (var walk = lights_reaching(in.position); next_light(&walk); ) {
         let light = lights[walk.index];
         let arriving = incidence(light, in.position);
+        // A cell's lights include those that only come near it.
+        if largest(arriving.illuminance) == 0.0 {
+            continue;
+        }
         let reflected = arriving.illuminance * reflectance(surface, albedo, arriving.toward_light);
         var entry = in.within.xyz / in.within.w;
 #if TRANSMITS

@@ -207,7 +207,16 @@ impl Accessor {
     }
 
     pub fn largest_integer(&self) -> Option<u32> {
-        *self.largest.get_or_init(|| self.integers().into_iter().max())
+        fn largest<T: Ord + Into<u32>, const SIZE: usize>(bytes: &[u8], read: impl Fn([u8; SIZE]) -> T) -> Option<u32> {
+            bytes.as_chunks().0.iter().map(|it| read(*it)).reduce(Ord::max).map(Into::into)
+        }
+        // Every index is looked at by a load, so the usual forms are not copied first.
+        let packed = self.dense.as_ref().filter(|it| self.sparse.is_none() && it.stride == it.layout.component.size());
+        *self.largest.get_or_init(|| match packed.map(|it| (it.layout.component, &it.bytes)) {
+            Some((Component::U16, bytes)) => largest(bytes, u16::from_le_bytes),
+            Some((Component::U32, bytes)) => largest(bytes, u32::from_le_bytes),
+            _ => self.integers().into_iter().max(),
+        })
     }
 
     fn decode<T: Copy + Default>(&self, decode: impl Fn(&Elements, &mut Vec<T>)) -> Vec<T> {

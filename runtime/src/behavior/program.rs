@@ -127,9 +127,16 @@ pub(super) struct CustomEvent {
 }
 
 impl EventFormat for CustomEvent {
-    fn unpack(&self, words: &[Word]) -> EventKind {
-        let values = self.values.layout().map(|(id, ty, offset)| (id.to_owned(), Value::unpack(ty, &words[offset..])));
-        EventKind::Custom { id: self.id.clone().unwrap_or_default(), values: values.collect() }
+    fn unpack(&self, words: &[Word], spent: Option<EventKind>) -> EventKind {
+        let (mut id, mut values) =
+            if let Some(EventKind::Custom { id, values }) = spent { (id, values) } else { Default::default() };
+        self.id.as_deref().unwrap_or_default().clone_into(&mut id);
+        values.resize(self.values.fields.len(), (String::new(), Value::Bool(false)));
+        for ((name, value), (own, ty, offset)) in values.iter_mut().zip(self.values.layout()) {
+            own.clone_into(name);
+            *value = Value::unpack(ty, &words[offset..]);
+        }
+        EventKind::Custom { id, values }
     }
 }
 

@@ -153,7 +153,14 @@ impl Runtime {
     ///
     /// If you never call it, only the latest million or so are kept.
     pub fn drain_events(&mut self) -> impl Iterator<Item = Event> {
-        self.outbox.drain()
+        self.outbox.drain(|| None)
+    }
+
+    /// Puts the new events in the place of the old, and in their memory. `spare` is room to work in.
+    pub(crate) fn renew_events(&mut self, events: &mut Vec<Event>, spare: &mut Vec<Event>) {
+        std::mem::swap(events, spare);
+        events.clear();
+        events.extend(self.outbox.drain(|| spare.pop()));
     }
 
     /// The ECS world: one entity for each node, and one for each instance's [root](Runtime::root).

@@ -29,6 +29,7 @@ pub struct Stage {
     recorder: Option<Recorder>,
     observer: Option<Observer>,
     events: Vec<Event>,
+    spent_events: Vec<Event>,
 }
 
 impl Stage {
@@ -50,6 +51,7 @@ impl Stage {
             recorder: None,
             observer: None,
             events: Vec::new(),
+            spent_events: Vec::new(),
         }
     }
 
@@ -116,8 +118,7 @@ impl Stage {
         self.props.grab.as_ref().and_then(|grab| grab.pull(&mut self.runtime, dt));
         self.recorder.iter_mut().for_each(|recorder| recorder.tick(dt));
         self.runtime.tick(dt);
-        self.events.clear();
-        self.events.extend(self.runtime.drain_events());
+        self.runtime.renew_events(&mut self.events, &mut self.spent_events);
         if let Some(observer) = &mut self.observer {
             self.events.iter().for_each(observer);
         }

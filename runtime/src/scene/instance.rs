@@ -51,6 +51,8 @@ pub(crate) struct InstanceState {
 /// The subtrees whose global transforms or inherited flags are out of date.
 pub(super) struct Stale {
     pub everything: bool,
+    /// Whether any of the roots is there for its flags.
+    pub flags: bool,
     pub roots: Vec<usize>,
     pub is_listed: Vec<bool>,
 }
@@ -96,7 +98,7 @@ impl InstanceState {
             lights: model.lights.clone(),
             surroundings: model.surroundings.clone(),
             projections: model.cameras.iter().map(|camera| camera.projection).collect(),
-            stale: Stale { everything: true, roots: Vec::new(), is_listed: vec![false; entities.len()] },
+            stale: Stale { everything: true, flags: true, roots: Vec::new(), is_listed: vec![false; entities.len()] },
             journal: Journal::default(),
             entities,
         }
@@ -246,6 +248,7 @@ impl InstanceMut<'_> {
     }
 
     pub fn flags_mut(&mut self, node: usize) -> Option<&mut NodeFlags> {
+        self.state.stale.flags = true;
         self.inheritable_mut(node)
     }
 

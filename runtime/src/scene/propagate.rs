@@ -20,6 +20,8 @@ pub(super) fn propagate(world: &mut World, instance: &mut InstanceState) {
     }
 
     let InstanceState { model, entities, stale, journal, .. } = instance;
+    // Each component costs a look-up, and flags seldom change.
+    let has_new_flags = std::mem::take(&mut stale.flags) || stale.everything;
     // Siblings follow each other, so their parent is looked up once.
     let (mut parent, mut inheritance) = (None, inheritance_from(world, None));
     let update = |node: usize| {
@@ -27,12 +29,16 @@ pub(super) fn propagate(world: &mut World, instance: &mut InstanceState) {
         if own_parent != parent {
             (parent, inheritance) = (own_parent, inheritance_from(world, own_parent));
         }
-        if let Ok((transform, flags, global, inherited)) = world.query_one_mut::<Placed>(entities[node]) {
+        if let Ok((transform, global)) = world.query_one_mut::<(&Transform, &mut GlobalTransform)>(entities[node]) {
             let before = std::mem::replace(&mut global.0, inheritance.0 * model.nodes[node].local_matrix(transform));
             journal.note(node, |moves| {
                 moves.shifted |= before.translation != global.0.translation;
                 moves.turned |= before.matrix3 != global.0.matrix3;
             });
+        }
+        if has_new_flags
+            && let Ok((flags, inherited)) = world.query_one_mut::<(&NodeFlags, &mut Inherited)>(entities[node])
+        {
             inherited.0 = inheritance.1.and(*flags);
         }
     };

@@ -17,7 +17,7 @@ use crate::behavior::program::{
 use crate::behavior::run::Machine;
 use crate::document::{FromJson, Object};
 use crate::error::{Checked, Diagnostic};
-use crate::property::{ObjectModel, Property};
+use crate::property::{Binding, ObjectModel};
 use crate::value::{MAX_WIDTH, Packed, ValueType, Word};
 
 pub(in crate::behavior) struct NodeBuilder<'c, 'a> {
@@ -148,9 +148,15 @@ impl<'a> NodeBuilder<'_, 'a> {
         self.compiler.report.warn(warning);
     }
 
-    /// Whether the tools have asked for advice, and the property is not in the asset.
-    pub fn is_known_to_lack(&self, property: Property) -> bool {
-        self.compiler.report.is_thorough() && property.read(self.compiler.authored, &mut [0; MAX_WIDTH]).is_none()
+    /// Whether the tools have asked for advice, and these registers are literals that name no property of the asset.
+    pub fn is_known_to_lack(&self, binding: &Binding, arguments: &[usize]) -> bool {
+        let Compiler { program, report, authored, .. } = &*self.compiler;
+        let is_literal =
+            |at: &usize| program.nodes[self.index].inputs.iter().any(|it| it.operand.at == *at && it.source.is_none());
+        let property = || binding.apply(arguments.iter().map(|at| program.initial_registers[*at]));
+        report.is_thorough()
+            && arguments.iter().all(is_literal)
+            && property().and_then(|it| it.read(*authored, &mut [0; MAX_WIDTH])).is_none()
     }
 
     pub fn variable(&self, index: usize) -> Option<Operand> {

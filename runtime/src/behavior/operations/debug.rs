@@ -42,7 +42,7 @@ struct Message {
 }
 
 impl EventFormat for Message {
-    fn unpack(&self, mut words: &[Word]) -> EventKind {
+    fn unpack(&self, mut words: &[Word], _: Option<EventKind>) -> EventKind {
         let mut message = String::new();
         for (text, ty) in &self.parts {
             write!(message, "{text}{}", Value::unpack(*ty, words)).expect("a String accepts all text");

@@ -56,7 +56,7 @@ impl<'a> Configured<'a> {
                 format!("is a {}, not a {}", found.ty, self.ty)
             }
             Some(found) if is_written && !found.is_mutable() => "is read-only".to_owned(),
-            Some(_) if binding.as_ref().and_then(Binding::fixed).is_some_and(|it| node.is_known_to_lack(it)) => {
+            Some(_) if binding.as_ref().is_some_and(|it| node.is_known_to_lack(it, &self.arguments)) => {
                 "is not in this asset".to_owned()
             }
             Some(_) => return binding.map(|binding| Pointer { binding, arguments: self.arguments }),

@@ -64,6 +64,9 @@ impl Lighting {
             if matches!(settings.environment.0, Source::Auto | Source::Studio) {
                 chosen.luminance = fill::studio_luminance(key);
                 chosen.metered = PI * chosen.luminance;
+            } else if chosen.metered == 0.0 {
+                // It is black, and so the shaders need not look at it.
+                chosen.luminance = 0.0;
             }
             chosen
         });
