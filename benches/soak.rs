@@ -1,19 +1,24 @@
 //! Whether memory stays flat: `cargo bench --bench soak`.
 
-use gltf_runtime::render::{Gpu, Renderer};
+use gltf_runtime::render::{Environment, Gpu, Renderer};
 use gltf_runtime::{Asset, Runtime, wgpu};
 use gltf_runtime_benches::resident_megabytes;
 
 const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/demo.glb");
 
 /// Does ten parts of some work. The first two may grow, as caches fill.
+///
+/// The heap is this thread's, to the byte. What is resident includes a software GPU's memory, but also
+/// grows as a ring buffer is first gone round.
 fn watch(name: &str, mut tenth: impl FnMut()) {
+    let mut heap = 0.0;
     let sizes = [(); 10].map(|()| {
-        tenth();
-        resident_megabytes()
+        heap += allocation_counter::measure(&mut tenth).bytes_current as f64 / 1e6;
+        [heap, resident_megabytes()]
     });
-    println!("{name}: {sizes:.1?} MB");
-    assert!(sizes[9] < sizes[1] * 1.05, "memory has grown");
+    let [heap, resident] = [0, 1].map(|kind| sizes.map(|it| it[kind]));
+    println!("{name}, in MB\n  added to the heap: {heap:.3?}\n  resident: {resident:.1?}");
+    assert!(heap[9] < heap[1] + 0.1 && resident[9] < resident[1] * 1.1, "memory has grown");
 }
 
 fn main() {
@@ -36,7 +41,11 @@ fn main() {
     let gpu = Gpu::headless().unwrap();
     let mut renderer = Renderer::new(&gpu.device, &gpu.queue, wgpu::TextureFormat::Rgba8UnormSrgb);
     watch("1,000 rounds of loading, spawning, drawing and despawning it", || {
-        for _ in 0..100 {
+        for round in 0..100 {
+            // A software GPU takes a second over the sky and the shadows.
+            let settings = renderer.settings_mut();
+            (settings.shadows, settings.environment) =
+                if round == 0 { (true, Environment::auto()) } else { (false, Environment::none()) };
             let instance = runtime.spawn(&Asset::open(DEMO).unwrap()).unwrap();
             runtime.set_camera(runtime.default_viewpoint(1.0));
             runtime.tick(1.0 / 60.0);

@@ -2,8 +2,18 @@
 
 use std::path::PathBuf;
 
+use gltf_runtime_benches::*;
+
 fn main() -> std::io::Result<()> {
     let folder = PathBuf::from(std::env::args_os().nth(1).unwrap_or(".".into()));
-    std::fs::write(folder.join("sheet.glb"), gltf_runtime_benches::audited_sheet().to_glb())?;
-    std::fs::write(folder.join("math-loop.glb"), gltf_runtime_benches::math_loop().to_glb())
+    let scenes = [
+        ("math-loop", math_loop()),
+        ("pointer-loop", pointer_loop()),
+        ("event-storm", event_storm()),
+        ("sunlit-cubes", sunlit_cubes(10_000)),
+        ("lamplit-cubes", lamplit_cubes()),
+        ("stage", stage()),
+        ("sheet", audited_sheet()),
+    ];
+    scenes.iter().try_for_each(|(name, gltf)| std::fs::write(folder.join(format!("{name}.glb")), gltf.to_glb()))
 }
