@@ -16,14 +16,14 @@ fn diffuse_environment(normal: vec3f) -> vec3f {
 }
 
 fn environment_at(direction: vec3f, roughness: f32) -> vec3f {
-    // Every use is scaled by this, and it is the same for the whole frame.
-    if frame.environment_luminance == 0.0 {
-        return vec3f(0.0);
-    }
+#if ENVIRONMENT
     // The inverse of the spacing in the renderer's prefilter.
     let mip = roughness * (2.0 - roughness) * frame.roughest_mip;
     let texel = textureSampleLevel(reflections, linear_sampler, frame.to_environment * direction, mip);
     return texel.rgb * frame.reflection_mix.a + frame.reflection_mix.rgb;
+#else
+    return vec3f(0.0);
+#endif
 }
 
 fn reflected_environment(normal: vec3f, toward_camera: vec3f, roughness: f32) -> vec3f {

@@ -1,6 +1,11 @@
 // Looks a point up in a light's shadow maps. Every bias is in texels, so it holds at any scale.
 
 #if SHADOWS
+// Where to look a pixel up. See `within` in vertex.wgsl.
+fn on_triangle(in: Varyings) -> vec3f {
+    return in.within.xyz / in.within.w;
+}
+
 // The share of a light that gets to a point. `normal` is the mesh's own, without its normal texture.
 fn unshadowed(light: Light, position: vec3f, normal: vec3f, toward_light: vec3f) -> f32 {
     if light.shadow_count == 0u {
@@ -46,6 +51,10 @@ fn cube_face(direction: vec3f) -> u32 {
     return axis * 2u + u32(direction[axis] < 0.0);
 }
 #else
+fn on_triangle(in: Varyings) -> vec3f {
+    return in.position;
+}
+
 fn unshadowed(light: Light, position: vec3f, normal: vec3f, toward_light: vec3f) -> f32 {
     return 1.0;
 }

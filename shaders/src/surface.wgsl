@@ -21,7 +21,7 @@ fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
             continue;
         }
         let reflected = arriving.illuminance * reflectance(surface, albedo, arriving.toward_light);
-        var entry = in.within.xyz / in.within.w;
+        var entry = on_triangle(in);
 #if TRANSMITS
         // Light from behind comes in on the far side, and the body itself must not shadow it.
         entry += arriving.toward_light * surface.thickness * step(dot(normal, arriving.toward_light), 0.0);

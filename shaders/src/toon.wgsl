@@ -49,7 +49,7 @@ fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
         let facing = ramp(dot(normal, arriving.toward_light) + shift);
         // Where the surface turns from the light its own ramp decides, and its own shadow must not.
         let can_be_shadowed = smoothstep(0.0, 0.3, dot(smooth_normal, arriving.toward_light));
-        let open = mix(1.0, unshadowed(light, in.within.xyz / in.within.w, smooth_normal, arriving.toward_light), can_be_shadowed);
+        let open = mix(1.0, unshadowed(light, on_triangle(in), smooth_normal, arriving.toward_light), can_be_shadowed);
         sum += mix(shade, color, facing * open) * arriving.illuminance / PI;
         lighting += arriving.illuminance / PI;
     }

@@ -55,9 +55,11 @@ fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) 
     var out: Varyings;
     copy_attributes(vertex, &out);
     out.position = vec4f(vertex.position, 1.0) * rows;
+#if SHADOWS
     // With multisampling, a pixel's centre may lie off the triangle and inside a wall. This copy never does.
     // Some drivers correct its perspective as if at the centre, which a division by w undoes.
     out.within = vec4f(out.position, 1.0);
+#endif
 #if CASTER
     out.clip = shadow_view.to_clip * vec4f(out.position, 1.0);
 #else

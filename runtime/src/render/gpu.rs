@@ -14,6 +14,7 @@ pub enum RenderError {
     Device(String),
     /// The picture has no pixels, or more than the device allows.
     #[error("a picture of {width}x{height} is not possible on this device, whose sides go from 1 to {max}")]
+    #[non_exhaustive]
     Size {
         /// The width asked for.
         width: u32,

@@ -184,6 +184,7 @@ impl Renderer {
         let (mut lights, light_count) = (lights::gather(scene, camera), lights::count(scene));
         let ambience = &self.lighting.ambience(context, settings, scene, &lights, objects.key_illuminance);
         let effects = Effects {
+            environment: settings.environment != Environment::none(),
             harmonics: ambience.harmonics.is_some(),
             lights: light_count > 0,
             clusters: light_count > Clusters::FEW_LIGHTS,

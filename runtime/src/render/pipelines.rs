@@ -29,6 +29,7 @@ pub(super) struct Effects {
     pub clusters: bool,
     pub shadows: bool,
     pub occlusion: bool,
+    pub environment: bool,
     pub harmonics: bool,
 }
 
@@ -51,6 +52,7 @@ impl Pass {
             "CLUSTERED" => effects.clusters,
             "SHADOWS" => effects.shadows,
             "OCCLUSION" => effects.occlusion,
+            "ENVIRONMENT" => effects.environment,
             "HARMONICS" => effects.harmonics,
             _ => false,
         }

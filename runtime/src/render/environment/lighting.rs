@@ -64,9 +64,6 @@ impl Lighting {
             if matches!(settings.environment.0, Source::Auto | Source::Studio) {
                 chosen.luminance = fill::studio_luminance(key);
                 chosen.metered = PI * chosen.luminance;
-            } else if chosen.metered == 0.0 {
-                // It is black, and so the shaders need not look at it.
-                chosen.luminance = 0.0;
             }
             chosen
         });
@@ -110,7 +107,8 @@ impl Lighting {
             let ambience = recipe.with_panorama(&mut warnings, |panorama| {
                 let mean = panorama.mean_luminance();
                 let luminance = if mean > 0.0 { mean } else { 1.0 };
-                let (sky, reflections) = prefilter::cube_maps(context, panorama, luminance);
+                let (sky, reflections) =
+                    if mean > 0.0 { prefilter::cube_maps(context, panorama, mean) } else { prefilter::black(context) };
                 Ambience {
                     sky,
                     reflections,

@@ -44,6 +44,12 @@ pub(super) fn cube_maps(context: &Context, panorama: &Panorama, unit: f64) -> (w
     (sky, reflections)
 }
 
+/// The same two for a panorama with no light in it.
+pub(super) fn black(context: &Context) -> (wgpu::TextureView, wgpu::TextureView) {
+    let cube = cube(context, 1, 1);
+    (cube.clone(), cube)
+}
+
 fn cube(context: &Context, side: u32, mip_level_count: u32) -> wgpu::TextureView {
     let face = texture_descriptor("environment", [side; 2], COLOR_FORMAT);
     context.layers(&wgpu::TextureDescriptor { mip_level_count, ..face }, 6, wgpu::TextureViewDimension::Cube)

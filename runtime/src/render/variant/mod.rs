@@ -187,9 +187,10 @@ impl Variant {
     /// Joins a pass's files to the declarations that they need.
     pub fn source(&self, files: &[&str], pass_defines: impl Fn(&str) -> bool) -> String {
         let material = self.material.as_ref().map(|material| self.material_declarations(material.bindings));
-        let files = [files, if material.is_some() { gltf_runtime_shaders::COVERAGE } else { &[] }].concat();
-        let body = gltf_runtime_shaders::compose(&files, |name| self.defines(name) || pass_defines(name));
-        [self.vertex_declarations(), self.morph_declarations(), material.unwrap_or_default(), body].concat()
+        let coverage = if material.is_some() { gltf_runtime_shaders::COVERAGE } else { &[] };
+        let declarations = [self.vertex_declarations(), self.morph_declarations(), material.unwrap_or_default()];
+        let files = [&declarations.each_ref().map(String::as_str), files, coverage].concat();
+        gltf_runtime_shaders::compose(&files, |name| self.defines(name) || pass_defines(name))
     }
 
     fn vertex_declarations(&self) -> String {
@@ -199,13 +200,18 @@ impl Variant {
             };
             (first_location..).zip(self.attributes()).map(field).collect()
         };
-        let scale = if self.defines("TRANSMITS") { "@location(12) scale: f32" } else { "" };
         let copies: String =
             self.attributes().map(|attribute| format!("(*out).{0} = vertex.{0}; ", name(attribute))).collect();
         format!(
             "struct Vertex {{ {} }}
              struct Varyings {{ @builtin(position) @invariant clip: vec4f, {}
-                 @location(13) @interpolate(perspective, centroid) within: vec4f, {scale} }}
+             #if TRANSMITS
+                 @location(12) scale: f32,
+             #endif
+             #if SHADOWS
+                 @location(13) @interpolate(perspective, centroid) within: vec4f,
+             #endif
+             }}
              fn copy_attributes(vertex: Vertex, out: ptr<function, Varyings>) {{ {copies} }}
              const INFLUENCES = {}u;\n",
             fields(FIRST_VERTEX_LOCATION),
