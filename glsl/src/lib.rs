@@ -1,4 +1,5 @@
 //! Translates a WebGL 1 program, in GLSL ES 1.00, into modules that `gltf-runtime` can draw with.
+//! It is a part of that crate, and has no stable API of its own.
 //!
 //! naga reads only GLSL 440 and later. So a source is preprocessed, parsed and measured, its attributes,
 //! varyings and uniforms become plain globals, and a new `main` fills and empties those around the old one.

@@ -249,7 +249,7 @@ pub struct SceneArgs {
     /// The vertical field of view from --eye [default: 45]
     #[arg(long, value_name = "DEGREES", value_parser = field_of_view, requires = "eye")]
     pub yfov: Option<f64>,
-    /// Add a ground plane for bodies to land on [default: only in a window, if nothing else is fixed]
+    /// Add a ground plane for bodies to land on [default: only in a window, if they have nothing else]
     #[arg(long)]
     pub ground: bool,
     /// Report colliders that touch and part, as triggers always are

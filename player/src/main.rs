@@ -3,6 +3,7 @@
 mod cli;
 mod files;
 mod history;
+mod picture;
 mod render;
 mod report;
 mod session;
@@ -13,6 +14,7 @@ mod tools;
 mod window;
 
 use std::process::ExitCode;
+use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
 
@@ -36,11 +38,11 @@ fn print_completions(shell: clap_complete::Shell) -> Verdict {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let (began, cli) = (Instant::now(), Cli::parse());
     let (outcome, is_json) = match &cli.command {
         None => (window::run(&cli.window), false),
         Some(Command::Sim(args)) => (sim::run(args), args.report.json),
-        Some(Command::Render(args)) => (render::run(args), args.report.json),
+        Some(Command::Render(args)) => (render::run(args, began), args.report.json),
         Some(Command::Test(args)) => (test::run(args), args.json),
         Some(Command::Inspect(args)) => (tools::inspect(args), args.common.json),
         Some(Command::Validate(args)) => (tools::validate(args), args.common.json),

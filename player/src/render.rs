@@ -3,51 +3,21 @@
 use std::time::{Duration, Instant};
 
 use anyhow::bail;
-use gltf_runtime::render::{Environment, Exposure, Gpu, Renderer, Settings, ToneMapper};
+use gltf_runtime::render::{Gpu, Renderer};
 use gltf_runtime::wgpu;
 use image::ImageFormat;
 use serde_json::json;
 
-use crate::cli::{PictureArgs, RenderArgs, ToneMap};
+use crate::cli::RenderArgs;
+use crate::picture::offscreen_target;
 use crate::report::{Report, milliseconds};
 use crate::session::Session;
 use crate::{Verdict, files, terminal};
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
 
-impl PictureArgs {
-    pub fn aspect_ratio(&self) -> f64 {
-        f64::from(self.size[0]) / f64::from(self.size[1])
-    }
-
-    pub fn settings(&self) -> anyhow::Result<Settings> {
-        let mut settings = Settings::default();
-        settings.exposure =
-            self.ev100.map(Exposure::Ev100).or(self.exposure.map(Exposure::Factor)).unwrap_or(Exposure::Auto);
-        settings.tone_mapper = match self.tonemap {
-            ToneMap::Neutral => ToneMapper::Neutral,
-            ToneMap::Agx => ToneMapper::Agx,
-            ToneMap::Aces => ToneMapper::Aces,
-            ToneMap::None => ToneMapper::None,
-        };
-        settings.environment = match &self.env {
-            None => Environment::auto(),
-            Some(name) if name.as_os_str() == "studio" => Environment::studio(),
-            Some(name) if name.as_os_str() == "none" => Environment::none(),
-            Some(file) => Environment::open(file)?,
-        };
-        settings.environment_intensity = self.env_intensity;
-        settings.background = self.background.unwrap_or(settings.background);
-        settings.msaa = self.msaa.as_deref() != Some("1");
-        (settings.shadows, settings.bloom, settings.ambient_occlusion) =
-            (!self.no_shadows, !self.no_bloom, !self.no_ao);
-        settings.collider_outlines = self.colliders;
-        Ok(settings)
-    }
-}
-
-pub fn run(args: &RenderArgs) -> anyhow::Result<Verdict> {
-    let began = Instant::now();
+/// The program `began` at that instant.
+pub fn run(args: &RenderArgs, began: Instant) -> anyhow::Result<Verdict> {
     let [width, height] = args.picture.size;
     let Ok(format @ (ImageFormat::Png | ImageFormat::OpenExr)) = ImageFormat::from_path(&args.output) else {
         bail!("cannot write {}: the name must end in .png or .exr", args.output.display());
@@ -85,28 +55,6 @@ pub fn run(args: &RenderArgs) -> anyhow::Result<Verdict> {
         terminal::line(format_args!("wrote {} at EV100 {:.2}", args.output.display(), picture.ev100));
     }
     Ok(verdict)
-}
-
-impl Session {
-    pub fn report_drawing_problems(&self, renderer: &mut Renderer) {
-        for (instance, warning) in renderer.drain_warnings() {
-            self.history().warn(self.instances.iter().position(|known| *known == instance).unwrap_or(0), warning);
-        }
-    }
-}
-
-pub fn offscreen_target(gpu: &Gpu, [width, height]: [u32; 2], format: wgpu::TextureFormat) -> wgpu::TextureView {
-    let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
-        label: Some("offscreen"),
-        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-        mip_level_count: 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format,
-        usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-        view_formats: &[],
-    });
-    texture.create_view(&Default::default())
 }
 
 /// The median time to tick, draw and wait for the GPU.

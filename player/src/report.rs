@@ -98,7 +98,7 @@ fn describe(event: &Event, session: &Session) -> Option<Json> {
     // A node's index; with its file's number before it if that is not the event's; null for the ground plane, or a user who walks.
     let name = |entity: &Entity| {
         let (file, node) = session.locate(*entity)?;
-        let home = session.instances.iter().position(|known| *known == event.instance).unwrap_or(0);
+        let home = session.file_of(event.instance).unwrap_or(0);
         Some(if file == home { json!(node) } else { json!(format!("{file}:{node}")) })
     };
     let tick = event.tick;

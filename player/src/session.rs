@@ -17,8 +17,8 @@ pub struct Session {
     pub stage: Stage,
     /// One for each file.
     pub instances: Vec<Instance>,
-    /// Whether the scene is aimed through one of its own cameras.
-    pub has_own_camera: bool,
+    /// The file and the node, if the scene was last aimed through one of its own cameras.
+    pub own_camera: Option<(usize, usize)>,
     scenario: Option<Scenario>,
     history: Arc<Mutex<History>>,
     pub load_time: Duration,
@@ -59,7 +59,7 @@ impl Session {
             lock(&shared).record(numbered.iter().position(|known| *known == event.instance).unwrap_or(0), event)
         });
         let (load_time, tick_time) = Default::default();
-        Self { stage, instances, has_own_camera: false, scenario: None, history, load_time, tick_time }
+        Self { stage, instances, own_camera: None, scenario: None, history, load_time, tick_time }
     }
 
     /// Loads the files. They stand as authored until they are [directed](Self::direct).
@@ -82,25 +82,35 @@ impl Session {
 
     /// Does what the flags ask before the first tick, for a picture of this width over height.
     pub fn direct(&mut self, args: &SceneArgs, loader: &Loader, aspect_ratio: f64) -> anyhow::Result<()> {
+        let animated: Vec<_> =
+            args.animation.iter().filter_map(|key| Some(self.stage.resolve_key(key).ok()?.0)).collect();
         for (file, instance) in self.instances.clone().into_iter().enumerate() {
-            let is_replaced = !args.animation.is_empty() || file == 0 && args.retarget.is_some();
+            let is_replaced = animated.contains(&instance) || file == 0 && args.retarget.is_some();
             if is_replaced && self.is_playing(instance, 0) {
                 self.stage.act(Action::Stop(indexed(file, 0)))?;
             }
         }
-        let flags = (args.variant.iter().map(|key| ("--variant", Action::Variant(key.clone()))))
+        let flags = (args.variant.iter().map(|key| ("--variant", Action::Variant(self.variant(key)))))
             .chain(args.animation.iter().map(|key| ("--animation", Action::Play(key.clone()))))
             .chain(args.set.iter().cloned().map(|(pointer, value)| ("--set", Action::Set(pointer, value))))
             .chain(
                 args.expression.iter().cloned().map(|(name, weight)| ("--expression", Action::Express(name, weight))),
             );
-        for (flag, action) in flags {
+        for (flag, action) in flags.collect::<Vec<_>>() {
             self.stage.act(action).context(flag)?;
         }
         if let Some(file) = &args.retarget {
             self.retarget(loader.open(file)?).context("--retarget")?;
         }
         self.aim_camera(args, aspect_ratio)
+    }
+
+    /// Variants are often called 1, 2 and 3, so here digits are a name before they are an index.
+    fn variant(&self, key: &Key) -> Key {
+        let (digits, first) = (key.to_string(), self.instances.first());
+        let asset = first.and_then(|instance| self.runtime().asset(*instance).ok());
+        let is_name = asset.is_some_and(|asset| asset.variant_names().any(|name| name == Some(&digits)));
+        if matches!(key, Key::Index(_)) && is_name { digits.into() } else { key.clone() }
     }
 
     fn retarget(&mut self, source: gltf_runtime::Asset) -> anyhow::Result<()> {
@@ -136,13 +146,18 @@ impl Session {
             }
             (None, None) => self.runtime().default_viewpoint(aspect_ratio),
         };
-        self.has_own_camera = matches!(viewpoint, Viewpoint::Camera(_));
-        let look = match viewpoint {
-            Viewpoint::Camera(node) => self.locate(node).map(|(file, node)| Action::LookThrough(indexed(file, node))),
-            Viewpoint::Fixed(view) => Some(Action::Look(view)),
-            _ => None,
-        };
-        Ok(look.map_or(Ok(()), |look| self.stage.act(look))?)
+        self.own_camera = None;
+        match viewpoint {
+            Viewpoint::Camera(node) => self.locate(node).map_or(Ok(()), |camera| self.look_through(camera)),
+            Viewpoint::Fixed(view) => Ok(self.stage.act(Action::Look(view))?),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn look_through(&mut self, (file, node): (usize, usize)) -> anyhow::Result<()> {
+        self.stage.act(Action::LookThrough(indexed(file, node)))?;
+        self.own_camera = Some((file, node));
+        Ok(())
     }
 
     /// Does what the user asked by hand. If that fails they are told, and the scene goes on.
@@ -152,10 +167,14 @@ impl Session {
         }
     }
 
+    pub fn file_of(&self, instance: Instance) -> Option<usize> {
+        self.instances.iter().position(|known| *known == instance)
+    }
+
     /// The number of a node's file, and its index there.
     pub fn locate(&self, node: Entity) -> Option<(usize, usize)> {
         let node = self.runtime().world().get::<&Node>(node).ok()?;
-        Some((self.instances.iter().position(|known| *known == node.instance())?, node.index()))
+        Some((self.file_of(node.instance())?, node.index()))
     }
 
     /// A node's name, or failing that its index.

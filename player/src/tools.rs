@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::bail;
-use gltf_runtime::tools::{Format, Outcome, Pipeline, Problem, Requirements, Schemas, Section, SourceFile};
+use gltf_runtime::tools::{Format, Outcome, Pipeline, Problem, Requirements, Schemas, Section, SourceFile, TextStyle};
 use gltf_runtime::{LoadError, Loader};
 use serde_json::json;
 
@@ -22,7 +22,8 @@ pub fn inspect(args: &InspectArgs) -> anyhow::Result<Verdict> {
     if args.common.json {
         terminal::json(&sections.iter().map(|section| (section.name(), inspection.section(*section))).collect());
     } else {
-        terminal::painted(&inspection.to_text(&sections, args.compact, !args.no_color && terminal::takes_color()));
+        let style = TextStyle::default().compact(args.compact).color(!args.no_color && terminal::takes_color());
+        terminal::painted(&inspection.to_text(&sections, style));
     }
     Ok(Verdict::Passed)
 }
@@ -85,7 +86,7 @@ pub fn audit(args: &AuditArgs) -> anyhow::Result<Verdict> {
             let result = match check.result {
                 Outcome::Pass => "pass",
                 Outcome::Fail => "FAIL",
-                Outcome::NotTested => "not tested",
+                _ => "not tested",
             };
             terminal::line(format_args!("{result:10}  {:width$}  {}", check.name, check.message));
         }

@@ -19,9 +19,9 @@ impl Diagnostic {
         Self { pointer: pointer.into(), message: message.into() }
     }
 
-    /// Such a fault is never played around.
+    /// Such a fault is never played around. A file's own text is quoted, and so cannot pass for one.
     pub(crate) fn is_past_limit(&self) -> bool {
-        self.message.contains(crate::limits::EXCESS)
+        self.message.rsplit_once(crate::limits::EXCESS).is_some_and(|(_, rest)| !rest.contains('"'))
     }
 }
 
@@ -60,6 +60,7 @@ pub enum Error {
     NotANode,
     /// Nothing has this name or index.
     #[error("there is no {kind} {key}{}", list_known(known))]
+    #[non_exhaustive]
     NotFound {
         /// What was looked for, such as `"node"` or `"variable"`.
         kind: &'static str,
@@ -70,6 +71,7 @@ pub enum Error {
     },
     /// Several things have this name. Use an index instead.
     #[error("the {kind} name {name:?} is ambiguous: it belongs to indices {indices:?}")]
+    #[non_exhaustive]
     Ambiguous {
         /// What was looked for.
         kind: &'static str,
@@ -86,6 +88,7 @@ pub enum Error {
     ReadOnly(String),
     /// A value does not have the type that was needed.
     #[error("{subject} needs a value of type {expected}, not {found}")]
+    #[non_exhaustive]
     WrongType {
         /// The property, variable or socket.
         subject: String,
@@ -97,6 +100,12 @@ pub enum Error {
     /// The instance has no behavior graph, or its graph was rejected.
     #[error("the instance has no behavior graph")]
     NoGraph,
+    /// The graph already has as many undelivered events as [`Limits::pending_events`](crate::Limits) allows.
+    #[error("the graph has too many undelivered events")]
+    TooManyEvents,
+    /// An [`Operation`](crate::Operation) of yours failed, for this reason.
+    #[error("{0}")]
+    Host(String),
     /// Neither the node nor any of its ancestors has a motion or a collider.
     #[error("the node is not part of a physics body")]
     NoBody,
@@ -108,6 +117,7 @@ pub enum Error {
     NoCharacter,
     /// Retargeting needs these bones, in VRM's names.
     #[error("{subject} lacks the humanoid bones {}", bones.join(", "))]
+    #[non_exhaustive]
     MissingBones {
         /// The character, or the file of the clip.
         subject: String,

@@ -8,6 +8,11 @@ use glam::{DQuat, DVec4};
 /// make one second, whichever way the sum rounds.
 pub(crate) const TIME_SLACK: f64 = 1e-9;
 
+/// The seconds that a tick takes, for any number that a host gives.
+pub(crate) fn tick_length(dt: f64) -> f64 {
+    if dt.is_finite() { dt.max(0.0) } else { 0.0 }
+}
+
 /// Spherical interpolation along the shorter arc, as glTF and `math/quatSlerp` both define it.
 /// `t` may lie outside 0 to 1.
 pub(crate) fn slerp(a: DQuat, b: DQuat, t: f64) -> DQuat {

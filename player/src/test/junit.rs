@@ -1,6 +1,6 @@
 //! Results as JUnit XML.
 
-use super::{Outcome, Suite};
+use super::{Outcome, Suite, Tally};
 use crate::terminal;
 
 pub fn document(suites: &[Suite]) -> String {
@@ -24,8 +24,7 @@ pub fn document(suites: &[Suite]) -> String {
 }
 
 fn totals(suites: &[Suite]) -> String {
-    let [passed, failed, skipped] =
-        ["pass", "fail", "skip"].map(|outcome| suites.iter().map(|suite| suite.count(outcome)).sum::<usize>());
+    let Tally { passed, failed, skipped } = Tally::of(suites);
     let seconds: f64 = suites.iter().map(|suite| suite.time.as_secs_f64()).sum();
     format!("tests=\"{}\" failures=\"{failed}\" skipped=\"{skipped}\" time=\"{seconds:.3}\"", passed + failed + skipped)
 }

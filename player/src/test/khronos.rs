@@ -56,7 +56,7 @@ impl SelfCheck {
     pub fn recognise(path: &Path) -> Option<Self> {
         let bytes = std::fs::read(path).ok()?;
         let mentions = |text: &str| bytes.windows(text.len()).any(|window| window == text.as_bytes());
-        let is_in_invalid = path.ancestors().skip(1).take(2).any(|folder| folder.ends_with("invalid"));
+        let is_in_invalid = lies_in(path, "invalid", 2);
         let says_so = || {
             let json: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
             json["asset"]["extras"]["expectedOutcome"].as_str().is_some_and(|outcome| outcome.starts_with("reject"))
@@ -80,13 +80,19 @@ impl SelfCheck {
                 Err(error) if error.cause.pointer.starts_with("/extensions/KHR_interactivity") => Outcome::Passed,
                 Err(error) => Outcome::Broken(error.to_string()),
             }),
-            Self::Runs { .. } if path.ancestors().any(|folder| folder.ends_with("InterGlb")) => {
+            Self::Runs { .. } if lies_in(path, "InterGlb", usize::MAX) => {
                 whole(Outcome::Skipped("it needs events to pass between files, which is a host's choice".into()))
             }
             Self::Runs { oracle } => run(path, oracle.as_deref(), loader)
                 .unwrap_or_else(|error| whole(Outcome::Broken(format!("{error:#}")))),
         }
     }
+}
+
+/// Whether one of this many folders above a file has a name, however its path is spelt.
+fn lies_in(path: &Path, name: &str, levels: usize) -> bool {
+    let spellings = [Some(path.to_owned()), path.canonicalize().ok()];
+    spellings.iter().flatten().any(|path| path.ancestors().skip(1).take(levels).any(|folder| folder.ends_with(name)))
 }
 
 fn run(path: &Path, oracle: Option<&Path>, loader: &Loader) -> anyhow::Result<Vec<Case>> {
@@ -127,7 +133,7 @@ fn await_verdict(stage: &mut Stage, instance: Instance, oracle: &Oracle) -> anyh
     // Nodes that must not react get their gesture too, or that would go untested.
     let mut gestures =
         oracle.tests.iter().flat_map(|test| &test.required_interactions).flat_map(|gesture| [Some(gesture), None]);
-    let (mut verdict, mut asked_for) = (None, None);
+    let (mut verdict, mut asked_for, mut undecided_until) = (None, None, 0.0);
     loop {
         for event in stage.tick() {
             let EventKind::Custom { id, values, .. } = &event.kind else { continue };
@@ -154,7 +160,12 @@ fn await_verdict(stage: &mut Stage, instance: Instance, oracle: &Oracle) -> anyh
 
         let needed = asked_for.map(|seconds| if seconds > 0.0 { seconds.min(MAX_SECONDS) } else { 0.0 });
         let deadline = needed.map_or(DEFAULT_SECONDS, |seconds| seconds + GRACE_SECONDS);
-        if runtime.time() > if verdict.is_some() { needed.unwrap_or(0.0) } else { deadline } {
+        if verdict.is_none() {
+            undecided_until = runtime.time();
+        }
+        // A failure may yet follow a success.
+        if runtime.time() > if verdict.is_some() { needed.unwrap_or(undecided_until + GRACE_SECONDS) } else { deadline }
+        {
             return Ok(verdict
                 .unwrap_or_else(|| Outcome::Failed(format!("the graph sent no test/onSuccess within {deadline} s"))));
         }

@@ -60,9 +60,24 @@ struct Suite {
     time: Duration,
 }
 
-impl Suite {
-    fn count(&self, outcome: &str) -> usize {
-        self.cases.iter().filter(|case| case.outcome.name() == outcome).count()
+#[derive(Default)]
+struct Tally {
+    passed: usize,
+    failed: usize,
+    skipped: usize,
+}
+
+impl Tally {
+    fn of<'a>(suites: impl IntoIterator<Item = &'a Suite>) -> Self {
+        let mut tally = Self::default();
+        for case in suites.into_iter().flat_map(|suite| &suite.cases) {
+            match case.outcome {
+                Outcome::Passed => tally.passed += 1,
+                Outcome::Failed(_) | Outcome::Broken(_) => tally.failed += 1,
+                Outcome::Skipped(_) => tally.skipped += 1,
+            }
+        }
+        tally
     }
 }
 
@@ -82,8 +97,7 @@ pub fn run(args: &TestArgs) -> anyhow::Result<Verdict> {
         suites.last().filter(|_| !args.json).inspect(|suite| print_suite(suite));
     }
 
-    let [passed, failed, skipped] =
-        ["pass", "fail", "skip"].map(|outcome| suites.iter().map(|suite| suite.count(outcome)).sum::<usize>());
+    let Tally { passed, failed, skipped } = Tally::of(&suites);
     let cases = || suites.iter().flat_map(|suite| suite.cases.iter().map(move |case| (suite, case)));
     if let Some(path) = &args.junit {
         files::write(path, junit::document(&suites).as_bytes())?;
@@ -159,8 +173,8 @@ impl Case {
 }
 
 fn print_suite(suite: &Suite) {
-    let (passed, total) = (suite.count("pass"), suite.cases.len());
-    let status = if suite.count("fail") > 0 {
+    let (Tally { passed, failed, .. }, total) = (Tally::of([suite]), suite.cases.len());
+    let status = if failed > 0 {
         "FAIL"
     } else if passed == 0 {
         "skip"

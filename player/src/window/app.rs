@@ -19,7 +19,7 @@ use super::screen::Screen;
 use super::speaker::Speaker;
 use super::watch::Watch;
 use crate::cli::WindowArgs;
-use crate::session::{Session, indexed};
+use crate::session::Session;
 use crate::{Verdict, files, terminal};
 
 pub struct App {
@@ -38,6 +38,8 @@ pub struct App {
     clock: Clock,
     last_frame: Option<Instant>,
     ticks_left: Option<u64>,
+    /// The scene's time once its scenario had run, which `--time` counts from.
+    first_moment: f64,
     /// How many times the user has asked for the file's next camera.
     camera_choice: usize,
     pub is_over: bool,
@@ -59,6 +61,7 @@ impl App {
             clock: Clock::default(),
             last_frame: None,
             ticks_left: args.scene.ticks,
+            first_moment: 0.0,
             camera_choice: 0,
             is_over: false,
             args,
@@ -106,7 +109,8 @@ impl App {
         if self.loading.is_none() || !(self.clock.is_paused() || self.session.instances.is_empty()) {
             self.tick(elapsed.as_secs_f64());
         }
-        self.controls.end_frame(&mut self.session, elapsed.as_secs_f64().min(Clock::LONGEST_FRAME_SECONDS));
+        let seconds = elapsed.as_secs_f64().min(Clock::LONGEST_FRAME_SECONDS);
+        self.controls.end_frame(&mut self.session, seconds, self.clock.is_paused());
 
         self.show_panels().into_iter().for_each(|request| self.obey(request));
         let composed = Instant::now();
@@ -126,7 +130,8 @@ impl App {
                 break;
             }
         }
-        let is_time_up = self.args.scene.time.is_some_and(|seconds| self.session.runtime().time() >= seconds);
+        let is_time_up =
+            self.args.scene.time.is_some_and(|seconds| self.session.runtime().time() - self.first_moment >= seconds);
         self.is_over |= self.ticks_left == Some(0) || is_time_up;
     }
 
@@ -179,11 +184,9 @@ impl App {
             }
             Request::LookThrough(node) => {
                 camera.release(session);
-                session.has_own_camera = true;
-                session
-                    .locate(node)
-                    .into_iter()
-                    .for_each(|(file, node)| session.act(Action::LookThrough(indexed(file, node))));
+                if let Some(Err(error)) = session.locate(node).map(|camera| session.look_through(camera)) {
+                    self.panels.notices.tell(format!("error: {error:#}"));
+                }
             }
             Request::NextSceneCamera => {
                 let cameras: Vec<_> = session.runtime().cameras().collect();
@@ -233,14 +236,15 @@ impl App {
     }
 
     fn replace_scene(&mut self, Loaded { session, verdict, easel }: Loaded, is_restart: bool) {
-        let view = std::mem::replace(&mut self.session, session).view();
+        let old = std::mem::replace(&mut self.session, session);
+        self.first_moment = self.session.runtime().time();
         (self.verdict, self.last_frame) = (verdict, None);
         self.screen.adopt(easel);
         self.speaker.start_afresh();
         self.controls.let_go();
         self.panels.start_afresh(is_restart);
         match is_restart {
-            true => self.controls.camera.carry_over(view, &mut self.session),
+            true => self.controls.camera.carry_over(&old, &mut self.session),
             false => self.controls.camera = Default::default(),
         }
     }

@@ -9,7 +9,7 @@ use winit::keyboard::ModifiersState;
 
 use super::camera::Camera;
 use super::keys::{self, Held};
-use super::request::Request;
+use super::request::{CameraMode, Request};
 use super::viewport::Viewport;
 use crate::session::Session;
 
@@ -64,7 +64,9 @@ impl Controls {
             WindowEvent::CursorLeft { .. } => self.cursor = None,
             WindowEvent::CursorMoved { position, .. } => self.move_to(DVec2::new(position.x, position.y), session),
             WindowEvent::MouseInput { state: ElementState::Pressed, button, .. } => self.press(*button, session),
-            WindowEvent::MouseInput { state: ElementState::Released, .. } => return self.release(session),
+            WindowEvent::MouseInput { state: ElementState::Released, button, .. } => {
+                return self.release(*button, session);
+            }
             WindowEvent::MouseWheel { delta, .. } if !self.is_over_panel => {
                 let notches = match delta {
                     MouseScrollDelta::LineDelta(_, lines) => f64::from(*lines),
@@ -100,8 +102,8 @@ impl Controls {
         self.press = Some(Press { button, start, is_drag: false, has_grabbed });
     }
 
-    fn release(&mut self, session: &mut Session) -> Option<Request> {
-        let press = self.press.take()?;
+    fn release(&mut self, button: MouseButton, session: &mut Session) -> Option<Request> {
+        let press = self.press.take_if(|press| press.button == button)?;
         if press.has_grabbed {
             self.dragged = None;
             session.act(Action::Grab(None));
@@ -109,7 +111,7 @@ impl Controls {
         let is_click = press.button == MouseButton::Left && !press.is_drag;
         let ray = is_click.then(|| self.viewport.ray(session.view(), press.start))?;
         if keys::is_command(self.modifiers) {
-            return session.runtime().pick(ray).map(|hit| Request::Inspect(hit.entity));
+            return session.runtime().pick(ray).map(|hit| Request::Inspect(hit.node));
         }
         session.act(Action::Select(Pointing::Ray(ray)));
         None
@@ -141,9 +143,12 @@ impl Controls {
     }
 
     /// Ends a frame that took this many real seconds.
-    pub fn end_frame(&mut self, session: &mut Session, seconds: f64) {
+    pub fn end_frame(&mut self, session: &mut Session, seconds: f64, is_paused: bool) {
         self.camera.fly(&self.keys, session, seconds);
-        self.keys.settle();
+        // In slow motion a frame may have no tick, and a tap must wait for one.
+        if is_paused || self.camera.mode() == CameraMode::Fly {
+            self.keys.settle();
+        }
     }
 
     /// Forgets what the user held and hovered, which belongs to a scene that has gone.

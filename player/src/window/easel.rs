@@ -5,7 +5,7 @@ use std::sync::{Arc, RwLock};
 use gltf_runtime::render::{Gpu, Renderer, Settings};
 use gltf_runtime::wgpu;
 
-use crate::render;
+use crate::picture;
 use crate::session::Session;
 
 pub struct Easel {
@@ -35,7 +35,7 @@ impl Easel {
     pub fn warm_up(&mut self, session: &Session, settings: Settings, aspect_ratio: f64) {
         const HEIGHT: u32 = 32;
         let size = [(f64::from(HEIGHT) * aspect_ratio).clamp(1.0, 1024.0) as u32, HEIGHT];
-        let target = render::offscreen_target(&self.gpu, size, self.format);
+        let target = picture::offscreen_target(&self.gpu, size, self.format);
         let _submitting = self.queue_gate.read();
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         *self.renderer.settings_mut() = settings;

@@ -63,31 +63,37 @@ pub fn is_command(modifiers: ModifiersState) -> bool {
 }
 
 pub fn request(event: &KeyEvent, modifiers: ModifiersState) -> Option<Request> {
-    const DIGITS: [KeyCode; 9] = [Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
-    let is_repeatable = event.logical_key == Key::Character(".".into());
-    if !event.state.is_pressed() || event.repeat && !is_repeatable {
+    let PhysicalKey::Code(place) = event.physical_key else { return None };
+    if !event.state.is_pressed() || event.repeat && place != Period {
         return None;
     }
-    Some(match &event.logical_key {
-        Key::Character(text) if is_command(modifiers) => text.eq_ignore_ascii_case("q").then_some(Request::Quit)?,
-        Key::Character(text) => match text.to_lowercase().as_str() {
-            "g" => Request::ToggleGround,
-            "c" => Request::ToggleColliders,
-            "v" => Request::NextCameraMode,
-            "n" => Request::NextSceneCamera,
-            // On some layouts this letter is where W is, and must only drive.
-            "z" if event.physical_key != KeyW => Request::FrameSelection,
-            "p" => Request::Pace(Pace::TogglePause),
-            "." => Request::Pace(Pace::Step),
-            "+" | "=" => Request::Pace(Pace::Faster),
-            "-" => Request::Pace(Pace::Slower),
-            _ => Request::TogglePanel(Panel::ALL[DIGITS.iter().position(|digit| event.physical_key == *digit)?]),
-        },
-        Key::Named(NamedKey::Escape) => Request::ToggleTools,
-        Key::Named(NamedKey::Home) => Request::ResetCamera,
-        Key::Named(NamedKey::F1) => Request::TogglePanel(Panel::Keys),
-        Key::Named(NamedKey::F5) => Request::Restart,
-        Key::Named(NamedKey::F12) => Request::Screenshot,
+    match &event.logical_key {
+        Key::Character(text) if is_command(modifiers) => text.eq_ignore_ascii_case("q").then_some(Request::Quit),
+        meaning => plain_request(place, meaning),
+    }
+}
+
+/// Letters go by their place, as those that move do, so that no layout gives one key two jobs.
+fn plain_request(place: KeyCode, meaning: &Key) -> Option<Request> {
+    const DIGITS: [KeyCode; 9] = [Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
+    if let Some(digit) = DIGITS.iter().position(|digit| *digit == place) {
+        return Some(Request::TogglePanel(Panel::ALL[digit]));
+    }
+    Some(match (place, meaning.as_ref()) {
+        (KeyG, _) => Request::ToggleGround,
+        (KeyC, _) => Request::ToggleColliders,
+        (KeyV, _) => Request::NextCameraMode,
+        (KeyN, _) => Request::NextSceneCamera,
+        (KeyZ, _) => Request::FrameSelection,
+        (KeyP, _) => Request::Pace(Pace::TogglePause),
+        (Period, _) => Request::Pace(Pace::Step),
+        (_, Key::Character("+" | "=")) => Request::Pace(Pace::Faster),
+        (_, Key::Character("-")) => Request::Pace(Pace::Slower),
+        (_, Key::Named(NamedKey::Escape)) => Request::ToggleTools,
+        (_, Key::Named(NamedKey::Home)) => Request::ResetCamera,
+        (_, Key::Named(NamedKey::F1)) => Request::TogglePanel(Panel::Keys),
+        (_, Key::Named(NamedKey::F5)) => Request::Restart,
+        (_, Key::Named(NamedKey::F12)) => Request::Screenshot,
         _ => return None,
     })
 }
@@ -156,5 +162,18 @@ impl Held {
 impl Held {
     pub fn tapping(keys: &[KeyCode]) -> Self {
         Self { down: HashSet::new(), tapped: keys.iter().copied().collect() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_layout_gives_a_key_two_jobs() {
+        let typed = |place, letter: &str| plain_request(place, &Key::Character(letter.into()));
+        assert_eq!([typed(KeyR, "p"), typed(KeyE, "."), typed(KeyW, "z")], [None; 3]);
+        assert_eq!(typed(Digit6, "-"), Some(Request::TogglePanel(Panel::Log)));
+        assert_eq!(typed(KeyP, "з"), Some(Request::Pace(Pace::TogglePause)));
     }
 }

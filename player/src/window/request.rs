@@ -35,9 +35,8 @@ pub enum Pace {
     Slower,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CameraMode {
-    #[default]
     Orbit,
     Fly,
     Walk,

@@ -74,11 +74,14 @@ pub(super) fn resolve(
     pointer: &str,
     width: usize,
 ) -> Result<Vec<Property>, Unplayable> {
+    let exists = |property: &Property| property.read(authored, &mut [0; MAX_WIDTH]).is_some();
+    // A sampler may claim any width, so the first element that is not there is the last to be looked at.
+    let mut was_there = true;
+    let elements = object_model.elements(pointer).take(width);
     let properties: Vec<Property> = match object_model.resolve(pointer) {
         Some(property) => vec![property],
-        None => object_model.elements(pointer).take(width).collect(),
+        None => elements.take_while(|element| std::mem::replace(&mut was_there, exists(element))).collect(),
     };
-    let exists = |property: &Property| property.read(authored, &mut [0; MAX_WIDTH]).is_some();
     let needed: usize = properties.iter().map(|property| property.definition.ty.width()).sum();
     if properties.is_empty() {
         Err(Unplayable::Unknown(format!("{pointer} is not a known property, so the channel is not played")))

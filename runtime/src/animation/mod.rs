@@ -31,6 +31,8 @@ pub(crate) struct Player {
     clips: Arc<Clips>,
     /// At most one for each clip, oldest first.
     tracks: Vec<Track>,
+    /// Those that have ended since a clip was last started or stopped. A cross-fade begins from their last poses.
+    standing: Vec<Track>,
     /// For each clip, the last time asked of it, on the endless timeline.
     playheads: Vec<f64>,
     /// The clips that ended in this tick and that someone waits for.
@@ -54,8 +56,10 @@ pub(crate) fn update(instance: &mut InstanceMut, dt: f64) {
                 player.playheads[track.clip] = track.position();
             }
             player.mixer.apply(&player.clips, &player.tracks, instance);
-            player.finished.extend(player.tracks.iter().filter_map(|track| Some((track.clip, track.due_cue()?))));
-            player.tracks.retain(|track| !track.is_over());
+            let cues = player.tracks.iter_mut().filter_map(|track| Some((track.clip, track.take_due_cue()?)));
+            player.finished.extend(cues);
+            let over = player.tracks.extract_if(.., |track| track.is_over());
+            player.standing.extend(over.filter(|track| !track.has_faded_out()));
         });
     }
 }
@@ -84,7 +88,8 @@ fn with_player<T>(instance: &mut InstanceMut, act: impl FnOnce(&mut Player, &mut
 
 impl Player {
     fn idle(clips: Arc<Clips>) -> Self {
-        Self { clips, tracks: Vec::new(), playheads: Vec::new(), finished: VecDeque::new(), mixer: Mixer::default() }
+        let (tracks, standing, playheads, finished, mixer) = Default::default();
+        Self { clips, tracks, standing, playheads, finished, mixer }
     }
 
     /// Plays a track in place of any other of the same clip.
@@ -97,11 +102,18 @@ impl Player {
     /// Stops a clip where it is. Nobody is cued.
     pub fn stop(&mut self, clip: usize) {
         self.tracks.retain(|track| track.clip != clip);
+        self.standing.clear();
         self.finished.retain(|(finished, _)| *finished != clip);
     }
 
-    pub fn tracks_mut(&mut self) -> &mut [Track] {
-        &mut self.tracks
+    /// Fades a clip of this length in, and all others out. One that is still playing keeps its place.
+    pub fn cross_fade(&mut self, clip: usize, period: f64, playback: Playback, seconds: f64) {
+        self.tracks.append(&mut self.standing);
+        self.tracks.iter_mut().for_each(|track| track.fade_out(seconds));
+        match self.track_mut(clip).filter(|track| !track.has_arrived()) {
+            Some(track) => track.fade_to(playback.weight, seconds),
+            None => self.start(Track::new(clip, period, playback.fade_in(seconds))),
+        }
     }
 
     pub fn track_mut(&mut self, clip: usize) -> Option<&mut Track> {

@@ -125,17 +125,21 @@ impl Track {
         self.stop.filter(|(stop, _)| is_on_the_way(*stop)).unwrap_or((self.end, self.on_end))
     }
 
-    fn has_arrived(&self) -> bool {
+    pub(super) fn has_arrived(&self) -> bool {
         let distance = (self.destination().0 - self.start).abs();
         distance.is_finite() && (self.elapsed.seconds() + TIME_SLACK) * self.speed >= distance
     }
 
-    pub(super) fn due_cue(&self) -> Option<Cue> {
-        self.destination().1.filter(|_| self.has_arrived())
+    /// Gives its cue once, when it has arrived.
+    pub(super) fn take_due_cue(&mut self) -> Option<Cue> {
+        let cue = self.destination().1.filter(|_| self.has_arrived())?;
+        (self.on_end, self.stop) = (None, self.stop.map(|(time, _)| (time, None)));
+        Some(cue)
     }
 
+    /// One that is fading out holds its last pose until it has.
     pub(super) fn is_over(&self) -> bool {
-        self.has_arrived() || self.has_faded_out()
+        if self.fade.ends_track { self.has_faded_out() } else { self.has_arrived() }
     }
 
     pub fn has_faded_out(&self) -> bool {

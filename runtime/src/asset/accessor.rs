@@ -240,6 +240,9 @@ impl Accessor {
 impl Sparse {
     fn read(object: &Object, views: &[View], layout: Layout, accessor_count: usize) -> Checked<Self> {
         let count = object.required("count")?;
+        if count > accessor_count {
+            return Err(object.error("count", format!("it replaces {count} elements of {accessor_count}")));
+        }
         let index_object = object.required_object("indices")?;
         let index_layout = Layout { component: Component::read(&index_object)?, rows: 1, columns: 1 };
         let mut indices = Vec::new();
@@ -259,8 +262,14 @@ pub(super) struct Accessors {
 }
 
 impl Accessors {
-    pub fn read(root: &Object, views: &[View], decoded: Allowance, limits: &Limits) -> Checked<Self> {
-        let all = root.each("accessors", |accessor| Accessor::read(accessor, views).map(Arc::new))?;
+    pub fn read(root: &Object, views: &[View], mut decoded: Allowance, limits: &Limits) -> Checked<Self> {
+        let all = root.each("accessors", |accessor| {
+            // Sparse indices are decoded to be checked, whether or not anything uses them.
+            if let Some(sparse) = accessor.object("sparse")? {
+                sparse.claim("count", &mut decoded, sparse.required::<usize>("count")?.saturating_mul(4))?;
+            }
+            Accessor::read(accessor, views).map(Arc::new)
+        })?;
         Ok(Self { all, decoded, unstored: Allowance::new("unstored_bytes", limits.unstored_bytes) })
     }
 

@@ -8,6 +8,7 @@ use crate::error::Checked;
 /// The vertical extent is kept, and the picture's shape decides the horizontal one, so that
 /// nothing is ever stretched. `aspect_ratio` and `xmag` only inform behavior graphs.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Projection {
     /// Farther things look smaller.
     Perspective {

@@ -34,7 +34,8 @@ const OPTIONAL: [(&str, bool); 6] = [
     ("EXT_meshopt_compression", cfg!(feature = "meshopt")),
     ("KHR_draco_mesh_compression", cfg!(feature = "draco")),
     ("KHR_meshopt_compression", cfg!(feature = "meshopt")),
-    ("KHR_texture_basisu", cfg!(feature = "basisu")),
+    // With no renderer, no image is decoded.
+    ("KHR_texture_basisu", cfg!(any(feature = "basisu", not(feature = "render")))),
 ];
 
 /// Those that are played with the `audio` feature.

@@ -110,7 +110,7 @@ impl Primitive {
         list
     }
 
-    /// None for points and lines.
+    /// Empty for points and lines.
     pub fn triangles(&self, vertices: &Vertices) -> &Triangles {
         self.triangles.get_or_init(|| {
             let list = if self.topology() == Topology::Triangles { self.index_list(vertices) } else { Vec::new() };

@@ -14,7 +14,7 @@ use crate::error::{Checked, Diagnostic};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NodeFlags {
-    /// KHR_node_visibility: whether meshes and lights are drawn. Hidden meshes can still be picked.
+    /// KHR_node_visibility: whether meshes and lights are drawn. Hidden meshes can still be selected and hovered.
     pub visible: bool,
     /// KHR_node_selectability: whether a click can land here, or passes through.
     pub selectable: bool,

@@ -17,6 +17,7 @@ mod attachment;
 mod bones;
 mod character;
 mod constraints;
+mod design;
 mod expressions;
 mod gaze;
 mod motion;
@@ -29,9 +30,9 @@ use std::sync::Arc;
 
 pub use bones::Vocabulary;
 pub use character::{Character, Metadata};
+pub(crate) use design::Design;
 pub use gaze::LookTarget;
 pub(crate) use motion::Performance;
-pub(crate) use read::Design;
 use slotmap::SecondaryMap;
 
 use self::actor::Actor;

@@ -106,6 +106,10 @@ impl Sway {
     /// The instance must be propagated, and not yet swung.
     pub fn advance(&mut self, springs: &Springs, instance: InstanceRef, dt: f64) {
         let is_new = self.links.is_empty();
+        // A move between ticks is judged with the next one, which tells how fast it was.
+        if dt == 0.0 && !is_new {
+            return;
+        }
         self.links.resize(springs.joints.len(), Link::default());
         self.colliders.resize(springs.colliders.len(), Moving::default());
         if self.follow(springs, instance, dt) || is_new {

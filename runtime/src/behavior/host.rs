@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use hecs::World;
 
+use super::pointers::read_pointer;
 use super::program::{Operand, Signature};
-use super::run::Machine;
+use super::run::{Interpolations, Machine, Target};
 use crate::error::Error;
 use crate::key::Key;
 use crate::property::ObjectModel;
@@ -17,8 +18,8 @@ type Body = Box<dyn FnMut(&mut Call) -> Result<&'static str, Error> + Send + Syn
 /// A graph operation of your own, for [`Runtime::register_operation`](crate::Runtime::register_operation).
 ///
 /// It serves the nodes whose declaration has the same extension, name and sockets. Any other
-/// declaration stays a no-op, as the specification says. If its body returns an error, the graph
-/// that called it is halted.
+/// declaration stays a no-op, as the specification says. If its body returns an error, such as
+/// [`Error::Host`], the graph that called it is halted.
 ///
 /// ```
 /// use gltf_runtime::{Operation, Runtime, ValueType};
@@ -114,7 +115,8 @@ impl Site {
             return None;
         }
         let (instance, object_model) = (machine.instance.reborrow(), machine.program.object_model);
-        let outcome = (operation.body)(&mut Call { site: self, registers: machine.registers, instance, object_model });
+        let (registers, interpolations) = (&mut *machine.registers, &mut machine.state.pointer_interpolations);
+        let outcome = (operation.body)(&mut Call { site: self, registers, instance, object_model, interpolations });
         outcome.inspect_err(|error| machine.halt(self.node, &error.to_string())).ok()
     }
 }
@@ -125,6 +127,7 @@ pub struct Call<'a> {
     registers: &'a mut [Word],
     instance: InstanceMut<'a>,
     object_model: &'static ObjectModel,
+    interpolations: &'a mut Interpolations,
 }
 
 impl Call<'_> {
@@ -157,12 +160,13 @@ impl Call<'_> {
 
     /// Reads one of this instance's properties, as [`Runtime::get`](crate::Runtime::get) does.
     pub fn get<T: FromValue>(&self, pointer: &str) -> Result<T, Error> {
-        self.object_model.get(self.instance.as_ref(), pointer)?.into_host(pointer)
+        read_pointer(self.object_model, self.instance.as_ref(), pointer)?.into_host(pointer)
     }
 
     /// Writes one of this instance's properties, as [`Runtime::set`](crate::Runtime::set) does.
     pub fn set(&mut self, pointer: &str, value: impl Into<Value>) -> Result<(), Error> {
-        self.object_model.set(&mut self.instance, pointer, &value.into())
+        let release = |property| self.interpolations.cancel(Target::Property(property));
+        self.object_model.set(&mut self.instance, pointer, &value.into(), release)
     }
 }
 

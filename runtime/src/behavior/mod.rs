@@ -16,7 +16,7 @@ mod view;
 pub(crate) use compile::compile;
 pub(crate) use host::HostOperations;
 pub use host::{Call, Operation};
-pub(crate) use pointers::{define, extension_asked_about};
+pub(crate) use pointers::{define, read_pointer};
 pub(crate) use program::Program;
 pub(crate) use run::{Graph, Input, Services};
 pub use view::{FlowSocket, GraphNode, GraphView, InputSocket};

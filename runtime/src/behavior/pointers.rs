@@ -3,8 +3,11 @@
 use glam::{DQuat, DVec3};
 
 use crate::asset::{Projection, Transform};
+use crate::error::Error;
 use crate::limits::Limits;
 use crate::property::{LENS_FIELDS, ObjectModel};
+use crate::scene::InstanceRef;
+use crate::value::Value;
 
 const ROOT: &str = "/extensions/KHR_interactivity";
 
@@ -48,6 +51,14 @@ fn define_camera(model: &mut ObjectModel) {
 
 /// The extension that an `.../asset/extensions/<name>/enabled` pointer asks about.
 /// Its name is not an index, so the table cannot hold it.
-pub(crate) fn extension_asked_about(pointer: &str) -> Option<&str> {
+pub(super) fn extension_asked_about(pointer: &str) -> Option<&str> {
     pointer.strip_prefix(ROOT)?.strip_prefix("/asset/extensions/")?.strip_suffix("/enabled")
+}
+
+/// Reads any pointer that a graph could, for a host.
+pub(crate) fn read_pointer(model: &'static ObjectModel, instance: InstanceRef, pointer: &str) -> Result<Value, Error> {
+    match extension_asked_about(pointer) {
+        Some(extension) => Ok(instance.model.enabled_extensions.contains(extension).into()),
+        None => model.get(instance, pointer),
+    }
 }

@@ -205,6 +205,10 @@ impl Program {
         self.handlers.contains_key(&Trigger::Select(node))
     }
 
+    pub fn listens_for_selection(&self) -> bool {
+        self.handlers.range(Trigger::Select(0)..Trigger::HoverIn(0)).next().is_some()
+    }
+
     pub fn listens_for_hover(&self) -> bool {
         self.handlers.range(Trigger::HoverIn(0)..).next().is_some()
     }

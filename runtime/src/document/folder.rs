@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
+use crate::limits::Allowance;
+
 /// The files beside a document.
 pub(crate) struct Folder<'a> {
     pub base: PathBuf,
@@ -56,13 +58,10 @@ pub(crate) fn read_file(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
-    if metadata.len() > max_bytes {
-        return Err(io::Error::other(format!(
-            "its {} bytes exceed the limit file_bytes of {max_bytes}",
-            metadata.len()
-        )));
-    }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    let size = usize::try_from(metadata.len()).unwrap_or(usize::MAX);
+    let claimed = Allowance::new("file_bytes", max_bytes).claim(size);
+    claimed.map_err(|excess| io::Error::other(format!("its {size} bytes {excess}")))?;
+    let mut bytes = Vec::with_capacity(size);
     File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

@@ -26,21 +26,23 @@ pub(crate) use upgrade::VRM0_PRESETS;
 use crate::error::Checked;
 use crate::limits::Limits;
 
+type NodeOrigins = std::collections::BTreeMap<usize, Vec<usize>>;
+
 /// A glTF file, parsed but not yet checked.
 pub(crate) struct Document {
     pub json: serde_json::Map<String, serde_json::Value>,
     /// A GLB's binary chunk.
     blob: Option<Bytes>,
-    /// Where each node of the behavior graph stood in the file, if upgrading moved them.
+    /// By behavior graph: where each node stood in the file, if upgrading moved them.
     /// Diagnostics must name the node that the author sees.
-    pub graph_node_origins: Option<Vec<usize>>,
+    pub graph_node_origins: NodeOrigins,
 }
 
 impl Document {
     /// As it was written.
     pub fn read(bytes: Bytes, limits: &Limits, report: &mut Report) -> Checked<Self> {
         let (text, blob) = container::split(bytes, report)?;
-        Ok(Self { json: parse::json(&text, limits, report)?, blob, graph_node_origins: None })
+        Ok(Self { json: parse::json(&text, limits, report)?, blob, graph_node_origins: NodeOrigins::new() })
     }
 
     /// Only the JSON, which a file that is cut short may still have whole.

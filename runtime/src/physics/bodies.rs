@@ -4,7 +4,7 @@ use glam::{DAffine3, DMat3, DQuat, DVec3};
 use hecs::Entity;
 use rapier3d::prelude::{MassProperties, Pose, RigidBodyHandle, RigidBodyType};
 
-use super::frame::{Frame, real};
+use super::frame::{Frame, mirrored_if, real};
 use super::rig::{MotionKind, Rig};
 use super::{Simulation, mass};
 use crate::asset::Transform;
@@ -97,9 +97,7 @@ impl Mount {
 
     #[inline]
     pub fn locate(&self, pose: &Pose) -> (DVec3, DQuat) {
-        let turn = self.unturn * pose.rotation.as_dquat();
-        // A frame's mirror is in X, and seen through it a turn about Y or Z goes the other way.
-        let turn = if self.is_mirrored { DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w) } else { turn };
+        let turn = mirrored_if(self.is_mirrored, self.unturn * pose.rotation.as_dquat());
         (self.to_parent.transform_point3(pose.translation.as_dvec3()), turn * self.remainder)
     }
 }

@@ -26,9 +26,10 @@ impl Simulation {
         let presence = self.instances.get_mut(instance.id)?;
         match change {
             Change::Shape(id) => {
+                // It may be the source of a gravity field.
+                presence.field_shapes.clear();
                 drop(rig);
                 self.reshape(instance, |rig, attachment| rig.colliders[attachment.index].uses_shape(id));
-                // It may be the source of a gravity field.
                 self.world.wake_up_all(true);
             }
             Change::Material(id) => self.resurface(id, &rig, instance),
@@ -63,7 +64,10 @@ impl Simulation {
                 }
             }
             Change::WorldGravity => self.set_gravity(rig.gravity?.acceleration()),
-            Change::Field => self.world.wake_up_all(true),
+            Change::Field => {
+                presence.field_shapes.clear();
+                self.world.wake_up_all(true);
+            }
         }
         Some(())
     }

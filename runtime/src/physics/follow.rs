@@ -37,6 +37,7 @@ impl Simulation {
             refitted.extend(attachments.filter_map(|position| self.fit_collider(instance_ref, position, false)));
         }
         self.reweigh(refitted, instance_ref);
+        self.link_joints(instance_ref);
         journal.clear();
         instance.journal = journal;
     }

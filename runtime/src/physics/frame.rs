@@ -21,6 +21,11 @@ pub(super) fn rotation(wide: DQuat) -> Quat {
     if narrow.is_finite() && narrow.is_normalized() { narrow } else { Quat::IDENTITY }
 }
 
+/// A frame's mirror is in X, and seen through it a turn about Y or Z goes the other way.
+pub(super) fn mirrored_if(is_mirrored: bool, turn: DQuat) -> DQuat {
+    if is_mirrored { DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w) } else { turn }
+}
+
 /// A matrix as a rigid pose, and the scale, mirror and shear that come before it.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {

@@ -6,8 +6,8 @@ use glam::{DAffine3, DVec3};
 use rapier3d::prelude::{QueryFilter, RigidBodyHandle, SharedShape};
 
 use super::frame::{Frame, vector};
-use super::rig::{Field, Rig, Source, WorldGravity};
-use super::{Simulation, shapes};
+use super::rig::{Field, Rig, Shape, Source, WorldGravity};
+use super::{Presence, Simulation, shapes};
 use crate::scene::{InstanceRef, Scene};
 
 /// An inverse square has no bound, so a pull is held to this many times its strength.
@@ -66,6 +66,15 @@ impl Field {
     }
 }
 
+impl Presence {
+    fn field_shape(&mut self, node: usize, shape: &Shape, frame: &Frame) -> Option<SharedShape> {
+        if !self.field_shapes.get(&node).is_some_and(|(built_for, _)| built_for.is_stretched_like(frame)) {
+            self.field_shapes.insert(node, (*frame, shapes::build(shape, frame, false)));
+        }
+        self.field_shapes[&node].1.clone()
+    }
+}
+
 impl Simulation {
     pub fn set_gravity(&mut self, acceleration: DVec3) {
         if std::mem::replace(&mut self.world.gravity, vector(acceleration)) != self.world.gravity {
@@ -108,7 +117,7 @@ impl Simulation {
     }
 
     fn gather_pulls(
-        &self,
+        &mut self,
         instance: InstanceRef,
         rig: &Rig,
         node: usize,
@@ -118,7 +127,7 @@ impl Simulation {
         let (field, matrix) = (&rig.fields[&node], instance.world_matrix(node)?);
         let frame = Frame::of(&matrix)?;
         let shape = if let Source::Shaped(id) = field.source {
-            shapes::build(rig.shapes.get(id)?, &frame, false)
+            self.instances.get_mut(instance.id)?.field_shape(node, rig.shapes.get(id)?, &frame)
         } else {
             None
         };

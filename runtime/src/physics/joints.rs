@@ -4,9 +4,11 @@
 //! those that do not. A limit that rapier has no form for, such as a soft one or a least distance, is
 //! a [`Tracker`]: a joint of one axis, which each step turns to face the way that the limit is strained.
 
+use std::collections::HashMap;
 use std::f64::consts::PI;
 
 use glam::{DQuat, DVec3, Quat, Vec3};
+use hecs::Entity;
 use rapier3d::prelude::{
     GenericJoint, ImpulseJointHandle, JointAxesMask, JointAxis, JointMotor, MotorModel, PhysicsWorld, Pose,
     RigidBodyHandle,
@@ -45,15 +47,16 @@ struct Tracker {
 }
 
 impl Link {
-    pub fn new(
+    fn new(
         instance: InstanceRef,
         nodes: [usize; 2],
-        owners: &[Option<RigidBodyHandle>],
+        owners: &HashMap<Entity, RigidBodyHandle>,
         bodies: &Table<Body>,
     ) -> Option<Self> {
         let attach = |node: usize| {
-            let on_body = Frame::of(&instance.world_matrix(bodies.get(owners[node]?.0)?.place.node)?)?;
-            Some((owners[node]?, on_body.localize(&instance.world_matrix(node)?)?.pose()))
+            let owner = *owners.get(&instance.entities[node])?;
+            let on_body = Frame::of(&instance.world_matrix(bodies.get(owner.0)?.place.node)?)?;
+            Some((owner, on_body.localize(&instance.world_matrix(node)?)?.pose()))
         };
         let [(a, on_a), (b, on_b)] = [attach(nodes[0])?, attach(nodes[1])?];
         Some(Self {
@@ -245,6 +248,21 @@ impl Tracker {
 }
 
 impl Simulation {
+    /// Makes each joint that can be made by now.
+    pub(super) fn link_joints(&mut self, instance: InstanceRef) -> Option<()> {
+        let presence = self.instances.get_mut(instance.id).filter(|presence| !presence.unlinked.is_empty())?;
+        let rig = instance.resource::<Rig>()?;
+        presence.unlinked.retain(|node| {
+            let ends = [*node, rig.joints[node].connected_node];
+            let Some(mut link) = Link::new(instance, ends, &self.owners, &self.bodies) else { return true };
+            link.rebuild(&rig, &mut self.world);
+            self.carriers.extend(link.bodies);
+            presence.links.push(link);
+            false
+        });
+        Some(())
+    }
+
     pub(super) fn aim_joints(&mut self) {
         for link in
             self.instances.values().flat_map(|presence| &presence.links).filter(|link| !link.trackers.is_empty())

@@ -104,6 +104,10 @@ struct Presence {
     /// Where the instance was when the simulation last looked.
     placement: DAffine3,
     links: Vec<Link>,
+    /// The nodes of joints that have no link yet, since one of their ends is scaled to nothing.
+    unlinked: Vec<usize>,
+    /// By node: the source of each shaped gravity field, and the frame that it was stretched for.
+    field_shapes: HashMap<usize, (frame::Frame, Option<rapier3d::prelude::SharedShape>)>,
     chassis: Vec<Chassis>,
 }
 

@@ -107,7 +107,7 @@ impl Simulation {
         solids.map(|(_, collider)| collider.compute_aabb().mins.y).chain(wheels).reduce(f32::min).map(f64::from)
     }
 
-    /// Whether something can fall, and nothing solid is fixed for it to land on.
+    /// Whether something can fall, and there is nothing solid but dynamic bodies.
     pub fn lacks_ground(&self) -> bool {
         let falls = |body: &rapier3d::prelude::RigidBody| body.is_dynamic() && body.gravity_scale() > 0.0;
         let is_ground =

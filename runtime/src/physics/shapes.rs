@@ -56,7 +56,10 @@ pub(super) fn build(shape: &Shape, frame: &Frame, needs_inside: bool) -> Option<
         Shape::Plane { size_x: f64::INFINITY, size_z: f64::INFINITY, is_double_sided: false } if !needs_inside => {
             Some(SharedShape::halfspace(vector((frame.stretch.inverse().transpose() * DVec3::Y).normalize())))
         }
-        Shape::Plane { size_x, size_z, .. } => cuboid(SHEET.min(DVec3::new(size_x, 1.0, size_z) / 2.0)),
+        Shape::Plane { size_x, size_z, .. } => {
+            let half = DVec3::new(size_x, f64::INFINITY, size_z) / 2.0;
+            cuboid(DVec3::select(half.cmplt(DVec3::splat(1e8)), half, SHEET))
+        }
         Shape::Convex(ref mesh) => mesh.shape(Form::Hull, frame.stretch.as_mat3()),
         Shape::Trimesh(ref mesh) => {
             mesh.shape(if needs_inside { Form::Solid } else { Form::Surface }, frame.stretch.as_mat3())

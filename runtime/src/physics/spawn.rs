@@ -6,7 +6,6 @@ use rapier3d::prelude::{Pose, RigidBodyBuilder, RigidBodyHandle};
 use super::bodies::{Body, Mount, Place, body_type, parent_matrix};
 use super::colliders::Attachment;
 use super::frame::{Frame, vector};
-use super::joints::Link;
 use super::pointers::velocity_axes;
 use super::rig::{MotionKind, Rig};
 use super::vehicle::Chassis;
@@ -38,13 +37,9 @@ impl Simulation {
             .filter_map(|(index, collider)| Some(Attachment::new(index, collider.node, owners[collider.node]?)));
         presence.attachments = attachments.collect();
         presence.attachments.sort_by_key(|attachment| attachment.node);
-        presence.links = rig
-            .joints
-            .iter()
-            .filter_map(|(node, joint)| Link::new(instance, [*node, joint.connected_node], &owners, &self.bodies))
-            .collect();
+        let joints = rig.joints.iter().filter(|(node, it)| owners[**node].and(owners[it.connected_node]).is_some());
+        presence.unlinked = joints.map(|(node, _)| *node).collect();
         presence.chassis = Chassis::gather(instance, &rig, &owners, &self.bodies);
-        presence.links.iter_mut().for_each(|link| link.rebuild(&rig, &mut self.world));
         if let Some(gravity) = rig.gravity {
             self.set_gravity(gravity.acceleration());
         }
@@ -54,15 +49,12 @@ impl Simulation {
         drop(rig);
 
         let bodies: Vec<_> = presence.body_at.iter().flatten().copied().collect();
-        let machines = presence
-            .links
-            .iter()
-            .flat_map(|link| link.bodies)
-            .chain(presence.chassis.iter().map(|chassis| chassis.body));
+        let machines = presence.chassis.iter().map(|chassis| chassis.body);
         self.carriers
             .extend(machines.chain(bodies.iter().copied().filter(|body| self.world.bodies[*body].is_kinematic())));
         let attachments = 0..presence.attachments.len();
         self.instances.insert(instance.id, presence);
+        self.link_joints(instance);
         for attachment in attachments {
             self.fit_collider(instance, attachment, false);
         }

@@ -108,22 +108,29 @@ impl ObjectModel {
         value.ok_or_else(|| Error::NoSuchProperty(pointer.to_owned()))
     }
 
-    pub fn set(&'static self, instance: &mut InstanceMut, pointer: &str, value: &Value) -> Result<(), Error> {
-        let current = self.get(instance.as_ref(), pointer)?;
+    /// Tells `written` of the property, or of each element of the array.
+    pub fn set(
+        &'static self,
+        instance: &mut InstanceMut,
+        pointer: &str,
+        value: &Value,
+        mut written: impl FnMut(Property),
+    ) -> Result<(), Error> {
         let read_only = || Error::ReadOnly(pointer.to_owned());
+        let mut write = |property: Property, instance: &mut InstanceMut, words: &[Word]| {
+            property.write(instance, words).map(|()| written(property)).ok_or_else(read_only)
+        };
         if let Some(property) = self.resolve(pointer) {
+            let (ty, mut words) = (property.definition.ty, [0; MAX_WIDTH]);
+            property.read(instance.as_ref(), &mut words).ok_or_else(|| Error::NoSuchProperty(pointer.to_owned()))?;
             property.definition.write.as_ref().ok_or_else(read_only)?;
-            let mut words = [0; MAX_WIDTH];
-            value
-                .pack(property.definition.ty, &mut words)
-                .ok_or_else(|| value.wrong_type(pointer, property.definition.ty))?;
-            return property.write(instance, &words).ok_or_else(read_only);
+            value.pack(ty, &mut words).ok_or_else(|| value.wrong_type(pointer, ty))?;
+            return write(property, instance, &words);
         }
-        let length = current.floats().unwrap_or_default().len();
+        let length = self.get(instance.as_ref(), pointer)?.floats().unwrap_or_default().len();
         let floats = value.floats().filter(|floats| floats.len() == length);
         let floats =
             floats.ok_or_else(|| value.wrong_type(format!("{pointer}, of length {length},"), ValueType::FloatArray))?;
-        let mut elements = self.elements(pointer).zip(floats);
-        elements.try_for_each(|(element, float)| element.write(instance, &[float.to_bits()])).ok_or_else(read_only)
+        self.elements(pointer).zip(floats).try_for_each(|(element, float)| write(element, instance, &[float.to_bits()]))
     }
 }

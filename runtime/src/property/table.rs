@@ -39,7 +39,7 @@ pub(crate) struct ObjectModel(IndexMap<String, Definition>);
 
 /// Each function here takes closures that return `None` where the property is undefined.
 impl ObjectModel {
-    /// A read-only property of a type that is known only at run time.
+    /// A property of a type that is known only at run time.
     pub fn untyped(&mut self, template: &str, ty: ValueType, read: Read, write: Option<Write>) -> &mut Definition {
         let id = self.0.len();
         let definition =

@@ -26,7 +26,7 @@ impl Character<'_> {
 
 impl Asset {
     /// The first clip that is a motion, and not an expression or a reference pose.
-    pub fn first_motion(&self) -> Option<usize> {
+    pub(crate) fn first_motion(&self) -> Option<usize> {
         (0..self.0.model.clips.len()).find(|clip| !self.0.design.as_ref().is_some_and(|design| design.is_still(*clip)))
     }
 }

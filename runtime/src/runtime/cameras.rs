@@ -45,31 +45,10 @@ impl Runtime {
         Ok(instance.entities[node])
     }
 
-    /// Every node that shows in a scene and has a camera, in the order of instances and nodes.
-    pub fn cameras(&self) -> impl Iterator<Item = Entity> {
-        self.scene.instances().flat_map(|it| it.state.members.cameras.iter().map(|node| it.state.entities[*node]))
-    }
-
-    /// As [`Runtime::cameras`], for lights.
-    pub fn lights(&self) -> impl Iterator<Item = Entity> {
-        self.scene.instances().flat_map(|it| it.state.members.lights.iter().map(|node| it.state.entities[*node]))
-    }
-
     /// The first camera in the first instance that has one; otherwise a view that frames everything
     /// in a picture whose width over height is `aspect_ratio`.
     pub fn default_viewpoint(&self, aspect_ratio: f64) -> Viewpoint {
         let bounds = || self.bounds().unwrap_or(Bounds { min: DVec3::NEG_ONE, max: DVec3::ONE });
         self.cameras().next().map_or_else(|| View::framing(bounds(), aspect_ratio).into(), Viewpoint::Camera)
-    }
-
-    /// A box around all visible meshes as they are posed now; `None` if there is no mesh at all.
-    pub fn bounds(&self) -> Option<Bounds> {
-        self.scene.bounds()
-    }
-
-    /// As [`Runtime::bounds`], for one node and those below it.
-    pub fn node_bounds(&self, node: Entity) -> Option<Bounds> {
-        let (own, top) = self.scene.locate(node)?;
-        self.scene.bounds_of(|instance, node| instance.id == own.id && own.model.hierarchy.contains(top, node))
     }
 }

@@ -21,11 +21,7 @@ impl Runtime {
         seconds: f64,
     ) -> Result<(), Error> {
         self.with_clip(instance, &clip.into(), |player, clip, period| {
-            player.tracks_mut().iter_mut().for_each(|track| track.fade_out(seconds));
-            match player.track_mut(clip) {
-                Some(track) => track.fade_to(playback.weight, seconds),
-                None => player.start(Track::new(clip, period, playback.fade_in(seconds))),
-            }
+            player.cross_fade(clip, period, playback, seconds)
         })
     }
 

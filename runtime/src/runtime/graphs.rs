@@ -33,7 +33,8 @@ impl Runtime {
 
     /// Sends a custom event, by its id, for the next tick. Values left out have their initial ones.
     pub fn send_event(&mut self, instance: Instance, id: &str, values: &[(&str, Value)]) -> Result<(), Error> {
-        self.graph_mut(instance)?.send(id, values)
+        let limit = self.instance(instance)?.model.limits.pending_events;
+        self.graph_mut(instance)?.send(id, values, limit)
     }
 
     /// Reads a graph variable, by name or index.

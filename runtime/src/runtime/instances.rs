@@ -107,7 +107,8 @@ impl Runtime {
     }
 
     /// The entity whose [`Transform`] and [`NodeFlags`](crate::NodeFlags) govern the whole instance.
-    /// It is one more than the file has, except that with GODOT_single_root it is node 0.
+    /// It is one more than the file has, except that with GODOT_single_root it is node 0. The placement is
+    /// then that node's transform, so the file's graph sees it.
     pub fn root(&self, instance: Instance) -> Result<Entity, Error> {
         Ok(self.instance(instance)?.root)
     }

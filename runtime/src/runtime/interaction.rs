@@ -40,7 +40,7 @@ impl Aim {
                 let (instance, node) = scene.locate(entity)?;
                 accepts(instance.inherited_flags(node)?).then_some((entity, [DVec3::NAN; 2]))
             }
-            Target::Ray(ray) => picker.pick(scene, ray, accepts).map(|hit| (hit.entity, [hit.point, ray.origin])),
+            Target::Ray(ray) => picker.pick(scene, ray, accepts).map(|hit| (hit.node, [hit.point, ray.origin])),
         }
     }
 }
@@ -81,7 +81,7 @@ impl Runtime {
             let program = self.graphs.get(instance.id).filter(|graph| graph.halt().is_none())?.program();
             Some(instance.model.hierarchy.lineage(node).any(|node| program.listens_for_selection_of(node)))
         };
-        !self.graphs.is_empty()
+        self.graphs.values().any(|graph| graph.program().listens_for_selection())
             && aim.into().land(&self.scene, &mut Picker::default(), |it| it.selectable).and_then(is_heard) == Some(true)
     }
 

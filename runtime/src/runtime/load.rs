@@ -4,36 +4,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::asset::{Asset, Loaded};
 use super::object_model;
-use crate::animation::Clips;
+use crate::animation::{self, Clips};
 use crate::asset::{Model, Transform};
-use crate::behavior::{self, Program};
+use crate::behavior;
 use crate::document::{Document, Folder, Report, Resolver, Sources, read_file};
 use crate::error::{Checked, Diagnostic, LoadError};
 use crate::limits::{Allowance, Limits};
 use crate::scene::Scene;
-
-/// A loaded, checked and compiled file, ready to be [spawned](crate::Runtime::spawn).
-///
-/// It never changes, is cheap to clone, and can be loaded on one thread and used on another.
-/// All its instances share its meshes, images, clips and compiled graph.
-#[derive(Clone)]
-pub struct Asset(pub(super) Arc<Loaded>);
-
-pub(crate) struct Loaded {
-    name: String,
-    pub model: Arc<Model>,
-    pub clips: Arc<Clips>,
-    #[cfg(feature = "physics")]
-    pub rig: Option<crate::physics::Rig>,
-    #[cfg(feature = "audio")]
-    pub bank: Option<crate::audio::Bank>,
-    #[cfg(feature = "avatar")]
-    pub design: Option<Arc<crate::avatar::Design>>,
-    /// An error if the graph was rejected.
-    pub program: Checked<Option<Arc<Program>>>,
-    warnings: Vec<Diagnostic>,
-}
 
 impl Asset {
     /// Loads a .gltf, .glb or .vrm file of glTF 1.0 or 2.0, told apart by content. [`Loader`] has the options.
@@ -44,54 +23,6 @@ impl Asset {
     /// Loads a file that refers to no other. For one that does, see [`Loader::load`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, LoadError> {
         Loader::new().load_bytes(bytes)
-    }
-
-    /// The path or name that it was loaded under.
-    pub fn name(&self) -> &str {
-        &self.0.name
-    }
-
-    /// What was upgraded, ignored or left out so that the rest could play.
-    pub fn warnings(&self) -> &[Diagnostic] {
-        &self.0.warnings
-    }
-
-    /// The name of each animation, in order.
-    pub fn clip_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
-        self.0.model.clip_names.iter().map(Option::as_deref)
-    }
-
-    /// Whether it has an audio extension, and so any use for a sound device.
-    #[cfg(feature = "audio")]
-    pub fn has_sound(&self) -> bool {
-        self.0.bank.is_some()
-    }
-
-    /// The name of each audio source, in order.
-    #[cfg(feature = "audio")]
-    pub fn sound_names(&self) -> impl Iterator<Item = Option<&str>> + Clone {
-        self.0.bank.iter().flat_map(|bank| bank.source_names())
-    }
-
-    /// The name of each material, in order.
-    pub fn material_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
-        self.0.model.material_names.iter().map(Option::as_deref)
-    }
-
-    /// The name of each material variant, in order.
-    pub fn variant_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
-        self.0.model.variant_names.iter().map(Option::as_deref)
-    }
-
-    /// The name of each scene, in order.
-    pub fn scene_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
-        self.0.model.scenes.iter().map(|scene| scene.name.as_deref())
-    }
-}
-
-impl std::fmt::Debug for Asset {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("Asset").field(&self.name()).finish()
     }
 }
 
@@ -133,6 +64,7 @@ impl Loader {
     }
 
     /// Confines the files that a document refers to within one folder. Set it for untrusted content.
+    /// With any root, a resolver of yours is given no path that leads out of the document's own folder.
     pub fn root(self, folder: impl Into<PathBuf>) -> Self {
         Self { root: Some(folder.into()), ..self }
     }
@@ -158,7 +90,7 @@ impl Loader {
     /// Loads a file, and the files beside it that it refers to.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Asset, LoadError> {
         let path = path.as_ref();
-        self.load(&path.display().to_string(), self.read(path)?, &self.files_beside(path))
+        self.load_through(&path.display().to_string(), self.read(path)?, &self.files_beside(path))
     }
 
     /// Loads a file from memory that refers to no other.
@@ -169,7 +101,15 @@ impl Loader {
     /// Loads a document from memory. `name` stands for it in errors, and `resolver` supplies the
     /// files that it refers to.
     pub fn load(&self, name: &str, bytes: impl Into<Vec<u8>>, resolver: &dyn Resolver) -> Result<Asset, LoadError> {
-        let loaded = self.build(name, bytes.into(), resolver);
+        let confined = |path: &str| match self.root.is_some() && climbs_out(path) {
+            true => Err(io::Error::other("it lies outside the document's folder")),
+            false => resolver.read(path),
+        };
+        self.load_through(name, bytes.into(), &confined)
+    }
+
+    fn load_through(&self, name: &str, bytes: Vec<u8>, resolver: &dyn Resolver) -> Result<Asset, LoadError> {
+        let loaded = self.build(name, bytes, resolver);
         loaded.map(|loaded| Asset(Arc::new(loaded))).map_err(|cause| LoadError { file: name.to_owned(), cause })
     }
 
@@ -232,9 +172,11 @@ impl Loader {
         #[cfg(feature = "audio")]
         let bank = crate::audio::Bank::read(&document.root(), &model, report)?
             .inspect(|bank| trial.for_each_instance(|mut instance| bank.attach(&mut instance)));
-        let authored = trial.instance(id).expect("it was spawned just now");
+        let mut instance = trial.instance_mut(id).expect("it was spawned just now");
+        let clips = Arc::new(Clips::bind(instance.as_ref(), object_model(), report)?);
+        animation::spawn(&mut instance, &clips);
+        let authored = instance.as_ref();
 
-        let clips = Arc::new(Clips::bind(authored, object_model(), report)?);
         #[cfg(feature = "avatar")]
         let design = crate::avatar::Design::read(document.root(), authored, object_model(), report)?.map(Arc::new);
         let program =
@@ -259,6 +201,15 @@ impl Loader {
             warnings: Vec::new(),
         })
     }
+}
+
+fn climbs_out(relative: &str) -> bool {
+    let descend = |depth: usize, part| match part {
+        ".." => depth.checked_sub(1),
+        "." | "" => Some(depth),
+        _ => Some(depth + 1),
+    };
+    relative.split('/').try_fold(0, descend).is_none()
 }
 
 pub(crate) fn no_files(_: &str) -> io::Result<Vec<u8>> {

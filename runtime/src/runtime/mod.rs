@@ -1,11 +1,13 @@
 //! Owns the world and calls the updates in order. The other files here are the host's API, by topic.
 
+mod asset;
 #[cfg(feature = "audio")]
 mod audio;
 #[cfg(feature = "avatar")]
 mod avatar;
 mod cameras;
 mod clips;
+mod contents;
 mod graphs;
 mod hash;
 mod instances;
@@ -21,12 +23,13 @@ use std::sync::LazyLock;
 use hecs::World;
 use slotmap::SecondaryMap;
 
+pub use asset::Asset;
 pub use graphs::GraphStatus;
 pub use instances::SpawnOptions;
 pub use interaction::Aim;
+pub use load::Loader;
 #[cfg(feature = "tools")]
 pub(crate) use load::no_files;
-pub use load::{Asset, Loader};
 pub use properties::PropertyValue;
 
 use self::interaction::Interaction;
@@ -95,7 +98,7 @@ impl Runtime {
     ///
     /// An instance's graph starts in its first tick, and that is where its own clock reads zero.
     pub fn tick(&mut self, dt: f64) {
-        let dt = if dt.is_finite() { dt.max(0.0) } else { 0.0 };
+        let dt = crate::math::tick_length(dt);
         self.outbox.tick += 1;
         self.clock.advance(dt);
         self.profile.start();

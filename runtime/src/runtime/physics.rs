@@ -64,7 +64,7 @@ impl Runtime {
         ground
     }
 
-    /// Whether some body would fall for ever: nothing solid is fixed for it to land on.
+    /// Whether some body would fall for ever: there is nothing solid but dynamic bodies.
     pub fn lacks_ground(&self) -> bool {
         self.physics.lacks_ground()
     }

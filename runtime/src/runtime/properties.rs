@@ -4,7 +4,7 @@ use hecs::Entity;
 
 use super::{Runtime, object_model};
 use crate::asset::Transform;
-use crate::behavior::extension_asked_about;
+use crate::behavior::read_pointer;
 use crate::error::Error;
 use crate::property::Property;
 use crate::scene::Instance;
@@ -38,20 +38,15 @@ impl Runtime {
 
     /// Reads a property of the glTF Object Model, such as `/nodes/3/rotation`.
     pub fn get<T: FromValue>(&self, instance: Instance, pointer: &str) -> Result<T, Error> {
-        let instance = self.instance(instance)?;
-        let value = match extension_asked_about(pointer) {
-            Some(extension) => instance.model.enabled_extensions.contains(extension).into(),
-            None => object_model().get(instance, pointer)?,
-        };
-        value.into_host(pointer)
+        read_pointer(object_model(), self.instance(instance)?, pointer)?.into_host(pointer)
     }
 
     /// Writes a property, as a graph's `pointer/set` does. It takes effect at once.
     pub fn set(&mut self, instance: Instance, pointer: &str, value: impl Into<Value>) -> Result<(), Error> {
-        object_model().set(&mut self.instance_mut(instance)?, pointer, &value.into())?;
-        if let Some((graph, property)) = self.graphs.get_mut(instance).zip(object_model().resolve(pointer)) {
-            graph.release(property);
-        }
+        let mut graph = self.graphs.get_mut(instance);
+        let release = |property| graph.iter_mut().for_each(|graph| graph.release(property));
+        let mut scene = self.scene.instance_mut(instance).ok_or(Error::NoSuchInstance)?;
+        object_model().set(&mut scene, pointer, &value.into(), release)?;
         self.scene.propagate_instance(instance);
         Ok(())
     }

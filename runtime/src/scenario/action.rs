@@ -53,6 +53,7 @@ pub enum Action {
 
 /// What a user points at.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Pointing {
     /// A node.
     Node(Key),

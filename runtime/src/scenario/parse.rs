@@ -26,10 +26,9 @@ pub(super) enum Step {
     ExpectVariable(Key, Expectation),
     ExpectEvent(String, Vec<(String, Expectation)>),
     ExpectNoEvent(String),
-    ExpectHash(u64),
-    #[cfg(feature = "audio")]
+    /// With the build that recorded it.
+    ExpectHash(u64, Option<String>),
     ExpectPlaying(Key, bool),
-    #[cfg(feature = "audio")]
     ExpectLoudness(Key, Expectation),
 }
 
@@ -69,7 +68,10 @@ const OTHER_STEPS: &[Verb<Step>] = &[
     ("retarget", |fields, verb| fields.required(verb).map(Step::Retarget)),
     ("wait", |fields, verb| Ok(Step::Wait(fields.amount(verb, 0.0)?))),
     ("ticks", |fields, verb| Ok(Step::Ticks(fields.required(verb)?))),
-    ("frames", |fields, verb| fields.required(verb).map(Step::Frames)),
+    ("frames", |fields, verb| {
+        let lengths: Vec<f64> = fields.required(verb)?;
+        lengths.into_iter().map(|length| amount(verb, length)).collect::<Result<_, _>>().map(Step::Frames)
+    }),
     ("expect", |fields, verb| Ok(Step::Expect(fields.required(verb)?, fields.expectation()?))),
     ("expect_variable", |fields, verb| Ok(Step::ExpectVariable(fields.required(verb)?, fields.expectation()?))),
     ("expect_event", |fields, verb| {
@@ -80,13 +82,12 @@ const OTHER_STEPS: &[Verb<Step>] = &[
     ("expect_no_event", |fields, verb| Ok(Step::ExpectNoEvent(fields.required(verb)?))),
     ("expect_hash", |fields, verb| {
         let hash = u64::from_str_radix(&fields.required::<String>(verb)?, 16);
-        hash.map(Step::ExpectHash).map_err(|_| format!("`{verb}` must be 16 hexadecimal digits"))
+        let hash = hash.map_err(|_| format!("`{verb}` must be 16 hexadecimal digits"))?;
+        Ok(Step::ExpectHash(hash, fields.optional("build")?))
     }),
-    #[cfg(feature = "audio")]
     ("expect_playing", |fields, verb| {
         Ok(Step::ExpectPlaying(fields.required(verb)?, fields.optional("equals")?.unwrap_or(true)))
     }),
-    #[cfg(feature = "audio")]
     ("expect_loudness", |fields, verb| Ok(Step::ExpectLoudness(fields.required(verb)?, fields.expectation()?))),
 ];
 
@@ -150,6 +151,11 @@ fn step(table: Table) -> Result<Step, String> {
     })
 }
 
+fn amount(key: &str, number: f64) -> Result<f64, String> {
+    let is_sound = number.is_finite() && number >= 0.0;
+    is_sound.then_some(number).ok_or_else(|| format!("`{key}` must be finite and not negative"))
+}
+
 /// The keys of a step that have not been read yet.
 struct Fields(Table);
 
@@ -188,10 +194,7 @@ impl Fields {
     }
 
     fn amount(&mut self, key: &str, default: f64) -> Result<f64, String> {
-        let amount = self.optional(key)?.unwrap_or(default);
-        Some(amount)
-            .filter(|amount| amount.is_finite() && *amount >= 0.0)
-            .ok_or_else(|| format!("`{key}` must be finite and not negative"))
+        amount(key, self.optional(key)?.unwrap_or(default))
     }
 
     fn expectation(&mut self) -> Result<Expectation, String> {

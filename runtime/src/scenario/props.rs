@@ -46,6 +46,10 @@ impl Props {
         Ok(())
     }
 
+    pub fn include(&self, instance: Instance) -> bool {
+        [self.ground, self.visitor.map(|(visitor, _)| visitor)].contains(&Some(instance))
+    }
+
     pub fn visitor(&self, runtime: &Runtime) -> Option<Entity> {
         runtime.find_node(self.visitor?.0, "Visitor").ok()
     }

@@ -1,6 +1,6 @@
 //! Actions and ticks to TOML: the reverse of `parse`. Every number reads back bit for bit.
 
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use super::{Action, Pointing, Setup};
 use crate::asset::Projection;
@@ -40,13 +40,16 @@ impl Recorder {
     }
 
     pub fn act(&mut self, action: &Action) {
-        self.write_frames();
-        self.write(&step(action, &self.folder));
+        // A custom value has no written form.
+        if !matches!(action, Action::SetVariable(_, Value::Custom(_))) {
+            self.write_frames();
+            self.write(&step(action, &self.folder));
+        }
     }
 
     pub fn finish(mut self, state_hash: u64) -> String {
         self.write_frames();
-        self.write(&format!("expect_hash = \"{state_hash:016x}\""));
+        self.write(&format!("expect_hash = \"{state_hash:016x}\", build = {}", text(&build())));
         self.text + "]\n"
     }
 
@@ -62,6 +65,11 @@ impl Recorder {
     }
 }
 
+/// What a state hash holds for.
+pub(super) fn build() -> String {
+    format!("{} {}-{}", env!("CARGO_PKG_VERSION"), std::env::consts::ARCH, std::env::consts::OS)
+}
+
 fn step(action: &Action, folder: &Path) -> String {
     match action {
         Action::Select(Pointing::Node(node)) => format!("select = {}", key(node)),
@@ -74,7 +82,8 @@ fn step(action: &Action, folder: &Path) -> String {
         Action::Set(pointer, to) => format!("set = {}, to = {}", text(pointer), value(to)),
         Action::SetVariable(variable, to) => format!("set_variable = {}, to = {}", key(variable), value(to)),
         Action::Send(id, values) => {
-            let values: Vec<_> = values.iter().map(|(id, sent)| format!("{} = {}", text(id), value(sent))).collect();
+            let values = values.iter().filter(|(_, sent)| !matches!(sent, Value::Custom(_)));
+            let values: Vec<_> = values.map(|(id, sent)| format!("{} = {}", text(id), value(sent))).collect();
             format!("send = {}, values = {{ {} }}", text(id), values.join(", "))
         }
         Action::Play(clip) => format!("play = {}", key(clip)),
@@ -100,7 +109,7 @@ fn text(text: &str) -> String {
 
 fn path(file: &Path, folder: &Path) -> String {
     let [file, folder] = [file, &Path::new(".").join(folder)].map(|it| it.canonicalize().unwrap_or_else(|_| it.into()));
-    text(&pathdiff::diff_paths(&file, folder).unwrap_or(file).to_string_lossy())
+    text(&pathdiff::diff_paths(&file, folder).unwrap_or(file).to_string_lossy().replace(MAIN_SEPARATOR, "/"))
 }
 
 fn key(key: &Key) -> String {

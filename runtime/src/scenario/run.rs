@@ -5,9 +5,11 @@ use std::path::Path;
 
 use super::expectation::Expectation;
 use super::parse::Step;
+use super::record;
 use super::{Action, Scenario, ScenarioError, Stage};
 use crate::error::Error;
 use crate::event::EventKind;
+use crate::key::Key;
 use crate::runtime::GraphStatus;
 use crate::scene::Instance;
 use crate::value::Value;
@@ -54,25 +56,18 @@ impl Runner<'_> {
             Step::Wait(seconds) => (0..self.stage.ticks_in(*seconds)).for_each(|_| self.tick(self.stage.dt)),
             Step::Ticks(count) => (0..*count).for_each(|_| self.tick(self.stage.dt)),
             Step::Frames(lengths) => lengths.iter().for_each(|dt| self.tick(*dt)),
-            Step::ExpectHash(expected) => match self.stage.runtime().state_hash() {
-                actual if actual == *expected => {}
-                actual => {
-                    return Err(format!("expected the state hash {expected:016x}, but it is {actual:016x}").into());
-                }
-            },
+            Step::ExpectHash(expected, build) => self.check_hash(*expected, build.as_deref())?,
             Step::Expect(address, expectation) => check(address, &self.stage.get(address)?, expectation)?,
             Step::ExpectVariable(key, expectation) => {
                 let (instance, within) = self.stage.resolve_key(key)?;
                 check(&format!("the variable {key}"), &self.stage.runtime().variable(instance, within)?, expectation)?;
             }
-            #[cfg(feature = "audio")]
             Step::ExpectPlaying(key, expected) => {
                 let expectation = Expectation::equal_to((*expected).into(), 0.0);
-                check(&format!("whether the source {key} plays"), &self.sound(key)?.is_playing.into(), &expectation)?;
+                check(&format!("whether the source {key} plays"), &self.sound(key)?.0.into(), &expectation)?;
             }
-            #[cfg(feature = "audio")]
             Step::ExpectLoudness(key, expectation) => {
-                check(&format!("the loudness of the source {key}"), &self.sound(key)?.gain.into(), expectation)?
+                check(&format!("the loudness of the source {key}"), &self.sound(key)?.1.into(), expectation)?
             }
             Step::ExpectEvent(address, values) => self.claim_event(address, values)?,
             Step::ExpectNoEvent(address) => match self.occurrences(address)?.len() {
@@ -83,10 +78,24 @@ impl Runner<'_> {
         Ok(())
     }
 
+    fn check_hash(&self, expected: u64, recorded_by: Option<&str>) -> Outcome {
+        let (actual, own) = (self.stage.runtime().state_hash(), record::build());
+        let other = recorded_by.filter(|build| *build != own);
+        let excuse = other.map(|other| format!("; a hash holds for one build, and this is {own:?}, not {other:?}"));
+        let failure = || format!("expected the state hash {expected:016x}, but it is {actual:016x}");
+        (actual == expected).then_some(()).ok_or_else(|| (failure() + &excuse.unwrap_or_default()).into())
+    }
+
+    /// Whether a source plays, and its gain.
     #[cfg(feature = "audio")]
-    fn sound(&self, key: &crate::key::Key) -> Result<crate::audio::SoundStatus, Error> {
+    fn sound(&self, key: &Key) -> Result<(bool, f64), Error> {
         let (instance, key) = self.stage.resolve_key(key)?;
-        self.stage.runtime().sound_status(instance, key)
+        self.stage.runtime().sound_status(instance, key).map(|status| (status.is_playing, status.gain))
+    }
+
+    #[cfg(not(feature = "audio"))]
+    fn sound(&self, _: &Key) -> Result<(bool, f64), Error> {
+        Err(Error::MissingFeature("audio"))
     }
 
     fn tick(&mut self, dt: f64) {

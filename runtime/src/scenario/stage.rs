@@ -7,10 +7,10 @@ use super::{Action, Setup};
 use crate::error::Error;
 use crate::event::Event;
 use crate::key::Key;
-use crate::math::TIME_SLACK;
+use crate::math::{TIME_SLACK, tick_length};
 use crate::runtime::{Loader, Runtime};
 use crate::scene::Instance;
-use crate::value::{FromValue, Value};
+use crate::value::FromValue;
 
 type Observer = Box<dyn FnMut(&Event) + Send>;
 
@@ -79,8 +79,8 @@ impl Stage {
 
     /// Keeps every action and tick from now on, for a scenario that will be stored in `folder`.
     /// It replays only if you call this first, on a stage that a [`Setup`] made.
-    pub fn start_recording(&mut self, folder: &Path) {
-        self.recorder = Some(Recorder::new(&self.setup, folder));
+    pub fn start_recording(&mut self, folder: impl AsRef<Path>) {
+        self.recorder = Some(Recorder::new(&self.setup, folder.as_ref()));
     }
 
     /// The scenario's text, which ends by expecting the state hash as it is now. `None` if nothing was recording.
@@ -114,6 +114,7 @@ impl Stage {
 
     /// Runs one tick of another length than the stage's own, and returns its events.
     pub fn tick_by(&mut self, dt: f64) -> &[Event] {
+        let dt = tick_length(dt);
         #[cfg(feature = "physics")]
         self.props.grab.as_ref().and_then(|grab| grab.pull(&mut self.runtime, dt));
         self.recorder.iter_mut().for_each(|recorder| recorder.tick(dt));
@@ -131,16 +132,19 @@ impl Stage {
     }
 
     /// The instance that an address means, and the rest of the address.
-    pub fn resolve<'a>(&self, address: &'a str) -> Result<(Instance, &'a str), Error> {
+    pub(super) fn resolve<'a>(&self, address: &'a str) -> Result<(Instance, &'a str), Error> {
         let prefixed = address.split_once(':').and_then(|(number, rest)| Some((number.parse().ok()?, rest)));
         let (number, rest) = prefixed.unwrap_or((0, address));
         Ok((self.file(number)?, rest))
     }
 
-    /// The instance that has this number, from 0.
+    /// The instance that has this number, from 0. The ground and the visitor have none.
     pub fn file(&self, number: usize) -> Result<Instance, Error> {
         let missing = || Error::NotFound { kind: "file", key: number.to_string(), known: Vec::new() };
-        self.runtime.instances().nth(number).ok_or_else(missing)
+        let files = self.runtime.instances();
+        #[cfg(feature = "physics")]
+        let files = files.filter(|instance| !self.props.include(*instance));
+        { files }.nth(number).ok_or_else(missing)
     }
 
     /// The instance that a key addresses, and the key within it. After a prefix, digits are an index.
@@ -155,11 +159,6 @@ impl Stage {
     pub fn get<T: FromValue>(&self, address: &str) -> Result<T, Error> {
         let (instance, pointer) = self.resolve(address)?;
         self.runtime.get(instance, pointer)
-    }
-
-    /// Writes a property by its address.
-    pub fn set(&mut self, address: &str, value: impl Into<Value>) -> Result<(), Error> {
-        self.act(Action::Set(address.to_owned(), value.into()))
     }
 }
 

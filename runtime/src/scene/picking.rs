@@ -20,7 +20,7 @@ pub struct Ray {
 #[non_exhaustive]
 pub struct Hit {
     /// The node that has the mesh.
-    pub entity: Entity,
+    pub node: Entity,
     /// The point, in the world's space.
     pub point: DVec3,
     /// From the ray's origin, in metres.
@@ -95,7 +95,8 @@ impl Picker {
         let mut reach = f64::INFINITY;
         for instance in scene.instances() {
             for &node in &instance.members.meshes {
-                if !self.pose.capture(instance, node).is_some_and(&accepts) {
+                if !instance.inherited_flags(node).is_some_and(&accepts) || self.pose.capture(instance, node).is_none()
+                {
                     continue;
                 }
                 self.pose.for_each_copy(&instance.model.nodes[node], |pose| {
@@ -110,6 +111,6 @@ impl Picker {
                 });
             }
         }
-        nearest.map(|entity| Hit { entity, point: ray.origin + ray.direction * reach, distance: reach })
+        nearest.map(|node| Hit { node, point: ray.origin + ray.direction * reach, distance: reach })
     }
 }

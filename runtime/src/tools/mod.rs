@@ -28,6 +28,6 @@ mod audit;
 
 pub use audit::{Check, Outcome, Requirements};
 pub use convert::{Converted, Format, Pipeline};
-pub use inspect::{Inspection, Section};
+pub use inspect::{Inspection, Section, TextStyle};
 pub use source::{InputError, SourceFile};
 pub use validate::{Problem, Schemas, Validation};

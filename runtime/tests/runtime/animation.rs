@@ -158,3 +158,15 @@ fn a_clip_played_once_ends_on_its_last_pose_in_either_direction() {
     played.runtime.play(played.instance, "ramp", Playback::once().speed(-1.0)).unwrap();
     assert_eq!([0.5, 9.0].map(|seconds| x_after(&mut played, seconds)), [3.5, 0.0]);
 }
+
+#[test]
+fn a_cross_fade_from_a_clip_that_ends_or_has_ended_begins_at_its_last_pose() {
+    for head_start in [3.5, 9.0] {
+        let mut played = three_clips();
+        played.runtime.play(played.instance, "ramp", Playback::once()).unwrap();
+        played.tick(head_start);
+        played.runtime.cross_fade(played.instance, "second", Playback::looping(), 4.0).unwrap();
+        played.tick(1.0);
+        assert_eq!([1.0, 2.0].map(|seconds| x_after(&mut played, seconds)), [12.0, 20.0]);
+    }
+}

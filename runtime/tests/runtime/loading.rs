@@ -206,7 +206,9 @@ fn a_shared_name_is_ambiguous_and_animations_still_bind_by_index() {
     played.ticks(1);
     assert_eq!([first, second].map(|node| played.get::<DVec3>(&format!("/nodes/{node}/translation")).y), [0.0, 3.0]);
     let error = played.runtime.find_node(played.instance, "Twin").unwrap_err();
-    assert_eq!(error, Error::Ambiguous { kind: "node", name: "Twin".into(), indices: vec![0, 1] });
+    assert!(
+        matches!(error, Error::Ambiguous { kind: "node", name, indices, .. } if name == "Twin" && indices == [0, 1])
+    );
 }
 
 #[test]

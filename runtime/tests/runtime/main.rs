@@ -17,6 +17,7 @@ mod picking;
 #[cfg(feature = "render")]
 mod render;
 mod scenario;
+mod stored;
 mod support;
 #[cfg(feature = "tools")]
 mod tools;

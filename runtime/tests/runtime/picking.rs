@@ -51,9 +51,9 @@ fn the_nearest_mesh_is_hit_under_any_transform() {
     let near = gltf.child(parent, json!({ "mesh": mesh }));
     let played = Played::new(&gltf);
     let hit = played.runtime.pick(Ray::new([0.0, 0.0, 10.0], [0.0, 0.0, -5.0])).unwrap();
-    assert_eq!(hit.entity, played.node(near));
+    assert_eq!(hit.node, played.node(near));
     assert_near([hit.point.z, hit.distance], [6.0, 4.0], 1e-6);
-    assert_eq!(played.runtime.pick(down_at(0.7, 0.0)).unwrap().entity, played.node(0));
+    assert_eq!(played.runtime.pick(down_at(0.7, 0.0)).unwrap().node, played.node(0));
     assert_eq!(played.runtime.pick(down_at(0.8, 0.8)), None);
     assert_eq!(played.runtime.pick(Ray::new(DVec3::ZERO, DVec3::ZERO)), None);
 }

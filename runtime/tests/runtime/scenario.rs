@@ -161,3 +161,16 @@ fn a_camera_step_that_cannot_be_is_refused() {
         assert!(run(step).unwrap_err().message.contains(message), "{step}");
     }
 }
+
+#[test]
+fn the_ground_is_no_file_and_time_does_not_run_backwards() {
+    let step = r#"{ ground = true }, { expect = "2:/nodes/0/scale", equals = [1, 1, 1] }"#;
+    assert!(run(step).unwrap_err().message.contains(if cfg!(feature = "physics") { "no file 2" } else { "physics" }));
+    assert!(run("{ frames = [0.1, -1.0] }").unwrap_err().message.contains("not negative"));
+}
+
+#[test]
+fn a_wrong_hash_says_when_another_build_recorded_it() {
+    let message = run(r#"{ expect_hash = "00", build = "0.0.1 vax-vms" }"#).unwrap_err().message;
+    assert!(message.contains("a hash holds for one build") && message.contains("vax-vms"), "{message}");
+}

@@ -84,14 +84,18 @@ impl Camera {
     }
 
     /// Goes on in a scene that has been started again. The view stays, unless it follows the file's camera.
-    pub fn carry_over(&mut self, view: View, session: &mut Session) {
+    pub fn carry_over(&mut self, old: &Session, session: &mut Session) {
         self.pilot = Pilot::default();
-        match &mut self.rig {
-            Rig::Given if session.has_own_camera => return,
-            Rig::Walk(walker) => walker.leave_old_scene(view),
-            _ => {}
+        if matches!(self.rig, Rig::Given) {
+            let has_same_camera = old.own_camera.is_some_and(|camera| session.look_through(camera).is_ok());
+            if has_same_camera || session.own_camera.is_some() {
+                return;
+            }
         }
-        session.act(Action::Look(view));
+        session.act(Action::Look(old.view()));
+        if let Rig::Walk(walker) = &mut self.rig {
+            walker.carry_over(session);
+        }
     }
 
     /// `drag` is in picture heights, rightwards and downwards.

@@ -45,6 +45,7 @@ impl Orbit {
         let (spread, is_orthographic) = match view.projection {
             Projection::Perspective { yfov, .. } => ((yfov / 2.0).tan(), false),
             Projection::Orthographic { ymag, .. } => (ymag / distance, true),
+            _ => (0.5, false),
         };
         Self { pivot, distance, gaze: Gaze::of(view.rotation), spread, is_orthographic }
     }

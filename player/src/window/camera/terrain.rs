@@ -109,5 +109,5 @@ fn between_walls(runtime: &Runtime, from: DVec3, to: DVec3) -> DVec3 {
 
 /// A mesh that belongs to a body is left to its colliders.
 fn mesh_distance(runtime: &Runtime, from: DVec3, toward: DVec3) -> Option<f64> {
-    runtime.pick(Ray::new(from, toward)).filter(|hit| runtime.rigid_body(hit.entity).is_none()).map(|hit| hit.distance)
+    runtime.pick(Ray::new(from, toward)).filter(|hit| runtime.rigid_body(hit.node).is_none()).map(|hit| hit.distance)
 }

@@ -160,8 +160,17 @@ fn framing_centres_a_node_and_shows_all_of_it() {
     let (mut camera, mut session) = (Camera::default(), asset("demo.glb"));
     let ball = session.runtime().find_node(session.instances[0], "Ball").unwrap();
     camera.frame(session.runtime().node_bounds(ball).unwrap(), 1.0, &mut session);
-    let seen = |pixel: [f64; 2]| session.runtime().pick(session.view().ray(pixel, [100.0; 2])).map(|hit| hit.entity);
+    let seen = |pixel: [f64; 2]| session.runtime().pick(session.view().ray(pixel, [100.0; 2])).map(|hit| hit.node);
     assert_eq!([[50.0, 50.0], [30.0, 50.0], [2.0, 50.0]].map(|it| seen(it) == Some(ball)), [true, true, false]);
     let center = session.runtime().world().get::<&GlobalTransform>(ball).unwrap().affine().translation;
     assert!(session.view().position.distance(center) < 3.0);
+}
+
+#[test]
+fn a_restart_keeps_the_walker_where_it_stood() {
+    let mut user = User::walking("demo.glb");
+    let before = user.hold(&[KeyS], 0.3);
+    let old = std::mem::replace(&mut user.session, asset("demo.glb"));
+    user.camera.carry_over(&old, &mut user.session);
+    assert!(user.hold(&[], 1.0).distance(before) < 0.05);
 }

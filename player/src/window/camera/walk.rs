@@ -76,10 +76,11 @@ impl Walker {
         }
     }
 
-    /// For a scene that has been started again.
-    pub fn leave_old_scene(&mut self, view: View) {
-        if self.seat.take().is_some() {
-            (self.feet, self.gaze) = (self.start, Gaze::of(view.rotation));
+    /// Goes on in a scene that has been started again, and may have changed. One who was seated starts again too.
+    pub fn carry_over(&mut self, session: &Session) {
+        let old = std::mem::replace(self, Self::start(session));
+        if old.seat.is_none() {
+            (self.feet, self.gaze) = (old.feet, old.gaze);
         }
     }
 

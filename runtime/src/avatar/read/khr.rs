@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use glam::{BVec3, DAffine3, DQuat, DVec3};
 use serde_json::Value;
 
-use super::{CameraHint, Reader};
+use super::Reader;
 use crate::animation::{self, Curve};
 use crate::asset::Transform;
 use crate::avatar::Metadata;
 use crate::avatar::attachment::Socket;
+use crate::avatar::design::CameraHint;
 use crate::avatar::expressions::{Control, Effect, Expression, Face, Mask, Path, Procedural};
 use crate::avatar::skeleton::Rig;
 use crate::document::{FromJson, Object};
@@ -77,7 +78,8 @@ fn expression_at(object: &Object, key: &str, names: &[&str]) -> Checked<usize> {
 
 pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
     let listed = reader.list("KHR_character_expression", "expressions")?;
-    let names: Vec<&str> = listed.iter().map(|it| it.required("expression")).collect::<Checked<_>>()?;
+    let names: Vec<&str> =
+        listed.iter().map(|it| reader.or_default(|_| it.required("expression"))).collect::<Checked<_>>()?;
     let mut face = Face::default();
     for (object, name) in listed.iter().zip(&names) {
         let mut expression = Expression { name: name.to_string(), ..Expression::default() };
@@ -151,7 +153,8 @@ pub(super) fn sockets(reader: &mut Reader, rest: &[DAffine3]) -> Checked<Vec<(St
         let follows = BVec3::new(follows("Position")?, follows("Rotation")?, follows("Scale")?);
         Ok((it.required("name")?, Socket { node, offset, follows, rest: rest[node] }))
     };
-    reader.list("KHR_virtual_transform", "virtualTransforms")?.iter().map(socket).collect()
+    let listed = reader.list("KHR_virtual_transform", "virtualTransforms")?;
+    listed.iter().filter_map(|it| reader.report.salvage(socket(it)).transpose()).collect()
 }
 
 type Hints = (Vec<CameraHint>, Vec<(Option<String>, usize)>);
@@ -160,13 +163,13 @@ pub(super) fn hints(reader: &mut Reader) -> Checked<Hints> {
     let (mut cameras, mut sights) = Hints::default();
     for (node, object) in reader.nodes.iter().enumerate() {
         if let Some(hint) = object.extension("KHR_node_camera_hint")? {
-            let camera = hint.index("camera", reader.authored.model.cameras.len())?;
-            cameras.push(CameraHint {
-                role: hint.required("role")?,
-                node,
-                target: hint.index("targetNode", reader.nodes.len())?,
-                camera,
-            });
+            let read = || {
+                let camera = hint.index("camera", reader.authored.model.cameras.len())?;
+                let target = hint.index("targetNode", reader.nodes.len())?;
+                Ok(CameraHint { role: hint.required("role")?, node, target, camera })
+            };
+            let camera = read();
+            cameras.extend(reader.report.salvage(camera)?);
         }
         if let Some(sight) = object.extension("KHR_node_lookat_target")? {
             sights.push((sight.optional("hint")?, node));

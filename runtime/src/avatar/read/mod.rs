@@ -1,63 +1,25 @@
 //! From either format's JSON to one description of a character. A part that is invalid is a warning, and is left out.
 
+mod gaze;
 mod khr;
 mod rigging;
 mod vrm;
 
-use std::collections::{BTreeSet, HashMap};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::collections::BTreeSet;
+use std::sync::Mutex;
 
 use glam::{DAffine3, DQuat};
 
-use super::attachment::Socket;
+use super::Design;
 use super::bones::named;
-use super::character::require_bones;
-use super::constraints::Constraint;
-use super::expressions::{Control, Face};
-use super::gaze::{Eyes, Gaze, Range};
-use super::skeleton::{Skeleton, rotation_of};
-use super::springs::Springs;
-use super::{Metadata, Performance};
+use super::expressions::Control;
+use super::skeleton::Skeleton;
 use crate::animation::Curve;
 use crate::asset::Model;
 use crate::document::{Object, Report};
-use crate::error::{Checked, Diagnostic, Error};
+use crate::error::{Checked, Diagnostic};
 use crate::property::{ObjectModel, Property};
 use crate::scene::InstanceRef;
-
-/// A character as its file has it. All its instances share one.
-pub(crate) struct Design {
-    pub(super) metadata: Metadata,
-    pub(super) skeleton: Skeleton,
-    pub(super) face: Face,
-    /// The controls that shut the eyes.
-    pub(super) eyelids: Vec<usize>,
-    pub(super) gaze: Option<Gaze>,
-    /// Sources first.
-    pub(super) constraints: Vec<Constraint>,
-    pub(super) springs: Springs,
-    pub(super) sockets: Vec<(String, Socket)>,
-    pub(super) cameras: Vec<CameraHint>,
-    /// KHR_node_lookat_target.
-    pub(super) sights: Vec<(Option<String>, usize)>,
-    /// The nodes whose animation, in a .vrma, stands for an expression or for the gaze.
-    pub(super) expression_nodes: Vec<(String, usize)>,
-    pub(super) gaze_node: Option<usize>,
-    /// The animations that are expressions or reference poses, and no motion.
-    still_clips: BTreeSet<usize>,
-    /// Node 0's translation, rotation and scale.
-    node_properties: [Property; 3],
-    object_model: &'static ObjectModel,
-    /// By clip, made when it is first played.
-    performances: Mutex<HashMap<usize, Arc<Performance>>>,
-}
-
-pub(in crate::avatar) struct CameraHint {
-    pub role: String,
-    pub node: usize,
-    pub target: Option<usize>,
-    pub camera: Option<usize>,
-}
 
 /// What all the parts are read with.
 struct Reader<'a> {
@@ -89,7 +51,7 @@ impl<'a> Reader<'a> {
         Ok(self.report.salvage(part)?.unwrap_or_default())
     }
 
-    /// A property that the file has, and that can be written.
+    /// A property that the file has.
     fn property(&self, pointer: &str) -> Option<Property> {
         self.object_model.resolve(pointer).filter(|property| property.read(self.authored, &mut [0; 16]).is_some())
     }
@@ -178,7 +140,7 @@ impl Design {
             metadata: reader
                 .or_default(|reader| Ok(vrm::metadata(reader)?.or(khr::metadata(reader)?)))?
                 .unwrap_or_default(),
-            gaze: reader.or_default(|reader| gaze(reader, &skeleton, &face, &rest))?,
+            gaze: reader.or_default(|reader| gaze::read(reader, &skeleton, &face, &rest))?,
             constraints: reader.or_default(rigging::constraints)?,
             springs: reader.or_default(rigging::springs)?,
             sockets: reader.or_default(|reader| khr::sockets(reader, &rest))?,
@@ -195,65 +157,4 @@ impl Design {
             performances: Mutex::default(),
         }))
     }
-
-    pub fn is_still(&self, clip: usize) -> bool {
-        self.still_clips.contains(&clip)
-    }
-
-    /// A node's translation, rotation or scale, as part 0, 1 or 2.
-    pub(super) fn node_property(&self, node: usize, part: usize) -> Property {
-        Property { indices: [node, 0, 0], ..self.node_properties[part] }
-    }
-
-    /// One of a file's clips, made ready to play on others. `name` is the file's.
-    pub fn performance(
-        design: Option<&Self>,
-        model: &Model,
-        clip: usize,
-        name: &str,
-    ) -> Result<Arc<Performance>, Error> {
-        require_bones(design.map(|design| &design.skeleton), name)?;
-        let design = design.ok_or(Error::NoCharacter)?;
-        let make = || {
-            let channels = model.clips[clip].iter().flat_map(|clip| &clip.channels);
-            Arc::new(Performance::new(
-                design,
-                model,
-                channels.filter_map(|channel| Curve::of(design.object_model, channel)).collect(),
-            ))
-        };
-        Ok(design.performances.lock().unwrap_or_else(PoisonError::into_inner).entry(clip).or_insert_with(make).clone())
-    }
-}
-
-/// By VRM's `lookAt`. Without that, eyes follow their target up to 30°, by expressions if there are any.
-fn gaze(reader: &Reader, skeleton: &Skeleton, face: &Face, rest: &[DAffine3]) -> Checked<Option<Gaze>> {
-    let Some(head) = skeleton.nodes[named("head")] else { return Ok(None) };
-    let controls = ["lookLeft", "lookRight", "lookDown", "lookUp"].map(|name| face.control(name));
-    let authored = reader.part("VRMC_vrm/lookAt")?;
-    let (by_bone, offset) = match &authored {
-        Some(it) => (it.or("type", "bone")? == "bone", it.or("offsetFromHeadBone", glam::DVec3::ZERO)?),
-        None => (controls == [None; 4], glam::DVec3::ZERO),
-    };
-    let range = |way: &str| {
-        let [input, output] = match &authored {
-            Some(look_at) => {
-                let map = look_at.object_or_empty(&format!("rangeMap{way}"))?;
-                [map.or("inputMaxValue", 90.0)?, map.or("outputScale", if by_bone { 10.0 } else { 1.0 })?]
-            }
-            None => [30.0, if by_bone { 30.0 } else { 1.0f64 }],
-        };
-        Checked::Ok(Range { input: input.to_radians(), output: if by_bone { output.to_radians() } else { output } })
-    };
-    let turned = |node: usize| skeleton.facing * rotation_of(&rest[node]);
-    let eye = |name| skeleton.nodes[named(name)].map(|node| (reader.rotation(node), turned(node)));
-    Ok(Some(Gaze {
-        head,
-        from_head: DAffine3::from_quat(turned(head)) * DAffine3::from_translation(-offset),
-        inner: range("HorizontalInner")?,
-        outer: range("HorizontalOuter")?,
-        down: range("VerticalDown")?,
-        up: range("VerticalUp")?,
-        eyes: if by_bone { Eyes::Bones(["leftEye", "rightEye"].map(eye)) } else { Eyes::Expressions(controls) },
-    }))
 }

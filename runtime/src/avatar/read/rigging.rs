@@ -76,9 +76,18 @@ fn collider(object: &Object, node_count: usize) -> Checked<Collider> {
 pub(super) fn springs(reader: &mut Reader) -> Checked<Springs> {
     let Some(extension) = reader.part("VRMC_springBone")? else { return Ok(Springs::default()) };
     let (hierarchy, node_count) = (&reader.authored.state.model.hierarchy, reader.nodes.len());
-    let colliders = extension.each("colliders", |it| collider(it, node_count))?;
-    let groups = extension.each("colliderGroups", |group| group.indices("colliders", colliders.len()))?;
-    let mut springs = Springs { colliders, ..Springs::default() };
+    let mut springs = Springs::default();
+    // Where each of the file's colliders went, unless it was left out.
+    let places = extension.each("colliders", |it| {
+        let sound = reader.report.salvage(collider(it, node_count))?;
+        let place = sound.as_ref().map(|_| springs.colliders.len());
+        springs.colliders.extend(sound);
+        Ok(place)
+    })?;
+    let groups = extension.each("colliderGroups", |group| {
+        let members = reader.or_default(|_| group.indices("colliders", places.len()))?;
+        Ok(members.into_iter().filter_map(|member| places[member]).collect::<Vec<_>>())
+    })?;
     for spring in extension.objects("springs")? {
         let chain = reader.or_default(|reader| {
             let own: BTreeSet<_> = spring.indices("colliderGroups", groups.len())?.into_iter().collect();

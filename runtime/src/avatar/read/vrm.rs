@@ -62,10 +62,10 @@ pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
     for (name, object) in &listed {
         let mut expression =
             Expression { name: name.to_string(), alias: object.extra("name"), ..Expression::default() };
-        expression.is_binary = object.or("isBinary", false)?;
+        expression.is_binary = reader.or_default(|_| object.or("isBinary", false))?;
         for (key, presets) in OVERRIDES.into_iter().filter(|(_, presets)| !presets.contains(name)) {
             let ways = [("none", None), ("block", Some(Some(0.0))), ("blend", Some(None))];
-            let Some(threshold) = object.choice(key, &ways)?.flatten() else { continue };
+            let Some(threshold) = reader.or_default(|_| object.choice(key, &ways))?.flatten() else { continue };
             let targets = presets.iter().filter_map(|preset| listed.iter().position(|(name, _)| name == preset));
             expression.masks.extend(targets.map(|target| Mask { target, amount: 1.0, threshold }));
         }

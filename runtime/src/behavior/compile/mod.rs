@@ -52,7 +52,7 @@ pub(crate) fn compile(
         return Err(extension.missing("graphs"));
     }
     let chosen = extension.index("graph", graphs.len())?.unwrap_or(0);
-    let origins = |index| document.graph_node_origins.as_deref().filter(|_| index == chosen);
+    let origins = |index| document.graph_node_origins.get(&index).map(Vec::as_slice);
     if !report.is_thorough() {
         return compile_graph(&graphs[chosen], origins(chosen), (document, authored, object_model), report).map(Some);
     }
@@ -178,7 +178,6 @@ impl<'a> Compiler<'a> {
         Operand { ty, at, producer: None }
     }
 
-    /// A step that no flow can name.
     fn add_step(&mut self, node: usize, socket: &str) -> StepId {
         self.program.steps.push(Step { node, socket: socket.into(), inputs: None, cost: 1, action: None });
         (self.program.steps.len() - 1) as StepId

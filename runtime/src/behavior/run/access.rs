@@ -42,7 +42,7 @@ impl Graph {
     }
 
     /// Queues a custom event. Values that are not given have their initial ones.
-    pub fn send(&mut self, id: &str, values: &[(&str, Value)]) -> Result<(), Error> {
+    pub fn send(&mut self, id: &str, values: &[(&str, Value)], limit: usize) -> Result<(), Error> {
         let event = self.event_index(id)?;
         let record = &self.program.events[event].values;
         let layout: Vec<_> = record.layout().collect();
@@ -54,11 +54,8 @@ impl Graph {
                 .pack(ty, &mut words[offset..])
                 .ok_or_else(|| value.wrong_type(format!("the event value {socket:?}"), ty))?;
         }
-        if self.halt().is_none() && self.program.handlers.contains_key(&Trigger::Custom(event)) {
-            self.state.pending_events.push_back(event);
-            self.state.pending_words.extend(words);
-        }
-        Ok(())
+        let is_heard = self.halt().is_none() && self.program.handlers.contains_key(&Trigger::Custom(event));
+        (!is_heard || self.state.enqueue(event, words, limit)).then_some(()).ok_or(Error::TooManyEvents)
     }
 
     pub fn push_input(&mut self, input: Input) {

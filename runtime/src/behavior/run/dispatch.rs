@@ -2,10 +2,10 @@
 
 use glam::DVec3;
 
-use super::Machine;
+use super::{Machine, State};
 use crate::animation::Player;
 use crate::behavior::program::Trigger;
-use crate::value::{Collection, Packed, Ref, Word};
+use crate::value::{Collection, MAX_WIDTH, Packed, Ref, Word};
 
 /// What a user, or the physics, did to one of the instance's nodes.
 pub(crate) enum Input {
@@ -40,6 +40,18 @@ impl Propagation {
             self.stops_bubbling = true;
             self.stops_at_once |= at_once;
         }
+    }
+}
+
+impl State {
+    /// Returns whether there was room for it. An event with many values counts for more than one.
+    pub(super) fn enqueue(&mut self, event: usize, values: impl IntoIterator<Item = Word>, limit: usize) -> bool {
+        let has_room = self.pending_events.len().max(self.pending_words.len() / MAX_WIDTH) < limit;
+        if has_room {
+            self.pending_events.push_back(event);
+            self.pending_words.extend(values);
+        }
+        has_room
     }
 }
 
@@ -142,12 +154,9 @@ impl Machine<'_> {
             return;
         }
         let limit = self.limits().pending_events;
-        // An event with many values counts for more than one.
-        if self.state.pending_events.len().max(self.state.pending_words.len() / crate::value::MAX_WIDTH) >= limit {
-            return self.halt(node, &format!("its undelivered events went over the limit pending_events of {limit}"));
+        if !self.state.enqueue(event, values.iter().map(|at| self.registers[*at]), limit) {
+            self.halt(node, &format!("its undelivered events went over the limit pending_events of {limit}"));
         }
-        self.state.pending_events.push_back(event);
-        self.state.pending_words.extend(values.iter().map(|at| self.registers[*at]));
     }
 
     pub(super) fn finish_animations(&mut self) {

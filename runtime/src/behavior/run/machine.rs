@@ -22,6 +22,10 @@ pub(in crate::behavior) struct Machine<'a> {
     pub(super) events_delivered: usize,
 }
 
+fn budget(limits: &Limits) -> i64 {
+    i64::try_from(limits.instructions_per_tick).unwrap_or(i64::MAX)
+}
+
 impl<'a> Machine<'a> {
     pub(super) fn new(
         program: &'a Program,
@@ -30,7 +34,7 @@ impl<'a> Machine<'a> {
         instance: InstanceMut<'a>,
         services: Services<'a>,
     ) -> Self {
-        let fuel = i64::try_from(instance.model.limits.instructions_per_tick).unwrap_or(i64::MAX);
+        let fuel = budget(&instance.model.limits);
         Self { registers, program, state, instance, services, fuel, events_delivered: 0 }
     }
 
@@ -69,7 +73,7 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn has_spent_half_its_budget(&self) -> bool {
-        self.fuel < (self.limits().instructions_per_tick / 2) as i64
+        self.fuel < budget(self.limits()) / 2
     }
 
     /// Runs `step` once the flow that is about to start has run to its end.

@@ -35,10 +35,7 @@ pub(super) fn upgrade(file: &mut File) {
     }
     if is_old {
         file.notes.insert((AUDIO, "its names and layout"));
-        for key in ["extensionsUsed", "extensionsRequired"] {
-            let names = file.root.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten();
-            names.filter(|name| OLD_NAMES.iter().any(|old| *name == old)).for_each(|name| *name = AUDIO.into());
-        }
+        file.redeclare(|name| OLD_NAMES.contains(&name).then(|| AUDIO.into()));
     }
 }
 

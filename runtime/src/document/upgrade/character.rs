@@ -34,11 +34,7 @@ pub(super) fn upgrade(file: &mut File) {
     for list in ["/animations", "/skins", "/extensions/KHR_character_expression/expressions"] {
         elements(&mut file.root, list).for_each(|holder| is_old |= respell(holder));
     }
-    for list in ["/extensionsUsed", "/extensionsRequired"] {
-        for name in elements(&mut file.root, list) {
-            name.as_str().and_then(current).into_iter().for_each(|current| *name = current.into());
-        }
-    }
+    file.redeclare(current);
     if is_old {
         file.notes.insert((EXTENSION, "its parts have other names now"));
     }

@@ -42,6 +42,19 @@ impl File {
         }
     }
 
+    /// Gives each declared extension the name that `current` has for it, if it has one.
+    pub fn redeclare(&mut self, current: impl Fn(&str) -> Option<String>) {
+        for key in ["extensionsUsed", "extensionsRequired"] {
+            let Some(names) = self.root.get_mut(key).and_then(Value::as_array_mut) else { continue };
+            let mut taken: BTreeSet<_> = names.iter().filter_map(Value::as_str).map(String::from).collect();
+            names.retain_mut(|name| {
+                let Some(new) = name.as_str().and_then(&current) else { return true };
+                *name = new.as_str().into();
+                taken.insert(new)
+            });
+        }
+    }
+
     pub fn undeclare(&mut self, extension: &str) {
         for key in ["extensionsUsed", "extensionsRequired"] {
             let Some(names) = self.root.get_mut(key).and_then(Value::as_array_mut) else { continue };

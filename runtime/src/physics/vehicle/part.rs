@@ -5,7 +5,7 @@ use glam::{DMat3, DQuat, DVec3};
 use super::Dynamics;
 use crate::asset::Transform;
 use crate::physics::bodies::parent_matrix;
-use crate::physics::frame::Frame;
+use crate::physics::frame::{Frame, mirrored_if};
 use crate::physics::rig::Id;
 use crate::scene::{InstanceMut, InstanceRef, Moves};
 
@@ -68,11 +68,9 @@ impl Part {
         }
         let Some((mount, transform)) = self.mount.zip(instance.transform_mut(self.node)) else { return };
         let (lift, turn) = pose(state);
-        // A mirror is in X, and seen through it a turn about Y or Z goes the other way.
         let is_mirrored = (mount.stretch * DMat3::from_diagonal(self.rest.scale)).determinant() < 0.0;
-        let turn = if is_mirrored { DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w) } else { turn };
         transform.translation =
             self.rest.translation + self.rest.to_affine().matrix3 * mount.stretch.inverse() * DVec3::Y * lift;
-        transform.rotation = self.rest.rotation * turn;
+        transform.rotation = self.rest.rotation * mirrored_if(is_mirrored, turn);
     }
 }

@@ -27,6 +27,7 @@ pub struct Check {
 /// How a [`Check`] came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub enum Outcome {
     /// The model meets the requirement.
     Pass,

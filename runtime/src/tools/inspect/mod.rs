@@ -139,6 +139,25 @@ fn gather(value: &Value, at: &str, words: &[&str], found: &mut Map<String, Value
     }
 }
 
+/// How [`Inspection::to_text`] writes. The default is plain, and in full.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct TextStyle {
+    is_compact: bool,
+    has_color: bool,
+}
+
+impl TextStyle {
+    /// Gives each object one line, and cuts long values.
+    pub fn compact(self, is_compact: bool) -> Self {
+        Self { is_compact, ..self }
+    }
+
+    /// Uses a terminal's colours.
+    pub fn color(self, has_color: bool) -> Self {
+        Self { has_color, ..self }
+    }
+}
+
 impl Inspection {
     /// An object of the section's top-level lists by their names, or of its extension objects by their pointers.
     pub fn section(&self, section: Section) -> Value {
@@ -150,9 +169,9 @@ impl Inspection {
         if section == Section::Overview { self.overview.clone() } else { found.into() }
     }
 
-    /// Trees and tables that are safe to print. A compact text has one line for each object, and cuts long values.
-    pub fn to_text(&self, sections: &[Section], is_compact: bool, has_color: bool) -> String {
-        let mut page = page::Page::new(is_compact, has_color);
+    /// Trees and tables that are safe to print.
+    pub fn to_text(&self, sections: &[Section], style: TextStyle) -> String {
+        let mut page = page::Page::new(style.is_compact, style.has_color);
         sections.iter().for_each(|section| text::section(&mut page, self, *section, sections));
         page.text
     }

@@ -152,3 +152,29 @@ fn constraints_roll_aim_and_copy_in_the_order_that_they_depend_on_each_other() {
     gltf.json["nodes"][1]["extensions"]["VRMC_node_constraint"]["constraint"]["roll"]["source"] = 0.into();
     assert_eq!(warnings(&gltf).len(), 2);
 }
+
+#[test]
+fn a_change_between_ticks_does_not_reset_it() {
+    let [left_alone, changed] = [false, true].map(|changes| {
+        let mut played = Played::new(&tail(json!({})));
+        for step in 0..5 {
+            played.runtime.set(played.instance, "/nodes/0/translation", [0.0, 0.0, 0.6 * f64::from(step)]).unwrap();
+            if changes {
+                played.character().look_at(None);
+            }
+            played.tick(1.0 / 30.0);
+        }
+        played.place(TIP)
+    });
+    assert_near(changed, left_alone.to_array(), 0.02);
+}
+
+#[test]
+fn a_bad_collider_leaves_the_others() {
+    let mut gltf = limp_on(json!({ "plane": { "offset": [0, -0.15, 0], "normal": [0, 1, 0] } }));
+    let springs = &mut gltf.json["extensions"]["VRMC_springBone"];
+    springs["colliders"] = json!([{ "node": 99, "shape": { "sphere": {} } }, springs["colliders"][0].take()]);
+    springs["colliderGroups"][0]["colliders"] = json!([0, 1]);
+    let asset = gltf_runtime::Asset::from_bytes(gltf.to_glb()).unwrap();
+    assert_near([Played::of(&asset).ticks(300).place(2).y], [-0.1], 0.015);
+}

@@ -172,3 +172,58 @@ fn graph_nodes() {
         assert!(error.cause.message.contains("graph_nodes"), "{error}");
     });
 }
+
+#[test]
+fn sparse_indices_count_even_if_nothing_uses_them() {
+    let mut gltf = Gltf::new();
+    let view = gltf.view(&[0u8; 100_000]);
+    let indices = json!({ "bufferView": view, "componentType": 5121 });
+    let sparse = json!({ "count": 100_000, "indices": indices, "values": { "bufferView": view } });
+    let accessor = json!({ "type": "SCALAR", "componentType": 5121, "count": 100_000, "sparse": sparse });
+    gltf.json["accessors"] = vec![accessor; 10].into();
+    assert_refused("decoded_bytes", &limited(|it| it.decoded_bytes = 1 << 20), gltf.to_glb());
+}
+
+#[test]
+fn a_channel_of_weights_that_are_not_there_costs_nothing() {
+    under_a_cap(|| {
+        let mut gltf = Gltf::new();
+        gltf.root(json!({}));
+        let clip = gltf.animation("Wide");
+        gltf.channel(clip, "/nodes/0/weights", "STEP", &[0.0], &[[0.0]]);
+        let wide = gltf.add("accessors", json!({ "type": "SCALAR", "componentType": 5126, "count": 50_000_000 }));
+        gltf.json["animations"][clip]["samplers"][0]["output"] = wide.into();
+        assert_eq!(Asset::from_bytes(gltf.to_glb()).unwrap().warnings().len(), 1);
+    });
+}
+
+#[test]
+fn a_name_cannot_pass_for_a_limit() {
+    let text = json!({ "asset": { "version": "2.0" }, "images": [{ "uri": "would exceed the limit.png" }] });
+    assert_eq!(Asset::from_bytes(text.to_string()).unwrap().warnings().len(), 1);
+}
+
+#[test]
+fn a_root_keeps_a_resolver_within_the_documents_folder() {
+    let images = ["a/../b.png", "../c.png", "a/./../../d.png", "..%5Ce.png"].map(|uri| json!({ "uri": uri }));
+    let (text, asked) =
+        (json!({ "asset": { "version": "2.0" }, "images": images }), std::cell::RefCell::new(Vec::new()));
+    let resolver = |path: &str| {
+        asked.borrow_mut().push(path.to_owned());
+        Ok(png_header(1, 1))
+    };
+    Loader::new().root("pack").load("a", text.to_string(), &resolver).unwrap();
+    assert_eq!(asked.into_inner(), ["a/../b.png", "..%5Ce.png"]);
+}
+
+#[test]
+fn the_largest_budget_delivers_every_event_and_a_host_cannot_overfill_the_queue() {
+    let graph = Graph::new();
+    let (heard, ping) = (graph.variable("heard", 0), graph.event("ping", []));
+    graph.receive(ping).then(heard.increase(1));
+    let loader = limited(|it| (it.instructions_per_tick, it.pending_events) = (u64::MAX, 3));
+    let mut played = crate::support::Played::of(&load_with(&loader, &graph.to_document()).unwrap());
+    let sent = [(); 4].map(|()| played.runtime.send_event(played.instance, "ping", &[]));
+    assert_eq!(sent, [Ok(()), Ok(()), Ok(()), Err(gltf_runtime::Error::TooManyEvents)]);
+    assert_eq!(played.ticks(1).variable::<i32>("heard"), 3);
+}

@@ -251,3 +251,21 @@ fn two_instances_share_no_state() {
         assert_eq!(instances.map(|instance| (runtime.variable(instance, "count").unwrap(), scale(instance))), expected);
     }
 }
+
+#[test]
+fn an_operations_write_ends_an_interpolation_and_its_own_error_halts() {
+    const METALLIC: &str = "/materials/0/pbrMetallicRoughness/metallicFactor";
+    let graph = Graph::new();
+    let rise = linear(graph.pointer("interpolate", METALLIC, "float"), 1.0, 4.0);
+    on_start(&graph, [rise, acme(&graph, 0), after(&graph, 2.0, acme(&graph, 1))]);
+    let write = Operation::action("ACME_ops", "acme/op", |call| {
+        assert!(call.get::<bool>("/extensions/KHR_interactivity/asset/extensions/KHR_interactivity/enabled")?);
+        match call.input("a")? {
+            0 => call.set(METALLIC, 0.25).map(|()| "out"),
+            _ => Err(Error::Host("out of gold".into())),
+        }
+    });
+    let mut played = hosted(&graph, with_sockets(write));
+    assert_eq!(played.tick(1.0).tick(1.0).get::<f64>(METALLIC), 0.25);
+    assert!(matches!(played.tick(1.0).status(), GraphStatus::Halted(cause) if cause.message.ends_with("out of gold")));
+}

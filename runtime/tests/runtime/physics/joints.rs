@@ -142,3 +142,15 @@ fn joined_bodies_collide_only_when_told_to() {
     played.write("/nodes/2/extensions/OMI_physics_joint/joint/enableCollision", true);
     assert_close(played.seconds(2.0).position(ball).y, 0.5, 0.01);
 }
+
+#[test]
+fn a_body_that_grows_from_nothing_gets_its_joint() {
+    let mut gltf = Gltf::new();
+    let body = gltf.ball([0.0; 3], json!({}));
+    gltf.amend(body, json!({ "scale": [0, 0, 0] }));
+    gltf.add("extensions/OMI_physics_joint/physicsJoints", json!({ "limits": [pin()] }));
+    gltf.root(json!({ "extensions": { "OMI_physics_joint": { "joint": 0, "connectedNode": body } } }));
+    let mut played = Played::new(&gltf);
+    played.seconds(0.1).write("/nodes/0/scale", [1.0; 3]).seconds(1.0);
+    assert_near(played.position(body), [0.0; 3], 0.01);
+}

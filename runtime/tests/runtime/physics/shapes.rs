@@ -119,3 +119,15 @@ fn sizes_and_scales_are_live_and_a_scale_of_zero_switches_off() {
     played.write("/nodes/0/scale", [1.0; 3]).write("/nodes/1/translation", [0.0, 3.0, 0.0]);
     assert_close(played.seconds(2.0).position(ball).y, 0.125, 0.005);
 }
+
+#[test]
+fn a_plane_has_its_whole_size() {
+    let mut gltf = Gltf::new();
+    let ball = gltf.ball([3000.0, 1.0, 0.0], json!({}));
+    let plane = json!({ "type": "plane", "plane": { "sizeX": 10_000, "sizeZ": 10_000 } });
+    let shape = gltf.add("extensions/KHR_implicit_shapes/shapes", plane);
+    gltf.root(
+        json!({ "extensions": { "KHR_physics_rigid_bodies": { "collider": { "geometry": { "shape": shape } } } } }),
+    );
+    assert_near([Played::new(&gltf).seconds(2.0).position(ball).y], [0.5], 0.02);
+}

@@ -7,7 +7,7 @@ use super::source;
 use crate::files::{old, sample};
 
 fn text(file: &SourceFile, section: Section) -> String {
-    file.inspect().unwrap().to_text(&[section], false, false)
+    file.inspect().unwrap().to_text(&[section], Default::default())
 }
 
 #[test]

@@ -9,7 +9,7 @@ mod validate;
 use std::path::PathBuf;
 
 use gltf_authoring::{Gltf, corpus, damage};
-use gltf_runtime::tools::{Converted, Format, Requirements, Section, SourceFile};
+use gltf_runtime::tools::{Converted, Format, Requirements, Section, SourceFile, TextStyle};
 use serde_json::Value as Json;
 
 use crate::files::sample;
@@ -51,7 +51,9 @@ fn every_tool_survives_damage_and_what_is_valid_stays_valid_through_every_step()
         let mut json = whole.clone();
         println!("seed {seed}: {}", damage(&mut json, seed));
         let file = SourceFile::from_bytes(json.to_string());
-        file.inspect().unwrap().to_text(&Section::all().collect::<Vec<_>>(), seed % 2 == 0, true);
+        file.inspect()
+            .unwrap()
+            .to_text(&Section::all().collect::<Vec<_>>(), TextStyle::default().compact(seed % 2 == 0).color(true));
         file.audit(&Requirements::default()).ok();
         let converted = file.convert(&pipeline, Format::Binary).ok().filter(|_| file.validate().errors.is_empty());
         converted.inspect(|it| assert_eq!(SourceFile::from_bytes(&it.bytes[..]).validate().errors, [])).is_some()

@@ -194,3 +194,14 @@ fn of_the_sample_models_only_those_that_the_khronos_validator_faults_have_errors
     let names: Vec<_> = faulty.map(|file| file.parent().unwrap().file_name().unwrap()).collect();
     assert_eq!(names, ["Animation_Skin", "Cesium-EXT-meshopt-fallback", "Cesium-KHR-meshopt-fallback"]);
 }
+
+#[test]
+fn a_clips_state_is_a_property_that_a_graph_can_read() {
+    let (mut gltf, graph) = (Gltf::new(), Graph::new());
+    gltf.root(json!({}));
+    let clip = gltf.animation("Slide");
+    gltf.channel(clip, "/nodes/0/translation", "LINEAR", &[0.0, 1.0], &[[0.0; 3]; 2]);
+    let is_playing = graph.pointer("get", "/animations/0/extensions/KHR_interactivity/isPlaying", "bool");
+    graph.node("event/onTick").then(graph.variable("plays", false).set(is_playing.output("value")));
+    assert_eq!(pointers(&source(gltf.graph(&graph)).validate().warnings), [""; 0]);
+}

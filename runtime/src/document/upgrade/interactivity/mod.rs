@@ -12,15 +12,14 @@ mod renames;
 use serde_json::{Map, Value};
 
 use self::draft::Draft;
-use crate::document::{FromJson, Report};
+use crate::document::{FromJson, NodeOrigins, Report};
 use crate::error::{Checked, Diagnostic};
 
-/// Upgrades the graph that will run, or for a thorough report all of them. Returns where each node of the one that
-/// will run stood in the file, if that changed.
-pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Checked<Option<Vec<usize>>> {
-    let (outline, mut origins) = (references::Outline::of(root), None);
+/// Upgrades the graph that will run, or for a thorough report all of them.
+pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Checked<NodeOrigins> {
+    let (outline, mut origins) = (references::Outline::of(root), NodeOrigins::new());
     let Some(extension) = root.get_mut("extensions").and_then(|it| it.get_mut("KHR_interactivity")) else {
-        return Ok(None);
+        return Ok(origins);
     };
     let chosen = extension.get("graph").map_or(Some(0), usize::from_json);
     for (index, graph) in extension.get_mut("graphs").and_then(Value::as_array_mut).into_iter().flatten().enumerate() {
@@ -33,7 +32,7 @@ pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Che
             report
                 .upgraded(Diagnostic::new(&pointer, format!("upgraded from a draft of KHR_interactivity: {note}")))?;
         }
-        origins = origins.or((chosen == Some(index) && !notes.is_empty()).then_some(moved));
+        origins.extend((!notes.is_empty()).then_some((index, moved)));
     }
     Ok(origins)
 }

@@ -49,13 +49,7 @@ pub(super) fn upgrade(file: &mut File) {
         };
         attach(file, holder.unwrap_or(node), shape, collider["isTrigger"] == true);
     }
-    for key in ["extensionsUsed", "extensionsRequired"] {
-        file.root
-            .get_mut(key)
-            .and_then(Value::as_array_mut)
-            .into_iter()
-            .for_each(|names| names.retain(|it| it != "OMI_collider"));
-    }
+    file.undeclare("OMI_collider");
 }
 
 fn take_from_node(file: &mut File, node: usize, extension: &str) -> Option<Value> {

@@ -48,19 +48,21 @@ pub(super) fn upgrade(file: &mut File) {
         "lookAt": look_at(&old["firstPerson"]),
         "expressions": expressions::convert(&old["blendShapeMaster"], &users, &file.root["materials"]),
     });
-    for list in ["extensionsUsed", "extensionsRequired"] {
-        let names = file.root.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten();
-        names.filter(|name| *name == "VRM").for_each(|name| *name = "VRMC_vrm".into());
-    }
+    file.redeclare(|name| (name == "VRM").then(|| "VRMC_vrm".into()));
     materials::convert(file, &old["materialProperties"]);
     springs::convert(file, &old["secondaryAnimation"]);
     turn_around(file);
 }
 
-/// It faces −Z, and everything else in glTF +Z.
+/// It faces −Z, and everything else in glTF +Z. A node has one parent, so all that is in any scene turns as one.
 fn turn_around(file: &mut File) -> Option<()> {
-    let roots: Vec<_> =
-        (0..).zip(file.parents()).filter_map(|(node, parent): (usize, _)| parent.is_none().then_some(node)).collect();
+    let parents = file.parents();
+    let shown = items(&file.root["scenes"]).flat_map(|scene| items(&scene["nodes"])).filter_map(index);
+    let mut roots: std::collections::BTreeSet<_> = shown.collect();
+    if roots.is_empty() {
+        roots.extend(0..parents.len());
+    }
+    roots.retain(|node| parents.get(*node) == Some(&None));
     let turn = json!({ "name": "VRM 0.x root", "rotation": [0, 1, 0, 0], "children": roots });
     let turn = push(file.root.as_object_mut()?, "nodes", turn)?;
     for scene in file.root.get_mut("scenes")?.as_array_mut()?.iter_mut().filter_map(Value::as_object_mut) {

@@ -1,0 +1,80 @@
+//! A file that is ready to play.
+
+use std::sync::Arc;
+
+use crate::animation::Clips;
+use crate::asset::Model;
+use crate::behavior::Program;
+use crate::error::{Checked, Diagnostic};
+
+/// A loaded, checked and compiled file, ready to be [spawned](crate::Runtime::spawn).
+///
+/// It never changes, is cheap to clone, and can be loaded on one thread and used on another.
+/// All its instances share its meshes, images, clips and compiled graph.
+#[derive(Clone)]
+pub struct Asset(pub(super) Arc<Loaded>);
+
+pub(crate) struct Loaded {
+    pub(super) name: String,
+    pub model: Arc<Model>,
+    pub clips: Arc<Clips>,
+    #[cfg(feature = "physics")]
+    pub rig: Option<crate::physics::Rig>,
+    #[cfg(feature = "audio")]
+    pub bank: Option<crate::audio::Bank>,
+    #[cfg(feature = "avatar")]
+    pub design: Option<Arc<crate::avatar::Design>>,
+    /// An error if the graph was rejected.
+    pub program: Checked<Option<Arc<Program>>>,
+    pub(super) warnings: Vec<Diagnostic>,
+}
+
+impl Asset {
+    /// The path or name that it was loaded under.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// What was upgraded, ignored or left out so that the rest could play.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// The name of each animation, in order.
+    pub fn clip_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.0.model.clip_names.iter().map(Option::as_deref)
+    }
+
+    /// Whether it has an audio extension, and so any use for a sound device.
+    #[cfg(feature = "audio")]
+    pub fn has_sound(&self) -> bool {
+        self.0.bank.is_some()
+    }
+
+    /// The name of each audio source, in order.
+    #[cfg(feature = "audio")]
+    pub fn sound_names(&self) -> impl Iterator<Item = Option<&str>> + Clone {
+        self.0.bank.iter().flat_map(|bank| bank.source_names())
+    }
+
+    /// The name of each material, in order.
+    pub fn material_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.0.model.material_names.iter().map(Option::as_deref)
+    }
+
+    /// The name of each material variant, in order.
+    pub fn variant_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.0.model.variant_names.iter().map(Option::as_deref)
+    }
+
+    /// The name of each scene, in order.
+    pub fn scene_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.0.model.scenes.iter().map(|scene| scene.name.as_deref())
+    }
+}
+
+impl std::fmt::Debug for Asset {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Asset").field(&self.name()).finish()
+    }
+}
