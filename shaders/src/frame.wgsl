@@ -74,9 +74,15 @@ struct ShadowView {
 // Joint matrices as three rows each, and morph targets as (index, weight).
 @group(0) @binding(1) var<storage> poses: array<vec4f>;
 @group(0) @binding(2) var<uniform> exposure: Exposure;
+// The lights, and a mask of them for each column of the picture, each row and each slice of depth.
+// Uniforms are quicker to read, so the same buffers are bound as those too, for as long as they fit.
+#if MANY_LIGHTS
 @group(0) @binding(3) var<storage> lights: array<Light>;
-// A mask of lights for each column of the picture, each row and each slice of depth.
-@group(0) @binding(4) var<storage> clusters: array<u32>;
+@group(0) @binding(4) var<storage> clusters: array<vec4u>;
+#else
+@group(0) @binding(13) var<uniform> lights: array<Light, 1024>;
+@group(0) @binding(14) var<uniform> clusters: array<vec4u, 1280>;
+#endif
 @group(0) @binding(5) var<storage> shadow_views: array<ShadowView>;
 @group(0) @binding(6) var linear_sampler: sampler;
 @group(0) @binding(7) var shadow_sampler: sampler_comparison;

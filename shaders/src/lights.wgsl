@@ -25,34 +25,37 @@ struct Reaching {
 #if CLUSTERED
     // Where the masks of the point's column, row and slice start.
     masks: vec3u,
-    word: u32,
-    bits: u32,
+    // The next group of 128 lights, and what is left of the last.
+    group: u32,
+    bits: vec4u,
 #endif
 }
 
 #if CLUSTERED
 const CELLS = vec3u(64u, 64u, 32u);
 
-fn mask_words() -> u32 {
-    return (frame.light_count + 31u) / 32u;
+fn mask_groups() -> u32 {
+    return (frame.light_count + 127u) / 128u;
 }
 
 fn lights_reaching(position: vec3f) -> Reaching {
     let slice = log2(max(depth_of(position), 1e-20)) * frame.to_slice.x + frame.to_slice.y;
     let cell = vec3u(clamp(vec3f(on_screen(position) * vec2f(CELLS.xy), slice), vec3f(0.0), vec3f(CELLS - 1u)));
-    return Reaching(0u, (cell + vec3u(0u, CELLS.x, CELLS.x + CELLS.y)) * mask_words(), 0u, 0u);
+    return Reaching(0u, (cell + vec3u(0u, CELLS.x, CELLS.x + CELLS.y)) * mask_groups(), 0u, vec4u());
 }
 
 fn next_light(walk: ptr<function, Reaching>) -> bool {
-    while walk.bits == 0u && walk.word < mask_words() {
-        let at = walk.masks + walk.word;
+    while all(walk.bits == vec4u()) && walk.group < mask_groups() {
+        let at = walk.masks + walk.group;
         walk.bits = clusters[at.x] & clusters[at.y] & clusters[at.z];
-        walk.word++;
+        walk.group++;
     }
-    let is_found = walk.bits != 0u;
-    walk.index = (walk.word - 1u) * 32u + firstTrailingBit(walk.bits);
-    walk.bits &= walk.bits - 1u;
-    return is_found;
+    // A word with no bit gives all ones.
+    let firsts = firstTrailingBit(walk.bits) | vec4u(0u, 32u, 64u, 96u);
+    let first = min(min(firsts.x, firsts.y), min(firsts.z, firsts.w));
+    walk.index = (walk.group - 1u) * 128u + first;
+    walk.bits &= walk.bits - vec4u(firsts == vec4u(first));
+    return first < 128u;
 }
 #else
 fn lights_reaching(position: vec3f) -> Reaching {

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::context::{Context, FrameBuffer};
+use super::context::Context;
+use super::frame_buffer::FrameBuffer;
 use super::objects::Objects;
 use super::pipelines::{Faces, Pass, Pipelines};
 use super::vertex_layout::{PLACEMENT_LAYOUT, Placement};

@@ -6,8 +6,9 @@ use std::f64::consts::PI;
 use wgpu::{BindingResource, BufferUsages};
 
 use super::attachments::DEPTH_FORMAT;
-use super::context::{Context, FrameBuffer, cleared, cleared_depth, texture_descriptor};
+use super::context::{Context, cleared, cleared_depth, texture_descriptor};
 use super::frame::FrameContents;
+use super::frame_buffer::FrameBuffer;
 use super::settings::Exposure;
 
 pub(super) const READING_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R32Float;

@@ -4,8 +4,9 @@ use glam::{DMat3, Mat4, Vec2, Vec3, Vec4};
 use wgpu::{BindingResource, BufferUsages, ShaderStages, TextureView};
 
 use super::camera::Camera;
-use super::context::{Context, FrameBuffer, binding, texture_descriptor};
+use super::context::{Context, binding, texture_descriptor};
 use super::environment::{Ambience, brdf_table};
+use super::frame_buffer::FrameBuffer;
 use super::lights::{Clusters, PlacedLight};
 use super::occlusion::RELIEF_FORMAT;
 use super::settings::Background;
@@ -14,6 +15,11 @@ use super::shadow_maps::{ShadowView, pages_of};
 /// What this group takes of the 16 textures and 16 samplers that wgpu allows a shader by default.
 pub(super) const TEXTURES: usize = 5;
 pub(super) const SAMPLERS: usize = 2;
+
+/// As many as fit in wgpu's default uniform of 64 KiB, and the bytes that they and their clusters take.
+pub(super) const UNIFORM_LIGHTS: usize = 1024;
+const UNIFORM_BYTES: [u64; 2] =
+    [(UNIFORM_LIGHTS * size_of::<PlacedLight>()) as u64, Clusters::bytes_for(UNIFORM_LIGHTS) as u64];
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -78,7 +84,8 @@ pub(super) fn layout(context: &Context) -> wgpu::BindGroupLayout {
     let buffers = [UNIFORM, STORAGE, STORAGE, STORAGE].into_iter();
     let samplers: [_; SAMPLERS] = [SAMPLER, COMPARISON];
     let textures: [_; TEXTURES] = [CUBE, TEXTURE, DEPTH_LAYERS, WORDS, TEXTURE];
-    let for_fragments = buffers.chain(samplers).chain(textures).map(|ty| (ShaderStages::FRAGMENT, ty));
+    let for_fragments =
+        buffers.chain(samplers).chain(textures).chain([UNIFORM; 2]).map(|ty| (ShaderStages::FRAGMENT, ty));
     context.layout("frame", for_vertices.into_iter().chain(for_fragments))
 }
 
@@ -91,13 +98,14 @@ pub(super) fn shadow_view_layout(context: &Context) -> wgpu::BindGroupLayout {
 
 impl FrameData {
     pub fn new(context: &Context) -> Self {
-        let storage = || FrameBuffer::new(context, BufferUsages::STORAGE);
+        let either = BufferUsages::STORAGE | BufferUsages::UNIFORM;
+        let [lights, clusters] = UNIFORM_BYTES.map(|size| FrameBuffer::sized(context, either, size));
         Self {
             uniform: FrameBuffer::new(context, BufferUsages::UNIFORM),
-            poses: storage(),
-            lights: storage(),
-            clusters: storage(),
-            shadow_views: FrameBuffer::new(context, BufferUsages::STORAGE | BufferUsages::UNIFORM),
+            poses: FrameBuffer::new(context, BufferUsages::STORAGE),
+            lights,
+            clusters,
+            shadow_views: FrameBuffer::new(context, either),
             shadow_sampler: context.device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter: wgpu::FilterMode::Linear,
                 min_filter: wgpu::FilterMode::Linear,
@@ -152,12 +160,12 @@ impl FrameData {
             inputs.backdrop.unwrap_or(&self.brdf_table),
         ];
         let buffers = buffers.map(wgpu::Buffer::as_entire_binding).into_iter();
-        context.bind(&layout(context), buffers.chain(samplers).chain(textures.map(BindingResource::TextureView)))
+        let uniforms = [lights, clusters].into_iter().zip(UNIFORM_BYTES).map(|(buffer, size)| buffer.start(size));
+        let textures = textures.map(BindingResource::TextureView);
+        context.bind(&layout(context), buffers.chain(samplers).chain(textures).chain(uniforms))
     }
 
     pub fn shadow_view_bindings(&self, context: &Context) -> wgpu::BindGroup {
-        let size = wgpu::BufferSize::new(size_of::<ShadowView>() as u64);
-        let one_view = wgpu::BufferBinding { buffer: &self.shadow_views.buffer, offset: 0, size };
-        context.bind(&shadow_view_layout(context), [BindingResource::Buffer(one_view)])
+        context.bind(&shadow_view_layout(context), [self.shadow_views.start(size_of::<ShadowView>() as u64)])
     }
 }

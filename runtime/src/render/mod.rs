@@ -27,6 +27,7 @@ mod fill;
 mod filter;
 mod filter_cache;
 mod frame;
+mod frame_buffer;
 mod gpu;
 mod images;
 mod lights;
@@ -188,6 +189,7 @@ impl Renderer {
             harmonics: ambience.harmonics.is_some(),
             lights: light_count > 0,
             clusters: light_count > Clusters::FEW_LIGHTS,
+            many_lights: light_count > frame::UNIFORM_LIGHTS,
             shadows: light_count > 0 && settings.shadows,
             occlusion: settings.ambient_occlusion && objects.batches.iter().any(|batch| !batch.is_unlit),
         };

@@ -6,7 +6,8 @@ use glam::Vec4;
 use wgpu::TextureFormat;
 
 use super::camera::Camera;
-use super::context::{Context, FrameBuffer, confine, pipeline_descriptor};
+use super::context::{Context, confine, pipeline_descriptor};
+use super::frame_buffer::FrameBuffer;
 use super::target::Target;
 use crate::physics::Outline;
 use crate::runtime::Runtime;

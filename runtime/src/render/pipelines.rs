@@ -27,6 +27,7 @@ pub(super) enum Faces {
 pub(super) struct Effects {
     pub lights: bool,
     pub clusters: bool,
+    pub many_lights: bool,
     pub shadows: bool,
     pub occlusion: bool,
     pub environment: bool,
@@ -50,6 +51,7 @@ impl Pass {
             "UNLIT_MASK" => matches!(self, Self::Shade(shape, _) if shape.has_unlit_mask),
             "LIGHTS" => effects.lights,
             "CLUSTERED" => effects.clusters,
+            "MANY_LIGHTS" => effects.many_lights,
             "SHADOWS" => effects.shadows,
             "OCCLUSION" => effects.occlusion,
             "ENVIRONMENT" => effects.environment,

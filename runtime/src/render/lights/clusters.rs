@@ -21,9 +21,19 @@ pub(in crate::render) struct Clusters {
     pub to_slice: Vec2,
 }
 
+/// The shaders read a mask four words at a time.
+const fn words_for(lights: usize) -> usize {
+    lights.div_ceil(128) * 4
+}
+
 impl Clusters {
     /// With no more lights than this, trying each is faster than looking them up.
     pub const FEW_LIGHTS: usize = 4;
+
+    /// The size of the masks of this many lights.
+    pub const fn bytes_for(lights: usize) -> usize {
+        (CELLS[0] + CELLS[1] + CELLS[2]) * words_for(lights) * size_of::<u32>()
+    }
 
     pub fn new(lights: &[PlacedLight], camera: &Camera) -> Self {
         let depths = |light: &PlacedLight| {
@@ -35,7 +45,7 @@ impl Clusters {
         let near = near.max(far - DEPTH_RATIO.log2());
         let factor = CELLS[2] as f64 / (far - near).max(0.01);
 
-        let words = lights.len().div_ceil(32);
+        let words = words_for(lights.len());
         let mut masks = vec![0; CELLS.iter().sum::<usize>() * words];
         for (index, light) in lights.iter().enumerate() {
             let shares = light.range().zip(depths(light)).map_or([[0.0, 1.0]; 3], |(range, depths)| {

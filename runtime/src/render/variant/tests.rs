@@ -52,7 +52,8 @@ fn every_mix_of_features_is_a_valid_shader() {
             is_skinned: random.unit() < 0.5,
             material: (files == SURFACE || files != METER && random.unit() < 0.5).then(|| any_material(random)),
         };
-        let effects = ["UNLIT_MASK", "LIGHTS", "CLUSTERED", "SHADOWS", "OCCLUSION", "ENVIRONMENT", "HARMONICS"];
+        let effects =
+            ["UNLIT_MASK", "LIGHTS", "CLUSTERED", "MANY_LIGHTS", "SHADOWS", "OCCLUSION", "ENVIRONMENT", "HARMONICS"];
         let effects = some_of(random, effects);
         let source = variant.source(files, |name| effects.contains(&name) || is_caster && name == "CASTER");
 

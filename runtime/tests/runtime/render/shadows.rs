@@ -169,6 +169,11 @@ fn a_mesh_that_has_left_its_rest_bounds_casts_where_it_is() {
 
 #[test]
 fn hundreds_of_lights_add_up_as_they_do_one_by_one() {
+    // The second count is more than a uniform holds.
+    [300, 1100].into_iter().for_each(check_sum_of_lights);
+}
+
+fn check_sum_of_lights(count: u32) {
     let Some(mut studio) = Studio::dark() else { return };
     let mut gltf = Gltf::new();
     put(
@@ -177,9 +182,10 @@ fn hundreds_of_lights_add_up_as_they_do_one_by_one() {
         paint(1.0, 0.0, 1.0, json!({ "specular": { "specularFactor": 0 } })),
         [0.0; 3],
     );
-    let place = |index: u32| DVec3::new(f64::from(index % 20) * 1.3 - 12.0, f64::from(index / 20) * 1.7 - 8.0, 0.5);
+    let place =
+        |index: u32| DVec3::new(f64::from(index % 20) * 1.3 - 12.0, f64::from(index / 20 % 15) * 1.7 - 8.0, 0.5);
     let range = |index: u32| if index == 7 { 1e6 } else { 0.6 + f64::from(index % 7) * 0.4 };
-    for index in 0..300 {
+    for index in 0..count {
         let extensions = gltf.light(json!({ "type": "point", "range": range(index) }));
         gltf.root(json!({ "translation": place(index).to_array(), "extensions": extensions }));
     }
@@ -199,7 +205,7 @@ fn hundreds_of_lights_add_up_as_they_do_one_by_one() {
                 (1.0 - (distance / range(index)).powi(4)).max(0.0) * 0.5 / distance.powi(3)
             };
             let (expected, actual) =
-                ((0..300).map(lux).sum::<f64>() / std::f64::consts::PI, picture.probe(x, y).unwrap()[0]);
+                ((0..count).map(lux).sum::<f64>() / std::f64::consts::PI, picture.probe(x, y).unwrap()[0]);
             assert!(
                 (f64::from(actual) - expected).abs() < 0.003 + 0.01 * expected,
                 "at {x},{y}: {actual}, not {expected}"
