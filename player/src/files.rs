@@ -12,7 +12,7 @@ pub fn write(path: &Path, contents: &[u8]) -> anyhow::Result<()> {
     replace(path, contents).with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// Fails now if [`write`] would fail later for want of a folder or a permission, when there is more to lose.
+/// Fails now if [`write()`] would fail later for want of a folder or a permission, when there is more to lose.
 pub fn check_writable(path: &Path) -> anyhow::Result<()> {
     anyhow::ensure!(!path.is_dir(), "cannot write {}: it is a folder", path.display());
     beside(path).map(drop).with_context(|| format!("cannot write {}", path.display()))
