@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::{Machine, State};
 use crate::animation::Player;
-use crate::behavior::program::Trigger;
+use crate::behavior::program::{Handlers, Trigger};
 use crate::value::{Collection, MAX_WIDTH, Packed, Ref, Word};
 
 /// What a user, or the physics, did to one of the instance's nodes.
@@ -55,23 +55,23 @@ impl State {
     }
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
     /// Sets the outputs of a trigger's handlers without running them.
-    pub(super) fn publish(&mut self, trigger: Trigger, payload: &[Word]) {
-        if let Some(handlers) = self.program.handlers.get(&trigger) {
-            self.registers[handlers.payload.clone()].copy_from_slice(payload);
-        }
+    pub(super) fn publish(&mut self, trigger: Trigger, payload: &[Word]) -> Option<&'a Handlers> {
+        let handlers = self.program.handlers.get(&trigger)?;
+        self.registers[handlers.payload.clone()].copy_from_slice(payload);
+        Some(handlers)
     }
 
     /// Runs a new event that does not bubble.
     pub(super) fn raise(&mut self, trigger: Trigger, payload: &[Word]) {
         self.state.propagation.begin();
-        self.publish(trigger, payload);
-        self.run_handlers(trigger);
+        if let Some(handlers) = self.publish(trigger, payload) {
+            self.run_handlers(handlers);
+        }
     }
 
-    fn run_handlers(&mut self, trigger: Trigger) {
-        let Some(handlers) = self.program.handlers.get(&trigger) else { return };
+    fn run_handlers(&mut self, handlers: &Handlers) {
         self.set(handlers.event, self.state.propagation.event());
         for &step in &handlers.steps {
             if !self.state.propagation.stops_at_once {
@@ -90,8 +90,9 @@ impl Machine<'_> {
             {
                 break;
             }
-            self.publish(trigger(node), payload);
-            self.run_handlers(trigger(node));
+            if let Some(handlers) = self.publish(trigger(node), payload) {
+                self.run_handlers(handlers);
+            }
         }
     }
 
@@ -139,12 +140,10 @@ impl Machine<'_> {
         {
             let Some(event) = self.state.pending_events.pop_front() else { return };
             self.events_delivered += 1;
-            let trigger = Trigger::Custom(event);
-            let payload = &mut self.registers[self.program.handlers[&trigger].payload.clone()];
-            let values = self.state.pending_words.drain(..payload.len());
-            payload.iter_mut().zip(values).for_each(|(register, word)| *register = word);
+            let handlers = &self.program.handlers[&Trigger::Custom(event)];
+            self.registers[handlers.payload.clone()].fill_with(|| self.state.pending_words.pop_front().unwrap_or(0));
             self.state.propagation.begin();
-            self.run_handlers(trigger);
+            self.run_handlers(handlers);
         }
     }
 
