@@ -109,7 +109,15 @@ pub(crate) trait EventFormat: Send + Sync {
 
 enum Content {
     Ready(EventKind),
-    Packed(Arc<dyn EventFormat>, usize),
+    Packed(Batch),
+}
+
+/// Events of one format that follow one another, as a loop sends them.
+struct Batch {
+    format: Arc<dyn EventFormat>,
+    /// The words of each.
+    width: usize,
+    count: usize,
 }
 
 /// A host that never drains its events must not run out of memory, so past these the oldest go.
@@ -121,7 +129,8 @@ const MAX_WORDS: usize = 1 << 24;
 pub(crate) struct Outbox {
     /// The tick that is running, or that ran last.
     pub tick: u64,
-    events: VecDeque<(u64, Instance, Content)>,
+    entries: VecDeque<(u64, Instance, Content)>,
+    event_count: usize,
     words: VecDeque<Word>,
     /// The words of the event that is being drained.
     unpacking: Vec<Word>,
@@ -129,38 +138,101 @@ pub(crate) struct Outbox {
 
 impl Outbox {
     pub fn push(&mut self, instance: Instance, kind: EventKind) {
-        self.enqueue(instance, Content::Ready(kind));
+        self.entries.push_back((self.tick, instance, Content::Ready(kind)));
+        self.count_one_more();
     }
 
-    pub fn push_packed(&mut self, instance: Instance, format: Arc<dyn EventFormat>, words: impl Iterator<Item = Word>) {
-        let before = self.words.len();
-        self.words.extend(words);
-        self.enqueue(instance, Content::Packed(format, self.words.len() - before));
-    }
-
-    fn enqueue(&mut self, instance: Instance, content: Content) {
-        self.events.push_back((self.tick, instance, content));
-        while self.events.len() > MAX_EVENTS || self.words.len() > MAX_WORDS {
-            if let Some((_, _, Content::Packed(_, width))) = self.events.pop_front() {
-                self.words.drain(..width);
+    #[inline]
+    pub fn push_packed(
+        &mut self,
+        instance: Instance,
+        format: &Arc<impl EventFormat + 'static>,
+        words: impl ExactSizeIterator<Item = Word>,
+    ) {
+        match self.entries.back_mut() {
+            Some((tick, sender, Content::Packed(batch)))
+                if (*tick, *sender) == (self.tick, instance) && std::ptr::addr_eq(&*batch.format, &**format) =>
+            {
+                batch.count += 1
+            }
+            _ => {
+                let batch = Batch { format: format.clone(), width: words.len(), count: 1 };
+                self.entries.push_back((self.tick, instance, Content::Packed(batch)));
             }
         }
+        words.for_each(|word| self.words.push_back(word));
+        self.count_one_more();
+    }
+
+    #[inline]
+    fn count_one_more(&mut self) {
+        self.event_count += 1;
+        while self.event_count > MAX_EVENTS || self.words.len() > MAX_WORDS {
+            self.forget_oldest();
+        }
+    }
+
+    #[cold]
+    fn forget_oldest(&mut self) {
+        self.event_count -= 1;
+        if let Some((_, _, Content::Packed(batch))) = self.entries.front_mut() {
+            self.words.drain(..batch.width);
+            batch.count -= 1;
+            if batch.count > 0 {
+                return;
+            }
+        }
+        self.entries.pop_front();
     }
 
     /// Yields every event. Those that the iterator does not get to are dropped with it.
     /// `spent` gives events that nobody wants any more, so that a steady stream of them allocates nothing.
     pub fn drain(&mut self, mut spent: impl FnMut() -> Option<Event>) -> impl Iterator<Item = Event> {
-        let (mut words, own) = (self.words.drain(..), &mut self.unpacking);
-        self.events.drain(..).map(move |(tick, instance, content)| {
-            let kind = match content {
-                Content::Ready(kind) => kind,
-                Content::Packed(format, width) => {
-                    own.clear();
-                    own.extend(words.by_ref().take(width));
-                    format.unpack(own, spent().map(|event| event.kind))
+        self.event_count = 0;
+        let (mut entries, mut words, own) = (self.entries.drain(..), self.words.drain(..), &mut self.unpacking);
+        let mut open: Option<(u64, Instance, Batch)> = None;
+        std::iter::from_fn(move || {
+            if open.as_ref().is_none_or(|(.., batch)| batch.count == 0) {
+                match entries.next()? {
+                    (tick, instance, Content::Ready(kind)) => return Some(Event { tick, instance, kind }),
+                    (tick, instance, Content::Packed(batch)) => open = Some((tick, instance, batch)),
                 }
-            };
-            Event { tick, instance, kind }
+            }
+            let (tick, instance, batch) = open.as_mut()?;
+            batch.count -= 1;
+            own.clear();
+            own.extend(words.by_ref().take(batch.width));
+            let kind = batch.format.unpack(own, spent().map(|event| event.kind));
+            Some(Event { tick: *tick, instance: *instance, kind })
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Numbered;
+
+    impl EventFormat for Numbered {
+        fn unpack(&self, words: &[Word], _: Option<EventKind>) -> EventKind {
+            EventKind::SoundEnded { source: words[0] as usize }
+        }
+    }
+
+    #[test]
+    fn a_full_outbox_keeps_its_latest_events_in_order_with_their_ticks() {
+        let (mut outbox, formats) = (Outbox::default(), [Arc::new(Numbered), Arc::new(Numbered)]);
+        let numbers = 0..MAX_EVENTS + 123;
+        for number in numbers.clone() {
+            outbox.tick = number as u64 / 50;
+            match number % 11 {
+                0 => outbox.push(Instance::default(), EventKind::SoundEnded { source: number }),
+                rest => outbox.push_packed(Instance::default(), &formats[rest / 8], [number as Word, 0].into_iter()),
+            }
+        }
+        let expected = numbers.skip(123).map(|source| (source as u64 / 50, EventKind::SoundEnded { source }));
+        assert!(outbox.drain(|| None).map(|event| (event.tick, event.kind)).eq(expected));
+        assert_eq!(outbox.drain(|| None).count(), 0);
     }
 }

@@ -1,5 +1,6 @@
 // node tick.mjs FILE.glb TICKS
-// Runs TICKS ticks to warm up and TICKS more to time, then prints the mean and the graph's first variable.
+// Runs TICKS ticks to warm up and TICKS more to time, then prints the mean, how many nodes those moved,
+// and the graph's first variable.
 import {readFileSync} from 'node:fs';
 import '@babylonjs/core/Animations/animatable.js';
 import {NullEngine} from '@babylonjs/core/Engines/nullEngine.js';
@@ -58,7 +59,10 @@ function run(scene, ticks) {
 const {scene, graph} = await load(process.argv[2]);
 const ticks = Number(process.argv[3]);
 run(scene, ticks);
+const nodes = [...scene.transformNodes, ...scene.meshes];
+const before = nodes.map(node => node.position.clone());
 const tickMs = run(scene, ticks);
+const moved = nodes.filter((node, index) => !node.position.equals(before[index])).length;
 const variable = graph.getContext(0).getVariable('staticVariable_0');
-console.log(JSON.stringify({tickMs, checksum: variable?.asArray?.() ?? variable?.value ?? variable}));
+console.log(JSON.stringify({tickMs, moved, checksum: variable?.asArray?.() ?? variable?.value ?? variable}));
 process.exit(0);

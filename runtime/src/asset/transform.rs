@@ -26,25 +26,35 @@ impl Transform {
 
     /// The same transform as a matrix.
     pub fn to_affine(&self) -> DAffine3 {
-        let rotation = DVec4::from(self.rotation).try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4);
+        // Most are unit already, and the root and the division would take longer than all the rest.
+        let rotation = match self.rotation.length_squared() == 1.0 {
+            true => self.rotation,
+            false => DVec4::from(self.rotation).try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4),
+        };
         DAffine3::from_scale_rotation_translation(self.scale, rotation, self.translation)
     }
 
     /// Decomposes a matrix as `math/matDecompose` does: a mirror goes into the X scale, shear is
     /// lost, and a flattened or non-finite basis has no rotation.
     pub(crate) fn from_affine(affine: &DAffine3) -> Self {
-        let DMat3 { x_axis, y_axis, z_axis } = affine.matrix3;
-        let mut scale = DVec3::new(x_axis.length(), y_axis.length(), z_axis.length());
-        let mut rotation = DQuat::IDENTITY;
-        if scale.is_finite() && scale.cmpgt(DVec3::ZERO).all() {
-            let mut basis = DMat3::from_cols(x_axis / scale.x, y_axis / scale.y, z_axis / scale.z);
-            if basis.determinant() < 0.0 {
-                scale.x = -scale.x;
-                basis.x_axis = -basis.x_axis;
-            }
-            rotation = DQuat::from_mat3(&basis).normalize();
-        }
+        let (scale, basis) = Self::split_basis(&affine.matrix3);
+        let rotation = basis.map_or(DQuat::IDENTITY, |basis| DQuat::from_mat3(&basis).normalize());
         Self { translation: affine.translation, rotation, scale }
+    }
+
+    /// A basis's scale, and its axes without that.
+    #[inline]
+    pub(crate) fn split_basis(&DMat3 { x_axis, y_axis, z_axis }: &DMat3) -> (DVec3, Option<DMat3>) {
+        let mut scale = DVec3::new(x_axis.length(), y_axis.length(), z_axis.length());
+        if !(scale.is_finite() && scale.cmpgt(DVec3::ZERO).all()) {
+            return (scale, None);
+        }
+        let mut basis = DMat3::from_cols(x_axis / scale.x, y_axis / scale.y, z_axis / scale.z);
+        if basis.determinant() < 0.0 {
+            scale.x = -scale.x;
+            basis.x_axis = -basis.x_axis;
+        }
+        (scale, Some(basis))
     }
 }
 

@@ -287,6 +287,11 @@ impl NodeBuilder<'_, '_> {
         self.computation.kernel = Some(Box::new(kernel));
     }
 
+    /// Gives a value node a cheaper kernel, which runs in place of its own if no node reads `output`.
+    pub fn compute_without(&mut self, output: &'static str, kernel: impl Fn(&mut Machine) + Send + Sync + 'static) {
+        self.computation.shortcut = Some((output, Box::new(kernel)));
+    }
+
     /// Counts this many more instructions against the budget whenever the node runs.
     pub fn add_cost(&mut self, instructions: usize) {
         self.computation.extra_cost += instructions as i64;

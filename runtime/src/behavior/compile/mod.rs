@@ -99,7 +99,11 @@ fn compile_graph(
     compiler.read_preamble(graph)?;
     compiler.compile_nodes(graph)?;
 
-    let Compiler { mut program, computations, .. } = compiler;
+    let Compiler { mut program, mut computations, .. } = compiler;
+    for (source, socket) in program.nodes.iter().flat_map(|node| &node.inputs).filter_map(|input| input.source.as_ref())
+    {
+        computations[*source].shortcut.take_if(|(output, _)| *output == &**socket);
+    }
     program.blocks = schedule::into_blocks(computations, &mut program.steps);
     Ok(program)
 }

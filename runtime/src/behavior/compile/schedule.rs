@@ -13,6 +13,8 @@ pub(super) struct Computation {
     pub sources: Vec<usize>,
     /// A value node has this.
     pub kernel: Option<Kernel>,
+    /// An output, and a kernel that computes all the others.
+    pub shortcut: Option<(&'static str, Kernel)>,
     /// A flow node has these: the steps that evaluate its inputs.
     pub steps: Vec<StepId>,
     pub extra_cost: i64,
@@ -58,7 +60,7 @@ pub(super) fn into_blocks(nodes: Vec<Computation>, steps: &mut [Step]) -> Vec<Bl
         block
             .needs
             .extend(node.sources.iter().filter_map(|source| homes[*source]).filter(|needed| Some(*needed) != *home));
-        if let Some(kernel) = node.kernel {
+        if let Some(kernel) = node.shortcut.map(|(_, kernel)| kernel).or(node.kernel) {
             block.kernels.push(kernel);
             block.cost += 1 + node.extra_cost;
         }

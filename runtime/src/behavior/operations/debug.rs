@@ -25,7 +25,7 @@ pub(super) fn define(ops: &mut Catalog) {
         node.on_in(move |machine| {
             machine.services.outbox.push_packed(
                 machine.instance.id,
-                message.clone(),
+                &message,
                 values.iter().map(|at| machine.registers[*at]),
             );
             out

@@ -48,7 +48,7 @@ fn send(node: &mut NodeBuilder) -> Checked<()> {
         if event.id.is_some() {
             machine.services.outbox.push_packed(
                 machine.instance.id,
-                event.clone(),
+                &event,
                 values.iter().map(|at| machine.registers[*at]),
             );
         }

@@ -4,6 +4,8 @@ use glam::{DAffine3, DMat2, DMat3, DMat4};
 
 use super::Catalog;
 use crate::asset::Transform;
+use crate::behavior::compile::NodeBuilder;
+use crate::error::Checked;
 
 pub(super) fn define(ops: &mut Catalog) {
     macro_rules! define_for {
@@ -19,12 +21,31 @@ pub(super) fn define(ops: &mut Catalog) {
     }
     define_for!(DMat2, DMat3, DMat4);
 
-    const PARTS: &[&str] = &["translation", "rotation", "scale"];
-    ops.function("math/matCompose", PARTS, &["value"], |(translation, rotation, scale)| {
-        DMat4::from(DAffine3::from_scale_rotation_translation(scale, rotation, translation))
+    ops.function(
+        "math/matCompose",
+        &["translation", "rotation", "scale"],
+        &["value"],
+        |(translation, rotation, scale)| {
+            DMat4::from(DAffine3::from_scale_rotation_translation(scale, rotation, translation))
+        },
+    );
+    ops.operation("math/matDecompose", decompose);
+}
+
+fn decompose(node: &mut NodeBuilder) -> Checked<()> {
+    let matrix = node.input("a")?;
+    let (translation, rotation, scale) = (node.output("translation"), node.output("rotation"), node.output("scale"));
+    node.compute(move |machine| {
+        let parts = Transform::from_affine(&DAffine3::from_mat4(machine.get(matrix)));
+        machine.set(translation, parts.translation);
+        machine.set(rotation, parts.rotation);
+        machine.set(scale, parts.scale);
     });
-    ops.function("math/matDecompose", &["a"], PARTS, |a| {
-        let Transform { translation, rotation, scale } = Transform::from_affine(&DAffine3::from_mat4(a));
-        (translation, rotation, scale)
+    // Exporters decompose to transform a point, and the rotation is half of the cost.
+    node.compute_without("rotation", move |machine| {
+        let affine = DAffine3::from_mat4(machine.get(matrix));
+        machine.set(translation, affine.translation);
+        machine.set(scale, Transform::split_basis(&affine.matrix3).0);
     });
+    Ok(())
 }

@@ -49,7 +49,7 @@ impl State {
         let has_room = self.pending_events.len().max(self.pending_words.len() / MAX_WIDTH) < limit;
         if has_room {
             self.pending_events.push_back(event);
-            self.pending_words.extend(values);
+            values.into_iter().for_each(|word| self.pending_words.push_back(word));
         }
         has_room
     }

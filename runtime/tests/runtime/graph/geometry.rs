@@ -123,6 +123,15 @@ fn decompose_undoes_compose_even_with_a_mirror() {
 }
 
 #[test]
+fn decompose_gives_the_same_parts_when_its_rotation_is_not_read() {
+    let (graph, mut mirrored) = (Graph::new(), PLACED);
+    mirrored[10] = -4.0;
+    let parts = call(&graph, "math/matDecompose", inputs![mirrored]);
+    assert_gives(&graph, parts.output("translation"), [5.0, 6.0, 7.0]);
+    assert_gives(&graph, parts.output("scale"), [-2.0, 3.0, 4.0]);
+}
+
+#[test]
 fn decompose_ignores_the_last_row_and_leaves_a_degenerate_basis_unrotated() {
     for (at, element, scale, turn) in [
         (3, 9.0, [2.0, 3.0, 4.0], QUARTER_ABOUT_Z),
