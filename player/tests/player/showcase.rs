@@ -29,9 +29,9 @@ fn each_draws_with_no_flags() {
 }
 
 #[test]
-fn scenarios_play_the_calculator_the_traffic_light_and_the_moles() {
+fn scenarios_play_the_calculator_the_traffic_light_the_moles_and_the_balls() {
     let Some(scenes) = corpus("interactivity/scenes") else { return };
-    for name in ["Calculator", "TrafficLight", "WhackAMole"] {
+    for name in ["Calculator", "TrafficLight", "WhackAMole", "PhysicsMath"] {
         let scenario = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/player/scenarios/{name}.toml"));
         Folder::new().run_on("sim --scenario", &[&scenario, &scenes.join(name).with_extension("glb")]).expect_status(0);
     }

@@ -160,6 +160,17 @@ fn decompose_keeps_its_validity_and_its_identity_for_a_bad_matrix() {
 }
 
 #[test]
+fn decompose_keeps_the_translation_of_a_sheared_matrix_unless_its_validity_is_read() {
+    for (length, expected) in [(2.0, "[5, 6, 7]"), (0.0, "[0, 0, 0]"), (NAN, "[0, 0, 0]")] {
+        let matrix = [length, 0.0, 0.0, 0.0, 3.0, 3.0, 0.0, 0.0, 0.0, 0.0, 4.0, 0.0, 5.0, 6.0, 7.0, 1.0];
+        let graph = Graph::new();
+        graph.node("math/pi");
+        on_start(&graph, [show(&graph, call(&graph, "math/matDecompose", inputs![matrix]).output("translation"))]);
+        assert_eq!(upgraded(&stage(&graph), &["names", "matDecompose"]).step(0.0), expected);
+    }
+}
+
+#[test]
 fn decompose_is_old_only_in_a_draft_from_before_references() {
     for (constant, has_references, kinds, expected) in [
         ("math/Pi", false, &[][..], "[0, 0, 0]"),

@@ -1,5 +1,8 @@
 //! `math/matDecompose` once had an `isValid` output, and gave the identity for a matrix that is not
 //! made of a translation, a rotation and a scale.
+//!
+//! Shear counts only for a node whose `isValid` is read. Exporters take a point into a node's space by decomposing
+//! the product with its inverse matrix, which an uneven scale shears, and count on getting the translation.
 
 use std::collections::BTreeMap;
 
@@ -26,7 +29,7 @@ pub(super) fn upgrade(draft: &mut Draft, predates_references: bool) {
     }
     for (node, readers) in readers {
         draft.adding_for(node);
-        let is_valid = validity(draft, node);
+        let is_valid = validity(draft, node, readers.iter().any(|(_, _, socket)| socket == "isValid"));
         let mut outputs = BTreeMap::from([("isValid".to_owned(), is_valid.clone())]);
         for (reader, id, socket) in readers {
             if !outputs.contains_key(&socket) {
@@ -45,8 +48,8 @@ pub(super) fn upgrade(draft: &mut Draft, predates_references: bool) {
     }
 }
 
-/// An input that is true when the node's matrix is affine, has no shear, and has finite, non-zero scales.
-fn validity(draft: &mut Draft, node: usize) -> Value {
+/// An input that is true when the node's matrix is affine and has finite, non-zero scales.
+fn validity(draft: &mut Draft, node: usize, refuses_shear: bool) -> Value {
     let matrix = draft.nodes[node]["values"]["a"].clone();
     let elements = draft.compute("math/extract4x4", json!({ "a": matrix }));
     let pick = |indices: &[usize]| components(indices.iter().map(|index| output(&elements, index)));
@@ -62,10 +65,13 @@ fn validity(draft: &mut Draft, node: usize) -> Value {
     let determinant = draft.compute("math/determinant", json!({ "a": basis }));
     let ratio = (0..3)
         .fold(determinant, |ratio, axis| draft.compute("math/div", json!({ "a": ratio, "b": output(&scales, axis) })));
-    let has_no_shear = is_near_one(draft, ratio);
+    let basis_is_right = match refuses_shear {
+        true => is_near_one(draft, ratio),
+        false => draft.compute("math/eq", json!({ "a": ratio, "b": ratio })),
+    };
 
     let row_is_right = draft.compute("math/and", json!({ "a": is_affine, "b": ends_in_one }));
-    draft.compute("math/and", json!({ "a": row_is_right, "b": has_no_shear }))
+    draft.compute("math/and", json!({ "a": row_is_right, "b": basis_is_right }))
 }
 
 fn is_near_one(draft: &mut Draft, number: Value) -> Value {
