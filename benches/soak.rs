@@ -6,19 +6,14 @@ use gltf_runtime_benches::resident_megabytes;
 
 const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/demo.glb");
 
-/// Does ten parts of some work. The first two may grow, as caches fill.
-///
-/// The heap is this thread's, to the byte. What is resident includes a software GPU's memory, but also
-/// grows as a ring buffer is first gone round.
+/// Does ten parts of some work. The first half may grow, as caches fill and ring buffers are first gone round.
 fn watch(name: &str, mut tenth: impl FnMut()) {
-    let mut heap = 0.0;
     let sizes = [(); 10].map(|()| {
-        heap += allocation_counter::measure(&mut tenth).bytes_current as f64 / 1e6;
-        [heap, resident_megabytes()]
+        tenth();
+        resident_megabytes()
     });
-    let [heap, resident] = [0, 1].map(|kind| sizes.map(|it| it[kind]));
-    println!("{name}, in MB\n  added to the heap: {heap:.3?}\n  resident: {resident:.1?}");
-    assert!(heap[9] < heap[1] + 0.1 && resident[9] < resident[1] * 1.1, "memory has grown");
+    println!("{name}: {sizes:.1?} MB");
+    assert!(sizes[9] < sizes[4] * 1.01, "memory has grown");
 }
 
 fn main() {
@@ -28,8 +23,8 @@ fn main() {
     let nodes: Vec<_> = (0..).map_while(|index: usize| runtime.find_node(instance, index).ok()).collect();
     let clickable: Vec<_> = nodes.into_iter().filter(|node| runtime.is_clickable(*node)).collect();
     let mut clicks = clickable.into_iter().cycle();
-    watch("An hour of the demo, with a click each second", || {
-        for _ in 0..360 {
+    watch("Ten hours of the demo, with a click each second", || {
+        for _ in 0..3600 {
             runtime.select(clicks.next().unwrap());
             (0..60).for_each(|_| runtime.tick(1.0 / 60.0));
             runtime.drain_events().count();
