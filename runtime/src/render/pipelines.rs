@@ -9,9 +9,8 @@ use super::context::{Context, depth_test, pipeline_descriptor};
 use super::exposure::READING_FORMAT;
 use super::frame;
 use super::occlusion::RELIEF_FORMAT;
-use super::resources::deformation_layout;
 use super::variant::{FIRST_VERTEX_LOCATION, Variant};
-use super::vertex_layout::PLACEMENT_LAYOUT;
+use super::vertex_layout::{PLACEMENT_LAYOUT, deformation_layout};
 use crate::asset::{AlphaMode, Topology};
 
 /// The sides of its triangles that an object is drawn with.

@@ -2,7 +2,13 @@
 
 use glam::Vec4;
 
+use super::context::{Context, binding};
 use crate::asset::Attribute;
+
+/// Bind group 2: a primitive's joints, weights and morph targets.
+pub(super) fn deformation_layout(context: &Context) -> wgpu::BindGroupLayout {
+    context.layout("deformation", [(wgpu::ShaderStages::VERTEX, binding::STORAGE)])
+}
 
 /// `Placement` in vertex.wgsl.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]

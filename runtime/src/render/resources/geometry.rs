@@ -4,17 +4,12 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use wgpu::{BufferUsages, ShaderStages};
+use wgpu::BufferUsages;
 
 use super::tangents::Tangents;
 use crate::asset::{Attribute, Attributes, Vertices};
-use crate::render::context::{Context, binding};
-use crate::render::vertex_layout::{VertexLayout, floats_in};
-
-/// Bind group 2.
-pub(in crate::render) fn deformation_layout(context: &Context) -> wgpu::BindGroupLayout {
-    context.layout("deformation", [(ShaderStages::VERTEX, binding::STORAGE)])
-}
+use crate::render::context::Context;
+use crate::render::vertex_layout::{VertexLayout, deformation_layout, floats_in};
 
 pub(in crate::render) struct GpuVertices {
     pub layout: VertexLayout,

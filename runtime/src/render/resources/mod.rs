@@ -10,7 +10,7 @@ mod textures;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-pub(super) use geometry::{GpuPrimitive, deformation_layout};
+pub(super) use geometry::GpuPrimitive;
 pub(super) use material::GpuMaterial;
 
 use self::textures::TextureLoader;
