@@ -6,13 +6,13 @@ use gltf_runtime_benches::resident_megabytes;
 
 const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/demo.glb");
 
-/// Does ten parts of some work. The first half may grow, as caches fill and ring buffers are first gone round.
+/// Does ten parts of some work. The first half may grow, as caches fill.
 fn watch(name: &str, mut tenth: impl FnMut()) {
     let sizes = [(); 10].map(|()| {
         tenth();
         resident_megabytes()
     });
-    println!("{name}: {sizes:.1?} MB");
+    println!("{name}: {sizes:.2?} MB");
     assert!(sizes[9] < sizes[4] * 1.01, "memory has grown");
 }
 
@@ -23,14 +23,16 @@ fn main() {
     let nodes: Vec<_> = (0..).map_while(|index: usize| runtime.find_node(instance, index).ok()).collect();
     let clickable: Vec<_> = nodes.into_iter().filter(|node| runtime.is_clickable(*node)).collect();
     let mut clicks = clickable.into_iter().cycle();
-    watch("Ten hours of the demo, with a click each second", || {
-        for _ in 0..3600 {
-            runtime.select(clicks.next().unwrap());
-            (0..60).for_each(|_| runtime.tick(1.0 / 60.0));
-            runtime.drain_events().count();
-            runtime.drain_audio().count();
-        }
-    });
+    for (name, hours) in [("An hour of the demo, with a click each second", 1), ("Ten hours more", 10)] {
+        watch(name, || {
+            for _ in 0..360 * hours {
+                runtime.select(clicks.next().unwrap());
+                (0..60).for_each(|_| runtime.tick(1.0 / 60.0));
+                runtime.drain_events().count();
+                runtime.drain_audio().count();
+            }
+        });
+    }
     runtime.despawn(instance).unwrap();
 
     let gpu = Gpu::headless().unwrap();

@@ -16,20 +16,28 @@ const MAX_VOICES: usize = 4096;
 /// The end that sounds. Voices come and go through rings, so that it neither allocates nor frees.
 pub(super) struct Choir {
     voices: Vec<Voice>,
-    arrivals: Consumer<Voice>,
-    departures: Producer<Voice>,
+    arrivals: Consumer<Option<Voice>>,
+    departures: Producer<Option<Voice>>,
 }
 
 /// The end that the tick holds.
 pub(super) struct Conductor {
-    arrivals: Producer<Voice>,
-    departures: Consumer<Voice>,
+    arrivals: Producer<Option<Voice>>,
+    departures: Consumer<Option<Voice>>,
     /// The voices that have been sent and have not come back.
     away: usize,
 }
 
+/// It is gone round once, so that its pages are all there before the audio thread needs them.
+fn ring() -> (Producer<Option<Voice>>, Consumer<Option<Voice>>) {
+    let (mut producer, mut consumer) = RingBuffer::new(MAX_VOICES);
+    while producer.push(None).is_ok() {}
+    while consumer.pop().is_ok() {}
+    (producer, consumer)
+}
+
 pub(super) fn choir() -> (Choir, Conductor) {
-    let [(arrive, arrivals), (depart, departures)] = [(); 2].map(|()| RingBuffer::new(MAX_VOICES));
+    let [(arrive, arrivals), (depart, departures)] = [ring(), ring()];
     (
         Choir { voices: Vec::with_capacity(MAX_VOICES), arrivals, departures: depart },
         Conductor { arrivals: arrive, departures, away: 0 },
@@ -42,7 +50,7 @@ impl Conductor {
     }
 
     pub fn start(&mut self, voice: Voice) {
-        self.away += usize::from(self.arrivals.push(voice).is_ok());
+        self.away += usize::from(self.arrivals.push(Some(voice)).is_ok());
     }
 
     /// They hold their clips, and any decoder's thread.
@@ -55,9 +63,9 @@ impl Sound for Choir {
     fn on_start_processing(&mut self) {
         for voice in self.voices.extract_if(.., |voice| voice.is_finished()) {
             // The ring has room for every voice that is away.
-            _ = self.departures.push(voice);
+            _ = self.departures.push(Some(voice));
         }
-        self.voices.extend(std::iter::from_fn(|| self.arrivals.pop().ok()));
+        self.voices.extend(std::iter::from_fn(|| self.arrivals.pop().ok()?));
         self.voices.iter_mut().for_each(Voice::take_orders);
     }
 
