@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::bail;
 use gltf_runtime::render::{Gpu, Renderer};
+use gltf_runtime::scenario::Action;
 use gltf_runtime::wgpu;
 use image::ImageFormat;
 use serde_json::json;
@@ -27,6 +28,7 @@ pub fn run(args: &RenderArgs, began: Instant) -> anyhow::Result<Verdict> {
     }
     let settings = args.picture.settings()?;
     let mut session = Session::open_headless(&args.scene, args.picture.aspect_ratio())?;
+    session.stage.act(Action::AspectRatio(args.picture.aspect_ratio()))?;
     let outcome = session.run(&args.scene, 0);
 
     let gpu = Gpu::headless()?;

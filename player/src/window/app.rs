@@ -42,6 +42,8 @@ pub struct App {
     first_moment: f64,
     /// How many times the user has asked for the file's next camera.
     camera_choice: usize,
+    /// The viewport's width over its height, as the scene was last told it.
+    aspect_ratio: Option<f64>,
     pub is_over: bool,
 }
 
@@ -63,6 +65,7 @@ impl App {
             ticks_left: args.scene.ticks,
             first_moment: 0.0,
             camera_choice: 0,
+            aspect_ratio: None,
             is_over: false,
             args,
         };
@@ -121,6 +124,11 @@ impl App {
 
     fn tick(&mut self, elapsed: f64) {
         let (due, dt) = self.clock.ticks(elapsed, self.args.scene.dt);
+        let aspect_ratio = self.viewport_aspect_ratio();
+        if self.aspect_ratio != Some(aspect_ratio) {
+            self.aspect_ratio = Some(aspect_ratio);
+            self.session.act(Action::AspectRatio(aspect_ratio));
+        }
         self.panels.instrument(&mut self.session);
         for _ in 0..self.ticks_left.unwrap_or(u64::MAX).min(due.into()) {
             self.controls.tick(&mut self.session, dt);
@@ -133,6 +141,12 @@ impl App {
         let is_time_up =
             self.args.scene.time.is_some_and(|seconds| self.session.runtime().time() - self.first_moment >= seconds);
         self.is_over |= self.ticks_left == Some(0) || is_time_up;
+    }
+
+    /// Before the first frame there is no viewport, and the size that was asked for stands in.
+    fn viewport_aspect_ratio(&self) -> f64 {
+        let viewport = self.controls.viewport;
+        if viewport.is_empty() { self.args.picture.aspect_ratio() } else { viewport.aspect_ratio() }
     }
 
     fn show_panels(&mut self) -> Vec<Request> {
@@ -201,10 +215,7 @@ impl App {
                     self.panels.notices.tell(format!("error: {error:#}"));
                 }
             }
-            Request::FrameSelection => {
-                let bounds = self.panels.selection_bounds(session).or_else(|| session.runtime().bounds());
-                bounds.into_iter().for_each(|bounds| camera.frame(bounds, aspect_ratio, session));
-            }
+            Request::FrameSelection => camera.frame(self.panels.selection(session), aspect_ratio, session),
 
             Request::Inspect(node) => self.panels.inspect(node, session),
             Request::ToggleTools => self.panels.toggle_tools(),
@@ -214,7 +225,8 @@ impl App {
 
     /// A load that is under way is left to finish unheard.
     fn load(&mut self, args: WindowArgs, is_restart: bool) {
-        self.loading = Some(Loading::start(args, is_restart, self.screen.new_easel(), self.settings.clone()));
+        let (easel, aspect_ratio) = (self.screen.new_easel(), self.viewport_aspect_ratio());
+        self.loading = Some(Loading::start(args, is_restart, easel, self.settings.clone(), aspect_ratio));
     }
 
     /// After an error, the old scene plays on.
@@ -238,7 +250,7 @@ impl App {
     fn replace_scene(&mut self, Loaded { session, verdict, easel }: Loaded, is_restart: bool) {
         let old = std::mem::replace(&mut self.session, session);
         self.first_moment = self.session.runtime().time();
-        (self.verdict, self.last_frame) = (verdict, None);
+        (self.verdict, self.last_frame, self.aspect_ratio) = (verdict, None, None);
         self.screen.adopt(easel);
         self.speaker.start_afresh();
         self.controls.let_go();

@@ -50,14 +50,15 @@ fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
 }
 
 impl Loading {
-    pub fn start(args: WindowArgs, is_restart: bool, mut easel: Easel, settings: Settings) -> Self {
+    /// The scene is framed for a picture whose width over height is `aspect_ratio`.
+    pub fn start(args: WindowArgs, is_restart: bool, mut easel: Easel, settings: Settings, aspect_ratio: f64) -> Self {
         let state = Arc::<Mutex<State>>::default();
         let (shared, own_args) = (state.clone(), args.clone());
         let worker = std::thread::spawn(move || {
-            let mut session = open(&own_args, &shared)?;
+            let mut session = open(&own_args, aspect_ratio, &shared)?;
             let verdict = session.run_scenario().map_or(Verdict::Failed, |()| Verdict::Passed);
             lock(&shared).progress = Progress { share: READING_SHARE, doing: "Preparing images and shaders".into() };
-            easel.warm_up(&session, settings, own_args.picture.aspect_ratio());
+            easel.warm_up(&session, settings, aspect_ratio);
             Ok(Loaded { session, verdict, easel })
         });
         Self { args, is_restart, state, worker }
@@ -78,7 +79,7 @@ impl Loading {
     }
 }
 
-fn open(args: &WindowArgs, state: &Arc<Mutex<State>>) -> anyhow::Result<Session> {
+fn open(args: &WindowArgs, aspect_ratio: f64, state: &Arc<Mutex<State>>) -> anyhow::Result<Session> {
     let shared = state.clone();
     let note_read = move |path: &Path| {
         let State { progress, watch } = &mut *lock(&shared);
@@ -95,7 +96,7 @@ fn open(args: &WindowArgs, state: &Arc<Mutex<State>>) -> anyhow::Result<Session>
     if let Some(path) = &args.record {
         session.stage.start_recording(files::folder_of(path));
     }
-    session.direct(&args.scene, &loader, args.picture.aspect_ratio())?;
+    session.direct(&args.scene, &loader, aspect_ratio)?;
     // A scenario must do here what it does headless.
     if !args.no_ground && args.scene.scenario.is_none() && session.runtime().lacks_ground() {
         session.act(Action::Ground(true));

@@ -22,6 +22,10 @@ impl Viewport {
         [self.corner.x, self.corner.y, self.size.x, self.size.y]
     }
 
+    pub fn is_empty(self) -> bool {
+        self.size.min_element() == 0
+    }
+
     /// Never zero.
     pub fn size(self) -> DVec2 {
         self.size.as_dvec2().max(DVec2::ONE)

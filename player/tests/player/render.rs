@@ -73,3 +73,14 @@ fn each_picture_flag_changes_the_picture() {
     assert_eq!(pictures.iter().collect::<std::collections::HashSet<_>>().len(), flags.len());
     folder.run("sim a.glb --variant Blue").expect_status(2);
 }
+
+#[test]
+fn graphs_read_the_aspect_ratio_of_the_picture() {
+    const POINTER: &str = "/extensions/KHR_interactivity/activeCamera/perspective/aspectRatio";
+    let Some(folder) = Folder::with_gpu() else { return };
+    for (command, expected) in [("render -o a.png --size 16x32", 0.5), ("sim", 16.0 / 9.0)] {
+        let run =
+            folder.run_on(&format!("{command} --eye=0,0,3 --target=0,0,0 --json --get {POINTER}"), &[DOOR.as_ref()]);
+        assert_eq!(run.expect_status(0).json()["values"][POINTER], expected);
+    }
+}

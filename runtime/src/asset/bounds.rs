@@ -47,6 +47,11 @@ impl Bounds {
         (self.min - point).max(point - self.max).max(DVec3::ZERO).length()
     }
 
+    /// The corner that lies farthest in a direction.
+    pub(crate) fn support(&self, direction: DVec3) -> DVec3 {
+        DVec3::select(direction.cmpge(DVec3::ZERO), self.max, self.min)
+    }
+
     /// The axis along which the box has next to no thickness, if there is one.
     pub(crate) fn flat_axis(&self) -> Option<usize> {
         let size = self.max - self.min;

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::accessor::{Accessor, Accessors};
 use super::views::View;
-use super::{Bounds, SeenBy, Vertices};
+use super::{Bounds, PointSet, SeenBy, Vertices};
 use crate::document::{Object, Report};
 use crate::error::Checked;
 
@@ -46,6 +46,7 @@ pub(crate) struct Primitive {
     mode: Mode,
     indices: Option<Arc<Accessor>>,
     triangles: OnceLock<Triangles>,
+    drawn_points: OnceLock<PointSet>,
 }
 
 /// A primitive's triangles, kept on the CPU for rays.
@@ -108,6 +109,12 @@ impl Primitive {
             Mode::TriangleFan => list = list.windows(2).skip(1).flat_map(|edge| [edge[0], edge[1], list[0]]).collect(),
         }
         list
+    }
+
+    /// The vertices that it draws, at rest.
+    pub fn drawn_points(&self, vertices: &Vertices) -> &PointSet {
+        self.drawn_points
+            .get_or_init(|| PointSet::new(self.topology(), &self.index_list(vertices), &vertices.shape().positions))
     }
 
     /// Empty for points and lines.
@@ -217,6 +224,7 @@ impl Reader<'_> {
             mode,
             indices,
             triangles: OnceLock::new(),
+            drawn_points: OnceLock::new(),
         })
     }
 

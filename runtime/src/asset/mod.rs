@@ -18,6 +18,7 @@ mod mesh;
 #[cfg(feature = "meshopt")]
 mod meshopt;
 mod node;
+mod point_set;
 mod skin;
 mod sky;
 mod strictness;
@@ -46,6 +47,7 @@ pub(crate) use material::{AlphaMode, Factor, Material, Outline, Slot, TextureTra
 pub(crate) use mesh::{Mesh, Primitive, Topology};
 pub use node::NodeFlags;
 pub(crate) use node::{NodeData, SceneData};
+pub(crate) use point_set::PointSet;
 pub(crate) use skin::Skin;
 pub(crate) use sky::{Atmosphere, Gradient, Sky, SkyLook};
 pub(crate) use surroundings::{ImageLight, Surroundings};

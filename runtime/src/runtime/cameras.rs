@@ -7,13 +7,19 @@ use super::Runtime;
 use crate::asset::Bounds;
 use crate::error::Error;
 use crate::key::Key;
-use crate::scene::{Instance, View, Viewpoint};
+use crate::scene::{Hull, Instance, View, Viewpoint};
 
 impl Runtime {
     /// Sets the active camera to a [`View`], or to follow a camera node's entity.
     /// Until it is set, graphs read it as NaN.
     pub fn set_camera(&mut self, viewpoint: impl Into<Viewpoint>) {
         self.scene.set_viewpoint(viewpoint.into());
+    }
+
+    /// Tells graphs the width over the height of the picture that the active camera is drawn in. Until then, or after
+    /// a number that is not positive and finite, they read the camera's own aspect ratio, or 16/9 if it has none.
+    pub fn set_aspect_ratio(&mut self, aspect_ratio: f64) {
+        self.scene.set_aspect_ratio(Some(aspect_ratio).filter(|ratio| ratio.is_finite() && *ratio > 0.0));
     }
 
     /// The active camera as it stands now.
@@ -45,10 +51,29 @@ impl Runtime {
         Ok(instance.entities[node])
     }
 
-    /// The first camera in the first instance that has one; otherwise a view that frames everything
+    /// The first camera in the first instance that has one; otherwise a view that frames all that is drawn
     /// in a picture whose width over height is `aspect_ratio`.
     pub fn default_viewpoint(&self, aspect_ratio: f64) -> Viewpoint {
-        let bounds = || self.bounds().unwrap_or(Bounds { min: DVec3::NEG_ONE, max: DVec3::ONE });
-        self.cameras().next().map_or_else(|| View::framing(bounds(), aspect_ratio).into(), Viewpoint::Camera)
+        if let Some(camera) = self.cameras().next() {
+            return camera.into();
+        }
+        let empty = || View::framing(Bounds { min: DVec3::NEG_ONE, max: DVec3::ONE }, aspect_ratio);
+        self.frame(None, aspect_ratio, View::from_best_side).unwrap_or_else(empty).into()
+    }
+
+    /// Moves `view`, without turning it, until what is drawn of a node and those below it fills a picture whose
+    /// width over height is `aspect_ratio`. With no node it frames everything. `None` if there is no mesh to frame.
+    pub fn fit_view(&self, view: View, node: Option<Entity>, aspect_ratio: f64) -> Option<View> {
+        self.frame(node, aspect_ratio, |_| view)
+    }
+
+    fn frame(&self, node: Option<Entity>, aspect_ratio: f64, aim: impl FnOnce(&Bounds) -> View) -> Option<View> {
+        let includes = self.scene.subtree(node);
+        if let Some(mut hull) = Hull::of(&self.scene, &includes) {
+            let bounds = hull.bounds();
+            return Some(aim(&bounds).fitted(&bounds, aspect_ratio, |direction| hull.support(direction)));
+        }
+        let bounds = self.scene.bounds_of(&includes)?;
+        Some(aim(&bounds).fitted(&bounds, aspect_ratio, |direction| bounds.support(direction)))
     }
 }

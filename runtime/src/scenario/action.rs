@@ -49,6 +49,8 @@ pub enum Action {
     Drag(Ray),
     /// Puts the user's [own body](super::Stage::visitor) with its feet here, or with `None` takes it away.
     Stand(Option<DVec3>),
+    /// Tells graphs the width over the height of the picture, as when a window is resized.
+    AspectRatio(f64),
 }
 
 /// What a user points at.

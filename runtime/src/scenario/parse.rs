@@ -46,6 +46,10 @@ const ACTIONS: &[Verb<Action>] = &[
         true => fields.required::<ViewTable>(verb)?.view().map(Action::Look),
         false => fields.required(verb).map(Action::LookThrough),
     }),
+    ("aspect_ratio", |fields, verb| match fields.required::<f64>(verb)? {
+        ratio if ratio.is_finite() && ratio > 0.0 => Ok(Action::AspectRatio(ratio)),
+        _ => Err(format!("`{verb}` must be finite and positive")),
+    }),
     ("send", |fields, verb| Ok(Action::Send(fields.required(verb)?, fields.values()?.into_iter().collect()))),
     ("set", |fields, verb| Ok(Action::Set(fields.required(verb)?, fields.required("to")?))),
     ("set_variable", |fields, verb| Ok(Action::SetVariable(fields.required(verb)?, fields.required("to")?))),

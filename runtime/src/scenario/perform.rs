@@ -26,6 +26,10 @@ impl Stage {
                     || Error::NotFound { kind: "camera on the node", key: key.to_string(), known: Vec::new() };
                 camera.resolve(&self.runtime.scene).map(|_| self.runtime.set_camera(camera)).ok_or_else(missing)
             }
+            Action::AspectRatio(ratio) => {
+                self.runtime.set_aspect_ratio(*ratio);
+                Ok(())
+            }
             Action::Set(address, value) => {
                 let (instance, pointer) = self.resolve(address)?;
                 self.runtime.set(instance, pointer, value.clone())

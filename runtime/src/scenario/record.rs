@@ -79,6 +79,7 @@ fn step(action: &Action, folder: &Path) -> String {
         Action::Hover(None) => "hover = false".into(),
         Action::Look(from) => format!("camera = {}", view(from)),
         Action::LookThrough(node) => format!("camera = {}", key(node)),
+        Action::AspectRatio(ratio) => format!("aspect_ratio = {}", float(*ratio)),
         Action::Set(pointer, to) => format!("set = {}, to = {}", text(pointer), value(to)),
         Action::SetVariable(variable, to) => format!("set_variable = {}, to = {}", key(variable), value(to)),
         Action::Send(id, values) => {

@@ -37,7 +37,7 @@ impl Stage {
     pub const DT: f64 = 1.0 / 60.0;
 
     /// The shape of the picture that a headless run's camera is framed for.
-    pub const ASPECT_RATIO: f64 = 16.0 / 9.0;
+    pub const ASPECT_RATIO: f64 = crate::scene::View::DEFAULT_ASPECT_RATIO;
 
     /// A stage on which each tick of `runtime` takes `dt` seconds.
     pub fn new(runtime: Runtime, dt: f64) -> Self {

@@ -1,6 +1,8 @@
 //! Assets to hecs entities and components: hierarchy, transforms, visibility and picking.
 
 mod components;
+mod framing;
+mod hull;
 mod instance;
 mod journal;
 mod picking;
@@ -15,6 +17,7 @@ use slotmap::SlotMap;
 
 pub(crate) use components::{Backdrop, Inherited};
 pub use components::{GlobalTransform, MorphWeights, Node};
+pub(crate) use hull::Hull;
 pub use instance::Instance;
 pub(crate) use instance::{InstanceMut, InstanceRef, InstanceState};
 pub(crate) use journal::Journal;
@@ -39,6 +42,10 @@ pub(crate) struct Scene {
     viewpoint: Option<Viewpoint>,
     /// The viewpoint, as of the last propagation.
     view: Option<View>,
+    /// The width over the height of the host's picture, if it has said.
+    aspect_ratio: Option<f64>,
+    /// `view` with its width filled in, which is how instances know it.
+    view_in_picture: Option<View>,
 }
 
 impl Scene {
@@ -55,20 +62,30 @@ impl Scene {
     }
 
     pub fn instance(&self, id: Instance) -> Option<InstanceRef<'_>> {
-        Some(InstanceRef { id, world: &self.world, state: self.instances.get(id)?, view: &self.view })
+        Some(InstanceRef { id, world: &self.world, state: self.instances.get(id)?, view: &self.view_in_picture })
     }
 
     pub fn instance_mut(&mut self, id: Instance) -> Option<InstanceMut<'_>> {
-        Some(InstanceMut { id, world: &mut self.world, state: self.instances.get_mut(id)?, view: &self.view })
+        Some(InstanceMut {
+            id,
+            world: &mut self.world,
+            state: self.instances.get_mut(id)?,
+            view: &self.view_in_picture,
+        })
     }
 
     pub fn instances(&self) -> impl Iterator<Item = InstanceRef<'_>> {
-        self.instances.iter().map(|(id, state)| InstanceRef { id, world: &self.world, state, view: &self.view })
+        self.instances.iter().map(|(id, state)| InstanceRef {
+            id,
+            world: &self.world,
+            state,
+            view: &self.view_in_picture,
+        })
     }
 
     pub fn for_each_instance(&mut self, mut visit: impl FnMut(InstanceMut)) {
         for (id, state) in &mut self.instances {
-            visit(InstanceMut { id, world: &mut self.world, state, view: &self.view });
+            visit(InstanceMut { id, world: &mut self.world, state, view: &self.view_in_picture });
         }
     }
 
@@ -108,13 +125,29 @@ impl Scene {
         self.refresh_view();
     }
 
+    pub fn set_aspect_ratio(&mut self, aspect_ratio: Option<f64>) {
+        self.aspect_ratio = aspect_ratio;
+        self.refresh_view();
+    }
+
     fn refresh_view(&mut self) {
         self.view = self.viewpoint.and_then(|viewpoint| viewpoint.resolve(self)).or(self.view);
+        self.view_in_picture = self.view.map(|view| view.in_picture(self.aspect_ratio));
+    }
+
+    /// Tells the nodes at or below `top` from the rest. With no `top`, it passes all but the backdrop's.
+    pub fn subtree(&self, top: Option<Entity>) -> impl Fn(InstanceRef, usize) -> bool {
+        let top = top.map(|top| self.locate(top));
+        move |instance, node| match top {
+            None => instance.resource::<Backdrop>().is_none(),
+            Some(None) => false,
+            Some(Some((own, top))) => instance.id == own.id && own.model.hierarchy.contains(top, node),
+        }
     }
 
     /// The box around every visible mesh as it is posed now, or around the hidden ones if that is all there is.
     pub fn bounds(&self) -> Option<Bounds> {
-        self.bounds_of(|instance, _| instance.resource::<Backdrop>().is_none())
+        self.bounds_of(self.subtree(None))
     }
 
     pub fn bounds_of(&self, includes: impl Fn(InstanceRef, usize) -> bool) -> Option<Bounds> {

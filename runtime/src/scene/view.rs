@@ -6,7 +6,7 @@ use glam::{DMat3, DQuat, DVec2, DVec3};
 use hecs::Entity;
 
 use super::{Ray, Scene};
-use crate::asset::{Bounds, Projection};
+use crate::asset::Projection;
 
 /// A camera in the world's space. It looks along its −Z, with +Y up.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,11 +20,14 @@ pub struct View {
     pub projection: Projection,
 }
 
-/// The near plane of a made-up view, as a share of the distance to what it looks at.
-/// Depth is stored reversed, as floats, so it can be this close at no cost in precision.
-const NEAR_SHARE: f64 = 1e-3;
-
 impl View {
+    /// The near plane of a made-up view, as a share of the distance to what it looks at.
+    /// Depth is stored reversed, as floats, so it can be this close at no cost in precision.
+    pub(super) const NEAR_SHARE: f64 = 1e-3;
+
+    /// The width over the height that is assumed where there is no picture.
+    pub(crate) const DEFAULT_ASPECT_RATIO: f64 = 16.0 / 9.0;
+
     /// A view from its parts.
     pub fn new(position: impl Into<DVec3>, rotation: DQuat, projection: Projection) -> Self {
         Self { position: position.into(), rotation, projection }
@@ -33,31 +36,27 @@ impl View {
     /// An upright perspective view, 45° high, from `eye` towards `target`.
     pub fn look_at(eye: impl Into<DVec3>, target: impl Into<DVec3>) -> Self {
         let (eye, target) = (eye.into(), target.into());
-        let znear = Some(eye.distance(target) * NEAR_SHARE).filter(|near| *near > 0.0).unwrap_or(NEAR_SHARE);
+        let znear =
+            Some(eye.distance(target) * Self::NEAR_SHARE).filter(|near| *near > 0.0).unwrap_or(Self::NEAR_SHARE);
         let projection = Projection::Perspective { yfov: FRAC_PI_4, aspect_ratio: None, znear, zfar: None };
         Self { position: eye, rotation: facing(eye - target, DVec3::Y), projection }
-    }
-
-    /// A view of all of `bounds` from the front, a little above and to the right, in a picture
-    /// whose width over height is `aspect_ratio`.
-    pub fn framing(bounds: Bounds, aspect_ratio: f64) -> Self {
-        const MARGIN: f64 = 1.15;
-        let back = DVec3::new(0.35, 0.3, 1.0).normalize();
-        let to_camera = facing(back, DVec3::Y).inverse();
-        let half_view = DVec2::new(aspect_ratio, 1.0) * (FRAC_PI_4 / 2.0).tan() / MARGIN;
-        let distance_to_show = |corner: usize| {
-            let signs = DVec3::from_array([1, 2, 4].map(|bit| if corner & bit == 0 { -0.5 } else { 0.5 }));
-            let corner = to_camera * ((bounds.max - bounds.min) * signs);
-            corner.z + (corner.truncate().abs() / half_view).max_element()
-        };
-        let distance = (0..8).map(distance_to_show).fold(0.0, f64::max);
-        Self::look_at(bounds.center() + back * if distance > 0.0 { distance } else { 1.0 }, bounds.center())
     }
 
     /// This view with a vertical field of view of `radians`. An orthographic view is unchanged.
     pub fn with_yfov(mut self, radians: f64) -> Self {
         if let Projection::Perspective { yfov, .. } = &mut self.projection {
             *yfov = radians;
+        }
+        self
+    }
+
+    /// This view with the width that it has in a picture of this width over height. With no picture, its lens decides.
+    pub(super) fn in_picture(mut self, picture: Option<f64>) -> Self {
+        match &mut self.projection {
+            Projection::Perspective { aspect_ratio, .. } => {
+                *aspect_ratio = Some(picture.or(*aspect_ratio).unwrap_or(Self::DEFAULT_ASPECT_RATIO));
+            }
+            Projection::Orthographic { xmag, ymag, .. } => *xmag = picture.map_or(*xmag, |ratio| *ymag * ratio),
         }
         self
     }

@@ -2,11 +2,13 @@
 
 mod allocation;
 mod animation;
+mod aspect_ratio;
 #[cfg(feature = "audio")]
 mod audio;
 #[cfg(feature = "avatar")]
 mod avatar;
 mod files;
+mod framing;
 mod graph;
 mod instances;
 mod loading;

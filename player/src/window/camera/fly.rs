@@ -21,7 +21,8 @@ pub struct Fly {
 
 impl Fly {
     pub fn from_view(view: View, runtime: &Runtime) -> Self {
-        let size = runtime.bounds().map(|bounds| bounds.radius() * 2.0).filter(|size| *size > 0.0).unwrap_or(10.0);
+        let size =
+            runtime.drawn_bounds(None).map(|bounds| bounds.radius() * 2.0).filter(|size| *size > 0.0).unwrap_or(10.0);
         let yfov = if let Projection::Perspective { yfov, .. } = view.projection { yfov } else { 1.0 };
         Self { position: view.position, gaze: Gaze::of(view.rotation), speed: size / CROSSING_SECONDS, yfov }
     }

@@ -9,11 +9,11 @@ mod terrain;
 mod tests;
 mod walk;
 
+use gltf_runtime::View;
 use gltf_runtime::glam::DVec2;
 use gltf_runtime::hecs::Entity;
 use gltf_runtime::physics::Vehicle;
 use gltf_runtime::scenario::Action;
-use gltf_runtime::{Bounds, View};
 use winit::keyboard::KeyCode;
 
 use self::chase::Chase;
@@ -71,8 +71,15 @@ impl Camera {
         self.switch_to(Rig::Given, session);
     }
 
-    pub fn frame(&mut self, bounds: Bounds, aspect_ratio: f64, session: &mut Session) {
-        self.switch_to(Rig::Orbit(Orbit::around(bounds, session.view(), aspect_ratio)), session);
+    /// Fills the picture with a node, or with the whole scene, from the side that the camera is on.
+    pub fn frame(&mut self, node: Option<Entity>, aspect_ratio: f64, session: &mut Session) {
+        let runtime = session.runtime();
+        // An orbit is always upright, so the fit must be made for an upright view.
+        let upright = Orbit::from_view(session.view(), runtime).view();
+        let fit = |node| runtime.fit_view(upright, node, aspect_ratio).zip(runtime.drawn_bounds(node));
+        if let Some((view, bounds)) = fit(node).or_else(|| fit(None)) {
+            self.switch_to(Rig::Orbit(Orbit::around(bounds.center(), view)), session);
+        }
     }
 
     fn switch_to(&mut self, rig: Rig, session: &mut Session) {

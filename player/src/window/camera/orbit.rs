@@ -1,7 +1,7 @@
 //! A camera that circles a point.
 
 use gltf_runtime::glam::{DVec2, DVec3};
-use gltf_runtime::{Bounds, Projection, Ray, Runtime, View};
+use gltf_runtime::{Projection, Ray, Runtime, View};
 
 use super::gaze::Gaze;
 
@@ -22,7 +22,7 @@ impl Orbit {
     /// failing that a point as far away as the middle of the scene.
     pub fn from_view(view: View, runtime: &Runtime) -> Self {
         let forward = view.rotation * DVec3::NEG_Z;
-        let to_middle = runtime.bounds().map(|bounds| (bounds.center() - view.position).dot(forward));
+        let to_middle = runtime.drawn_bounds(None).map(|bounds| (bounds.center() - view.position).dot(forward));
         let to_surface = runtime.pick(Ray::new(view.position, forward)).map(|hit| hit.distance);
         // A small object is circled about its middle, and a wide floor about the spot in view.
         let is_about_the_same =
@@ -33,12 +33,11 @@ impl Orbit {
         Self::behind(view.position + forward * distance, distance, view)
     }
 
-    /// Shows all of `bounds`, from the side that `view` looks from.
-    pub fn around(bounds: Bounds, view: View, aspect_ratio: f64) -> Self {
-        let radius = bounds.radius().max(1e-6);
-        let mut orbit = Self::behind(bounds.center(), view.position.distance(bounds.center()).max(radius), view);
-        orbit.distance = radius / (orbit.spread * aspect_ratio.min(1.0)).atan().sin();
-        orbit
+    /// Takes over from a view without a jump, and circles the point ahead that is as far away as `center`.
+    pub fn around(center: DVec3, view: View) -> Self {
+        let forward = view.rotation * DVec3::NEG_Z;
+        let distance = (center - view.position).dot(forward).max(1e-6);
+        Self::behind(view.position + forward * distance, distance, view)
     }
 
     fn behind(pivot: DVec3, distance: f64, view: View) -> Self {

@@ -159,9 +159,9 @@ fn flying_goes_where_it_looks_with_no_tick_and_drives_nothing() {
 fn framing_centres_a_node_and_shows_all_of_it() {
     let (mut camera, mut session) = (Camera::default(), asset("demo.glb"));
     let ball = session.runtime().find_node(session.instances[0], "Ball").unwrap();
-    camera.frame(session.runtime().node_bounds(ball).unwrap(), 1.0, &mut session);
+    camera.frame(Some(ball), 1.0, &mut session);
     let seen = |pixel: [f64; 2]| session.runtime().pick(session.view().ray(pixel, [100.0; 2])).map(|hit| hit.node);
-    assert_eq!([[50.0, 50.0], [30.0, 50.0], [2.0, 50.0]].map(|it| seen(it) == Some(ball)), [true, true, false]);
+    assert_eq!([[50.0, 50.0], [8.0, 50.0], [2.0, 50.0]].map(|it| seen(it) == Some(ball)), [true, true, false]);
     let center = session.runtime().world().get::<&GlobalTransform>(ball).unwrap().affine().translation;
     assert!(session.view().position.distance(center) < 3.0);
 }

@@ -55,7 +55,7 @@ impl Walker {
     /// Starts at the first spawn point, facing its +Z. Failing that it drops from the camera, which may be far
     /// from any floor, so the scene's lowest point then counts as one.
     pub fn start(session: &Session) -> Self {
-        let lowest = session.runtime().bounds().map_or(0.0, |bounds| bounds.min.y);
+        let lowest = session.runtime().drawn_bounds(None).map_or(0.0, |bounds| bounds.min.y);
         let spawn = session.nodes_with::<SpawnPoint>().first().and_then(|node| matrix_of(*node, session));
         let (feet, facing, bedrock) = match spawn {
             Some(at) => (at.translation, View::look_at(DVec3::ZERO, at.z_axis).rotation, f64::NEG_INFINITY),

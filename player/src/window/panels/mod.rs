@@ -20,7 +20,6 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use egui::{CursorIcon, ScrollArea, Ui};
-use gltf_runtime::Bounds;
 use gltf_runtime::glam::UVec2;
 use gltf_runtime::hecs::Entity;
 use gltf_runtime::render::{FrameStats, Reading, Settings};
@@ -100,9 +99,9 @@ impl Panels {
         }
     }
 
-    pub fn selection_bounds(&self, session: &Session) -> Option<Bounds> {
-        let (runtime, instance) = (session.runtime(), *session.instances.get(self.file)?);
-        runtime.node_bounds(runtime.find_node(instance, self.tree.selection()?).ok()?)
+    /// The node that is selected in the tree.
+    pub fn selection(&self, session: &Session) -> Option<Entity> {
+        session.runtime().find_node(*session.instances.get(self.file)?, self.tree.selection()?).ok()
     }
 
     /// After a restart, the selection and the breakpoints stay.
@@ -165,7 +164,9 @@ impl Panels {
         }
 
         let scene = ui.available_rect_before_wrap();
-        if let Some(bounds) = self.is_open(Panel::Nodes).then(|| self.selection_bounds(desk.session)).flatten() {
+        if self.is_open(Panel::Nodes)
+            && let Some(bounds) = self.selection(desk.session).and_then(|it| desk.session.runtime().node_bounds(it))
+        {
             nodes::outline(&ui.painter_at(scene), bounds, desk.session.view());
         }
         if self.is_open(Panel::Light) {
