@@ -3,7 +3,10 @@
 
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 target=${CARGO_TARGET_DIR:-$project/target}
-corpus=${GLTF_CORPUS:-$project/../shared/corpus}
+# Checkouts may share one corpus beside them. Otherwise each has its own, which scripts/corpus assembles.
+corpus=$project/../shared/corpus
+[ -d "$corpus" ] || corpus=$project/corpus/files
+corpus=${GLTF_CORPUS:-$corpus}
 PATH=$PATH:$HOME/.cargo/bin
 
 say() { echo "${0##*/}: $*" >&2; }

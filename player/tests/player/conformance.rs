@@ -5,6 +5,8 @@ use serde_json::{Value, json};
 
 use crate::support::{Folder, files_under};
 
+const WRONG_EXPECTATIONS: &str = include_str!("../../../corpus/wrong-expectations.tsv");
+
 #[test]
 fn the_2025_suite_passes_but_for_its_wrong_expectations() {
     let Some(suite) = corpus("interactivity/tests") else { return };
@@ -20,7 +22,7 @@ fn the_2025_suite_passes_but_for_its_wrong_expectations() {
     let failures: Vec<_> = failures
         .map(|test| (test["file"].as_str().unwrap().replace('\\', "/"), test["name"].as_str().unwrap()))
         .collect();
-    for row in std::fs::read_to_string(suite.join("wrong-expectations.tsv")).unwrap().lines().skip(1) {
+    for row in WRONG_EXPECTATIONS.lines().skip(1) {
         let [test, start, _] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
         assert!(
             failures

@@ -4,6 +4,8 @@ mod audio;
 mod avatars;
 mod completions;
 mod conformance;
+#[cfg(unix)]
+mod corpus;
 mod demo;
 mod desktop;
 mod physics;
