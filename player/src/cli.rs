@@ -276,7 +276,7 @@ pub struct ReportArgs {
 #[derive(Args, Clone)]
 #[command(next_help_heading = "The picture")]
 pub struct PictureArgs {
-    /// In pixels
+    /// In pixels; a window multiplies it by the display's scale
     #[arg(long, value_name = "WxH", value_parser = size, default_value = "1280x720")]
     pub size: [u32; 2],
     /// Fix the exposure as a camera does [default: automatic]

@@ -3,6 +3,8 @@
 mod cli;
 mod files;
 mod history;
+#[cfg(target_os = "linux")]
+mod mesa;
 mod picture;
 mod render;
 mod report;
@@ -39,6 +41,10 @@ fn print_completions(shell: clap_complete::Shell) -> Verdict {
 
 fn main() -> ExitCode {
     let (began, cli) = (Instant::now(), Cli::parse());
+    #[cfg(target_os = "linux")]
+    if matches!(cli.command, None | Some(Command::Render(_))) {
+        mesa::avoid_wayland_error();
+    }
     let (outcome, is_json) = match &cli.command {
         None => (window::run(&cli.window), false),
         Some(Command::Sim(args)) => (sim::run(args), args.report.json),

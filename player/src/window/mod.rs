@@ -5,6 +5,7 @@ mod camera;
 mod clock;
 mod controls;
 mod easel;
+mod fonts;
 mod keys;
 mod loading;
 mod overlay;
@@ -13,6 +14,7 @@ mod pilot;
 mod request;
 mod screen;
 mod speaker;
+mod surface_state;
 #[cfg(test)]
 mod testing;
 mod viewport;

@@ -1,5 +1,7 @@
 //! egui's ties to winit and wgpu.
 
+use std::sync::Arc;
+
 use egui::{ClippedPrimitive, Order, TextureId, Ui, ViewportId};
 use egui_wgpu::{RendererOptions, ScreenDescriptor};
 use gltf_runtime::glam::DVec2;
@@ -9,6 +11,7 @@ use winit::event::WindowEvent;
 use winit::window::Window;
 
 use super::controls::Cover;
+use super::fonts::SystemFonts;
 use super::{keys, panels};
 
 pub struct Overlay {
@@ -24,6 +27,7 @@ impl Overlay {
     pub fn new(window: &Window, gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
         let context = egui::Context::default();
         panels::theme::apply(&context);
+        context.add_font_provider(Arc::new(SystemFonts::default()));
         let (scale, largest) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
         Self {
             input: egui_winit::State::new(context, ViewportId::ROOT, window, Some(scale), None, Some(largest)),

@@ -7,13 +7,14 @@ use anyhow::{Context, bail};
 use gltf_runtime::glam::UVec2;
 use gltf_runtime::render::{FrameStats, Gpu, Picture, Reading, Settings, Target};
 use gltf_runtime::wgpu::{self, CurrentSurfaceTexture, TextureFormat};
-use winit::dpi::PhysicalSize;
+use winit::dpi::LogicalSize;
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use super::easel::Easel;
 use super::overlay::Overlay;
+use super::surface_state::SurfaceState;
 use super::viewport::Viewport;
 use crate::cli::WindowArgs;
 use crate::session::Session;
@@ -28,7 +29,7 @@ pub struct Screen {
     /// `None` only while a device that failed is being replaced.
     surface: Option<wgpu::Surface<'static>>,
     configuration: wgpu::SurfaceConfiguration,
-    is_configured: bool,
+    state: SurfaceState,
     opened: Instant,
     title: String,
     instance: wgpu::Instance,
@@ -38,7 +39,8 @@ pub struct Screen {
 impl Screen {
     /// Turns the costly `settings` off if there is no GPU.
     pub fn open(event_loop: &ActiveEventLoop, args: &WindowArgs, settings: &mut Settings) -> anyhow::Result<Self> {
-        let size = PhysicalSize::<u32>::from(args.picture.size);
+        // In points, so that the window looks as large on a dense display as on any other.
+        let size = LogicalSize::<u32>::from(args.picture.size);
         let attributes = Window::default_attributes().with_title("player").with_inner_size(size);
         let window = Arc::new(event_loop.create_window(attributes).context("cannot open a window")?);
         let display = Box::new(event_loop.owned_display_handle());
@@ -72,7 +74,7 @@ impl Screen {
             overlay: Overlay::new(&window, &gpu, configuration.format),
             surface: Some(surface),
             configuration,
-            is_configured: false,
+            state: SurfaceState::Unconfigured,
             opened: Instant::now(),
             title: String::new(),
             instance,
@@ -168,26 +170,37 @@ impl Screen {
         let Easel { gpu: Gpu { device, .. }, queue_gate, .. } = &self.easel;
         let size =
             <[u32; 2]>::from(self.window.inner_size()).map(|it| it.min(device.limits().max_texture_dimension_2d));
-        if (!self.is_configured || size != [self.configuration.width, self.configuration.height])
+        if (self.state.needs_configuring() || size != [self.configuration.width, self.configuration.height])
             && let Some(surface) = self.surface.as_ref().filter(|_| !size.contains(&0))
             && let Ok(_alone) = queue_gate.try_write()
         {
             [self.configuration.width, self.configuration.height] = size;
             surface.configure(device, &self.configuration);
-            self.is_configured = true;
+            self.state = self.state.after_configuring();
         }
     }
 
     fn acquire(&mut self) -> anyhow::Result<Option<wgpu::SurfaceTexture>> {
         self.fit_window();
-        let Some(surface) = self.surface.as_ref().filter(|_| self.is_configured) else { return Ok(None) };
+        let Some(surface) = self.surface.as_ref().filter(|_| self.state != SurfaceState::Unconfigured) else {
+            return Ok(None);
+        };
         match surface.get_current_texture() {
-            CurrentSurfaceTexture::Success(frame) | CurrentSurfaceTexture::Suboptimal(frame) => return Ok(Some(frame)),
+            CurrentSurfaceTexture::Success(frame) => {
+                self.state = SurfaceState::Optimal;
+                return Ok(Some(frame));
+            }
+            // A surface cannot be configured while one of its frames is held, so that waits for the next.
+            CurrentSurfaceTexture::Suboptimal(frame) => {
+                self.state = self.state.after_suboptimal_frame();
+                return Ok(Some(frame));
+            }
             CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => {}
-            CurrentSurfaceTexture::Outdated => self.is_configured = false,
+            CurrentSurfaceTexture::Outdated => self.state = SurfaceState::Unconfigured,
             CurrentSurfaceTexture::Lost => {
                 let surface = self.instance.create_surface(self.window.clone());
-                (self.surface, self.is_configured) = (Some(surface.context("the window's surface was lost")?), false);
+                self.surface = Some(surface.context("the window's surface was lost")?);
+                self.state = SurfaceState::Unconfigured;
             }
             CurrentSurfaceTexture::Validation => bail!("the GPU refused to draw to the window"),
         }

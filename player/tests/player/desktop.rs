@@ -31,6 +31,11 @@ pub struct Desktop {
 impl Desktop {
     /// Starts a server, and the player on it with these words.
     pub fn open(folder: &Folder, words: &str) -> Option<Self> {
+        Self::open_at_scale(folder, words, 1.0)
+    }
+
+    /// As `open`, on a display that has this many pixels to a point.
+    pub fn open_at_scale(folder: &Folder, words: &str, scale: f64) -> Option<Self> {
         required(Command::new("xdotool").arg("version").output().map_err(|error| format!("xdotool: {error}")))?;
         let server = Command::new("Xvfb")
             .args(["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp"])
@@ -44,6 +49,7 @@ impl Desktop {
                 .command()
                 .args(words.split_whitespace())
                 .env("DISPLAY", &display)
+                .env("WINIT_X11_SCALE_FACTOR", scale.to_string())
                 .stderr(Stdio::piped())
                 .spawn()
                 .unwrap(),

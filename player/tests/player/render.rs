@@ -84,3 +84,10 @@ fn graphs_read_the_aspect_ratio_of_the_picture() {
         assert_eq!(run.expect_status(0).json()["values"][POINTER], expected);
     }
 }
+
+#[test]
+fn a_machine_with_no_desktop_session_gets_no_error_from_the_driver() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    let run = folder.run_on("render -o a.png --size 8x8", &[DOOR.as_ref()]);
+    assert!(!run.expect_status(0).stderr.contains("error"), "{}", run.stderr);
+}

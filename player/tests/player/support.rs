@@ -44,8 +44,7 @@ impl Folder {
     pub fn command(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_player"));
         command.current_dir(self.0.path()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
-        // Without it, Mesa writes an "error:" line of its own among the player's.
-        command.env("XDG_RUNTIME_DIR", self.0.path());
+        command.env_remove("XDG_RUNTIME_DIR");
         command.env("ALSA_CONFIG_PATH", self.path(ALSA_CONFIGURATION));
         command
     }

@@ -243,3 +243,20 @@ fn a_recording_that_could_not_be_kept_is_refused_before_the_window_opens() {
         folder.run("ball.glb --record nowhere/a.toml").expect_status(2).stderr.contains("cannot write nowhere/a.toml")
     );
 }
+
+#[test]
+fn the_window_grows_with_the_displays_scale_and_graphs_follow_its_shape() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    let graph = Graph::new();
+    let ratio = graph.pointer("get", "/extensions/KHR_interactivity/activeCamera/perspective/aspectRatio", "float");
+    graph.node("event/onTick").then(graph.log("ratio {ratio}").input("ratio", ratio));
+    folder.write("a.glb", graph.to_document().to_glb());
+    let Some(desktop) = Desktop::open_at_scale(&folder, "a.glb --size 160x80", 2.0) else { return };
+    assert_eq!(desktop.wait_for("log: ratio "), "2");
+    let window = desktop.window("a.glb");
+    assert!(desktop.xdotool(&format!("getwindowgeometry {window}")).ends_with("320x160"));
+
+    desktop.xdotool(&format!("windowsize --sync {window} 100 200"));
+    desktop.wait_for("log: ratio 0.5");
+    desktop.quit(&window);
+}

@@ -40,6 +40,9 @@ pub struct Gpu {
 
 impl Gpu {
     /// The best device there is, with no window. `WGPU_BACKEND` can choose the backend.
+    ///
+    /// Where `XDG_RUNTIME_DIR` is not set, Mesa prints a harmless error about it. Running with `NODEVICE_SELECT=1`
+    /// prevents that.
     pub fn headless() -> Result<Self, RenderError> {
         Self::open(&wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()), None)
     }
