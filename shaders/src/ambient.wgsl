@@ -10,8 +10,12 @@ fn diffuse_environment(normal: vec3f) -> vec3f {
         + frame.harmonics[7] * (3.0 * n.z * n.z - 1.0) + frame.harmonics[8] * (n.x * n.x - n.y * n.y);
     return max(sum.rgb, vec3f(0.0));
 #else
-    // At a roughness of 1, the prefilter's lobe is the cosine itself.
-    return environment_at(normal, 1.0);
+#if ENVIRONMENT
+    let texel = textureSampleLevel(irradiance, linear_sampler, frame.to_environment * normal, 0.0);
+    return texel.rgb * frame.reflection_mix.a + frame.reflection_mix.rgb;
+#else
+    return vec3f(0.0);
+#endif
 #endif
 }
 
@@ -62,8 +66,8 @@ fn find_occlusion(pixel: vec2f, depth: f32, openness: ptr<function, Openness>) {
 }
 #endif
 
-// What is in the way is taken to be of the same colour, and to pass its light on. So white paint
-// loses nothing, as in a real furnace.
+// What is in the way is taken to be of the same colour, and to pass its light on. So in an even
+// environment white paint loses nothing, as in a real furnace.
 fn with_bounces(open: f32, albedo: vec3f) -> vec3f {
     return open / max(1.0 - saturate(albedo) * (1.0 - open), vec3f(1e-3));
 }
@@ -81,7 +85,7 @@ fn ambient(surface: Surface, albedo: Albedo, openness: Openness, position: vec3f
     var matte_light = vec3f(openness.baked);
     var mirror_light = vec3f(openness.baked);
 #if OCCLUSION
-    let color = albedo.mirrored + albedo.rescattered + albedo.entering * surface.base_color;
+    let color = (albedo.mirrored + albedo.rescattered + albedo.entering * surface.base_color) * frame.occluder_light;
     let bounced = with_bounces(openness.open, color);
     // Over an open hemisphere, the mean direction is two thirds of the normal.
     let opening = direction_of(surface.normal * (2.0 / 3.0) - openness.blocked);

@@ -21,8 +21,9 @@ struct Surface {
     anisotropy: f32,
 #endif
 #if IRIDESCENCE
-    // The reflectance with the film, and how much of it there is.
-    film: vec3f,
+    // The reflectance of each base with the film on it, and how much film there is.
+    dielectric_film: vec3f,
+    metal_film: vec3f,
     iridescence: f32,
 #endif
 #if SHEEN
@@ -86,8 +87,8 @@ fn albedo_of(surface: Surface) -> Albedo {
     var dielectric = surface.f0 * table.x + surface.f90 * table.y;
     var metal = surface.base_color * table.x + table.y;
 #if IRIDESCENCE
-    dielectric = mix(dielectric, surface.film * (1.0 - lost), surface.iridescence);
-    metal = mix(metal, surface.film * (1.0 - lost), surface.iridescence);
+    dielectric = mix(dielectric, surface.dielectric_film * (1.0 - lost), surface.iridescence);
+    metal = mix(metal, surface.metal_film * (1.0 - lost), surface.iridescence);
 #endif
     let again = rescattered(surface.f0, surface.f90, dielectric, lost);
 
@@ -134,8 +135,8 @@ fn reflectance(surface: Surface, albedo: Albedo, toward_light: vec3f) -> vec3f {
     var dielectric = mix(surface.f0, vec3f(surface.f90), edge);
     var metal = mix(surface.base_color, vec3f(1.0), edge);
 #if IRIDESCENCE
-    dielectric = mix(dielectric, surface.film, surface.iridescence);
-    metal = mix(metal, surface.film, surface.iridescence);
+    dielectric = mix(dielectric, surface.dielectric_film, surface.iridescence);
+    metal = mix(metal, surface.metal_film, surface.iridescence);
 #endif
 #if ANISOTROPY
     let lobe = stretched_lobe(surface, toward_light);

@@ -1,4 +1,4 @@
-// Draws a mesh into a shadow map. A solid one needs no fragment shader.
+// Draws a mesh's depth alone, as into a shadow map. A solid one needs no fragment shader.
 
 #if MATERIAL
 @fragment

@@ -12,23 +12,33 @@ fn flowed(uv: vec2f, in: Varyings) -> vec2f {
 }
 #endif
 
-fn base_color(in: Varyings) -> vec4f {
+// The material's factor times the vertex colour.
+fn untextured_color(in: Varyings) -> vec4f {
 #if SPECULAR_GLOSSINESS
-    var color = material.diffuse * diffuse_texel(in);
+    var color = material.diffuse;
 #else
-    var color = material.base_color * base_color_texel(in);
+    var color = material.base_color;
 #endif
 #if COLOR
-    color *= in.color;
+    // Morph targets may take it out of range.
+    color *= saturate(in.color);
 #endif
     return color;
 }
 
-// For passes that cannot blend: whether the surface stops most of the light that meets it here.
+fn base_color(in: Varyings) -> vec4f {
+#if SPECULAR_GLOSSINESS
+    return untextured_color(in) * diffuse_texel(in);
+#else
+    return untextured_color(in) * base_color_texel(in);
+#endif
+}
+
+// For passes that cannot blend. To cast a shadow, a surface must stop most of the light, and to hide, all of it.
 fn is_solid(in: Varyings) -> bool {
     var stopped = 1.0;
 #if MASK
-    stopped = step(material.alpha_cutoff, base_color(in).a);
+    stopped = f32(covered_samples(in, base_color(in).a) != 0u);
 #endif
 #if BLEND
     stopped = base_color(in).a;
@@ -37,5 +47,9 @@ fn is_solid(in: Varyings) -> bool {
     let dielectric = 1.0 - saturate(material.metallic * metallic_roughness_texel(in).b);
     stopped *= 1.0 - dielectric * saturate(material.transmission * transmission_texel(in).r);
 #endif
+#if CASTER
     return stopped > 0.5;
+#else
+    return stopped >= SOLID_ALPHA;
+#endif
 }

@@ -32,6 +32,10 @@ struct Frame {
     metered_ambient: f32,
     // The runtime's, in seconds.
     time: f32,
+    // How many times more the environment gives to the lit side of a ball than to all of it on average.
+    lit_side_gain: f32,
+    // The share of a surface's light that what occludes it is taken to get.
+    occluder_light: f32,
 }
 
 struct Exposure {
@@ -80,8 +84,8 @@ struct ShadowView {
 @group(0) @binding(3) var<storage> lights: array<Light>;
 @group(0) @binding(4) var<storage> clusters: array<vec4u>;
 #else
-@group(0) @binding(13) var<uniform> lights: array<Light, 1024>;
-@group(0) @binding(14) var<uniform> clusters: array<vec4u, 1280>;
+@group(0) @binding(14) var<uniform> lights: array<Light, 1024>;
+@group(0) @binding(15) var<uniform> clusters: array<vec4u, 1280>;
 #endif
 @group(0) @binding(5) var<storage> shadow_views: array<ShadowView>;
 @group(0) @binding(6) var linear_sampler: sampler;
@@ -89,10 +93,18 @@ struct ShadowView {
 @group(0) @binding(8) var reflections: texture_cube<f32>;
 @group(0) @binding(9) var brdf_table: texture_2d<f32>;
 @group(0) @binding(10) var shadow_maps: texture_depth_2d_array;
+#if SPLIT_BY_GLASS
+// What relief.wgsl writes, for glass alone. Such draws have no ambient occlusion, and so take its binding.
+@group(0) @binding(11) var nearest_glass: texture_2d<u32>;
+#else
 // At half size: a depth's bits, and what occlusion.wgsl found there.
 @group(0) @binding(11) var occlusions: texture_2d<u32>;
-// What was drawn before the glass, blurred more in each mip.
-@group(0) @binding(12) var backdrop: texture_2d<f32>;
+#endif
+// What was drawn before the glass, blurred more in each mip. Layer 1 is a weight, which is 0 for what lies
+// in front of the glass, and layer 0 is the picture times that.
+@group(0) @binding(12) var backdrop: texture_2d_array<f32>;
+// By normal: the environment's irradiance ÷ π, in units of `environment_luminance`.
+@group(0) @binding(13) var irradiance: texture_cube<f32>;
 
 // The largest finite f16 is 65504. Blending needs a little room below it.
 const BRIGHTEST = 65000.0;
@@ -103,6 +115,11 @@ struct Shaded {
 #if UNLIT_MASK
     // How much of the pixel must bypass tone mapping.
     @location(1) unlit: vec4f,
+#endif
+#if MASK
+#if MULTISAMPLED
+    @builtin(sample_mask) samples: u32,
+#endif
 #endif
 }
 

@@ -17,22 +17,24 @@ sources! {
     SURFACE = [
         "frame.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "brdf.wgsl", "anisotropy.wgsl", "sheen.wgsl",
         "iridescence.wgsl", "transmission.wgsl", "ambient.wgsl", "material.wgsl", "toon.wgsl",
-        "surface.wgsl"
+        "blending.wgsl", "surface.wgsl"
     ];
     /// Draws the light that falls on a mesh. It needs the same declarations.
     METER = ["frame.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "meter.wgsl"];
-    /// Draws a mesh into a shadow map. Likewise.
+    /// Draws a mesh's depth alone, as into a shadow map. Likewise.
     CASTER = ["frame.wgsl", "vertex.wgsl", "caster.wgsl"];
     /// Draws a mesh's depth and normal. Likewise.
     RELIEF = ["frame.wgsl", "vertex.wgsl", "relief.wgsl"];
     /// Goes with any of those four when it has a material.
-    COVERAGE = ["coverage.wgsl"];
+    COVERAGE = ["coverage.wgsl", "alpha_test.wgsl"];
     /// Finds ambient occlusion in the relief, and blurs it.
     OCCLUSION = ["fullscreen.wgsl", "occlusion.wgsl"];
     /// Turns the meter's picture into an exposure.
     EXPOSURE = ["exposure.wgsl"];
     /// Draws the environment behind everything.
     SKY = ["frame.wgsl", "fullscreen.wgsl", "sky.wgsl"];
+    /// Takes what is in front of glass out of the picture that it refracts.
+    BACKDROP = ["fullscreen.wgsl", "backdrop.wgsl"];
     /// Blurs a picture into the next mip of a pyramid.
     BLUR = ["fullscreen.wgsl", "blur.wgsl"];
     /// Tone maps the picture into the host's target.

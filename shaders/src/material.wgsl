@@ -75,9 +75,13 @@ fn surface_at(in: Varyings, color: vec3f, normal: vec3f, is_front: bool) -> Surf
 #endif
 #if IRIDESCENCE
     let nanometres = mix(material.iridescence_thinnest, material.iridescence_thickest, iridescence_thickness_texel(in).g);
-    let under_film = mix(surface.f0, color, surface.metallic);
     let cosine = saturate(abs(dot(surface.normal, surface.toward_camera)));
-    surface.film = film_reflectance(under_film, material.iridescence_ior, nanometres, cosine);
+    if surface.metallic < 1.0 {
+        surface.dielectric_film = film_reflectance(surface.f0, material.iridescence_ior, nanometres, cosine);
+    }
+    if surface.metallic > 0.0 {
+        surface.metal_film = film_reflectance(color, material.iridescence_ior, nanometres, cosine);
+    }
     surface.iridescence = saturate(material.iridescence * iridescence_texel(in).r) * f32(nanometres > 0.0);
 #endif
 #if SHEEN

@@ -44,14 +44,27 @@ fn shade(in: Varyings, @builtin(front_facing) is_front: bool) -> Shaded {
     let alpha = 1.0;
 #endif
 #if UNLIT
-    let out = shaded(color.rgb, alpha, 1.0);
+#if ADDS_EMISSION
+    var out = shaded(color.rgb + emission(in), alpha, 1.0);
 #else
-    let out = shaded(lit(in, color.rgb, is_front) * exposure.scale, alpha, 0.0);
+    var out = shaded(color.rgb, alpha, 1.0);
+#endif
+#else
+    var out = shaded(lit(in, color.rgb, is_front) * exposure.scale, alpha, 0.0);
 #endif
 
+    // Discards come last, since textures must be sampled while the neighbouring pixels still run.
 #if MASK
-    // Last, since textures must be sampled while the neighbouring pixels still run.
-    if color.a < material.alpha_cutoff {
+    let covered = covered_samples(in, color.a);
+    if covered == 0u {
+        discard;
+    }
+#if MULTISAMPLED
+    out.samples = covered;
+#endif
+#endif
+#if BLEND
+    if !is_in_part(in, color.a) {
         discard;
     }
 #endif

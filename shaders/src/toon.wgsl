@@ -40,6 +40,8 @@ fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
     // has a bright side, that counts as one. It is taken lower, as a portrait's key light is.
     let key_share = min(6.0 * length(brighter) / max(luminance(even), 1e-6), 0.7);
     let key = direction_of(direction_of(brighter) + 0.7 * toward_camera(in.position));
+    // Evening the light out must not leave the lit colour darker than the exposure expects.
+    lighting += even * frame.environment_luminance * (frame.lit_side_gain - 1.0) * saturate(material.gi_equalization);
     var sum = mix(color, mix(shade, color, ramp(dot(normal, key) + shift)), key_share) * lighting + emission(in);
 #else
     var sum = color * lighting + emission(in);

@@ -11,6 +11,29 @@ fn blur_of(surface: Surface) -> f32 {
     return surface.roughness * saturate(index_of_refraction() * 2.0 - 2.0);
 }
 
+// The mean of what is behind the glass, within `reach` picture heights of a point. Where nearly all of that
+// is hidden by things in front of the glass, a wider blur fills the gap.
+fn blurred_backdrop(uv: vec2f, reach: f32) -> vec4f {
+    const LEAST_WEIGHT = 0.05;
+    var mip = log2(1.0 + reach * frame.size.y);
+    var sum = vec4f(0.0);
+    var weight = 0.0;
+    loop {
+        // Each wider blur makes up only what is still lacking, so that none shows an edge.
+        let lacking = 1.0 - weight / LEAST_WEIGHT;
+        for (var i = 0u; i < 4u; i++) {
+            let at = uv + (corner_of_square(i) - 0.5) * reach * frame.size.y / frame.size;
+            sum += textureSampleLevel(backdrop, linear_sampler, at, 0, mip) * (lacking / 4.0);
+            weight += textureSampleLevel(backdrop, linear_sampler, at, 1, mip).r * (lacking / 4.0);
+        }
+        mip += 1.0;
+        if !(weight < LEAST_WEIGHT && mip < f32(textureNumLevels(backdrop))) {
+            break;
+        }
+    }
+    return sum / max(weight, 1e-4);
+}
+
 // In cd/m².
 fn refracted(surface: Surface, position: vec3f, ior: f32) -> vec3f {
     let ray = refract(-surface.toward_camera, surface.normal, 1.0 / ior);
@@ -18,11 +41,7 @@ fn refracted(surface: Surface, position: vec3f, ior: f32) -> vec3f {
     let blur = blur_of(surface);
     // A share of the picture's height, which doubles with each tenth of roughness.
     let reach = (exp2(10.0 * blur) - 1.0) / 1536.0;
-    var behind = vec4f(0.0);
-    for (var i = 0u; i < 4u; i++) {
-        let at = uv + (corner_of_square(i) - 0.5) * reach * frame.size.y / frame.size;
-        behind += textureSampleLevel(backdrop, linear_sampler, at, log2(1.0 + reach * frame.size.y)) / 4.0;
-    }
+    let behind = blurred_backdrop(uv, reach);
 
     // Where nothing was drawn, a ray that goes straight on meets the background, and any other the environment.
     let onward = select(-surface.toward_camera, ray, surface.thickness > 0.0);

@@ -77,7 +77,8 @@ fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) 
     // The cofactors are the inverse transpose times the determinant, whose sign must come out again.
     let cofactors = mat3x3f(cross(rows[1].xyz, rows[2].xyz), cross(rows[2].xyz, rows[0].xyz), cross(rows[0].xyz, rows[1].xyz));
     let handedness = select(1.0, -1.0, dot(rows[0].xyz, cofactors[0]) < 0.0);
-    out.normal = direction_of(vertex.normal * cofactors) * handedness;
+    // A normal of no length stays so, for `facing_normal` to find.
+    out.normal = direction_of(vertex.normal * cofactors) * handedness * f32(any(vertex.normal != vec3f(0.0)));
 #endif
 #if OUTLINE
     var width = material.outline_width * outline_width_texel(out).g;
@@ -95,12 +96,12 @@ fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) 
     return out;
 }
 
-// The normal of the side that is seen. Without vertex normals, it is the triangle's own.
+// The normal of the side that is seen. Where the vertices have none, or ones of no length, it is the triangle's own.
 fn facing_normal(in: Varyings, is_front: bool) -> vec3f {
+    let across = cross(dpdy(in.position), dpdx(in.position));
+    var normal = faceForward(across, -toward_camera(in.position), across);
 #if NORMAL
-    return direction_of(select(-in.normal, in.normal, is_front));
-#else
-    let normal = direction_of(cross(dpdy(in.position), dpdx(in.position)));
-    return faceForward(normal, -toward_camera(in.position), normal);
+    normal = select(normal, select(-in.normal, in.normal, is_front), any(in.normal != vec3f(0.0)));
 #endif
+    return direction_of(normal);
 }

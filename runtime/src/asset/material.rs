@@ -139,9 +139,12 @@ impl Slot {
     }
 }
 
-/// Whether the tables have rows for an extension.
+/// The forerunner of KHR_materials_emissive_strength, which wins if a material has both.
+const HDR_EMISSIVE: &str = "VRMC_materials_hdr_emissiveMultiplier";
+
+/// Whether a material extension is read here.
 pub(super) fn is_extension(name: &str) -> bool {
-    Factor::ALL.iter().any(|factor| factor.path().split('/').nth(1) == Some(name))
+    name == HDR_EMISSIVE || Factor::ALL.iter().any(|factor| factor.path().split('/').nth(1) == Some(name))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -198,6 +201,8 @@ pub(crate) struct Toon {
     pub writes_depth: bool,
     /// Blended surfaces with a lower number are drawn first.
     pub queue: i32,
+    /// Whether only its back faces show. VRM 0.x can ask for that, and its upgrade says so in `extras`.
+    pub culls_front: bool,
 }
 
 /// What an outline's width is measured in.
@@ -218,6 +223,7 @@ impl Toon {
             outline: toon.choice("outlineWidthMode", &modes)?.flatten(),
             writes_depth: toon.or("transparentWithZWrite", false)?,
             queue: toon.or("renderQueueOffsetNumber", 0)?,
+            culls_front: toon.extra("cullFront").unwrap_or(false),
         })
     }
 }
@@ -264,6 +270,9 @@ impl Material {
                 _ => holder.optional(key)?,
             };
             material[factor] = authored.unwrap_or(material[factor]);
+        }
+        if let Some(older) = object.extension(HDR_EMISSIVE)?.filter(|_| !material.defines(Factor::EmissiveStrength)) {
+            material[Factor::EmissiveStrength].x = older.or("emissiveMultiplier", 1.0)?;
         }
         for &slot in Slot::ALL {
             if let Some(info) = object.descend(slot.path())? {

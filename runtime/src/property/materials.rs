@@ -1,4 +1,4 @@
-//! Every material factor and texture transform, from the tables in `asset::material`.
+//! Every material factor, texture and texture transform, from the tables in `asset::material`.
 
 use super::ObjectModel;
 use crate::asset::{Factor, Slot, TextureTransform};
@@ -9,6 +9,7 @@ pub(super) fn define(model: &mut ObjectModel) {
         define_factor(model, factor);
     }
     for &slot in Slot::ALL {
+        define_texture(model, slot);
         define_transform(model, slot, "offset", |transform| &mut transform.offset);
         define_transform(model, slot, "rotation", |transform| &mut transform.rotation);
         define_transform(model, slot, "scale", |transform| &mut transform.scale);
@@ -37,6 +38,19 @@ fn define_factor(model: &mut ObjectModel, factor: Factor) {
             material[factor].as_mut()[..width].copy_from_slice(bytemuck::cast_slice(&words[..width]));
             Some(())
         })),
+    );
+}
+
+/// Which texture a slot has. KHR_character_expression_texture animates it.
+fn define_texture(model: &mut ObjectModel, slot: Slot) {
+    model.computed(
+        &format!("/materials/{{}}/{}/index", slot.path()),
+        move |instance, [material, ..]| i32::try_from(instance.materials.get(material)?.texture(slot)?.texture).ok(),
+        move |instance, [material, ..], texture| {
+            let texture = usize::try_from(texture).ok().filter(|texture| *texture < instance.model.textures.len())?;
+            instance.material_mut(material)?.texture_mut(slot)?.texture = texture;
+            Some(())
+        },
     );
 }
 

@@ -22,7 +22,7 @@ impl Shape {
     }
 }
 
-/// Whether attachments hold something that must stay, at one end of a pass.
+/// Whether attachments hold something that must stay, at the start of a pass.
 #[derive(Clone, Copy)]
 pub(super) struct Kept {
     pub color: bool,
@@ -33,15 +33,16 @@ pub(super) struct Attachments {
     pub shape: Shape,
     /// The exposed picture, then the unlit mask if there is one; with one sample per pixel.
     pub resolved: Vec<wgpu::TextureView>,
-    multisampled: Vec<wgpu::TextureView>,
+    /// The same with every sample; empty without multisampling.
+    pub multisampled: Vec<wgpu::TextureView>,
     pub depth: wgpu::TextureView,
 }
 
 impl Attachments {
     pub fn new(context: &Context, size: [u32; 2], shape: Shape) -> Self {
-        let attachment = |format, usage| {
-            let (plain, usage) =
-                (texture_descriptor("frame samples", size, format), usage | TextureUsages::RENDER_ATTACHMENT);
+        let attachment = |format| {
+            let plain = texture_descriptor("frame samples", size, format);
+            let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
             context.texture(&wgpu::TextureDescriptor { sample_count: shape.samples, usage, ..plain })
         };
         let formats = shape.formats().iter().copied();
@@ -51,11 +52,8 @@ impl Attachments {
                 .clone()
                 .map(|format| context.texture(&texture_descriptor("frame", size, format)))
                 .collect(),
-            multisampled: formats
-                .filter(|_| shape.samples > 1)
-                .map(|it| attachment(it, TextureUsages::empty()))
-                .collect(),
-            depth: attachment(DEPTH_FORMAT, TextureUsages::TEXTURE_BINDING),
+            multisampled: formats.filter(|_| shape.samples > 1).map(attachment).collect(),
+            depth: attachment(DEPTH_FORMAT),
         }
     }
 
@@ -63,7 +61,12 @@ impl Attachments {
         (size_of_view(&self.depth), self.shape) == (size, shape)
     }
 
-    pub fn begin<'a>(&self, encoder: &'a mut wgpu::CommandEncoder, before: Kept, after: Kept) -> wgpu::RenderPass<'a> {
+    pub fn begin<'a>(
+        &self,
+        encoder: &'a mut wgpu::CommandEncoder,
+        before: Kept,
+        keeps_depth: bool,
+    ) -> wgpu::RenderPass<'a> {
         fn ops<V: Default>(loads: bool, stores: bool) -> Operations<V> {
             let store = if stores { StoreOp::Store } else { StoreOp::Discard };
             Operations { load: if loads { LoadOp::Load } else { LoadOp::Clear(V::default()) }, store }
@@ -72,13 +75,13 @@ impl Attachments {
             Some(match self.multisampled.get(index) {
                 Some(view) => wgpu::RenderPassColorAttachment {
                     resolve_target: Some(resolved),
-                    ops: ops(before.color, after.color),
+                    ops: ops(before.color, true),
                     ..cleared(view)
                 },
                 None => wgpu::RenderPassColorAttachment { ops: ops(before.color, true), ..cleared(resolved) },
             })
         };
-        let depth_ops = Some(ops(before.depth, after.depth));
+        let depth_ops = Some(ops(before.depth, keeps_depth));
         encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("scene"),
             color_attachments: &self.resolved.iter().enumerate().map(attachment).collect::<Vec<_>>(),

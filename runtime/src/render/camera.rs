@@ -132,6 +132,12 @@ impl Camera {
         (self.position - point).dot(self.back)
     }
 
+    /// What the depth buffer holds for a point this many metres in front of the camera.
+    pub fn stored_depth(&self, depth: f64) -> f32 {
+        let clip = self.to_clip * (-self.back * depth.max(self.near).min(self.far)).extend(1.0);
+        Some((clip.z / clip.w) as f32).filter(|stored| *stored > 0.0).map_or(0.0, |stored| stored.min(1.0))
+    }
+
     /// The rows of a transform into the world, with the camera as the origin.
     pub fn rows(&self, matrix: &DAffine3) -> [Vec4; 3] {
         let translation = matrix.translation - self.position;

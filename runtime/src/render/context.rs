@@ -62,10 +62,11 @@ impl Context {
         texture.create_view(&wgpu::TextureViewDescriptor { dimension: Some(dimension), ..Default::default() })
     }
 
-    /// Fills a texture's first mip.
+    /// Fills the first mip of each of a texture's layers.
     pub fn write_texture(&self, texture: &wgpu::Texture, pixels: &[u8]) {
         let layout = wgpu::TexelCopyBufferLayout {
-            bytes_per_row: Some(pixels.len() as u32 / texture.height()),
+            bytes_per_row: Some(pixels.len() as u32 / texture.height() / texture.depth_or_array_layers()),
+            rows_per_image: Some(texture.height()),
             ..Default::default()
         };
         self.queue.write_texture(texture.as_image_copy(), pixels, layout, texture.size());

@@ -76,7 +76,7 @@ impl Painter<'_> {
                 continue;
             }
             #[cfg(feature = "techniques")]
-            if let (Some(shaded), Pass::Shade(shape, _)) = (&batch.shaded, kind) {
+            if let (Some(shaded), Pass::Shade(shape, ..)) = (&batch.shaded, kind) {
                 shaded.record(self.context, pass, shape, draw.faces);
                 current = None;
                 continue;

@@ -1,6 +1,7 @@
 //! What one view keeps between frames, and the order of its passes.
 
 use super::attachments::{Attachments, Kept, Shape};
+use super::backdrop::{Backdrop, NearestGlass};
 use super::context::Context;
 use super::draws::Painter;
 use super::environment::Skybox;
@@ -8,7 +9,7 @@ use super::exposure::Meter;
 use super::frame::{self, FrameContents, FrameData, Inputs};
 use super::occlusion::Occlusion;
 use super::output::Output;
-use super::pipelines::{Effects, Pass};
+use super::pipelines::{Effects, Part, Pass};
 use super::pyramid::Pyramid;
 use super::settings::{Background, Settings};
 use super::shadows::{ShadowMaps, ShadowPlan};
@@ -22,7 +23,8 @@ pub(super) struct Eye {
     pub last_frame: u64,
     shadow_maps: ShadowMaps,
     occlusion: Occlusion,
-    backdrop: Pyramid,
+    backdrop: Backdrop,
+    nearest_glass: NearestGlass,
     bloom: Pyramid,
     skybox: Skybox,
 }
@@ -42,9 +44,9 @@ pub(super) struct Plan<'a> {
 
 impl Eye {
     pub fn new(context: &Context, size: [u32; 2], shape: Shape) -> Self {
-        let (shadow_maps, occlusion, backdrop, bloom, skybox) = Default::default();
+        let (shadow_maps, occlusion, backdrop, nearest_glass, bloom, skybox) = Default::default();
         let (meter, attachments) = (Meter::new(context), Attachments::new(context, size, shape));
-        Self { meter, attachments, last_frame: 0, shadow_maps, occlusion, backdrop, bloom, skybox }
+        Self { meter, attachments, last_frame: 0, shadow_maps, occlusion, backdrop, nearest_glass, bloom, skybox }
     }
 
     pub fn draw(&mut self, encoder: &mut wgpu::CommandEncoder, painter: &mut Painter, plan: &Plan) {
@@ -53,8 +55,8 @@ impl Eye {
         if !self.attachments.suit(contents.camera.size, shape) {
             self.attachments = Attachments::new(context, contents.camera.size, shape);
         }
-        let reflections = &contents.ambience.reflections;
-        let mut inputs = Inputs { exposure, reflections, shadow_maps: None, occlusions: None, backdrop: None };
+        let ambience = contents.ambience;
+        let mut inputs = Inputs { exposure, ambience, shadow_maps: None, occlusions: None, backdrop: None };
 
         let (bare, views) = (frame.bindings(context, inputs), frame.shadow_view_bindings(context));
         inputs.shadow_maps = self.shadow_maps.draw(context, encoder, plan.shadows, |pass, offset, casters| {
@@ -62,8 +64,10 @@ impl Eye {
             painter.draw(pass, &bare, Pass::Caster, casters);
         });
         inputs.occlusions = effects.occlusion.then(|| {
-            self.occlusion
-                .find(context, encoder, contents.camera, |pass| painter.draw(pass, &bare, Pass::Relief, &sight.opaque))
+            self.occlusion.find(context, encoder, contents.camera, |pass| {
+                painter.draw(pass, &bare, Pass::Relief, &sight.opaque);
+                painter.draw(pass, &bare, Pass::Relief, &sight.solid);
+            })
         });
 
         let bindings = frame.bindings(context, inputs);
@@ -71,23 +75,40 @@ impl Eye {
             painter.draw(pass, &bindings, Pass::Meter(effects), &sight.everything());
         });
 
-        let (attachments, shade) = (&self.attachments, Pass::Shade(shape, effects));
-        let mut before = Kept { color: false, depth: target.import_depth(context, encoder, &attachments.depth) };
-        for (number, layer) in sight.layers.iter().enumerate() {
-            let behind_glass = (number > 0).then(|| {
-                let backdrop = Some(self.backdrop.backdrop(context, encoder, &attachments.resolved[0]));
-                frame.bindings(context, Inputs { backdrop, ..inputs })
-            });
-            let has_more = number + 1 < sight.layers.len();
-            let after = Kept { color: has_more, depth: has_more || target.wants_depth() };
-            let mut pass = attachments.begin(encoder, std::mem::replace(&mut before, after), after);
-            if number == 0 {
-                painter.draw(&mut pass, &bindings, shade, &sight.opaque);
-                if contents.background == Background::Sky {
-                    self.skybox.draw(context, &mut pass, (&frame::layout(context), shape), contents.ambience);
+        let nearest_glass = (!sight.among_glass.is_empty()).then(|| {
+            self.nearest_glass.find(context, encoder, contents.camera.size, |pass| {
+                for layer in &sight.layers {
+                    painter.draw(pass, &bare, Pass::GlassRelief, &layer.glass);
                 }
+            })
+        });
+        let layered = if nearest_glass.is_some() { Part::BehindGlass } else { Part::Translucent };
+
+        let (attachments, shade) = (&self.attachments, |part| Pass::Shade(shape, effects, part));
+        let has_hosts_depth = target.import_depth(context, encoder, &attachments.depth);
+        for (number, layer) in sight.layers.iter().enumerate() {
+            let (is_first, is_last) = (number == 0, number + 1 == sight.layers.len());
+            let backdrop = (!is_first).then(|| {
+                self.backdrop.capture(context, encoder, attachments, layer.glass_depth, |pass| {
+                    painter.draw(pass, &bare, Pass::GlassDepth(shape.samples), &layer.glass);
+                })
+            });
+            let layer_bindings = frame.bindings(context, Inputs { backdrop, occlusions: nearest_glass, ..inputs });
+            let kept = Kept { color: !is_first, depth: !is_first || has_hosts_depth };
+            let pass = &mut attachments.begin(encoder, kept, !is_last || target.wants_depth());
+            if is_first {
+                painter.draw(pass, &bindings, shade(Part::Solid), &sight.opaque);
+                if contents.background == Background::Sky {
+                    self.skybox.draw(context, pass, (&frame::layout(context), shape), ambience);
+                }
+                painter.draw(pass, &bindings, Pass::SolidDepth(shape), &sight.solid);
+                painter.draw(pass, &bindings, shade(Part::Solid), &sight.solid);
             }
-            painter.draw(&mut pass, behind_glass.as_ref().unwrap_or(&bindings), shade, layer);
+            painter.draw(pass, &layer_bindings, shade(layered), &layer.all);
+            if is_last {
+                painter.draw(pass, &layer_bindings, shade(Part::InFrontOfGlass), &sight.among_glass);
+                painter.draw(pass, &layer_bindings, shade(Part::Translucent), &sight.nearest);
+            }
         }
         target.export_depth(context, encoder, &attachments.depth);
 

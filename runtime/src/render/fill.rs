@@ -11,18 +11,19 @@ use crate::asset::{Model, Topology, Transform};
 use crate::math::Random;
 use crate::scene::{InstanceRef, Pose, Scene};
 
-/// The studio's illuminance as a share of the key light's: a lighting ratio of about 3 to 1.
-const FILL_SHARE: f64 = 0.55;
+/// The studio's illuminance on its lit side, as a share of the key light's. Over all sides it is about half,
+/// which is a lighting ratio of 3 to 1.
+const FILL_SHARE: f64 = 0.7;
 
 /// The rank, among lit points of the surface, whose illuminance counts as the key light's.
 const KEY_RANK: f64 = 0.7;
 
 const SURFACE_SAMPLES: usize = 512;
 
-/// The luminance of a studio that fills in for a key light of this many lux. With no lights it is
-/// 1 cd/m², which exposes an emission of 1 fully.
-pub(super) fn studio_luminance(key_illuminance: Option<f64>) -> f64 {
-    key_illuminance.map_or(1.0, |key| FILL_SHARE * key / PI)
+/// The lux on the lit side of a ball, in a studio that fills in for a key light of this many. With no lights,
+/// white paint there has 1 cd/m², so an emission of 1 is fully exposed too.
+pub(super) fn studio_illuminance(key_illuminance: Option<f64>) -> f64 {
+    key_illuminance.map_or(PI, |key| FILL_SHARE * key)
 }
 
 /// The lux that a file's lights, as authored, put on its lit surfaces. `None` if it has no light.

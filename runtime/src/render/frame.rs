@@ -3,6 +3,7 @@
 use glam::{DMat3, Mat4, Vec2, Vec3, Vec4};
 use wgpu::{BindingResource, BufferUsages, ShaderStages, TextureView};
 
+use super::backdrop::backdrop_texture;
 use super::camera::Camera;
 use super::context::{Context, binding, texture_descriptor};
 use super::environment::{Ambience, brdf_table};
@@ -13,7 +14,7 @@ use super::settings::Background;
 use super::shadow_maps::{ShadowView, pages_of};
 
 /// What this group takes of the 16 textures and 16 samplers that wgpu allows a shader by default.
-pub(super) const TEXTURES: usize = 5;
+pub(super) const TEXTURES: usize = 6;
 pub(super) const SAMPLERS: usize = 2;
 
 /// As many as fit in wgpu's default uniform of 64 KiB, and the bytes that they and their clusters take.
@@ -40,7 +41,8 @@ struct Uniform {
     meter_reference: f32,
     metered_ambient: f32,
     time: f32,
-    padding: [f32; 2],
+    lit_side_gain: f32,
+    occluder_light: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -60,8 +62,9 @@ pub(super) struct FrameContents<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Inputs<'a> {
     pub exposure: &'a wgpu::Buffer,
-    pub reflections: &'a TextureView,
+    pub ambience: &'a Ambience,
     pub shadow_maps: Option<&'a TextureView>,
+    /// Or, for draws that have no ambient occlusion, `nearest_glass`.
     pub occlusions: Option<&'a TextureView>,
     pub backdrop: Option<&'a TextureView>,
 }
@@ -76,6 +79,7 @@ pub(super) struct FrameData {
     brdf_table: TextureView,
     no_shadow_maps: TextureView,
     no_occlusions: TextureView,
+    no_backdrop: TextureView,
 }
 
 pub(super) fn layout(context: &Context) -> wgpu::BindGroupLayout {
@@ -83,7 +87,7 @@ pub(super) fn layout(context: &Context) -> wgpu::BindGroupLayout {
     let for_vertices = [(ShaderStages::VERTEX_FRAGMENT, UNIFORM), (ShaderStages::VERTEX, STORAGE)];
     let buffers = [UNIFORM, STORAGE, STORAGE, STORAGE].into_iter();
     let samplers: [_; SAMPLERS] = [SAMPLER, COMPARISON];
-    let textures: [_; TEXTURES] = [CUBE, TEXTURE, DEPTH_LAYERS, WORDS, TEXTURE];
+    let textures: [_; TEXTURES] = [CUBE, TEXTURE, DEPTH_LAYERS, WORDS, LAYERS, CUBE];
     let for_fragments =
         buffers.chain(samplers).chain(textures).chain([UNIFORM; 2]).map(|ty| (ShaderStages::FRAGMENT, ty));
     context.layout("frame", for_vertices.into_iter().chain(for_fragments))
@@ -115,6 +119,7 @@ impl FrameData {
             brdf_table: brdf_table(context),
             no_shadow_maps: pages_of(context, 1, 1),
             no_occlusions: context.texture(&texture_descriptor("no occlusion", [1; 2], RELIEF_FORMAT)),
+            no_backdrop: backdrop_texture(context, [1; 2]),
         }
     }
 
@@ -138,7 +143,8 @@ impl FrameData {
             meter_reference: ambience.reference as f32,
             metered_ambient: ambience.metered as f32,
             time: time as f32,
-            padding: [0.0; 2],
+            lit_side_gain: ambience.lit_side_gain as f32,
+            occluder_light: ambience.occluder_light,
         };
         self.uniform.write(context, encoder, &[uniform]);
         self.poses.write(context, encoder, poses);
@@ -153,11 +159,12 @@ impl FrameData {
             [&uniform.buffer, &poses.buffer, inputs.exposure, &lights.buffer, &clusters.buffer, &shadow_views.buffer];
         let samplers = [&context.linear_sampler, &self.shadow_sampler].map(BindingResource::Sampler);
         let textures = [
-            inputs.reflections,
+            &inputs.ambience.reflections,
             &self.brdf_table,
             inputs.shadow_maps.unwrap_or(&self.no_shadow_maps),
             inputs.occlusions.unwrap_or(&self.no_occlusions),
-            inputs.backdrop.unwrap_or(&self.brdf_table),
+            inputs.backdrop.unwrap_or(&self.no_backdrop),
+            &inputs.ambience.irradiance,
         ];
         let buffers = buffers.map(wgpu::Buffer::as_entire_binding).into_iter();
         let uniforms = [lights, clusters].into_iter().zip(UNIFORM_BYTES).map(|(buffer, size)| buffer.start(size));

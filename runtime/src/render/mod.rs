@@ -15,6 +15,7 @@
 //! For a picture with no window, see [`Gpu::headless`] and [`Renderer::capture`].
 
 mod attachments;
+mod backdrop;
 mod camera;
 mod capture;
 mod context;
@@ -43,6 +44,7 @@ mod settings;
 mod shadow_maps;
 mod shadows;
 mod sight;
+mod sorting;
 mod srgb;
 mod target;
 #[cfg(feature = "techniques")]

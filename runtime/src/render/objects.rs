@@ -8,9 +8,9 @@ use glam::Vec4;
 use super::camera::Camera;
 use super::context::Context;
 use super::detail;
-use super::pipelines::{Pipelines, Style, StyleId};
+use super::pipelines::{Faces, Pipelines, Style, StyleId};
 use super::resources::{GpuMaterial, GpuModel, GpuPrimitive, Resources};
-use super::variant::Variant;
+use super::variant::{SOLID_ALPHA, Variant};
 use super::vertex_layout::Placement;
 use crate::asset::{AlphaMode, Attribute, Bounds, Factor, Outline, Primitive, SeenBy, Topology};
 use crate::scene::{InstanceRef, Pose, Scene};
@@ -27,9 +27,12 @@ pub(super) struct Batch {
     pub style: StyleId,
     pub topology: Topology,
     pub is_blended: bool,
+    /// Whether a blended surface may have fragments that are solid, and ones that are not.
+    pub has_solid_part: bool,
+    pub has_translucent_part: bool,
     /// It shows what was drawn before it.
     pub is_glass: bool,
-    pub is_double_sided: bool,
+    pub faces: Faces,
     pub is_unlit: bool,
     /// It is the hull of an outline, which is only ever shaded.
     pub is_outline: bool,
@@ -180,6 +183,8 @@ impl Objects {
                             shaded,
                             is_unlit: true,
                             is_glass: false,
+                            has_solid_part: false,
+                            has_translucent_part: true,
                             ..Batch::new(source, (primitive, uploaded), manner)
                         });
                         continue;
@@ -207,6 +212,14 @@ impl Objects {
 }
 
 impl Batch {
+    /// Whether its file's own shaders draw it, which know nothing of parts.
+    pub fn has_own_shaders(&self) -> bool {
+        #[cfg(feature = "techniques")]
+        return self.shaded.is_some();
+        #[cfg(not(feature = "techniques"))]
+        false
+    }
+
     fn new(source: &mut Source, (primitive, uploaded): (&Primitive, &Arc<GpuPrimitive>), manner: Manner) -> Self {
         let Manner { is_skinned, is_mirrored, is_headless, outline } = manner;
         let index = primitive.material_in(source.instance.variant);
@@ -214,18 +227,31 @@ impl Batch {
         let (topology, layout) = (primitive.topology(), &uploaded.vertices.layout);
         let live = index.map(|index| &source.instance.materials[index]);
         let mut look = material.variant.clone();
+        look.lacks_area = topology != Topology::Triangles;
         // Points and lines without normals have no side to light.
-        look.is_unlit |= topology != Topology::Triangles && !layout.attributes.contains(&Attribute::Normal);
+        look.adds_emission = look.lacks_area && !look.is_unlit && !layout.attributes.contains(&Attribute::Normal);
+        look.is_unlit |= look.adds_emission;
         look.outline = outline;
         let toon = live.and_then(|live| live.toon);
+        let greatest_alpha = live.map_or(1.0, |live| live[look.color_source().0].w as f32);
+        let has_solid_part = look.is_split_by_alpha() && greatest_alpha >= SOLID_ALPHA;
+        let alpha_varies = look.has_alpha_texture() || layout.attributes.contains(&Attribute::Color);
+        // An outline is the far side of a hull.
+        let faces = match (toon.is_some_and(|toon| toon.culls_front), outline.is_some()) {
+            (false, false) if live.is_some_and(|live| live.is_double_sided) => Faces::Both,
+            (false, false) | (true, true) => Faces::Front,
+            (true, false) | (false, true) => Faces::Back,
+        };
         Self {
+            has_solid_part,
+            has_translucent_part: alpha_varies || !has_solid_part,
+            faces,
             is_outline: outline.is_some(),
             is_headless,
             queue: toon.map_or((true, 0), |toon| (!toon.writes_depth, toon.queue)),
             topology,
             is_blended: look.alpha_mode == AlphaMode::Blend,
             is_glass: look.is_glass(),
-            is_double_sided: live.is_some_and(|live| live.is_double_sided),
             is_unlit: look.is_unlit,
             glows: look.is_unlit || live.is_some_and(|live| live[Factor::Emissive].max_element() > 0.0),
             material: material.clone(),

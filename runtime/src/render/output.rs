@@ -33,6 +33,7 @@ impl Output<'_> {
             ("HDR", is_float && self.settings.headroom > 1.0),
             ("UNLIT_MASK", unlit.is_some()),
             ("BLOOM", self.bloom.is_some()),
+            ("MULTISAMPLED", !self.attachments.multisampled.is_empty()),
         ];
         let defined: Vec<_> = defined.into_iter().filter_map(|(name, holds)| holds.then_some(name)).collect();
 
@@ -40,7 +41,8 @@ impl Output<'_> {
         let uniform = context.buffer("output", wgpu::BufferUsages::UNIFORM, bytemuck::cast_slice(&uniform));
         let textures = [picture, unlit, self.bloom].map(|view| view.map(BindingResource::TextureView));
         let sampler = self.bloom.map(|_| BindingResource::Sampler(&context.linear_sampler));
-        let inputs = [Some(uniform.as_entire_binding())].into_iter().chain(textures).chain([sampler]);
+        let samples = self.attachments.multisampled.iter().map(|view| Some(BindingResource::TextureView(view)));
+        let inputs = [Some(uniform.as_entire_binding())].into_iter().chain(textures).chain([sampler]).chain(samples);
         let filter = Filter { format: Some(format), ..Filter::new(gltf_runtime_shaders::OUTPUT, &defined) };
         target.filter(filter).run(context, encoder, inputs, target.color);
     }

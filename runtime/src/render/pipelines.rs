@@ -33,21 +33,44 @@ pub(super) struct Effects {
     pub harmonics: bool,
 }
 
+/// Which fragments of a blended surface a draw is for. Other surfaces are always drawn whole.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    /// Those whose alpha hides what is behind them.
+    Solid,
+    /// All the others.
+    Translucent,
+    /// The translucent ones that are nearer than all glass, at pixels that have some.
+    InFrontOfGlass,
+    /// The rest of the translucent ones.
+    BehindGlass,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Pass {
     Caster,
     Relief,
+    /// As `Relief`, whatever the material lets through.
+    GlassRelief,
+    /// Depth alone, with this many samples, whatever the material lets through.
+    GlassDepth(u32),
+    /// The depth of the solid part of a blended surface.
+    SolidDepth(Shape),
     Meter(Effects),
-    Shade(Shape, Effects),
+    Shade(Shape, Effects, Part),
 }
 
 impl Pass {
     fn defines(self, name: &str) -> bool {
         let effects =
-            if let Self::Meter(effects) | Self::Shade(_, effects) = self { effects } else { Effects::default() };
+            if let Self::Meter(effects) | Self::Shade(_, effects, _) = self { effects } else { Effects::default() };
         match name {
             "CASTER" => self == Self::Caster,
-            "UNLIT_MASK" => matches!(self, Self::Shade(shape, _) if shape.has_unlit_mask),
+            "UNLIT_MASK" => matches!(self, Self::Shade(shape, ..) if shape.has_unlit_mask),
+            "MULTISAMPLED" => matches!(self, Self::Shade(shape, ..) if shape.samples > 1),
+            "SOLID_PART" => matches!(self, Self::Shade(.., Part::Solid)),
+            "SPLIT_BY_GLASS" => matches!(self, Self::Shade(.., Part::InFrontOfGlass | Part::BehindGlass)),
+            "IN_FRONT_OF_GLASS" => matches!(self, Self::Shade(.., Part::InFrontOfGlass)),
             "LIGHTS" => effects.lights,
             "CLUSTERED" => effects.clusters,
             "MANY_LIGHTS" => effects.many_lights,
@@ -76,16 +99,22 @@ impl Style {
         match &mut pass {
             Pass::Meter(effects) => (*material, effects.occlusion) = (None, false),
             Pass::Caster | Pass::Relief => drop(material.take_if(|material| material.is_solid())),
-            Pass::Shade(_, effects) => match material {
-                Some(material) if material.is_unlit => *effects = Effects::default(),
-                // Occlusion is found for opaque surfaces only, and would dirty a drawn look.
-                Some(material)
-                    if material.is_glass() || material.is_toon() || material.alpha_mode == AlphaMode::Blend =>
-                {
-                    effects.occlusion = false
+            Pass::GlassRelief | Pass::GlassDepth(_) => *material = None,
+            Pass::SolidDepth(_) => {}
+            Pass::Shade(_, effects, part) => {
+                let Some(material) = material else { return (self, pass) };
+                let is_blended = material.alpha_mode == AlphaMode::Blend;
+                if material.is_glass() || !is_blended {
+                    *part = Part::Translucent;
                 }
-                _ => {}
-            },
+                if material.is_unlit {
+                    *effects = Effects::default();
+                }
+                // Occlusion is found for solid surfaces only, and would dirty a drawn look.
+                if material.is_glass() || material.is_toon() || is_blended && *part != Part::Solid {
+                    effects.occlusion = false;
+                }
+            }
         }
         (self, pass)
     }
@@ -120,15 +149,19 @@ fn create(context: &Context, style: &Style, pass: Pass, faces: Faces) -> wgpu::R
     let variant = &style.variant;
     let (files, formats, samples) = match pass {
         Pass::Caster => (shaders::CASTER, &[][..], 1),
-        Pass::Relief => (shaders::RELIEF, &[RELIEF_FORMAT][..], 1),
+        Pass::GlassDepth(samples) => (shaders::CASTER, &[][..], samples),
+        Pass::SolidDepth(shape) => (shaders::CASTER, shape.formats(), shape.samples),
+        Pass::Relief | Pass::GlassRelief => (shaders::RELIEF, &[RELIEF_FORMAT][..], 1),
         Pass::Meter(_) => (shaders::METER, &[READING_FORMAT][..], 1),
-        Pass::Shade(shape, _) => (shaders::SURFACE, shape.formats(), shape.samples),
+        Pass::Shade(shape, ..) => (shaders::SURFACE, shape.formats(), shape.samples),
     };
     let is_blended = matches!(pass, Pass::Shade(..))
         && variant.material.as_ref().is_some_and(|it| it.alpha_mode == AlphaMode::Blend);
     let blend = is_blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+    let is_depth_only = matches!(pass, Pass::Caster | Pass::GlassDepth(_) | Pass::SolidDepth(_));
+    let write_mask = if is_depth_only { wgpu::ColorWrites::empty() } else { wgpu::ColorWrites::ALL };
     let targets: Vec<_> =
-        formats.iter().map(|format| Some(wgpu::ColorTargetState { blend, ..(*format).into() })).collect();
+        formats.iter().map(|&format| Some(wgpu::ColorTargetState { format, blend, write_mask })).collect();
     let groups = [
         Some(frame::layout(context)),
         variant.material.as_ref().map(|material| material.bindings.layout(context)),
@@ -152,12 +185,16 @@ fn create(context: &Context, style: &Style, pass: Pass, faces: Faces) -> wgpu::R
         // By the depth that a texel spans, for where a triangle is steeper than its normals say.
         depth.bias.slope_scale = -1.0;
     }
+    if matches!(pass, Pass::SolidDepth(_)) && style.topology == Topology::Triangles {
+        // Back by a little more than rounding, so that layers in one plane all pass, and blend in their order.
+        (depth.bias.constant, depth.bias.slope_scale) = (-32, -1.0 / 32.0);
+    }
     let module = context.shader("mesh", variant.source(files, |name| pass.defines(name)));
     let plain = pipeline_descriptor("mesh", &module, &targets);
     context.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         layout: Some(&context.pipeline_layout(&groups.each_ref().map(Option::as_ref))),
         vertex: wgpu::VertexState { buffers: &buffers, ..plain.vertex },
-        fragment: plain.fragment.filter(|_| pass != Pass::Caster || variant.material.is_some()),
+        fragment: plain.fragment.filter(|_| !is_depth_only || variant.material.is_some()),
         primitive: primitive_state(style.topology, faces, style.is_mirrored),
         depth_stencil: Some(depth),
         multisample: wgpu::MultisampleState { count: samples, ..Default::default() },

@@ -9,32 +9,18 @@ use super::filter::Filter;
 /// The last mip is about this many pixels across, so a blur's width is a share of the picture.
 const SMALLEST_SIDE: u32 = 4;
 
+pub(super) fn pyramid_descriptor(size: [u32; 2]) -> wgpu::TextureDescriptor<'static> {
+    let mip_level_count = (size[0].min(size[1]) / SMALLEST_SIDE).max(1).ilog2() + 1;
+    wgpu::TextureDescriptor { mip_level_count, ..texture_descriptor("pyramid", size, COLOR_FORMAT) }
+}
+
 #[derive(Default)]
 pub(super) struct Pyramid(Option<wgpu::TextureView>);
 
 impl Pyramid {
     fn sized(&mut self, context: &Context, size: [u32; 2]) -> &wgpu::TextureView {
         self.0.take_if(|view| size_of_view(view) != size);
-        self.0.get_or_insert_with(|| {
-            let mip_level_count = (size[0].min(size[1]) / SMALLEST_SIDE).max(1).ilog2() + 1;
-            context.texture(&wgpu::TextureDescriptor {
-                mip_level_count,
-                ..texture_descriptor("pyramid", size, COLOR_FORMAT)
-            })
-        })
-    }
-
-    /// The picture itself, and its blurs.
-    pub fn backdrop(
-        &mut self,
-        context: &Context,
-        encoder: &mut wgpu::CommandEncoder,
-        picture: &wgpu::TextureView,
-    ) -> &wgpu::TextureView {
-        let (pyramid, source) = (self.sized(context, size_of_view(picture)), picture.texture());
-        encoder.copy_texture_to_texture(source.as_image_copy(), pyramid.texture().as_image_copy(), source.size());
-        Filter::new(BLUR, &[]).fill_mips(context, encoder, pyramid.texture());
-        pyramid
+        self.0.get_or_insert_with(|| context.texture(&pyramid_descriptor(size)))
     }
 
     /// In the first mip, at half size: what is too bright in the picture, spread over every width of blur.

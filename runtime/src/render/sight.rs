@@ -5,45 +5,65 @@ use super::camera::Camera;
 use super::draws::{Draws, Run};
 use super::objects::Objects;
 use super::pipelines::Faces;
+use super::sorting;
 use crate::asset::Topology;
 
 /// Each layer of glass costs a copy and a blur of the picture. Glass past these shows what is behind the last.
 const MAX_GLASS_LAYERS: usize = 3;
 
+/// The runs are in the order in which they are drawn.
 pub(super) struct Sight {
     pub visible: Vec<usize>,
     pub opaque: Run,
-    /// What lets light through, from the back. All but the first begin with glass, which shows all before it.
-    pub layers: Vec<Run>,
+    /// The blended objects that have solid parts, from the back.
+    pub solid: Run,
+    /// Glass, and the blended objects that may be behind some, from the back.
+    /// All layers but the first begin with glass, which shows all before it.
+    pub layers: Vec<Layer>,
+    /// Again, those blended objects of the layers that may also be in front of some glass.
+    pub among_glass: Run,
+    /// The blended objects that no glass can hide, from the back.
+    pub nearest: Run,
+}
+
+pub(super) struct Layer {
+    pub all: Run,
+    pub glass: Run,
+    /// The depth buffer's value at the nearest point of its glass.
+    pub glass_depth: f32,
 }
 
 impl Sight {
     pub fn new(objects: &Objects, camera: &Camera, draws: &mut Draws) -> Self {
         let visible: Vec<_> =
             (0..objects.len()).filter(|index| camera.frustum.meets(&objects.get(*index).0.bounds)).collect();
-        let (mut opaque, mut clear) = (Vec::new(), Vec::new());
-        for &index in &visible {
-            let (object, batch) = objects.get(index);
-            let depth = camera.depth(object.bounds.center());
-            match (batch.is_glass, batch.is_blended) {
-                // Glass hides what is drawn after it, so it comes after all that it may hold.
-                (true, _) => clear.push((batch.queue, camera.depths(&object.bounds)[0], index)),
-                (false, true) => clear.push((batch.queue, depth, index)),
-                // Front to back, so that hidden pixels are not shaded. Positive floats sort as their bits do.
-                (false, false) => opaque.push((objects.draw_order(index), (depth.max(0.0) as f32).to_bits(), index)),
-            }
-        }
-        opaque.sort_unstable();
-        clear.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        let batch = |index: &usize| objects.get(*index).1;
+        let (clear, opaque) = visible.iter().copied().partition(|it| batch(it).is_glass || batch(it).is_blended);
+        let opaque = sorting::front_to_back(opaque, objects, camera);
+        let mut clear = sorting::back_to_front(clear, objects, camera);
+        let solid: Vec<_> = clear.iter().copied().filter(|index| batch(index).has_solid_part).collect();
+        clear.retain(|index| batch(index).has_translucent_part);
+        let (layered, among_glass, nearest) = split_at_glass(clear, objects, camera);
+        let layers = split_into_layers(layered, objects, camera);
 
-        let opaque = draws.add(objects, opaque.into_iter().flat_map(|(.., index)| sides(objects, index)));
-        let layers = split_into_layers(clear.into_iter().map(|(.., index)| index), objects, camera).into_iter();
-        let layers = layers.map(|layer| draws.add(objects, layer.into_iter().flat_map(|index| sides(objects, index))));
-        Self { visible, opaque, layers: layers.collect() }
+        let opaque = draws.add(objects, opaque.into_iter().map(|index| (index, batch(&index).faces)));
+        let solid = draws.add(objects, solid.into_iter().map(|index| (index, batch(&index).faces)));
+        let mut add = |order: &[usize]| draws.add(objects, order.iter().flat_map(|index| sides(objects, *index)));
+        let runs: Vec<_> = layers.iter().map(|layer| add(layer)).collect();
+        let (among_glass, nearest) = (add(&among_glass), add(&nearest));
+        let with_glass = |(mut glass, all): (Vec<usize>, Run)| {
+            glass.retain(|index| batch(index).is_glass);
+            let depths = glass.iter().map(|index| camera.depths(&objects.get(*index).0.bounds)[0]);
+            let glass_depth = camera.stored_depth(depths.fold(f64::MAX, f64::min));
+            Layer { all, glass: add(&glass), glass_depth }
+        };
+        let layers = layers.into_iter().zip(runs).map(with_glass).collect();
+        Self { visible, opaque, solid, layers, among_glass, nearest }
     }
 
+    /// Every draw that shades.
     pub fn everything(&self) -> Run {
-        self.opaque.start..self.layers.last().unwrap_or(&self.opaque).end
+        self.opaque.start..self.nearest.end
     }
 
     pub fn stats(&self) -> FrameStats {
@@ -54,23 +74,39 @@ impl Sight {
 /// A blended shell's far side is drawn before its near one.
 fn sides(objects: &Objects, index: usize) -> impl Iterator<Item = (usize, Faces)> {
     let (object, batch) = objects.get(index);
-    let sides: &[Faces] = match batch.is_double_sided {
-        _ if batch.is_outline => &[Faces::Back],
-        false => &[Faces::Front],
-        true if batch.is_blended && object.bounds.flat_axis().is_none() && batch.topology == Topology::Triangles => {
-            &[Faces::Back, Faces::Front]
-        }
-        true => &[Faces::Both],
+    let is_shell = batch.is_blended && batch.topology == Topology::Triangles && object.bounds.flat_axis().is_none();
+    let sides = match batch.faces {
+        Faces::Both if is_shell => &[Faces::Back, Faces::Front],
+        _ => std::slice::from_ref(&batch.faces),
     };
     sides.iter().map(move |faces| (index, *faces))
 }
 
-/// Glass begins a layer where it lies over something of the layer before.
-fn split_into_layers(
-    back_to_front: impl Iterator<Item = usize>,
+/// Returns the objects of [`Sight::layers`], [`Sight::among_glass`] and [`Sight::nearest`].
+fn split_at_glass(
+    mut back_to_front: Vec<usize>,
     objects: &Objects,
     camera: &Camera,
-) -> Vec<Vec<usize>> {
+) -> (Vec<usize>, Vec<usize>, Vec<usize>) {
+    let batch = |index: &usize| objects.get(*index).1;
+    let depths = |index: &usize| camera.depths(&objects.get(*index).0.bounds);
+    let Some(last_glass) = back_to_front.iter().rposition(|index| batch(index).is_glass) else {
+        return (Vec::new(), Vec::new(), back_to_front);
+    };
+    let glass = back_to_front.iter().filter(|index| batch(index).is_glass).map(depths);
+    let [front, back] = glass.fold([f64::MAX, f64::MIN], |all, one| [all[0].min(one[0]), all[1].max(one[1])]);
+    let can_be_split = |index: &usize| !batch(index).is_glass && !batch(index).has_own_shaders();
+
+    // The last glass waits for everything that reaches behind it.
+    let last_behind = back_to_front.iter().rposition(|index| can_be_split(index) && depths(index)[1] > front);
+    let nearest = back_to_front.split_off(last_glass.max(last_behind.unwrap_or(0)) + 1);
+    back_to_front[last_glass..].rotate_left(1);
+    let among = back_to_front.iter().copied().filter(|index| can_be_split(index) && depths(index)[0] < back).collect();
+    (back_to_front, among, nearest)
+}
+
+/// Glass begins a layer where it lies over something of the layer before.
+fn split_into_layers(back_to_front: Vec<usize>, objects: &Objects, camera: &Camera) -> Vec<Vec<usize>> {
     let mut layers = vec![Vec::new()];
     // A bit for each cell of the picture that has changed since it was last copied.
     let mut changed = [0u64; 64];

@@ -50,7 +50,12 @@ fn hash_entities(instance: InstanceRef, hasher: &mut StateHasher) {
 }
 
 fn hash_resources(instance: InstanceRef, hasher: &mut StateHasher) {
-    for material in &instance.materials {
+    for (material, authored) in instance.materials.iter().zip(&instance.model.materials) {
+        for (texture, authored) in material.textures.iter().zip(&authored.textures) {
+            if texture.texture != authored.texture {
+                hasher.floats(&[texture.slot as usize as f64, texture.texture as f64]);
+            }
+        }
         Factor::ALL.iter().for_each(|factor| hasher.floats(material[*factor].as_ref()));
         for transform in material.textures.iter().filter_map(|texture| texture.transform) {
             hasher.floats(&[

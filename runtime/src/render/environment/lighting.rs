@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use glam::{DMat3, DVec3, Vec4};
 
+use super::irradiance::Irradiance;
+use super::panorama::Panorama;
 use super::recipe::{Owner, Recipe};
-use super::{Source, prefilter};
+use super::{Source, prefilter, studio};
 use crate::asset::{ImageLight, Sky, SkyLook};
 use crate::error::Diagnostic;
 use crate::render::context::Context;
@@ -20,7 +22,9 @@ pub(in crate::render) struct Ambience {
     pub sky: wgpu::TextureView,
     /// Blurred more in each mip, for rougher surfaces.
     pub reflections: wgpu::TextureView,
-    /// The cd/m² that 1 stands for in the textures and the harmonics. They average 1, so that they fit in f16.
+    /// Diffuse light, by normal.
+    pub irradiance: wgpu::TextureView,
+    /// The cd/m² that 1 stands for in the textures and the harmonics, chosen so that they fit in f16.
     pub luminance: f64,
     /// Diffuse light, if a file gives its own.
     pub harmonics: Option<[Vec4; 9]>,
@@ -30,8 +34,12 @@ pub(in crate::render) struct Ambience {
     pub suns: Vec4,
     /// Whether it is a sky that a file means to be seen.
     pub is_own_sky: bool,
-    /// The lux that the meter counts for it.
+    /// The lux that the meter counts for it: those on the lit side of a ball.
     pub metered: f64,
+    /// How many times its mean illuminance that is.
+    pub lit_side_gain: f64,
+    /// The share of a surface's light that what occludes it is taken to get.
+    pub occluder_light: f32,
     /// What the scene is expected to get, in lux. It scales with the lights, so metering does too.
     pub reference: f64,
 }
@@ -62,8 +70,10 @@ impl Lighting {
         let mut ambience = own.unwrap_or_else(|| {
             let mut chosen = self.bake(context, Recipe::Chosen(settings.environment.clone()), None);
             if matches!(settings.environment.0, Source::Auto | Source::Studio) {
-                chosen.luminance = fill::studio_luminance(key);
-                chosen.metered = PI * chosen.luminance;
+                let illuminance = fill::studio_illuminance(key);
+                chosen.luminance *= illuminance / chosen.metered;
+                chosen.metered = illuminance;
+                chosen.occluder_light = studio::OCCLUDER_LIGHT;
             }
             chosen
         });
@@ -104,24 +114,7 @@ impl Lighting {
         self.baked.take_if(|(known, _)| *known != recipe);
         let (_, ambience) = self.baked.get_or_insert_with(|| {
             let mut warnings = Vec::new();
-            let ambience = recipe.with_panorama(&mut warnings, |panorama| {
-                let mean = panorama.mean_luminance();
-                let luminance = if mean > 0.0 { mean } else { 1.0 };
-                let (sky, reflections) =
-                    if mean > 0.0 { prefilter::cube_maps(context, panorama, mean) } else { prefilter::black(context) };
-                Ambience {
-                    sky,
-                    reflections,
-                    luminance,
-                    harmonics: None,
-                    reflection_mix: Vec4::W,
-                    to_environment: DMat3::IDENTITY,
-                    suns: Vec4::ZERO,
-                    is_own_sky: false,
-                    metered: PI * mean,
-                    reference: 0.0,
-                }
-            });
+            let ambience = recipe.with_panorama(&mut warnings, |panorama| Ambience::of_panorama(context, panorama));
             self.warnings.extend(warnings.into_iter().filter_map(|warning| Some((instance?, warning))));
             (recipe, ambience)
         });
@@ -135,6 +128,45 @@ fn level(number: f64) -> f64 {
 }
 
 impl Ambience {
+    fn dark(context: &Context) -> Self {
+        let black = prefilter::black(context);
+        Self {
+            sky: black.clone(),
+            reflections: black.clone(),
+            irradiance: black,
+            luminance: 1.0,
+            harmonics: None,
+            reflection_mix: Vec4::W,
+            to_environment: DMat3::IDENTITY,
+            suns: Vec4::ZERO,
+            is_own_sky: false,
+            metered: 0.0,
+            lit_side_gain: 1.0,
+            occluder_light: 1.0,
+            reference: 0.0,
+        }
+    }
+
+    fn of_panorama(context: &Context, panorama: &Panorama) -> Self {
+        let mean = panorama.mean_luminance();
+        if mean <= 0.0 {
+            return Self::dark(context);
+        }
+        let unit = prefilter::texture_unit(panorama, mean);
+        let (sky, reflections) = prefilter::cube_maps(context, panorama, unit);
+        let irradiance = Irradiance::new(panorama, unit);
+        let lit_side = (irradiance.lit_side() * unit).max(mean);
+        Self {
+            sky,
+            reflections,
+            irradiance: irradiance.cube_map(context),
+            luminance: unit,
+            metered: PI * lit_side,
+            lit_side_gain: lit_side / mean,
+            ..Self::dark(context)
+        }
+    }
+
     fn of_image_light(mut self, light: &ImageLight) -> Self {
         // For each of our polynomials: the file's coefficient, and the constant of its harmonic.
         const BASIS: [(usize, f64); 9] = [
@@ -154,7 +186,8 @@ impl Ambience {
         self.to_environment =
             Some(DMat3::from_quat(light.rotation.normalize().inverse())).filter(DMat3::is_finite).unwrap_or_default();
         self.luminance *= level(light.intensity);
-        self.metered = PI * self.luminance * level(harmonics[0].truncate().dot(LUMINANCE_WEIGHTS).into());
+        let mean = self.luminance * level(harmonics[0].truncate().dot(LUMINANCE_WEIGHTS).into());
+        self.metered = PI * mean * self.lit_side_gain;
         self.harmonics = Some(harmonics);
         self
     }
@@ -166,10 +199,12 @@ impl Ambience {
         let share = level(sky.sky_share).min(1.0);
         let flat = (sky.ambient_color.map(level) * (1.0 - share) / self.luminance).as_vec3();
         self.reflection_mix = flat.extend(share as f32);
-        let mean = self.metered / PI * share + self.luminance * f64::from(flat.dot(LUMINANCE_WEIGHTS));
+        let sky_mean = self.metered / (PI * self.lit_side_gain);
+        let mean = sky_mean * share + self.luminance * f64::from(flat.dot(LUMINANCE_WEIGHTS));
         self.luminance *= white;
         // A night sky must not be exposed into day, and yet the exposure must open up once the sun has set.
         self.metered = PI * white * mean.max(if key.is_some() { 0.5 * daylight } else { 1.0 });
+        self.lit_side_gain = 1.0;
         self.is_own_sky = true;
         match sky.look {
             SkyLook::Gradient(it) => {

@@ -1,6 +1,7 @@
 //! Light that comes from all around.
 
 mod brdf;
+mod irradiance;
 mod lighting;
 mod panorama;
 mod prefilter;
@@ -48,7 +49,8 @@ impl Environment {
     }
 
     /// A neutral photo studio that fills in. Its level follows the scene's own lights as they were
-    /// authored, so that they stay the key light. With no lights, it averages 1 cd/m².
+    /// authored, so that they stay the key light. With no lights, white paint that faces its main
+    /// light has about 1 cd/m².
     pub fn studio() -> Self {
         Self(Source::Studio)
     }

@@ -13,6 +13,14 @@ use crate::render::filter::Filter;
 const ROUGHEST_SIDE: u32 = 8;
 const SHARPEST_SIDE: u32 = 256;
 
+/// The cd/m² that 1 should stand for in a panorama's textures: its mean, or more if a sun would not fit in f16.
+pub(super) fn texture_unit(panorama: &Panorama, mean: f64) -> f64 {
+    // Any more, and the dark parts of the sky would lose their precision.
+    const MAX_RATIO: f64 = 1024.0;
+    let peak = panorama.0.par_iter().copied().reduce(|| 0.0, f32::max);
+    (f64::from(peak) / f16::MAX.to_f64()).clamp(mean, mean * MAX_RATIO)
+}
+
 /// Returns the sky and its reflections, both divided by `unit`.
 pub(super) fn cube_maps(context: &Context, panorama: &Panorama, unit: f64) -> (wgpu::TextureView, wgpu::TextureView) {
     let scaled = |channel: f32| f16::from_f32(((f64::from(channel) / unit) as f32).min(f16::MAX.to_f32()));
@@ -44,10 +52,9 @@ pub(super) fn cube_maps(context: &Context, panorama: &Panorama, unit: f64) -> (w
     (sky, reflections)
 }
 
-/// The same two for a panorama with no light in it.
-pub(super) fn black(context: &Context) -> (wgpu::TextureView, wgpu::TextureView) {
-    let cube = cube(context, 1, 1);
-    (cube.clone(), cube)
+/// A cube map with no light in it.
+pub(super) fn black(context: &Context) -> wgpu::TextureView {
+    cube(context, 1, 1)
 }
 
 fn cube(context: &Context, side: u32, mip_level_count: u32) -> wgpu::TextureView {

@@ -18,6 +18,8 @@ pub(in crate::render) struct GpuMaterial {
     pub variant: MaterialVariant,
     pub bindings: wgpu::BindGroup,
     textures: Arc<TextureSet>,
+    /// The index of each texture that the material had, whether or not it loaded.
+    texture_indices: Vec<usize>,
     buffer: wgpu::Buffer,
     /// What the buffer holds.
     uploaded: Mutex<Uniform>,
@@ -36,6 +38,10 @@ impl GpuMaterial {
         Self::with_textures(context, material, self.textures.clone())
     }
 
+    pub(super) fn has_textures_of(&self, material: &Material) -> bool {
+        material.textures.iter().map(|usage| &usage.texture).eq(&self.texture_indices)
+    }
+
     fn with_textures(context: &Context, material: &Material, textures: Arc<TextureSet>) -> Self {
         let variant = MaterialVariant::new(material, textures.sampled.clone(), textures.shape());
         let uniform = pack(material, &variant);
@@ -43,7 +49,8 @@ impl GpuMaterial {
             context.buffer("material", BufferUsages::UNIFORM | BufferUsages::COPY_DST, bytemuck::cast_slice(&uniform));
         let resources = [buffer.as_entire_binding()].into_iter().chain(textures.resources());
         let bindings = context.bind(&variant.bindings.layout(context), resources);
-        Self { variant, bindings, textures, buffer, uploaded: Mutex::new(uniform) }
+        let texture_indices = material.textures.iter().map(|usage| usage.texture).collect();
+        Self { variant, bindings, textures, texture_indices, buffer, uploaded: Mutex::new(uniform) }
     }
 
     pub(super) fn update(&self, context: &Context, encoder: &mut wgpu::CommandEncoder, material: &Material) {

@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub(super) use geometry::GpuPrimitive;
 pub(super) use material::GpuMaterial;
 
-use self::textures::TextureLoader;
+use self::textures::{ModelTextures, TextureLoader};
 use super::context::Context;
 use super::fill;
 use crate::asset::{Material, Model};
@@ -34,6 +34,7 @@ pub(super) struct GpuModel {
     pub meshes: Vec<Vec<Option<Arc<GpuPrimitive>>>>,
     #[cfg(feature = "techniques")]
     pub techniques: super::technique::GpuTechniques,
+    textures: ModelTextures,
     /// The file's materials, and then the default one.
     materials: Vec<Arc<GpuMaterial>>,
     /// The materials that an instance has written to.
@@ -63,12 +64,8 @@ impl Resources {
         instance: InstanceRef,
     ) -> &GpuModel {
         let Self { loader, models, warnings } = self;
-        let upload = || {
-            let mut problems = Vec::new();
-            let uploaded = GpuModel::new(context, &instance.model, loader, &mut problems);
-            warnings.extend(problems.into_iter().map(|problem| (instance.id, problem)));
-            uploaded
-        };
+        let mut problems = Vec::new();
+        let upload = || GpuModel::new(context, &instance.model, loader, &mut problems);
         let gpu = models.entry(Arc::as_ptr(&instance.model).addr()).or_insert_with(upload);
         gpu.key_illuminances
             .entry(instance.scene)
@@ -76,16 +73,25 @@ impl Resources {
 
         for (index, (material, authored)) in instance.materials.iter().zip(&gpu.model.materials).enumerate() {
             if !Arc::ptr_eq(material, authored) {
-                let create = || Arc::new(gpu.materials[index].copy(context, material));
-                gpu.changed_materials
-                    .entry((instance.id, index))
-                    .or_insert_with(create)
-                    .update(context, encoder, material);
+                let key = (instance.id, index);
+                match gpu.changed_materials.get(&key).filter(|changed| changed.has_textures_of(material)) {
+                    Some(changed) => changed.update(context, encoder, material),
+                    None => {
+                        let changed = if gpu.materials[index].has_textures_of(material) {
+                            gpu.materials[index].copy(context, material)
+                        } else {
+                            loader.load_swapped(context, &gpu.model, material, &mut gpu.textures, &mut problems);
+                            GpuMaterial::new(context, material, &gpu.textures)
+                        };
+                        gpu.changed_materials.insert(key, Arc::new(changed));
+                    }
+                }
             } else if !gpu.changed_materials.is_empty() {
                 // Another runtime may have had an instance with the same handle.
                 gpu.changed_materials.remove(&(instance.id, index));
             }
         }
+        warnings.extend(problems.into_iter().map(|problem| (instance.id, problem)));
         gpu
     }
 }
@@ -102,6 +108,7 @@ impl GpuModel {
             meshes: meshes::upload(context, model, warnings),
             #[cfg(feature = "techniques")]
             techniques: super::technique::GpuTechniques::new(context, model, |it| textures.raw(it), warnings),
+            textures,
             materials,
             changed_materials: HashMap::new(),
             key_illuminances: HashMap::new(),

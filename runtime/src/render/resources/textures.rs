@@ -43,17 +43,21 @@ fn key(material: &Material, usage: &TextureUse) -> TextureKey {
 }
 
 #[derive(Default)]
-pub(super) struct ModelTextures(HashMap<TextureKey, (wgpu::TextureView, wgpu::Sampler)>);
+pub(super) struct ModelTextures {
+    loaded: HashMap<TextureKey, (wgpu::TextureView, wgpu::Sampler)>,
+    /// Those that no image could be decoded for, which are not tried again.
+    failed: BTreeSet<TextureKey>,
+}
 
 impl ModelTextures {
     pub fn get(&self, material: &Material, usage: &TextureUse) -> Option<&(wgpu::TextureView, wgpu::Sampler)> {
-        self.0.get(&key(material, usage))
+        self.loaded.get(&key(material, usage))
     }
 
     /// With its texels as they are stored, which is how WebGL reads them.
     #[cfg(feature = "techniques")]
     pub fn raw(&self, texture: usize) -> Option<&(wgpu::TextureView, wgpu::Sampler)> {
-        self.0.get(&(texture, Reading::Linear))
+        self.loaded.get(&(texture, Reading::Linear))
     }
 }
 
@@ -68,13 +72,37 @@ impl TextureLoader {
         let materials: BTreeSet<usize> =
             model.meshes.iter().flat_map(|mesh| &mesh.primitives).flat_map(Primitive::materials).collect();
         let materials = materials.into_iter().map(|material| &model.materials[material]);
-        let mut missing: BTreeSet<_> =
-            materials.flat_map(|it| drawn_textures(it).map(|usage| key(it, usage))).collect();
-
+        let keys = materials.flat_map(|it| drawn_textures(it).map(|usage| key(it, usage)));
         #[cfg(feature = "techniques")]
-        missing.extend(crate::render::technique::textures_of(model).map(|texture| (texture, Reading::Linear)));
+        let keys = keys.chain(crate::render::technique::textures_of(model).map(|texture| (texture, Reading::Linear)));
 
         let mut textures = ModelTextures::default();
+        self.load_keys(context, model, keys.collect(), &mut textures, warnings);
+        textures
+    }
+
+    /// Loads any textures that a pointer has given a material since.
+    pub fn load_swapped(
+        &mut self,
+        context: &Context,
+        model: &Model,
+        material: &Material,
+        textures: &mut ModelTextures,
+        warnings: &mut Vec<Diagnostic>,
+    ) {
+        let keys = drawn_textures(material).map(|usage| key(material, usage));
+        let missing = keys.filter(|key| !textures.loaded.contains_key(key) && !textures.failed.contains(key)).collect();
+        self.load_keys(context, model, missing, textures, warnings);
+    }
+
+    fn load_keys(
+        &mut self,
+        context: &Context,
+        model: &Model,
+        mut missing: BTreeSet<TextureKey>,
+        textures: &mut ModelTextures,
+        warnings: &mut Vec<Diagnostic>,
+    ) {
         // A texture whose first choice of image fails gets its fallback in the next round.
         for choice in 0.. {
             let mut users: BTreeMap<usize, Vec<TextureKey>> = BTreeMap::new();
@@ -92,16 +120,16 @@ impl TextureLoader {
                 };
                 for ((image, keys), decoded) in group.iter().zip(group.par_iter().map(decode).collect::<Vec<_>>()) {
                     match decoded {
-                        Some(Ok(pixels)) => self.upload(context, model, &pixels, keys, &mut textures),
+                        Some(Ok(pixels)) => self.upload(context, model, &pixels, keys, textures),
                         Some(Err(error)) => warnings.push(images::warning(*image, &error)),
                         // Loading has already warned that it is missing.
                         None => {}
                     }
                 }
             }
-            missing.retain(|key| !textures.0.contains_key(key));
+            missing.retain(|key| !textures.loaded.contains_key(key));
         }
-        textures
+        textures.failed.extend(missing);
     }
 
     fn upload(
@@ -120,7 +148,7 @@ impl TextureLoader {
                 .samplers
                 .entry(sampling)
                 .or_insert_with(|| context.device.create_sampler(&describe(sampling, &context.device)));
-            textures.0.insert((texture, reading), (view.clone(), sampler.clone()));
+            textures.loaded.insert((texture, reading), (view.clone(), sampler.clone()));
         }
     }
 }

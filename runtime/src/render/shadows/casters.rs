@@ -50,8 +50,7 @@ impl<'a> Casters<'a> {
                 return None;
             }
             // A wall with one side still stops light from the other.
-            let is_open = !batch.is_double_sided && (holds_light || batch.is_unlit);
-            Some((index, if is_open { Faces::Front } else { Faces::Both }))
+            Some((index, if holds_light || batch.is_unlit { batch.faces } else { Faces::Both }))
         };
         self.order.iter().filter_map(casting).collect()
     }

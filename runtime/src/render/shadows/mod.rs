@@ -2,6 +2,7 @@
 
 mod casters;
 mod projectors;
+mod ranking;
 
 use glam::Vec2;
 use wgpu::TextureView;
@@ -47,15 +48,16 @@ impl ShadowPlan {
         let page_side = (camera.size[0].max(camera.size[1]) * 2).next_power_of_two().clamp(1024, 2048);
         let mut plan = Self { page_side, ..Self::default() };
         let lit = visible.iter().map(|index| objects.get(*index)).filter(|(_, batch)| !batch.is_unlit);
-        let Some(receivers) = Receivers::new(lit.map(|(object, _)| object.bounds), camera) else { return plan };
+        let lit = lit.map(|(object, _)| object.bounds);
+        let Some(receivers) = Receivers::new(lit.clone(), camera) else { return plan };
         let all_casters = Casters::new(objects);
         let bounds = |index: usize| objects.get(index).0.bounds;
 
-        let (suns, lamps) = lights.split_at_mut(lights.partition_point(|light| !light.is_local()));
-        let cubes = lamps.iter().take(SHADOWED_LAMPS).filter(|lamp| projectors::cone(lamp).is_none()).count();
-        for (rank, light) in
-            suns.iter_mut().take(SHADOWED_SUNS).chain(lamps.iter_mut().take(SHADOWED_LAMPS)).enumerate()
-        {
+        let suns = 0..lights.partition_point(|light| !light.is_local()).min(SHADOWED_SUNS);
+        let lamps = ranking::strongest_lamps(lights, lit, camera, SHADOWED_LAMPS);
+        let cubes = lamps.iter().filter(|lamp| projectors::cone(&lights[**lamp]).is_none()).count();
+        for (rank, index) in suns.chain(lamps).enumerate() {
+            let light = &mut lights[index];
             let casters = all_casters.of(light, camera.position);
             let cells = match light.is_local() {
                 false if rank == 0 => 4,

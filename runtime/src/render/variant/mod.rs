@@ -15,6 +15,9 @@ pub(super) const FIRST_VERTEX_LOCATION: u32 = 4;
 /// Trilinear filtering blurs over two to four pixels. Half a mip less is sharper, and does not yet shimmer.
 const MIP_BIAS: f32 = -0.5;
 
+/// From this alpha up, a blended surface hides what is behind it. Lossy textures miss 1 by a few levels.
+pub(super) const SOLID_ALPHA: f32 = 0.98;
+
 /// The textures that are read in tangent space. Tangents follow the first that a material has.
 pub(super) const TANGENT_SLOTS: [Slot; 3] = [Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy];
 
@@ -83,6 +86,10 @@ pub(super) struct MaterialVariant {
     pub textures: Vec<SampledTexture>,
     pub alpha_mode: AlphaMode,
     pub is_unlit: bool,
+    /// It is unlit only for want of normals, and shows its emission as well as its colour.
+    pub adds_emission: bool,
+    /// It is on points or lines, which have no slopes to derive tangents from.
+    pub lacks_area: bool,
     /// Whether it hides what is drawn later, even if it is blended.
     pub writes_depth: bool,
     /// Set for the hull that makes an outline, and not for the surface itself.
@@ -102,6 +109,8 @@ impl MaterialVariant {
             textures,
             alpha_mode: material.alpha_mode,
             is_unlit: material.is_unlit,
+            adds_emission: false,
+            lacks_area: false,
             writes_depth,
             outline: None,
             bindings,
@@ -115,6 +124,23 @@ impl MaterialVariant {
 
     pub fn is_toon(&self) -> bool {
         self.extensions.contains(&"TOON")
+    }
+
+    /// Whether it is blended, and its solid and translucent parts are drawn apart. MToon has its own rules of order.
+    pub fn is_split_by_alpha(&self) -> bool {
+        self.alpha_mode == AlphaMode::Blend && !self.is_glass() && !self.is_toon()
+    }
+
+    /// The factor and the texture that hold its colour and alpha.
+    pub fn color_source(&self) -> (Factor, Slot) {
+        match self.extensions.contains(&"SPECULAR_GLOSSINESS") {
+            true => (Factor::Diffuse, Slot::Diffuse),
+            false => (Factor::BaseColor, Slot::BaseColor),
+        }
+    }
+
+    pub fn has_alpha_texture(&self) -> bool {
+        self.textures.iter().any(|texture| texture.slot == self.color_source().1)
     }
 
     /// Whether it stops all light, everywhere.
@@ -137,7 +163,8 @@ impl Variant {
         self.vertices.attributes.iter().copied().filter(|attribute| match attribute {
             Attribute::Position | Attribute::Normal => true,
             Attribute::Tangent => self.vertices.attributes.contains(&Attribute::Normal) && self.needs_tangents(),
-            Attribute::Color => self.material.is_some(),
+            // MToon ignores vertex colours.
+            Attribute::Color => self.material.as_ref().is_some_and(|material| !material.is_toon()),
             Attribute::Uv(0) if self.needs_tangents() && self.tangent_slot().is_none() => true,
             Attribute::Uv(set) => self.textures().iter().any(|texture| texture.uv_set == usize::from(*set)),
         })
@@ -161,6 +188,7 @@ impl Variant {
 
     fn defines(&self, name: &str) -> bool {
         let material = |test: fn(&MaterialVariant) -> bool| self.material.as_ref().is_some_and(test);
+        let can_bump = || self.reads(Attribute::Tangent) || !material(|material| material.lacks_area);
         match name {
             "NORMAL" => self.reads(Attribute::Normal),
             "TANGENT" => self.reads(Attribute::Tangent),
@@ -168,8 +196,8 @@ impl Variant {
             "SKINNED" => self.is_skinned,
             "MORPHED" => !self.vertices.morphed.is_empty(),
             "DEFORMED" => self.is_deformed(),
-            "NORMAL_TEXTURE" => self.samples(Slot::Normal),
-            "CLEARCOAT_NORMAL_TEXTURE" => self.samples(Slot::ClearcoatNormal),
+            "NORMAL_TEXTURE" => self.samples(Slot::Normal) && can_bump(),
+            "CLEARCOAT_NORMAL_TEXTURE" => self.samples(Slot::ClearcoatNormal) && can_bump(),
             "ANISOTROPY_TEXTURE" => self.samples(Slot::Anisotropy),
             "SHADING_SHIFT_TEXTURE" => self.samples(Slot::ShadingShift),
             "MATCAP_TEXTURE" => self.samples(Slot::Matcap),
@@ -179,6 +207,9 @@ impl Variant {
             "MATERIAL" => self.material.is_some(),
             "MASK" => material(|material| material.alpha_mode == AlphaMode::Mask),
             "BLEND" => material(|material| material.alpha_mode == AlphaMode::Blend),
+            "SPLIT_BY_ALPHA" => material(MaterialVariant::is_split_by_alpha),
+            "ALPHA_TEXTURE" => material(MaterialVariant::has_alpha_texture),
+            "ADDS_EMISSION" => material(|material| material.adds_emission),
             "UNLIT" => material(|material| material.is_unlit),
             _ => self.material.as_ref().is_some_and(|material| material.extensions.contains(&name)),
         }
@@ -186,7 +217,7 @@ impl Variant {
 
     /// Joins a pass's files to the declarations that they need.
     pub fn source(&self, files: &[&str], pass_defines: impl Fn(&str) -> bool) -> String {
-        let material = self.material.as_ref().map(|material| self.material_declarations(material.bindings));
+        let material = self.material.as_ref().map(|material| self.material_declarations(material));
         let coverage = if material.is_some() { gltf_runtime_shaders::COVERAGE } else { &[] };
         let declarations = [self.vertex_declarations(), self.morph_declarations(), material.unwrap_or_default()];
         let files = [&declarations.each_ref().map(String::as_str), files, coverage].concat();
@@ -237,7 +268,8 @@ impl Variant {
     }
 
     /// The uniform's layout is that of `resources::material`.
-    fn material_declarations(&self, bindings: MaterialBindings) -> String {
+    fn material_declarations(&self, material: &MaterialVariant) -> String {
+        let bindings = material.bindings;
         let field = |factor: &Factor| {
             let ty = match factor.value_type() {
                 ValueType::Float => "f32",
@@ -252,6 +284,7 @@ impl Variant {
             Slot::ALL.len(),
         );
         text += &bindings.declarations();
+        text += &format!("const SOLID_ALPHA = {SOLID_ALPHA:?};\n");
         for &slot in Slot::ALL {
             let slot_name = name(slot);
             let Some((index, texture)) = self.textures().iter().enumerate().find(|(_, texture)| texture.slot == slot)
@@ -280,6 +313,14 @@ impl Variant {
                  fn {slot_name}_texel(in: Varyings) -> vec4f {{ return {slot_name}_at({slot_name}_uv(in)); }}\n",
                 texture.sampler,
             );
+            if slot == material.color_source().1 {
+                text += &format!(
+                    "fn alpha_uv(in: Varyings) -> vec2f {{ return {slot_name}_uv(in); }}
+                     fn alpha_size() -> vec2f {{ return vec2f(textureDimensions({image})); }}
+                     fn finest_alpha(uv: vec2f) -> f32 {{ return textureSampleLevel({image}, sampler{}, uv{layer}, 0.0).a; }}\n",
+                    texture.sampler,
+                );
+            }
         }
         let plain = if self.reads(Attribute::Uv(0)) { "in.uv0" } else { "vec2f(0.0)" };
         let tangent_uv = self.tangent_slot().map_or(plain.into(), |slot| format!("{}_uv(in)", name(slot)));

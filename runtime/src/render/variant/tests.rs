@@ -27,6 +27,8 @@ fn any_material(random: &mut Random) -> MaterialVariant {
         textures: slots.into_iter().map(sampled).collect(),
         alpha_mode: [AlphaMode::Opaque, AlphaMode::Mask, AlphaMode::Blend][below(3)],
         is_unlit: below(8) == 0,
+        adds_emission: below(2) == 0,
+        lacks_area: below(4) == 0,
         writes_depth: true,
         outline: [None, None, Some(Outline::Metres), Some(Outline::PictureHeights)][below(4)],
         bindings,
@@ -54,7 +56,13 @@ fn every_mix_of_features_is_a_valid_shader() {
         };
         let effects =
             ["UNLIT_MASK", "LIGHTS", "CLUSTERED", "MANY_LIGHTS", "SHADOWS", "OCCLUSION", "ENVIRONMENT", "HARMONICS"];
-        let effects = some_of(random, effects);
+        let mut effects = some_of(random, effects);
+        if files == SURFACE {
+            effects.extend(some_of(random, ["MULTISAMPLED", "SOLID_PART", "IN_FRONT_OF_GLASS"]));
+        }
+        if !effects.contains(&"OCCLUSION") {
+            effects.extend(some_of(random, ["SPLIT_BY_GLASS"]));
+        }
         let source = variant.source(files, |name| effects.contains(&name) || is_caster && name == "CASTER");
 
         let module = wgpu::naga::front::wgsl::parse_str(&source)

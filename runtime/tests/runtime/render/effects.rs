@@ -60,3 +60,19 @@ fn agx_and_aces_have_their_published_greys() {
         );
     }
 }
+
+#[test]
+fn an_edge_is_as_smooth_however_bright_it_is() {
+    let Some(mut studio) = Studio::dark() else { return };
+    studio.settings().bloom = false;
+    for backdrop in [matte(0.0), unlit([0.0, 0.0, 0.0, 1.0])] {
+        let [white, dazzling] = [1.0, 1000.0].map(|strength| {
+            let mut gltf = wall(backdrop.clone());
+            let node = put(&mut gltf, &Shape::quad(1.0, 1.0), glowing(strength), [0.0, 0.0, 1.0]);
+            gltf.json["nodes"][node]["rotation"] = json!(DQuat::from_rotation_z(0.1).to_array());
+            studio.shoot(&gltf)
+        });
+        assert!(dazzling.pixels.iter().filter(|pixel| (50..240).contains(&pixel[1])).count() > 60);
+        assert!(difference(&white, &dazzling) <= 1);
+    }
+}

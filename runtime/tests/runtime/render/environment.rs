@@ -182,3 +182,53 @@ fn a_small_sun_lights_a_matte_ball_evenly_by_the_cosine() {
         assert_within(0.03, picture.probe(x, y).unwrap()[0].into(), meter(&picture)[0] * cosine);
     }
 }
+
+/// Black but for `sky` cd/m² all over, and one texel that gives `lux`. Returns the direction of that texel too.
+fn with_sun(width: u32, [x, y]: [u32; 2], lux: f64, sky: f32) -> (Environment, DVec3) {
+    let step = 2.0 * PI / f64::from(width);
+    let (around, down) = ((f64::from(x) + 0.5) * step - PI, (f64::from(y) + 0.5) * step);
+    let mut panorama = image::Rgb32FImage::from_pixel(width, width / 2, [sky; 3].into());
+    panorama.put_pixel(x, y, [(lux / (step * step * down.sin())) as f32; 3].into());
+    let folder = tempfile::tempdir().unwrap();
+    panorama.save(folder.path().join("sun.exr")).unwrap();
+    let direction = DVec3::new(down.sin() * around.cos(), down.cos(), down.sin() * around.sin());
+    (Environment::open(folder.path().join("sun.exr")).unwrap(), direction)
+}
+
+#[test]
+fn a_sun_too_bright_for_half_floats_keeps_its_light_in_paint_and_in_metal() {
+    let Some(mut studio) = Studio::dark() else { return };
+    let toward_sun;
+    (studio.settings().environment, toward_sun) = with_sun(1024, [750, 230], 1e5, 500.0);
+    studio.settings().exposure = Exposure::Factor(1e-5);
+    let expected = 500.0 + 1e5 * toward_sun.z / PI;
+    assert_within(0.01, meter(&studio.shoot(&wall(lambert())))[0], expected);
+    assert_within(0.1, meter(&studio.shoot(&wall(paint(1.0, 1.0, 1.0, json!({})))))[0], expected);
+}
+
+#[test]
+fn diffuse_light_follows_the_cosine_to_the_terminator_and_ends_there() {
+    let Some(mut studio) = Studio::dark() else { return };
+    studio.settings().ambient_occlusion = false;
+    let mut gltf = Gltf::new();
+    put(&mut gltf, &Shape::sphere_of_rows(1.0, 64), lambert(), [0.0; 3]);
+    for texel in [[128, 64], [141, 37], [30, 100]] {
+        let toward_sun;
+        (studio.settings().environment, toward_sun) = with_sun(256, texel, PI, 0.0);
+        let picture = studio.shoot(&gltf);
+        for (x, y) in (12..52).flat_map(|x| (12..52).map(move |y| (x, y))) {
+            let [right, down] = [x, y].map(|pixel| (f64::from(pixel) + 0.5) / 32.0 - 1.0);
+            let normal = DVec3::new(right, -down, (1.0 - right * right - down * down).sqrt());
+            assert_near([picture.probe(x, y).unwrap()[0].into()], [normal.dot(toward_sun).max(0.0)], 0.02);
+        }
+    }
+}
+
+#[test]
+fn a_sunny_panorama_is_exposed_for_its_lit_side() {
+    let Some(mut studio) = Studio::new() else { return };
+    studio.settings().environment = with_sun(256, [192, 64], 1e5, 5000.0).0;
+    let picture = studio.shoot(&wall(lambert()));
+    let exposed = meter(&picture)[0] / (1.2 * picture.ev100.exp2());
+    assert!((1.0..1.5).contains(&exposed), "white paint in the sun is exposed at {exposed}");
+}

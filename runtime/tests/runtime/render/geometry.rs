@@ -156,3 +156,46 @@ fn missing_tangents_are_those_of_mikktspace_and_not_each_triangles_own() {
     let span = row.iter().fold(0.0f32, |most, value| most.max((value - row[0]).abs()));
     assert!(span > 0.001 && row.windows(2).all(|pair| (pair[0] - pair[1]).abs() < span / 4.0), "{row:?}");
 }
+
+#[test]
+fn points_and_lines_without_normals_show_their_colour_plus_their_emission() {
+    let Some(mut studio) = Studio::dark() else { return };
+    studio.settings().msaa = false;
+    let mut material = matte(0.25);
+    material["emissiveFactor"] = json!([0, 0.25, 0.5]);
+    for mode in [0, 1] {
+        let mut gltf = wall(material.clone());
+        let ends = gltf.accessor(&[[-0.7f32, -0.3, 0.0], [0.7, 0.3, 0.0]]);
+        gltf.json["meshes"][0]["primitives"][0] =
+            json!({ "attributes": { "POSITION": ends }, "mode": mode, "material": 0 });
+        let drawn = studio.shoot(&gltf).luminance.into_iter().find(|pixel| pixel[3] > 0.0);
+        assert_eq!(drawn, Some([0.25, 0.5, 0.75, 1.0]), "mode {mode}");
+    }
+}
+
+#[test]
+fn normals_of_no_length_give_way_to_the_triangles_own() {
+    let Some(mut studio) = Studio::new() else { return };
+    studio.view = View::look_at([1.6, 1.4, 2.0], [0.0; 3]);
+    let mut cube = Shape::cuboid([1.0; 3]);
+    let mut shoot = |shape: &Shape| {
+        let mut gltf = Gltf::new();
+        put(&mut gltf, shape, matte(0.5), [0.0; 3]);
+        let asset = gltf_runtime::Asset::from_bytes(gltf.to_glb()).unwrap();
+        studio.draw(&Played::of(&asset).runtime)
+    };
+    let sound = shoot(&cube);
+    cube.normals.fill(Default::default());
+    assert!(mean_difference(&shoot(&cube).pixels, &sound.pixels) < 0.5);
+}
+
+#[test]
+fn a_morphed_vertex_colour_is_clamped() {
+    let Some(mut studio) = Studio::dark() else { return };
+    let mut gltf = wall(unlit([0.5, 0.5, 0.5, 1.0]));
+    let [colors, deltas] = [[1.0f32, 0.5, 0.5], [1.0, 0.25, -1.0]].map(|color| gltf.accessor(&[color; 4]));
+    let mesh = &mut gltf.json["meshes"][0];
+    mesh["primitives"][0]["attributes"]["COLOR_0"] = colors.into();
+    (mesh["primitives"][0]["targets"], mesh["weights"]) = (json!([{ "COLOR_0": deltas }]), json!([1]));
+    assert_eq!(meter(&studio.shoot(&gltf)), [0.5, 0.375, 0.0]);
+}

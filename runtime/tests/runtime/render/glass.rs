@@ -104,3 +104,21 @@ fn a_blended_shell_shows_its_far_side_through_its_near_one() {
     gltf.json["meshes"][0]["primitives"][0]["attributes"]["COLOR_0"] = gltf.accessor(&colors).into();
     assert_eq!(meter(&studio.shoot(&gltf)), [0.5, 0.25, 0.0]);
 }
+
+#[test]
+fn glass_neither_blurs_nor_refracts_what_is_in_front_of_it() {
+    let Some(mut studio) = Studio::dark() else { return };
+    for (roughness, thickness, msaa) in [(0.6, 0.0, true), (0.9, 0.0, false), (0.0, 1.0, true)] {
+        let mut gltf = Gltf::new();
+        put(&mut gltf, &Shape::quad(4.0, 4.0), unlit([0.0, 0.5, 0.0, 1.0]), [0.0; 3]);
+        let node = pane(&mut gltf, glass(1.0, roughness, json!({ "volume": { "thicknessFactor": thickness } })), 3.0);
+        gltf.json["nodes"][node]["rotation"] = json!(DQuat::from_rotation_y(PI / 4.0).to_array());
+        // It is nearer than the glass that it covers, but not than all the glass.
+        put(&mut gltf, &Shape::quad(0.5, 0.5), unlit([1.0, 0.0, 0.0, 1.0]), [0.0, 0.0, 3.9]);
+        studio.settings().msaa = msaa;
+        let picture = studio.shoot(&gltf);
+        for (x, y) in [(22, 32), (41, 32), (32, 22), (32, 41)] {
+            crate::support::assert_near(picture.probe(x, y).unwrap().map(f64::from), [0.0, 0.5, 0.0], 0.01);
+        }
+    }
+}

@@ -218,3 +218,12 @@ fn each_instance_has_its_own_variant() {
     runtime.set_variant(instance, "Plain").unwrap();
     assert_eq!(shown(&runtime), [0, 0]);
 }
+
+#[test]
+fn an_iridescent_half_metal_is_the_mean_of_the_metal_and_the_dielectric() {
+    let Some(mut studio) = Studio::outdoors() else { return };
+    let film = json!({ "iridescence": { "iridescenceFactor": 1, "iridescenceIor": 1.8 } });
+    let [dielectric, half, metal] = [0.0, 0.5, 1.0]
+        .map(|metallic| meter(&studio.shoot(&in_furnace(wall(paint(0.3, metallic, 0.2, film.clone()))))));
+    crate::support::assert_near(half, [0, 1, 2].map(|at| (dielectric[at] + metal[at]) / 2.0), 0.002);
+}

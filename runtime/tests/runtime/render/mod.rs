@@ -1,8 +1,10 @@
 //! Pictures, checked by their pixels and by a light meter.
 
+mod blending;
 #[cfg(all(feature = "basisu", feature = "draco", feature = "meshopt"))]
 mod compression;
 mod copies;
+mod cutouts;
 mod effects;
 mod environment;
 mod exposure;
@@ -14,10 +16,13 @@ mod light;
 mod materials;
 mod pictures;
 mod shadows;
+mod studio;
 #[cfg(feature = "techniques")]
 mod techniques;
 #[cfg(feature = "avatar")]
 mod toon;
+#[cfg(feature = "avatar")]
+mod vrm_materials;
 
 use std::io::Cursor;
 use std::sync::LazyLock;

@@ -226,3 +226,20 @@ fn a_distant_lamp_or_a_distant_object_does_not_blur_a_shadow_away() {
         assert!(picture.probe(36, 32).unwrap()[0] == 0.0 && picture.probe(41, 32).unwrap()[0] > 0.5, "{kind}");
     }
 }
+
+#[test]
+fn the_lamps_that_light_what_is_in_view_cast_and_not_those_beside_the_camera() {
+    let Some(mut studio) = Studio::dark() else { return };
+    let mut gltf = wall(matte(1.0));
+    put(&mut gltf, &Shape::quad(0.3, 0.3), matte(0.0), [0.5, 0.0, 0.5]);
+    let lamp = shine(&mut gltf, json!({ "type": "point" }), 1.0);
+    gltf.json["nodes"][lamp]["translation"][0] = 1.into();
+    for _ in 0..20 {
+        shine(&mut gltf, json!({ "type": "point", "intensity": 0.02 }), 10.05);
+    }
+    let [shaded, open] = [true, false].map(|shadows| {
+        studio.settings().shadows = shadows;
+        meter(&studio.shoot(&gltf))[0]
+    });
+    assert!(shaded < 0.02 * open, "{shaded} in the shadow, and {open} without it");
+}

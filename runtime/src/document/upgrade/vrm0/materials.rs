@@ -1,4 +1,4 @@
-//! Unity's MToon properties as VRMC_materials_mtoon.
+//! Unity's MToon properties as VRMC_materials_mtoon, and its unlit shaders as KHR_materials_unlit.
 
 use std::f64::consts::TAU;
 
@@ -8,7 +8,21 @@ use super::items;
 use crate::document::upgrade::file::{File, index};
 
 const MTOON: &str = "VRMC_materials_mtoon";
+const UNLIT: &str = "KHR_materials_unlit";
 const CORE: &str = "pbrMetallicRoughness";
+
+/// Each with its alpha mode.
+const UNLIT_SHADERS: [(&str, &str); 4] = [
+    ("VRM/UnlitTexture", "OPAQUE"),
+    ("VRM/UnlitCutout", "MASK"),
+    ("VRM/UnlitTransparent", "BLEND"),
+    ("VRM/UnlitTransparentZWrite", "BLEND"),
+];
+
+/// Values of Unity's `_CullMode`.
+const CULL_OFF: f64 = 0.0;
+const CULL_FRONT: f64 = 1.0;
+const CULL_BACK: f64 = 2.0;
 
 /// Unity's name, an expression's name for it, and the object and the key that hold it now.
 pub(super) const COLORS: [(&str, &str, &str, &str); 5] = [
@@ -49,12 +63,50 @@ pub(super) fn convert(file: &mut File, properties: &Value) {
     let queue = |old: &Value| old["renderQueue"].as_f64().unwrap_or(0.0) as i64;
     let queues: std::collections::BTreeSet<_> = items(properties).filter(is_toon).map(queue).collect();
     let Some(materials) = file.root.get_mut("materials").and_then(Value::as_array_mut) else { return };
-    for (material, old) in materials.iter_mut().zip(items(properties)).filter(|(_, old)| is_toon(old)) {
-        *material = toon(&material["name"], old, queues.range(..queue(old)).take(100).count());
+    let mut has_unlit = false;
+    for (material, old) in materials.iter_mut().zip(items(properties)) {
+        if is_toon(&old) {
+            *material = toon(&material["name"], old, queues.range(..queue(old)).take(100).count());
+        } else if let Some((_, alpha_mode)) = UNLIT_SHADERS.into_iter().find(|(shader, _)| old["shader"] == *shader) {
+            *material = unlit(material, old, alpha_mode);
+            has_unlit = true;
+        }
+    }
+    if has_unlit {
+        file.declare(UNLIT);
     }
     if !queues.is_empty() {
         file.declare(MTOON);
     }
+}
+
+/// A reference to one of a material's textures. All of them take the offset and scale of its main one.
+fn texture_info(old: &Value, property: &str) -> Option<Value> {
+    let texture = index(&old["textureProperties"][property])?;
+    let transform = uv_transform([0, 1, 2, 3].map(|at| old["vectorProperties"]["_MainTex"][at].as_f64()));
+    Some(json!({ "index": texture, "extensions": { "KHR_texture_transform": transform } }))
+}
+
+/// What Unity's properties leave out is taken from `fallback`, the file's glTF material.
+fn unlit(fallback: &Value, old: &Value, alpha_mode: &str) -> Value {
+    let color = old["vectorProperties"].get("_Color").map(|color| json!(linear(&"_Color".into(), color)));
+    let cutoff = old["floatProperties"]["_Cutoff"].as_f64().or(fallback["alphaCutoff"].as_f64());
+    let mut material = json!({
+        "alphaMode": alpha_mode,
+        "alphaCutoff": cutoff.unwrap_or(0.5),
+        "doubleSided": fallback["doubleSided"] == true,
+        CORE: { "metallicFactor": 0 },
+        "extensions": { UNLIT: {} },
+    });
+    if let Some(name) = fallback.get("name") {
+        material["name"] = name.clone();
+    }
+    for (key, value) in [("baseColorFactor", color), ("baseColorTexture", texture_info(old, "_MainTex"))] {
+        if let Some(value) = value.or_else(|| fallback[CORE].get(key).cloned()) {
+            material[CORE][key] = value;
+        }
+    }
+    material
 }
 
 /// `rank` is the place of its render queue among the file's.
@@ -69,7 +121,7 @@ fn toon(name: &Value, old: &Value, rank: usize) -> Value {
             "name": name,
             "alphaMode": (["OPAQUE", "MASK", "BLEND"][blend.min(2)]),
             "alphaCutoff": number("_Cutoff", 0.5),
-            "doubleSided": number("_CullMode", 2.0) == 0.0,
+            "doubleSided": number("_CullMode", CULL_BACK) == CULL_OFF,
         },
         CORE: { "metallicFactor": 0 },
         MTOON: {
@@ -90,15 +142,18 @@ fn toon(name: &Value, old: &Value, rank: usize) -> Value {
             "uvAnimationRotationSpeedFactor": number("_UvAnimRotation", 0.0) * TAU,
         },
     });
+    // VRM 1.0 has no such mode.
+    if number("_CullMode", CULL_BACK) == CULL_FRONT {
+        parts[MTOON]["extras"] = json!({ "cullFront": true });
+    }
     for (property, _, holder, key) in COLORS {
         if let Some(color) = old["vectorProperties"].get(property) {
             parts[holder][key] = json!(linear(&property.into(), color)[..if holder == CORE { 4 } else { 3 }]);
         }
     }
-    let transform = uv_transform([0, 1, 2, 3].map(|at| old["vectorProperties"]["_MainTex"][at].as_f64()));
     for (property, holder, key) in TEXTURES {
-        if let Some(texture) = index(&old["textureProperties"][property]) {
-            parts[holder][key] = json!({ "index": texture, "extensions": { "KHR_texture_transform": transform } });
+        if let Some(texture) = texture_info(old, property) {
+            parts[holder][key] = texture;
             if key == "normalTexture" {
                 parts[holder][key]["scale"] = number("_BumpScale", 1.0).into();
             }
