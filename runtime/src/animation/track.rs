@@ -160,13 +160,19 @@ impl Track {
 }
 
 /// KHR_interactivity's effective timestamp: a positive whole number of repeats is the clip's end,
-/// and zero or a negative one is its start.
+/// and zero or a negative one is its start. A rounding error does not begin another repeat.
 pub(super) fn clip_time(position: f64, period: f64) -> f64 {
     if period == 0.0 || !position.is_finite() {
         return 0.0;
     }
-    match position.rem_euclid(period) {
-        0.0 if position > 0.0 => period,
-        time => time,
+    // A clip's length is an f32, and exporters state it in decimals, some with only six digits.
+    const RELATIVE_ERROR: f64 = 1e-5;
+    const MAX_ERROR_SECONDS: f64 = 1e-3;
+    let tolerance = (position.abs() * RELATIVE_ERROR).min(MAX_ERROR_SECONDS).min(period / 100.0);
+    let time = position.rem_euclid(period);
+    match (time.min(period - time) <= tolerance, position > 0.0) {
+        (true, true) => period,
+        (true, false) => 0.0,
+        (false, _) => time,
     }
 }

@@ -1,6 +1,6 @@
 //! The pointers that KHR_interactivity adds for the asset, the limits and the active camera.
 
-use glam::{DQuat, DVec3};
+use glam::{DMat4, DQuat, DVec3};
 
 use crate::asset::{Projection, Transform};
 use crate::error::Error;
@@ -30,14 +30,22 @@ pub(crate) fn define(model: &mut ObjectModel) {
 
 /// The camera is given in the file's own space, and is all NaN until the host sets one.
 fn define_camera(model: &mut ObjectModel) {
-    model.read_only(&format!("{ROOT}/activeCamera/position"), |instance, _| {
-        Some(instance.view.map_or(DVec3::NAN, |view| instance.placement().inverse().transform_point3(view.position)))
-    });
-    model.read_only(&format!("{ROOT}/activeCamera/rotation"), |instance, _| {
-        Some(instance.view.map_or(DQuat::NAN, |view| {
-            Transform::from_affine(&instance.placement()).rotation.inverse() * view.rotation
-        }))
-    });
+    let position = |instance: InstanceRef| {
+        instance.view.map_or(DVec3::NAN, |view| instance.placement().inverse().transform_point3(view.position))
+    };
+    let rotation = |instance: InstanceRef| {
+        let to_file = Transform::from_affine(&instance.placement()).rotation.inverse();
+        instance.view.map_or(DQuat::NAN, |view| to_file * view.rotation)
+    };
+    model.read_only(&format!("{ROOT}/activeCamera/position"), move |instance, _| Some(position(instance)));
+    model.read_only(&format!("{ROOT}/activeCamera/rotation"), move |instance, _| Some(rotation(instance)));
+    // The specification lacks these, but UnityGLTF has them for the main camera's transform.
+    for name in ["matrix", "globalMatrix"] {
+        model.read_only(&format!("{ROOT}/activeCamera/{name}"), move |instance, _| {
+            let pose = || DMat4::from_rotation_translation(rotation(instance), position(instance));
+            Some(instance.view.map_or(DMat4::NAN, |_| pose()))
+        });
+    }
     for (path, field) in LENS_FIELDS {
         model.read_only(&format!("{ROOT}/activeCamera/{path}"), move |instance, _| {
             let mut lens = instance.view.map(|view| view.projection);

@@ -13,9 +13,9 @@ mod upgrade;
 use bytes::Bytes;
 
 pub(crate) use folder::{Folder, read_file};
-pub(crate) use json::{FromJson, Object};
 #[cfg(feature = "tools")]
-pub(crate) use json::{brief, escape_key};
+pub(crate) use json::brief;
+pub(crate) use json::{FromJson, Object, escape_key};
 pub(crate) use report::Report;
 pub use source::Resolver;
 pub(crate) use source::Sources;

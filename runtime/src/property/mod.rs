@@ -17,7 +17,7 @@ use std::hash::{Hash, Hasher};
 pub(crate) use cameras::LENS_FIELDS;
 pub(crate) use surroundings::{SKY_COLORS, SKY_NUMBERS};
 pub(crate) use table::{Definition, Indices, ObjectModel};
-pub(crate) use template::{Binding, Index, ParameterKind, Template, is_json_pointer};
+pub(crate) use template::{Binding, Index, ParameterKind, Template};
 
 use crate::error::Error;
 use crate::scene::{InstanceMut, InstanceRef};

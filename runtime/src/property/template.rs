@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Definition, Indices, ObjectModel, Property};
-use crate::value::{Collection, Packed, Ref, Word};
+use crate::value::{Collection, Packed, Ref, Word, is_json_pointer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ParameterKind {
@@ -20,11 +20,6 @@ enum Segment {
 }
 
 pub(crate) struct Template(Vec<Segment>);
-
-/// Whether the text is a JSON pointer by RFC 6901.
-pub(crate) fn is_json_pointer(text: &str) -> bool {
-    (text.is_empty() || text.starts_with('/')) && text.split('~').skip(1).all(|rest| rest.starts_with(['0', '1']))
-}
 
 const BRACKETS: [char; 4] = ['[', ']', '{', '}'];
 
@@ -113,6 +108,18 @@ pub(crate) enum Index {
     Ref(Collection),
 }
 
+impl Index {
+    /// `argument` gives a parameter's value. `None` for a negative index or a wrong reference.
+    #[inline]
+    pub fn resolve(self, argument: impl FnOnce() -> Option<Word>) -> Option<usize> {
+        match self {
+            Self::Fixed(index) => Some(index),
+            Self::Int => usize::try_from(i32::load(&[argument()?])).ok(),
+            Self::Ref(collection) => Some(Ref::load(&[argument()?]).index_in(collection)? as usize),
+        }
+    }
+}
+
 /// A template matched to its definition. Only its parameters' values are left to supply.
 pub(crate) struct Binding {
     pub definition: &'static Definition,
@@ -123,11 +130,7 @@ impl Binding {
     fn fixed_or(&self, mut argument: impl FnMut() -> Option<Word>) -> Option<Property> {
         let mut indices = Indices::default();
         for (index, source) in indices.iter_mut().zip(&self.indices) {
-            *index = match source {
-                Index::Fixed(index) => *index,
-                Index::Int => usize::try_from(i32::load(&[argument()?])).ok()?,
-                Index::Ref(collection) => Ref::load(&[argument()?]).index_in(*collection)? as usize,
-            };
+            *index = source.resolve(&mut argument)?;
         }
         Some(Property { definition: self.definition, indices })
     }

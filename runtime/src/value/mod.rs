@@ -12,8 +12,8 @@ use std::fmt;
 use glam::{DMat2, DMat3, DMat4, DVec2, DVec3, DVec4};
 
 pub use convert::FromValue;
-pub(crate) use reference::Collection;
 pub use reference::Ref;
+pub(crate) use reference::{Collection, is_json_pointer};
 pub(crate) use words::{MAX_WIDTH, Packed, Word};
 
 /// The type of a [`Value`], named as in KHR_interactivity.

@@ -10,6 +10,7 @@ const COLLECTIONS: &[&str] = &[
     "/animations",
     "/extensions/KHR_interactivity/delays",
     "/extensions/KHR_interactivity/events",
+    "/extensions/KHR_interactivity/objects",
     "/accessors",
     "/buffers",
     "/bufferViews",
@@ -22,7 +23,29 @@ const COLLECTIONS: &[&str] = &[
     "/skins",
     "/textures",
     "/extensions/KHR_lights_punctual/lights",
+    "/extensions/EXT_lights_image_based/lights",
+    "/extensions/OMI_environment_sky/skies",
+    "/extensions/KHR_materials_variants/variants",
+    "/extensions/KHR_audio_emitter/audio",
+    "/extensions/KHR_audio_emitter/sources",
+    "/extensions/KHR_audio_emitter/emitters",
+    "/extensions/KHR_implicit_shapes/shapes",
+    "/extensions/KHR_physics_rigid_bodies/collisionFilters",
+    "/extensions/KHR_physics_rigid_bodies/physicsJoints",
+    "/extensions/KHR_physics_rigid_bodies/physicsMaterials",
+    "/extensions/OMI_physics_shape/shapes",
+    "/extensions/OMI_physics_body/collisionFilters",
+    "/extensions/OMI_physics_body/physicsMaterials",
+    "/extensions/OMI_physics_joint/physicsJoints",
+    "/extensions/OMI_vehicle_wheel/wheels",
+    "/extensions/OMI_vehicle_thruster/thrusters",
+    "/extensions/OMI_vehicle_hover_thruster/hoverThrusters",
 ];
+
+/// Whether the text is a JSON pointer by RFC 6901.
+pub(crate) fn is_json_pointer(text: &str) -> bool {
+    (text.is_empty() || text.starts_with('/')) && text.split('~').skip(1).all(|rest| rest.starts_with(['0', '1']))
+}
 
 /// What kind of object a [`Ref`] refers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,8 +56,12 @@ impl Collection {
     pub const ANIMATIONS: Self = Self(1);
     pub const DELAYS: Self = Self(2);
     pub const EVENTS: Self = Self(3);
+    /// The elements of all other arrays, numbered as a graph first names them. They can only be compared.
+    pub const OTHER: Self = Self(4);
 
     pub fn at(pointer: &str) -> Option<Self> {
+        // The audio extension's pointers answer to its earlier name too.
+        let pointer = pointer.replacen("/KHR_audio/", "/KHR_audio_emitter/", 1);
         COLLECTIONS.iter().position(|known| *known == pointer).map(|index| Self(index as u8))
     }
 

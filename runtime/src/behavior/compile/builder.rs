@@ -7,105 +7,94 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde_json::Value;
 
+use super::edits::NodeEdit;
+use super::flows::FlowSockets;
+use super::inputs::Input;
 use super::schedule::Computation;
 use super::{Compiler, filled};
 use crate::asset::Model;
 use crate::behavior::operations::{self, Overload};
-use crate::behavior::program::{
-    CustomEvent, Flow, InputInfo, Operand, Outputs, Record, Register, Signature, StepId, Trigger,
-};
+use crate::behavior::program::{CustomEvent, Operand, Outputs, Register, Signature, StepId};
 use crate::behavior::run::Machine;
-use crate::document::{FromJson, Object};
+use crate::document::{FromJson, Object, escape_key};
 use crate::error::{Checked, Diagnostic};
-use crate::property::{Binding, ObjectModel};
-use crate::value::{MAX_WIDTH, Packed, ValueType, Word};
+use crate::property::{Binding, ObjectModel, Property};
+use crate::value::{Collection, MAX_WIDTH, Packed, ValueType, Word};
 
+/// Its input value sockets are in [`inputs`](super::inputs), and its flow sockets in [`flows`](super::flows).
 pub(in crate::behavior) struct NodeBuilder<'c, 'a> {
-    compiler: &'c mut Compiler<'a>,
+    pub(super) compiler: &'c mut Compiler<'a>,
     object: Object<'a>,
-    index: usize,
+    pub(super) index: usize,
     configuration: IndexMap<&'a str, Vec<&'a Value>>,
-    inputs: IndexMap<&'a str, Operand>,
-    flows: IndexMap<&'a str, StepId>,
-    outputs: Outputs,
-    computation: Computation,
+    pub(super) inputs: IndexMap<&'a str, Input>,
+    pub(super) flows: IndexMap<&'a str, StepId>,
+    pub(super) flow_sockets: FlowSockets,
+    pub(super) outputs: Outputs,
+    pub(super) computation: Computation,
+    /// They count only if the operation then takes the node.
+    mends: Vec<Mend>,
+    may_mend: bool,
+}
+
+struct Mend {
+    edit: NodeEdit,
+    /// The fault and what comes of it, unless it has been reported elsewhere.
+    breach: Option<(Diagnostic, String)>,
 }
 
 /// Reading the node, by the rules that hold for every operation.
 impl<'c, 'a> NodeBuilder<'c, 'a> {
     pub(super) fn open(compiler: &'c mut Compiler<'a>, object: Object<'a>, index: usize) -> Checked<Self> {
-        let (configuration, inputs, flows, outputs, computation) = Default::default();
-        let mut node = Self { compiler, object, index, configuration, inputs, flows, outputs, computation };
+        let mut node = Self {
+            may_mend: !compiler.report.is_strict(),
+            compiler,
+            object,
+            index,
+            configuration: IndexMap::new(),
+            inputs: IndexMap::new(),
+            flows: IndexMap::new(),
+            flow_sockets: FlowSockets::default(),
+            outputs: Outputs::default(),
+            computation: Computation::default(),
+            mends: Vec::new(),
+        };
         for (key, property) in node.section("configuration")? {
             node.configuration.insert(key, filled(&property, "value")?.required("value")?);
         }
-        let mut described = Vec::new();
-        for (id, input) in node.section("values")? {
-            let (operand, source) = node.read_input(&input)?;
-            node.inputs.insert(id, operand);
-            described.push(InputInfo {
-                id: id.into(),
-                operand,
-                source: source.map(|(at, socket)| (at, socket.into())),
-            });
-        }
-        node.compiler.program.nodes[index].inputs = described.into();
-        for (id, flow) in node.section("flows")? {
-            let target = flow.required_index("node", node.compiler.is_flow_target.len())?;
-            if target <= index {
-                return Err(flow.error("node", "a flow must lead to a later node, so that flows form no cycle"));
-            }
-            node.compiler.is_flow_target[target] = true;
-            node.flows.insert(id, node.compiler.step_for(target, flow.or("socket", "in")?));
-        }
+        node.read_inputs()?;
+        node.read_flows()?;
         Ok(node)
     }
 
-    fn section(&self, key: &str) -> Checked<Vec<(&'a str, Object<'a>)>> {
+    pub(super) fn section(&self, key: &str) -> Checked<Vec<(&'a str, Object<'a>)>> {
         filled(&self.object, key)?.named_objects(key)
     }
 
-    fn read_input(&mut self, input: &Object<'a>) -> Checked<(Operand, Option<(usize, &'a str)>)> {
-        let Some(source) = input.optional::<usize>("node")? else {
-            let (ty, words) = self.compiler.literal(input)?;
-            return Ok((self.compiler.constant(ty, &words), None));
-        };
-        if input.has("value") {
-            return Err(input.fault("must not have both a node and a value"));
-        }
-        let outputs = self.compiler.program.nodes[..self.index].get(source).map(|node| &node.outputs);
-        let outputs = outputs.ok_or_else(|| {
-            input.error("node", "a value must come from an earlier node, so that values form no cycle")
-        })?;
-        let socket = input.or("socket", "value")?;
-        let operand = *outputs.get(socket).ok_or_else(|| {
-            let program = &self.compiler.program;
-            let op = &program.declarations[program.nodes[source].declaration].op;
-            input.fault(format!("{op} has no output {socket:?}; it has {:?}", outputs.keys()))
-        })?;
-        if input.has("type") && self.compiler.type_of(input)? != operand.ty {
-            return Err(input.error("type", format!("does not match the {} that the socket gives", operand.ty)));
-        }
-        Ok((operand, Some((source, socket))))
+    pub(super) fn socket_pointer(&self, section: &str, id: &str) -> String {
+        format!("{}/{}", self.object.pointer_to(section), escape_key(id))
     }
 
-    /// Compiles the node by the first overload that takes it. With none, it is a host's operation.
+    /// Compiles the node by the overload that suits it. With none, it is a host's operation.
     pub(super) fn build(mut self, overloads: Option<&[Overload]>) -> Checked<()> {
         match overloads {
             None => operations::host::build(&mut self)?,
             Some([only]) => only(&mut self)?,
-            Some(overloads) => {
-                let is_taken = overloads.iter().any(|overload| {
-                    self.computation.sources.clear();
-                    overload(&mut self).is_ok()
-                });
-                if !is_taken {
-                    let given: Vec<_> =
-                        self.inputs.iter().map(|(id, operand)| format!("{} {id}", operand.ty)).collect();
-                    return Err(self.fault(format!("does not take the inputs ({})", given.join(", "))));
-                }
-            }
+            Some(overloads) => self.build_overloaded(overloads)?,
         }
+        for Mend { edit, breach } in std::mem::take(&mut self.mends) {
+            if let Some((fault, outcome)) = breach {
+                self.compiler.breach(fault, &outcome)?;
+            }
+            self.compiler.edits.add(self.index, edit);
+        }
+        // A declaration does not list flows, so those of a host's operation are not known.
+        let incoming = std::mem::take(&mut self.compiler.incoming_flows[self.index]);
+        if overloads.is_some() {
+            self.warn_of_unconnected_flows(&incoming);
+        }
+        self.warn_of_unused_inputs();
+
         if self.computation.kernel.is_some() {
             Arc::make_mut(&mut self.outputs).values_mut().for_each(|output| output.producer = Some(self.index));
         }
@@ -116,6 +105,76 @@ impl<'c, 'a> NodeBuilder<'c, 'a> {
         info.has_steps = !self.computation.steps.is_empty();
         self.compiler.computations.push(self.computation);
         Ok(())
+    }
+
+    /// Takes the first overload that fits as the node stands, or else the one that needs the least mending.
+    fn build_overloaded(&mut self, overloads: &[Overload]) -> Checked<()> {
+        let may_mend = std::mem::replace(&mut self.may_mend, false);
+        let fits = overloads.iter().any(|overload| self.try_overload(overload).is_ok());
+        self.may_mend = may_mend;
+        if fits {
+            return Ok(());
+        }
+        let is_lossy = |mend: &&Mend| matches!(mend.edit, NodeEdit::ConvertInput(_, it) if it.loses_precision());
+        let mut candidates = Vec::new();
+        for overload in overloads {
+            if self.try_overload(overload).is_ok() {
+                candidates.push(((self.mends.iter().filter(is_lossy).count(), self.mends.len()), overload));
+            }
+        }
+        match candidates.into_iter().min_by_key(|(cost, _)| *cost) {
+            Some((_, overload)) => self.try_overload(overload),
+            None => Err(self.fault(format!("does not take the inputs ({})", self.describe_inputs()))),
+        }
+    }
+
+    fn try_overload(&mut self, overload: &Overload) -> Checked<()> {
+        self.computation = Computation::default();
+        self.mends.clear();
+        Arc::make_mut(&mut self.outputs).clear();
+        overload(self)
+    }
+}
+
+/// Mending a fault, where that costs less than the node. In strict loading each of these returns the fault.
+impl NodeBuilder<'_, '_> {
+    /// `outcome` tells the author what comes of the fault.
+    pub(super) fn mend(&mut self, edit: NodeEdit, fault: Diagnostic, outcome: &str) -> Checked<()> {
+        if !self.may_mend {
+            return Err(fault);
+        }
+        self.mends.push(Mend { edit, breach: Some((fault, outcome.to_owned())) });
+        Ok(())
+    }
+
+    /// For a fault of one input, which may be that it is lost.
+    pub(super) fn mend_input(&mut self, id: &str, edit: NodeEdit, fault: Diagnostic, outcome: &str) -> Checked<()> {
+        if !self.is_lost(id) {
+            return self.mend(edit, fault, outcome);
+        }
+        self.mends.push(Mend { edit, breach: None });
+        Ok(())
+    }
+
+    /// Replaces a configuration property.
+    pub fn mend_config(
+        &mut self,
+        key: &'static str,
+        value: Vec<Value>,
+        fault: Diagnostic,
+        outcome: &str,
+    ) -> Checked<()> {
+        let edit = NodeEdit::SetConfiguration(key, value);
+        if !self.has_lost_input() {
+            return self.mend(edit, fault, outcome);
+        }
+        self.mends.push(Mend { edit, breach: None });
+        Ok(())
+    }
+
+    /// Replaces the `type` configuration.
+    pub fn mend_type_config(&mut self, ty: ValueType, fault: Diagnostic) -> Checked<()> {
+        self.mend(NodeEdit::SetType(ty), fault, &format!("{ty} is used"))
     }
 }
 
@@ -138,7 +197,7 @@ impl<'a> NodeBuilder<'_, 'a> {
         self.compiler.program.object_model
     }
 
-    /// A reason to reject the graph. `message` follows the operation's name.
+    /// A fault of this node. `message` follows the operation's name.
     pub fn fault(&self, message: impl AsRef<str>) -> Diagnostic {
         self.object.fault(format!("{} {}", self.declaration().1.op, message.as_ref()))
     }
@@ -148,15 +207,22 @@ impl<'a> NodeBuilder<'_, 'a> {
         self.compiler.report.warn(warning);
     }
 
-    /// Whether the tools have asked for advice, and these registers are literals that name no property of the asset.
+    /// Whether these registers are literals that name no property of the asset.
     pub fn is_known_to_lack(&self, binding: &Binding, arguments: &[usize]) -> bool {
-        let Compiler { program, report, authored, .. } = &*self.compiler;
+        let Compiler { program, authored, .. } = &*self.compiler;
         let is_literal =
             |at: &usize| program.nodes[self.index].inputs.iter().any(|it| it.operand.at == *at && it.source.is_none());
-        let property = || binding.apply(arguments.iter().map(|at| program.initial_registers[*at]));
-        report.is_thorough()
-            && arguments.iter().all(is_literal)
-            && property().and_then(|it| it.read(*authored, &mut [0; MAX_WIDTH])).is_none()
+        let exists = |property: Property| match property.definition.walks_hierarchy {
+            true => property.indices[0] < authored.model.nodes.len(),
+            false => property.read(*authored, &mut [0; MAX_WIDTH]).is_some(),
+        };
+        arguments.iter().all(is_literal)
+            && !binding.apply(arguments.iter().map(|at| program.initial_registers[*at])).is_some_and(exists)
+    }
+
+    /// How many objects of a kind the asset has.
+    pub fn count(&self, collection: Collection) -> usize {
+        self.compiler.document.value_at(collection.pointer()).and_then(Value::as_array).map_or(0, Vec::len)
     }
 
     pub fn variable(&self, index: usize) -> Option<Operand> {
@@ -208,38 +274,8 @@ impl<'a> NodeBuilder<'_, 'a> {
     }
 }
 
-/// Value sockets and state.
+/// Output value sockets and state.
 impl NodeBuilder<'_, '_> {
-    #[cfg(feature = "physics")]
-    pub fn has_input(&self, id: &str) -> bool {
-        self.inputs.contains_key(id)
-    }
-
-    /// An input of any type. Only inputs that are asked for are ever evaluated.
-    pub fn any_input(&mut self, id: &str) -> Checked<Operand> {
-        let operand = *self.inputs.get(id).ok_or_else(|| self.fault(format!("needs the input {id:?}")))?;
-        self.computation.sources.extend(operand.producer);
-        Ok(operand)
-    }
-
-    pub fn input_where(&mut self, id: &str, accepts: impl Fn(ValueType) -> bool) -> Checked<Operand> {
-        let operand = self.any_input(id)?;
-        accepts(operand.ty)
-            .then_some(operand)
-            .ok_or_else(|| self.fault(format!("does not take a {} as {id:?}", operand.ty)))
-    }
-
-    pub fn input_of(&mut self, id: &str, ty: ValueType) -> Checked<Operand> {
-        let operand = self.any_input(id)?;
-        (operand.ty == ty)
-            .then_some(operand)
-            .ok_or_else(|| self.fault(format!("needs {id:?} to be {ty}, not {}", operand.ty)))
-    }
-
-    pub fn input<T: Packed>(&mut self, id: &str) -> Checked<Register<T>> {
-        Ok(self.input_of(id, T::TYPE)?.typed())
-    }
-
     /// An output for the node's kernel to write. It starts as the type's default.
     pub fn output_of(&mut self, id: &str, ty: ValueType) -> Operand {
         let operand = self.scratch(ty);
@@ -280,7 +316,7 @@ impl NodeBuilder<'_, '_> {
     }
 }
 
-/// What the node does.
+/// What a value node does, and what any node costs.
 impl NodeBuilder<'_, '_> {
     /// Makes this a value node: `kernel` runs, after those of its inputs, in each step that reads it.
     pub fn compute(&mut self, kernel: impl Fn(&mut Machine) + Send + Sync + 'static) {
@@ -295,51 +331,5 @@ impl NodeBuilder<'_, '_> {
     /// Counts this many more instructions against the budget whenever the node runs.
     pub fn add_cost(&mut self, instructions: usize) {
         self.computation.extra_cost += instructions as i64;
-    }
-
-    pub fn flow(&self, id: &str) -> Flow {
-        self.flows.get(id).copied()
-    }
-
-    /// Every output flow, in the specification's socket order: by UTF-16 code units.
-    pub fn ordered_flows(&self) -> Vec<(String, StepId)> {
-        let mut flows: Vec<_> = self.flows.iter().map(|(id, step)| (id.to_string(), *step)).collect();
-        flows.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
-        flows
-    }
-
-    pub fn has_flows(&self) -> bool {
-        !self.flows.is_empty() || self.compiler.is_flow_target[self.index]
-    }
-
-    /// Runs `action`, with the inputs freshly evaluated, when the `in` flow is activated.
-    pub fn on_in(&mut self, action: impl Fn(&mut Machine) -> Flow + Send + Sync + 'static) {
-        let step = self.compiler.step_for(self.index, "in");
-        self.define_step(step, action);
-    }
-
-    /// Runs `action` when another input flow, such as `reset`, is activated. No input is evaluated.
-    pub fn on(&mut self, socket: &str, action: impl Fn(&mut Machine) -> Flow + Send + Sync + 'static) {
-        if let Some(&step) = self.compiler.step_ids.get(&(self.index, socket.to_owned())) {
-            self.compiler.program.steps[step as usize].action = Some(Box::new(action));
-        }
-    }
-
-    /// A step that only this node can go to, to be given its action by [`Self::define_step`].
-    pub fn private_step(&mut self) -> StepId {
-        self.compiler.add_step(self.index, "")
-    }
-
-    pub fn define_step(&mut self, step: StepId, action: impl Fn(&mut Machine) -> Flow + Send + Sync + 'static) {
-        self.compiler.program.steps[step as usize].action = Some(Box::new(action));
-        self.computation.steps.push(step);
-    }
-
-    /// Makes this an event handler, whose outputs are `payload` and `event`, and which activates `out`.
-    pub fn handle(&mut self, trigger: Trigger, payload: &Record) {
-        self.outputs = self.compiler.handlers_of(trigger, payload);
-        let (step, out) = (self.private_step(), self.flow("out"));
-        self.define_step(step, move |_| out);
-        self.compiler.program.handlers.entry(trigger).and_modify(|handlers| handlers.steps.push(step));
     }
 }

@@ -1,17 +1,17 @@
 //! What stands before a graph's nodes: types, variables, events and declarations.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::edits::DeclarationEdit;
 use super::{Compiler, filled};
 use crate::behavior::operations::catalog;
 use crate::behavior::program::{CustomEvent, Record, Signature, Variable};
 use crate::document::{FromJson, Object};
 use crate::error::Checked;
-use crate::property::is_json_pointer;
-use crate::value::{Packed, Ref, ValueType, Word};
+use crate::value::{Collection, Packed, Ref, ValueType, Word, is_json_pointer};
 
 /// Every node that uses an event or a declaration pays for all its sockets, so these are bounded.
 const MAX_EVENT_VALUES: usize = 1024;
@@ -37,11 +37,18 @@ impl<'a> Compiler<'a> {
             self.program.events.push(Arc::new(event));
         }
 
-        let mut declared = HashSet::new();
-        for object in self.array(graph, "declarations")? {
-            let signature = self.read_declaration(&object)?;
-            if !declared.insert((signature.op.clone(), signature.extension.clone(), signature.inputs.clone())) {
-                return Err(object.fault(format!("{} is declared twice", signature.op)));
+        let mut declared = HashMap::new();
+        for (index, object) in self.array(graph, "declarations")?.iter().enumerate() {
+            let signature = self.read_declaration(object, index)?;
+            let key = (signature.op.clone(), signature.extension.clone(), signature.inputs.clone());
+            let is_kept = !self.edits.removes_declaration(index);
+            let first = if is_kept { *declared.entry(key).or_insert(index) } else { index };
+            if first != index {
+                let fault = object.fault(format!("{} is declared twice", signature.op));
+                self.breach(fault, &format!("declaration {first} is used for both"))?;
+                // An operation that we support is known by its exact outputs.
+                let adds_outputs = catalog().find(&self.program.declarations[first]).is_none();
+                self.edits.add_for_declaration(index, DeclarationEdit::Merge { into: first, adds_outputs });
             }
             self.program.declarations.push(signature);
         }
@@ -62,7 +69,7 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn read_event(&self, event: &Object) -> Checked<CustomEvent> {
+    fn read_event(&mut self, event: &Object) -> Checked<CustomEvent> {
         event.optional::<&str>("name")?;
         let mut values = Record::default();
         for (id, socket) in sockets(event, "values", MAX_EVENT_VALUES)? {
@@ -75,37 +82,42 @@ impl<'a> Compiler<'a> {
         Ok(CustomEvent { id: event.optional("id")?, values })
     }
 
-    fn read_declaration(&mut self, object: &Object) -> Checked<Signature> {
+    fn read_declaration(&mut self, object: &Object, index: usize) -> Checked<Signature> {
         let typed = |key| -> Checked<BTreeMap<_, _>> {
             let sockets = sockets(object, key, MAX_DECLARED_SOCKETS)?;
             sockets.iter().map(|(id, socket)| Ok((id.to_string(), self.type_of(socket)?))).collect()
         };
-        let signature = Signature {
-            op: object.required("op")?,
+        let op = object.required::<String>("op");
+        let mut signature = Signature {
+            op: op.clone().unwrap_or_default(),
             extension: object.optional("extension")?,
             inputs: typed("inputValueSockets")?,
             outputs: typed("outputValueSockets")?,
         };
-        let (op, is_known) = (&signature.op, catalog().find(&signature).is_some());
-        match &signature.extension {
-            None if !(signature.inputs.is_empty() && signature.outputs.is_empty()) => {
-                return Err(object.fault("only an extension's operation may declare sockets"));
-            }
-            None if !is_known => {
-                return Err(object.error("op", format!("{op:?} is not an operation of KHR_interactivity")));
-            }
-            // An extension that is enabled and yet not ours is the host's, which may register it later.
-            Some(name)
-                if !is_known
-                    && (catalog().has_extension(name) || !self.authored.model.enabled_extensions.contains(name)) =>
-            {
-                self.report.warn(
-                    object
-                        .fault(format!("{op} of {name} is not supported with these sockets, so its nodes do nothing")),
-                );
-            }
-            _ => {}
+        let is_known = catalog().find(&signature).is_some();
+        let has_sockets = !(signature.inputs.is_empty() && signature.outputs.is_empty());
+        if signature.extension.is_none() && has_sockets {
+            self.breach(object.fault("only an extension's operation may declare sockets"), "they are ignored")?;
+            self.edits.add_for_declaration(index, DeclarationEdit::RemoveSockets);
+            signature.inputs.clear();
+            signature.outputs.clear();
         }
+        let fault = match (op, &signature.extension) {
+            (Err(fault), _) => fault,
+            (Ok(_), _) if is_known => return Ok(signature),
+            (Ok(op), None) => object.error("op", format!("{op:?} is not an operation of KHR_interactivity")),
+            (Ok(op), Some(name)) => {
+                // An extension that is enabled and yet not ours is the host's, which may register it later.
+                if catalog().has_extension(name) || !self.authored.model.enabled_extensions.contains(name) {
+                    let message =
+                        format!("{op} of {name} is not supported with these sockets, so its nodes do nothing");
+                    self.report.warn(object.fault(message));
+                }
+                return Ok(signature);
+            }
+        };
+        self.breach(fault, "its nodes are skipped")?;
+        self.edits.add_for_declaration(index, DeclarationEdit::Remove);
         Ok(signature)
     }
 
@@ -114,7 +126,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The type and value of a `{type, value}` object. With no value, it has the type's default.
-    pub(super) fn literal(&self, object: &Object) -> Checked<(ValueType, Vec<Word>)> {
+    pub(super) fn literal(&mut self, object: &Object) -> Checked<(ValueType, Vec<Word>)> {
         let ty = self.type_of(object)?;
         let mut words = ty.default_words().to_vec();
         let Some(elements) = filled(object, "value")?.optional::<Vec<&Value>>("value")? else { return Ok((ty, words)) };
@@ -129,7 +141,8 @@ impl<'a> Compiler<'a> {
                 ValueType::Bool => bool::from_json(element).map(|value| value.store(word)),
                 ValueType::Int => i32::from_json(element).map(|value| value.store(word)),
                 ValueType::Ref => {
-                    element.as_str().filter(|text| is_json_pointer(text)).map(|text| self.reference(text).store(word))
+                    let pointer = element.as_str().filter(|text| is_json_pointer(text));
+                    pointer.map(|pointer| self.reference(object, pointer).store(word))
                 }
                 _ => f64::from_json(element).map(|value| value.store(word)),
             };
@@ -139,16 +152,30 @@ impl<'a> Compiler<'a> {
     }
 
     /// The object at a pointer, or the one that the index at that pointer refers to; otherwise null.
-    fn reference(&self, pointer: &str) -> Ref {
-        let direct =
-            Ref::from_pointer(pointer).filter(|_| self.document.value_at(pointer).is_some_and(Value::is_object));
+    fn reference(&mut self, literal: &Object, pointer: &str) -> Ref {
+        let direct = Ref::from_pointer(pointer);
+        // Under an extension's earlier name, the object is no longer where the pointer says.
+        let pointer = &direct.map_or_else(|| pointer.to_owned(), |reference| reference.to_string());
+        let (array, _) = pointer.rsplit_once('/').unwrap_or_default();
+        let is_element = self.document.value_at(array).is_some_and(Value::is_array);
+        if is_element && self.document.value_at(pointer).is_some_and(Value::is_object) {
+            return direct.unwrap_or_else(|| {
+                let (index, _) = self.other_objects.insert_full(pointer.to_owned());
+                Ref::new(Collection::OTHER, index as u64)
+            });
+        }
         let indirect = || {
             let property = self.program.object_model.resolve(pointer)?;
             let (collection, mut index) = (property.definition.refers_to?, [0]);
             property.read(self.authored, &mut index)?;
             Some(Ref::new(collection, index[0]))
         };
-        direct.or_else(indirect).unwrap_or(Ref::NULL)
+        let reference = indirect().unwrap_or(Ref::NULL);
+        // Exporters write the empty pointer for a null reference.
+        if reference == Ref::NULL && !pointer.is_empty() {
+            self.report.warn(literal.error("value", format!("{pointer:?} is no object of this asset, so it is null")));
+        }
+        reference
     }
 }
 

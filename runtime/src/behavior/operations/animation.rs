@@ -24,7 +24,8 @@ fn clip(machine: &mut Machine, animation: Register<Ref>) -> Option<usize> {
 
 fn start(node: &mut NodeBuilder) -> Checked<()> {
     let animation = node.input("animation")?;
-    let numbers = [node.input::<f64>("startTime")?, node.input("endTime")?, node.input("speed")?];
+    // The Khronos authoring tool leaves out an input that is infinite, and an inline value cannot be.
+    let numbers = [node.input_or("startTime", 0.0)?, node.input_or("endTime", f64::MAX)?, node.input_or("speed", 1.0)?];
     let (out, err, done) = (node.flow("out"), node.flow("err"), node.flow("done"));
     node.on_in(move |machine| {
         let [start, end, speed] = numbers.map(|number| machine.get(number));

@@ -8,8 +8,7 @@ use crate::behavior::run::Machine;
 use crate::error::Checked;
 use crate::value::{Packed, ValueType, Word};
 
-/// Compiles a node, or says why it cannot. It must ask for its inputs before it adds anything,
-/// because the next overload is tried on the same node.
+/// Compiles a node, or says why it cannot. Only a value operation may have several, which are tried on the same node.
 pub(in crate::behavior) type Overload = Box<dyn Fn(&mut NodeBuilder) -> Checked<()> + Send + Sync>;
 
 #[derive(Default)]
@@ -131,12 +130,13 @@ pub(super) fn like_inputs<const N: usize>(
     node: &mut NodeBuilder,
     accepts: fn(ValueType) -> bool,
 ) -> Checked<(ValueType, [usize; N])> {
-    let first = node.input_where("a", accepts)?;
-    let mut places = [first.at; N];
-    for (place, id) in places.iter_mut().zip(["a", "b", "c"]).skip(1) {
-        *place = node.input_of(id, first.ty)?.at;
+    let ids = &["a", "b", "c"][..N];
+    let ty = node.common_type(ids, accepts)?;
+    let mut places = [0; N];
+    for (place, id) in places.iter_mut().zip(ids) {
+        *place = node.input_of(id, ty)?.at;
     }
-    Ok((first.ty, places))
+    Ok((ty, places))
 }
 
 fn each_component<const WIDTH: usize, const N: usize>(

@@ -11,12 +11,25 @@ pub(super) fn define(ops: &mut Catalog) {
     ops.operation("debug/log", |node| {
         let configured = node.config("severity").zip(node.config("message").and_then(parse));
         let (severity, (parameters, ending)) = node.config_or(configured, (0, Default::default()));
-        let mut message = Message { severity, parts: Vec::new(), ending };
-        let mut values = Vec::new();
+        let (mut message, mut values) = (Message { severity, parts: Vec::new(), ending }, Vec::new());
+        let (mut mended, mut first_fault) = (String::new(), None);
         for (text, id) in parameters {
-            let value = node.any_input(id)?;
-            values.extend(value.range());
-            message.parts.push((text, value.ty));
+            mended += &escape(&text);
+            match node.any_input(id) {
+                Ok(value) => {
+                    values.extend(value.range());
+                    message.parts.push((text, value.ty));
+                    mended += &format!("{{{id}}}");
+                }
+                Err(fault) => {
+                    first_fault = first_fault.or(Some(fault));
+                    mended += &escape(&format!("{{{id}}}"));
+                }
+            }
+        }
+        if let Some(fault) = first_fault {
+            mended += &escape(&message.ending);
+            node.mend_config("message", vec![mended.into()], fault, "the message shows that parameter as text")?;
         }
         node.add_cost(
             values.len() + message.ending.len() + message.parts.iter().map(|(text, _)| text.len()).sum::<usize>(),
@@ -50,6 +63,11 @@ impl EventFormat for Message {
         }
         EventKind::Log { severity: self.severity, message: message + &self.ending }
     }
+}
+
+/// Plain text as a template has it.
+fn escape(text: &str) -> String {
+    text.replace('{', "{{").replace('}', "}}")
 }
 
 /// Each `{parameter}` with the text before it, and the text after the last. `None` if a brace is

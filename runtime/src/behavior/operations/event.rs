@@ -26,7 +26,7 @@ pub(super) fn define(ops: &mut Catalog) {
     });
     ops.operation("event/send", send);
     ops.operation("event/stopPropagation", |node| {
-        let (event, at_once, out) = (node.input("event")?, node.input("stopImmediate")?, node.flow("out"));
+        let (event, at_once, out) = (node.input("event")?, node.input_or("stopImmediate", false)?, node.flow("out"));
         node.on_in(move |machine| {
             let (event, at_once) = (machine.get(event), machine.get(at_once));
             machine.state.propagation.stop(event, at_once);
@@ -39,8 +39,9 @@ pub(super) fn define(ops: &mut Catalog) {
 fn send(node: &mut NodeBuilder) -> Checked<()> {
     let (index, event) = node.required_config("event", |node, index| Some((index, node.event(index)?)))?;
     let mut values = Vec::new();
-    for (id, ty) in &event.values.fields {
-        values.extend(node.input_of(id, *ty)?.range());
+    for (id, ty, offset) in event.values.layout() {
+        let initial = &event.values.initial[offset..offset + ty.width()];
+        values.extend(node.input_of_or(id, ty, initial)?.range());
     }
     let (this, out) = (node.index(), node.flow("out"));
     node.add_cost(values.len());

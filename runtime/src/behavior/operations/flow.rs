@@ -28,7 +28,7 @@ fn sequence(node: &mut NodeBuilder) -> Checked<()> {
 }
 
 fn branch(node: &mut NodeBuilder) -> Checked<()> {
-    let condition = node.input("condition")?;
+    let condition = node.input_or("condition", false)?;
     let (if_true, if_false) = (node.flow("true"), node.flow("false"));
     node.on_in(move |machine| if machine.get(condition) { if_true } else { if_false });
     Ok(())
@@ -44,7 +44,7 @@ fn switch(node: &mut NodeBuilder) -> Checked<()> {
 }
 
 fn while_loop(node: &mut NodeBuilder) -> Checked<()> {
-    let condition = node.input("condition")?;
+    let condition = node.input_or("condition", false)?;
     let (body, completed, again) = (node.flow("loopBody"), node.flow("completed"), node.private_step());
     let test = move |machine: &mut Machine| {
         if !machine.get::<bool>(condition) {
@@ -59,7 +59,7 @@ fn while_loop(node: &mut NodeBuilder) -> Checked<()> {
 }
 
 fn for_loop(node: &mut NodeBuilder) -> Checked<()> {
-    let (start, end) = (node.input::<i32>("startIndex")?, node.input::<i32>("endIndex")?);
+    let (start, end) = (node.input_or("startIndex", 0)?, node.input_or("endIndex", 0)?);
     let initial = node.config_or(node.config("initialIndex"), 0);
     let index = node.state(Some("index"), initial);
     let (body, completed, again) = (node.flow("loopBody"), node.flow("completed"), node.private_step());

@@ -21,7 +21,7 @@ pub(in crate::behavior) fn build(node: &mut NodeBuilder) -> Checked<()> {
         configuration: node.whole_config(),
     };
     for (id, ty) in signature.inputs {
-        let input = node.input_of(&id, ty)?;
+        let input = node.input_of_or(&id, ty, ty.default_words())?;
         site.inputs.push((id, input));
     }
     for (id, ty) in signature.outputs {

@@ -29,7 +29,7 @@ impl Interpolator {
         Ok(Self {
             value: node.input_of("value", ty)?,
             duration: node.input("duration")?,
-            controls: [node.input("p1")?, node.input("p2")?],
+            controls: [node.input_or("p1", DVec2::ZERO)?, node.input_or("p2", DVec2::ONE)?],
             out: node.flow("out"),
             err: node.flow("err"),
             done: node.flow("done"),

@@ -33,9 +33,16 @@ impl<'a> Configured<'a> {
     /// `reserved` are the ids of the node's other inputs.
     fn read(node: &mut NodeBuilder<'_, 'a>, reserved: &[&str]) -> Checked<Self> {
         let text: &str = node.required_config("pointer", |_, text| Some(text))?;
-        let ty = node.required_config("type", NodeBuilder::value_type)?;
         let template =
             Template::parse(text).map_err(|cause| node.fault(format!("has the invalid template {text:?}: {cause}")))?;
+        let ty = match node.required_config("type", NodeBuilder::value_type) {
+            Ok(ty) => ty,
+            Err(fault) => {
+                let Some(binding) = template.bind(node.object_model()) else { return Err(fault) };
+                node.mend_type_config(binding.definition.ty, fault)?;
+                binding.definition.ty
+            }
+        };
         let mut arguments = Vec::new();
         for (id, kind) in template.parameters() {
             if reserved.contains(&id) {
@@ -56,25 +63,29 @@ impl<'a> Configured<'a> {
                 format!("is a {}, not a {}", found.ty, self.ty)
             }
             Some(found) if is_written && !found.is_mutable() => "is read-only".to_owned(),
-            Some(_) if binding.as_ref().is_some_and(|it| node.is_known_to_lack(it, &self.arguments)) => {
-                "is not in this asset".to_owned()
+            Some(_) => {
+                let binding = binding?;
+                if node.is_known_to_lack(&binding, &self.arguments) {
+                    node.warn(format!("can never succeed: {} is not in this asset", self.text));
+                }
+                return Some(Pointer { binding, arguments: self.arguments });
             }
-            Some(_) => return binding.map(|binding| Pointer { binding, arguments: self.arguments }),
         };
         node.warn(format!("can never succeed: {} {flaw}", self.text));
         None
     }
 
-    /// The register of the reference in `.../delays/{x}` or `.../events/{x}`, and which of them it is.
-    fn reference_query(&self) -> Option<(usize, Collection)> {
+    /// For a template that names a whole object, such as `/animations/[index]`, read as a reference: the kind of
+    /// object, and what picks one. The specification has this only for delays and events, but UnityGLTF gets the
+    /// reference to every clip so.
+    fn whole_object(&self) -> Option<(Collection, Index)> {
         let (shape, indices) = self.template.shape().filter(|_| self.ty == ValueType::Ref)?;
-        let asks_about = |collection: &Collection| {
-            indices == [Index::Ref(*collection)] && shape.strip_suffix("/{}") == Some(collection.pointer())
-        };
-        [Collection::DELAYS, Collection::EVENTS]
-            .into_iter()
-            .find(asks_about)
-            .map(|collection| (self.arguments[0], collection))
+        let collection = Collection::at(shape.strip_suffix("/{}")?)?;
+        let is_virtual = [Collection::DELAYS, Collection::EVENTS].contains(&collection);
+        indices
+            .first()
+            .filter(|index| !is_virtual || **index == Index::Ref(collection))
+            .map(|index| (collection, *index))
     }
 }
 
@@ -103,12 +114,18 @@ fn get(node: &mut NodeBuilder) -> Checked<()> {
             machine.registers[value.range()].copy_from_slice(ty.default_words());
         }
     };
-    if let Some((argument, collection)) = configured.reference_query() {
+    if let Some((collection, index)) = configured.whole_object() {
+        let (argument, count) = (configured.arguments.first().copied(), node.count(collection));
         node.compute(move |machine| {
-            let reference = Ref::load(&machine.registers[argument..]);
+            let index = index.resolve(|| argument.map(|at| machine.registers[at]));
+            let reference = index.map_or(Ref::NULL, |index| Ref::new(collection, index as u64));
+            let exists = index.is_some_and(|index| match collection {
+                Collection::EVENTS => true,
+                Collection::DELAYS => machine.state.delays.contains(reference),
+                _ => index < count,
+            });
             machine.set(value.typed(), reference);
-            let is_event = collection == Collection::EVENTS && reference.index_in(collection).is_some();
-            finish(machine, is_event || collection == Collection::DELAYS && machine.state.delays.contains(reference));
+            finish(machine, exists);
         });
     } else if let Some(pointer) = configured.bind(node, false) {
         let definition = pointer.binding.definition;

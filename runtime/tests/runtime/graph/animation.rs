@@ -138,3 +138,23 @@ fn keyframe_bounds_are_read_by_index_or_by_reference() {
         }
     }
 }
+
+#[test]
+fn a_clips_length_in_decimals_is_its_end_and_not_the_start_of_a_repeat() {
+    // As f32, the first is less than its decimals, the second is more, and the third is stated to six digits.
+    for (length, stated) in [(0.7, 0.7), (0.1, 0.1), (5.0 / 3.0, 1.66667)] {
+        let pose = |start: f64, end: f64, seconds: f64| {
+            let graph = Graph::new();
+            on_start(&graph, [animate(&graph, start, end, 1.0).input("animation", Input::reference("/animations/2"))]);
+            let mut gltf = stage(&graph);
+            let clip = gltf.animation("short");
+            gltf.channel(clip, "/nodes/4/translation", "LINEAR", &[0.0, length], &[[0.0; 3], [10.0, 0.0, 0.0]]);
+            Played::new(&gltf).tick(0.0).tick(seconds).slid()
+        };
+        assert_eq!(pose(0.0, stated, 9.0), 10.0);
+        assert_eq!(pose(0.0, stated * 3.0, 9.0), 10.0);
+        assert_eq!(pose(stated, 0.0, 0.0), 10.0);
+        assert_eq!(pose(0.0, -stated, 9.0), 0.0);
+        assert!(pose(0.0, stated * 1.01, 9.0) < 0.2);
+    }
+}

@@ -186,6 +186,45 @@ fn decompose_is_old_only_in_a_draft_from_before_references() {
 }
 
 #[test]
+fn forms_that_exporters_still_write_leave_decompose_as_specified() {
+    let graph = Graph::new();
+    let matrix = [0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 5.0, 6.0, 7.0, 1.0];
+    let translation = call(&graph, "math/matDecompose", inputs![matrix]).output("translation");
+    on_start(&graph, [graph.node("debug/log").config("message", "{v}").input("v", translation)]);
+    let gltf = edited(&graph, |json| json["events"] = json!([]));
+    assert_eq!(upgraded(&gltf, &["severity", "empty"]).step(0.0), "[5, 6, 7]");
+}
+
+#[test]
+fn the_layout_of_2024_has_one_graph_with_no_declarations() {
+    let mut gltf = stage(&Graph::new());
+    gltf.json["extensions"]["KHR_interactivity"] = json!({
+        "types": [{ "signature": "int" }, { "signature": "float3" }],
+        "customEvents": [{ "id": "go", "values": [{ "id": "where", "type": 0 }] }],
+        "nodes": [
+            {
+                "type": "pointer/set",
+                "configuration": [{ "id": "pointer", "value": "/nodes/{n}/scale" }],
+                "values": [{ "id": "n", "node": 1, "socket": "where" }, { "id": "value", "type": 1, "value": [1, 2, 3] }],
+            },
+            {
+                "type": "event/receive",
+                "configuration": [{ "id": "event", "value": [0] }],
+                "flows": [{ "id": "out", "node": 0, "socket": "in" }],
+            },
+            { "type": "event/onStart", "flows": [{ "id": "out", "node": 3, "socket": "in" }] },
+            {
+                "type": "event/send",
+                "configuration": [{ "id": "event", "value": [0] }],
+                "values": [{ "id": "where", "type": 0, "value": [2] }],
+            },
+        ],
+    });
+    assert_eq!(refusal(&gltf), "/extensions/KHR_interactivity/graphs");
+    assert_eq!(play_mended(&gltf).ticks(2).get::<Vec<f64>>("/nodes/2/scale"), [1.0, 2.0, 3.0]);
+}
+
+#[test]
 fn nodes_may_stand_in_any_order_and_handlers_keep_theirs() {
     let graph = Graph::new();
     on_start(&graph, [graph.log("last")]);
@@ -331,7 +370,7 @@ fn diagnostics_and_traces_name_a_node_by_its_place_in_the_file() {
     );
 
     log.config("message", "{absent}");
-    assert_rejected(&reversed(&graph), &format!("{GRAPH}/nodes/0"));
+    assert!(warnings(&reversed(&graph)).iter().any(|it| it.starts_with("/nodes/0: debug/log needs the input")));
 }
 
 #[test]
@@ -341,11 +380,13 @@ fn an_index_past_the_end_does_not_find_what_an_upgrade_adds() {
         .node("event/onStart")
         .then(show(&graph, spelled("float", json!(["Infinity"]))).input("spare", Input::default_of("float")));
     graph.node("flow/cancelDelay").input("delayIndex", 0);
-    for (path, past_the_end) in [("0/flows/out/node", 3), ("0/declaration", 3), ("1/values/spare/type", 2)] {
+    for (path, past_the_end, expected) in
+        [("0/flows/out/node", 3, ""), ("0/declaration", 3, ""), ("1/values/spare/type", 2, "Infinity")]
+    {
         let (mut gltf, pointer) = (stage(&graph), format!("{GRAPH}/nodes/{path}"));
         *gltf.json.pointer_mut(&pointer).unwrap() = past_the_end.into();
         let asset = load_with(&Loader::new(), &gltf).unwrap();
-        assert!(matches!(Played::of(&asset).status(), GraphStatus::Rejected(_)), "{path}");
-        assert!(asset.warnings().iter().any(|warning| pointer.starts_with(&warning.pointer)), "{path}");
+        assert!(asset.warnings().iter().any(|warning| warning.pointer == pointer), "{path}");
+        assert_eq!(play_mended(&gltf).step(0.0), expected);
     }
 }

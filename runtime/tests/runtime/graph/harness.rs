@@ -1,7 +1,7 @@
 //! A small scene to run graphs in, and ways to see what they did.
 
 use gltf_authoring::{Gltf, Graph, Input, Node, Shape};
-use gltf_runtime::serde_json::json;
+use gltf_runtime::serde_json::{Value as Json, json};
 use gltf_runtime::{GraphStatus, Loader, Value};
 
 use crate::support::{Played, load_with};
@@ -197,4 +197,36 @@ pub fn assert_rejected(gltf: &Gltf, pointer: &str) {
     let (status, case) = (Played::of(&asset).status(), &gltf.json["extensions"]);
     assert!(matches!(&status, GraphStatus::Rejected(cause) if cause.pointer == pointer), "{status:?} for {case}");
     assert!(asset.warnings().iter().any(|warning| warning.pointer == pointer && warning.message.contains("rejected")));
+}
+
+/// The stage with a graph whose JSON has been edited.
+pub fn edited(graph: &Graph, edit: impl FnOnce(&mut Json)) -> Gltf {
+    let mut gltf = stage(graph);
+    edit(gltf.json.pointer_mut(GRAPH).unwrap());
+    gltf
+}
+
+/// The warnings of an ordinary load, each with its pointer from the graph down.
+#[track_caller]
+pub fn warnings(gltf: &Gltf) -> Vec<String> {
+    let asset = load_with(&Loader::new(), gltf).unwrap();
+    asset.warnings().iter().map(|warning| warning.to_string().replacen(GRAPH, "", 1)).collect()
+}
+
+/// Loads by default, and checks that the graph runs. Its conversion must be valid, and log the same for three seconds.
+#[track_caller]
+pub fn play_mended(gltf: &Gltf) -> Played {
+    let played = play_with(&Loader::new(), gltf);
+    let case = &gltf.json["extensions"];
+    assert_eq!(played.status(), GraphStatus::Running, "{case}");
+    #[cfg(feature = "tools")]
+    {
+        use gltf_runtime::tools::{Format, Pipeline, SourceFile};
+
+        let converted = SourceFile::from_bytes(gltf.to_glb()).convert(&Pipeline::default(), Format::Binary).unwrap();
+        assert_eq!(SourceFile::from_bytes(&converted.bytes[..]).validate().errors, [], "{case}");
+        let mut converted = Played::of(&Loader::new().strict(true).load_bytes(converted.bytes).unwrap());
+        assert_eq!(converted.timeline(4, 1.0), play_with(&Loader::new(), gltf).timeline(4, 1.0), "{case}");
+    }
+    played
 }

@@ -193,3 +193,37 @@ fn the_active_camera_is_nan_where_it_does_not_apply() {
         assert_eq!(played.step(1.0), format!("[1, 2, 3] [0.5, 0.5, 0.5, 0.5] {expected}"));
     }
 }
+
+#[test]
+fn a_reference_to_any_object_of_the_asset_equals_only_itself() {
+    let objects = [
+        "/extensions/KHR_materials_variants/variants/0",
+        "/extensions/KHR_materials_variants/variants/1",
+        "/extensions/ACME_things/things/0",
+        "/meshes/0/primitives/0",
+        "/animations/0/channels/0",
+        "",
+    ];
+    for (a, b) in objects.iter().flat_map(|a| objects.map(|b| (*a, b))) {
+        let graph = Graph::new();
+        on_start(&graph, [show(&graph, call(&graph, "ref/eq", inputs![Input::reference(a), Input::reference(b)]))]);
+        let mut gltf = stage(&graph);
+        gltf.json["extensions"]["KHR_materials_variants"] = json!({ "variants": [{ "name": "a" }, { "name": "b" }] });
+        gltf.json["extensions"]["ACME_things"] = json!({ "things": [{}] });
+        assert_eq!(play_with(&Loader::new(), &gltf).step(0.0), (a == b).to_string(), "{a} and {b}");
+    }
+}
+
+#[cfg(feature = "audio")]
+#[test]
+fn a_reference_to_an_audio_emitter_fills_a_template() {
+    for name in ["KHR_audio_emitter", "KHR_audio"] {
+        let (graph, emitters) = (Graph::new(), format!("/extensions/{name}/emitters"));
+        let gain = graph.pointer("get", &format!("{emitters}/{{e}}/gain"), "float");
+        on_start(&graph, [show(&graph, gain.input("e", Input::reference(&format!("{emitters}/1"))))]);
+        let mut gltf = stage(&graph);
+        gltf.json["extensions"][name] =
+            json!({ "emitters": [{ "type": "global", "gain": 0.25 }, { "type": "global", "gain": 0.5 }] });
+        assert_eq!(play_with(&Loader::new(), &gltf).step(0.0), "0.5");
+    }
+}

@@ -1,4 +1,4 @@
-//! Every way in which a graph can be invalid, and where the fault is reported.
+//! Every way in which a graph can be invalid, where the fault is reported, and whether the graph still runs.
 
 use gltf_authoring::{Gltf, Graph, Input, Node};
 use gltf_runtime::serde_json::{Value as Json, json};
@@ -52,8 +52,19 @@ fn broken(pointer: &str, value: Json) -> Gltf {
     gltf
 }
 
+/// Strict loading refuses the file at `pointer`. Otherwise the graph runs, with a warning there, within or around it.
 #[track_caller]
 fn assert_invalid(gltf: &Gltf, pointer: &str) {
+    assert_eq!(refusal(gltf), pointer, "{}", gltf.json["extensions"]);
+    let asset = load_with(&Loader::new(), gltf).unwrap();
+    let is_there = |at: &String| pointer.starts_with(at.as_str()) || at.starts_with(pointer);
+    assert!(asset.warnings().iter().any(|it| is_there(&it.pointer)), "{pointer}: {:?}", asset.warnings());
+    play_mended(gltf);
+}
+
+/// No sensible reading is left.
+#[track_caller]
+fn assert_hopeless(gltf: &Gltf, pointer: &str) {
     assert_eq!(refusal(gltf), pointer, "{}", gltf.json["extensions"]);
     assert_rejected(gltf, pointer);
 }
@@ -73,13 +84,46 @@ fn the_graph_that_the_tables_break_is_valid() {
 #[test]
 fn the_extension_must_select_a_graph() {
     faults! { assert_invalid under "/extensions/KHR_interactivity";
-        "graphs" = null; "graphs" = []; "graphs" = { "0": {} }; "graphs/0" = 7;
-        "graph" = 1; "graph" = (-1); "graph" = 0.5; "graph" = "0";
+        "graphs" = null; "graphs" = []; "graph" = 1; "graph" = (-1); "graph" = 0.5; "graph" = "0";
     }
     let mut gltf = sound();
     gltf.add("extensions/KHR_interactivity/graphs", json!({ "declarations": [{ "op": "none/such" }] }));
     gltf.json["extensions"]["KHR_interactivity"]["graph"] = 1.into();
     assert_invalid(&gltf, "/extensions/KHR_interactivity/graphs/1/declarations/0/op");
+}
+
+#[test]
+fn a_graph_is_rejected_if_it_has_no_nodes_to_run_or_a_cycle() {
+    faults! { assert_hopeless under "/extensions/KHR_interactivity";
+        "graphs" = { "0": {} }; "graphs/0" = 7;
+    }
+    faults! { assert_hopeless under GRAPH;
+        "nodes" = 1; "declarations" = 1; "declarations" = null => "nodes/0/declaration";
+        "nodes" = [{ "declaration": 2 }] => "nodes/0";
+        "nodes/2/values/a/node" = 2; "nodes/0/flows/out/node" = 0;
+        "nodes/3/flows" = { "true": { "node": 0 } } => "nodes/3/flows/true/node";
+    }
+}
+
+#[test]
+fn strict_loading_refuses_null_for_an_absent_property() {
+    for path in [
+        "name",
+        "variables/0/value",
+        "events/1/values",
+        "declarations/0/extension",
+        "nodes/0/configuration",
+        "nodes/0/flows/other",
+        "nodes/0/flows/out/socket",
+        "nodes/2/values/a/type",
+    ] {
+        let (mut gltf, pointer) = (sound(), format!("{GRAPH}/{path}"));
+        let (parent, key) = pointer.rsplit_once('/').unwrap();
+        gltf.json.pointer_mut(parent).unwrap()[key] = Json::Null;
+        assert_eq!(refusal(&gltf), pointer);
+        assert_eq!(warnings(&gltf), warnings(&sound()));
+        play_mended(&gltf);
+    }
 }
 
 #[test]
@@ -145,7 +189,7 @@ fn variables_and_events_must_be_well_formed() {
 #[test]
 fn declarations_must_be_known_typed_and_distinct() {
     faults! { assert_invalid under GRAPH;
-        "declarations" = 1; "declarations/5" = "math/E"; "declarations" = null => "nodes/0/declaration";
+        "declarations/5" = "math/E";
         "declarations/5/op" = null; "declarations/5/op" = 1; "declarations/5/op" = "math/none"; "declarations/5/op" = "math/ABS";
         "declarations/5/op" = "math/Pi" => "declarations/5";
         "declarations/5/inputValueSockets" = { "a": { "type": 0 } } => "declarations/5";
@@ -178,7 +222,7 @@ fn nodes_and_their_links_must_be_well_formed() {
         "5/configuration" = { "x": { "value": 1 } } => "5/configuration/x/value";
         "5/configuration" = { "x": { "values": [1] } } => "5/configuration/x/value";
 
-        "2/values/a/node" = 2; "2/values/a/node" = 6; "2/values/a/node" = (-1); "2/values/a/node" = 0.5;
+        "2/values/a/node" = 6; "2/values/a/node" = (-1); "2/values/a/node" = 0.5;
         "2/values/a/socket" = 0; "2/values/a/type" = 1; "2/values/a/type" = 6;
         "2/values/a/value" = [1] => "2/values/a";
         "2/values/a/socket" = "Value" => "2/values/a";
@@ -192,11 +236,10 @@ fn nodes_and_their_links_must_be_well_formed() {
         "2/values" = { "a": { "type": 0 }, "B": { "type": 0 } } => "2";
         "4/values/a" = null => "4"; "4/values/a/type" = 0 => "4";
 
-        "0/flows/out" = 3; "0/flows/out/node" = 0; "0/flows/out/node" = 6; "0/flows/out/node" = (-1);
+        "0/flows/out" = 3; "0/flows/out/node" = 6; "0/flows/out/node" = (-1);
         "0/flows/out/node" = 3.5; "0/flows/out/socket" = 0;
         "0/flows/out" = { "socket": "in" } => "0/flows/out/node";
         "0/flows/unused" = { "node": 6 } => "0/flows/unused/node";
-        "3/flows" = { "true": { "node": 0 } } => "3/flows/true/node";
     }
 }
 
@@ -231,6 +274,7 @@ fn assert_bad_node(build: impl Fn(&Graph) -> Node<'_>) {
     }
     graph.event("e", [("v", 0.into())]);
     build(&graph);
+    graph.node("event/onStart");
     assert_invalid(&graph.to_document(), &format!("{GRAPH}/nodes/0"));
 }
 
@@ -308,7 +352,7 @@ fn each_input_and_each_required_configuration_must_be_there_and_fit() {
     let valid = graph.to_document();
     assert_eq!(Played::new(&valid).status(), GraphStatus::Running);
 
-    let bad_settings = [json!([99]), json!([-1]), json!([0.5]), json!(["0"])].map(|value| json!({ "value": value }));
+    let bad_settings = [json!([99]), json!([-1]), json!([0.5]), json!(["zero"])].map(|value| json!({ "value": value }));
     for (index, node) in graph.to_json()["nodes"].as_array().unwrap().iter().enumerate() {
         let (at, settings) = (format!("{GRAPH}/nodes/{index}"), ("configuration", &bad_settings[..]));
         let sections = [("values", std::slice::from_ref(&misfit))].into_iter();
@@ -391,6 +435,7 @@ fn a_graph_over_the_size_limit_is_rejected() {
 fn nothing_of_a_rejected_graph_runs() {
     let graph = Graph::new();
     on_start(&graph, [graph.log("ran")]);
-    graph.node("math/add");
-    assert_eq!(play_with(&Loader::new(), &stage(&graph)).timeline(2, 1.0), ["", ""]);
+    graph.node("flow/sequence");
+    let gltf = edited(&graph, |json| json["nodes"][3]["flows"] = json!({ "0": { "node": 3 } }));
+    assert_eq!(play_with(&Loader::new(), &gltf).timeline(2, 1.0), ["", ""]);
 }

@@ -24,7 +24,7 @@ pub(super) fn upgrade(draft: &mut Draft, predates_references: bool) {
     }
     // The operation changed after `ref` was introduced, so a draft without that type has the old one.
     let reads_validity = readers.values().flatten().any(|(_, _, socket)| socket == "isValid");
-    if !(reads_validity || predates_references && draft.is_draft()) {
+    if !reads_validity && !predates_references {
         return;
     }
     for (node, readers) in readers {

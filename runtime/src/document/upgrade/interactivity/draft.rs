@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use serde_json::{Map, Value, json};
 
 use crate::document::FromJson;
+use crate::document::json::{brief, escape_key};
 
 pub(super) const EMPTY_CONTAINERS: &str = "empty objects and arrays are left out";
 
@@ -12,6 +13,7 @@ pub(super) const EMPTY_CONTAINERS: &str = "empty objects and arrays are left out
 pub(super) type Socket = (usize, String);
 
 /// The five arrays of a graph. Every element is an object, so indexing one by a key cannot panic.
+#[derive(Default)]
 pub(super) struct Draft {
     pub types: Vec<Value>,
     pub variables: Vec<Value>,
@@ -22,61 +24,73 @@ pub(super) struct Draft {
     pub origins: Vec<usize>,
     /// One line for each kind of change made.
     notes: Vec<&'static str>,
+    /// The path below the graph of each fault that was mended, and what was wrong there.
+    pub breaches: Vec<(String, String)>,
+    /// Whether it has a form that only drafts from before the `ref` type had. Other forms do not tell its age.
+    pub has_obsolete_form: bool,
     added_declarations: HashMap<String, usize>,
     /// The node that additions are made for.
     origin: usize,
 }
 
-const ARRAYS: [&str; 5] = ["types", "variables", "events", "declarations", "nodes"];
+/// What was done to a graph.
+pub(super) struct Changes {
+    pub origins: Vec<usize>,
+    pub notes: Vec<&'static str>,
+    pub breaches: Vec<(String, String)>,
+}
+
+pub(super) const ARRAYS: [&str; 5] = ["types", "variables", "events", "declarations", "nodes"];
+
+/// The properties of an array's element that hold objects by id.
+pub(super) const SECTIONS: [&str; 5] = ["configuration", "values", "flows", "inputValueSockets", "outputValueSockets"];
 
 impl Draft {
-    /// Takes the arrays out of `graph`, unless its shape is beyond any draft's.
+    /// Takes the arrays out of `graph`, unless its nodes or its declarations are not a list at all.
     pub fn open(graph: &mut Map<String, Value>) -> Option<Self> {
-        let holds_objects = |array: &Value| array.as_array().is_some_and(|array| array.iter().all(Value::is_object));
-        if !ARRAYS.iter().filter_map(|key| graph.get(*key)).all(holds_objects) {
+        let is_empty = |array: &Value| *array == json!([]) || *array == json!({});
+        let is_list = |array: &Value| array.is_array() || array.is_null() || is_empty(array);
+        if !["nodes", "declarations"].iter().filter_map(|key| graph.get(*key)).all(is_list) {
             return None;
         }
-        let had_empty = ARRAYS.iter().any(|key| graph.get(*key) == Some(&json!([])));
+        let had_empty = ARRAYS.iter().any(|key| graph.get(*key).is_some_and(is_empty));
+        let mut breaches = Vec::new();
         let [types, variables, events, declarations, nodes] = ARRAYS.map(|key| match graph.shift_remove(key) {
-            Some(Value::Array(array)) => array,
+            Some(Value::Array(mut array)) => {
+                for (index, element) in array.iter_mut().enumerate().filter(|(_, element)| !element.is_object()) {
+                    let message = format!("must be an object, not {}; it is read as an empty one", brief(element));
+                    breaches.push((format!("{key}/{index}"), message));
+                    *element = json!({});
+                }
+                array
+            }
+            Some(other) if !is_list(&other) => {
+                breaches.push((key.into(), format!("must be an array, not {}; it is ignored", brief(&other))));
+                Vec::new()
+            }
             _ => Vec::new(),
         });
         let origins = (0..nodes.len()).collect();
-        let (notes, added_declarations) = Default::default();
-        let mut draft =
-            Self { types, variables, events, declarations, nodes, origins, notes, added_declarations, origin: 0 };
+        let mut draft = Self { types, variables, events, declarations, nodes, origins, breaches, ..Self::default() };
         if had_empty {
             draft.note(EMPTY_CONTAINERS);
         }
         Some(draft)
     }
 
-    pub fn close(self, graph: &mut Map<String, Value>) -> (Vec<usize>, Vec<&'static str>) {
+    pub fn close(self, graph: &mut Map<String, Value>) -> Changes {
         let arrays = [self.types, self.variables, self.events, self.declarations, self.nodes];
         for (key, array) in ARRAYS.into_iter().zip(arrays).filter(|(_, array)| !array.is_empty()) {
             graph.insert(key.to_owned(), array.into());
         }
-        (self.origins, self.notes)
+        Changes { origins: self.origins, notes: self.notes, breaches: self.breaches }
     }
 
-    /// The path of a node's first index that lies past the end of its array.
-    pub fn dangling_index(&self) -> Option<String> {
-        let dangles =
-            |index: &Value, array: &[Value]| usize::from_json(index).is_some_and(|index| index >= array.len());
-        for (index, node) in self.nodes.iter().enumerate() {
-            if dangles(&node["declaration"], &self.declarations) {
-                return Some(format!("nodes/{index}/declaration"));
-            }
-            let links =
-                [("values", "node", &self.nodes), ("values", "type", &self.types), ("flows", "node", &self.nodes)];
-            for (section, key, array) in links {
-                if node[section].as_object().is_some_and(|links| links.values().any(|link| dangles(&link[key], array)))
-                {
-                    return Some(format!("nodes/{index}/{section}"));
-                }
-            }
-        }
-        None
+    /// The elements of all five arrays.
+    pub fn elements_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        [&mut self.types, &mut self.variables, &mut self.events, &mut self.declarations, &mut self.nodes]
+            .into_iter()
+            .flatten()
     }
 
     pub fn note(&mut self, change: &'static str) {
@@ -85,8 +99,10 @@ impl Draft {
         }
     }
 
-    pub fn is_draft(&self) -> bool {
-        !self.notes.is_empty()
+    /// Notes a form that shows the graph to be from before the `ref` type, if it lacks that type.
+    pub fn note_obsolete(&mut self, change: &'static str) {
+        self.has_obsolete_form = true;
+        self.note(change);
     }
 
     pub fn has_type(&self, signature: &str) -> bool {
@@ -198,7 +214,33 @@ impl Draft {
     }
 }
 
-pub(super) fn same_operation(a: &Value, b: &Value) -> bool {
+/// The path of an object's property.
+pub(super) fn path_of(object: &str, key: &str) -> String {
+    format!("{object}/{}", escape_key(key))
+}
+
+/// The members of one of the [`SECTIONS`].
+pub(super) fn sockets_mut<'a>(holder: &'a mut Value, section: &str) -> impl Iterator<Item = &'a mut Value> + use<'a> {
+    holder.get_mut(section).and_then(Value::as_object_mut).into_iter().flat_map(Map::values_mut)
+}
+
+/// Keeps the members of a section that pass, given each with its path. A section that is left empty is removed.
+pub(super) fn retain_sockets(
+    holder: &mut Value,
+    path: &str,
+    section: &str,
+    mut keep: impl FnMut(&mut Value, &str) -> bool,
+) {
+    let Some(holder) = holder.as_object_mut() else { return };
+    let Some(Value::Object(sockets)) = holder.get_mut(section) else { return };
+    let path = path_of(path, section);
+    sockets.retain(|id, socket| keep(socket, &path_of(&path, id)));
+    if sockets.is_empty() {
+        holder.shift_remove(section);
+    }
+}
+
+fn same_operation(a: &Value, b: &Value) -> bool {
     a["op"] == b["op"] && a["extension"] == b["extension"]
 }
 

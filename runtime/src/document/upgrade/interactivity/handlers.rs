@@ -58,11 +58,11 @@ const HANDLERS: [Handler; 3] = [
     hover("event/onHoverOut"),
 ];
 
+/// Exporters have declared each handler under either of the two extensions, and under none.
 fn handler(declaration: &Value) -> Option<&'static Handler> {
-    let extension = declaration["extension"].as_str();
-    HANDLERS
-        .iter()
-        .find(|handler| declaration["op"] == handler.op && extension.is_none_or(|name| name == handler.extension))
+    let is_ours = |name: &str| HANDLERS.iter().any(|handler| handler.extension == name);
+    let handler = HANDLERS.iter().find(|handler| declaration["op"] == handler.op)?;
+    declaration["extension"].as_str().is_none_or(is_ours).then_some(handler)
 }
 
 /// A node's handler, once declarations are upgraded. One that could not be is a no-op, and is left alone.
@@ -101,6 +101,7 @@ fn upgrade_declaration(draft: &mut Draft, index: usize) {
     if handler.is_current(draft, declaration) || !is_known {
         return;
     }
+    draft.has_obsolete_form |= declared.contains_key(handler.index_socket);
     let outputs = handler.outputs.iter().map(|(id, ty)| (id.to_string(), json!({ "type": draft.type_index(ty) })));
     let outputs: Map<_, _> = outputs.collect();
     draft.declarations[index]["extension"] = handler.extension.into();

@@ -1,61 +1,30 @@
-//! Spellings that drafts allowed: empty containers, opaque types, and numbers written as strings.
+//! Spellings that drafts allowed: opaque types, ids of variables, and numbers written as strings.
 
 use serde_json::{Value, json};
 
-use super::draft::{Draft, EMPTY_CONTAINERS, components};
+use super::draft::{Draft, components};
 use crate::value::ValueType;
 
 const STRING_NUMBERS: &str = "numbers written as strings, such as \"NaN\", are read as numbers";
 
 pub(super) fn upgrade(draft: &mut Draft) {
-    remove_empty_containers(draft);
     for index in 0..draft.types.len() {
         if matches!(draft.types[index]["signature"].as_str(), Some("int[]" | "string")) {
             draft.types[index]["signature"] = "custom".into();
-            draft.note("the types int[] and string are opaque custom types");
+            draft.note_obsolete("the types int[] and string are opaque custom types");
         }
     }
     for index in 0..draft.variables.len() {
         let Some(variable) = draft.variables[index].as_object_mut() else { continue };
         if let Some(id) = variable.shift_remove("id") {
-            variable.entry("name").or_insert(id);
+            let name = id.as_str().map_or_else(|| id.to_string(), String::from);
+            variable.entry("name").or_insert(name.into());
             draft.note("a variable's id is its name");
         }
     }
     upgrade_inputs(draft);
     upgrade_event_values(draft);
     upgrade_variables(draft);
-}
-
-fn remove_empty_containers(draft: &mut Draft) {
-    let mut removed = false;
-    let mut remove = |object: &mut Value, doomed: &dyn Fn(&str, &Value) -> bool| {
-        if let Some(fields) = object.as_object_mut() {
-            let count = fields.len();
-            fields.retain(|key, value| !doomed(key, value));
-            removed |= fields.len() < count;
-        }
-    };
-    let is_empty = |value: &Value| *value == json!([]) || *value == json!({});
-    let empty_field = |key: &str, value: &Value| !matches!(key, "extras" | "extensions") && is_empty(value);
-    for node in &mut draft.nodes {
-        if let Some(configuration) = node.get_mut("configuration") {
-            remove(configuration, &|_, property| is_empty(property) || is_empty(&property["value"]));
-        }
-        if let Some(flows) = node.get_mut("flows") {
-            remove(flows, &|_, flow| is_empty(flow));
-        }
-    }
-    for holder in draft.nodes.iter_mut().chain(&mut draft.events) {
-        let sockets = holder.get_mut("values").and_then(Value::as_object_mut);
-        sockets.into_iter().flat_map(|sockets| sockets.values_mut()).for_each(|socket| remove(socket, &empty_field));
-    }
-    for array in [&mut draft.nodes, &mut draft.events, &mut draft.declarations, &mut draft.variables] {
-        array.iter_mut().for_each(|object| remove(object, &empty_field));
-    }
-    if removed {
-        draft.note(EMPTY_CONTAINERS);
-    }
 }
 
 /// The type and numbers of a `{type, value}` object that spells at least one of them as a string.

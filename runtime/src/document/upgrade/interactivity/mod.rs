@@ -1,65 +1,97 @@
-//! Drafts of KHR_interactivity. They have no version field, so each is known by its structure.
-//! A draft graph keeps the meaning that it had when it was written.
+//! Drafts of KHR_interactivity, and the forms that its exporters write. They have no version field, so each is known
+//! by its structure. A draft graph keeps the meaning that it had when it was written.
+//!
+//! What is malformed is mended here too, since an upgrade must be able to follow every index. Faults that take a
+//! knowledge of the operations are left to the compiler.
 
 mod decompose;
 mod draft;
+mod duplicates;
 mod handlers;
+mod layout;
 mod literals;
+mod malformed;
 mod order;
+mod pointers;
 mod references;
 mod renames;
+mod spelling;
+mod typed_values;
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
-use self::draft::Draft;
+use self::draft::{Changes, Draft};
 use crate::document::{FromJson, NodeOrigins, Report};
 use crate::error::{Checked, Diagnostic};
+
+const EXTENSION: &str = "/extensions/KHR_interactivity";
 
 /// Upgrades the graph that will run, or for a thorough report all of them.
 pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Checked<NodeOrigins> {
     let (outline, mut origins) = (references::Outline::of(root), NodeOrigins::new());
-    let Some(extension) = root.get_mut("extensions").and_then(|it| it.get_mut("KHR_interactivity")) else {
-        return Ok(origins);
-    };
-    let chosen = extension.get("graph").map_or(Some(0), usize::from_json);
+    let extension = root.get_mut("extensions").and_then(|it| it.get_mut("KHR_interactivity"));
+    let Some(extension) = extension.and_then(Value::as_object_mut) else { return Ok(origins) };
+    if layout::list_only_graph(extension) {
+        report.upgraded(draft_note(EXTENSION, "the extension holds a list of graphs"))?;
+    }
+    let chosen = choose_graph(extension, report)?;
     for (index, graph) in extension.get_mut("graphs").and_then(Value::as_array_mut).into_iter().flatten().enumerate() {
-        let pointer = format!("/extensions/KHR_interactivity/graphs/{index}");
-        let graph = graph.as_object_mut().filter(|_| chosen == Some(index) || report.is_thorough());
-        let Some((moved, notes)) = graph.and_then(|graph| upgrade_graph(graph, &pointer, &outline, report)) else {
-            continue;
-        };
-        for note in &notes {
-            report
-                .upgraded(Diagnostic::new(&pointer, format!("upgraded from a draft of KHR_interactivity: {note}")))?;
+        let pointer = format!("{EXTENSION}/graphs/{index}");
+        let graph = graph.as_object_mut().filter(|_| index == chosen || report.is_thorough());
+        let Some(changes) = graph.and_then(|graph| upgrade_graph(graph, &outline)) else { continue };
+        for note in changes.notes {
+            report.upgraded(draft_note(&pointer, note))?;
         }
-        origins.extend((!notes.is_empty()).then_some((index, moved)));
+        for (path, message) in changes.breaches {
+            report.tolerate(Diagnostic::new(format!("{pointer}/{path}"), message))?;
+        }
+        origins.insert(index, changes.origins);
     }
     Ok(origins)
 }
 
-/// Returns where each node stood, and what was old.
-fn upgrade_graph(
-    graph: &mut Map<String, Value>,
-    pointer: &str,
-    outline: &references::Outline,
-    report: &mut Report,
-) -> Option<(Vec<usize>, Vec<String>)> {
-    let mut draft = Draft::open(graph)?;
-    // An upgrade appends to the arrays, and that would give such an index something to refer to.
-    if let Some(path) = draft.dangling_index() {
-        report.warn(Diagnostic::new(format!("{pointer}/{path}"), "an index is out of range, so nothing is upgraded"));
-        draft.close(graph);
-        return None;
+fn draft_note(pointer: &str, note: &str) -> Diagnostic {
+    Diagnostic::new(pointer, format!("upgraded from a draft of KHR_interactivity: {note}"))
+}
+
+/// The index of the graph that will run. It is the first, unless `graph` names another.
+fn choose_graph(extension: &mut Map<String, Value>, report: &mut Report) -> Checked<usize> {
+    if extension.get("graphs").is_none_or(|graphs| graphs.is_null() || *graphs == json!([])) {
+        report.tolerate(Diagnostic::new(format!("{EXTENSION}/graphs"), "must hold a graph; an empty one is used"))?;
+        extension.insert("graphs".into(), json!([{}]));
     }
-    let predates_references = !draft.has_type("ref");
+    let count = extension["graphs"].as_array().map_or(0, Vec::len);
+    let Some(written) = extension.get_mut("graph").filter(|graph| !graph.is_null()) else { return Ok(0) };
+    let was_string = spelling::parse_integer(written);
+    let chosen = usize::from_json(written).filter(|index| *index < count);
+    if was_string || chosen.is_none() {
+        let index = chosen.unwrap_or(0);
+        *written = index.into();
+        let message = format!("must be the index of a graph, as a number; graph {index} is used");
+        report.tolerate(Diagnostic::new(format!("{EXTENSION}/graph"), message))?;
+    }
+    Ok(chosen.unwrap_or(0))
+}
+
+fn upgrade_graph(graph: &mut Map<String, Value>, outline: &references::Outline) -> Option<Changes> {
+    layout::rename_event_list(graph);
+    let mut draft = Draft::open(graph)?;
+    layout::upgrade(&mut draft);
+    spelling::upgrade(&mut draft);
+    // Before anything is appended to an array, which would give an index past its end something to refer to.
+    malformed::mend(&mut draft);
+    typed_values::mend(&mut draft);
+    duplicates::merge(&mut draft);
+
+    let has_references = draft.has_type("ref");
     literals::upgrade(&mut draft);
+    pointers::upgrade(&mut draft);
     renames::upgrade(&mut draft);
     handlers::upgrade(&mut draft);
     references::upgrade(&mut draft, outline);
     order::note_backward_links(&mut draft);
+    let predates_references = !has_references && draft.has_obsolete_form;
     decompose::upgrade(&mut draft, predates_references);
     order::sort(&mut draft);
-
-    let (origins, notes) = draft.close(graph);
-    Some((origins, notes.iter().map(ToString::to_string).collect()))
+    Some(draft.close(graph))
 }

@@ -36,13 +36,14 @@ pub(super) fn note_backward_links(draft: &mut Draft) {
 /// Sorts the nodes topologically, moving as few as it can, so that handlers keep their order.
 /// Nodes on or behind a cycle stay last, where the checker finds the cycle.
 pub(super) fn sort(draft: &mut Draft) {
-    if !draft.is_draft() {
+    let (count, precedences) = (draft.nodes.len(), precedences(draft));
+    let is_in_place = |node| !is_added(draft, node);
+    if precedences.iter().all(|(first, second)| first < second) && (0..count).all(is_in_place) {
         return;
     }
-    let count = draft.nodes.len();
     let mut waiting_on = vec![0usize; count];
     let mut followers = vec![Vec::new(); count];
-    for (first, second) in precedences(draft) {
+    for (first, second) in precedences {
         waiting_on[second] += 1;
         followers[first].push(second);
     }

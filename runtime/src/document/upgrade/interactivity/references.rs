@@ -63,22 +63,24 @@ pub(super) fn upgrade(draft: &mut Draft, outline: &Outline) {
             draft.adding_for(node);
             let input = animation_reference(draft, input, outline.animations);
             draft.put(node, "values", "animation", input);
-            draft.note(INDEX_SOCKETS);
+            draft.note_obsolete(INDEX_SOCKETS);
         }
     }
 
     for node in draft.nodes_using(&["pointer/get", "pointer/set", "pointer/interpolate"]) {
         let Some(template) = draft.config(node, "pointer").as_str() else { continue };
         let rewrite = |segment: &str| {
-            let id = segment.strip_prefix('{')?.strip_suffix('}')?;
+            let id = segment.strip_prefix(['{', '['])?.strip_suffix(['}', ']'])?;
             let input = draft.nodes[node]["values"].get(id.replace("~1", "/").replace("~0", "~"))?;
-            (!is_reference(draft, input)).then(|| format!("[{id}]"))
+            let [index, reference] = [format!("[{id}]"), format!("{{{id}}}")];
+            let is_parameter = segment == index || segment == reference;
+            is_parameter.then(|| if is_reference(draft, input) { reference } else { index })
         };
         let segments: Vec<_> = template.split('/').map(|segment| rewrite(segment).unwrap_or(segment.into())).collect();
         let upgraded = segments.join("/");
         if upgraded != template {
             draft.put(node, "configuration", "pointer", json!({ "value": [upgraded] }));
-            draft.note("a pointer template takes an int as [x]; {x} takes a reference");
+            draft.note_obsolete("a pointer template takes an int as [x]; {x} takes a reference");
         }
     }
 }
@@ -154,7 +156,7 @@ fn upgrade_delays(draft: &mut Draft) {
             _ => convert(draft, "ref/delayAt", ("int", "ref"), index),
         };
         draft.put(node, "values", "delay", delay);
-        draft.note(INDEX_SOCKETS);
+        draft.note_obsolete(INDEX_SOCKETS);
     }
 }
 
@@ -182,7 +184,7 @@ fn upgrade_index_outputs(draft: &mut Draft, outline: &Outline) {
             }
         });
         draft.put(reader, "values", &id, index.clone());
-        draft.note(INDEX_SOCKETS);
+        draft.note_obsolete(INDEX_SOCKETS);
     }
 }
 

@@ -19,6 +19,15 @@ const RENAMED_OPERATIONS: [(&str, &str); 10] = [
 ];
 
 pub(super) fn upgrade(draft: &mut Draft) {
+    for index in 0..draft.declarations.len() {
+        // By the letter it would be an unknown extension's operation, and so a no-op.
+        if let Some(declaration) = draft.declarations[index].as_object_mut()
+            && declaration.get("extension").is_some_and(|name| name == "KHR_interactivity")
+        {
+            declaration.shift_remove("extension");
+            draft.note("the specification's own operations name no extension");
+        }
+    }
     for (old, new) in RENAMED_OPERATIONS {
         rename_operation(draft, old, new);
     }
@@ -34,15 +43,17 @@ pub(super) fn upgrade(draft: &mut Draft) {
 }
 
 fn rename_operation(draft: &mut Draft, old: &str, new: &str) {
-    let find = |draft: &Draft, op: &str| {
-        draft.declarations.iter().position(|declaration| declaration["op"] == op && declaration["extension"].is_null())
+    let declarations_of = |draft: &Draft, op: &str| -> Vec<usize> {
+        let declares = |declaration: &Value| declaration["op"] == op && declaration["extension"].is_null();
+        (0..draft.declarations.len()).filter(|index| declares(&draft.declarations[*index])).collect()
     };
-    let Some(renamed) = find(draft, old) else { return };
-    draft.note("operations have their current names");
-    let Some(kept) = find(draft, new) else {
-        draft.declarations[renamed]["op"] = new.into();
-        return;
-    };
+    let (old_ones, new_ones) = (declarations_of(draft, old), declarations_of(draft, new));
+    let Some(&renamed) = old_ones.first() else { return };
+    draft.note_obsolete("operations have their current names");
+    for index in old_ones {
+        draft.declarations[index]["op"] = new.into();
+    }
+    let Some(&kept) = new_ones.first() else { return };
     // An operation may be declared only once.
     draft.declarations.remove(renamed);
     for node in &mut draft.nodes {
@@ -60,7 +71,7 @@ fn upgrade_single_variable_set(draft: &mut Draft, node: usize) {
     {
         draft.take(node, "configuration", "variable");
         draft.put(node, "configuration", "variables", json!({ "value": [variable] }));
-        draft.note("variable/set takes a list of variables");
+        draft.note_obsolete("variable/set takes a list of variables");
     }
 }
 
@@ -76,7 +87,7 @@ fn upgrade_rotation(draft: &mut Draft, node: usize) {
         let rotation = draft.compute("math/quatFromAxisAngle", json!({ "axis": axis, "angle": angle }));
         draft.put(node, "values", "rotation", rotation);
     }
-    draft.note("math/rotate2D takes an angle and math/rotate3D a rotation");
+    draft.note_obsolete("math/rotate2D takes an angle and math/rotate3D a rotation");
 }
 
 /// Today a missing severity silences the message. It must not make a valid graph invalid, so it is
