@@ -129,6 +129,9 @@ pub struct InspectArgs {
     /// Leave out these sections
     #[arg(long, value_name = "SECTION,...", value_delimiter = ',', value_parser = section(), hide_possible_values = true)]
     pub exclude: Vec<Section>,
+    /// Show the humanoid as this JSON object of bones and nodes maps it
+    #[arg(long, value_name = "FILE")]
+    pub bone_map: Option<PathBuf>,
     /// Give each object one line
     #[arg(long)]
     pub compact: bool,
@@ -222,7 +225,7 @@ pub struct SceneArgs {
     /// Use the materials of one of the file's variants
     #[arg(long, value_name = "INDEX|NAME", value_parser = Key::from_str)]
     pub variant: Option<Key>,
-    /// Play a clip, looping. Without a graph, the first plays by default
+    /// Play a clip, looping: the file's own, or else one of --retarget's. Without a graph, the first plays by default
     #[arg(long, value_name = "INDEX|NAME", value_parser = Key::from_str)]
     pub animation: Vec<Key>,
     /// Write a property before the first tick
@@ -234,6 +237,9 @@ pub struct SceneArgs {
     /// Play this file's humanoid animation on the avatar
     #[arg(long, value_name = "FILE")]
     pub retarget: Option<PathBuf>,
+    /// A JSON object from humanoid bones to nodes, for an avatar or a --retarget file whose rig cannot be inferred
+    #[arg(long, value_name = "FILE")]
+    pub bone_map: Option<PathBuf>,
     /// Run these steps. With --ticks, run that many more afterwards
     #[arg(long, value_name = "FILE")]
     pub scenario: Option<PathBuf>,

@@ -8,6 +8,7 @@ mod mesa;
 mod picture;
 mod render;
 mod report;
+mod retarget;
 mod session;
 mod sim;
 mod terminal;

@@ -11,7 +11,7 @@ use gltf_runtime::{Instance, Key, Loader, Node, Runtime, View, Viewpoint};
 
 use crate::cli::{LoadArgs, SceneArgs};
 use crate::history::History;
-use crate::terminal;
+use crate::{retarget, terminal};
 
 pub struct Session {
     pub stage: Stage,
@@ -74,7 +74,7 @@ impl Session {
         setup.has_ground |= args.ground;
 
         let began = Instant::now();
-        let mut session = Self::on(setup.stage(loader)?, setup.files.len(), args.contacts);
+        let mut session = Self::on(retarget::stage(&setup, args, loader)?, setup.files.len(), args.contacts);
         session.stage.runtime_mut().set_tracing(args.trace);
         (session.scenario, session.load_time) = (scenario, began.elapsed());
         Ok(session)
@@ -90,8 +90,11 @@ impl Session {
                 self.stage.act(Action::Stop(indexed(file, 0)))?;
             }
         }
+        let source_clip = |key| args.retarget.as_ref().and_then(|_| retarget::source_clip(&self.stage, key));
+        let retargeted_clip = args.animation.iter().rev().find_map(source_clip);
+        let own_clips = args.animation.iter().filter(|key| source_clip(key).is_none());
         let flags = (args.variant.iter().map(|key| ("--variant", Action::Variant(self.variant(key)))))
-            .chain(args.animation.iter().map(|key| ("--animation", Action::Play(key.clone()))))
+            .chain(own_clips.map(|key| ("--animation", Action::Play(key.clone()))))
             .chain(args.set.iter().cloned().map(|(pointer, value)| ("--set", Action::Set(pointer, value))))
             .chain(
                 args.expression.iter().cloned().map(|(name, weight)| ("--expression", Action::Express(name, weight))),
@@ -100,7 +103,7 @@ impl Session {
             self.stage.act(action).context(flag)?;
         }
         if let Some(file) = &args.retarget {
-            self.retarget(loader.open(file)?).context("--retarget")?;
+            retarget::play(&mut self.stage, file, retargeted_clip, args, loader).context("--retarget")?;
         }
         self.aim_camera(args, aspect_ratio)
     }
@@ -111,18 +114,6 @@ impl Session {
         let asset = first.and_then(|instance| self.runtime().asset(*instance).ok());
         let is_name = asset.is_some_and(|asset| asset.variant_names().any(|name| name == Some(&digits)));
         if matches!(key, Key::Index(_)) && is_name { digits.into() } else { key.clone() }
-    }
-
-    fn retarget(&mut self, source: gltf_runtime::Asset) -> anyhow::Result<()> {
-        source
-            .warnings()
-            .iter()
-            .for_each(|warning| terminal::note(format_args!("warning: {}: {warning}", source.name())));
-        self.stage.act(Action::Retarget(source))?;
-        if self.stage.runtime_mut().character(self.instances[0])?.is_skeleton_inferred() {
-            terminal::note("note: the avatar maps no humanoid, so its bones are inferred from their names");
-        }
-        Ok(())
     }
 
     /// Loads and directs a scene for a run without a window, which needs something to run.

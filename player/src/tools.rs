@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::bail;
+use gltf_runtime::avatar::BoneMap;
 use gltf_runtime::tools::{Format, Outcome, Pipeline, Problem, Requirements, Schemas, Section, SourceFile, TextStyle};
 use gltf_runtime::{LoadError, Loader};
 use serde_json::json;
@@ -15,7 +16,11 @@ fn open(path: &Path, args: &ToolArgs) -> Result<SourceFile, LoadError> {
 }
 
 pub fn inspect(args: &InspectArgs) -> anyhow::Result<Verdict> {
-    let inspection = open(&args.file, &args.common)?.inspect()?;
+    let file = open(&args.file, &args.common)?;
+    let inspection = match &args.bone_map {
+        Some(map) => file.inspect_with(&BoneMap::open(map)?)?,
+        None => file.inspect()?,
+    };
     let is_shown =
         |section: &Section| (args.only.is_empty() || args.only.contains(section)) && !args.exclude.contains(section);
     let sections: Vec<_> = Section::all().filter(is_shown).collect();

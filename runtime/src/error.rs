@@ -112,7 +112,7 @@ pub enum Error {
     /// The instance's file has no audio extension.
     #[error("the instance has no sound")]
     NoAudio,
-    /// The instance's file has no character extension, and no nodes named as a humanoid's bones.
+    /// The instance's file has no character extension, and no humanoid's skeleton.
     #[error("the instance is not a character")]
     NoCharacter,
     /// Retargeting needs these bones, in VRM's names.
@@ -124,6 +124,20 @@ pub enum Error {
         /// What it lacks.
         bones: Vec<String>,
     },
+    /// These bones were inferred, and may be the wrong nodes. A bone map that names them settles it.
+    #[error("{subject} has doubtful humanoid bones {}: {reason}", bones.join(", "))]
+    #[non_exhaustive]
+    DoubtfulBones {
+        /// The character, or the file of the clip.
+        subject: String,
+        /// In VRM's names.
+        bones: Vec<String>,
+        /// What is odd about them.
+        reason: &'static str,
+    },
+    /// A bone map cannot be read, or does not fit the file.
+    #[error("{0}")]
+    InvalidBoneMap(String),
     /// An instance would be attached to itself, or to something that it holds.
     #[error("an instance cannot be attached to itself, or to what it holds")]
     CircularAttachment,

@@ -285,7 +285,7 @@ impl WindowArgs {
         let scene = &mut args.scene;
         (scene.files, scene.scene, scene.camera, scene.scenario) = (vec![file], None, None, None);
         (scene.animation, scene.set, scene.eye, scene.variant) = (Vec::new(), Vec::new(), None, None);
-        (scene.expression, scene.retarget) = (Vec::new(), None);
+        (scene.expression, scene.retarget, scene.bone_map) = (Vec::new(), None, None);
         args
     }
 

@@ -18,9 +18,11 @@ pub(crate) enum SeenBy {
 impl SeenBy {
     pub(super) fn hinted(holder: &Object, extension: &str) -> Checked<Option<Self>> {
         let Some(hint) = holder.extension(extension)? else { return Ok(None) };
-        Ok(Some(match hint.required("role")? {
-            "first_person" => Self::Wearer,
-            "third_person" => Self::Others,
+        // A hint has one `role` in the earlier drafts. With `roles`, any one of them allows a view.
+        let roles: Vec<&str> = if hint.has("roles") { hint.list("roles")? } else { vec![hint.required("role")?] };
+        Ok(Some(match ["first_person", "third_person", "always"].map(|role| roles.contains(&role)) {
+            [true, false, false] => Self::Wearer,
+            [false, true, false] => Self::Others,
             _ => Self::All,
         }))
     }

@@ -48,16 +48,20 @@ impl Actor {
         blended.iter_mut().zip(&self.asked).for_each(|(blended, asked)| *blended += asked);
 
         automatic.clear();
-        if let Some(gaze) = &design.gaze {
+        let glance = design.gaze.as_ref().and_then(|gaze| {
             let point = self.target.and_then(|target| target.locate(instance.as_ref()));
-            if let Some(direction) = point.and_then(|point| gaze.toward(instance.as_ref(), point)).or(performed) {
-                gaze.look(direction, instance, overlay, automatic);
-            }
+            Some((gaze, point.and_then(|point| gaze.toward(instance.as_ref(), point)).or(performed)?))
+        });
+        if let Some((gaze, direction)) = glance {
+            gaze.weigh_controls(direction, automatic);
         }
         if let Some(shut) = self.blinker.as_mut().map(|blinker| blinker.advance(dt)) {
             automatic.extend(design.eyelids.iter().map(|control| (*control, shut)));
         }
-        design.face.resolve(blended, automatic, &mut self.shown);
+        let gaze_share = design.face.resolve(blended, automatic, &mut self.shown);
+        if let Some((gaze, direction)) = glance {
+            gaze.turn_eyes(direction, gaze_share, instance, overlay);
+        }
         design.face.show(&self.shown, instance, overlay);
 
         design.constraints.iter().for_each(|constraint| constraint.apply(instance, overlay));

@@ -10,7 +10,6 @@ use super::attachment::{Held, Socket, carry};
 use super::bones::{BONES, Vocabulary};
 use super::gaze::{Blinker, LookTarget};
 use super::motion::Motion;
-use super::skeleton::Skeleton;
 use super::{Cast, Performance};
 use crate::animation::{Playback, Track};
 use crate::asset::Transform;
@@ -64,14 +63,6 @@ impl Cast {
 fn not_found<'a>(kind: &'static str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
     let known: indexmap::IndexSet<_> = known.collect();
     Error::NotFound { kind, key: format!("{name:?}"), known: known.into_iter().map(String::from).collect() }
-}
-
-/// The bones that retargeting needs.
-pub(super) fn require_bones(skeleton: Option<&Skeleton>, subject: &str) -> Result<(), Error> {
-    let all = || (0..BONES.len()).filter(|bone| BONES[*bone].is_required).collect();
-    let missing: Vec<_> = skeleton.map_or_else(all, |skeleton| skeleton.missing().collect());
-    let bones: Vec<_> = missing.into_iter().map(|bone| Vocabulary::Vrm.name(bone).to_owned()).collect();
-    if bones.is_empty() { Ok(()) } else { Err(Error::MissingBones { subject: subject.to_owned(), bones }) }
 }
 
 impl Character<'_> {
@@ -176,7 +167,7 @@ impl Character<'_> {
             .for_each(|mut instance| instance.is_first_person = is_first_person);
     }
 
-    /// Whether the file maps no humanoid, so that its bones were told by their nodes' names.
+    /// Whether the file maps no humanoid, so that its bones were inferred from the names and the shape of its rig.
     pub fn is_skeleton_inferred(&self) -> bool {
         self.actor.design.skeleton.is_inferred
     }
@@ -188,7 +179,8 @@ impl Character<'_> {
             let bones = (0..BONES.len())
                 .filter(|bone| design.skeleton.nodes[*bone].is_some())
                 .map(|bone| Vocabulary::Vrm.name(bone));
-            let mapped = design.skeleton.rigs.iter().flat_map(|(_, joints)| joints).map(|(name, _)| name.as_str());
+            let mapped =
+                design.skeleton.declared.rigs.iter().flat_map(|(_, joints)| joints).map(|(name, _)| name.as_str());
             not_found("joint", name, design.sockets.iter().map(|(name, _)| name.as_str()).chain(bones).chain(mapped))
         })
     }
@@ -241,7 +233,9 @@ impl Character<'_> {
         period: f64,
         playback: Playback,
     ) -> Result<(), Error> {
-        require_bones(Some(&self.actor.design.skeleton), "the character")?;
+        if !performance.bones.is_empty() {
+            self.actor.design.skeleton.check("the character")?;
+        }
         let motion =
             Motion::new(performance, &self.actor.design, &self.instance().model, Track::new(0, period, playback));
         self.changing().motions.push(motion);

@@ -3,12 +3,13 @@
 use glam::{DQuat, DVec3};
 
 use super::overlay::Overlay;
-use super::skeleton::rotation_of;
+use super::rest::rotation_of;
 use crate::asset::Transform;
 use crate::math::slerp;
 use crate::property::Property;
 use crate::scene::{InstanceMut, InstanceRef};
 
+#[derive(Clone)]
 pub(super) struct Constraint {
     pub node: usize,
     pub rotation: Property,

@@ -4,25 +4,28 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::attachment::Socket;
-use super::character::require_bones;
+use super::bones::{BONES, Need};
 use super::constraints::Constraint;
 use super::expressions::Face;
-use super::gaze::Gaze;
-use super::skeleton::Skeleton;
+use super::gaze::{Gaze, GazeSettings};
+use super::skeleton::{Skeleton, vrm_names};
 use super::springs::Springs;
-use super::{Metadata, Performance};
+use super::{BoneMap, Metadata, Performance};
 use crate::animation::Curve;
 use crate::asset::Model;
 use crate::error::Error;
 use crate::property::{ObjectModel, Property};
 
 /// All the instances of a file share one.
+#[derive(Clone)]
 pub(crate) struct Design {
     pub(super) metadata: Metadata,
-    pub(super) skeleton: Skeleton,
+    pub(super) skeleton: Arc<Skeleton>,
     pub(super) face: Face,
     /// The controls that shut the eyes.
     pub(super) eyelids: Vec<usize>,
+    pub(super) gaze_settings: GazeSettings,
+    /// `None` with no head.
     pub(super) gaze: Option<Gaze>,
     /// Sources first.
     pub(super) constraints: Vec<Constraint>,
@@ -40,9 +43,10 @@ pub(crate) struct Design {
     pub(super) node_properties: [Property; 3],
     pub(super) object_model: &'static ObjectModel,
     /// By clip, made when it is first played.
-    pub(super) performances: Mutex<HashMap<usize, Arc<Performance>>>,
+    pub(super) performances: Arc<Mutex<HashMap<usize, Arc<Performance>>>>,
 }
 
+#[derive(Clone)]
 pub(super) struct CameraHint {
     pub role: String,
     pub node: usize,
@@ -50,7 +54,68 @@ pub(super) struct CameraHint {
     pub camera: Option<usize>,
 }
 
+/// Node 0's translation, rotation and scale.
+pub(super) fn node_properties(object_model: &'static ObjectModel) -> [Property; 3] {
+    ["translation", "rotation", "scale"]
+        .map(|part| object_model.resolve(&format!("/nodes/0/{part}")).expect("it is a core pointer"))
+}
+
 impl Design {
+    /// A character that is a skeleton and no more.
+    pub(super) fn bare(skeleton: Skeleton, object_model: &'static ObjectModel) -> Self {
+        let node_properties = node_properties(object_model);
+        let gaze_settings = GazeSettings::unauthored([None; 4]);
+        Self {
+            metadata: Metadata::default(),
+            gaze: Gaze::new(gaze_settings, &skeleton, node_properties[1]),
+            gaze_settings,
+            skeleton: Arc::new(skeleton),
+            face: Face::default(),
+            eyelids: Vec::new(),
+            constraints: Vec::new(),
+            springs: Springs::default(),
+            sockets: Vec::new(),
+            cameras: Vec::new(),
+            sights: Vec::new(),
+            expression_nodes: Vec::new(),
+            gaze_node: None,
+            still_clips: BTreeSet::new(),
+            node_properties,
+            object_model,
+            performances: Arc::default(),
+        }
+    }
+
+    /// A file's character, if it had one, with a bone map's bones.
+    pub fn with_bone_map(
+        design: Option<&Self>,
+        model: &Model,
+        map: &BoneMap,
+        object_model: &'static ObjectModel,
+    ) -> Result<Self, Error> {
+        let declared = design.map(|design| design.skeleton.declared.clone()).unwrap_or_default();
+        let skeleton = Skeleton::mapped(model, declared, map)?;
+        let Some(design) = design else { return Ok(Self::bare(skeleton, object_model)) };
+        let gaze = Gaze::new(design.gaze_settings, &skeleton, design.node_properties[1]);
+        Ok(Self { gaze, skeleton: Arc::new(skeleton), performances: Arc::default(), ..design.clone() })
+    }
+
+    pub fn bone_map(&self) -> Option<&BoneMap> {
+        self.skeleton.bone_map.as_ref()
+    }
+
+    /// The error for a file that has no humanoid at all.
+    pub fn no_bones(subject: &str) -> Error {
+        let needed: Vec<_> = (0..BONES.len()).filter(|bone| BONES[*bone].need == Need::Always).collect();
+        Error::MissingBones { subject: subject.to_owned(), bones: vrm_names(&needed) }
+    }
+
+    /// False for a .vrma that maps no humanoid, and moves only expressions or the gaze.
+    pub(super) fn has_body_motion(&self) -> bool {
+        let moves_face = !self.expression_nodes.is_empty() || self.gaze_node.is_some();
+        !(moves_face && self.skeleton.is_inferred && !self.skeleton.missing().is_empty())
+    }
+
     pub fn is_still(&self, clip: usize) -> bool {
         self.still_clips.contains(&clip)
     }
@@ -67,8 +132,10 @@ impl Design {
         clip: usize,
         name: &str,
     ) -> Result<Arc<Performance>, Error> {
-        require_bones(design.map(|design| &design.skeleton), name)?;
-        let design = design.ok_or(Error::NoCharacter)?;
+        let design = design.ok_or_else(|| Self::no_bones(name))?;
+        if design.has_body_motion() {
+            design.skeleton.check(name)?;
+        }
         let make = || {
             let channels = model.clips[clip].iter().flat_map(|clip| &clip.channels);
             Arc::new(Performance::new(

@@ -3,7 +3,10 @@
 use glam::{DAffine3, DQuat, DVec3, EulerRot};
 use hecs::Entity;
 
+use super::bones::{HEAD, Paired, Side};
 use super::overlay::Overlay;
+use super::rest::rotation_of;
+use super::skeleton::Skeleton;
 use crate::math::Random;
 use crate::property::Property;
 use crate::scene::{GlobalTransform, InstanceMut, InstanceRef};
@@ -44,54 +47,79 @@ impl Range {
     }
 }
 
-pub(super) struct Gaze {
-    pub head: usize,
-    /// From the head's space to one between the eyes that, at rest, looks along +Z with +Y up.
-    pub from_head: DAffine3,
+/// How far eyes follow, and by what.
+#[derive(Clone, Copy)]
+pub(super) struct GazeSettings {
+    /// From the head to between the eyes.
+    pub offset: DVec3,
     pub inner: Range,
     pub outer: Range,
     pub down: Range,
     pub up: Range,
-    pub eyes: Eyes,
+    /// The controls that look left, right, down and up. With `None`, the eyes' bones turn.
+    pub controls: Option<[Option<usize>; 4]>,
 }
 
-pub(super) enum Eyes {
+impl GazeSettings {
+    /// With no VRM `lookAt`, eyes follow their target up to 30°, by these controls if there are any.
+    pub fn unauthored(controls: [Option<usize>; 4]) -> Self {
+        let (controls, input) = (Some(controls).filter(|controls| *controls != [None; 4]), 30f64.to_radians());
+        let range = Range { input, output: if controls.is_some() { 1.0 } else { input } };
+        Self { offset: DVec3::ZERO, inner: range, outer: range, down: range, up: range, controls }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Gaze {
+    settings: GazeSettings,
+    head: usize,
+    /// From the head's space to one between the eyes that, at rest, looks along +Z with +Y up.
+    from_head: DAffine3,
     /// Left and right, each with its rotation in the T-pose.
-    Bones([Option<(Property, DQuat)>; 2]),
-    /// The controls that look left, right, down and up.
-    Expressions([Option<usize>; 4]),
+    eyes: [Option<(Property, DQuat)>; 2],
+}
+
+/// The angles by which a direction is to the left of +Z, and below it.
+fn angles(direction: DVec3) -> (f64, f64) {
+    (direction.x.atan2(direction.z), (-direction.y).atan2(direction.x.hypot(direction.z)))
 }
 
 impl Gaze {
+    /// `None` with no head. `rotation` is that property of any node.
+    pub fn new(settings: GazeSettings, skeleton: &Skeleton, rotation: Property) -> Option<Self> {
+        let head = skeleton.nodes[HEAD]?;
+        let turned = |node: usize| skeleton.rest.facing * rotation_of(&skeleton.rest.matrices[node]);
+        let eye = |side: Side| {
+            let node = skeleton.nodes[side.bone(Paired::EYE)]?;
+            Some((Property { indices: [node, 0, 0], ..rotation }, turned(node)))
+        };
+        let from_head = DAffine3::from_quat(turned(head)) * DAffine3::from_translation(-settings.offset);
+        Some(Self { settings, head, from_head, eyes: Side::BOTH.map(eye) })
+    }
+
     /// The direction of a point in the world, between the eyes.
     pub fn toward(&self, instance: InstanceRef, point: DVec3) -> Option<DVec3> {
         let head = instance.placement() * instance.asset_matrix(self.head)?;
         (self.from_head * head.inverse()).transform_point3(point).try_normalize()
     }
 
-    pub fn look(
-        &self,
-        direction: DVec3,
-        instance: &mut InstanceMut,
-        overlay: &mut Overlay,
-        automatic: &mut Vec<(usize, f64)>,
-    ) {
-        let (left, down) = (direction.x.atan2(direction.z), (-direction.y).atan2(direction.x.hypot(direction.z)));
-        match &self.eyes {
-            Eyes::Bones(eyes) => {
-                let pitch = self.down.map(down) - self.up.map(-down);
-                for (eye, [to_left, to_right]) in eyes.iter().zip([[self.outer, self.inner], [self.inner, self.outer]])
-                {
-                    let Some((rotation, rest)) = eye else { continue };
-                    let turn = DQuat::from_euler(EulerRot::YXZ, to_left.map(left) - to_right.map(-left), pitch, 0.0);
-                    overlay.turn(instance, rotation, |under| under * rest.inverse() * turn * *rest);
-                }
-            }
-            Eyes::Expressions(controls) => {
-                let weights = [self.outer.map(left), self.outer.map(-left), self.down.map(down), self.up.map(-down)];
-                automatic
-                    .extend(controls.iter().zip(weights).filter_map(|(control, weight)| Some(((*control)?, weight))));
-            }
+    /// For eyes that move by expressions: adds the weights of their controls.
+    pub fn weigh_controls(&self, direction: DVec3, automatic: &mut Vec<(usize, f64)>) {
+        let (GazeSettings { outer, down, up, controls, .. }, (yaw, pitch)) = (self.settings, angles(direction));
+        let weights = [outer.map(yaw), outer.map(-yaw), down.map(pitch), up.map(-pitch)];
+        let controls = controls.into_iter().flatten().zip(weights);
+        automatic.extend(controls.filter_map(|(control, weight)| Some((control?, weight))));
+    }
+
+    /// For eyes that move by bones: turns them, by the `share` that expressions leave of the gaze.
+    pub fn turn_eyes(&self, direction: DVec3, share: f64, instance: &mut InstanceMut, overlay: &mut Overlay) {
+        let GazeSettings { inner, outer, down, up, controls: None, .. } = self.settings else { return };
+        let (yaw, pitch) = angles(direction);
+        let pitch = (down.map(pitch) - up.map(-pitch)) * share;
+        for (eye, [to_left, to_right]) in self.eyes.iter().zip([[outer, inner], [inner, outer]]) {
+            let Some((rotation, rest)) = eye else { continue };
+            let turn = DQuat::from_euler(EulerRot::YXZ, (to_left.map(yaw) - to_right.map(-yaw)) * share, pitch, 0.0);
+            overlay.turn(instance, rotation, |under| under * rest.inverse() * turn * *rest);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Characters, from KHR_character, VRM 1.0, VRM 0.x, or any file whose nodes are named as a humanoid's bones.
+//! Characters, from KHR_character, VRM 1.0, VRM 0.x, or any file that has a humanoid's skeleton.
 //!
 //! ```no_run
 //! use gltf_runtime::{Asset, Playback, Runtime, avatar::LookTarget};
@@ -14,25 +14,34 @@
 
 mod actor;
 mod attachment;
+mod bone_map;
 mod bones;
 mod character;
 mod constraints;
 mod design;
 mod expressions;
 mod gaze;
+mod infer;
 mod motion;
 mod overlay;
+mod performance;
 mod read;
+mod rest;
 mod skeleton;
 mod springs;
+#[cfg(feature = "tools")]
+mod summary;
 
 use std::sync::Arc;
 
+pub use bone_map::BoneMap;
 pub use bones::Vocabulary;
 pub use character::{Character, Metadata};
 pub(crate) use design::Design;
 pub use gaze::LookTarget;
-pub(crate) use motion::Performance;
+#[cfg(feature = "tools")]
+pub(crate) use infer::names_a_leg;
+pub(crate) use performance::Performance;
 use slotmap::SecondaryMap;
 
 use self::actor::Actor;

@@ -1,151 +1,175 @@
 //! Retargeting: one humanoid's clip on another.
 //!
 //! Each bone gets, in the file's space, the same turn from its T-pose as the source's bone has from its own. That
-//! holds whatever the bones' axes and rest poses, and a bone that one of the two lacks loses nothing.
+//! holds whatever the bones' axes and rest poses, and a bone that one of the two lacks loses nothing. Bones hang
+//! together as a humanoid's do, whatever the nodes' hierarchy: a foot that is a child of the root stays on its leg.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3};
 
-use super::Design;
-use super::bones::{Bone, named};
+use super::bones::{BONES, Bone, HIPS, Paired, is_major, parent_among};
 use super::overlay::Overlay;
-use super::skeleton::rotation_of;
-use crate::animation::{Curve, Track};
-use crate::asset::{Model, Transform};
+use super::rest::{RestSource, node_pose, rotation_of};
+use super::skeleton::Skeleton;
+use super::{Design, Performance};
+use crate::animation::Track;
+use crate::asset::Model;
 use crate::math::slerp;
 use crate::scene::InstanceMut;
 
-/// A clip as it moves a humanoid. Every character that plays it shares one.
-pub(crate) struct Performance {
-    /// The source's nodes that matter, parents first.
-    nodes: Vec<Performer>,
-    /// Each bone, with its place among those and the inverse of its T-pose.
-    bones: Vec<(Bone, usize, DQuat)>,
-    facing: DQuat,
-    hips: DVec3,
-    leg_length: f64,
-    /// The curves of a .vrma's expressions, whose weight is a translation's x, and of its gaze.
-    expressions: Vec<(String, Curve)>,
-    gaze: Option<Curve>,
+/// A rigid motion away from the rest pose, in the file's space.
+#[derive(Clone, Copy, Default)]
+struct Displacement {
+    rotation: DQuat,
+    translation: DVec3,
 }
 
-struct Performer {
-    parent: Option<usize>,
-    rest: Transform,
-    /// Translation, rotation and scale.
-    curves: [Option<Curve>; 3],
-}
-
-impl Performance {
-    pub fn new(source: &Design, model: &Model, curves: Vec<Curve>) -> Self {
-        let curves: std::collections::HashMap<_, _> = curves.into_iter().map(|curve| (curve.property, curve)).collect();
-        let curve = |node: usize, part: usize| curves.get(&source.node_property(node, part)).cloned();
-        let skeleton = &source.skeleton;
-        // Eyes follow the gaze.
-        let eyes = [named("leftEye"), named("rightEye")];
-        let mapped = || {
-            (0..)
-                .zip(&skeleton.nodes)
-                .filter(|(bone, _)| !eyes.contains(bone))
-                .filter_map(|(bone, node)| Some((bone, (*node)?)))
-        };
-
-        let needed = mapped().flat_map(|(_, node)| model.hierarchy.lineage(node));
-        let needed: BTreeMap<_, _> = needed.map(|node| (model.hierarchy.span(node).start, node)).collect();
-        let needed: indexmap::IndexSet<usize> = needed.into_values().collect();
-        let performer = |&node: &usize| Performer {
-            parent: model.hierarchy.parent(node).and_then(|parent| needed.get_index_of(&parent)),
-            rest: model.nodes[node].rest,
-            curves: [0, 1, 2].map(|part| curve(node, part)),
-        };
-        let bone =
-            |(bone, node): (Bone, usize)| Some((bone, needed.get_index_of(&node)?, skeleton.t_pose[bone].inverse()));
-        Self {
-            nodes: needed.iter().map(performer).collect(),
-            bones: mapped().filter_map(bone).collect(),
-            facing: skeleton.facing,
-            hips: skeleton.hips,
-            leg_length: skeleton.leg_length,
-            expressions: source
-                .expression_nodes
-                .iter()
-                .filter_map(|(name, node)| Some((name.clone(), curve(*node, 0)?)))
-                .collect(),
-            gaze: source.gaze_node.and_then(|node| curve(node, 1)),
-        }
+impl Displacement {
+    fn apply(self, point: DVec3) -> DVec3 {
+        self.rotation * point + self.translation
     }
 
-    /// Fills in each node's matrix and rotation in the source's space.
-    fn pose(&self, time: f64, pose: &mut Vec<(DAffine3, DQuat)>) {
-        pose.clear();
-        for Performer { parent, rest, curves: [translation, rotation, scale] } in &self.nodes {
-            let vector = |curve: &Option<Curve>, rest| curve.as_ref().map_or(rest, |curve| curve.at(time).truncate());
-            let rotation =
-                rotation.as_ref().map_or(rest.rotation, |curve| DQuat::from_vec4(curve.at(time))).normalize();
-            let local = DAffine3::from_scale_rotation_translation(
-                vector(scale, rest.scale),
-                rotation,
-                vector(translation, rest.translation),
-            );
-            let (matrix, turn) = parent.map(|parent| pose[parent]).unwrap_or_default();
-            pose.push((matrix * local, turn * rotation));
-        }
+    fn undo(self, point: DVec3) -> DVec3 {
+        self.rotation.inverse() * (point - self.translation)
     }
 }
 
-/// One of the character's bones that the performance moves.
-struct Driven {
+/// One of the character's bones.
+struct TargetBone {
+    bone: Bone,
+    parent: Option<Bone>,
+    /// At rest, in the file's space.
+    position: DVec3,
+    /// If the source has the bone: its place among the performance's nodes, and what follows its rotation to give the
+    /// displacement's. Otherwise it moves with its parent.
+    source: Option<(usize, DQuat)>,
+}
+
+/// A node that the motion writes.
+struct TargetNode {
     node: usize,
-    /// Its place among the performance's nodes.
-    source: usize,
-    /// What follows the source's rotation, to give its own.
-    correction: DQuat,
-    /// The nearest such bone above it, and the rotation at rest from there to its parent.
-    above: Option<usize>,
-    between: DQuat,
-    is_hips: bool,
+    /// The bones that it and its parent move with.
+    anchor: Bone,
+    parent_anchor: Option<Bone>,
+    /// Its local rotation is `to_parent`, its turn relative to its parent, `from_parent` and `authored` together.
+    to_parent: DQuat,
+    from_parent: DQuat,
+    authored: DQuat,
+    is_parent_mirrored: bool,
+    /// If its parent does not carry it to its place: its position at rest, and from the file's space to its parent's.
+    placement: Option<(DVec3, DAffine3)>,
 }
 
 pub(super) struct Motion {
     pub track: Track,
     performance: Arc<Performance>,
-    bones: Vec<Driven>,
+    /// Parents first.
+    bones: Vec<TargetBone>,
+    nodes: Vec<TargetNode>,
     /// For each of the performance's expressions, the character's control.
     controls: Vec<Option<usize>>,
-    /// From the file's space to that of the hips' parent, at rest.
-    to_hips_parent: DAffine3,
+    /// From the source's space to the character's.
+    to_own_facing: DQuat,
+    /// The source's hips at rest, and the character's legs over the source's.
+    source_hips: DVec3,
+    stride: f64,
+    /// Room to work in: the source's nodes, and the character's bones.
     pose: Vec<(DAffine3, DQuat)>,
-    rotations: Vec<DQuat>,
+    displacements: Vec<Displacement>,
+}
+
+/// By bone: the rotation from the source's T-pose to the target's.
+fn t_pose_differences(source: &Skeleton, target: &Skeleton) -> Vec<DQuat> {
+    // Between two VRMs, the specification carries rotations over from the rest poses as they are.
+    let vrm_poses = source.vrm_t_pose.as_ref().zip(target.vrm_t_pose.as_ref());
+    let (from, to) = vrm_poses.unwrap_or((&source.t_pose, &target.t_pose));
+    let mut differences: Vec<DQuat> = from.iter().zip(to).map(|(from, to)| from.inverse() * *to).collect();
+
+    // A recovered pose is only near the true one. If the other rig has the same axes, its pose is the better guess.
+    let angle = |difference: &DQuat| difference.angle_between(DQuat::IDENTITY).to_degrees();
+    let is_shared = |bone: &Bone| source.nodes[*bone].is_some() && target.nodes[*bone].is_some();
+    let mut body = (0..BONES.len()).filter(is_shared).filter(|bone| is_major(*bone));
+    let is_recovered = [source, target].iter().any(|skeleton| skeleton.rest.source == RestSource::Recovered);
+    if is_recovered && body.all(|bone| angle(&differences[bone]) < 44.0) {
+        for (bone, difference) in differences.iter_mut().enumerate() {
+            // Feet differ in their slope, and each must stay flat.
+            let is_foot = matches!(Paired::of(bone), Some((_, Paired::FOOT)));
+            if angle(difference) < if is_foot { 15.0 } else { 75.0 } {
+                *difference = DQuat::IDENTITY;
+            }
+        }
+    }
+    differences
+}
+
+fn target_bones(performance: &Performance, skeleton: &Skeleton) -> Vec<TargetBone> {
+    let (body, differences) = (skeleton.body(), t_pose_differences(&performance.skeleton, skeleton));
+    let target = |bone: Bone| {
+        let correction = differences[bone] * body.rotation(bone)?.inverse();
+        let source = performance.bones.get(&bone).map(|place| (*place, correction));
+        Some(TargetBone { bone, parent: parent_among(&skeleton.nodes, bone), position: body.position(bone)?, source })
+    };
+    (0..BONES.len()).filter(|_| !performance.bones.is_empty()).filter_map(target).collect()
+}
+
+/// The played bones, whatever would not follow by itself, and the nodes between those that are not authored at rest.
+fn target_nodes(bones: &[TargetBone], skeleton: &Skeleton, model: &Model) -> Vec<TargetNode> {
+    let (hierarchy, rest, authored) = (&model.hierarchy, &skeleton.rest, node_pose(model));
+    let bone_at = |node| bones.iter().find(|it| skeleton.nodes[it.bone] == Some(node));
+    let parent_anchor = |node| hierarchy.parent(node).and_then(|parent| rest.anchors[parent]);
+    let is_played = |node| bone_at(node).is_some_and(|bone| bone.source.is_some());
+    let is_detached = |node| match bone_at(node) {
+        Some(bone) => bone.parent.is_none() || bone.parent != parent_anchor(node),
+        None => rest.anchors[node] != parent_anchor(node),
+    };
+    let mut needed = BTreeSet::new();
+    let anchored = (0..authored.len()).filter(|node| !bones.is_empty() && rest.anchors[*node].is_some());
+    for node in anchored.filter(|node| is_played(*node) || is_detached(*node)) {
+        let new: Vec<usize> = hierarchy.lineage(node).take_while(|node| !needed.contains(node)).collect();
+        needed.extend(new);
+    }
+
+    let tolerance = 1e-4 * skeleton.body().leg_length();
+    let target = |node: usize| {
+        let (anchor, data) = (rest.anchors[node]?, &model.nodes[node]);
+        let pose = if parent_anchor(node).is_some() { &rest.matrices } else { &authored };
+        let parent = hierarchy.parent(node).map(|parent| pose[parent]).unwrap_or_default();
+        let (as_authored, at_rest) = (parent * data.local_matrix(&data.rest), rest.matrices[node]);
+        let to_rest = rotation_of(&at_rest) * rotation_of(&as_authored).inverse();
+        let is_moved = as_authored.translation.distance(at_rest.translation) > tolerance;
+        let is_placed = is_detached(node) || is_moved && bone_at(node).is_none();
+        let is_written = is_played(node) || is_placed || to_rest.xyz().length() > 1e-4;
+        is_written.then(|| TargetNode {
+            node,
+            anchor,
+            parent_anchor: parent_anchor(node),
+            to_parent: rotation_of(&parent).inverse(),
+            from_parent: to_rest * rotation_of(&parent),
+            authored: data.rest.rotation.normalize(),
+            is_parent_mirrored: parent.matrix3.determinant() < 0.0,
+            placement: is_placed.then(|| (at_rest.translation, parent.inverse())),
+        })
+    };
+    needed.into_iter().filter_map(target).collect()
 }
 
 impl Motion {
     pub fn new(performance: Arc<Performance>, design: &Design, model: &Model, track: Track) -> Self {
-        let (skeleton, hierarchy) = (&design.skeleton, &model.hierarchy);
-        let at_rest = |node: Option<usize>| {
-            let lineage = node.into_iter().flat_map(|node| hierarchy.lineage(node)).map(|node| &model.nodes[node]);
-            lineage.fold(DAffine3::IDENTITY, |below, node| node.local_matrix(&node.rest) * below)
-        };
-        let mut shared: Vec<_> =
-            performance.bones.iter().filter_map(|entry| Some((skeleton.nodes[entry.0]?, *entry))).collect();
-        shared.sort_by_key(|(node, _)| hierarchy.span(*node).start);
-        shared.dedup_by_key(|(node, _)| *node);
-        let drive = |&(node, (bone, source, from_t_pose)): &(usize, (Bone, usize, DQuat))| {
-            let above = shared.iter().rposition(|(other, _)| *other != node && hierarchy.contains(*other, node));
-            let [from, to] =
-                [above.map(|above| shared[above].0), hierarchy.parent(node)].map(|node| rotation_of(&at_rest(node)));
-            let correction = from_t_pose * skeleton.t_pose[bone];
-            Driven { node, source, correction, above, between: from.inverse() * to, is_hips: bone == named("hips") }
-        };
+        let (source, skeleton) = (&performance.skeleton, &design.skeleton);
+        let bones = target_bones(&performance, skeleton);
         Self {
             track,
-            bones: shared.iter().map(drive).collect(),
+            nodes: target_nodes(&bones, skeleton, model),
+            bones,
             controls: performance.expressions.iter().map(|(name, _)| design.face.control(name)).collect(),
-            to_hips_parent: at_rest(skeleton.nodes[named("hips")].and_then(|hips| hierarchy.parent(hips))).inverse(),
+            to_own_facing: skeleton.rest.facing.inverse() * source.rest.facing,
+            source_hips: source.body().position(HIPS).unwrap_or_default(),
+            stride: skeleton.body().leg_length() / source.body().leg_length(),
             performance,
             pose: Vec::new(),
-            rotations: Vec::new(),
+            displacements: vec![Displacement::default(); BONES.len()],
         }
     }
 
@@ -157,30 +181,47 @@ impl Motion {
         overlay: &mut Overlay,
         asked: &mut [f64],
     ) -> Option<DVec3> {
-        let (performance, skeleton) = (&self.performance, &design.skeleton);
         let (time, weight) = (self.track.clip_time(), self.track.weight().min(1.0));
-        performance.pose(time, &mut self.pose);
-        let to_own_facing = skeleton.facing.inverse() * performance.facing;
-        self.rotations.clear();
-        for bone in &self.bones {
-            let (matrix, rotation) = self.pose[bone.source];
-            let own = to_own_facing * rotation * bone.correction;
-            let parent = bone.above.map_or(DQuat::IDENTITY, |above| self.rotations[above]) * bone.between;
-            self.rotations.push(own);
-            overlay.turn(instance, &design.node_property(bone.node, 1), |under| {
-                slerp(under, parent.inverse() * own, weight)
-            });
-            if bone.is_hips {
-                let travel = to_own_facing
-                    * (matrix.translation - performance.hips)
-                    * (skeleton.leg_length / performance.leg_length);
-                let place = self.to_hips_parent.transform_point3(skeleton.hips + travel).extend(0.0);
-                overlay.change(instance, &design.node_property(bone.node, 0), |under| under.lerp(place, weight));
+        self.displace_bones(time);
+        for target in &self.nodes {
+            let own = self.displacements[target.anchor];
+            let parent = target.parent_anchor.map(|bone| self.displacements[bone]).unwrap_or_default();
+            let mut turn = target.to_parent * parent.rotation.inverse() * own.rotation * target.from_parent;
+            if target.is_parent_mirrored {
+                // The parent's rotation leaves out a mirror in X, through which the turn is seen.
+                turn = DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w);
+            }
+            let rotation = turn * target.authored;
+            overlay.turn(instance, &design.node_property(target.node, 1), |under| slerp(under, rotation, weight));
+            if let Some((position, to_parent)) = &target.placement {
+                let place = to_parent.transform_point3(parent.undo(own.apply(*position))).extend(0.0);
+                overlay.change(instance, &design.node_property(target.node, 0), |under| under.lerp(place, weight));
             }
         }
-        for (control, (_, curve)) in self.controls.iter().zip(&performance.expressions) {
-            control.inspect(|control| asked[*control] += (curve.at(time).x.clamp(0.0, 1.0) - asked[*control]) * weight);
+        for (control, (_, curve)) in self.controls.iter().zip(&self.performance.expressions) {
+            if let Some(control) = *control {
+                asked[control] += (curve.at(time).x.clamp(0.0, 1.0) - asked[control]) * weight;
+            }
         }
-        performance.gaze.as_ref().map(|curve| DVec3::Z.lerp(DQuat::from_vec4(curve.at(time)) * DVec3::Z, weight))
+        self.performance.gaze.as_ref().map(|curve| DVec3::Z.lerp(DQuat::from_vec4(curve.at(time)) * DVec3::Z, weight))
+    }
+
+    fn displace_bones(&mut self, time: f64) {
+        self.performance.pose(time, &mut self.pose);
+        for target in &self.bones {
+            let parent = target.parent.map(|bone| self.displacements[bone]);
+            let Some((source, correction)) = target.source else {
+                self.displacements[target.bone] = parent.unwrap_or_default();
+                continue;
+            };
+            let (matrix, rotation) = &self.pose[source];
+            let rotation = self.to_own_facing * *rotation * correction;
+            let position = match parent {
+                Some(parent) => parent.apply(target.position),
+                None => target.position + self.to_own_facing * (matrix.translation - self.source_hips) * self.stride,
+            };
+            let translation = position - rotation * target.position;
+            self.displacements[target.bone] = Displacement { rotation, translation };
+        }
     }
 }

@@ -1,106 +1,147 @@
 //! Which node is which bone, and how each would lie in a T-pose.
 
-use std::f64::consts::FRAC_PI_2;
+use glam::{DAffine3, DQuat};
 
-use glam::{DAffine3, DQuat, DVec3};
+use super::bone_map::BoneMap;
+use super::bones::{BONES, Bone, Need, Vocabulary, guess};
+use super::infer::{Doubt, Inference, infer};
+use super::rest::{BindPose, Body, RestPose, RestSource, node_pose, t_pose};
+use crate::asset::Model;
+use crate::error::Error;
 
-use super::bones::{BONES, Bone, Vocabulary, guess, named};
-use crate::asset::{Model, Transform};
+/// A VRM rests in a T-pose by definition. A limb that is further than this from one, in radians, breaks that promise.
+const VRM_TOLERANCE: f64 = 0.4;
 
 /// A rig's name, and the node of each of its joints.
 pub(super) type Rig = (String, Vec<(String, usize)>);
 
-pub(super) struct Skeleton {
+/// What a file's extensions say of its skeleton.
+#[derive(Clone, Default)]
+pub(super) struct Declared {
     pub rigs: Vec<Rig>,
-    /// By [`Bone`].
-    pub nodes: Vec<Option<usize>>,
-    /// Whether the bones were told by their nodes' names.
-    pub is_inferred: bool,
-    /// By bone: its rotation in the file's space, were the character in a T-pose that faces +Z.
-    pub t_pose: Vec<DQuat>,
-    /// From the file's space to one in which the character faces +Z.
-    pub facing: DQuat,
-    /// In the file's space, at rest.
-    pub hips: DVec3,
-    pub leg_length: f64,
+    pub is_vrm: bool,
+    /// KHR_character_reference_pose: each node's matrix in the file's space.
+    pub reference_pose: Option<Vec<DAffine3>>,
 }
 
-pub(super) fn rotation_of(matrix: &DAffine3) -> DQuat {
-    Transform::from_affine(matrix).rotation
+#[derive(Clone)]
+pub(super) struct Skeleton {
+    pub declared: Declared,
+    pub bone_map: Option<BoneMap>,
+    /// By [`Bone`].
+    pub nodes: Vec<Option<usize>>,
+    /// Whether the file maps no humanoid.
+    pub is_inferred: bool,
+    pub doubts: Vec<Doubt>,
+    pub rest: RestPose,
+    /// By bone: its rotation in a T-pose with straight limbs that faces +Z.
+    pub t_pose: Vec<DQuat>,
+    /// The same in a VRM's own T-pose, whose limbs need not be quite straight.
+    pub vrm_t_pose: Option<Vec<DQuat>>,
+}
+
+impl Declared {
+    /// By [`Bone`]. Of several rigs that have one, the first counts.
+    fn nodes(&self) -> Vec<Option<usize>> {
+        let mut nodes = vec![None; BONES.len()];
+        for (_, joints) in &self.rigs {
+            let vocabulary = Vocabulary::of_thumbs(joints.iter().map(|(name, _)| name.as_str()));
+            for (name, node) in joints {
+                if let Some(bone) = vocabulary.find(name).or_else(|| guess(name)) {
+                    nodes[bone].get_or_insert(*node);
+                }
+            }
+        }
+        nodes
+    }
 }
 
 impl Skeleton {
-    /// `pose` is each node's matrix in the file's space, in the reference pose.
-    pub fn new(rigs: Vec<Rig>, model: &Model, pose: &[DAffine3]) -> Self {
-        let mut nodes = vec![None; BONES.len()];
-        for (_, joints) in &rigs {
-            // The two differ over which joint of the thumb is the proximal one.
-            let is_unity =
-                joints.iter().any(|(name, _)| name.to_lowercase().replace(' ', "").contains("thumbintermediate"));
-            let own = if is_unity { Vocabulary::Unity } else { Vocabulary::Vrm };
-            for (name, node) in joints {
-                own.find(name)
-                    .or_else(|| guess(name))
-                    .into_iter()
-                    .for_each(|bone| _ = nodes[bone].get_or_insert(*node));
-            }
-        }
+    pub fn new(model: &Model, declared: Declared) -> Self {
+        Self::build(model, declared, None, &[])
+    }
+
+    /// With the bones of a map in place of those that the file maps or that would be inferred.
+    pub fn mapped(model: &Model, declared: Declared, map: &BoneMap) -> Result<Self, Error> {
+        Ok(Self::build(model, declared, Some(map.clone()), &map.resolve(model)?))
+    }
+
+    fn build(model: &Model, declared: Declared, bone_map: Option<BoneMap>, given: &[(Bone, Option<usize>)]) -> Self {
+        let authored = node_pose(model);
+        let bind = BindPose::new(model, &authored);
+        let mut nodes = declared.nodes();
         let is_inferred = nodes.iter().all(Option::is_none);
-        for &node in model.hierarchy.order().iter().filter(|node| is_inferred && model.nodes[**node].mesh.is_none()) {
-            model.nodes[node]
-                .name
-                .as_deref()
-                .and_then(guess)
-                .into_iter()
-                .for_each(|bone| _ = nodes[bone].get_or_insert(node));
+        let mut inference = Inference::default();
+        if is_inferred {
+            let pinned: Vec<_> = given.iter().filter_map(|(bone, node)| Some((*bone, (*node)?))).collect();
+            inference = infer(model, declared.reference_pose.as_ref().unwrap_or(&bind.matrices), &pinned);
+            nodes = std::mem::take(&mut inference.nodes);
+            nodes.resize(BONES.len(), None);
         }
-
-        let at = |name: &str| Some(pose[nodes[named(name)]?].translation);
-        let between = |from: &str, to: &str| Some(at(to)? - at(from)?);
-        let leftward: DVec3 =
-            ["UpperLeg", "UpperArm"].iter().filter_map(|it| between(&format!("right{it}"), &format!("left{it}"))).sum();
-        let facing = DQuat::from_rotation_y((leftward.z.atan2(leftward.x) / FRAC_PI_2).round() * FRAC_PI_2);
-
-        // Each limb is swung to where a T-pose has it, and takes with it what hangs from it.
-        let mut swings = vec![facing; BONES.len()];
-        for (side, outward) in [("left", DVec3::X), ("right", DVec3::NEG_X)] {
-            let limbs =
-                [(&["UpperArm", "LowerArm", "Hand"], outward), (&["UpperLeg", "LowerLeg", "Foot"], DVec3::NEG_Y)];
-            for (parts, wanted) in limbs {
-                let names = parts.map(|part| format!("{side}{part}"));
-                let mut swing = facing;
-                for pair in names.windows(2) {
-                    let along = between(&pair[0], &pair[1]).and_then(|along| (swing * along).try_normalize());
-                    swing = along.map_or(swing, |along| DQuat::from_rotation_arc(along, wanted) * swing);
-                    swings[named(&pair[0])] = swing;
-                }
-                // A foot is flat on the ground however the legs are spread.
-                if wanted == outward {
-                    swings[named(&names[2])] = swing;
-                    swings[named(&format!("{side}ThumbMetacarpal"))..=named(&format!("{side}LittleDistal"))]
-                        .fill(swing);
-                }
+        for &(bone, node) in given {
+            for other in nodes.iter_mut().filter(|other| **other == node) {
+                *other = None;
             }
+            nodes[bone] = node;
         }
-        let t_pose = nodes
-            .iter()
-            .zip(swings)
-            .map(|(node, swing)| node.map_or(swing, |node| swing * rotation_of(&pose[node])))
-            .collect();
-        let leg = [between("leftUpperLeg", "leftLowerLeg"), between("leftLowerLeg", "leftFoot")];
-        let (hips, leg_length) = (at("hips").unwrap_or_default(), leg.into_iter().flatten().map(DVec3::length).sum());
-        Self { rigs, nodes, is_inferred, t_pose, facing, hips, leg_length }
+        let mut doubts = inference.doubts;
+        for doubt in &mut doubts {
+            doubt.bones.retain(|bone| given.iter().all(|(own, _)| own != bone));
+        }
+        doubts.retain(|doubt| !doubt.bones.is_empty());
+
+        let is_whole = BONES.iter().zip(&nodes).all(|(bone, node)| bone.need != Need::Always || node.is_some());
+        let is_vrm = declared.is_vrm && !is_inferred;
+        let rest = match &declared.reference_pose {
+            Some(pose) => RestPose::given(model, &nodes, pose.clone(), RestSource::ReferencePose),
+            None if is_vrm || !is_whole => RestPose::given(model, &nodes, authored, RestSource::Nodes),
+            None => RestPose::find(model, &nodes, &authored, &bind, &inference.deforming),
+        };
+        let body = Body { nodes: &nodes, pose: &rest.matrices };
+        let vrm_t_pose = is_vrm.then(|| t_pose(body, model, rest.facing, VRM_TOLERANCE));
+        let t_pose = t_pose(body, model, rest.facing, 0.0);
+        Self { declared, bone_map, nodes, is_inferred, doubts, rest, t_pose, vrm_t_pose }
+    }
+
+    /// In the rest pose.
+    pub fn body(&self) -> Body<'_> {
+        Body { nodes: &self.nodes, pose: &self.rest.matrices }
+    }
+
+    pub fn has_bones(&self) -> bool {
+        self.nodes.iter().any(Option::is_some)
     }
 
     /// A joint by its name in any rig that the file maps, or in any vocabulary.
     pub fn joint(&self, name: &str) -> Option<usize> {
-        let mapped = self.rigs.iter().flat_map(|(_, joints)| joints).find(|(joint, _)| joint == name);
+        let mapped = self.declared.rigs.iter().flat_map(|(_, joints)| joints).find(|(joint, _)| joint == name);
         let order = [Vocabulary::Unity, Vocabulary::Mixamo, Vocabulary::Vrm];
         let exact = order.iter().find_map(|vocabulary| (0..BONES.len()).find(|bone| vocabulary.name(*bone) == name));
-        mapped.map(|(_, node)| *node).or_else(|| self.nodes[exact.or_else(|| guess(name))?])
+        let bone = exact.or_else(|| guess(name)).and_then(|bone| self.nodes[bone]);
+        let (first, second) = (mapped.map(|(_, node)| *node), bone);
+        if self.bone_map.is_some() { second.or(first) } else { first.or(second) }
     }
 
-    pub fn missing(&self) -> impl Iterator<Item = Bone> {
-        (0..BONES.len()).filter(|bone| BONES[*bone].is_required && self.nodes[*bone].is_none())
+    /// The bones that retargeting needs, and that it lacks.
+    pub fn missing(&self) -> Vec<Bone> {
+        let is_declared = !self.is_inferred && self.bone_map.is_none();
+        let is_needed = |need| need == Need::Always || need == Need::IfDeclared && is_declared;
+        (0..BONES.len()).filter(|bone| is_needed(BONES[*bone].need) && self.nodes[*bone].is_none()).collect()
     }
+
+    /// Fails unless it is fit to retarget from or to. `subject` is what the error calls it.
+    pub fn check(&self, subject: &str) -> Result<(), Error> {
+        let missing = self.missing();
+        if !missing.is_empty() {
+            return Err(Error::MissingBones { subject: subject.to_owned(), bones: vrm_names(&missing) });
+        }
+        let Some(Doubt { reason, .. }) = self.doubts.first() else { return Ok(()) };
+        let alike = self.doubts.iter().filter(|doubt| doubt.reason == *reason);
+        let bones = alike.flat_map(|doubt| vrm_names(&doubt.bones)).collect();
+        Err(Error::DoubtfulBones { subject: subject.to_owned(), bones, reason })
+    }
+}
+
+pub(super) fn vrm_names(bones: &[Bone]) -> Vec<String> {
+    bones.iter().map(|bone| Vocabulary::Vrm.name(*bone).to_owned()).collect()
 }

@@ -19,6 +19,7 @@ const MAX_STEPS: f64 = 30.0;
 const LEAP: f64 = 0.5;
 const FASTEST: f64 = 50.0;
 
+#[derive(Clone)]
 pub(super) struct Joint {
     pub node: usize,
     pub rotation: Property,
@@ -36,6 +37,7 @@ pub(super) struct Joint {
 }
 
 /// A sphere is a capsule whose ends are the same.
+#[derive(Clone)]
 pub(super) struct Collider {
     pub node: usize,
     pub offset: DVec3,
@@ -48,7 +50,7 @@ pub(super) enum Shape {
     Plane { normal: DVec3 },
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Springs {
     /// Parents first.
     pub joints: Vec<Joint>,

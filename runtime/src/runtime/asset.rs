@@ -14,6 +14,7 @@ use crate::error::{Checked, Diagnostic};
 #[derive(Clone)]
 pub struct Asset(pub(super) Arc<Loaded>);
 
+#[derive(Clone)]
 pub(crate) struct Loaded {
     pub(super) name: String,
     pub model: Arc<Model>,

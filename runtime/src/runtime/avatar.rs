@@ -1,8 +1,11 @@
 //! Characters.
 
-use super::{Asset, Runtime};
+use std::sync::Arc;
+
+use super::asset::Loaded;
+use super::{Asset, Runtime, object_model};
 use crate::animation::Playback;
-use crate::avatar::{Character, Design};
+use crate::avatar::{BoneMap, Character, Design};
 use crate::error::Error;
 use crate::key::Key;
 use crate::scene::Instance;
@@ -25,6 +28,23 @@ impl Character<'_> {
 }
 
 impl Asset {
+    /// The same file with a map's bones in place of those that it declares or that were inferred. Spawn it, or play
+    /// its clips on others. It shares all its data with this one.
+    pub fn with_bone_map(&self, map: &BoneMap) -> Result<Self, Error> {
+        let design = Design::with_bone_map(self.0.design.as_deref(), &self.0.model, map, object_model())?;
+        Ok(Self(Arc::new(Loaded { design: Some(Arc::new(design)), ..Loaded::clone(&self.0) })))
+    }
+
+    pub(crate) fn bone_map(&self) -> Option<&BoneMap> {
+        self.0.design.as_ref()?.bone_map()
+    }
+
+    /// Its humanoid's mapping, as `inspect` shows it.
+    #[cfg(feature = "tools")]
+    pub(crate) fn humanoid_summary(&self) -> Option<serde_json::Value> {
+        self.0.design.as_ref()?.summary(&self.0.model)
+    }
+
     /// The first clip that is a motion, and not an expression or a reference pose.
     pub(crate) fn first_motion(&self) -> Option<usize> {
         (0..self.0.model.clips.len()).find(|clip| !self.0.design.as_ref().is_some_and(|design| design.is_still(*clip)))

@@ -41,6 +41,8 @@ pub enum Action {
     Express(String, f64),
     /// Loops this file's first humanoid clip on the first file's avatar. It needs the `avatar` feature.
     Retarget(Asset),
+    /// As [`Action::Retarget`], with this one of the file's clips.
+    RetargetClip(Asset, Key),
     /// Adds the ground plane, or takes it away. This and the rest need the `physics` feature.
     Ground(bool),
     /// Takes hold of the dynamic body that a ray meets first, or with `None` lets go.

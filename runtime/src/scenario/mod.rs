@@ -28,6 +28,7 @@ mod perform;
 #[cfg(feature = "physics")]
 mod props;
 mod record;
+mod retarget;
 mod run;
 mod setup;
 mod stage;

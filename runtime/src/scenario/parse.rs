@@ -8,16 +8,17 @@ use serde::de::DeserializeOwned;
 use toml::{Spanned, Table};
 
 use super::expectation::{DEFAULT_TOLERANCE, Expectation};
+use super::retarget::RetargetStep;
 use super::tables::{RayTable, ViewTable};
 use super::{Action, Pointing, Scenario, ScenarioError, Setup};
+use crate::error::Error;
 use crate::key::Key;
 use crate::value::Value;
 
 #[derive(Clone, Debug)]
 pub(super) enum Step {
     Act(Action),
-    /// It becomes an action once the file is loaded.
-    Retarget(PathBuf),
+    Retarget(RetargetStep),
     Wait(f64),
     Ticks(u64),
     /// A tick of each of these lengths.
@@ -69,7 +70,11 @@ const ACTIONS: &[Verb<Action>] = &[
 ];
 
 const OTHER_STEPS: &[Verb<Step>] = &[
-    ("retarget", |fields, verb| fields.required(verb).map(Step::Retarget)),
+    ("retarget", |fields, verb| {
+        let file = named_file(verb, fields.required(verb)?)?;
+        let (animation, bone_map) = (fields.optional("animation")?, fields.optional("bone_map")?);
+        Ok(Step::Retarget(RetargetStep { file, animation, bone_map }))
+    }),
     ("wait", |fields, verb| Ok(Step::Wait(fields.amount(verb, 0.0)?))),
     ("ticks", |fields, verb| Ok(Step::Ticks(fields.required(verb)?))),
     ("frames", |fields, verb| {
@@ -98,13 +103,14 @@ const OTHER_STEPS: &[Verb<Step>] = &[
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
-    scene: Option<Scenes>,
+    scene: Option<Spanned<Scenes>>,
     start_scene: Option<Key>,
     #[serde(default)]
     seed: u64,
     dt: Option<Spanned<f64>>,
     #[serde(default)]
     ground: bool,
+    bone_map: Option<Spanned<toml::Value>>,
     steps: Vec<Spanned<Table>>,
 }
 
@@ -126,21 +132,34 @@ pub(super) fn scenario(name: &str, text: &str, folder: &Path) -> Result<Scenario
     if let Some(dt) = file.dt.as_ref().filter(|dt| !(dt.get_ref().is_finite() && *dt.get_ref() > 0.0)) {
         return Err(invalid(Some(dt.span().start), "`dt` must be a positive number of seconds".into()));
     }
-    let scenes = match file.scene {
+    let scene_offset = file.scene.as_ref().map(|scene| scene.span().start);
+    let scenes = match file.scene.map(Spanned::into_inner) {
         None => Vec::new(),
         Some(Scenes::One(path)) => vec![path],
         Some(Scenes::Several(paths)) => paths,
     };
+    let files = scenes.into_iter().map(|scene| Ok(folder.join(named_file("scene", scene)?)));
+    let files = files.collect::<Result<_, _>>().map_err(|message| invalid(scene_offset, message))?;
+    let bone_map_error = |map: &Spanned<_>, error: Error| invalid(Some(map.span().start), error.to_string());
+    #[cfg(not(feature = "avatar"))]
+    if let Some(map) = &file.bone_map {
+        return Err(bone_map_error(map, Error::MissingFeature("avatar")));
+    }
     let steps = file.steps.into_iter().map(|table| {
         let offset = table.span().start;
         Ok((line_at(offset), step(table.into_inner()).map_err(|message| invalid(Some(offset), message))?))
     });
     let setup = Setup {
-        files: scenes.iter().map(|scene| folder.join(scene)).collect(),
+        files,
         start_scene: file.start_scene,
         seed: file.seed,
         dt: file.dt.map(Spanned::into_inner),
         has_ground: file.ground,
+        #[cfg(feature = "avatar")]
+        bone_map: match &file.bone_map {
+            Some(map) => Some(super::retarget::bone_map(map.get_ref(), folder).map_err(|it| bone_map_error(map, it))?),
+            None => None,
+        },
     };
     Ok(Scenario { name: name.to_owned(), folder: folder.to_owned(), setup, steps: steps.collect::<Result<_, _>>()? })
 }
@@ -153,6 +172,11 @@ fn step(table: Table) -> Result<Step, String> {
         let keys: Vec<_> = fields.0.keys().collect();
         Err(format!("a step needs one of the keys {}; this one has {keys:?}", verbs.join(", ")))
     })
+}
+
+fn named_file(key: &str, path: PathBuf) -> Result<PathBuf, String> {
+    let is_blank = path.to_string_lossy().trim().is_empty();
+    if is_blank { Err(format!("`{key}` is empty, and must name a file")) } else { Ok(path) }
 }
 
 fn amount(key: &str, number: f64) -> Result<f64, String> {

@@ -72,11 +72,14 @@ impl Stage {
                 let key = format!("in {}", source.name());
                 let clip =
                     source.first_motion().ok_or(Error::NotFound { kind: "animation", key, known: Vec::new() })?;
-                let instance = self.file(0)?;
-                self.runtime.character(instance)?.play(source, clip, Playback::looping())
+                self.retarget(source, clip.into())
             }
+            #[cfg(feature = "avatar")]
+            Action::RetargetClip(source, clip) => self.retarget(source, clip.clone()),
             #[cfg(not(feature = "avatar"))]
-            Action::Express(..) | Action::Retarget(_) => Err(Error::MissingFeature("avatar")),
+            Action::Express(..) | Action::Retarget(_) | Action::RetargetClip(..) => {
+                Err(Error::MissingFeature("avatar"))
+            }
 
             Action::Ground(_) | Action::Grab(_) | Action::Drag(_) | Action::Stand(_) => {
                 #[cfg(feature = "physics")]
@@ -84,6 +87,16 @@ impl Stage {
                 #[cfg(not(feature = "physics"))]
                 Err(Error::MissingFeature("physics"))
             }
+        }
+    }
+
+    #[cfg(feature = "avatar")]
+    fn retarget(&mut self, source: &crate::runtime::Asset, clip: Key) -> Result<(), Error> {
+        let instance = self.file(0)?;
+        match self.runtime.character(instance) {
+            Ok(mut character) => character.play(source, clip, Playback::looping()),
+            Err(Error::NoCharacter) => Err(crate::avatar::Design::no_bones("the character")),
+            Err(error) => Err(error),
         }
     }
 

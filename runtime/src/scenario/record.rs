@@ -5,6 +5,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use super::{Action, Pointing, Setup};
 use crate::asset::Projection;
 use crate::key::Key;
+use crate::runtime::Asset;
 use crate::scene::{Ray, View};
 use crate::value::Value;
 
@@ -26,6 +27,8 @@ impl Recorder {
             setup.start_scene.as_ref().map(|scene| format!("start_scene = {}", key(scene))),
             Some(format!("seed = {}", setup.seed)),
             setup.has_ground.then(|| "ground = true".to_owned()),
+            #[cfg(feature = "avatar")]
+            setup.bone_map.as_ref().map(bone_map),
             Some("steps = [\n".to_owned()),
         ];
         let text = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
@@ -94,12 +97,29 @@ fn step(action: &Action, folder: &Path) -> String {
         Action::Sound(source, true) => format!("play_sound = {}", key(source)),
         Action::Sound(source, false) => format!("stop_sound = {}", key(source)),
         Action::Express(name, weight) => format!("expression = {}, weight = {}", text(name), float(*weight)),
-        Action::Retarget(source) => format!("retarget = {}", path(source.name().as_ref(), folder)),
+        Action::Retarget(source) => retarget(source, None, folder),
+        Action::RetargetClip(source, clip) => retarget(source, Some(clip), folder),
         Action::Ground(has_ground) => format!("ground = {has_ground}"),
         Action::Grab(along) => format!("grab = {}", along.as_ref().map_or("false".into(), ray)),
         Action::Drag(toward) => format!("drag = {}", ray(toward)),
         Action::Stand(feet) => format!("stand = {}", feet.map_or("false".into(), |feet| floats(feet.as_ref()))),
     }
+}
+
+fn retarget(source: &Asset, clip: Option<&Key>, folder: &Path) -> String {
+    let keys = [
+        Some(format!("retarget = {}", path(source.name().as_ref(), folder))),
+        clip.map(|clip| format!("animation = {}", key(clip))),
+        #[cfg(feature = "avatar")]
+        source.bone_map().map(bone_map),
+    ];
+    keys.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(feature = "avatar")]
+fn bone_map(map: &crate::avatar::BoneMap) -> String {
+    let entries = map.entries().map(|(bone, node)| format!("{bone} = {}", node.map_or("false".into(), key)));
+    format!("bone_map = {{ {} }}", entries.collect::<Vec<_>>().join(", "))
 }
 
 /// A basic string, which stays on one line and may also be a key.

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::expectation::Expectation;
 use super::parse::Step;
 use super::record;
-use super::{Action, Scenario, ScenarioError, Stage};
+use super::{Scenario, ScenarioError, Stage};
 use crate::error::Error;
 use crate::event::EventKind;
 use crate::key::Key;
@@ -49,10 +49,7 @@ impl Runner<'_> {
     fn step(&mut self, step: &Step) -> Outcome {
         match step {
             Step::Act(action) => self.stage.act(action.clone())?,
-            Step::Retarget(path) => {
-                let source = self.stage.loader.open(self.folder.join(path))?;
-                self.stage.act(Action::Retarget(source))?;
-            }
+            Step::Retarget(step) => self.stage.act(step.load(&self.stage.loader, self.folder)?)?,
             Step::Wait(seconds) => (0..self.stage.ticks_in(*seconds)).for_each(|_| self.tick(self.stage.dt)),
             Step::Ticks(count) => (0..*count).for_each(|_| self.tick(self.stage.dt)),
             Step::Frames(lengths) => lengths.iter().for_each(|dt| self.tick(*dt)),

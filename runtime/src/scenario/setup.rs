@@ -21,6 +21,9 @@ pub struct Setup {
     pub dt: Option<f64>,
     /// Whether there is a ground plane.
     pub has_ground: bool,
+    /// The bones of the first file's humanoid.
+    #[cfg(feature = "avatar")]
+    pub bone_map: Option<crate::avatar::BoneMap>,
 }
 
 impl Setup {
@@ -32,8 +35,15 @@ impl Setup {
         };
         let mut runtime = Runtime::with_seed(self.seed);
         let mut start_scene = self.start_scene.clone();
+        #[cfg(feature = "avatar")]
+        let mut bone_map = self.bone_map.as_ref();
         for path in &self.files {
             let asset = loader.open(path)?;
+            #[cfg(feature = "avatar")]
+            let asset = match bone_map.take() {
+                Some(map) => asset.with_bone_map(map).map_err(|error| failed(asset.name(), error))?,
+                None => asset,
+            };
             let options = start_scene.take().into_iter().fold(SpawnOptions::new(), SpawnOptions::scene);
             runtime.spawn_with(&asset, &options).map_err(|error| failed(asset.name(), error))?;
         }

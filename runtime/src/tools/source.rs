@@ -6,7 +6,7 @@ use bytes::Bytes;
 
 use crate::document::{Sources, read_file, text};
 use crate::error::{Checked, LoadError};
-use crate::runtime::{Loader, no_files};
+use crate::runtime::{Asset, Loader, no_files};
 
 /// A glTF file as it was written, which need not be valid.
 #[derive(Clone)]
@@ -32,6 +32,13 @@ impl SourceFile {
     /// A file that refers to no other.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Self {
         Self { name: "<bytes>".into(), bytes: bytes.into().into(), loader: Loader::new(), path: None }
+    }
+
+    pub(super) fn load(&self) -> Result<Asset, LoadError> {
+        match &self.path {
+            Some(path) => self.loader.open(path),
+            None => self.loader.load_bytes(self.bytes.clone()),
+        }
     }
 
     /// Does some work that may read the files beside this one. If `is_strict`, their URIs must be exact.

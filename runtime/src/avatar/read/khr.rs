@@ -11,7 +11,7 @@ use crate::asset::Transform;
 use crate::avatar::Metadata;
 use crate::avatar::attachment::Socket;
 use crate::avatar::design::CameraHint;
-use crate::avatar::expressions::{Control, Effect, Expression, Face, Mask, Path, Procedural};
+use crate::avatar::expressions::{Attenuation, Control, Effect, Expression, Face, Mask, Path, Procedural};
 use crate::avatar::skeleton::Rig;
 use crate::document::{FromJson, Object};
 use crate::error::Checked;
@@ -31,7 +31,7 @@ pub(super) fn reference_pose(reader: &mut Reader) -> Checked<Vec<Curve>> {
     for (index, animation) in reader.root.objects("animations")?.iter().enumerate() {
         if let Some(pose) = animation.extension("KHR_character_reference_pose")? {
             reader.still_clips.insert(index);
-            poses.push((pose.or("poseType", "TPose")? != "TPose", index));
+            poses.push((!matches!(pose.or("poseType", "TPose")?, "TPose" | "t_pose"), index));
         }
     }
     Ok(poses.into_iter().min().map(|(_, index)| curves(reader, index, |_| true)).unwrap_or_default())
@@ -78,18 +78,27 @@ fn expression_at(object: &Object, key: &str, names: &[&str]) -> Checked<usize> {
 
 pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
     let listed = reader.list("KHR_character_expression", "expressions")?;
+    // Until July 2026 the key was `expression`.
+    let name_key = |it: &Object| if it.has("name") && !it.has("expression") { "name" } else { "expression" };
     let names: Vec<&str> =
-        listed.iter().map(|it| reader.or_default(|_| it.required("expression"))).collect::<Checked<_>>()?;
+        listed.iter().map(|it| reader.or_default(|_| it.required(name_key(it)))).collect::<Checked<_>>()?;
     let mut face = Face::default();
     for (object, name) in listed.iter().zip(&names) {
         let mut expression = Expression { name: name.to_string(), ..Expression::default() };
-        expression.effects = reader.or_default(|reader| effects(reader, object))?;
-        for mask in
-            object.extension("KHR_character_expression_mask")?.map_or(Ok(Vec::new()), |it| it.objects("masks"))?
-        {
-            let Some(target) = reader.report.salvage(expression_at(&mask, "target", &names))? else { continue };
-            let threshold = (mask.or("type", "blend")? == "block").then_some(mask.or("threshold", 0.0)?);
-            expression.masks.push(Mask { target, amount: mask.or("amount", 1.0f64)?.clamp(0.0, 1.0), threshold });
+        expression.effects = reader.or_default(|reader| effects(reader, object, name_key(object) == "name"))?;
+        if let Some(masks) = object.extension("KHR_character_expression_mask")? {
+            for entry in masks.objects("masks")? {
+                expression.masks.extend(reader.or_default(|_| mask(&entry, &names).map(Some))?);
+            }
+        }
+        if let Some(suppressions) = object.extension("KHR_character_expression_suppression")? {
+            face.masks_add = true;
+            for entry in suppressions.objects("suppressions")? {
+                // A vendor's own type has no effect.
+                if matches!(entry.or("type", "blend")?, "blend" | "block") {
+                    expression.masks.extend(reader.or_default(|_| mask(&entry, &names).map(Some))?);
+                }
+            }
         }
         if let Some(hint) = object.extension("KHR_character_expression_procedural")? {
             let ways = [("none", Procedural::Nothing), ("block", Procedural::Replaces), ("blend", Procedural::Adds)];
@@ -114,11 +123,18 @@ pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
     Ok(face)
 }
 
-fn effects(reader: &mut Reader, expression: &Object) -> Checked<Vec<Effect>> {
+fn mask(entry: &Object, names: &[&str]) -> Checked<Mask> {
+    let threshold = (entry.or("type", "blend")? == "block").then_some(entry.or("threshold", 0.0)?);
+    let attenuation = Attenuation { amount: entry.or("amount", 1.0f64)?.clamp(0.0, 1.0), threshold };
+    Ok(Mask { target: expression_at(entry, "target", names)?, attenuation })
+}
+
+/// In the later drafts every channel plays, from time 0. In the earlier, those that are listed, from their first keys.
+fn effects(reader: &mut Reader, expression: &Object, is_later_draft: bool) -> Checked<Vec<Effect>> {
     let animation = expression.required_index("animation", reader.authored.model.clips.len())?;
     reader.still_clips.insert(animation);
     let mut listed: Option<BTreeSet<usize>> = None;
-    for part in ["morphtarget", "joint", "texture"] {
+    for part in ["morphtarget", "joint", "texture", "texture_transform"].into_iter().filter(|_| !is_later_draft) {
         if let Some(part) = expression.extension(&format!("KHR_character_expression_{part}"))? {
             listed
                 .get_or_insert_default()
@@ -128,7 +144,10 @@ fn effects(reader: &mut Reader, expression: &Object) -> Checked<Vec<Effect>> {
     let mut curves = curves(reader, animation, |number| listed.as_ref().is_none_or(|listed| listed.contains(&number)));
     // A channel of weights has every target of its mesh. Those that it leaves at zero keep their defaults.
     curves.retain(|curve| !curve.is_idle_part());
-    let span = curves.iter().map(Curve::span).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]).unwrap_or_default();
+    let mut span = curves.iter().map(Curve::span).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]).unwrap_or_default();
+    if is_later_draft {
+        span[0] = 0.0;
+    }
     let effect = |curve: Curve| Effect {
         property: curve.property,
         rest: animation::read(&curve.property, reader.authored),

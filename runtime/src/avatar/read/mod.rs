@@ -6,14 +6,15 @@ mod rigging;
 mod vrm;
 
 use std::collections::BTreeSet;
-use std::sync::Mutex;
 
 use glam::{DAffine3, DQuat};
 
 use super::Design;
-use super::bones::named;
+use super::design::node_properties;
 use super::expressions::Control;
-use super::skeleton::Skeleton;
+use super::gaze::{Gaze, GazeSettings};
+use super::infer::may_have_rig;
+use super::skeleton::{Declared, Skeleton};
 use crate::animation::Curve;
 use crate::asset::Model;
 use crate::document::{Object, Report};
@@ -83,11 +84,6 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn node_properties(object_model: &'static ObjectModel) -> [Property; 3] {
-    ["translation", "rotation", "scale"]
-        .map(|part| object_model.resolve(&format!("/nodes/0/{part}")).expect("it is a core pointer"))
-}
-
 impl Design {
     /// `None` if the file has no character extension and no humanoid.
     pub fn read(
@@ -100,8 +96,7 @@ impl Design {
         let is_declared =
             model.enabled_extensions.iter().any(|name| crate::asset::extensions::AVATAR.contains(&name.as_str()))
                 || ["VRMC_vrm", "KHR_character"].iter().any(|name| root.extension(name).is_ok_and(|it| it.is_some()));
-        let is_hips = |name: &str| ["hip", "Hip", "HIP", "elvis"].iter().any(|part| name.contains(part));
-        if !is_declared && !model.nodes.iter().filter_map(|node| node.name.as_deref()).any(is_hips) {
+        if !is_declared && !may_have_rig(model) {
             return Ok(None);
         }
         let nodes = root.objects("nodes")?;
@@ -109,16 +104,18 @@ impl Design {
             &mut Reader { root: root.clone(), nodes, authored, object_model, report, still_clips: BTreeSet::new() };
 
         let (reference, rest) = (reader.or_default(khr::reference_pose)?, reader.pose(&[]));
-        let rigs = [reader.or_default(vrm::rigs)?, reader.or_default(khr::rigs)?].concat();
-        let skeleton = Skeleton::new(rigs, model, &reader.pose(&reference));
-        let is_humanoid = skeleton.nodes[named("hips")].is_some() && skeleton.nodes.iter().flatten().count() > 4;
-        if !is_declared && !is_humanoid {
+        let vrm_rigs = reader.or_default(vrm::rigs)?;
+        let declared = Declared {
+            is_vrm: vrm_rigs.iter().any(|(_, joints)| !joints.is_empty()),
+            rigs: [vrm_rigs, reader.or_default(khr::rigs)?].concat(),
+            reference_pose: (!reference.is_empty()).then(|| reader.pose(&reference)),
+        };
+        let skeleton = Skeleton::new(model, declared);
+        if !is_declared && !skeleton.has_bones() {
             return Ok(None);
         }
-        if is_declared && is_humanoid && skeleton.is_inferred {
-            reader
-                .report
-                .warn(Diagnostic::new("", "no humanoid is mapped, so its bones are inferred from the names of nodes"));
+        if is_declared && skeleton.has_bones() && skeleton.is_inferred {
+            reader.report.warn(Diagnostic::new("", "no humanoid is mapped, so its bones are inferred from its nodes"));
         }
 
         let mut face = reader.or_default(khr::face)?;
@@ -134,17 +131,21 @@ impl Design {
         let apart = || ["blinkLeft", "blinkRight"].into_iter().filter_map(|name| face.control(name)).collect();
         let eyelids = face.control("blink").map_or_else(apart, |both| vec![both]);
 
+        let controls = ["lookLeft", "lookRight", "lookDown", "lookUp"].map(|name| face.control(name));
+        let gaze_settings = reader.or_default(|reader| gaze::read(reader, controls))?;
+        let gaze_settings = gaze_settings.unwrap_or(GazeSettings::unauthored(controls));
+
         let (expression_nodes, gaze_node) = reader.or_default(vrm::animated_nodes)?;
         let (cameras, sights) = reader.or_default(khr::hints)?;
         Ok(Some(Self {
             metadata: reader
                 .or_default(|reader| Ok(vrm::metadata(reader)?.or(khr::metadata(reader)?)))?
                 .unwrap_or_default(),
-            gaze: reader.or_default(|reader| gaze::read(reader, &skeleton, &face, &rest))?,
+            gaze: Gaze::new(gaze_settings, &skeleton, reader.rotation(0)),
+            gaze_settings,
             constraints: reader.or_default(rigging::constraints)?,
             springs: reader.or_default(rigging::springs)?,
             sockets: reader.or_default(|reader| khr::sockets(reader, &rest))?,
-            skeleton,
             face,
             eyelids,
             cameras,
@@ -152,9 +153,7 @@ impl Design {
             expression_nodes,
             gaze_node,
             still_clips: std::mem::take(&mut reader.still_clips),
-            node_properties: node_properties(object_model),
-            object_model,
-            performances: Mutex::default(),
+            ..Self::bare(skeleton, object_model)
         }))
     }
 }

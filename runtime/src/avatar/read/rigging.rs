@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::DVec3;
 
 use super::Reader;
+use crate::asset::Hierarchy;
 use crate::avatar::constraints::{Constraint, Kind};
 use crate::avatar::springs::{Collider, Joint, Shape, Springs};
 use crate::document::Object;
@@ -33,7 +34,44 @@ pub(super) fn constraints(reader: &mut Reader) -> Checked<Vec<Constraint>> {
             reader.nodes[circular.node].fault("its constraint depends on a circle of them, and is left out"),
         )?;
     }
-    Ok(ordered)
+    Ok(in_dependency_order(ordered, &reader.authored.model.hierarchy))
+}
+
+/// Every constraint comes after that of its source. An aim works in the world's space, so it also comes after those
+/// of the nodes above its source and above itself.
+fn in_dependency_order(constraints: Vec<Constraint>, hierarchy: &Hierarchy) -> Vec<Constraint> {
+    #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+    enum Task {
+        /// Settle a node's own rotation.
+        Local(usize),
+        /// Settle that of a node and of all above it.
+        World(usize),
+        Emit(usize),
+    }
+    let mut pending: Vec<Task> = constraints.iter().rev().map(|constraint| Task::Local(constraint.node)).collect();
+    let mut by_node: BTreeMap<usize, Constraint> = constraints.into_iter().map(|it| (it.node, it)).collect();
+    let (mut ordered, mut begun) = (Vec::new(), BTreeSet::new());
+    while let Some(task) = pending.pop() {
+        if !begun.insert(task) {
+            continue;
+        }
+        match task {
+            Task::Emit(node) => ordered.extend(by_node.remove(&node)),
+            Task::World(node) => {
+                pending.push(Task::Local(node));
+                pending.extend(hierarchy.parent(node).map(Task::World));
+            }
+            Task::Local(node) => {
+                let Some(constraint) = by_node.get(&node) else { continue };
+                pending.extend([Task::Emit(node), Task::Local(constraint.source)]);
+                if matches!(constraint.kind, Kind::Aim(_)) {
+                    let parents = [constraint.source, node].into_iter().filter_map(|node| hierarchy.parent(node));
+                    pending.extend(parents.map(Task::World));
+                }
+            }
+        }
+    }
+    ordered
 }
 
 fn constraint(reader: &Reader, node: usize) -> Checked<Option<Constraint>> {

@@ -6,7 +6,7 @@ use super::Reader;
 use crate::animation;
 use crate::asset::{Factor, Slot};
 use crate::avatar::Metadata;
-use crate::avatar::expressions::{Effect, Expression, Face, Mask, Path};
+use crate::avatar::expressions::{Attenuation, Effect, Expression, Face, Mask, Path};
 use crate::avatar::skeleton::Rig;
 use crate::document::Object;
 use crate::error::Checked;
@@ -59,6 +59,7 @@ pub(super) fn animated_nodes(reader: &mut Reader) -> Checked<AnimatedNodes> {
 pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
     let listed = expressions(reader, "VRMC_vrm")?;
     let mut face = Face { masks_add: true, ..Face::default() };
+    let mut zeroed = indexmap::IndexMap::new();
     for (name, object) in &listed {
         let mut expression =
             Expression { name: name.to_string(), alias: object.extra("name"), ..Expression::default() };
@@ -66,18 +67,28 @@ pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
         for (key, presets) in OVERRIDES.into_iter().filter(|(_, presets)| !presets.contains(name)) {
             let ways = [("none", None), ("block", Some(Some(0.0))), ("blend", Some(None))];
             let Some(threshold) = reader.or_default(|_| object.choice(key, &ways))?.flatten() else { continue };
+            let attenuation = Attenuation { amount: 1.0, threshold };
+            if key == "overrideLookAt" {
+                expression.gaze_mask = Some(attenuation);
+            }
             let targets = presets.iter().filter_map(|preset| listed.iter().position(|(name, _)| name == preset));
-            expression.masks.extend(targets.map(|target| Mask { target, amount: 1.0, threshold }));
+            expression.masks.extend(targets.map(|target| Mask { target, attenuation }));
         }
         let kinds: [(_, ReadBind); 3] =
             [("morphTargetBinds", morph), ("materialColorBinds", color), ("textureTransformBinds", transform)];
         for (key, read) in kinds {
             for bind in object.objects(key)? {
-                expression.effects.extend(reader.or_default(|reader| read(reader, &bind))?);
+                let effects = reader.or_default(|reader| read(reader, &bind))?;
+                if key == "morphTargetBinds" {
+                    let with_defaults = effects.iter().filter(|effect| effect.rest.x != 0.0);
+                    zeroed.extend(with_defaults.map(|effect| (effect.property, effect.rest.x)));
+                }
+                expression.effects.extend(effects);
             }
         }
         face.expressions.push(expression);
     }
+    face.zeroed = zeroed.into_iter().collect();
     Ok(face)
 }
 

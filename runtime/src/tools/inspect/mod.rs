@@ -1,4 +1,4 @@
-//! A file as it was written, with nothing computed, defaulted or upgraded.
+//! A file as it was written, with nothing defaulted or upgraded. Only a humanoid's mapping is computed.
 
 mod page;
 mod text;
@@ -7,8 +7,9 @@ use serde_json::{Map, Value, json};
 
 use super::SourceFile;
 use super::json::{fields, items};
+use crate::avatar::BoneMap;
 use crate::document::{Document, Report, escape_key};
-use crate::error::LoadError;
+use crate::error::{Diagnostic, Error, LoadError};
 
 /// A part of an [`Inspection`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +41,7 @@ pub enum Section {
     Physics,
     /// Clips, sources and emitters.
     Audio,
-    /// KHR_character and VRM.
+    /// KHR_character and VRM; and under `humanoid`, which node is which bone, as declared or inferred.
     Character,
 }
 
@@ -84,6 +85,7 @@ impl Section {
 pub struct Inspection {
     root: Value,
     overview: Value,
+    humanoid: Option<Value>,
 }
 
 impl SourceFile {
@@ -105,8 +107,27 @@ impl SourceFile {
         fields(&root)
             .filter(|(key, _)| !is_shown_elsewhere(key))
             .for_each(|(key, value)| overview[key] = value.clone());
-        Ok(Inspection { root, overview })
+        let asset = may_have_humanoid(&root).then(|| self.load().ok()).flatten();
+        Ok(Inspection { root, overview, humanoid: asset.and_then(|asset| asset.humanoid_summary()) })
     }
+
+    /// As [`SourceFile::inspect`], with the humanoid that a bone map gives. Fails if that does not fit the file.
+    pub fn inspect_with(&self, map: &BoneMap) -> Result<Inspection, LoadError> {
+        let failed =
+            |error: Error| LoadError { file: self.name.clone(), cause: Diagnostic::new("", error.to_string()) };
+        let humanoid = self.load()?.with_bone_map(map).map_err(failed)?.humanoid_summary();
+        Ok(Inspection { humanoid, ..self.inspect()? })
+    }
+}
+
+/// Loading decodes compressed meshes, so it is not done for a file that is plainly a still scene.
+fn may_have_humanoid(root: &Value) -> bool {
+    let is_character =
+        |(name, _): (&str, _)| ["VRM", "KHR_character", "KHR_avatar"].iter().any(|it| name.starts_with(it));
+    let names = items(&root["nodes"]).iter().filter_map(|node| node["name"].as_str());
+    ["skins", "animations"].iter().any(|list| root.get(list).is_some())
+        || fields(&root["extensions"]).any(is_character)
+        || crate::avatar::names_a_leg(names)
 }
 
 fn shorten_uris(value: &mut Value) {
@@ -163,6 +184,9 @@ impl Inspection {
     pub fn section(&self, section: Section) -> Value {
         let ((_, _, lists, words), mut found) = (SECTIONS[section as usize], Map::new());
         found.extend(lists.iter().filter_map(|key| Some((key.to_string(), self.root.get(key)?.clone()))));
+        if let Some(humanoid) = self.humanoid.as_ref().filter(|_| section == Section::Character) {
+            found.insert("humanoid".into(), humanoid.clone());
+        }
         if !words.is_empty() {
             gather(&self.root, "", words, &mut found);
         }

@@ -27,10 +27,17 @@ pub(crate) const PRESETS: [(&str, &str); 17] = [
     ("neutral", "neutral"),
 ];
 
-/// `users` are the nodes of each mesh.
-pub(super) fn convert(master: &Value, users: &[Vec<usize>], materials: &Value) -> Value {
+/// The offset and then the scale that a bind leads to. Its `target` has the scale first. A property that ends in `_S`
+/// moves only u, and one in `_T` only v; the other keeps the material's `own`.
+fn bound_uv(property: &Value, target: &Value, own: &Value) -> [Option<f64>; 4] {
+    let moves = [property != "_MainTex_ST_T", property != "_MainTex_ST_S"];
+    std::array::from_fn(|at| if moves[at % 2] { target[(at + 2) % 4].as_f64() } else { own[at].as_f64() })
+}
+
+/// `old` is the whole extension, and `users` are the nodes of each mesh.
+pub(super) fn convert(old: &Value, users: &[Vec<usize>], materials: &Value) -> Value {
     let mut all = json!({ "preset": {}, "custom": {} });
-    for group in items(&master["blendShapeGroups"]) {
+    for group in items(&old["blendShapeMaster"]["blendShapeGroups"]) {
         let preset = PRESETS
             .iter()
             .find(|(old, _)| group["presetName"].as_str().is_some_and(|name| name.eq_ignore_ascii_case(old)));
@@ -51,7 +58,8 @@ pub(super) fn convert(master: &Value, users: &[Vec<usize>], materials: &Value) -
             if let Some((_, kind, ..)) = COLORS.iter().find(|(old, ..)| property == old) {
                 colors.push(json!({ "material": material, "type": kind, "targetValue": linear(property, value) }));
             } else if property.as_str().is_some_and(|name| name.starts_with("_MainTex_ST")) {
-                let mut transform = uv_transform([2, 3, 0, 1].map(|at| value[at].as_f64()));
+                let own = &old["materialProperties"][material]["vectorProperties"]["_MainTex"];
+                let mut transform = uv_transform(bound_uv(property, value, own));
                 transform["material"] = material.into();
                 transforms.push(transform);
             }

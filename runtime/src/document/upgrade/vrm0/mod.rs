@@ -46,7 +46,7 @@ pub(super) fn upgrade(file: &mut File) {
         "humanoid": { "humanBones": bones(&old["humanoid"]["humanBones"]) },
         "firstPerson": { "meshAnnotations": annotations.collect::<Value>() },
         "lookAt": look_at(&old["firstPerson"]),
-        "expressions": expressions::convert(&old["blendShapeMaster"], &users, &file.root["materials"]),
+        "expressions": expressions::convert(&old, &users, &file.root["materials"]),
     });
     file.redeclare(|name| (name == "VRM").then(|| "VRMC_vrm".into()));
     materials::convert(file, &old["materialProperties"]);

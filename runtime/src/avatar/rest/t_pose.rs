@@ -1,0 +1,50 @@
+//! From a rest pose to a T-pose, by swinging the limbs.
+
+use glam::{DQuat, DVec3};
+
+use super::Body;
+use super::body::nearest_axis;
+use crate::asset::Model;
+use crate::avatar::bones::{BONES, Limb, Paired, Side};
+
+/// By bone: its rotation in a T-pose that faces +Z. A limb that is within `tolerance` radians of that is left as it is.
+pub(in crate::avatar) fn t_pose(body: Body, model: &Model, facing: DQuat, tolerance: f64) -> Vec<DQuat> {
+    let mut swings = vec![facing; BONES.len()];
+    for side in Side::BOTH {
+        for (limb, wanted) in [(Limb::Arm, DVec3::X * side.sign()), (Limb::Leg, DVec3::NEG_Y)] {
+            let [upper, lower, end] = limb.bones().map(|bone| side.bone(bone));
+            let reach = body.between(upper, end).or(body.between(upper, lower));
+            if reach.is_none_or(|reach| (facing * reach).angle_between(wanted) < tolerance) {
+                continue;
+            }
+            let directions =
+                [body.between(upper, lower), body.between(lower, end).or_else(|| tail(body, model, upper))];
+            // Each bone takes with it what hangs from it.
+            let mut swing = facing;
+            for (bone, along) in [upper, lower].into_iter().zip(directions) {
+                if let Some(along) = along.and_then(|along| (swing * along).try_normalize()) {
+                    swing = DQuat::from_rotation_arc(along, wanted) * swing;
+                }
+                swings[bone] = swing;
+            }
+            // A foot is flat on the ground however the legs are spread.
+            if limb == Limb::Arm {
+                swings[end] = swing;
+                swings[side.bone(Paired::finger(0, 0))..=side.bone(Paired::finger(4, 2))].fill(swing);
+            }
+        }
+    }
+    swings.into_iter().enumerate().map(|(bone, swing)| swing * body.rotation(bone).unwrap_or_default()).collect()
+}
+
+/// The direction of a limb's lower bone, when it has no hand or foot: toward its children, or else along the same one
+/// of its own axes as the upper bone.
+fn tail(body: Body, model: &Model, upper: usize) -> Option<DVec3> {
+    let lower = upper + 1;
+    let (start, upper_direction) = (body.position(lower)?, body.between(upper, lower)?.try_normalize()?);
+    let children = model.nodes[body.nodes[lower]?].children.iter().filter(|child| model.nodes[**child].mesh.is_none());
+    let toward_children: DVec3 = children.map(|child| body.pose[*child].translation - start).sum();
+    let local = body.rotation(upper)?.inverse() * upper_direction;
+    let own_axis = (local.dot(nearest_axis(local)) > 0.999).then_some(body.rotation(lower)? * nearest_axis(local));
+    [toward_children.try_normalize(), own_axis].into_iter().flatten().find(|along| along.dot(upper_direction) > 0.3)
+}
