@@ -19,7 +19,9 @@ pub(super) fn sample(sampler: &Sampler, first_component: usize, target: &Definit
     let next = sampler.times.partition_point(|key_time| *key_time <= time as f32);
     let is_discrete = matches!(target.ty, ValueType::Bool | ValueType::Int);
     if next == 0 || next == sampler.times.len() || sampler.interpolation == Interpolation::Step || is_discrete {
-        return value(next.saturating_sub(1));
+        let held = value(next.saturating_sub(1));
+        // Any byte but 0 is true, even one that is normalized to a small fraction.
+        return if target.ty == ValueType::Bool { DVec4::X * f64::from(held.x != 0.0) } else { held };
     }
     let key = next - 1;
     let span = f64::from(sampler.times[next]) - f64::from(sampler.times[key]);

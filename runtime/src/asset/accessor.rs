@@ -5,9 +5,8 @@ use std::sync::{Arc, OnceLock};
 use bytes::Bytes;
 
 use super::views::View;
-use crate::document::Object;
-use crate::error::Checked;
-use crate::limits::{Allowance, Limits};
+use crate::document::{Object, Repair};
+use crate::error::{Checked, Diagnostic};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Component {
@@ -23,7 +22,12 @@ impl Component {
     fn read(object: &Object) -> Checked<Self> {
         use Component::*;
         let codes = [I8, U8, I16, U16, U32, F32].map(|it| (it as usize, it));
-        object.choice("componentType", &codes)?.ok_or_else(|| object.missing("componentType"))
+        // OpenGL's signed integer, which some exporters give to indices.
+        if object.get("componentType").is_some_and(|code| code == 5124) {
+            object.substitute("componentType", "must not be 5124, a signed 32-bit integer", U32 as usize)?;
+            return Ok(U32);
+        }
+        object.required_choice("componentType", &codes)
     }
 
     pub fn size(self) -> usize {
@@ -60,6 +64,7 @@ impl Layout {
 }
 
 /// Elements that lie `stride` bytes apart, all within `bytes`.
+#[derive(Clone)]
 struct Elements {
     bytes: Bytes,
     stride: usize,
@@ -67,7 +72,14 @@ struct Elements {
 }
 
 impl Elements {
-    fn read(object: &Object, views: &[View], layout: Layout, count: usize) -> Checked<Self> {
+    /// Reads `count` elements. If the view ends before they do, `on_overrun` is told how many fit, and may fail.
+    fn read(
+        object: &Object,
+        views: &[View],
+        layout: Layout,
+        count: usize,
+        on_overrun: impl FnOnce(Diagnostic, usize) -> Checked<()>,
+    ) -> Checked<Self> {
         let view = &views[object.required_index("bufferView", views.len())?];
         let size = layout.element_bytes();
         let stride = view.stride.unwrap_or(size);
@@ -75,14 +87,21 @@ impl Elements {
             return Err(object.fault(format!("its elements of {size} bytes exceed its view's byteStride of {stride}")));
         }
         let start: usize = object.or("byteOffset", 0)?;
-        let length = count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size));
-        let end = start.saturating_add(length);
+        let end_of = |count: usize| start.saturating_add((count - 1).saturating_mul(stride)).saturating_add(size);
+        let mut end = end_of(count);
         if end > view.bytes.len() {
-            return Err(
-                object.fault(format!("its {count} elements end at byte {end} of a view of {}", view.bytes.len()))
-            );
+            let overrun =
+                object.fault(format!("its {count} elements end at byte {end} of a view of {}", view.bytes.len()));
+            let Some(room) = view.bytes.len().checked_sub(end_of(1)) else { return Err(overrun) };
+            let fitting = room / stride + 1;
+            on_overrun(overrun, fitting)?;
+            end = end_of(fitting);
         }
         Ok(Self { bytes: view.bytes.slice(start..end), stride, layout })
+    }
+
+    fn count(&self) -> usize {
+        self.bytes.len().div_ceil(self.stride)
     }
 
     fn decode<T, const SIZE: usize>(&self, output: &mut Vec<T>, convert: impl Fn([u8; SIZE]) -> T) {
@@ -118,11 +137,13 @@ impl Elements {
     }
 }
 
+#[derive(Clone)]
 struct Sparse {
     indices: Vec<u32>,
     values: Elements,
 }
 
+#[derive(Clone)]
 pub(crate) struct Accessor {
     pub count: usize,
     layout: Layout,
@@ -146,27 +167,56 @@ impl Accessor {
             ("MAT3", (3, 3)),
             ("MAT4", (4, 4)),
         ];
-        let (rows, columns) = object.choice("type", &shapes)?.ok_or_else(|| object.missing("type"))?;
+        let (rows, columns) = object.required_choice("type", &shapes)?;
         let layout = Layout { component: Component::read(object)?, rows, columns };
-        let count = object.required("count")?;
-        Ok(Self {
-            count,
-            layout,
-            normalized: object.or("normalized", false)?,
-            dense: object.has("bufferView").then(|| Elements::read(object, views, layout, count)).transpose()?,
-            sparse: object.object("sparse")?.map(|sparse| Sparse::read(&sparse, views, layout, count)).transpose()?,
-            largest: OnceLock::new(),
-            keyframes: OnceLock::new(),
-        })
+        let mut count = read_count(object)?;
+        let mut dense = None;
+        if object.is_set("bufferView")? {
+            let shorten = |overrun, fitting: usize| {
+                let repair = Repair::Set(object.pointer_to("count"), fitting.into());
+                object.work_around(overrun, &format!("only the first {fitting} are read"), [repair])
+            };
+            let elements = Elements::read(object, views, layout, count, shorten)?;
+            count = elements.count();
+            dense = Some(elements);
+        }
+        let sparse = match object.object("sparse")? {
+            Some(sparse) => sparse.part(|sparse| Sparse::read(sparse, views, layout, count))?,
+            None => None,
+        };
+        let normalized = object.or("normalized", false)?;
+        Ok(Self { count, layout, normalized, dense, sparse, largest: OnceLock::new(), keyframes: OnceLock::new() })
     }
 
     /// Vectors that lie one after another.
-    #[cfg(feature = "draco")]
     pub(super) fn packed(bytes: Bytes, component: Component, width: usize) -> Self {
         let layout = Layout { component, rows: width, columns: 1 };
         let (stride, (largest, keyframes)) = (layout.element_bytes(), Default::default());
         let (count, dense) = (bytes.len() / stride, Some(Elements { bytes, stride, layout }));
         Self { count, layout, normalized: false, dense, sparse: None, largest, keyframes }
+    }
+
+    /// The first `count` elements as floats, each cut or padded to `width` components.
+    pub(super) fn reshaped(&self, count: usize, width: usize, padding: f32) -> Self {
+        let mut floats = Vec::with_capacity(count * width);
+        for element in self.floats().chunks(self.width()).take(count) {
+            floats.extend((0..width).map(|lane| element.get(lane).copied().unwrap_or(padding)));
+        }
+        Self::packed(floats.into_iter().flat_map(f32::to_le_bytes).collect(), Component::F32, width)
+    }
+
+    /// The same data, with its integers read as fractions of their range or not.
+    pub(super) fn with_normalized(self, normalized: bool) -> Self {
+        Self { normalized, keyframes: OnceLock::new(), ..self }
+    }
+
+    pub(super) fn is_normalized(&self) -> bool {
+        self.normalized
+    }
+
+    /// Whether it has a buffer view. If not, it is zeros but for what is sparse.
+    pub(super) fn is_stored(&self) -> bool {
+        self.dense.is_some()
     }
 
     /// Components per element.
@@ -239,76 +289,28 @@ impl Accessor {
 
 impl Sparse {
     fn read(object: &Object, views: &[View], layout: Layout, accessor_count: usize) -> Checked<Self> {
-        let count = object.required("count")?;
+        let count = read_count(object)?;
         if count > accessor_count {
             return Err(object.error("count", format!("it replaces {count} elements of {accessor_count}")));
         }
         let index_object = object.required_object("indices")?;
         let index_layout = Layout { component: Component::read(&index_object)?, rows: 1, columns: 1 };
         let mut indices = Vec::new();
-        Elements::read(&index_object, views, index_layout, count)?.integers(&mut indices);
+        Elements::read(&index_object, views, index_layout, count, refuse)?.integers(&mut indices);
         if let Some(index) = indices.iter().find(|index| **index as usize >= accessor_count) {
             return Err(index_object.fault(format!("it replaces element {index} of an accessor with {accessor_count}")));
         }
-        Ok(Self { indices, values: Elements::read(&object.required_object("values")?, views, layout, count)? })
+        Ok(Self { indices, values: Elements::read(&object.required_object("values")?, views, layout, count, refuse)? })
     }
 }
 
-/// A file's accessors, and how much of the decoding limit their users have claimed.
-pub(super) struct Accessors {
-    all: Vec<Arc<Accessor>>,
-    pub decoded: Allowance,
-    unstored: Allowance,
+fn refuse(overrun: Diagnostic, _: usize) -> Checked<()> {
+    Err(overrun)
 }
 
-impl Accessors {
-    pub fn read(root: &Object, views: &[View], mut decoded: Allowance, limits: &Limits) -> Checked<Self> {
-        let all = root.each("accessors", |accessor| {
-            // Sparse indices are decoded to be checked, whether or not anything uses them.
-            if let Some(sparse) = accessor.object("sparse")? {
-                sparse.claim("count", &mut decoded, sparse.required::<usize>("count")?.saturating_mul(4))?;
-            }
-            Accessor::read(accessor, views).map(Arc::new)
-        })?;
-        Ok(Self { all, decoded, unstored: Allowance::new("unstored_bytes", limits.unstored_bytes) })
-    }
-
-    /// The accessor that a property refers to, which must have one of `widths` components per element.
-    pub fn get(&mut self, user: &Object, key: &str, widths: &[usize]) -> Checked<Option<Arc<Accessor>>> {
-        let Some(index) = user.index(key, self.all.len())? else { return Ok(None) };
-        let accessor = self.all[index].clone();
-        if !widths.contains(&accessor.width()) {
-            let message = format!("accessor {index} has {} components per element, not {widths:?}", accessor.width());
-            return Err(user.error(key, message));
-        }
-        let components = accessor.count.saturating_mul(accessor.width());
-        self.claim(user, key, components)?;
-        if accessor.dense.is_none() {
-            user.claim(key, &mut self.unstored, components.saturating_mul(4))?;
-        }
-        Ok(Some(accessor))
-    }
-
-    pub fn require(&mut self, user: &Object, key: &str, widths: &[usize]) -> Checked<Arc<Accessor>> {
-        self.get(user, key, widths)?.ok_or_else(|| user.missing(key))
-    }
-
-    /// Counts components that will be decoded against the limit, before any memory is taken.
-    pub fn claim(&mut self, user: &Object, key: &str, components: usize) -> Checked<()> {
-        user.claim(key, &mut self.decoded, components.saturating_mul(4))
-    }
-
-    /// How many elements an accessor declares, if the property refers to one.
-    #[cfg(feature = "draco")]
-    pub fn count(&self, user: &Object, key: &str) -> Checked<Option<usize>> {
-        Ok(user.index(key, self.all.len())?.map(|index| self.all[index].count))
-    }
-
-    /// Gives the accessor that a property refers to other data, from now on.
-    #[cfg(feature = "draco")]
-    pub fn replace(&mut self, user: &Object, key: &str, data: Accessor) -> Checked<()> {
-        let index = user.required_index(key, self.all.len())?;
-        self.all[index] = Arc::new(Accessor { normalized: self.all[index].normalized, ..data });
-        Ok(())
+fn read_count(object: &Object) -> Checked<usize> {
+    match object.required("count")? {
+        0 => Err(object.error("count", "must be 1 or more")),
+        count => Ok(count),
     }
 }

@@ -39,26 +39,53 @@ pub(crate) struct Camera {
     pub projection: Projection,
 }
 
+/// What a lens gets where it lacks a usable value: about a 35 mm camera's normal lens, in a world of metres.
+const USUAL_YFOV: f64 = 0.8;
+const USUAL_ZNEAR: f64 = 0.01;
+const USUAL_DEPTH: f64 = 1000.0;
+
 impl Camera {
     pub(super) fn read(camera: &Object) -> Checked<Self> {
-        let is_perspective = camera.choice("type", &[("perspective", true), ("orthographic", false)])?;
-        let projection = if is_perspective.ok_or_else(|| camera.missing("type"))? {
-            let lens = camera.required_object("perspective")?;
+        const KINDS: [(&str, &str); 2] = [("perspective", "perspective"), ("orthographic", "orthographic")];
+        let kind = match camera.required_choice("type", &KINDS) {
+            Ok(kind) => kind,
+            Err(breach) => {
+                let kind = if camera.has("orthographic") { "orthographic" } else { "perspective" };
+                camera.substitute("type", breach.message, kind).map(|()| kind)?
+            }
+        };
+        if let Some((other, _)) = KINDS.into_iter().find(|(other, _)| *other != kind && camera.has(other)) {
+            camera.ignore(other, format!("must not be there, since the type is {kind}"))?;
+        }
+        let lens = &camera.object_or_empty(kind)?;
+        let projection = if kind == "perspective" {
+            let znear = number_or(lens, "znear", "above zero", |it| it > 0.0, USUAL_ZNEAR)?;
             Projection::Perspective {
-                yfov: lens.required("yfov")?,
-                aspect_ratio: lens.optional("aspectRatio")?,
-                znear: lens.required("znear")?,
-                zfar: lens.optional("zfar")?,
+                yfov: number_or(lens, "yfov", "above zero", |it| it > 0.0, USUAL_YFOV)?,
+                aspect_ratio: lens.bounded("aspectRatio", "above zero", |it| it > 0.0)?,
+                znear,
+                zfar: lens.bounded("zfar", "above znear", |it| it > znear)?,
             }
         } else {
-            let lens = camera.required_object("orthographic")?;
+            let znear = number_or(lens, "znear", "zero or more", |it| it >= 0.0, 0.0)?;
+            let ymag = number_or(lens, "ymag", "other than zero", |it| it != 0.0, 1.0)?;
             Projection::Orthographic {
-                xmag: lens.required("xmag")?,
-                ymag: lens.required("ymag")?,
-                znear: lens.required("znear")?,
-                zfar: lens.required("zfar")?,
+                xmag: number_or(lens, "xmag", "other than zero", |it| it != 0.0, ymag)?,
+                ymag,
+                znear,
+                zfar: number_or(lens, "zfar", "above znear", |it| it > znear, znear + USUAL_DEPTH)?,
             }
         };
         Ok(Self { name: camera.optional("name")?, projection })
     }
+}
+
+/// A required number for which `holds` is true. If there is none, that is a breach, and `usual` stands in.
+fn number_or(lens: &Object, key: &str, demand: &str, holds: impl Fn(f64) -> bool, usual: f64) -> Checked<f64> {
+    let message = match lens.required(key) {
+        Ok(number) if holds(number) => return Ok(number),
+        Ok(number) => format!("must be {demand}, not {number}"),
+        Err(breach) => breach.message,
+    };
+    lens.substitute(key, message, usual).map(|()| usual)
 }

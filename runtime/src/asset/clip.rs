@@ -1,35 +1,18 @@
 //! Animations. Core channels are read as the pointers that KHR_animation_pointer would give them.
 
-use std::sync::Arc;
+use std::collections::HashMap;
 
-use super::NodeData;
-use super::accessor::Accessors;
-use crate::document::{Object, Report};
+use serde_json::json;
+
+use super::accessors::Accessors;
+use super::{NodeData, Sampler};
+use crate::document::{Object, Repair};
 use crate::error::Checked;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Interpolation {
-    Step,
-    Linear,
-    /// Each keyframe is an in-tangent, a value and an out-tangent.
-    Cubic,
-}
-
-#[derive(Clone)]
-pub(crate) struct Sampler {
-    /// Seconds: finite, ascending and never empty.
-    pub times: Arc<[f32]>,
-    pub values: Arc<[f32]>,
-    /// Floats in one value.
-    pub width: usize,
-    pub interpolation: Interpolation,
-}
 
 pub(crate) struct Channel {
     /// Where the channel stands in the file.
     pub source: String,
     /// Its index in its animation.
-    #[cfg_attr(all(feature = "render", not(feature = "avatar")), expect(dead_code))]
     pub number: usize,
     /// The property that it drives.
     pub target: String,
@@ -44,58 +27,78 @@ pub(crate) struct Clip {
 }
 
 impl Clip {
-    pub(super) fn read(
-        animation: &Object,
-        accessors: &mut Accessors,
-        nodes: &mut [NodeData],
-        report: &mut Report,
-    ) -> Checked<Self> {
-        let samplers = animation.objects("samplers")?;
+    /// `None` if it has channels and all of them are invalid.
+    pub(super) fn read(animation: &Object, accessors: &mut Accessors, nodes: &mut [NodeData]) -> Checked<Option<Self>> {
+        let (samplers, objects) = (animation.objects("samplers")?, animation.objects("channels")?);
         let mut clip = Self { channels: Vec::new(), min_time: f64::INFINITY, max_time: 0.0 };
-        for (number, channel) in animation.objects("channels")?.into_iter().enumerate() {
-            let sampler = Sampler::read(&samplers[channel.required_index("sampler", samplers.len())?], accessors)?;
+        let mut is_valid = objects.is_empty();
+        for (number, channel) in objects.iter().enumerate() {
+            let read = channel.part(|channel| {
+                let (sampler, target) =
+                    (channel.required_index("sampler", samplers.len())?, channel.required_object("target")?);
+                let sampler = Sampler::read(&samplers[sampler], width_of(&target), accessors)?;
+                Ok((sampler, read_target(&target, nodes)?))
+            })?;
+            let Some((sampler, target)) = read else { continue };
+            is_valid = true;
             clip.min_time = clip.min_time.min(sampler.times[0].into());
             clip.max_time = clip.max_time.max(sampler.times[sampler.times.len() - 1].into());
-            if let Some(target) = read_target(&channel.required_object("target")?, nodes, report)? {
+            if let Some(target) = target {
                 clip.channels.push(Channel { source: channel.pointer().to_owned(), number, target, sampler });
             }
         }
         clip.min_time = clip.min_time.min(clip.max_time);
-        Ok(clip)
+        clip.drop_overridden_channels(&objects)?;
+        Ok(is_valid.then_some(clip))
+    }
+
+    /// Of several channels that have one target, the last is played.
+    fn drop_overridden_channels(&mut self, objects: &[Object]) -> Checked<()> {
+        let last: HashMap<&str, usize> = self.channels.iter().map(|it| (it.target.as_str(), it.number)).collect();
+        let mut overridden = Vec::new();
+        for channel in &self.channels {
+            let (later, object) = (last[channel.target.as_str()], &objects[channel.number]);
+            if later != channel.number {
+                let breach = objects[later].error("target", "an earlier channel has the same target");
+                let outcome = format!("{} is left out", object.pointer());
+                object.work_around(breach, &outcome, [Repair::Remove(object.pointer().into())])?;
+                overridden.push(channel.number);
+            }
+        }
+        self.channels.retain(|channel| overridden.binary_search(&channel.number).is_err());
+        Ok(())
+    }
+}
+
+/// The floats in one value, where the target's path alone says.
+fn width_of(target: &Object) -> Option<usize> {
+    match target.get("path")?.as_str()? {
+        "translation" | "scale" => Some(3),
+        "rotation" => Some(4),
+        _ => None,
     }
 }
 
 /// `None` for a channel with no node, which the specification says to ignore.
-fn read_target(target: &Object, nodes: &mut [NodeData], report: &mut Report) -> Checked<Option<String>> {
+fn read_target(target: &Object, nodes: &mut [NodeData]) -> Checked<Option<String>> {
     if let Some(extension) = target.extension("KHR_animation_pointer")? {
         return extension.required("pointer").map(Some);
     }
-    let Some(node) = target.index("node", nodes.len())? else { return Ok(None) };
-    let path: &str = target.required("path")?;
-    if path != "weights" && nodes[node].basis.take().is_some() {
-        report.tolerate(target.error("node", format!("node {node} has a matrix, so it must not be animated")))?;
+    if !target.is_set("node")? {
+        return Ok(None);
     }
-    Ok(Some(format!("/nodes/{node}/{path}")))
-}
-
-impl Sampler {
-    fn read(sampler: &Object, accessors: &mut Accessors) -> Checked<Self> {
-        let modes =
-            [("STEP", Interpolation::Step), ("LINEAR", Interpolation::Linear), ("CUBICSPLINE", Interpolation::Cubic)];
-        let interpolation = sampler.choice("interpolation", &modes)?.unwrap_or(Interpolation::Linear);
-        let times = accessors.require(sampler, "input", &[1])?.keyframes();
-        if times.is_empty() || !times.is_sorted() || !times.iter().all(|time| time.is_finite()) {
-            return Err(
-                sampler.error("input", "the keyframe times must be finite and ascending, and there must be one")
-            );
-        }
-        let values = accessors.require(sampler, "output", &[1, 2, 3, 4, 9, 16])?.keyframes();
-        let count = times.len() * if interpolation == Interpolation::Cubic { 3 } else { 1 };
-        if values.is_empty() || values.len() % count != 0 {
-            return Err(
-                sampler.error("output", format!("its {} numbers do not divide into {count} values", values.len()))
-            );
-        }
-        Ok(Self { width: values.len() / count, times, values, interpolation })
+    let index = target.required_index("node", nodes.len())?;
+    let (node, path): (_, &str) = (&mut nodes[index], target.required("path")?);
+    if path != "weights" && node.basis.is_some() {
+        node.basis = None;
+        let repairs = [
+            Repair::Remove(format!("/nodes/{index}/matrix")),
+            Repair::Set(format!("/nodes/{index}/translation"), json!(node.rest.translation.to_array())),
+            Repair::Set(format!("/nodes/{index}/rotation"), json!(node.rest.rotation.to_array())),
+            Repair::Set(format!("/nodes/{index}/scale"), json!(node.rest.scale.to_array())),
+        ];
+        let breach = target.error("node", format!("node {index} has a matrix, so it must not be animated"));
+        target.work_around(breach, "the matrix is read as a translation, a rotation and a scale", repairs)?;
     }
+    Ok(Some(format!("/nodes/{index}/{path}")))
 }

@@ -2,21 +2,27 @@
 
 use glam::{Affine3A, Quat, Vec3, Vec4};
 
-use super::accessor::Accessors;
+use super::accessors::Accessors;
 use crate::document::Object;
 use crate::error::Checked;
 
 /// Where each copy of a node's mesh stands in the node's space; `None` if the mesh is drawn just once.
 pub(super) fn read(node: &Object, accessors: &mut Accessors) -> Checked<Option<Box<[Affine3A]>>> {
-    let Some(extension) = node.extension("EXT_mesh_gpu_instancing")? else { return Ok(None) };
+    Ok(node.extension_part("EXT_mesh_gpu_instancing", |extension| places(extension, accessors))?.flatten())
+}
+
+fn places(extension: &Object, accessors: &mut Accessors) -> Checked<Option<Box<[Affine3A]>>> {
     let attributes = extension.required_object("attributes")?;
-    let mut get = |key, width| accessors.get(&attributes, key, &[width]);
-    let parts = [get("TRANSLATION", 3)?, get("ROTATION", 4)?, get("SCALE", 3)?];
-    let Some(count) = parts.iter().flatten().map(|part| part.count).next() else { return Ok(None) };
-    if parts.iter().flatten().any(|part| part.count != count) {
-        return Err(attributes.fault("its accessors must all have the same count"));
+    let (mut parts, mut count) = ([const { None }; 3], None);
+    for (part, (key, width)) in parts.iter_mut().zip([("TRANSLATION", 3), ("ROTATION", 4), ("SCALE", 3)]) {
+        let Some(accessor) = accessors.optional(&attributes, key, &[width])? else { continue };
+        match *count.get_or_insert(accessor.count) {
+            count if count == accessor.count => *part = Some(accessor),
+            count => attributes.ignore(key, format!("has {} elements, but the others have {count}", accessor.count))?,
+        }
     }
-    accessors.claim(&extension, "attributes", count.saturating_mul(size_of::<Affine3A>() / 4))?;
+    let Some(count) = count else { return Ok(None) };
+    accessors.claim(extension, "attributes", count.saturating_mul(size_of::<Affine3A>() / 4))?;
 
     let [translations, rotations, scales] = parts.map(|part| part.map(|accessor| accessor.floats()));
     let vector = |floats: &Option<Vec<f32>>, copy: usize| Some(Vec3::from_slice(&floats.as_ref()?[copy * 3..]));

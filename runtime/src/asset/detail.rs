@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Hierarchy;
-use crate::document::{Object, Report};
+use crate::document::{Object, Repair};
 use crate::error::Checked;
 use crate::limits::Allowance;
 
@@ -36,12 +36,7 @@ pub(crate) struct Details {
 }
 
 impl Details {
-    pub(super) fn read(
-        nodes: &[Object],
-        hierarchy: &Hierarchy,
-        decoded: &mut Allowance,
-        report: &mut Report,
-    ) -> Checked<Self> {
+    pub(super) fn read(nodes: &[Object], hierarchy: &Hierarchy, decoded: &mut Allowance) -> Checked<Self> {
         let mut details = Self::default();
         for (index, node) in nodes.iter().enumerate() {
             let Some(extension) = node.extension("MSFT_lod")? else { continue };
@@ -49,7 +44,12 @@ impl Details {
             if let Some(id) =
                 coarser.iter().find(|id| hierarchy.contains(**id, index) || hierarchy.contains(index, **id))
             {
-                report.tolerate(extension.error("ids", format!("node {id} holds this node, or is held by it")))?;
+                let breach = extension.error("ids", format!("node {id} holds this node, or is held by it"));
+                extension.work_around(
+                    breach,
+                    "the levels are left out",
+                    [Repair::Remove(extension.pointer().into())],
+                )?;
                 continue;
             }
             let largest = coarser.iter().map(|id| hierarchy.span(*id).len()).max().unwrap_or(0);

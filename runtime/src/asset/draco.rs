@@ -4,36 +4,49 @@ use std::sync::Arc;
 
 use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointIndex};
 
-use super::accessor::{Accessor, Accessors, Component};
+use super::accessor::{Accessor, Component};
+use super::accessors::Accessors;
 use super::views::View;
-use crate::document::Object;
+use crate::document::{Object, Repair};
 use crate::error::Checked;
 
 /// Exporters miscount, since Draco splits and merges vertices. A stream may hold this many times what its
 /// accessors declare, and no more, so that a damaged count cannot take memory.
 const MISCOUNT: usize = 4;
 
-/// Fills the accessors of a primitive's attributes from its stream, and returns its triangles' indices.
+/// Fills the accessors of a primitive's attributes from its stream.
+/// Returns its triangles' indices, and the semantics of the attributes that the stream lacks.
 pub(super) fn unpack(
     primitive: &Object,
     packed: &Object,
     views: &[View],
     accessors: &mut Accessors,
-) -> Checked<Option<Arc<Accessor>>> {
+) -> Checked<(Option<Arc<Accessor>>, Vec<String>)> {
     let (semantics, ids) = (primitive.required_object("attributes")?, packed.required_object("attributes")?);
     let encoded = &views[packed.required_index("bufferView", views.len())?].bytes;
-    let points = accessors.count(&semantics, "POSITION")?.ok_or_else(|| semantics.missing("POSITION"))?;
-    let corners = accessors.count(primitive, "indices")?.unwrap_or(points);
+    let points = accessors.find(&semantics, "POSITION")?.1.count;
+    let corners = if primitive.is_set("indices")? { accessors.find(primitive, "indices")?.1.count } else { points };
     accessors.claim(packed, "bufferView", points.saturating_mul(3).saturating_add(corners))?;
     let mesh = decode(encoded, points.max(corners)).map_err(|cause| packed.fault(cause))?;
+    let mut lost = Vec::new();
     for semantic in ids.keys().filter(|semantic| semantics.has(semantic)) {
-        let data = attribute_of(&mesh, ids.required(semantic)?);
-        let data =
-            data.ok_or_else(|| ids.error(semantic, "the compressed data has no such attribute that glTF allows"))?;
-        accessors.replace(&semantics, semantic, data)?;
+        let filled = ids.required(semantic).and_then(|id| match attribute_of(&mesh, id) {
+            Some(data) => accessors.replace(&semantics, semantic, data),
+            None => Err(ids.error(semantic, "the compressed data has no such attribute that glTF allows")),
+        });
+        match filled {
+            Ok(()) => {}
+            Err(breach) if semantic == "POSITION" => return Err(breach),
+            Err(breach) => {
+                let repairs = [&ids, &semantics].map(|holder| Repair::Remove(holder.pointer_to(semantic)));
+                ids.work_around(breach, "the attribute is left out", repairs)?;
+                lost.push(semantic.to_owned());
+            }
+        }
     }
     let indices: Vec<u8> = mesh.faces().iter().flatten().flat_map(|point| point.0.to_le_bytes()).collect();
-    Ok((!indices.is_empty()).then(|| Arc::new(Accessor::packed(indices.into(), Component::U32, 1))))
+    let triangles = (!indices.is_empty()).then(|| Arc::new(Accessor::packed(indices.into(), Component::U32, 1)));
+    Ok((triangles, lost))
 }
 
 /// `declared` is the greater of the counts of vertices and of indices.

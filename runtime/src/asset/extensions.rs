@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::document::{Object, Report};
+use crate::document::{Object, Repair, Report};
 use crate::error::{Checked, Diagnostic};
 
 /// Extensions that are played in full, beside those in the tables of materials.
@@ -83,9 +83,10 @@ pub(crate) const PHYSICS: &[&str] = &[
     "OMI_vehicle_wheel",
 ];
 
-pub(super) fn check_version(root: &Object, report: &mut Report) -> Checked<()> {
-    let asset = root.required_object("asset")?;
-    let mut parse = |key: &str, value: &serde_json::Value| {
+pub(super) fn check_version(root: &Object, report: &Report) -> Checked<()> {
+    let asset = root.object_or_empty("asset")?;
+    let parse = |key: &str| -> Checked<(u32, u32)> {
+        let value: &serde_json::Value = asset.required(key)?;
         let wrong = || asset.error(key, format!("must look like \"2.0\", not {value}"));
         let text = value.as_str().map_or_else(|| value.to_string(), String::from);
         let numbers: Vec<u32> = text.split('.').map(|it| it.parse().map_err(|_| wrong())).collect::<Checked<_>>()?;
@@ -94,11 +95,20 @@ pub(super) fn check_version(root: &Object, report: &mut Report) -> Checked<()> {
         }
         Ok((numbers[0], numbers.get(1).copied().unwrap_or(0)))
     };
-    let (major, minor) = parse("version", asset.required("version")?)?;
-    if major != 2 {
-        return Err(asset.error("version", format!("glTF {major}.{minor} is not supported")));
+    // With no version to go by, only its lists tell a glTF 2.0 file from other JSON.
+    let is_listed = |key| root.get(key).is_some_and(serde_json::Value::is_array);
+    let has_gltf_lists = is_listed("nodes") && (is_listed("scenes") || is_listed("meshes"));
+    match parse("version").map_err(|breach| if root.has("asset") { breach } else { root.missing("asset") }) {
+        Ok((2, _)) => {}
+        Ok((major, minor)) => return Err(asset.error("version", format!("glTF {major}.{minor} is not supported"))),
+        Err(breach) if has_gltf_lists => {
+            let repair = Repair::Set(asset.pointer_to("version"), "2.0".into());
+            root.work_around(breach, "the file is read as glTF 2.0", [repair])?;
+        }
+        Err(breach) => return Err(breach),
     }
-    match asset.get("minVersion").map(|least| parse("minVersion", least)).transpose()? {
+    let least = if asset.has("minVersion") { asset.property("minVersion", || parse("minVersion"))? } else { None };
+    match least {
         Some((major, minor)) if (major, minor) > (2, 0) => {
             Err(asset.error("minVersion", format!("the file needs glTF {major}.{minor}, and only 2.0 is supported")))
         }
@@ -117,7 +127,7 @@ pub(crate) fn is_supported(name: &str, from_host: &[String]) -> bool {
 }
 
 /// Refuses a file that requires what is not supported, and warns of what it merely uses.
-pub(super) fn enabled(root: &Object, from_host: &[String], report: &mut Report) -> Checked<BTreeSet<String>> {
+pub(super) fn enabled(root: &Object, from_host: &[String], report: &Report) -> Checked<BTreeSet<String>> {
     let is_supported = |name: &str| is_supported(name, from_host);
     let required: Vec<&str> = root.list("extensionsRequired")?;
     if let Some(index) = required.iter().position(|name| !is_supported(name)) {

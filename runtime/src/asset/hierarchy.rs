@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::NodeData;
-use crate::error::{Checked, Diagnostic};
 
 /// Nodes in depth-first order: parents precede children, and every subtree is one range.
 pub(crate) struct Hierarchy {
@@ -14,14 +13,12 @@ pub(crate) struct Hierarchy {
 }
 
 impl Hierarchy {
-    pub(super) fn of(nodes: &[NodeData]) -> Checked<Self> {
+    /// Upgrading has made the nodes a forest.
+    pub(super) fn of(nodes: &[NodeData]) -> Self {
         let mut parents = vec![None; nodes.len()];
         for (parent, node) in nodes.iter().enumerate() {
-            for (position, &child) in node.children.iter().enumerate() {
-                if let Some(first) = parents[child].replace(parent) {
-                    let message = format!("node {child} is already a child of node {first}");
-                    return Err(Diagnostic::new(format!("/nodes/{parent}/children/{position}"), message));
-                }
+            for &child in &node.children {
+                parents[child] = Some(parent);
             }
         }
 
@@ -36,20 +33,12 @@ impl Hierarchy {
             depth = depth.max(level);
             pending.extend(nodes[node].children.iter().rev().map(|child| (*child, level + 1)));
         }
-        if let Some(unreached) = spans.iter().position(Range::is_empty) {
-            // It may only hang from the cycle. Enough steps up are sure to end on it.
-            let node = (0..nodes.len()).fold(unreached, |node, _| parents[node].unwrap_or(node));
-            return Err(Diagnostic::new(
-                format!("/nodes/{node}/children"),
-                "the node is its own ancestor: the hierarchy has a cycle",
-            ));
-        }
         for &node in order.iter().rev() {
             if let Some(parent) = parents[node] {
                 spans[parent].end = spans[parent].end.max(spans[node].end);
             }
         }
-        Ok(Self { parents, order, spans, depth })
+        Self { parents, order, spans, depth }
     }
 
     pub fn parent(&self, node: usize) -> Option<usize> {

@@ -30,8 +30,18 @@ pub(crate) struct Light {
 }
 
 impl Light {
-    pub(super) fn read_all(root: &Object) -> Checked<Vec<Self>> {
-        root.extension("KHR_lights_punctual")?.map_or(Ok(Vec::new()), |extension| extension.each("lights", Self::read))
+    /// Stands in for one that is invalid. No node has it.
+    pub(super) const OFF: Self = Self {
+        kind: LightKind::Point,
+        color: DVec3::ONE,
+        intensity: 0.0,
+        range: f64::INFINITY,
+        inner_cone_angle: 0.0,
+        outer_cone_angle: FRAC_PI_4,
+    };
+
+    pub(super) fn read_all(root: &Object) -> Checked<Vec<Option<Self>>> {
+        root.extension("KHR_lights_punctual")?.map_or(Ok(Vec::new()), |extension| extension.parts("lights", Self::read))
     }
 
     fn read(light: &Object) -> Checked<Self> {
@@ -39,10 +49,11 @@ impl Light {
         let spot = light.object("spot")?;
         let angle = |key, default| spot.as_ref().map_or(Ok(default), |spot| spot.or(key, default));
         Ok(Self {
-            kind: light.choice("type", &kinds)?.ok_or_else(|| light.missing("type"))?,
+            kind: light.required_choice("type", &kinds)?,
             color: light.or("color", DVec3::ONE)?,
             intensity: light.or("intensity", 1.0)?,
-            range: light.or("range", f64::INFINITY)?,
+            // Exporters write three.js's 0, which is no cut-off.
+            range: light.positive("range", f64::INFINITY)?,
             inner_cone_angle: angle("innerConeAngle", 0.0)?,
             outer_cone_angle: angle("outerConeAngle", FRAC_PI_4)?,
         })

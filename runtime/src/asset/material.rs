@@ -276,7 +276,7 @@ impl Material {
         }
         for &slot in Slot::ALL {
             if let Some(info) = object.descend(slot.path())? {
-                let usage = TextureUse::read(&info, slot, texture_count)?;
+                let Some(usage) = info.part(|info| TextureUse::read(info, slot, texture_count))? else { continue };
                 material.textures.push(TextureUse { transform: usage.transform.or(transform), ..usage });
             }
         }

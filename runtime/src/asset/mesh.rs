@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, OnceLock};
 
-use super::accessor::{Accessor, Accessors};
+use super::accessor::Accessor;
+use super::accessors::Accessors;
+use super::topology::Mode;
 use super::views::View;
-use super::{Bounds, PointSet, SeenBy, Vertices};
-use crate::document::{Object, Report};
+use super::{Bounds, PointSet, SeenBy, Topology, Vertices};
+use crate::document::{Object, Repair};
 use crate::error::Checked;
 
 pub(crate) struct Mesh {
@@ -17,25 +19,8 @@ pub(crate) struct Mesh {
     pub target_names: Arc<[String]>,
 }
 
-/// What a primitive is made of, once strips, loops and fans are unrolled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Topology {
-    Points,
-    Lines,
-    Triangles,
-}
-
-#[derive(Clone, Copy)]
-enum Mode {
-    Points,
-    Lines,
-    LineLoop,
-    LineStrip,
-    Triangles,
-    TriangleStrip,
-    TriangleFan,
-}
-
+/// The default one draws nothing, and stands in for one that is invalid.
+#[derive(Default)]
 pub(crate) struct Primitive {
     /// An index into the model's vertex sets; `None` if there is nothing to draw.
     pub vertices: Option<usize>,
@@ -80,35 +65,16 @@ impl Primitive {
     }
 
     pub fn topology(&self) -> Topology {
-        match self.mode {
-            Mode::Points => Topology::Points,
-            Mode::Lines | Mode::LineLoop | Mode::LineStrip => Topology::Lines,
-            Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan => Topology::Triangles,
-        }
+        self.mode.topology()
     }
 
-    /// The vertex indices as a plain list of points, lines or triangles.
+    /// The vertex indices as a plain list of points, lines or triangles. Each names a vertex.
     pub fn index_list(&self, vertices: &Vertices) -> Vec<u32> {
-        let mut list =
-            self.indices.as_ref().map_or_else(|| (0..vertices.count as u32).collect(), |indices| indices.integers());
-        match self.mode {
-            Mode::Points => {}
-            Mode::Lines => list.truncate(list.len() / 2 * 2),
-            Mode::Triangles => list.truncate(list.len() / 3 * 3),
-            Mode::LineLoop | Mode::LineStrip => {
-                if matches!(self.mode, Mode::LineLoop) && list.len() > 1 {
-                    list.push(list[0]);
-                }
-                list = list.windows(2).flatten().copied().collect();
-            }
-            Mode::TriangleStrip => {
-                // Every second triangle is turned, so that all wind alike.
-                let triangles = list.windows(3).enumerate().map(|(i, t)| [t[0], t[1 + i % 2], t[2 - i % 2]]);
-                list = triangles.flatten().collect();
-            }
-            Mode::TriangleFan => list = list.windows(2).skip(1).flat_map(|edge| [edge[0], edge[1], list[0]]).collect(),
+        match &self.indices {
+            None => self.mode.unroll((0..vertices.count as u32).collect()),
+            Some(indices) if names_only_vertices(indices, vertices) => self.mode.unroll(indices.integers()),
+            Some(indices) => self.mode.unroll_within(&indices.integers(), vertices.count),
         }
-        list
     }
 
     /// The vertices that it draws, at rest.
@@ -131,6 +97,10 @@ impl Primitive {
     }
 }
 
+fn names_only_vertices(indices: &Accessor, vertices: &Vertices) -> bool {
+    indices.largest_integer().is_none_or(|largest| (largest as usize) < vertices.count)
+}
+
 /// The lengths of the arrays that a primitive refers to.
 pub(super) struct Counts {
     pub materials: usize,
@@ -141,10 +111,9 @@ pub(super) fn read_all(
     root: &Object,
     (views, accessors): (&[View], &mut Accessors),
     counts: Counts,
-    report: &mut Report,
 ) -> Checked<(Vec<Mesh>, Vec<Vertices>)> {
     let mut reader = Reader { views, accessors, counts, vertex_sets: Vec::new(), known_sets: HashMap::new() };
-    let meshes = root.each("meshes", |mesh| reader.mesh(mesh, report))?;
+    let meshes = root.each("meshes", |mesh| reader.mesh(mesh))?;
     #[cfg(feature = "techniques")]
     if root.extension("KHR_techniques_webgl")?.is_some() {
         for (object, mesh) in root.objects("meshes")?.iter().zip(&meshes) {
@@ -175,46 +144,31 @@ struct Geometry {
 }
 
 impl Reader<'_> {
-    fn mesh(&mut self, mesh: &Object, report: &mut Report) -> Checked<Mesh> {
+    fn mesh(&mut self, mesh: &Object) -> Checked<Mesh> {
         let objects = mesh.objects("primitives")?;
-        let primitives = objects.iter().map(|primitive| self.primitive(primitive)).collect::<Checked<Vec<_>>>()?;
+        let primitives = mesh.parts("primitives", |primitive| self.primitive(primitive))?;
+        let primitives: Vec<_> = primitives.into_iter().map(Option::unwrap_or_default).collect();
         let sets = primitives.iter().filter_map(|primitive| primitive.vertices);
         let target_count = sets.map(|set| self.vertex_sets[set].targets.len()).max().unwrap_or(0);
 
         let mut names: Vec<String> =
             std::iter::once(mesh).chain(&objects).find_map(|object| object.extra("targetNames")).unwrap_or_default();
         names.resize(target_count, String::new());
-        let weights = read_weights(mesh, &vec![0.0; target_count], report)?;
+        let weights = read_weights(mesh, &vec![0.0; target_count])?;
         Ok(Mesh { primitives, weights, target_names: names.into() })
     }
 
     fn primitive(&mut self, primitive: &Object) -> Checked<Primitive> {
-        use Mode::*;
-        let modes = [
-            (0usize, Points),
-            (1, Lines),
-            (2, LineLoop),
-            (3, LineStrip),
-            (4, Triangles),
-            (5, TriangleStrip),
-            (6, TriangleFan),
-        ];
         let Geometry { vertices, triangles } = self.geometry(primitive)?;
         let (mode, indices) = match triangles {
-            Some(triangles) => (Triangles, Some(triangles)),
-            None => (
-                primitive.choice("mode", &modes)?.unwrap_or(Triangles),
-                self.accessors.get(primitive, "indices", &[1])?,
-            ),
+            Some(triangles) => (Mode::Triangles, Some(triangles)),
+            None if primitive.is_set("indices")? => {
+                (Mode::read(primitive)?, Some(self.accessors.require(primitive, "indices", &[1])?))
+            }
+            None => (Mode::read(primitive)?, None),
         };
         if let (Some(indices), Some(set)) = (&indices, vertices) {
-            let count = self.vertex_sets[set].count;
-            if !indices.is_unsigned() {
-                return Err(primitive.error("indices", "must have an unsigned integer component type"));
-            }
-            if let Some(largest) = indices.largest_integer().filter(|largest| *largest as usize >= count) {
-                return Err(primitive.error("indices", format!("it uses vertex {largest}, but there are only {count}")));
-            }
+            check_indices(primitive, mode, indices, &self.vertex_sets[set])?;
         }
         Ok(Primitive {
             vertices,
@@ -231,12 +185,13 @@ impl Reader<'_> {
     fn variant_materials(&self, primitive: &Object) -> Checked<BTreeMap<usize, usize>> {
         let mut materials = BTreeMap::new();
         let Some(extension) = primitive.extension("KHR_materials_variants")? else { return Ok(materials) };
-        for mapping in extension.objects("mappings")? {
+        extension.parts("mappings", |mapping| {
             let material = mapping.required_index("material", self.counts.materials)?;
             for variant in mapping.indices("variants", self.counts.variants)? {
                 materials.entry(variant).or_insert(material);
             }
-        }
+            Ok(())
+        })?;
         Ok(materials)
     }
 
@@ -248,12 +203,12 @@ impl Reader<'_> {
         if let Some(known) = self.known_sets.get(&key) {
             return Ok(known.clone());
         }
-        let triangles = match draco {
+        let (triangles, lost) = match draco {
             #[cfg(feature = "draco")]
             Some(packed) => super::draco::unpack(primitive, &packed, self.views, self.accessors)?,
-            _ => None,
+            _ => (None, Vec::new()),
         };
-        let vertices = Vertices::read(primitive, self.accessors)?.map(|vertices| {
+        let vertices = Vertices::read(primitive, &lost, self.accessors)?.map(|vertices| {
             self.vertex_sets.push(vertices);
             self.vertex_sets.len() - 1
         });
@@ -261,15 +216,33 @@ impl Reader<'_> {
     }
 }
 
-/// A mesh's or node's morph weights: always as many as `defaults`.
-pub(super) fn read_weights(object: &Object, defaults: &[f64], report: &mut Report) -> Checked<Vec<f64>> {
-    let mut weights: Vec<f64> = object.list("weights")?;
-    if !weights.is_empty() && weights.len() != defaults.len() {
-        report.tolerate(
-            object.error("weights", format!("has {} weights for {} morph targets", weights.len(), defaults.len())),
-        )?;
+/// Fails if no point, line or triangle is left.
+fn check_indices(primitive: &Object, mode: Mode, indices: &Accessor, vertices: &Vertices) -> Checked<()> {
+    if !indices.is_unsigned() {
+        let breach = primitive.error("indices", "must have an unsigned integer component type");
+        primitive.work_around(breach, "they are read as if they had", [])?;
     }
+    if names_only_vertices(indices, vertices) {
+        return Ok(());
+    }
+    let largest = indices.largest_integer().unwrap_or(0);
+    let breach = primitive.error("indices", format!("it uses vertex {largest}, but there are only {}", vertices.count));
+    if mode.unroll_within(&indices.integers(), vertices.count).is_empty() {
+        return Err(breach);
+    }
+    primitive.work_around(breach, "what touches such a vertex is left out", [])
+}
+
+/// A mesh's or node's morph weights: always as many as `defaults`.
+pub(super) fn read_weights(object: &Object, defaults: &[f64]) -> Checked<Vec<f64>> {
+    let mut weights: Vec<f64> = object.list("weights")?;
+    let authored = weights.len();
     weights.truncate(defaults.len());
     weights.extend(&defaults[weights.len()..]);
+    if authored != 0 && authored != defaults.len() {
+        let breach = object.error("weights", format!("has {authored} weights for {} morph targets", defaults.len()));
+        let repair = Repair::Set(object.pointer_to("weights"), weights.clone().into());
+        object.work_around(breach, "spare ones are ignored, and missing ones take their defaults", [repair])?;
+    }
     Ok(weights)
 }

@@ -36,8 +36,8 @@ pub(super) fn decode(packed: &Object, encoded: &[u8], allowance: &mut Allowance)
         ("EXPONENTIAL", Filter::Exponential),
         ("COLOR", Filter::Color),
     ];
-    let mode = packed.choice("mode", &modes)?.ok_or_else(|| packed.missing("mode"))?;
-    let filter = packed.choice("filter", &filters)?.unwrap_or(Filter::None);
+    let mode = packed.required_choice("mode", &modes)?;
+    let filter = if packed.has("filter") { packed.required_choice("filter", &filters)? } else { Filter::None };
     let (count, stride): (usize, usize) = (packed.required("count")?, packed.required("byteStride")?);
     let suits = match (mode, filter) {
         (Mode::Attributes, Filter::None | Filter::Exponential) => stride % 4 == 0 && (4..=256).contains(&stride),

@@ -1,8 +1,10 @@
 //! A document to typed, checked, immutable data.
 //!
-//! Every index, range and cycle is checked here, once, so that later code can index freely.
+//! Every index, range and cycle is checked here, once, so that later code can index freely. What is invalid
+//! is left out, by the rule in `document/json.rs`, and keeps its index.
 
 mod accessor;
+mod accessors;
 mod bounds;
 mod camera;
 mod clip;
@@ -12,6 +14,7 @@ mod detail;
 pub(crate) mod draco;
 pub(crate) mod extensions;
 mod hierarchy;
+mod keyframes;
 mod light;
 mod material;
 mod mesh;
@@ -26,6 +29,7 @@ mod surroundings;
 #[cfg(feature = "techniques")]
 pub(crate) mod technique;
 mod texture;
+mod topology;
 mod transform;
 mod vertices;
 mod viewers;
@@ -39,12 +43,13 @@ pub(crate) use camera::Camera;
 pub use camera::Projection;
 #[cfg(feature = "avatar")]
 pub(crate) use clip::Channel;
-pub(crate) use clip::{Clip, Interpolation, Sampler};
+pub(crate) use clip::Clip;
 pub(crate) use detail::Details;
 pub(crate) use hierarchy::Hierarchy;
+pub(crate) use keyframes::{Interpolation, Sampler};
 pub(crate) use light::{Light, LightKind};
 pub(crate) use material::{AlphaMode, Factor, Material, Outline, Slot, TextureTransform, TextureUse};
-pub(crate) use mesh::{Mesh, Primitive, Topology};
+pub(crate) use mesh::{Mesh, Primitive};
 pub use node::NodeFlags;
 pub(crate) use node::{NodeData, SceneData};
 pub(crate) use point_set::PointSet;
@@ -52,6 +57,7 @@ pub(crate) use skin::Skin;
 pub(crate) use sky::{Atmosphere, Gradient, Sky, SkyLook};
 pub(crate) use surroundings::{ImageLight, Surroundings};
 pub(crate) use texture::{Filter, Image, Sampling, Texture, Wrap};
+pub(crate) use topology::Topology;
 pub use transform::Transform;
 pub(crate) use vertices::{Attribute, Attributes, Vertices};
 pub(crate) use viewers::{SeenBy, Viewers};
@@ -61,9 +67,9 @@ pub(crate) use self::{
     accessor::Accessor, texture::media_type, views::View as BufferView, views::read_all as read_views,
 };
 
-use self::accessor::Accessors;
-use crate::document::{Document, Report, Sources};
-use crate::error::Checked;
+use self::accessors::Accessors;
+use crate::document::{Document, Object, Report, Sources};
+use crate::error::{Checked, Diagnostic};
 use crate::limits::{Allowance, Limits};
 
 /// All that a file says, as it stands at rest. Instances share one.
@@ -111,28 +117,24 @@ impl Model {
         sources: &mut Sources,
         host_extensions: &[String],
         limits: &Limits,
-        report: &mut Report,
+        report: &Report,
     ) -> Checked<Self> {
-        let root = document.root();
+        let root = document.root().reporting_to(report);
         extensions::check_version(&root, report)?;
         let enabled_extensions = extensions::enabled(&root, host_extensions, report)?;
 
         let mut allowance = Allowance::new("decoded_bytes", limits.decoded_bytes);
-        let (views, _) = views::read_all(document, sources, &mut allowance)?;
+        let (views, _) = views::read_all(document, &root, sources, &mut allowance)?;
         let mut accessors = Accessors::read(&root, &views, allowance, limits)?;
         let images = root.each("images", |object| {
-            let image = Image::read(object, &views, sources, report)?;
+            let image = Image::read(object, &views, sources)?;
             image.claim(object, &mut accessors.decoded, limits).map(|()| image)
         })?;
         #[cfg(feature = "audio")]
-        let audio_data = {
-            // A sound's data is found as an image's is. A list that is malformed gets its warning later.
-            let listed = root.extension("KHR_audio_emitter").ok().flatten().and_then(|it| it.objects("audio").ok());
-            let fetched = listed.into_iter().flatten().map(|audio| {
-                let data = Image::read(&audio, &views, sources, report);
-                Ok(report.salvage(data)?.and_then(|data| data.bytes))
-            });
-            fetched.collect::<Checked<_>>()?
+        let audio_data = match root.extension("KHR_audio_emitter")? {
+            // A sound's data is found as an image's is.
+            Some(extension) => extension.each("audio", |audio| Ok(Image::read(audio, &views, sources)?.bytes))?,
+            None => Vec::new(),
         };
         let samplers = root.each("samplers", Sampling::read)?;
         let textures = root.each("textures", |texture| Texture::read(texture, &samplers, images.len()))?;
@@ -141,39 +143,40 @@ impl Model {
         // A VRM's expressions can move any texture.
         let transform = root.extension("VRMC_vrm")?.map(|_| TextureTransform::IDENTITY);
         let materials = root.each("materials", |it| Material::read(it, textures.len(), transform).map(Arc::new))?;
-        let material_names = root.each("materials", |it| Ok(it.optional("name").ok().flatten()))?;
+        let material_names = root.each("materials", |it| it.optional("name"))?;
         let variants = root.extension("KHR_materials_variants")?;
         let variant_names = variants.map_or(Ok(Vec::new()), |it| it.each("variants", |it| it.optional("name")))?;
         let counts = mesh::Counts { materials: materials.len(), variants: variant_names.len() };
-        let (meshes, vertex_sets) = mesh::read_all(&root, (&views, &mut accessors), counts, report)?;
+        let (meshes, vertex_sets) = mesh::read_all(&root, (&views, &mut accessors), counts)?;
         let cameras = root.each("cameras", Camera::read)?;
         let lights = Light::read_all(&root)?;
-        let surroundings = Surroundings::read(&root, textures.len(), images.len(), report)?;
+        let surroundings = Surroundings::read(&root, textures.len(), images.len())?;
 
         let node_objects = root.objects("nodes")?;
         let node_count = node_objects.len();
-        let skins = root.each("skins", |skin| Skin::read(skin, &mut accessors, node_count))?;
-        let counts = node::Counts { nodes: node_count, cameras: cameras.len(), lights: lights.len() };
-        let nodes =
-            node_objects.iter().map(|node| NodeData::read(node, (&meshes, &skins), &counts, &mut accessors, report));
+        let skins = root.parts("skins", |skin| Skin::read(skin, &mut accessors, node_count))?;
+        let referents = node::Referents {
+            node_count,
+            camera_count: cameras.len(),
+            meshes: &meshes,
+            skins: &skins,
+            lights: &lights,
+        };
+        let nodes = node_objects.iter().map(|node| NodeData::read(node, &referents, &mut accessors));
         let mut nodes = nodes.collect::<Checked<Vec<_>>>()?;
-        let hierarchy = Hierarchy::of(&nodes)?;
-        let details = Details::read(&node_objects, &hierarchy, &mut accessors.decoded, report)?;
-        let viewers = report.salvage(Viewers::read(&root, &node_objects, &hierarchy))?;
-        let viewers = viewers.unwrap_or_else(|| Viewers { nodes: vec![SeenBy::All; node_count], head: None });
-        let scenes = root.each("scenes", |scene| SceneData::read(scene, &hierarchy, report))?;
+        let hierarchy = Hierarchy::of(&nodes);
+        let details = Details::read(&node_objects, &hierarchy, &mut accessors.decoded)?;
+        let viewers = Viewers::read(&root, &node_objects, &hierarchy)?;
+        let scenes = root.each("scenes", |scene| SceneData::read(scene, &hierarchy))?;
         let default_scene = root.index("scene", scenes.len())?;
-        let has_single_root =
-            enabled_extensions.contains("GODOT_single_root") && node::check_single_root(&scenes, &nodes, report)?;
+        let has_single_root = enabled_extensions.contains("GODOT_single_root")
+            && node::check_single_root(&root, &scenes, &nodes, report)?;
 
-        let clips = root.each("animations", |animation| {
-            let clip = Clip::read(animation, &mut accessors, &mut nodes, report);
-            report.salvage(clip)
-        })?;
+        let clips = root.each("animations", |animation| Clip::read(animation, &mut accessors, &mut nodes))?;
         let clip_names = root.each("animations", |animation| animation.optional("name"))?;
 
         #[cfg(feature = "techniques")]
-        let techniques = technique::Techniques::read(&root, (&views, sources), [node_count, textures.len()], report)?;
+        let techniques = technique::Techniques::read(&root, (&views, sources), [node_count, textures.len()])?;
 
         let model = Self {
             #[cfg(feature = "techniques")]
@@ -189,7 +192,7 @@ impl Model {
             has_single_root,
             meshes,
             vertex_sets,
-            skins,
+            skins: skins.into_iter().map(Option::unwrap_or_default).collect(),
             materials,
             material_names,
             variant_names,
@@ -198,7 +201,7 @@ impl Model {
             #[cfg(feature = "audio")]
             audio_data,
             cameras,
-            lights,
+            lights: lights.into_iter().map(|light| light.unwrap_or(Light::OFF)).collect(),
             surroundings,
             clips,
             clip_names,
@@ -208,7 +211,25 @@ impl Model {
         if report.is_strict() {
             strictness::check(&root, &model)?;
         }
+        model.check_something_is_left(&root, report)?;
         Ok(model)
+    }
+
+    /// Refuses a file whose breaches have cost it all that it had, since an empty picture would tell the user less.
+    fn check_something_is_left(&self, root: &Object, report: &Report) -> Checked<()> {
+        let has_geometry = self.meshes.iter().flat_map(|mesh| &mesh.primitives).any(|it| it.vertices.is_some());
+        let has_more = self.clips.iter().any(Option::is_some) || root.has("extensions");
+        if has_geometry || has_more || !root.has("meshes") {
+            return Ok(());
+        }
+        let is_of_geometry =
+            |pointer: &str| ["/buffer", "/accessors", "/meshes"].iter().any(|it| pointer.starts_with(it));
+        match report.first_breach(is_of_geometry) {
+            Some(first) => {
+                Err(Diagnostic::new(first.pointer, format!("{}, and nothing is left to show", first.message)))
+            }
+            None => Ok(()),
+        }
     }
 
     /// The scene to show unless another is asked for. With none, every root node is shown.

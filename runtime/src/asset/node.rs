@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use glam::{Affine3A, DAffine3, DMat3, DMat4, DQuat, DVec3};
 
-use super::accessor::Accessors;
+use super::accessors::Accessors;
 use super::mesh::read_weights;
-use super::{Hierarchy, Mesh, Skin, Transform};
-use crate::document::{Object, Report};
+use super::{Hierarchy, Light, Mesh, Skin, Transform};
+use crate::document::{Object, Repair, Report};
 use crate::error::{Checked, Diagnostic};
 
 /// Component: a node's own switches. Turning one off turns it off for all its descendants too.
@@ -46,11 +46,13 @@ impl NodeFlags {
 /// About what a frame holds for each primitive, morph weight and joint that a node draws.
 const BYTES_PER_PART: usize = 256;
 
-/// The lengths of the arrays that a node refers to.
-pub(super) struct Counts {
-    pub nodes: usize,
-    pub cameras: usize,
-    pub lights: usize,
+/// What a node can refer to. A skin or a light that is invalid is `None`.
+pub(super) struct Referents<'a> {
+    pub node_count: usize,
+    pub camera_count: usize,
+    pub meshes: &'a [Mesh],
+    pub skins: &'a [Option<Skin>],
+    pub lights: &'a [Option<Light>],
 }
 
 pub(crate) struct NodeData {
@@ -71,18 +73,9 @@ pub(crate) struct NodeData {
 }
 
 impl NodeData {
-    pub(super) fn read(
-        node: &Object,
-        (meshes, skins): (&[Mesh], &[Skin]),
-        counts: &Counts,
-        accessors: &mut Accessors,
-        report: &mut Report,
-    ) -> Checked<Self> {
-        let mut matrix = node.optional::<DMat4>("matrix")?.map(DAffine3::from_mat4);
-        if matrix.is_some() && ["translation", "rotation", "scale"].iter().any(|key| node.has(key)) {
-            report.tolerate(node.error("matrix", "must not stand beside translation, rotation or scale"))?;
-            matrix = matrix.filter(|matrix| *matrix != DAffine3::IDENTITY);
-        }
+    pub(super) fn read(node: &Object, referents: &Referents, accessors: &mut Accessors) -> Checked<Self> {
+        let Referents { node_count, camera_count, meshes, skins, lights } = *referents;
+        let matrix = read_matrix(node)?;
         let rest = match &matrix {
             Some(matrix) => Transform::from_affine(matrix),
             None => Transform {
@@ -91,27 +84,29 @@ impl NodeData {
                 scale: node.or("scale", DVec3::ONE)?,
             },
         };
-        let (mesh, skin) = (node.index("mesh", meshes.len())?, node.index("skin", skins.len())?);
+        let mesh = node.index("mesh", meshes.len())?;
+        let skin = node.index("skin", skins.len())?.filter(|skin| skins[*skin].is_some());
         let copies = super::copies::read(node, accessors)?;
         if let Some(mesh) = mesh.map(|mesh| &meshes[mesh]) {
             // Any number of nodes may name one mesh or skin, and each pays for all its parts in every frame.
             let draws = mesh.primitives.len().saturating_mul(copies.as_ref().map_or(1, |copies| copies.len()));
-            let parts = draws.saturating_add(mesh.weights.len() + skin.map_or(0, |skin| skins[skin].joints.len()));
+            let joints = skin.and_then(|skin| skins[skin].as_ref()).map_or(0, |skin| skin.joints.len());
+            let parts = draws.saturating_add(mesh.weights.len() + joints);
             node.claim("mesh", &mut accessors.decoded, parts.saturating_mul(BYTES_PER_PART))?;
         }
-        let light = node.extension("KHR_lights_punctual")?;
+        let light = node.extension_part("KHR_lights_punctual", |it| it.required_index("light", lights.len()))?;
         Ok(Self {
-            name: node.optional::<&str>("name")?.map(Arc::from),
-            children: node.indices("children", counts.nodes)?,
+            name: node.optional::<String>("name")?.map(Arc::from),
+            children: node.indices("children", node_count)?,
             rest,
             basis: matrix.map(|matrix| Box::new(matrix.matrix3)),
             flags: NodeFlags::read(node)?,
             mesh,
             copies,
-            weights: read_weights(node, mesh.map_or(&[], |mesh| &meshes[mesh].weights), report)?,
+            weights: read_weights(node, mesh.map_or(&[], |mesh| &meshes[mesh].weights))?,
             skin,
-            camera: node.index("camera", counts.cameras)?,
-            light: light.map(|light| light.required_index("light", counts.lights)).transpose()?,
+            camera: node.index("camera", camera_count)?,
+            light: light.filter(|light| lights[*light].is_some()),
         })
     }
 
@@ -127,27 +122,54 @@ impl NodeData {
     }
 }
 
+/// Beside a translation, a rotation or a scale, a matrix counts unless it is the identity.
+fn read_matrix(node: &Object) -> Checked<Option<DAffine3>> {
+    const PARTS: [&str; 3] = ["translation", "rotation", "scale"];
+    const CLASH: &str = "must not stand beside translation, rotation or scale";
+    let matrix = node.optional::<DMat4>("matrix")?.map(DAffine3::from_mat4);
+    if matrix.is_none() || !PARTS.iter().any(|key| node.has(key)) {
+        return Ok(matrix);
+    }
+    if matrix == Some(DAffine3::IDENTITY) {
+        return node.ignore("matrix", CLASH).map(|()| None);
+    }
+    let repairs = PARTS.map(|key| Repair::Remove(node.pointer_to(key)));
+    node.work_around(node.error("matrix", CLASH), "those are ignored", repairs).map(|()| matrix)
+}
+
 pub(crate) struct SceneData {
     pub name: Option<String>,
     pub roots: Vec<usize>,
 }
 
 impl SceneData {
-    pub(super) fn read(scene: &Object, hierarchy: &Hierarchy, report: &mut Report) -> Checked<Self> {
+    pub(super) fn read(scene: &Object, hierarchy: &Hierarchy) -> Checked<Self> {
         let roots = scene.indices("nodes", hierarchy.order().len())?;
         if let Some(child) = roots.iter().find(|node| hierarchy.parent(**node).is_some()) {
-            report.tolerate(scene.error("nodes", format!("lists node {child}, which is not a root")))?;
+            let breach = scene.error("nodes", format!("lists node {child}, which is not a root"));
+            scene.work_around(breach, "it is shown where its parents put it", [])?;
         }
         Ok(Self { name: scene.optional("name")?, roots })
     }
 }
 
 /// Whether a file keeps the promises of GODOT_single_root.
-pub(super) fn check_single_root(scenes: &[SceneData], nodes: &[NodeData], report: &mut Report) -> Checked<bool> {
+pub(super) fn check_single_root(
+    root: &Object,
+    scenes: &[SceneData],
+    nodes: &[NodeData],
+    report: &Report,
+) -> Checked<bool> {
+    const NAME: &str = "GODOT_single_root";
     let holds = matches!(scenes, [scene] if scene.roots == [0] && nodes[0].rest == Transform::IDENTITY);
     if !holds {
-        let message = "GODOT_single_root needs one scene whose only root is node 0, with no transform";
-        report.tolerate(Diagnostic::new("/scenes", message))?;
+        let mut repairs = vec![Repair::Remove(format!("/extensions/{NAME}"))];
+        for list in ["extensionsUsed", "extensionsRequired"] {
+            let position = root.list::<&str>(list)?.iter().position(|name| *name == NAME);
+            repairs.extend(position.map(|position| Repair::Remove(format!("/{list}/{position}"))));
+        }
+        let message = format!("{NAME} needs one scene whose only root is node 0, with no transform");
+        report.repair(Diagnostic::new("/scenes", message), repairs)?;
     }
     Ok(holds)
 }

@@ -50,8 +50,8 @@ pub(crate) struct Atmosphere {
 
 impl Sky {
     pub(super) fn read(sky: &Object, texture_count: usize) -> Checked<Self> {
-        let kind = sky.choice("type", &["gradient", "panorama", "physical", "plain"].map(|kind| (kind, kind)))?;
-        let kind = kind.ok_or_else(|| sky.missing("type"))?;
+        let kind =
+            sky.required_choice("type", &["gradient", "panorama", "physical", "plain"].map(|kind| (kind, kind)))?;
         let own = sky.object_or_empty(kind)?;
         let look = match kind {
             "gradient" => SkyLook::Gradient(Gradient {

@@ -3,7 +3,7 @@
 use glam::{DQuat, DVec3};
 
 use super::Sky;
-use crate::document::{Object, Report};
+use crate::document::Object;
 use crate::error::Checked;
 
 /// Each instance has a copy, which its pointers change. An entry that is invalid is `None`.
@@ -28,19 +28,19 @@ pub(crate) struct ImageLight {
 }
 
 impl Surroundings {
-    pub(super) fn read(root: &Object, texture_count: usize, image_count: usize, report: &mut Report) -> Checked<Self> {
+    pub(super) fn read(root: &Object, texture_count: usize, image_count: usize) -> Checked<Self> {
         const SKY: &str = "OMI_environment_sky";
         const LIGHTS: &str = "EXT_lights_image_based";
         let listed = |name, key| root.extension(name)?.map_or(Ok(Vec::new()), |extension| extension.objects(key));
         let (skies, lights) = (listed(SKY, "skies")?, listed(LIGHTS, "lights")?);
-        let mut chosen = |name, key, count: usize| -> Checked<Vec<Option<usize>>> {
+        let chosen = |name, key, count: usize| -> Checked<Vec<Option<usize>>> {
             let choice = |scene: &Object| scene.extension(name)?.map_or(Ok(None), |own| own.index(key, count));
             let scenes = if count > 0 { root.objects("scenes")? } else { Vec::new() };
-            scenes.iter().map(|scene| Ok(report.salvage(choice(scene))?.flatten())).collect()
+            scenes.iter().map(choice).collect()
         };
         let (scene_skies, scene_lights) = (chosen(SKY, "sky", skies.len())?, chosen(LIGHTS, "light", lights.len())?);
-        let skies = skies.iter().map(|sky| report.salvage(Sky::read(sky, texture_count))).collect::<Checked<_>>()?;
-        let lights = lights.iter().map(|light| report.salvage(ImageLight::read(light, image_count)));
+        let skies = skies.iter().map(|sky| sky.part(|sky| Sky::read(sky, texture_count))).collect::<Checked<_>>()?;
+        let lights = lights.iter().map(|light| light.part(|light| ImageLight::read(light, image_count)));
         Ok(Self {
             skies,
             scene_skies: scene_skies.into_iter().map(|sky| sky.unwrap_or(0) as i32).collect(),

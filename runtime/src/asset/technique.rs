@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::Image;
 use super::views::View;
-use crate::document::{Object, Report, Sources};
+use crate::document::{Object, Sources};
 use crate::error::Checked;
 
 const EXTENSION: &str = "KHR_techniques_webgl";
@@ -55,11 +55,10 @@ impl Techniques {
         root: &Object,
         (views, sources): (&[View], &mut Sources),
         [node_count, texture_count]: [usize; 2],
-        report: &mut Report,
     ) -> Checked<Self> {
         let Some(extension) = root.extension(EXTENSION)? else { return Ok(Self::default()) };
-        let shaders = extension.each("shaders", |shader| Image::read(shader, views, sources, report))?;
-        let programs = extension.each("programs", |program| {
+        let shaders = extension.each("shaders", |shader| Image::read(shader, views, sources))?;
+        let programs = extension.parts("programs", |program| {
             let source = |key| program.required_index(key, shaders.len()).map(|shader| shaders[shader].bytes.clone());
             Ok(source("vertexShader")?.zip(source("fragmentShader")?).map(<[_; 2]>::from))
         })?;
@@ -68,7 +67,7 @@ impl Techniques {
             let uniform =
                 |(name, it): (&str, Object)| Ok((name.to_owned(), Parameter::read(&it, node_count, texture_count)?));
             Ok(Technique {
-                sources: programs[technique.required_index("program", programs.len())?].clone(),
+                sources: programs[technique.required_index("program", programs.len())?].clone().flatten(),
                 attributes: technique
                     .named_objects("attributes")?
                     .into_iter()
@@ -78,13 +77,14 @@ impl Techniques {
             })
         };
         let unusable = || Technique { sources: None, attributes: BTreeMap::new(), uniforms: BTreeMap::new() };
-        let all =
-            extension.each("techniques", |technique| Ok(report.salvage(read(technique))?.unwrap_or_else(unusable)))?;
+        let all: Vec<_> =
+            extension.parts("techniques", read)?.into_iter().map(|it| it.unwrap_or_else(unusable)).collect();
 
         let mut uses = BTreeMap::new();
         for (index, material) in root.objects("materials")?.iter().enumerate() {
-            let usage = report.salvage(TechniqueUse::read(material, all.len(), texture_count))?;
-            uses.extend(usage.flatten().map(|usage| (index, usage)));
+            let usage = material
+                .extension_part(EXTENSION, |own| TechniqueUse::read(material, own, all.len(), texture_count))?;
+            uses.extend(usage.map(|usage| (index, usage)));
         }
         Ok(Self { all, uses })
     }
@@ -134,9 +134,8 @@ impl Setting {
 }
 
 impl TechniqueUse {
-    fn read(material: &Object, technique_count: usize, texture_count: usize) -> Checked<Option<Self>> {
+    fn read(material: &Object, own: &Object, technique_count: usize, texture_count: usize) -> Checked<Self> {
         const ONE: usize = 1;
-        let Some(own) = material.extension(EXTENSION)? else { return Ok(None) };
         let (given, mut values) = (own.object_or_empty("values")?, BTreeMap::new());
         for name in given.keys() {
             values.extend(Setting::read(&given, name, texture_count)?.map(|value| (name.to_owned(), value)));
@@ -150,6 +149,6 @@ impl TechniqueUse {
             [ONE, ..] => Blend::Premultiplied,
             _ => Blend::Straight,
         };
-        Ok(Some(Self { technique: own.required_index("technique", technique_count)?, values, blend }))
+        Ok(Self { technique: own.required_index("technique", technique_count)?, values, blend })
     }
 }

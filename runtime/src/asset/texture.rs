@@ -3,7 +3,7 @@
 use bytes::Bytes;
 
 use super::views::View;
-use crate::document::{Object, Report, Sources};
+use crate::document::{Object, Sources};
 use crate::error::Checked;
 use crate::limits::{Allowance, Limits};
 
@@ -20,13 +20,26 @@ pub(crate) fn media_type(bytes: &[u8]) -> Option<&'static str> {
 }
 
 impl Image {
-    pub(super) fn read(image: &Object, views: &[View], sources: &mut Sources, report: &mut Report) -> Checked<Self> {
-        let bytes = match (image.index("bufferView", views.len())?, image.optional("uri")?) {
-            (Some(view), _) => Ok(views[view].bytes.clone()),
-            (None, Some(uri)) => sources.fetch(uri).map_err(|cause| image.error("uri", cause)),
-            (None, None) => Err(image.fault("has neither a uri nor a bufferView")),
-        };
-        Ok(Self { bytes: report.salvage(bytes)? })
+    pub(super) fn read(image: &Object, views: &[View], sources: &mut Sources) -> Checked<Self> {
+        let bytes = image.part(|image| {
+            if let Some(view) = image.index("bufferView", views.len())? {
+                if views[view].bytes.is_empty() {
+                    return Err(image.error("bufferView", format!("buffer view {view} is invalid")));
+                }
+                if image.has("uri") {
+                    image.ignore("uri", "must not stand beside bufferView")?;
+                }
+                return Ok(Some(views[view].bytes.clone()));
+            }
+            let uri: &str = image.optional("uri")?.ok_or_else(|| image.fault("has neither a uri nor a bufferView"))?;
+            match sources.fetch(uri) {
+                Ok(bytes) => Ok(Some(bytes)),
+                Err(cause) if uri.starts_with("data:") => Err(image.error("uri", cause)),
+                // The document is not at fault, so there is nothing to repair.
+                Err(cause) => image.work_around(image.error("uri", cause), "it is left out", []).map(|()| None),
+            }
+        })?;
+        Ok(Self { bytes: bytes.flatten() })
     }
 
     /// Counts the pixels that its header declares. One that cannot be read will not be decoded either.

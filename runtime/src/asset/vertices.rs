@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 use glam::{DVec3, Vec3};
 
 use super::Bounds;
-use super::accessor::{Accessor, Accessors};
-use crate::document::Object;
+use super::accessor::Accessor;
+use super::accessors::Accessors;
+use crate::document::{Object, Repair};
 use crate::error::Checked;
 
 /// Texture coordinate sets past these are not read.
@@ -24,7 +25,7 @@ pub(crate) enum Attribute {
 
 impl Attribute {
     /// The attribute that a semantic names, and the element widths that it may have.
-    fn named(semantic: &str, is_target: bool) -> Option<(Self, &'static [usize])> {
+    pub fn named(semantic: &str, is_target: bool) -> Option<(Self, &'static [usize])> {
         Some(match semantic {
             "POSITION" => (Self::Position, &[3]),
             "NORMAL" => (Self::Normal, &[3]),
@@ -78,34 +79,19 @@ pub(crate) struct Shape {
 
 impl Vertices {
     /// Returns `None` for a primitive with no positions, which the specification says to skip.
-    pub(super) fn read(primitive: &Object, accessors: &mut Accessors) -> Checked<Option<Self>> {
+    /// `lost` are semantics that have no data.
+    pub(super) fn read(primitive: &Object, lost: &[String], accessors: &mut Accessors) -> Checked<Option<Self>> {
         let semantics = primitive.required_object("attributes")?;
-        let Some(count) = accessors.get(&semantics, "POSITION", &[3])?.map(|positions| positions.count) else {
+        if !semantics.has("POSITION") {
             return Ok(None);
-        };
-        let mut get = |object: &Object, semantic: &str, widths: &[usize]| {
-            let accessor = accessors.require(object, semantic, widths)?;
-            if accessor.count != count {
-                return Err(
-                    object.error(semantic, format!("has {} elements, but POSITION has {count}", accessor.count))
-                );
-            }
-            Ok(accessor)
-        };
-        let mut read_attributes = |object: &Object, is_target: bool| -> Checked<Attributes> {
-            let known = object
-                .keys()
-                .filter(|key| object.has(key))
-                .filter_map(|key| Some((key, Attribute::named(key, is_target)?)));
-            known.map(|(semantic, (attribute, widths))| Ok((attribute, get(object, semantic, widths)?))).collect()
-        };
-        let attributes = read_attributes(&semantics, false)?;
-        let targets = primitive.each("targets", |target| read_attributes(target, true))?;
-        let joint_sets = (0..)
-            .map(|set| [format!("JOINTS_{set}"), format!("WEIGHTS_{set}")])
-            .take_while(|[joints, _]| semantics.has(joints))
-            .map(|[joints, weights]| Ok([get(&semantics, &joints, &[4])?, get(&semantics, &weights, &[4])?]))
-            .collect::<Checked<_>>()?;
+        }
+        let count = accessors.find(&semantics, "POSITION")?.1.count;
+        let mut reader = AttributeReader { accessors, count };
+        let positions = reader.attribute(&semantics, "POSITION", &[3])?;
+        let mut attributes = reader.attributes(&semantics, false, lost)?;
+        attributes.insert(Attribute::Position, positions);
+        let targets = primitive.each("targets", |target| reader.attributes(target, true, &[]))?;
+        let joint_sets = reader.joint_sets(&semantics, lost)?;
         // The GPU gets every target in full, even one that names no attribute.
         accessors.claim(primitive, "targets", count.saturating_mul(targets.len()))?;
         Ok(Some(Self {
@@ -124,7 +110,7 @@ impl Vertices {
     pub(super) fn read_every_semantic(&mut self, primitive: &Object, accessors: &mut Accessors) -> Checked<()> {
         let semantics = primitive.required_object("attributes")?;
         for semantic in semantics.keys() {
-            let accessor = accessors.get(&semantics, semantic, &[1, 2, 3, 4, 9, 16])?;
+            let accessor = accessors.optional(&semantics, semantic, &[1, 2, 3, 4, 9, 16])?;
             self.by_semantic.extend(accessor.map(|accessor| (semantic.to_owned(), accessor)));
         }
         Ok(())
@@ -185,6 +171,89 @@ impl Vertices {
             targets: self.targets.iter().map(positions).collect(),
             influences: self.influences(),
         })
+    }
+}
+
+/// Reads the attributes of `count` vertices.
+struct AttributeReader<'a> {
+    accessors: &'a mut Accessors,
+    count: usize,
+}
+
+impl AttributeReader<'_> {
+    /// Those that can be left out, which is all but a primitive's own positions.
+    fn attributes(&mut self, semantics: &Object, is_target: bool, lost: &[String]) -> Checked<Attributes> {
+        let mut attributes = Attributes::new();
+        for semantic in semantics.keys().filter(|key| semantics.has(key) && !lost.iter().any(|it| it == key)) {
+            let Some((attribute, widths)) = Attribute::named(semantic, is_target) else { continue };
+            if is_target || attribute != Attribute::Position {
+                let accessor = semantics.property(semantic, || self.attribute(semantics, semantic, widths))?;
+                attributes.extend(accessor.map(|accessor| (attribute, accessor)));
+            }
+        }
+        Ok(attributes)
+    }
+
+    fn joint_sets(&mut self, semantics: &Object, lost: &[String]) -> Checked<Vec<[Arc<Accessor>; 2]>> {
+        let mut sets = Vec::new();
+        for set in 0.. {
+            let [joints, weights] = [format!("JOINTS_{set}"), format!("WEIGHTS_{set}")];
+            if !semantics.has(&joints) || lost.contains(&joints) || lost.contains(&weights) {
+                break;
+            }
+            let mut read = |semantic| self.attribute(semantics, semantic, &[4]);
+            match read(&joints).and_then(|joints| Ok([joints, read(&weights)?])) {
+                Ok(pair) => sets.push(pair),
+                Err(breach) => {
+                    let repairs = [&joints, &weights].map(|semantic| Repair::Remove(semantics.pointer_to(semantic)));
+                    semantics.work_around(breach, &format!("{joints} and {weights} are left out"), repairs)?;
+                    break;
+                }
+            }
+        }
+        Ok(sets)
+    }
+
+    /// An accessor with too many elements, or with the wrong number of components, is fitted where that has a meaning.
+    fn attribute(&mut self, semantics: &Object, semantic: &str, widths: &[usize]) -> Checked<Arc<Accessor>> {
+        let (index, _) = self.accessors.find(semantics, semantic)?;
+        let mut accessor = self.accessors.require(semantics, semantic, &[1, 2, 3, 4])?;
+        if semantic == "COLOR_0" && accessor.is_unsigned() && !accessor.is_normalized() {
+            let breach =
+                semantics.error(semantic, format!("accessor {index} is of integers, and so must be normalized"));
+            semantics.work_around(breach, "it is read as if it were", [])?;
+            accessor = Arc::new(Accessor::clone(&accessor).with_normalized(true));
+        }
+        let width = if widths.contains(&accessor.width()) { accessor.width() } else { widths[widths.len() - 1] };
+        if (accessor.count, accessor.width()) == (self.count, width) {
+            return Ok(accessor);
+        }
+
+        if accessor.count != self.count {
+            let breach =
+                semantics.error(semantic, format!("has {} elements, but POSITION has {}", accessor.count, self.count));
+            // Such normals and tangents are for faces or corners, and the triangles' own are nearer the truth.
+            if accessor.count < self.count || matches!(semantic, "NORMAL" | "TANGENT") {
+                return Err(breach);
+            }
+            semantics.work_around(breach, &format!("the first {} are read", self.count), [])?;
+        }
+        if accessor.width() != width {
+            let message = format!("accessor {index} has {} components per element, not {widths:?}", accessor.width());
+            let breach = semantics.error(semantic, message);
+            // A missing z is 0, a missing handedness is 1, and a missing influence has no weight.
+            let fewest = match semantic.split('_').next() {
+                Some("JOINTS" | "WEIGHTS") => 1,
+                Some("POSITION" | "TEXCOORD") => 2,
+                _ => 3,
+            };
+            if accessor.width() < fewest {
+                return Err(breach);
+            }
+            semantics.work_around(breach, &format!("it is read as if it had {width}"), [])?;
+        }
+        self.accessors.claim(semantics, semantic, self.count.saturating_mul(width))?;
+        Ok(Arc::new(accessor.reshaped(self.count, width, if semantic == "TANGENT" { 1.0 } else { 0.0 })))
     }
 }
 

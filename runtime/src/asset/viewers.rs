@@ -17,14 +17,15 @@ pub(crate) enum SeenBy {
 
 impl SeenBy {
     pub(super) fn hinted(holder: &Object, extension: &str) -> Checked<Option<Self>> {
-        let Some(hint) = holder.extension(extension)? else { return Ok(None) };
-        // A hint has one `role` in the earlier drafts. With `roles`, any one of them allows a view.
-        let roles: Vec<&str> = if hint.has("roles") { hint.list("roles")? } else { vec![hint.required("role")?] };
-        Ok(Some(match ["first_person", "third_person", "always"].map(|role| roles.contains(&role)) {
-            [true, false, false] => Self::Wearer,
-            [false, true, false] => Self::Others,
-            _ => Self::All,
-        }))
+        holder.extension_part(extension, |hint| {
+            // A hint has one `role` in the earlier drafts. With `roles`, any one of them allows a view.
+            let roles: Vec<&str> = if hint.has("roles") { hint.list("roles")? } else { vec![hint.required("role")?] };
+            Ok(match ["first_person", "third_person", "always"].map(|role| roles.contains(&role)) {
+                [true, false, false] => Self::Wearer,
+                [false, true, false] => Self::Others,
+                _ => Self::All,
+            })
+        })
     }
 
     pub fn includes(self, is_first_person: bool) -> bool {
@@ -42,7 +43,7 @@ impl Viewers {
     pub(super) fn read(root: &Object, nodes: &[Object], hierarchy: &Hierarchy) -> Checked<Self> {
         let vrm = root.extension("VRMC_vrm")?;
         let head = root.descend("extensions/VRMC_vrm/humanoid/humanBones/head")?;
-        let head = head.and_then(|head| head.index("node", nodes.len()).ok()?);
+        let head = head.and_then(|head| head.required_index("node", nodes.len()).ok());
         let mut seen = vec![SeenBy::All; nodes.len()];
         for &node in hierarchy.order() {
             let inherited = hierarchy
@@ -56,11 +57,12 @@ impl Viewers {
             ("thirdPersonOnly", SeenBy::Others),
             ("auto", SeenBy::Headless),
         ];
-        for annotation in
-            vrm.map_or(Ok(Vec::new()), |vrm| vrm.object_or_empty("firstPerson")?.objects("meshAnnotations"))?
-        {
-            seen[annotation.required_index("node", nodes.len())?] =
-                annotation.choice("type", &kinds)?.unwrap_or(SeenBy::Headless);
+        if let Some(vrm) = vrm {
+            vrm.object_or_empty("firstPerson")?.parts("meshAnnotations", |annotation| {
+                let node = annotation.required_index("node", nodes.len())?;
+                seen[node] = annotation.choice("type", &kinds)?.unwrap_or(SeenBy::Headless);
+                Ok(())
+            })?;
         }
         for &node in head.map_or(&[][..], |head| &hierarchy.order()[hierarchy.span(head)]) {
             if seen[node] == SeenBy::Headless && !nodes[node].has("skin") {

@@ -25,29 +25,57 @@ impl View {
     }
 }
 
-/// Returns the buffers too.
+/// Returns the buffers too. A view or a buffer that is invalid is empty.
 pub(crate) fn read_all(
     document: &Document,
+    root: &Object,
     sources: &mut Sources,
     allowance: &mut Allowance,
 ) -> Checked<(Vec<View>, Vec<Bytes>)> {
-    let root = document.root();
-    let views = root.objects("bufferViews")?;
-    let stores =
-        views.iter().map(|view| Ok(meshopt_part(view)?.unwrap_or(view.clone()))).collect::<Checked<Vec<_>>>()?;
+    let buffers = read_buffers(document, root, sources)?;
+    let views = root.parts("bufferViews", |view| View::read(view, &buffers, allowance))?;
+    Ok((views.into_iter().map(Option::unwrap_or_default).collect(), buffers))
+}
 
-    // A buffer that only stands in for compressed views may have no data at all.
-    let mut is_fallback = vec![false; root.objects("buffers")?.len()];
-    for (objects, verdict) in [(&views, true), (&stores, false)] {
-        for object in objects {
-            let buffer = object.required_index("buffer", is_fallback.len())?;
-            is_fallback[buffer] = verdict;
+/// How the views use a buffer.
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    /// It stands in for compressed views, and need not have any data.
+    is_fallback: bool,
+    /// Where the last view that is stored in it ends, if any is.
+    reach: Option<usize>,
+}
+
+/// Fails if there are buffers in use and none can be read, since the file has then been parted from its data.
+fn read_buffers(document: &Document, root: &Object, sources: &mut Sources) -> Checked<Vec<Bytes>> {
+    let objects = root.objects("buffers")?;
+    let mut usages = vec![Usage::default(); objects.len()];
+    // What is wrong with a view is told when it is read.
+    for view in root.objects("bufferViews")? {
+        let packed = meshopt_part(&view)?;
+        if let (Some(_), Ok(buffer)) = (&packed, view.required_index("buffer", objects.len())) {
+            usages[buffer].is_fallback = true;
+        }
+        let store = packed.unwrap_or(view);
+        if let Ok(buffer) = store.required_index("buffer", objects.len()) {
+            let end = store.or("byteOffset", 0usize)?.saturating_add(store.required("byteLength").unwrap_or(0));
+            usages[buffer].reach = usages[buffer].reach.max(Some(end));
         }
     }
-    let fetch =
-        |(index, buffer)| if is_fallback[index] { Ok(Bytes::new()) } else { document.buffer(index, buffer, sources) };
-    let buffers = root.objects("buffers")?.iter().enumerate().map(fetch).collect::<Checked<Vec<_>>>()?;
-    Ok((views.iter().map(|view| View::read(view, &buffers, allowance)).collect::<Checked<_>>()?, buffers))
+
+    let mut fetched = Vec::new();
+    for (index, (object, usage)) in objects.iter().zip(&usages).enumerate() {
+        fetched.push(match usage {
+            Usage { is_fallback: true, reach: None } => Ok(Bytes::new()),
+            _ => document.buffer_reaching(index, object, usage.reach.unwrap_or(0), sources),
+        });
+    }
+    let used = || fetched.iter().zip(&usages).filter(|(_, usage)| usage.reach.is_some()).map(|(bytes, _)| bytes);
+    if let Some(Err(failure)) = used().next().filter(|_| used().all(Result::is_err)) {
+        return Err(failure.clone());
+    }
+    let keep = |(object, bytes): (&Object, Checked<Bytes>)| Ok(object.part(|_| bytes)?.unwrap_or_default());
+    objects.iter().zip(fetched).map(keep).collect()
 }
 
 fn meshopt_part<'a>(view: &Object<'a>) -> Checked<Option<Object<'a>>> {
@@ -55,13 +83,20 @@ fn meshopt_part<'a>(view: &Object<'a>) -> Checked<Option<Object<'a>>> {
     Ok(part.filter(|_| cfg!(feature = "meshopt")))
 }
 
-/// The bytes that an object names by `buffer`, `byteOffset` and `byteLength`.
+/// The bytes that an object names by `buffer`, `byteOffset` and `byteLength`, or as many of them as there are.
 fn slice(view: &Object, buffers: &[Bytes]) -> Checked<Bytes> {
     let buffer = &buffers[view.required_index("buffer", buffers.len())?];
     let start: usize = view.or("byteOffset", 0)?;
     let end = start.saturating_add(view.required("byteLength")?);
-    if end > buffer.len() {
-        return Err(view.error("byteLength", format!("the view ends at byte {end} of a buffer of {}", buffer.len())));
+    if end == start {
+        return Err(view.error("byteLength", "must be 1 or more"));
     }
-    Ok(buffer.slice(start..end))
+    if end > buffer.len() {
+        let message = format!("the view ends at byte {end} of a buffer of {}", buffer.len());
+        if start >= buffer.len() {
+            return Err(view.error("byteLength", message));
+        }
+        view.substitute("byteLength", message, buffer.len() - start)?;
+    }
+    Ok(buffer.slice(start..end.min(buffer.len())))
 }

@@ -7,7 +7,7 @@ use super::clip::Clip;
 use super::playback::Source;
 
 use crate::asset::Model;
-use crate::document::{Object, Report};
+use crate::document::Object;
 use crate::error::Checked;
 use crate::scene::InstanceMut;
 
@@ -68,10 +68,10 @@ impl Bank {
     }
 
     /// Returns `None` for a file that has no sound.
-    pub fn read(root: &Object, model: &Model, report: &mut Report) -> Checked<Option<Self>> {
-        let Some(extension) = report.salvage(root.extension(EXTENSION))?.flatten() else { return Ok(None) };
+    pub fn read(root: &Object, model: &Model) -> Checked<Option<Self>> {
+        let Some(extension) = root.extension(EXTENSION)? else { return Ok(None) };
         let (mut data, mut decoded) = (model.audio_data.iter(), model.decoded.clone());
-        let clips = each(&extension, "audio", report, |audio| {
+        let clips = extension.parts("audio", |audio| {
             // Data that could not be fetched has had its warning.
             let Some(bytes) = data.next().and_then(Option::as_ref) else { return Ok(None) };
             let clip = Clip::open(bytes.clone())
@@ -81,16 +81,16 @@ impl Bank {
             decoded.claim(size).map_err(|excess| audio.fault(format!("the sound {excess}"))).map(|()| Some(clip))
         })?;
         let clips: Vec<_> = clips.into_iter().map(|clip| clip.flatten().map(Arc::new)).collect();
-        let sources = each(&extension, "sources", report, |source| read_source(source, &clips))?;
-        let emitters = each(&extension, "emitters", report, |emitter| read_emitter(emitter, sources.len()))?;
+        let sources = extension.parts("sources", |source| read_source(source, &clips))?;
+        let emitters = extension.parts("emitters", |emitter| read_emitter(emitter, sources.len()))?;
 
         let mut uses = Vec::new();
         for (key, holder) in [("scenes", Holder::Scene as fn(usize) -> Holder), ("nodes", Holder::Node)] {
             for (index, object) in root.objects(key)?.iter().enumerate() {
-                let listed = object
-                    .extension(EXTENSION)
-                    .and_then(|own| own.map_or(Ok(Vec::new()), |it| it.indices("emitters", emitters.len())));
-                uses.extend(report.salvage(listed)?.into_iter().flatten().map(|emitter| (holder(index), emitter)));
+                let Some(own) = object.extension(EXTENSION)? else { continue };
+                uses.extend(
+                    own.indices("emitters", emitters.len())?.into_iter().map(|emitter| (holder(index), emitter)),
+                );
             }
         }
         Ok(Some(Self { clip_count: clips.len(), sources, emitters, uses, routes: Vec::new() }))
@@ -119,17 +119,6 @@ impl Bank {
     }
 }
 
-/// Reads a list. An entry that is invalid gets a warning, and the rest play without it.
-fn each<T>(
-    extension: &Object,
-    key: &str,
-    report: &mut Report,
-    mut read: impl FnMut(&Object) -> Checked<T>,
-) -> Checked<Vec<Option<T>>> {
-    let objects = report.salvage(extension.objects(key))?.unwrap_or_default();
-    objects.iter().map(|object| report.salvage(read(object))).collect()
-}
-
 fn read_source(source: &Object, clips: &[Option<Arc<Clip>>]) -> Checked<Source> {
     // The better codecs first. Each falls back on the next if its data is no good.
     let mut clip = None;
@@ -154,8 +143,7 @@ fn read_source(source: &Object, clips: &[Option<Arc<Clip>>]) -> Checked<Source> 
 }
 
 fn read_emitter(emitter: &Object, source_count: usize) -> Checked<Emitter> {
-    let is_positional =
-        emitter.choice("type", &[("global", false), ("positional", true)])?.ok_or_else(|| emitter.missing("type"))?;
+    let is_positional = emitter.required_choice("type", &[("global", false), ("positional", true)])?;
     Ok(Emitter {
         name: emitter.optional("name")?,
         gain: emitter.non_negative("gain", 1.0)?,

@@ -21,17 +21,18 @@ pub(super) fn split(bytes: Bytes, report: &mut Report) -> Checked<(Bytes, Option
     };
     let mismatch =
         || fault(format!("the GLB header gives a length of {length} bytes, but the file has {}", bytes.len()));
-    // It may count padding that was never written.
-    if length > bytes.len().next_multiple_of(4) {
-        return Err(mismatch());
-    } else if length != bytes.len() {
+    if length != bytes.len() {
         report.pardon(mismatch)?;
     }
-    match version {
+    let chunks = match version {
         1 => split_version_1(&bytes),
         2 => split_version_2(&bytes, report),
-        _ => Err(fault(format!("GLB container version {version} is not supported"))),
-    }
+        _ => return Err(fault(format!("GLB container version {version} is not supported"))),
+    };
+    // The length may count padding that was never written. If it is more than that, the file has been cut short,
+    // unless both chunks say that they are whole.
+    let is_whole = version == 2 && matches!(chunks, Ok((_, Some(_))));
+    if length > bytes.len().next_multiple_of(4) && !is_whole { Err(mismatch()) } else { chunks }
 }
 
 /// As much of a GLB's JSON as there is, whatever its header says of the rest.
@@ -54,7 +55,7 @@ fn split_version_1(bytes: &Bytes) -> Checked<(Bytes, Option<Bytes>)> {
 }
 
 fn split_version_2(bytes: &Bytes, report: &mut Report) -> Checked<(Bytes, Option<Bytes>)> {
-    let mut chunk = |offset: usize, kind: &[u8]| -> Checked<Option<(Bytes, usize)>> {
+    let chunk = |offset: usize, kind: &[u8]| -> Checked<Option<(Bytes, usize)>> {
         let start = offset + CHUNK_HEADER_BYTES;
         let Some(size) = u32_at(bytes, offset).filter(|_| bytes.get(offset + 4..start) == Some(kind)) else {
             return Ok(None);

@@ -3,8 +3,10 @@
 mod container;
 mod folder;
 mod foreign;
+mod from_json;
 mod json;
 mod parse;
+mod relaxed;
 mod report;
 mod source;
 pub(crate) mod text;
@@ -13,10 +15,11 @@ mod upgrade;
 use bytes::Bytes;
 
 pub(crate) use folder::{Folder, read_file};
+pub(crate) use from_json::FromJson;
 #[cfg(feature = "tools")]
 pub(crate) use json::brief;
-pub(crate) use json::{FromJson, Object, escape_key};
-pub(crate) use report::Report;
+pub(crate) use json::{Object, escape_key};
+pub(crate) use report::{Repair, Report};
 pub use source::Resolver;
 pub(crate) use source::Sources;
 
@@ -55,6 +58,7 @@ impl Document {
         parse::json(&container::text(bytes), limits, report)
     }
 
+    /// A cursor for which every breach is an `Err`, until it is given a report.
     pub fn root(&self) -> Object<'_> {
         Object::root(&self.json)
     }
@@ -68,15 +72,32 @@ impl Document {
 
     /// Fetches a buffer, cut to its declared length.
     pub fn buffer(&self, index: usize, buffer: &Object, sources: &mut Sources) -> Checked<Bytes> {
-        let bytes = match (buffer.optional("uri")?, &self.blob) {
-            (Some(uri), _) => sources.fetch(uri).map_err(|cause| buffer.error("uri", cause))?,
-            (None, Some(blob)) if index == 0 => blob.clone(),
-            (None, _) => return Err(buffer.error("uri", "is missing, and the buffer is not a GLB's binary chunk")),
+        self.buffer_reaching(index, buffer, 0, sources)
+    }
+
+    /// Like [`Document::buffer`], but a declared length below `reach` is a breach, if there is more data.
+    pub fn buffer_reaching(
+        &self,
+        index: usize,
+        buffer: &Object,
+        reach: usize,
+        sources: &mut Sources,
+    ) -> Checked<Bytes> {
+        let chunk = self.blob.clone().filter(|_| index == 0);
+        let fetched = buffer.optional("uri")?.map(|uri| sources.fetch(uri));
+        let bytes = match (fetched, chunk) {
+            (Some(Ok(bytes)), _) | (None, Some(bytes)) => bytes,
+            (Some(Err(cause)), Some(chunk)) => buffer.ignore("uri", cause).map(|()| chunk)?,
+            (Some(Err(cause)), None) => return Err(buffer.error("uri", cause)),
+            (None, None) => return Err(buffer.error("uri", "is missing, and the buffer is not a GLB's binary chunk")),
         };
-        let length: usize = buffer.required("byteLength")?;
-        if length > bytes.len() {
-            return Err(buffer.error("byteLength", format!("is {length}, but the data has {} bytes", bytes.len())));
-        }
-        Ok(bytes.slice(..length))
+        let message = match buffer.required::<usize>("byteLength") {
+            Ok(length) if length > bytes.len() => format!("is {length}, but the data has {} bytes", bytes.len()),
+            Ok(length) if length < reach.min(bytes.len()) => format!("is {length}, but a view ends at byte {reach}"),
+            Ok(length) => return Ok(bytes.slice(..length)),
+            Err(breach) => breach.message,
+        };
+        buffer.substitute("byteLength", message, bytes.len())?;
+        Ok(bytes)
     }
 }

@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::text::{self, Oddity};
-use super::{Report, foreign};
+use super::{Report, foreign, relaxed};
 use crate::error::{Checked, Diagnostic};
 use crate::limits::{Allowance, Limits};
 
@@ -16,6 +16,7 @@ pub(super) fn json(bytes: &[u8], limits: &Limits, report: &mut Report) -> Checke
         (_, Some(what)) => return Err(fault(format!("not a glTF file: it is {what}"))),
         (None, _) if bytes.len() < 1 << 16 => return Err(fault("the file is empty".into())),
         (Some('{') | None, _) => {}
+        _ if ["//", "/*"].iter().any(|comment| opening.trim_start().starts_with(comment)) => {}
         _ => return Err(fault("not a glTF file: it starts with neither the GLB signature nor a JSON object".into())),
     }
 
@@ -35,16 +36,35 @@ pub(super) fn json(bytes: &[u8], limits: &Limits, report: &mut Report) -> Checke
     if !text[trimmed.len()..].trim_ascii().is_empty() {
         report.pardon(|| fault("only spaces may follow the JSON".into()))?;
     }
-    measure(trimmed.as_bytes(), limits).map_err(fault)?;
-
-    let mut parser = serde_json::Deserializer::from_str(trimmed);
-    parser.disable_recursion_limit();
-    let root = Map::deserialize(&mut parser).and_then(|root| parser.end().map(|()| root));
-    let root = root.map_err(|error| fault(format!("invalid JSON: {error}")))?;
+    let root = match parse(trimmed, limits) {
+        Err(breach) if !breach.is_past_limit() => parse_relaxed(trimmed, limits, report)?,
+        root => root?,
+    };
     for (key, value) in &root {
         let count = value.as_array().map(Vec::len).or(value.as_object().map(Map::len)).unwrap_or(0);
         let claimed = Allowance::new("objects", limits.objects as u64).claim(count);
         claimed.map_err(|excess| super::Object::root(&root).error(key, format!("its {count} elements {excess}")))?;
+    }
+    Ok(root)
+}
+
+fn parse(text: &str, limits: &Limits) -> Checked<Map<String, Value>> {
+    measure(text.as_bytes(), limits).map_err(|excess| Diagnostic::new("", excess))?;
+    let mut parser = serde_json::Deserializer::from_str(text);
+    parser.disable_recursion_limit();
+    let root = Map::deserialize(&mut parser).and_then(|root| parser.end().map(|()| root));
+    root.map_err(|error| Diagnostic::new("", format!("invalid JSON: {error}")))
+}
+
+/// Only text that is not JSON takes this slower way.
+fn parse_relaxed(text: &str, limits: &Limits, report: &Report) -> Checked<Map<String, Value>> {
+    let (json, breaches) = relaxed::to_json(text);
+    let mut root = parse(&json, limits)?;
+    for breach in breaches {
+        report.tolerate(breach)?;
+    }
+    for breach in relaxed::replace_non_finite(&mut root) {
+        report.tolerate(breach)?;
     }
     Ok(root)
 }

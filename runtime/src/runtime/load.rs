@@ -160,17 +160,19 @@ impl Loader {
     ) -> Checked<Loaded> {
         let model = Arc::new(Model::read(document, sources, &self.host_extensions, &self.limits, report)?);
 
+        #[cfg(any(feature = "physics", feature = "audio", feature = "avatar"))]
+        let root = document.root().reporting_to(report);
+
         // Pointers are tried on a throwaway instance, so that there is one account of what they mean.
         let mut trial = Scene::default();
         let id = trial.spawn(&model, model.first_scene(), Transform::IDENTITY);
         #[cfg(feature = "physics")]
         let rig = {
             let mut instance = trial.instance_mut(id).expect("it was spawned just now");
-            crate::physics::Rig::read(document.root(), instance.as_ref(), report)?
-                .inspect(|rig| rig.attach(&mut instance))
+            crate::physics::Rig::read(root.clone(), instance.as_ref())?.inspect(|rig| rig.attach(&mut instance))
         };
         #[cfg(feature = "audio")]
-        let bank = crate::audio::Bank::read(&document.root(), &model, report)?
+        let bank = crate::audio::Bank::read(&root, &model)?
             .inspect(|bank| trial.for_each_instance(|mut instance| bank.attach(&mut instance)));
         let mut instance = trial.instance_mut(id).expect("it was spawned just now");
         let clips = Arc::new(Clips::bind(instance.as_ref(), object_model(), report)?);
@@ -178,7 +180,7 @@ impl Loader {
         let authored = instance.as_ref();
 
         #[cfg(feature = "avatar")]
-        let design = crate::avatar::Design::read(document.root(), authored, object_model(), report)?.map(Arc::new);
+        let design = crate::avatar::Design::read(root, authored, object_model(), report)?.map(Arc::new);
         let program =
             behavior::compile(document, authored, object_model(), report).map(|program| program.map(Arc::new));
         if let Some(rejection) = program.as_ref().err().filter(|_| !report.is_thorough()) {

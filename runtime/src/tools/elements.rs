@@ -16,7 +16,7 @@ pub(super) const U32: usize = 5125;
 pub(super) const F32: usize = 5126;
 
 /// How an accessor stores an element.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Layout {
     pub component: usize,
     pub is_normalized: bool,

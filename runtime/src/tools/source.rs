@@ -41,6 +41,11 @@ impl SourceFile {
         }
     }
 
+    /// A file that refers to no other, under this one's name and limits.
+    pub(super) fn with_bytes(&self, bytes: Vec<u8>) -> Self {
+        Self { name: self.name.clone(), bytes: bytes.into(), loader: self.loader.clone(), path: None }
+    }
+
     /// Does some work that may read the files beside this one. If `is_strict`, their URIs must be exact.
     pub(super) fn with_sources<T>(
         &self,

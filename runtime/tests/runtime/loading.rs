@@ -277,13 +277,22 @@ fn an_error_names_the_file_the_pointer_and_the_cause() {
         let mut gltf = triangle();
         gltf.scalars(&[0u8, 1, 3]);
         damage(&mut gltf.json);
-        let error = load_with(&Loader::new(), &gltf).unwrap_err();
+        let error = load_with(&Loader::new().strict(true), &gltf).unwrap_err();
         assert_eq!(error.cause.pointer, pointer, "{error}");
         assert!(
             error.to_string().starts_with(&format!("test.glb: {pointer}: ")) && error.cause.message.contains(cause),
             "{error}"
         );
     }
+}
+
+#[test]
+fn a_file_whose_breaches_leave_nothing_is_refused_with_the_first() {
+    let mut gltf = triangle();
+    gltf.json["accessors"][0]["type"] = "VEC9".into();
+    let error = load_with(&Loader::new(), &gltf).unwrap_err().cause;
+    assert!(error.pointer == "/accessors/0/type" && error.message.ends_with("nothing is left to show"), "{error}");
+    assert_eq!(Asset::from_bytes(r#"{ "name": "a package" }"#).unwrap_err().cause.pointer, "/asset");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::document::Report;
 use crate::error::Diagnostic;
 
 pub(super) fn give(program: &Program, model: &Model, report: &mut Report) {
-    let mut advise = |node: usize, advice: &str| {
+    let advise = |node: usize, advice: &str| {
         let (info, pointer) = (&program.nodes[node], &program.pointer);
         let op = &program.declarations[info.declaration].op;
         report.warn(Diagnostic::new(format!("{pointer}/nodes/{}", info.origin), format!("{op} {advice}")));

@@ -117,3 +117,14 @@ pub(super) fn push(object: &mut Map<String, Value>, key: &str, entry: Value) -> 
 pub(super) fn rename(object: &mut Map<String, Value>, old: &str, new: &str) -> bool {
     object.remove(old).map(|value| object.entry(new).or_insert(value)).is_some()
 }
+
+/// How many values a copy would take. A long string or key counts as several.
+pub(super) fn size_of_json(value: &Value) -> usize {
+    match value {
+        Value::Array(elements) => 1 + elements.iter().map(size_of_json).sum::<usize>(),
+        Value::Object(fields) => {
+            1 + fields.iter().map(|(key, value)| key.len() / 64 + size_of_json(value)).sum::<usize>()
+        }
+        other => 1 + other.as_str().map_or(0, |text| text.len() / 64),
+    }
+}

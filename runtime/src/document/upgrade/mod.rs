@@ -9,6 +9,7 @@ mod character;
 mod file;
 mod fixed_function;
 mod gltf1;
+mod hierarchy;
 mod interactivity;
 mod physics;
 mod vrm0;
@@ -28,7 +29,7 @@ impl Document {
 
     pub fn upgrade(&mut self, sources: &mut Sources, limits: &Limits, report: &mut Report) -> Checked<()> {
         if self.is_version_1() {
-            self.json = gltf1::upgrade(self, sources, limits)?;
+            self.json = gltf1::upgrade(self, sources, limits, report)?;
         }
         // A strict load refuses a draft graph by its checks. The other old forms would pass those, and then do nothing.
         if !report.is_strict() {
@@ -49,6 +50,8 @@ impl Document {
         if let serde_json::Value::Object(upgraded) = file.root {
             self.json = upgraded;
         }
+        // Last, since the others add nodes.
+        hierarchy::make_forest(&mut self.json, report)?;
         file.notes.into_iter().try_for_each(|(extension, note)| {
             report.upgraded(Diagnostic::new("", format!("upgraded from an earlier form of {extension}: {note}")))
         })

@@ -76,22 +76,23 @@ impl<'a> Reader<'a> {
     pub(super) fn motion(&mut self, node: usize, motion: &Object, dialect: Dialect) -> Checked<()> {
         const KINDS: [(&str, MotionKind); 3] =
             [("static", MotionKind::Static), ("kinematic", MotionKind::Kinematic), ("dynamic", MotionKind::Dynamic)];
-        let (mut mass, mut center_of_mass) = (motion.optional("mass")?, motion.optional("centerOfMass")?);
+        let mut center_of_mass = motion.optional("centerOfMass")?;
         let kind = match dialect {
-            Dialect::Omi => motion.choice("type", &KINDS)?.ok_or_else(|| motion.missing("type"))?,
+            Dialect::Omi => motion.required_choice("type", &KINDS)?,
             Dialect::Khr if motion.or("isKinematic", false)? => MotionKind::Kinematic,
             Dialect::Khr => MotionKind::Dynamic,
+        };
+        let mut mass = match (dialect, kind) {
+            (Dialect::Omi, MotionKind::Dynamic) => motion.bounded("mass", "above zero", |mass| mass > 0.0)?,
+            _ => motion.bounded("mass", "zero or more", |mass| mass >= 0.0)?,
         };
         if dialect == Dialect::Omi {
             (mass, center_of_mass) = (mass.or(Some(1.0)), center_of_mass.or(Some(DVec3::ZERO)));
         }
-        match (dialect, kind) {
-            (Dialect::Omi, MotionKind::Dynamic) => motion.positive("mass", 1.0)?,
-            _ => motion.non_negative("mass", 1.0)?,
-        };
-        let inertia_diagonal = motion.optional::<DVec3>("inertiaDiagonal")?;
+        let mut inertia_diagonal = motion.optional::<DVec3>("inertiaDiagonal")?;
         if inertia_diagonal.is_some_and(|diagonal| diagonal.min_element() < 0.0) {
-            return Err(motion.error("inertiaDiagonal", "must not be negative"));
+            motion.ignore("inertiaDiagonal", "must not be negative")?;
+            inertia_diagonal = None;
         }
         self.rig.motions[node] = Some(Box::new(Motion {
             dialect,
@@ -110,8 +111,7 @@ impl<'a> Reader<'a> {
 
     pub(super) fn collider(&mut self, node: usize, collider: &Object, dialect: Dialect) -> Checked<()> {
         let Some(geometry) = self.geometry(collider, dialect)? else { return Ok(()) };
-        // A floor with a bad material index is still a floor.
-        let material = self.keep(self.rig.materials.refer(dialect as usize, collider, "physicsMaterial"))?.flatten();
+        let material = self.rig.materials.refer(dialect as usize, collider, "physicsMaterial")?;
         let filter = self.filter(collider, dialect)?;
         self.rig.colliders.push(Collider { node, dialect, geometry, material, filter, trigger: None });
         Ok(())
@@ -142,7 +142,7 @@ impl<'a> Reader<'a> {
     }
 
     fn filter(&mut self, owner: &Object, dialect: Dialect) -> Checked<Option<Id>> {
-        Ok(self.keep(self.rig.filters.refer(dialect as usize, owner, "collisionFilter"))?.flatten())
+        self.rig.filters.refer(dialect as usize, owner, "collisionFilter")
     }
 
     fn geometry(&mut self, owner: &Object, dialect: Dialect) -> Checked<Option<Geometry>> {

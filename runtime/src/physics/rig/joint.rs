@@ -47,6 +47,7 @@ pub(in crate::physics) struct Drive {
 
 impl JointSettings {
     pub(super) fn read(settings: &Object) -> Checked<Self> {
+        // Pointers name limits and drives by their places, so one that is invalid costs the whole joint.
         Ok(Self { limits: settings.each("limits", Limit::read)?, drives: settings.each("drives", Drive::read)? })
     }
 }
@@ -71,7 +72,7 @@ impl Limit {
 
 impl Drive {
     fn read(drive: &Object) -> Checked<Self> {
-        let either = |key, no, yes| drive.choice(key, &[(no, false), (yes, true)])?.ok_or_else(|| drive.missing(key));
+        let either = |key, no, yes| drive.required_choice(key, &[(no, false), (yes, true)]);
         Ok(Self {
             is_angular: either("type", "linear", "angular")?,
             is_acceleration: either("mode", "force", "acceleration")?,

@@ -24,7 +24,7 @@ pub use vehicle::Vehicle;
 pub(super) use vehicle::{ThrusterKind, ThrusterSettings, WheelSettings};
 
 use super::mesh::MeshShape;
-use crate::document::{Object, Report};
+use crate::document::Object;
 use crate::error::Checked;
 use crate::scene::{InstanceMut, InstanceRef};
 
@@ -147,33 +147,20 @@ struct Reader<'a> {
     root: Object<'a>,
     /// The file as it stands at rest, for its meshes.
     authored: InstanceRef<'a>,
-    report: &'a mut Report,
     /// By mesh index, so that each mesh is prepared once.
     meshes: BTreeMap<usize, Arc<MeshShape>>,
 }
 
 impl<'a> Reader<'a> {
-    /// Keeps a part that is valid. One that is not gets a warning, and the rest goes on without it.
-    fn keep<T>(&mut self, part: Checked<T>) -> Checked<Option<T>> {
-        self.report.salvage(part.map_err(|mut fault| {
-            fault.message.push_str("; this part of the physics is left out");
-            fault
-        }))
-    }
-
     fn list<T>(
         &mut self,
         [extension, key]: [&str; 2],
         read: impl Fn(&mut Self, &Object<'a>) -> Checked<T>,
     ) -> Checked<Vec<Option<T>>> {
-        let objects =
-            self.root.extension(extension).and_then(|found| found.map_or(Ok(Vec::new()), |it| it.objects(key)));
-        let objects = self.keep(objects)?.unwrap_or_default();
-        let entries = objects.iter().map(|object| {
-            let entry = read(self, object);
-            self.keep(entry)
-        });
-        entries.collect()
+        match self.root.extension(extension)? {
+            Some(found) => found.parts(key, |object| read(self, object)),
+            None => Ok(Vec::new()),
+        }
     }
 
     /// Reads the object at a path under each node's `extensions`, parents first.
@@ -185,8 +172,9 @@ impl<'a> Reader<'a> {
     ) -> Checked<()> {
         let (model, path) = (self.authored.model.clone(), format!("extensions/{path}"));
         for &node in model.hierarchy.order().iter().filter(|node| nodes[**node].has("extensions")) {
-            let part = nodes[node].descend(&path).and_then(|found| found.map_or(Ok(()), |it| read(self, node, &it)));
-            self.keep(part)?;
+            if let Some(object) = nodes[node].descend(&path)? {
+                object.part(|object| read(self, node, object))?;
+            }
         }
         Ok(())
     }
@@ -210,8 +198,7 @@ impl<'a> Reader<'a> {
             self.rig.thruster_settings.0[kind as usize] =
                 self.list([names.extension, names.list], |_, it| ThrusterSettings::read(it, kind))?;
         }
-        let gravity = self.root.extension("OMI_physics_gravity");
-        self.rig.gravity = self.keep(gravity.and_then(|it| it.as_ref().map(WorldGravity::read).transpose()))?.flatten();
+        self.rig.gravity = self.root.extension_part("OMI_physics_gravity", WorldGravity::read)?;
         Ok(())
     }
 
@@ -241,12 +228,8 @@ impl<'a> Reader<'a> {
 
 impl Rig {
     /// Returns `None` for a file that has no physics.
-    pub(crate) fn read<'a>(
-        root: Object<'a>,
-        authored: InstanceRef<'a>,
-        report: &'a mut Report,
-    ) -> Checked<Option<Self>> {
-        let mut reader = Reader { rig: Self::default(), root, authored, report, meshes: BTreeMap::new() };
+    pub(crate) fn read<'a>(root: Object<'a>, authored: InstanceRef<'a>) -> Checked<Option<Self>> {
+        let mut reader = Reader { rig: Self::default(), root, authored, meshes: BTreeMap::new() };
         reader.read_lists()?;
         reader.read_nodes()?;
         let rig = reader.rig;

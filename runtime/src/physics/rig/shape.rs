@@ -54,7 +54,8 @@ impl Taper {
 impl Reader<'_> {
     pub(super) fn shape(&mut self, shape: &Object, dialect: Dialect) -> Checked<Shape> {
         let kind = shape.required("type")?;
-        let it = &shape.object_or_empty(kind)?;
+        // A size that is wrong costs the shape. One of the default size would be an obstacle that nobody can see.
+        let it = &shape.object_or_empty(kind)?.exact();
         let [capsule_height, cylinder_height, radius] = match dialect {
             Dialect::Omi => [1.0, 2.0, 0.5],
             Dialect::Khr => [0.5, 0.5, 0.25],

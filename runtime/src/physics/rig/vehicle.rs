@@ -167,7 +167,7 @@ impl Reader<'_> {
         if self.rig.motions[node].is_none() {
             return Err(vehicle.fault("must be on a node that has a motion"));
         }
-        let seat = self.keep(optional_index(vehicle, "pilotSeat", self.rig.motions.len()))?.flatten();
+        let seat = optional_index(vehicle, "pilotSeat", self.rig.motions.len())?;
         let vehicle = Vehicle {
             linear_activation: vehicle.or("linearActivation", DVec3::ZERO)?,
             angular_activation: vehicle.or("angularActivation", DVec3::ZERO)?,

@@ -46,6 +46,10 @@ pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, Fault> {
         return Ok(basis::plain(bytes)?.into());
     }
     let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
+    // A TGA file has no signature to guess by.
+    if imagesize::image_type(bytes).is_ok_and(|kind| kind == imagesize::ImageType::Tga) {
+        reader.set_format(image::ImageFormat::Tga);
+    }
     let mut limits = image::Limits::default();
     limits.max_alloc = Some(MAX_DECODED_BYTES);
     reader.limits(limits);

@@ -79,7 +79,14 @@ fn interleave(source: &Attributes, order: &[Attribute], count: usize, padding: f
     for (index, attribute) in order.iter().enumerate() {
         let Some(accessor) = source.get(attribute) else { continue };
         let offset = floats_in(&order[..index]);
-        for (vertex, element) in floats.chunks_mut(stride).zip(accessor.floats().chunks(accessor.width())) {
+        let mut elements = accessor.floats();
+        // One such number would blacken its triangles. In a position it hides them, which is right.
+        if *attribute != Attribute::Position {
+            for number in elements.iter_mut().filter(|number| !number.is_finite()) {
+                *number = if *attribute == Attribute::Color { padding } else { 0.0 };
+            }
+        }
+        for (vertex, element) in floats.chunks_mut(stride).zip(elements.chunks(accessor.width())) {
             vertex[offset..offset + element.len()].copy_from_slice(element);
         }
     }

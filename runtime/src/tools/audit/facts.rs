@@ -71,7 +71,7 @@ impl Facts {
         let (loader, mut report) = (&file.loader, Report::new(false));
         let mut document = Document::read(file.bytes.clone(), &loader.limits, &mut report)?;
         document.upgrade(sources, &loader.limits, &mut report)?;
-        let model = Arc::new(Model::read(&document, sources, &loader.host_extensions, &loader.limits, &mut report)?);
+        let model = Arc::new(Model::read(&document, sources, &loader.host_extensions, &loader.limits, &report)?);
         let mut scene = Scene::default();
         let instance = scene.spawn(&model, model.first_scene(), Transform::IDENTITY);
         let drawn: Vec<_> = model

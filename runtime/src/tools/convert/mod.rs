@@ -41,18 +41,18 @@ pub enum Format {
 pub struct Converted {
     /// The new file.
     pub bytes: Vec<u8>,
-    /// What was upgraded, what a step had to leave as it was, and the errors that could not be mended.
+    /// What was upgraded and mended, what a step had to leave as it was, and the errors that could not be mended.
     pub notes: Vec<Diagnostic>,
 }
 
 impl SourceFile {
-    /// Upgrades glTF 1.0 and every draft, runs a pipeline, and writes the result. Fails for a file that does not load.
+    /// Upgrades glTF 1.0 and every draft, mends each breach as the player reads it, runs a pipeline, and writes the
+    /// result. Fails for a file that does not load, or that lacks a buffer's file.
     pub fn convert(&self, pipeline: &Pipeline, format: Format) -> Result<Converted, LoadError> {
         self.with_sources(false, |sources| {
-            let mut package = Package::read(self, sources)?;
-            mend::mend(&mut package)?;
+            let mut package = mend::read_mended(self, sources, format)?;
             pipeline.run(&mut package)?;
-            let written = Self::from_bytes(package.write(format)?);
+            let written = self.with_bytes(package.write(format)?);
             let lasting = written
                 .validate()
                 .errors

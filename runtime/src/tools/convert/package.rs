@@ -4,12 +4,11 @@ use bytes::Bytes;
 use serde_json::{Value, json};
 
 use crate::asset::{BufferView, media_type, read_views};
-use crate::document::{Document, Report, Sources};
+use crate::document::{Document, Sources};
 use crate::error::{Checked, Diagnostic};
 use crate::limits::Allowance;
 use crate::runtime::Loader;
-use crate::tools::SourceFile;
-use crate::tools::json::{fields, items, remove, whole};
+use crate::tools::json::{fields, items, push, remove, whole};
 use crate::tools::schema::{Survey, VERSION_2};
 
 pub(super) const DRACO: &str = "KHR_draco_mesh_compression";
@@ -36,25 +35,12 @@ pub(super) fn store_of(view: &Value) -> &Value {
 }
 
 impl Package {
-    pub fn read(file: &SourceFile, sources: &mut Sources) -> Checked<Self> {
-        let (limits, mut report) = (&file.loader.limits, Report::thorough());
-        let mut document = Document::read(file.bytes.clone(), limits, &mut report)?;
-        let was_version_1 = document.is_version_1();
-        document.upgrade(sources, limits, &mut report)?;
-        let json = Value::Object(document.json.clone());
-        let loader = items(&json["extensionsRequired"])
-            .iter()
-            .filter_map(Value::as_str)
-            .fold(file.loader.clone(), Loader::extension);
-        loader.assemble(&file.name, &document, sources, &mut Report::new(false))?;
-
-        let (views, buffers) =
-            read_views(&document, sources, &mut Allowance::new("decoded_bytes", limits.decoded_bytes))?;
-        let parts = report.into_parts();
-        let mut notes = [parts.upgrades, parts.warnings].concat();
-        notes.extend(was_version_1.then(|| Diagnostic::new("", "upgraded from glTF 1.0")));
-        let mut package =
-            Self { stored: vec![None; views.len()], json, views, buffers, loader, notes, step: String::new() };
+    /// `document` must have no breach in its buffers and views.
+    pub fn new(document: Document, loader: Loader, sources: &mut Sources, notes: Vec<Diagnostic>) -> Checked<Self> {
+        let mut decoded = Allowance::new("decoded_bytes", loader.limits.decoded_bytes);
+        let (views, buffers) = read_views(&document, &document.root(), sources, &mut decoded)?;
+        let (json, stored) = (Value::Object(document.json), vec![None; views.len()]);
+        let mut package = Self { stored, json, views, buffers, loader, notes, step: "mend".into() };
         package.loosen_views();
         package.embed_files(sources);
         Ok(package)
@@ -74,10 +60,7 @@ impl Package {
 
     /// Adds to a top-level array, and returns the index.
     pub fn add(&mut self, collection: &str, element: Value) -> usize {
-        let mut list = self.json[collection].take().as_array_mut().map(std::mem::take).unwrap_or_default();
-        list.push(element);
-        self.json[collection] = list.into();
-        items(&self.json[collection]).len() - 1
+        push(&mut self.json, collection, element)
     }
 
     pub fn add_view(&mut self, bytes: Bytes, view: Value) -> usize {
@@ -166,7 +149,7 @@ impl Package {
     }
 }
 
-fn sound_type(bytes: &[u8]) -> &'static str {
+pub(super) fn sound_type(bytes: &[u8]) -> &'static str {
     let signatures: [(&[u8], _); 3] =
         [(b"RIFF", "audio/wav"), (b"OggS", "audio/ogg"), (b"\x1a\x45\xdf\xa3", "audio/webm")];
     signatures.into_iter().find(|(start, _)| bytes.starts_with(start)).map_or("audio/mpeg", |(_, kind)| kind)

@@ -73,20 +73,28 @@ pub(super) fn draco_contents(
 
 fn unpack_primitives(package: &mut Package) -> Checked<()> {
     let packed = primitives(&package.json).filter(|(_, it)| it["extensions"].get(DRACO).is_some());
-    for (at, mut primitive) in packed.map(|(at, it)| (at, it.clone())).collect::<Vec<_>>() {
-        let extension = detach(&mut primitive, DRACO).unwrap_or_default();
-
-        let bytes =
-            whole(&extension["bufferView"]).and_then(|view| package.views.get(view)).map_or(&[][..], |it| &it.bytes);
-        let (attributes, indices) = draco_contents(package, &at, &primitive, &extension["attributes"], bytes)?;
-        attributes.iter().for_each(|(_, accessor, elements)| package.put(*accessor, elements, Role::Attribute));
-        if indices.count() > 0 {
-            let accessor = whole(&primitive["indices"]).unwrap_or_else(|| package.add_accessor_like(None));
-            package.put(accessor, &indices, Role::Indices(true));
-            (primitive["indices"], primitive["mode"]) = (accessor.into(), 4.into());
-        }
-        package.set(&at, primitive);
+    for at in packed.map(|(at, _)| at).collect::<Vec<_>>() {
+        unpack_primitive(package, &at)?;
     }
     package.undeclare(DRACO);
+    Ok(())
+}
+
+/// Stores a primitive's vertices and indices plainly, if it has Draco data.
+pub(super) fn unpack_primitive(package: &mut Package, at: &str) -> Checked<()> {
+    let mut primitive = package.json.pointer(at).cloned().unwrap_or_default();
+    let Some(extension) = detach(&mut primitive, DRACO) else { return Ok(()) };
+    let bytes =
+        whole(&extension["bufferView"]).and_then(|view| package.views.get(view)).map_or(&[][..], |it| &it.bytes);
+    let (attributes, indices) = draco_contents(package, at, &primitive, &extension["attributes"], bytes)?;
+    for (_, accessor, elements) in &attributes {
+        package.put(*accessor, elements, Role::Attribute);
+    }
+    if indices.count() > 0 {
+        let accessor = whole(&primitive["indices"]).unwrap_or_else(|| package.add_accessor_like(None));
+        package.put(accessor, &indices, Role::Indices(true));
+        (primitive["indices"], primitive["mode"]) = (accessor.into(), 4.into());
+    }
+    package.set(at, primitive);
     Ok(())
 }

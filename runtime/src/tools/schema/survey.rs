@@ -6,7 +6,7 @@ use std::ops::{Bound, RangeBounds};
 use serde_json::{Map, Value};
 
 use super::{Class, Name, Rule, Schema, Shape, Size, pointer_of};
-use crate::document::{FromJson, brief, escape_key};
+use crate::document::{FromJson, Repair, brief, escape_key};
 use crate::error::Diagnostic;
 
 /// An index in the document.
@@ -36,16 +36,14 @@ pub(in crate::tools) struct Survey {
     pub pointers: Vec<String>,
     /// Extensions and properties that the schema lacks.
     pub unknown: Vec<String>,
-    /// Properties that are null or empty, and should be left out.
-    pub blanks: Vec<String>,
-    /// Integers that are written with a fraction.
-    pub loose_integers: Vec<String>,
+    /// The edits that mend faults, each with its fault. One that changes no meaning, such as to a null, has none.
+    pub repairs: Vec<(Option<Diagnostic>, Repair)>,
 }
 
 impl Survey {
     pub fn of(root: &Value, schema: &Schema) -> Self {
         let has_ids = std::ptr::eq(schema, &*super::VERSION_1);
-        let mut walk = Walk { schema, root, has_ids, at: String::new(), survey: Self::default() };
+        let mut walk = Walk { schema, root, has_ids, at: String::new(), dispensable: 0, survey: Self::default() };
         walk.value(root, &Shape::Object("glTF"));
         walk.survey
     }
@@ -57,6 +55,8 @@ struct Walk<'a> {
     /// Objects are in dictionaries, not arrays.
     has_ids: bool,
     at: String,
+    /// The length of the longest start of `at` that names something which its holder can do without.
+    dispensable: usize,
     survey: Survey,
 }
 
@@ -68,15 +68,44 @@ impl Walk<'_> {
         self.at.truncate(length);
     }
 
+    /// Like [`Walk::below`], for a property or an element that need not be there.
+    fn below_optional(&mut self, key: &str, visit: impl FnOnce(&mut Self)) {
+        let outer = self.dispensable;
+        self.below(key, |walk| {
+            walk.dispensable = walk.at.len();
+            visit(walk);
+        });
+        self.dispensable = outer;
+    }
+
+    /// A fault that costs the smallest part which can be left out.
     fn fault(&mut self, message: impl Into<String>) {
-        self.survey.faults.push(Diagnostic::new(&self.at, message));
+        let part = &self.at[..self.dispensable];
+        let is_vacuous = self.root.pointer(part).is_some_and(is_vacuous);
+        // Such as a whole avatar, for want of an author's name.
+        let is_too_dear =
+            part.is_empty() || part.rsplit_once('/').is_some_and(|it| it.0 == "/extensions") && !is_vacuous;
+        let fault = Diagnostic::new(&self.at, message);
+        if !is_too_dear {
+            let note = Diagnostic::new(&self.at, format!("{}; {part} is left out", fault.message));
+            self.survey.repairs.push(((!is_vacuous).then_some(note), Repair::Remove(part.to_owned())));
+        }
+        self.survey.faults.push(fault);
+    }
+
+    /// A fault that these edits mend.
+    fn fault_mended_by(&mut self, message: impl Into<String>, repairs: impl IntoIterator<Item = Repair>) {
+        let fault = Diagnostic::new(&self.at, message);
+        self.survey.repairs.extend(repairs.into_iter().map(|repair| (Some(fault.clone()), repair)));
+        self.survey.faults.push(fault);
     }
 
     fn value(&mut self, value: &Value, shape: &Shape) {
         if value.as_f64().is_some_and(|it| value.is_f64() && it.fract() == 0.0)
             && matches!(shape, Shape::Index { .. } | Shape::Choice(_) | Shape::Number { is_whole: true, .. })
         {
-            self.survey.loose_integers.push(self.at.clone());
+            let integer = value.as_f64().unwrap_or_default() as i64;
+            self.survey.repairs.push((None, Repair::Set(self.at.clone(), integer.into())));
         }
         match (shape, value) {
             (Shape::Any, _) | (Shape::AnyObject, Value::Object(_)) | (Shape::Bool, Value::Bool(_)) => {}
@@ -110,7 +139,7 @@ impl Walk<'_> {
             (Shape::List(element, size), Value::Array(elements)) => self.list(elements, element, *size),
             (Shape::Map(element, size), Value::Object(fields)) => {
                 self.size(fields.len(), *size);
-                fields.iter().for_each(|(key, value)| self.below(key, |walk| walk.property(value, element)));
+                fields.iter().for_each(|(key, value)| self.below_optional(key, |walk| walk.value(value, element)));
             }
             (Shape::UniformValue, Value::Object(_)) => self.value(value, &Shape::Object("textureInfo")),
             (Shape::UniformValue, _) => {}
@@ -118,13 +147,14 @@ impl Walk<'_> {
             (Shape::JointMapping, _) => {
                 self.value(value, &Shape::Index { collection: "nodes", may_be_minus_one: false })
             }
-            _ => self.fault(format!("must be {}, not {}", self.describe(shape), brief(value))),
+            _ => {
+                let message = format!("must be {}, not {}", self.describe(shape), brief(value));
+                match nearest_number(value, shape) {
+                    Some(nearest) => self.fault_mended_by(message, [Repair::Set(self.at.clone(), nearest)]),
+                    None => self.fault(message),
+                }
+            }
         }
-    }
-
-    fn property(&mut self, value: &Value, shape: &Shape) {
-        self.survey.blanks.extend(value.is_null().then(|| self.at.clone()));
-        self.value(value, shape);
     }
 
     fn index(&mut self, collection: Name, index: usize) {
@@ -139,10 +169,7 @@ impl Walk<'_> {
             Size::Exactly(wanted) if length != wanted => {
                 self.fault(format!("must have {wanted} elements, not {length}"))
             }
-            Size::NotEmpty | Size::Set if length == 0 => {
-                self.survey.blanks.push(self.at.clone());
-                self.fault("must not be empty; leave it out instead");
-            }
+            Size::NotEmpty | Size::Set if length == 0 => self.fault("must not be empty; leave it out instead"),
             _ => {}
         }
     }
@@ -151,51 +178,76 @@ impl Walk<'_> {
         self.size(elements.len(), size);
         let mut seen = HashSet::new();
         for (index, element) in elements.iter().enumerate() {
-            self.below(&index.to_string(), |walk| match size == Size::Set && !seen.insert(element) {
+            let visit = |walk: &mut Self| match size == Size::Set && !seen.insert(element) {
                 true => walk.fault(format!("{} is in the list twice", brief(element))),
                 false => walk.value(element, shape),
-            });
+            };
+            // Each number of a vector has its meaning by its place.
+            match shape {
+                Shape::Number { .. } if size != Size::Set => self.below(&index.to_string(), visit),
+                _ => self.below_optional(&index.to_string(), visit),
+            }
         }
     }
 
     fn object(&mut self, fields: &Map<String, Value>, class: &Class) {
         for (key, value) in fields {
-            self.below(key, |walk| {
-                match (key.as_str(), class.properties.get(key.as_str()).or(class.properties.get("*"))) {
-                    ("extras", _) => {}
-                    ("extensions", _) => walk.extensions(value, class),
-                    (_, Some((shape, _))) => walk.property(value, shape),
-                    (_, None) => walk.survey.unknown.push(walk.at.clone()),
-                }
-            });
+            match (key.as_str(), class.properties.get(key.as_str()).or(class.properties.get("*"))) {
+                ("extras", _) => {}
+                ("extensions", _) => self.below_optional(key, |walk| walk.extensions(value, class)),
+                (_, Some((shape, true))) => self.below(key, |walk| walk.value(value, shape)),
+                (_, Some((shape, false))) => self.below_optional(key, |walk| walk.value(value, shape)),
+                (_, None) => self.below(key, |walk| walk.survey.unknown.push(walk.at.clone())),
+            }
         }
         let has = |key: &str| fields.contains_key(key);
         for (key, _) in class.properties.iter().filter(|(key, (_, is_required))| *is_required && !has(key)) {
-            self.below(key, |walk| walk.fault("is required but missing"));
+            const MESSAGE: &str = "is required but missing";
+            self.below(key, |walk| match *key {
+                "name" => walk.fault_mended_by(MESSAGE, [Repair::Set(walk.at.clone(), "".into())]),
+                _ => walk.fault(MESSAGE),
+            });
         }
         for (rule, keys) in &class.rules {
-            let (first, mut rest) = (keys[0], keys[1..].iter().filter(|_| has(keys[0])));
-            let broken = match rule {
-                Rule::Needs => rest.find(|key| !has(key)).map(|key| format!("it has {first}, and so needs {key}")),
-                Rule::Excludes => {
-                    rest.find(|key| has(key)).map(|key| format!("it must not have both {first} and {key}"))
+            self.rule(*rule, keys, has);
+        }
+    }
+
+    fn rule(&mut self, rule: Rule, keys: &[Name], has: impl Fn(&str) -> bool) {
+        let (first, holder) = (keys[0], self.at.clone());
+        let remove = |key: &Name| Repair::Remove(format!("{holder}/{key}"));
+        let mut rest = keys[1..].iter().filter(|_| has(first));
+        match rule {
+            Rule::Needs => {
+                if let Some(key) = rest.find(|key| !has(key)) {
+                    self.fault_mended_by(format!("it has {first}, and so needs {key}"), [remove(&first)]);
                 }
-                Rule::OneOf => (keys.iter().filter(|key| has(key)).count() != 1)
-                    .then(|| format!("it must have exactly one of {}", keys.join(", "))),
-            };
-            broken.into_iter().for_each(|message| self.fault(message));
+            }
+            Rule::Excludes => {
+                if let Some(key) = rest.find(|key| has(key)) {
+                    self.fault_mended_by(format!("it must not have both {first} and {key}"), [remove(key)]);
+                }
+            }
+            Rule::OneOf => {
+                let message = format!("it must have exactly one of {}", keys.join(", "));
+                match keys.iter().copied().filter(|key| has(key)).collect::<Vec<_>>().as_slice() {
+                    [] => self.fault(message),
+                    [_] => {}
+                    [_, spare @ ..] => self.fault_mended_by(message, spare.iter().map(remove)),
+                }
+            }
         }
     }
 
     fn extensions(&mut self, extensions: &Value, holder: &Class) {
-        self.property(extensions, &Shape::AnyObject);
+        self.value(extensions, &Shape::AnyObject);
         for (name, value) in extensions.as_object().into_iter().flatten() {
             let class_on = |holder: &Name| self.schema.0.get_key_value(&*format!("{holder}/{name}")).map(|it| *it.0);
             let class = holder.lineage.iter().chain(&["*"]).find_map(class_on);
-            self.below(name, |walk| {
+            self.below_optional(name, |walk| {
                 let (at, holder) = (walk.at.clone(), holder.lineage[0]);
                 walk.survey.attachments.push(Attachment { at: at.clone(), name: name.clone(), holder });
-                walk.property(value, &class.map_or(Shape::AnyObject, Shape::Object));
+                walk.value(value, &class.map_or(Shape::AnyObject, Shape::Object));
                 walk.survey.unknown.extend(class.is_none().then_some(at));
                 if class.is_none() && walk.schema.knows(name) {
                     walk.fault(format!("{name} does not belong on a {holder}"));
@@ -226,6 +278,25 @@ impl Walk<'_> {
             Shape::List(..) => "an array".into(),
             _ => "an object".into(),
         }
+    }
+}
+
+/// Whether it is null, or holds nothing but nulls and empty containers.
+fn is_vacuous(value: &Value) -> bool {
+    match value {
+        Value::Array(elements) => elements.iter().all(is_vacuous),
+        Value::Object(fields) => fields.values().all(is_vacuous),
+        other => other.is_null(),
+    }
+}
+
+/// The legal number that is nearest to one which is out of range, if there is such a number.
+fn nearest_number(value: &Value, shape: &Shape) -> Option<Value> {
+    let (Shape::Number { is_whole: false, range }, Some(number)) = (shape, value.as_f64()) else { return None };
+    match *range {
+        (Bound::Included(low), _) if number < low => Some(low.into()),
+        (_, Bound::Included(high)) if number > high => Some(high.into()),
+        _ => None,
     }
 }
 

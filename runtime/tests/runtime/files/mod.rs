@@ -1,10 +1,12 @@
 //! Files as they come from strangers: odd, old, huge or broken.
 
+pub mod breaches;
 mod damage;
-mod exercise;
+pub mod exercise;
 mod limits;
 pub mod old;
 mod ordinary;
+mod relaxed_json;
 
 use gltf_authoring::{Gltf, Graph};
 use gltf_runtime::glam::Quat;

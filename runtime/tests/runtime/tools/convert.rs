@@ -52,12 +52,15 @@ fn what_the_player_passes_over_is_mended() {
     assert_eq!(json_of(&converted)["nodes"][1]["children"].to_string(), "[2]");
     assert_eq!(converted.notes, []);
     assert_eq!(SourceFile::from_bytes(converted.bytes).validate().errors, []);
+}
 
-    gltf.json["nodes"][1]["rotation"] = json!([0, 0, 0, 0]);
-    assert_eq!(
-        run(&source(&gltf), json!([])).notes[0].to_string(),
-        "/nodes/1/rotation: it is still an error: must be a unit quaternion"
-    );
+#[test]
+fn an_error_that_cannot_be_mended_gets_a_note() {
+    let mut gltf = sample();
+    gltf.json["images"][0] = json!({ "uri": "gone.png" });
+    let converted = run(&source(&gltf), json!([]));
+    assert_eq!(json_of(&converted)["images"][0]["uri"], "gone.png");
+    assert!(converted.notes.iter().any(|it| it.to_string().starts_with("/images/0/uri: it is still an error")));
 }
 
 #[test]

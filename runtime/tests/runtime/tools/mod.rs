@@ -3,6 +3,7 @@
 mod audit;
 mod convert;
 mod inspect;
+mod mend;
 mod steps;
 mod validate;
 

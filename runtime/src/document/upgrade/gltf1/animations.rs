@@ -32,7 +32,7 @@ pub(super) fn animations(old: &Old, data: &mut Data) -> Checked<Value> {
 fn clip(animation: &Object, old: &Old, data: &mut Data) -> Checked<Value> {
     let (parameters, known) = (animation.object_or_empty("parameters")?, animation.object_or_empty("samplers")?);
     let (mut channels, mut samplers) = (Vec::new(), Vec::new());
-    for channel in animation.objects("channels")? {
+    animation.parts("channels", |channel| {
         let (sampler, target) =
             (known.required_object(channel.required("sampler")?)?, channel.required_object("target")?);
         // A sampler names a parameter, or in later exports the accessor itself.
@@ -47,6 +47,7 @@ fn clip(animation: &Object, old: &Old, data: &mut Data) -> Checked<Value> {
             sampler.choice("interpolation", &[("LINEAR", "LINEAR"), ("STEP", "STEP")])?.unwrap_or("LINEAR");
         channels.push(json!({ "sampler": samplers.len(), "target": target }));
         samplers.push(json!({ "input": input, "output": output, "interpolation": interpolation }));
-    }
+        Ok(())
+    })?;
     Ok(json!({ "channels": channels, "samplers": samplers }))
 }

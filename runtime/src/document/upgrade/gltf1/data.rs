@@ -157,7 +157,7 @@ impl<'o, 'a> Data<'o, 'a> {
     fn layout(&self, index: usize) -> Checked<(&'o Object<'a>, Layout)> {
         let accessor = &self.old.all("accessors")[index];
         let widths = [("SCALAR", 1), ("VEC2", 2), ("VEC3", 3), ("VEC4", 4), ("MAT2", 4), ("MAT3", 9), ("MAT4", 16)];
-        let width = accessor.choice("type", &widths)?.ok_or_else(|| accessor.missing("type"))?;
+        let width = accessor.required_choice("type", &widths)?;
         let component = accessor.required("componentType")?;
         let size = width
             * match component {

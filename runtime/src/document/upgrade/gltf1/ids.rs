@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use crate::document::Object;
+use crate::document::upgrade::file::size_of_json;
 use crate::error::Checked;
 use crate::limits::{Allowance, Limits};
 
@@ -49,16 +50,6 @@ pub(super) fn filled(mut object: Value) -> Value {
     object
 }
 
-fn size_of_json(value: &Value) -> usize {
-    match value {
-        Value::Array(elements) => 1 + elements.iter().map(size_of_json).sum::<usize>(),
-        Value::Object(fields) => {
-            1 + fields.iter().map(|(key, value)| key.len() / 64 + size_of_json(value)).sum::<usize>()
-        }
-        other => 1 + other.as_str().map_or(0, |text| text.len() / 64),
-    }
-}
-
 impl<'a> Old<'a> {
     pub fn read(root: Object<'a>, limits: &Limits) -> Checked<Self> {
         let mut dictionaries = HashMap::new();
@@ -85,15 +76,26 @@ impl<'a> Old<'a> {
     }
 
     pub fn link(&self, holder: &Object, key: &str, dictionary: &str) -> Checked<Option<usize>> {
-        holder.optional(key)?.map(|id| self.find(holder, key, id, dictionary)).transpose()
+        if !holder.has(key) {
+            return Ok(None);
+        }
+        holder.property(key, || self.required_link(holder, key, dictionary))
     }
 
     pub fn required_link(&self, holder: &Object, key: &str, dictionary: &str) -> Checked<usize> {
-        self.link(holder, key, dictionary)?.ok_or_else(|| holder.missing(key))
+        self.find(holder, key, holder.required(key)?, dictionary)
     }
 
+    /// Without the ids that name nothing.
     pub fn links(&self, holder: &Object, key: &str, dictionary: &str) -> Checked<Vec<usize>> {
-        holder.list(key)?.into_iter().map(|id| self.find(holder, key, id, dictionary)).collect()
+        let mut indices = Vec::new();
+        for id in holder.list(key)? {
+            match self.find(holder, key, id, dictionary) {
+                Ok(index) => indices.push(index),
+                Err(breach) => holder.work_around(breach, "that id is left out", [])?,
+            }
+        }
+        Ok(indices)
     }
 
     /// Counts values that are about to be written.
@@ -131,7 +133,8 @@ impl<'a> Old<'a> {
     ) -> Checked<Value> {
         let element = |(id, object): (&&str, &Object<'a>)| {
             let mut element = self.kept(object, Some(id), keys)?;
-            let added = filled(upgrade(object)?);
+            // One that fails stays as an empty object, and so keeps its index.
+            let added = filled(object.part(&mut upgrade)?.unwrap_or_default());
             for (key, value) in added.as_object().into_iter().flatten() {
                 match value.as_object().filter(|_| key == "extensions") {
                     Some(extensions) => extensions.iter().for_each(|(name, it)| element[key][name] = it.clone()),

@@ -19,7 +19,10 @@ pub(super) fn semantic(old: &str) -> String {
 }
 
 pub(super) fn meshes(old: &Old, data: &mut Data) -> Checked<Value> {
-    old.each("meshes", &[], |mesh| Ok(json!({ "primitives": mesh.each("primitives", |it| primitive(it, old, data))? })))
+    old.each("meshes", &[], |mesh| {
+        let primitives = mesh.parts("primitives", |it| primitive(it, old, data))?;
+        Ok(json!({ "primitives": primitives.into_iter().flatten().collect::<Value>() }))
+    })
 }
 
 fn primitive(primitive: &Object, old: &Old, data: &mut Data) -> Checked<Value> {
@@ -38,7 +41,9 @@ fn primitive(primitive: &Object, old: &Old, data: &mut Data) -> Checked<Value> {
             Some("COLOR") => Role::Colors,
             _ => Role::Attribute,
         };
-        new["attributes"][name] = data.accessor(&attributes, key, role)?.into();
+        if let Some(accessor) = attributes.property(key, || data.accessor(&attributes, key, role))? {
+            new["attributes"][name] = accessor.into();
+        }
     }
     Ok(new)
 }

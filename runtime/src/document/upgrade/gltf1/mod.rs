@@ -13,7 +13,7 @@ use serde_json::{Map, Value, json};
 
 use self::data::Data;
 use self::ids::{Old, filled};
-use crate::document::{Document, Object, Sources};
+use crate::document::{Document, Object, Report, Sources};
 use crate::error::Checked;
 use crate::limits::Limits;
 
@@ -26,8 +26,13 @@ pub(super) fn is_version_1(root: &Object) -> bool {
     }
 }
 
-pub(super) fn upgrade(document: &Document, sources: &mut Sources, limits: &Limits) -> Checked<Map<String, Value>> {
-    let old = &Old::read(document.root(), limits)?;
+pub(super) fn upgrade(
+    document: &Document,
+    sources: &mut Sources,
+    limits: &Limits,
+    report: &Report,
+) -> Checked<Map<String, Value>> {
+    let old = &Old::read(document.root().reporting_to(report), limits)?;
     let data = &mut Data::read(old, document.blob.as_ref(), sources, limits)?;
     let (nodes, skins) = nodes::nodes_and_skins(old, data)?;
     let mut asset = old.kept(&old.root.object_or_empty("asset")?, None, &["copyright", "generator"])?;
