@@ -1,0 +1,115 @@
+//! `#[derive(State)]`, for gltf-runtime's own use. The trait and the attributes are described in its `state` module.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::{Data, DataEnum, DeriveInput, Field, Fields, parse_macro_input, parse_quote};
+
+/// Writes and reads every field in order, unless it is marked `#[state(data)]` or `#[state(cache)]`.
+#[proc_macro_derive(State, attributes(state))]
+pub fn derive_state(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    expand(parse_macro_input!(input)).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+fn expand(mut item: DeriveInput) -> syn::Result<TokenStream> {
+    let (write, read) = match &item.data {
+        Data::Struct(data) => struct_methods(&data.fields)?,
+        Data::Enum(data) => enum_methods(data)?,
+        Data::Union(_) => return Err(syn::Error::new_spanned(&item.ident, "a union cannot be state")),
+    };
+    for parameter in item.generics.type_params_mut() {
+        parameter.bounds.push(parse_quote!(crate::state::State));
+        parameter.bounds.push(parse_quote!(crate::state::Blank));
+    }
+    let name = &item.ident;
+    let (impl_generics, type_generics, where_clause) = item.generics.split_for_impl();
+    Ok(quote! {
+        #[automatically_derived]
+        #[allow(unused_variables)]
+        impl #impl_generics crate::state::State for #name #type_generics #where_clause {
+            #[inline]
+            fn write<W: crate::state::Writer>(&self, out: &mut W) { #write }
+
+            #[inline]
+            fn read(&mut self, input: &mut crate::state::Reader) { #read }
+        }
+    })
+}
+
+fn struct_methods(fields: &Fields) -> syn::Result<(TokenStream, TokenStream)> {
+    let FieldCode { pattern, write, read } = FieldCode::of(fields)?;
+    Ok((quote! { let Self #pattern = self; #write }, quote! { let Self #pattern = self; #read }))
+}
+
+/// A variant is its position, and then its fields. Reading another variant starts from that one's defaults.
+fn enum_methods(data: &DataEnum) -> syn::Result<(TokenStream, TokenStream)> {
+    let mut write_arms = Vec::new();
+    let mut read_arms = Vec::new();
+    for (tag, variant) in (0u64..).zip(&data.variants) {
+        let name = &variant.ident;
+        let conditions: Vec<_> = variant.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect();
+        let members = variant.fields.members();
+        let FieldCode { pattern, write, read } = FieldCode::of(&variant.fields)?;
+        write_arms.push(quote! {
+            #(#conditions)*
+            Self::#name #pattern => { out.word(#tag); #write }
+        });
+        read_arms.push(quote! {
+            #(#conditions)*
+            #tag => {
+                if !matches!(self, Self::#name { .. }) {
+                    *self = Self::#name { #(#members: crate::state::Blank::blank()),* };
+                }
+                if let Self::#name #pattern = self { #read }
+            }
+        });
+    }
+    Ok((quote! { match self { #(#write_arms)* } }, quote! { match input.word() { #(#read_arms)* _ => input.fail() } }))
+}
+
+/// The code for the fields of a struct or a variant.
+struct FieldCode {
+    /// Binds each field that is state.
+    pattern: TokenStream,
+    write: TokenStream,
+    read: TokenStream,
+}
+
+impl FieldCode {
+    fn of(fields: &Fields) -> syn::Result<Self> {
+        let mut bindings = Vec::new();
+        let mut write = TokenStream::new();
+        let mut read = TokenStream::new();
+        for (index, (field, member)) in fields.iter().zip(fields.members()).enumerate() {
+            let binding = format_ident!("field_{index}");
+            let write_field = quote! { crate::state::State::write(#binding, out); };
+            match Role::of(field)? {
+                Role::NotState => continue,
+                Role::State => write.extend(write_field),
+                Role::Unhashed => write.extend(quote! { if !W::IS_HASH { #write_field } }),
+            }
+            read.extend(quote! { crate::state::State::read(#binding, input); });
+            bindings.push(quote! { #member: #binding });
+        }
+        Ok(Self { pattern: quote! { { #(#bindings,)* .. } }, write, read })
+    }
+}
+
+enum Role {
+    State,
+    Unhashed,
+    NotState,
+}
+
+impl Role {
+    fn of(field: &Field) -> syn::Result<Self> {
+        let Some(attribute) = field.attrs.iter().find(|attribute| attribute.path().is_ident("state")) else {
+            return Ok(Self::State);
+        };
+        let role: syn::Ident = attribute.parse_args()?;
+        match role.to_string().as_str() {
+            "data" | "cache" => Ok(Self::NotState),
+            "unhashed" => Ok(Self::Unhashed),
+            _ => Err(syn::Error::new_spanned(role, "expected `data`, `cache` or `unhashed`")),
+        }
+    }
+}
