@@ -17,7 +17,7 @@ fn warnings(text: &str, name: &str) -> Vec<String> {
     let asset = Asset::from_bytes(text).unwrap();
     let played = Played::of(&asset);
     played.node(name);
-    assert_eq!(played.get::<[f64; 3]>("/nodes/0/scale"), [2.0; 3]);
+    assert_eq!(played.get::<gltf_runtime::glam::DVec3>("/nodes/0/scale").to_array(), [2.0; 3]);
     asset.warnings().iter().map(ToString::to_string).collect()
 }
 
