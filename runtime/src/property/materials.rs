@@ -17,6 +17,27 @@ pub(super) fn define(model: &mut ObjectModel) {
     model.read_only("/materials/{}/doubleSided", |instance, [material, ..]| {
         Some(instance.materials.get(material)?.is_double_sided)
     });
+    define_variant(model);
+}
+
+/// The index of the chosen KHR_materials_variants variant, or -1 for none. No specification has a pointer for it, so
+/// this is the Khronos authoring tool's.
+fn define_variant(model: &mut ObjectModel) {
+    model.computed(
+        "/KHR_materials_variants/variant",
+        |instance, _| {
+            let has_variants = !instance.model.variant_names.is_empty();
+            has_variants.then(|| instance.variant.map_or(-1, |variant| variant as i32))
+        },
+        |instance, _, variant| {
+            let count = instance.model.variant_names.len();
+            if count == 0 || !(-1..count as i32).contains(&variant) {
+                return None;
+            }
+            instance.variant = usize::try_from(variant).ok();
+            Some(())
+        },
+    );
 }
 
 fn define_factor(model: &mut ObjectModel, factor: Factor) {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use serde_json::{Map, Value, json};
 
 use crate::document::FromJson;
+use crate::error::Diagnostic;
 use crate::value::{ValueType, Word};
 
 pub(super) enum NodeEdit {
@@ -77,6 +78,8 @@ pub(super) struct Edits {
     /// In the order of their nodes.
     nodes: Vec<(usize, NodeEdit)>,
     declarations: BTreeMap<usize, Vec<DeclarationEdit>>,
+    /// The first fault that called for an edit, with its outcome. The mended graph is recorded as its repair.
+    pub first_breach: Option<(Diagnostic, String)>,
 }
 
 impl Edits {

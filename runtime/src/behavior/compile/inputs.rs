@@ -109,7 +109,14 @@ impl NodeBuilder<'_, '_> {
 
     /// An input without which the node has no meaning. One of another type is converted, if that is plain.
     pub fn input_of(&mut self, id: &str, ty: ValueType) -> Checked<Operand> {
-        let operand = self.any_input(id)?;
+        let operand = match self.any_input(id) {
+            // UnityGLTF writes a reference that is unset, or that it could not resolve, with neither type nor value.
+            Err(fault) if ty == ValueType::Ref && !self.has_input(id) => {
+                self.mend(NodeEdit::SetInput(id.into(), ty, ty.default_words().to_vec()), fault, "null is used")?;
+                self.constant(ty, ty.default_words())
+            }
+            found => found?,
+        };
         if operand.ty == ty {
             return Ok(operand);
         }

@@ -17,6 +17,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use serde_json::json;
 
 pub(super) use builder::NodeBuilder;
 
@@ -25,7 +26,7 @@ use self::flows::IncomingFlow;
 use self::schedule::Computation;
 use super::operations::{Overload, catalog};
 use super::program::{Handlers, NodeInfo, Operand, Outputs, Program, Step, StepId, Trigger};
-use crate::document::{Document, Object, Report};
+use crate::document::{Document, Object, Repair, Report};
 use crate::error::{Checked, Diagnostic};
 use crate::property::ObjectModel;
 use crate::scene::InstanceRef;
@@ -66,7 +67,6 @@ struct Compiler<'a> {
     handler_outputs: BTreeMap<Trigger, Outputs>,
     /// Once there is one, the program is good only for checking the rest.
     edits: Edits,
-    first_fault: Option<Diagnostic>,
 }
 
 /// Compiles the document's default graph. `None` if it has no KHR_interactivity. A thorough report gets the faults of
@@ -91,8 +91,14 @@ pub(crate) fn compile(
         return compile_and_mend(&graphs[chosen], chosen, context, report).map(Some);
     }
     for (index, graph) in graphs.iter().enumerate() {
-        if let Err(fault) = compile_and_mend(graph, index, context, report) {
-            report.tolerate(fault)?;
+        match compile_and_mend(graph, index, context, report) {
+            Ok(_) => {}
+            Err(fault) if fault.is_past_limit() => report.tolerate(fault)?,
+            Err(fault) => {
+                let inert = json!({ "extras": { "rejected": document.value_at(graph.pointer()) } });
+                let outcome = "the graph is rejected, and is kept only as the extras of an empty one";
+                report.work_around(fault, outcome, [Repair::Set(graph.pointer().to_owned(), inert)])?;
+            }
         }
     }
     Ok(None)
@@ -108,6 +114,7 @@ fn compile_and_mend(graph: &Object, index: usize, context: Context, report: &mut
         return Ok(program);
     }
 
+    let first_breach = edits.first_breach.take();
     let mut json = context.document.value_at(graph.pointer()).cloned().unwrap_or_default();
     let mut origins = origins.cloned().unwrap_or_else(|| (0..program.nodes.len()).collect());
     for _ in 0..MAX_ROUNDS {
@@ -116,7 +123,9 @@ fn compile_and_mend(graph: &Object, index: usize, context: Context, report: &mut
         // The first pass has said all that there is to say of the file.
         let (program, further_edits) = compile_graph(&mended, Some(&origins), context, &mut Report::new(false))?;
         if further_edits.is_empty() {
-            // RECORD
+            if let Some((fault, outcome)) = first_breach {
+                report.work_around(fault, &outcome, [Repair::Set(graph.pointer().to_owned(), json)])?;
+            }
             return Ok(program);
         }
         edits = further_edits;
@@ -156,7 +165,6 @@ fn compile_graph(
         incoming_flows: Vec::new(),
         handler_outputs: BTreeMap::new(),
         edits: Edits::default(),
-        first_fault: None,
     };
     compiler.read_preamble(graph)?;
     compiler.compile_nodes(graph)?;
@@ -207,11 +215,8 @@ impl<'a> Compiler<'a> {
 
     /// Reports a fault with what comes of it. Strict loading stops at the fault.
     fn breach(&mut self, fault: Diagnostic, outcome: &str) -> Checked<()> {
-        if self.report.is_strict() {
-            return Err(fault);
-        }
-        self.first_fault.get_or_insert_with(|| fault.clone());
-        self.report.tolerate(Diagnostic::new(fault.pointer, format!("{}; {outcome}", fault.message)))
+        self.edits.first_breach.get_or_insert_with(|| (fault.clone(), outcome.to_owned()));
+        self.report.work_around(fault, outcome, [])
     }
 
     fn compile_nodes(&mut self, graph: &Object<'a>) -> Checked<()> {
@@ -242,7 +247,7 @@ impl<'a> Compiler<'a> {
         }
         let count = self.program.nodes.len();
         if count > 0 && (0..count).all(|node| self.edits.skips(node)) && !self.report.is_thorough() {
-            rejection = self.first_fault.take();
+            rejection = self.edits.first_breach.take().map(|(fault, _)| fault);
         }
         rejection.map_or(Ok(()), Err)
     }

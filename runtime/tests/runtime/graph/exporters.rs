@@ -223,3 +223,147 @@ fn a_core_operation_may_name_the_extension_itself() {
     on_start(&graph, [show(&graph, graph.extension_node("KHR_interactivity", "math/abs", &[], &[]).input("a", -2))]);
     assert_eq!(play_mended(&stage(&graph)).step(0.0), "2");
 }
+
+#[test]
+fn unity_writes_an_unresolved_reference_as_an_empty_object() {
+    let graph = Graph::new();
+    let (held, node) = (graph.variable("held", Input::reference("/nodes/1")), Input::reference("/nodes/2"));
+    let is_null = call(&graph, "ref/eq", vec![held.get(), node.clone()]);
+    on_start(&graph, [held.set(node.clone()), show(&graph, is_null)]);
+    let gltf = edited(&graph, |json| {
+        for node in json["nodes"].as_array_mut().unwrap() {
+            for input in node.get_mut("values").and_then(Json::as_object_mut).into_iter().flat_map(|it| it.values_mut())
+            {
+                if input["value"] == json!(["/nodes/2"]) {
+                    *input = json!({});
+                }
+            }
+        }
+    });
+    assert_eq!(play_mended(&gltf).step(0.0), "true");
+}
+
+#[test]
+fn unity_writes_an_unset_vector_as_strings_and_lists_a_type_for_int_arrays() {
+    let graph = Graph::new();
+    graph.type_index("int[]");
+    let unset = Input::Literal("float3", vec!["NaN".into(); 3]);
+    let far = graph.variable("far", Input::Literal("float2", vec!["-Infinity".into(), 1.into()]));
+    on_start(&graph, [show(&graph, unset), show(&graph, far.get())]);
+    assert_eq!(play_mended(&stage(&graph)).step(0.0), "[NaN, NaN, NaN] [-Infinity, 1]");
+}
+
+#[test]
+fn unity_sorts_by_values_alone_so_a_delay_may_be_cancelled_and_then_set_again() {
+    let log = |message: &str| json!({ "severity": { "value": [0] }, "message": { "value": [message] } });
+    let gltf = with_graph(json!({
+        "declarations": (["flow/setDelay", "flow/cancelDelay", "event/onTick", "debug/log"].map(|op| json!({ "op": op }))),
+        "nodes": [
+            { "declaration": 0, "values": { "duration": { "type": 2, "value": [1.5] } }, "flows": { "done": { "node": 3 } } },
+            {
+                "declaration": 1,
+                "values": { "delay": { "node": 0, "socket": "lastDelay" } },
+                "flows": { "out": { "node": 0, "socket": "in" } },
+            },
+            { "declaration": 2, "flows": { "out": { "node": 1 } } },
+            { "declaration": 3, "configuration": log("idle") },
+        ],
+    }));
+    let mut played = play_mended(&gltf);
+    assert_eq!(played.timeline(4, 1.0), [""; 4]);
+    assert_eq!(played.step(2.0), "idle");
+}
+
+#[test]
+fn a_flow_node_shows_its_state_to_the_nodes_that_lead_to_it() {
+    let int = |value: i32| json!({ "type": 1, "value": [value] });
+    let second = json!({ "duration": { "type": 2, "value": [2.5] } });
+    for (op, socket, mut node, entry, expected) in [
+        ("flow/doN", "currentCount", json!({ "values": { "n": int(2) } }), "in", ["0", "1", "2", "2"]),
+        ("flow/doN", "currentCount", json!({ "values": { "n": int(2) } }), "reset", ["0"; 4]),
+        ("flow/throttle", "lastRemainingTime", json!({ "values": second }), "in", ["NaN", "0", "1.5", "0.5"]),
+        (
+            "flow/waitAll",
+            "remainingInputs",
+            json!({ "configuration": { "inputFlows": { "value": [2] } } }),
+            "0",
+            ["2", "1", "1", "1"],
+        ),
+        (
+            "flow/multiGate",
+            "lastIndex",
+            json!({ "flows": { "a": { "node": 3 }, "b": { "node": 3 } } }),
+            "in",
+            ["-1", "0", "1", "1"],
+        ),
+        (
+            "flow/for",
+            "index",
+            json!({ "values": { "startIndex": int(0), "endIndex": int(3) } }),
+            "in",
+            ["0", "3", "3", "3"],
+        ),
+    ] {
+        node["declaration"] = 0.into();
+        let gltf = with_graph(json!({
+            "declarations": ([op, "debug/log", "event/onTick", "flow/sequence"].map(|op| json!({ "op": op }))),
+            "nodes": [
+                node,
+                {
+                    "declaration": 1,
+                    "configuration": { "severity": { "value": [0] }, "message": { "value": ["{v}"] } },
+                    "values": { "v": { "node": 0, "socket": socket } },
+                    "flows": { "out": { "node": 0, "socket": entry } },
+                },
+                { "declaration": 2, "flows": { "out": { "node": 1 } } },
+                { "declaration": 3 },
+            ],
+        }));
+        assert_eq!(play_mended(&gltf).timeline(4, 1.0), expected, "{op}");
+        assert!(refusal(&gltf).starts_with(GRAPH));
+    }
+}
+
+#[test]
+fn the_authoring_tool_describes_its_sockets_and_leaves_stop_propagation_blank() {
+    let blank = |ty: usize| json!({ "type": ty, "value": [null] });
+    let outputs = json!({ "hoveredNode": blank(9), "controllerIndex": blank(1), "event": blank(9) });
+    let gltf = with_graph(json!({
+        "declarations": [
+            { "op": "event/onHoverIn", "extension": "KHR_node_hoverability", "outputValueSockets": outputs },
+            { "op": "debug/log" },
+        ],
+        "nodes": [
+            {
+                "declaration": 0,
+                "configuration": {
+                    "nodeIndex": { "type": "int", "value": [2] },
+                    "stopPropagation": { "type": "boolean", "value": [null] },
+                },
+                "flows": { "out": { "node": 1, "socket": "in" } },
+            },
+            {
+                "declaration": 1,
+                "configuration": { "severity": { "type": "int", "value": [0] }, "message": { "type": "string", "value": ["{a}"] } },
+                "values": { "a": { "node": 0, "socket": "hoveredNode", "type": 9 } },
+                "flows": { "out": {} },
+            },
+        ],
+    }));
+    assert_eq!(play_mended(&gltf).point_at(2), "/nodes/2");
+}
+
+#[test]
+fn the_authoring_tool_chooses_a_material_variant_by_a_pointer_of_its_own() {
+    const VARIANT: &str = "/KHR_materials_variants/variant";
+    for (index, outcome, chosen) in [(1, "out 1", Some(1)), (-1, "out -1", None), (2, "err -1", None)] {
+        let graph = Graph::new();
+        let set = graph.pointer("set", VARIANT, "int").input("value", index);
+        on_start(&graph, [logging(&graph, set, &["out", "err"]), show(&graph, graph.pointer("get", VARIANT, "int"))]);
+        let mut gltf = stage(&graph);
+        gltf.json["extensions"]["KHR_materials_variants"] = json!({ "variants": [{ "name": "a" }, { "name": "b" }] });
+        let mut played = crate::support::Played::new(&gltf);
+        assert_eq!(played.step(0.0), outcome);
+        assert_eq!(played.runtime.variant(played.instance).unwrap(), chosen);
+    }
+}

@@ -234,3 +234,27 @@ fn damage_costs_a_graph_only_parts_and_its_conversion_does_the_same() {
     }
     assert!(running > 550, "{running}");
 }
+
+#[cfg(feature = "tools")]
+#[test]
+fn a_conversion_tells_each_mend_and_sets_a_rejected_graph_aside() {
+    use gltf_runtime::tools::{Format, Pipeline, SourceFile};
+
+    let convert = |gltf: &gltf_authoring::Gltf| {
+        let converted = SourceFile::from_bytes(gltf.to_glb()).convert(&Pipeline::default(), Format::Text).unwrap();
+        assert_eq!(SourceFile::from_bytes(&converted.bytes[..]).validate().errors, []);
+        converted
+    };
+    let graph = Graph::new();
+    on_start(&graph, [graph.node("flow/doN"), graph.node("flow/branch")]);
+    let notes: Vec<_> = convert(&stage(&graph)).notes.iter().map(|note| note.to_string()).collect();
+    assert!(matches!(&notes[..], [a, b] if a.ends_with("is skipped") && b.ends_with("false is used")), "{notes:?}");
+
+    let cyclic = json!({
+        "declarations": [{ "op": "flow/sequence" }],
+        "nodes": [{ "declaration": 0, "flows": { "0": { "node": 0 } } }],
+    });
+    let converted = convert(&edited(&graph, |json| *json = cyclic.clone()));
+    let json: Json = gltf_runtime::serde_json::from_slice(&converted.bytes).unwrap();
+    assert_eq!(json.pointer(GRAPH), Some(&json!({ "extras": { "rejected": cyclic } })));
+}

@@ -7,6 +7,7 @@
 mod decompose;
 mod draft;
 mod duplicates;
+mod feedback;
 mod handlers;
 mod layout;
 mod literals;
@@ -92,6 +93,7 @@ fn upgrade_graph(graph: &mut Map<String, Value>, outline: &references::Outline) 
     order::note_backward_links(&mut draft);
     let predates_references = !has_references && draft.has_obsolete_form;
     decompose::upgrade(&mut draft, predates_references);
+    feedback::upgrade(&mut draft);
     order::sort(&mut draft);
     Some(draft.close(graph))
 }

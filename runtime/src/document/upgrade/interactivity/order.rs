@@ -33,17 +33,12 @@ pub(super) fn note_backward_links(draft: &mut Draft) {
     }
 }
 
-/// Sorts the nodes topologically, moving as few as it can, so that handlers keep their order.
-/// Nodes on or behind a cycle stay last, where the checker finds the cycle.
-pub(super) fn sort(draft: &mut Draft) {
-    let (count, precedences) = (draft.nodes.len(), precedences(draft));
-    let is_in_place = |node| !is_added(draft, node);
-    if precedences.iter().all(|(first, second)| first < second) && (0..count).all(is_in_place) {
-        return;
-    }
+/// The nodes in topological order, with as few moved as can be, and then those that are on or behind a cycle.
+fn topological_order(draft: &Draft, precedences: &[(usize, usize)]) -> (Vec<usize>, Vec<usize>) {
+    let count = draft.nodes.len();
     let mut waiting_on = vec![0usize; count];
     let mut followers = vec![Vec::new(); count];
-    for (first, second) in precedences {
+    for &(first, second) in precedences {
         waiting_on[second] += 1;
         followers[first].push(second);
     }
@@ -61,7 +56,23 @@ pub(super) fn sort(draft: &mut Draft) {
             }
         }
     }
-    order.extend((0..count).filter(|node| waiting_on[*node] > 0));
+    (order, (0..count).filter(|node| waiting_on[*node] > 0).collect())
+}
+
+/// The nodes that are on or behind a cycle of flows, of values, or of both. Sorted.
+pub(super) fn unsortable_nodes(draft: &Draft) -> Vec<usize> {
+    topological_order(draft, &precedences(draft)).1
+}
+
+/// Sorts the nodes topologically. Handlers keep their order, and a cycle stays last, where the compiler finds it.
+pub(super) fn sort(draft: &mut Draft) {
+    let (count, precedences) = (draft.nodes.len(), precedences(draft));
+    let is_in_place = |node| !is_added(draft, node);
+    if precedences.iter().all(|(first, second)| first < second) && (0..count).all(is_in_place) {
+        return;
+    }
+    let (mut order, unsortable) = topological_order(draft, &precedences);
+    order.extend(unsortable);
 
     let mut new_index = vec![0; count];
     for (new, &old) in order.iter().enumerate() {
