@@ -46,6 +46,7 @@
 // Each module uses only those above it.
 mod limits;
 mod math;
+mod node_events;
 
 mod value;
 

@@ -5,6 +5,7 @@
 //! runs that program with no name look-ups, no type tags and no allocation. What each operation
 //! takes, gives and does is in [`operations`], in one place.
 
+mod builder;
 mod compile;
 mod host;
 mod operations;

@@ -1,4 +1,4 @@
-//! What is legal in a graph, and yet will never do anything.
+//! Warnings about nodes that are valid but can never run.
 
 use crate::asset::Model;
 use crate::behavior::program::{Program, Trigger};
@@ -6,44 +6,59 @@ use crate::document::Report;
 use crate::error::Diagnostic;
 
 pub(super) fn give(program: &Program, model: &Model, report: &mut Report) {
-    let advise = |node: usize, advice: &str| {
-        let (info, pointer) = (&program.nodes[node], &program.pointer);
-        let op = &program.declarations[info.declaration].op;
-        report.warn(Diagnostic::new(format!("{pointer}/nodes/{}", info.origin), format!("{op} {advice}")));
-    };
-    let node_of = |step: &u32| program.steps[*step as usize].node;
-    let mut shows_a_mesh: Vec<_> = model.nodes.iter().map(|node| node.mesh.is_some()).collect();
+    warn_of_handlers_without_meshes(program, model, report);
+    warn_of_unreachable_nodes(program, report);
+}
+
+fn warn(program: &Program, node: usize, advice: &str, report: &mut Report) {
+    let (info, pointer) = (&program.nodes[node], &program.pointer);
+    let op = &program.declarations[info.declaration].op;
+    report.warn(Diagnostic::new(format!("{pointer}/nodes/{}", info.origin), format!("{op} {advice}")));
+}
+
+fn warn_of_handlers_without_meshes(program: &Program, model: &Model, report: &mut Report) {
+    let mut subtree_has_mesh: Vec<_> = model.nodes.iter().map(|node| node.mesh.is_some()).collect();
     for &node in model.hierarchy.order().iter().rev() {
-        model.hierarchy.parent(node).inspect(|parent| shows_a_mesh[*parent] |= shows_a_mesh[node]);
+        if let Some(parent) = model.hierarchy.parent(node) {
+            subtree_has_mesh[parent] |= subtree_has_mesh[node];
+        }
     }
     for (trigger, handlers) in &program.handlers {
         if let Trigger::Select(node) | Trigger::HoverIn(node) | Trigger::HoverOut(node) = *trigger
-            && shows_a_mesh.get(node) == Some(&false)
+            && subtree_has_mesh.get(node) == Some(&false)
         {
             let advice = format!("is on node {node}, which has no mesh on it or below it to point at");
-            handlers.steps.iter().for_each(|step| advise(node_of(step), &advice));
+            for &step in &handlers.steps {
+                warn(program, program.steps[step as usize].node, &advice, report);
+            }
         }
     }
+}
 
-    // Flows lead to later nodes, and values come from earlier ones. An extension's operation may be a handler.
-    let mut is_used: Vec<_> =
+fn warn_of_unreachable_nodes(program: &Program, report: &mut Report) {
+    // An extension's operation may be a handler.
+    let mut is_reachable: Vec<_> =
         program.nodes.iter().map(|it| program.declarations[it.declaration].op.starts_with("event/on")).collect();
-    program.handlers.values().flat_map(|it| &it.steps).for_each(|step| is_used[node_of(step)] = true);
+    for &step in program.handlers.values().flat_map(|handlers| &handlers.steps) {
+        is_reachable[program.steps[step as usize].node] = true;
+    }
+    // Flows lead to later nodes and values come from earlier ones, so one pass in each direction is enough.
     for (index, node) in program.nodes.iter().enumerate() {
-        node.flows.iter().for_each(|(_, step)| is_used[node_of(step)] |= is_used[index]);
+        for &(_, step) in &node.flows {
+            is_reachable[program.steps[step as usize].node] |= is_reachable[index];
+        }
     }
     for (index, node) in program.nodes.iter().enumerate().rev() {
-        let sources = node.inputs.iter().filter_map(|input| Some(input.source.as_ref()?.0));
-        sources.filter(|source| !program.nodes[*source].has_steps).for_each(|source| is_used[source] |= is_used[index]);
+        for (source, _) in node.inputs.iter().filter_map(|input| input.source.as_ref()) {
+            if !program.nodes[*source].has_steps {
+                is_reachable[*source] |= is_reachable[index];
+            }
+        }
     }
-    for index in (0..is_used.len()).filter(|index| !is_used[*index]) {
-        advise(
-            index,
-            if program.nodes[index].has_steps {
-                "is unreachable: no event's flow leads to it"
-            } else {
-                "is unreachable: nothing that runs reads it"
-            },
-        );
+    for (index, node) in program.nodes.iter().enumerate() {
+        if !is_reachable[index] {
+            let reason = if node.has_steps { "no event's flow leads to it" } else { "nothing that runs reads it" };
+            warn(program, index, &format!("is unreachable: {reason}"), report);
+        }
     }
 }

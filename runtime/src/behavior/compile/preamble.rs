@@ -1,23 +1,20 @@
-//! What stands before a graph's nodes: types, variables, events and declarations.
+//! Reads a graph's types, variables, events and declarations.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use serde_json::Value;
-
-use super::edits::DeclarationEdit;
-use super::{Compiler, filled};
+use crate::behavior::builder::{DeclarationEdit, GraphBuilder, non_empty};
 use crate::behavior::operations::catalog;
 use crate::behavior::program::{CustomEvent, Record, Signature, Variable};
-use crate::document::{FromJson, Object};
+use crate::document::Object;
 use crate::error::Checked;
-use crate::value::{Collection, Packed, Ref, ValueType, Word, is_json_pointer};
+use crate::value::ValueType;
 
 /// Every node that uses an event or a declaration pays for all its sockets, so these are bounded.
 const MAX_EVENT_VALUES: usize = 1024;
 const MAX_DECLARED_SOCKETS: usize = 64;
 
-impl<'a> Compiler<'a> {
+impl<'a> GraphBuilder<'a> {
     pub(super) fn read_preamble(&mut self, graph: &Object<'a>) -> Checked<()> {
         for (index, ty) in self.array(graph, "types")?.iter().enumerate() {
             self.read_type(ty, index)?;
@@ -31,8 +28,11 @@ impl<'a> Compiler<'a> {
         let mut ids = HashSet::new();
         for object in self.array(graph, "events")? {
             let event = self.read_event(&object)?;
-            if event.id.as_ref().is_some_and(|id| !ids.insert(id.clone())) {
-                return Err(object.error("id", "another event has the same id"));
+            if let Some(id) = &event.id {
+                if ids.contains(id) {
+                    return Err(object.error("id", "another event has the same id"));
+                }
+                ids.insert(id.clone());
             }
             self.program.events.push(Arc::new(event));
         }
@@ -120,67 +120,10 @@ impl<'a> Compiler<'a> {
         self.edits.add_for_declaration(index, DeclarationEdit::Remove);
         Ok(signature)
     }
-
-    pub(super) fn type_of(&self, object: &Object) -> Checked<ValueType> {
-        Ok(self.types[object.required_index("type", self.types.len())?])
-    }
-
-    /// The type and value of a `{type, value}` object. With no value, it has the type's default.
-    pub(super) fn literal(&mut self, object: &Object) -> Checked<(ValueType, Vec<Word>)> {
-        let ty = self.type_of(object)?;
-        let mut words = ty.default_words().to_vec();
-        let Some(elements) = filled(object, "value")?.optional::<Vec<&Value>>("value")? else { return Ok((ty, words)) };
-        if matches!(ty, ValueType::Custom(_)) {
-            return Ok((ty, words));
-        }
-        if elements.len() != words.len() {
-            return Err(object.error("value", format!("a {ty} has {} elements, not {}", words.len(), elements.len())));
-        }
-        for (word, element) in words.chunks_mut(1).zip(elements) {
-            let stored = match ty {
-                ValueType::Bool => bool::from_json(element).map(|value| value.store(word)),
-                ValueType::Int => i32::from_json(element).map(|value| value.store(word)),
-                ValueType::Ref => {
-                    let pointer = element.as_str().filter(|text| is_json_pointer(text));
-                    pointer.map(|pointer| self.reference(object, pointer).store(word))
-                }
-                _ => f64::from_json(element).map(|value| value.store(word)),
-            };
-            stored.ok_or_else(|| object.error("value", format!("{element} is not a valid element of a {ty}")))?;
-        }
-        Ok((ty, words))
-    }
-
-    /// The object at a pointer, or the one that the index at that pointer refers to; otherwise null.
-    fn reference(&mut self, literal: &Object, pointer: &str) -> Ref {
-        let direct = Ref::from_pointer(pointer);
-        // Under an extension's earlier name, the object is no longer where the pointer says.
-        let pointer = &direct.map_or_else(|| pointer.to_owned(), |reference| reference.to_string());
-        let (array, _) = pointer.rsplit_once('/').unwrap_or_default();
-        let is_element = self.document.value_at(array).is_some_and(Value::is_array);
-        if is_element && self.document.value_at(pointer).is_some_and(Value::is_object) {
-            return direct.unwrap_or_else(|| {
-                let (index, _) = self.other_objects.insert_full(pointer.to_owned());
-                Ref::new(Collection::OTHER, index as u64)
-            });
-        }
-        let indirect = || {
-            let property = self.program.object_model.resolve(pointer)?;
-            let (collection, mut index) = (property.definition.refers_to?, [0]);
-            property.read(self.authored, &mut index)?;
-            Some(Ref::new(collection, index[0]))
-        };
-        let reference = indirect().unwrap_or(Ref::NULL);
-        // Exporters write the empty pointer for a null reference.
-        if reference == Ref::NULL && !pointer.is_empty() {
-            self.report.warn(literal.error("value", format!("{pointer:?} is no object of this asset, so it is null")));
-        }
-        reference
-    }
 }
 
 fn sockets<'a>(holder: &Object<'a>, key: &str, limit: usize) -> Checked<Vec<(&'a str, Object<'a>)>> {
-    let sockets = filled(holder, key)?.named_objects(key)?;
+    let sockets = non_empty(holder, key)?.named_objects(key)?;
     if sockets.len() > limit {
         return Err(holder.error(key, format!("its {} sockets exceed the limit of {limit}", sockets.len())));
     }

@@ -4,21 +4,8 @@
 //! several need starts a block of its own, which runs at most once in a step. So every kernel stands
 //! in the program once, and runs at most once per step: code and time stay linear in the graph.
 
-use crate::behavior::program::{Block, Kernel, Step, StepId};
-
-/// What one node asks for.
-#[derive(Default)]
-pub(super) struct Computation {
-    /// The value nodes that it reads. All are earlier.
-    pub sources: Vec<usize>,
-    /// A value node has this.
-    pub kernel: Option<Kernel>,
-    /// An output, and a kernel that computes all the others.
-    pub shortcut: Option<(&'static str, Kernel)>,
-    /// A flow node has these: the steps that evaluate its inputs.
-    pub steps: Vec<StepId>,
-    pub extra_cost: i64,
-}
+use crate::behavior::builder::Computation;
+use crate::behavior::program::{Block, Step};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Readers {
@@ -31,11 +18,11 @@ enum Readers {
 pub(super) fn into_blocks(nodes: Vec<Computation>, steps: &mut [Step]) -> Vec<Block> {
     let mut blocks = Vec::new();
     let mut readers = vec![Readers::None; nodes.len()];
-    let mut homes = vec![None; nodes.len()];
+    let mut block_of = vec![None; nodes.len()];
     // Backwards, so that all of a node's readers have found their blocks before it looks for its own.
     for (index, node) in nodes.iter().enumerate().rev() {
         let evaluates_inputs = !node.steps.is_empty() && !node.sources.is_empty();
-        let home = match readers[index] {
+        let own_block = match readers[index] {
             Readers::Within(block) => block,
             Readers::None if !evaluates_inputs => continue,
             _ => {
@@ -43,23 +30,23 @@ pub(super) fn into_blocks(nodes: Vec<Computation>, steps: &mut [Step]) -> Vec<Bl
                 blocks.len() - 1
             }
         };
-        homes[index] = Some(home);
+        block_of[index] = Some(own_block);
         for &source in &node.sources {
-            let is_local = [Readers::None, Readers::Within(home)].contains(&readers[source]);
-            readers[source] = if is_local { Readers::Within(home) } else { Readers::Several };
+            let is_local = [Readers::None, Readers::Within(own_block)].contains(&readers[source]);
+            readers[source] = if is_local { Readers::Within(own_block) } else { Readers::Several };
         }
     }
 
-    for (node, home) in nodes.into_iter().zip(&homes) {
+    for (node, own_block) in nodes.into_iter().zip(&block_of) {
         for step in node.steps {
             let step = &mut steps[step as usize];
-            step.inputs = *home;
+            step.inputs = *own_block;
             step.cost += node.extra_cost;
         }
-        let Some(block) = home.map(|home| &mut blocks[home]) else { continue };
-        block
-            .needs
-            .extend(node.sources.iter().filter_map(|source| homes[*source]).filter(|needed| Some(*needed) != *home));
+        let Some(block) = own_block.map(|own_block| &mut blocks[own_block]) else { continue };
+        block.needs.extend(
+            node.sources.iter().filter_map(|source| block_of[*source]).filter(|needed| Some(*needed) != *own_block),
+        );
         if let Some(kernel) = node.shortcut.map(|(_, kernel)| kernel).or(node.kernel) {
             block.kernels.push(kernel);
             block.cost += 1 + node.extra_cost;

@@ -1,8 +1,8 @@
 //! Starting and stopping animations.
 
-use super::Catalog;
+use super::catalog::Catalog;
 use crate::animation::{self, Player, Track};
-use crate::behavior::compile::NodeBuilder;
+use crate::behavior::builder::NodeBuilder;
 use crate::behavior::program::Register;
 use crate::behavior::run::Machine;
 use crate::error::Checked;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{E, PI, TAU};
 
-use super::Catalog;
+use super::catalog::Catalog;
 use crate::value::ValueType;
 
 pub(super) fn define(ops: &mut Catalog) {

@@ -2,14 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::behavior::compile::NodeBuilder;
+use crate::behavior::builder::{NodeBuilder, Overload};
 use crate::behavior::program::Signature;
 use crate::behavior::run::Machine;
 use crate::error::Checked;
 use crate::value::{Packed, ValueType, Word};
-
-/// Compiles a node, or says why it cannot. Only a value operation may have several, which are tried on the same node.
-pub(in crate::behavior) type Overload = Box<dyn Fn(&mut NodeBuilder) -> Checked<()> + Send + Sync>;
 
 #[derive(Default)]
 pub(in crate::behavior) struct Catalog {
@@ -84,7 +81,7 @@ impl Catalog {
         function: impl Fn([f64; N]) -> f64 + Pure,
     ) {
         self.operation(op, move |node| {
-            let (ty, inputs) = like_inputs(node, accepts)?;
+            let (ty, inputs) = same_typed_inputs(node, accepts)?;
             let output = node.output_of("value", ty).at;
             match ty.width() {
                 1 => node.compute(each_component::<1, N>(inputs, output, function)),
@@ -92,9 +89,9 @@ impl Catalog {
                 3 => node.compute(each_component::<3, N>(inputs, output, function)),
                 4 => node.compute(each_component::<4, N>(inputs, output, function)),
                 width => node.compute(move |machine| {
-                    (0..width).for_each(|lane| {
-                        each_component::<1, N>(inputs.map(|at| at + lane), output + lane, function)(machine)
-                    });
+                    for lane in 0..width {
+                        each_component::<1, N>(inputs.map(|at| at + lane), output + lane, function)(machine);
+                    }
                 }),
             }
             Ok(())
@@ -114,29 +111,29 @@ pub(super) fn apply<I: Sockets, O: Sockets>(
     outputs: &[&str],
     function: impl Fn(I) -> O + Pure,
 ) -> Checked<()> {
-    let (mut from, mut to) = (Places::default(), Places::default());
-    for ((place, id), ty) in from.iter_mut().zip(inputs).zip(I::TYPES) {
-        *place = node.input_of(id, *ty)?.at;
+    let (mut from, mut to) = (Offsets::default(), Offsets::default());
+    for ((offset, id), ty) in from.iter_mut().zip(inputs).zip(I::TYPES) {
+        *offset = node.input_of(id, *ty)?.at;
     }
-    for ((place, id), ty) in to.iter_mut().zip(outputs).zip(O::TYPES) {
-        *place = node.output_of(id, *ty).at;
+    for ((offset, id), ty) in to.iter_mut().zip(outputs).zip(O::TYPES) {
+        *offset = node.output_of(id, *ty).at;
     }
     node.compute(move |machine| function(I::gather(machine.registers, &from)).scatter(machine.registers, &to));
     Ok(())
 }
 
 /// The type and registers of the inputs `a`, `b` and so on, which must all have one type.
-pub(super) fn like_inputs<const N: usize>(
+pub(super) fn same_typed_inputs<const N: usize>(
     node: &mut NodeBuilder,
     accepts: fn(ValueType) -> bool,
 ) -> Checked<(ValueType, [usize; N])> {
     let ids = &["a", "b", "c"][..N];
     let ty = node.common_type(ids, accepts)?;
-    let mut places = [0; N];
-    for (place, id) in places.iter_mut().zip(ids) {
-        *place = node.input_of(id, ty)?.at;
+    let mut offsets = [0; N];
+    for (offset, id) in offsets.iter_mut().zip(ids) {
+        *offset = node.input_of(id, ty)?.at;
     }
-    Ok((ty, places))
+    Ok((ty, offsets))
 }
 
 fn each_component<const WIDTH: usize, const N: usize>(
@@ -158,27 +155,27 @@ fn each_component<const WIDTH: usize, const N: usize>(
 }
 
 /// The first register of each socket.
-type Places = [usize; 3];
+type Offsets = [usize; 3];
 
 /// One value, or a tuple of them, that lives in registers.
 pub(super) trait Sockets: 'static {
     const TYPES: &[ValueType];
 
-    fn gather(registers: &[Word], places: &Places) -> Self;
-    fn scatter(self, registers: &mut [Word], places: &Places);
+    fn gather(registers: &[Word], offsets: &Offsets) -> Self;
+    fn scatter(self, registers: &mut [Word], offsets: &Offsets);
 }
 
 impl<T: Packed> Sockets for T {
     const TYPES: &[ValueType] = &[T::TYPE];
 
     #[inline]
-    fn gather(registers: &[Word], places: &Places) -> Self {
-        <(T,)>::gather(registers, places).0
+    fn gather(registers: &[Word], offsets: &Offsets) -> Self {
+        <(T,)>::gather(registers, offsets).0
     }
 
     #[inline]
-    fn scatter(self, registers: &mut [Word], places: &Places) {
-        (self,).scatter(registers, places);
+    fn scatter(self, registers: &mut [Word], offsets: &Offsets) {
+        (self,).scatter(registers, offsets);
     }
 }
 
@@ -188,13 +185,13 @@ macro_rules! tuple_sockets {
             const TYPES: &[ValueType] = &[$($name::TYPE),*];
 
             #[inline]
-            fn gather(registers: &[Word], places: &Places) -> Self {
-                ($($name::load(&registers[places[$index]..places[$index] + $name::WIDTH]),)*)
+            fn gather(registers: &[Word], offsets: &Offsets) -> Self {
+                ($($name::load(&registers[offsets[$index]..offsets[$index] + $name::WIDTH]),)*)
             }
 
             #[inline]
-            fn scatter(self, registers: &mut [Word], places: &Places) {
-                $(self.$index.store(&mut registers[places[$index]..places[$index] + $name::WIDTH]);)*
+            fn scatter(self, registers: &mut [Word], offsets: &Offsets) {
+                $(self.$index.store(&mut registers[offsets[$index]..offsets[$index] + $name::WIDTH]);)*
             }
         }
     };

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::Catalog;
+use super::catalog::Catalog;
 
 type Rows = [[f64; 3]; 3];
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::Catalog;
+use super::catalog::Catalog;
 use crate::event::{EventFormat, EventKind};
 use crate::value::{Value, ValueType, Word};
 

@@ -1,7 +1,7 @@
 //! Lifecycle events and custom events.
 
-use super::Catalog;
-use crate::behavior::compile::NodeBuilder;
+use super::catalog::Catalog;
+use crate::behavior::builder::NodeBuilder;
 use crate::behavior::program::{Record, Trigger};
 use crate::error::Checked;
 use crate::value::ValueType::Float;

@@ -1,8 +1,8 @@
 //! Control flow that does not involve time.
 
-use super::Catalog;
+use super::catalog::Catalog;
 use super::selection::cases;
-use crate::behavior::compile::NodeBuilder;
+use crate::behavior::builder::NodeBuilder;
 use crate::behavior::run::Machine;
 use crate::error::Checked;
 use crate::value::ValueType;
@@ -21,7 +21,9 @@ pub(super) fn define(ops: &mut Catalog) {
 fn sequence(node: &mut NodeBuilder) -> Checked<()> {
     let last_to_first: Vec<_> = node.ordered_flows().into_iter().rev().map(|(_, step)| step).collect();
     node.on_in(move |machine| {
-        last_to_first.iter().for_each(|step| machine.then(*step));
+        for &step in &last_to_first {
+            machine.then(step);
+        }
         None
     });
     Ok(())
@@ -80,7 +82,10 @@ fn do_n(node: &mut NodeBuilder) -> Checked<()> {
     let (n, out) = (node.input::<i32>("n")?, node.flow("out"));
     let count = node.state(Some("currentCount"), 0);
     node.on_in(move |machine| {
-        let done = Some(machine.get(count)).filter(|done| *done < machine.get(n))?;
+        let done = machine.get(count);
+        if done >= machine.get(n) {
+            return None;
+        }
         machine.set(count, done + 1);
         out
     });
@@ -96,18 +101,22 @@ fn multi_gate(node: &mut NodeBuilder) -> Checked<()> {
         node.config_or(node.config("isRandom").zip(node.config("isLoop")), (false, false));
     let gates: Vec<_> = node.ordered_flows().into_iter().map(|(_, step)| step).collect();
     let last_index = node.state(Some("lastIndex"), -1);
-    // The gates' indices, of which the first `used` are spent. A random gate shuffles as it goes.
+    // A permutation of the output flows, of which the first `used` have been taken.
+    // A random gate makes one step of a Fisher-Yates shuffle at each activation.
     let (used, count) = (node.state(None, 0), gates.len());
-    let deck = node.state_words(ValueType::FloatArray, &(0..count as u64).collect::<Vec<_>>()).at;
+    let permutation = node.state_words(ValueType::FloatArray, &(0..count as u64).collect::<Vec<_>>()).at;
     node.on_in(move |machine| {
-        let spent = machine.get(used) as usize;
-        let spent = Some(if spent == count && is_loop { 0 } else { spent }).filter(|spent| *spent < count)?;
-        if is_random {
-            let drawn = (machine.state.random.unit() * (count - spent) as f64) as usize;
-            machine.registers.swap(deck + spent, deck + spent + drawn);
+        let taken = machine.get(used) as usize;
+        let taken = if taken == count && is_loop { 0 } else { taken };
+        if taken >= count {
+            return None;
         }
-        let gate = machine.registers[deck + spent] as usize;
-        machine.set(used, spent as i32 + 1);
+        if is_random {
+            let offset = (machine.state.random.unit() * (count - taken) as f64) as usize;
+            machine.registers.swap(permutation + taken, permutation + taken + offset);
+        }
+        let gate = machine.registers[permutation + taken] as usize;
+        machine.set(used, taken as i32 + 1);
         machine.set(last_index, gate as i32);
         Some(gates[gate])
     });

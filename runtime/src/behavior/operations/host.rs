@@ -1,10 +1,10 @@
 //! Nodes of operations that we do not know. Each calls the host's, or else is the specified no-op.
 
-use crate::behavior::compile::NodeBuilder;
+use crate::behavior::builder::NodeBuilder;
 use crate::behavior::host::Site;
 use crate::error::Checked;
 
-/// What a call counts for, since its true cost is the host's affair.
+/// A call's cost in instructions. Its true cost is not known.
 const CALL_COST: usize = 16;
 
 pub(in crate::behavior) fn build(node: &mut NodeBuilder) -> Checked<()> {

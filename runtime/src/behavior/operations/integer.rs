@@ -1,6 +1,6 @@
 //! Arithmetic and bitwise operations on ints, which wrap at 32 bits.
 
-use super::Catalog;
+use super::catalog::Catalog;
 
 pub(super) fn define(ops: &mut Catalog) {
     ops.unary("math/abs", i32::wrapping_abs);

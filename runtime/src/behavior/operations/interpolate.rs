@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::time::is_duration;
-use crate::behavior::compile::NodeBuilder;
+use crate::behavior::builder::NodeBuilder;
 use crate::behavior::program::{Flow, Operand, Register};
 use crate::behavior::run::{Easing, Interpolation, Machine, Target};
 use crate::error::Checked;
@@ -38,13 +38,13 @@ impl Interpolator {
 
     /// Starts moving `target` from where it is now, and says which flow follows.
     pub fn start(&self, machine: &mut Machine, target: Target, is_spherical: bool) -> Flow {
-        self.try_start(machine, target, is_spherical).map_or(self.err, |()| self.out)
-    }
-
-    fn try_start(&self, machine: &mut Machine, target: Target, is_spherical: bool) -> Option<()> {
-        let duration =
-            Some(machine.get(self.duration)).filter(|seconds| is_duration(*seconds) && self.value.ty.is_float())?;
-        let easing = Easing::new(machine.get(self.controls[0]), machine.get(self.controls[1]))?;
+        let duration = machine.get(self.duration);
+        if !is_duration(duration) || !self.value.ty.is_float() {
+            return self.err;
+        }
+        let Some(easing) = Easing::new(machine.get(self.controls[0]), machine.get(self.controls[1])) else {
+            return self.err;
+        };
         let (width, began, limit) = (self.value.ty.width(), machine.now(), machine.limits().active_interpolations);
         let [mut from, mut to] = [[0; MAX_WIDTH]; 2];
         to[..width].copy_from_slice(&machine.registers[self.value.range()]);
@@ -54,14 +54,14 @@ impl Interpolator {
                 &mut machine.state.variable_interpolations
             }
             Target::Property(property) => {
-                property.read(machine.instance.as_ref(), &mut from)?;
+                if property.read(machine.instance.as_ref(), &mut from).is_none() {
+                    return self.err;
+                }
                 &mut machine.state.pointer_interpolations
             }
         };
-        running.start(
-            target,
-            Interpolation { began, duration, easing, from, to, width, is_spherical, done: self.done },
-            limit,
-        )
+        let interpolation = Interpolation { began, duration, easing, from, to, width, is_spherical, done: self.done };
+        let has_started = running.start(target, interpolation, limit).is_some();
+        if has_started { self.out } else { self.err }
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::{DMat2, DMat3, DMat4, DVec2, DVec3, DVec4};
 
-use super::Catalog;
+use super::catalog::Catalog;
 use crate::value::Packed;
 
 pub(super) fn define(ops: &mut Catalog) {

@@ -2,9 +2,9 @@
 
 use glam::{DAffine3, DMat2, DMat3, DMat4};
 
-use super::Catalog;
+use super::catalog::Catalog;
 use crate::asset::Transform;
-use crate::behavior::compile::NodeBuilder;
+use crate::behavior::builder::NodeBuilder;
 use crate::error::Checked;
 
 pub(super) fn define(ops: &mut Catalog) {

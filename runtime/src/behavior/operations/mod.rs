@@ -29,7 +29,7 @@ mod vector;
 
 use std::sync::LazyLock;
 
-pub(super) use catalog::{Catalog, Overload};
+use self::catalog::Catalog;
 
 pub(super) fn catalog() -> &'static Catalog {
     static CATALOG: LazyLock<Catalog> = LazyLock::new(|| {
@@ -56,7 +56,9 @@ pub(super) fn catalog() -> &'static Catalog {
             rigid_body::define,
             debug::define,
         ];
-        families.iter().for_each(|define| define(&mut catalog));
+        for define in families {
+            define(&mut catalog);
+        }
         catalog
     });
     &CATALOG

@@ -1,8 +1,8 @@
 //! Access to the Object Model. A template is matched here, once; a run only fills in its indices.
 
-use super::Catalog;
+use super::catalog::Catalog;
 use super::interpolate::{self, Interpolator};
-use crate::behavior::compile::NodeBuilder;
+use crate::behavior::builder::NodeBuilder;
 use crate::behavior::pointers::extension_asked_about;
 use crate::behavior::run::{Machine, Target};
 use crate::error::Checked;
@@ -16,7 +16,7 @@ pub(super) fn define(ops: &mut Catalog) {
 }
 
 /// A node's `pointer` and `type` configuration, and the registers of the template's parameters.
-struct Configured<'a> {
+struct PointerConfig<'a> {
     text: &'a str,
     template: Template,
     ty: ValueType,
@@ -29,7 +29,7 @@ struct Pointer {
     arguments: Vec<usize>,
 }
 
-impl<'a> Configured<'a> {
+impl<'a> PointerConfig<'a> {
     /// `reserved` are the ids of the node's other inputs.
     fn read(node: &mut NodeBuilder<'_, 'a>, reserved: &[&str]) -> Checked<Self> {
         let text: &str = node.required_config("pointer", |_, text| Some(text))?;
@@ -97,9 +97,9 @@ impl Pointer {
 }
 
 fn get(node: &mut NodeBuilder) -> Checked<()> {
-    let configured = Configured::read(node, &[])?;
-    let ty = configured.ty;
-    if let Some(extension) = extension_asked_about(configured.text).filter(|_| ty == ValueType::Bool) {
+    let config = PointerConfig::read(node, &[])?;
+    let ty = config.ty;
+    if let Some(extension) = extension_asked_about(config.text).filter(|_| ty == ValueType::Bool) {
         let is_enabled = node.model().enabled_extensions.contains(extension);
         let answer = node.constant(ty, &[is_enabled.into()]);
         node.expose("value", answer);
@@ -114,8 +114,8 @@ fn get(node: &mut NodeBuilder) -> Checked<()> {
             machine.registers[value.range()].copy_from_slice(ty.default_words());
         }
     };
-    if let Some((collection, index)) = configured.whole_object() {
-        let (argument, count) = (configured.arguments.first().copied(), node.count(collection));
+    if let Some((collection, index)) = config.whole_object() {
+        let (argument, count) = (config.arguments.first().copied(), node.count(collection));
         node.compute(move |machine| {
             let index = index.resolve(|| argument.map(|at| machine.registers[at]));
             let reference = index.map_or(Ref::NULL, |index| Ref::new(collection, index as u64));
@@ -127,7 +127,7 @@ fn get(node: &mut NodeBuilder) -> Checked<()> {
             machine.set(value.typed(), reference);
             finish(machine, exists);
         });
-    } else if let Some(pointer) = configured.bind(node, false) {
+    } else if let Some(pointer) = config.bind(node, false) {
         let definition = pointer.binding.definition;
         let as_reference = definition.refers_to.filter(|_| ty == ValueType::Ref);
         node.add_cost(if definition.walks_hierarchy { node.model().hierarchy.depth() } else { 1 });
@@ -145,9 +145,9 @@ fn get(node: &mut NodeBuilder) -> Checked<()> {
 }
 
 fn set(node: &mut NodeBuilder) -> Checked<()> {
-    let configured = Configured::read(node, &["value"])?;
-    let value = node.input_of("value", configured.ty)?.range();
-    let pointer = configured.bind(node, true);
+    let config = PointerConfig::read(node, &["value"])?;
+    let value = node.input_of("value", config.ty)?.range();
+    let pointer = config.bind(node, true);
     let (out, err) = (node.flow("out"), node.flow("err"));
     node.add_cost(1);
     node.on_in(move |machine| {
@@ -155,15 +155,16 @@ fn set(node: &mut NodeBuilder) -> Checked<()> {
             return err;
         };
         machine.state.pointer_interpolations.cancel(Target::Property(property));
-        property.write(&mut machine.instance, &machine.registers[value.clone()]).map_or(err, |()| out)
+        let was_written = property.write(&mut machine.instance, &machine.registers[value.clone()]).is_some();
+        if was_written { out } else { err }
     });
     Ok(())
 }
 
 fn interpolate(node: &mut NodeBuilder) -> Checked<()> {
-    let configured = Configured::read(node, &interpolate::SOCKETS)?;
-    let interpolator = Interpolator::new(node, configured.ty)?;
-    let pointer = configured.bind(node, true);
+    let config = PointerConfig::read(node, &interpolate::SOCKETS)?;
+    let interpolator = Interpolator::new(node, config.ty)?;
+    let pointer = config.bind(node, true);
     node.on_in(move |machine| match pointer.as_ref().and_then(|pointer| pointer.property(machine.registers)) {
         Some(property) => interpolator.start(machine, Target::Property(property), property.definition.is_rotation),
         None => interpolator.err,

@@ -2,8 +2,7 @@
 
 use glam::{DMat3, DQuat, DVec3};
 
-use super::Catalog;
-use super::catalog::apply;
+use super::catalog::{Catalog, apply};
 use crate::math::slerp;
 
 /// A cosine past this counts as one: the directions are within 0.003° of each other.

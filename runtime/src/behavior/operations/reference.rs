@@ -1,7 +1,6 @@
 //! Operations on references.
 
-use super::Catalog;
-use super::catalog::{Pure, apply};
+use super::catalog::{Catalog, Pure, apply};
 use crate::behavior::program::Signature;
 use crate::value::{Collection, Packed, Ref};
 

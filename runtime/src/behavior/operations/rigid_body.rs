@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::Catalog;
-use crate::behavior::compile::NodeBuilder;
+use super::catalog::Catalog;
+use crate::behavior::builder::NodeBuilder;
 use crate::behavior::program::{Record, Register, Signature, Trigger};
 use crate::behavior::run::Machine;
 use crate::error::Checked;
@@ -11,7 +11,7 @@ use crate::physics::Push;
 use crate::scene::Ray;
 use crate::value::ValueType::{self, Float, Float3, Int, Ref};
 
-/// What a call into the simulation counts for.
+/// The cost of a call into the simulation, in instructions.
 const COST: usize = 200;
 
 type Sockets<'a> = &'a [(&'a str, ValueType)];
@@ -53,8 +53,8 @@ fn push(machine: &mut Machine, target: Register<i32>, impulse: Push) {
     }
 }
 
-/// An impulse turns with the instance, but does not scale with it.
-fn turned(machine: &Machine, vector: DVec3) -> DVec3 {
+/// An impulse in world space. It rotates with the instance, but does not scale with it.
+fn to_world(machine: &Machine, vector: DVec3) -> DVec3 {
     machine.instance.as_ref().placement().transform_vector3(vector).normalize_or_zero() * vector.length()
 }
 
@@ -64,7 +64,7 @@ fn apply_impulse(node: &mut NodeBuilder) -> Checked<()> {
     node.add_cost(COST);
     node.on_in(move |machine| {
         let [linear, angular] =
-            [linear, angular].map(|it| it.map_or(DVec3::ZERO, |it| turned(machine, machine.get(it))));
+            [linear, angular].map(|it| it.map_or(DVec3::ZERO, |it| to_world(machine, machine.get(it))));
         push(machine, target, Push::linear(linear));
         push(machine, target, Push::angular(angular));
         out
@@ -78,7 +78,7 @@ fn apply_point_impulse(node: &mut NodeBuilder) -> Checked<()> {
     node.add_cost(COST + node.model().hierarchy.depth());
     node.on_in(move |machine| {
         let point = machine.instance.as_ref().placement().transform_point3(machine.get(position));
-        let impulse = Push::linear(turned(machine, machine.get(impulse))).at(point);
+        let impulse = Push::linear(to_world(machine, machine.get(impulse))).at(point);
         push(machine, target, impulse);
         out
     });

@@ -1,7 +1,7 @@
 //! Choosing between values of any type.
 
-use super::Catalog;
-use crate::behavior::compile::NodeBuilder;
+use super::catalog::Catalog;
+use crate::behavior::builder::NodeBuilder;
 use crate::behavior::program::Operand;
 use crate::error::Checked;
 use crate::value::ValueType;

@@ -1,6 +1,6 @@
 //! Putting vectors and matrices together and taking them apart. Matrices are column-major.
 
-use super::Catalog;
+use super::catalog::Catalog;
 use crate::behavior::program::Operand;
 use crate::value::ValueType::{self, Float, Float2, Float2x2, Float3, Float3x3, Float4, Float4x4};
 

@@ -1,7 +1,7 @@
 //! Throttles and delays.
 
-use super::Catalog;
-use crate::behavior::compile::NodeBuilder;
+use super::catalog::Catalog;
+use crate::behavior::builder::NodeBuilder;
 use crate::error::Checked;
 use crate::math::TIME_SLACK;
 use crate::value::Ref;

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::Catalog;
+use super::catalog::Catalog;
 use super::interpolate::Interpolator;
-use crate::behavior::compile::NodeBuilder;
+use crate::behavior::builder::NodeBuilder;
 use crate::behavior::program::Operand;
 use crate::behavior::run::Target;
 use crate::error::Checked;

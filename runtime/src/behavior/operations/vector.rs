@@ -4,8 +4,7 @@ use std::ops::Div;
 
 use glam::{DMat2, DMat3, DMat4, DQuat, DVec2, DVec3, DVec4};
 
-use super::Catalog;
-use super::catalog::Pure;
+use super::catalog::{Catalog, Pure};
 use super::quaternion::{NEARLY_ONE, perpendicular};
 use crate::value::Packed;
 

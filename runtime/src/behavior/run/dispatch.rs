@@ -5,7 +5,8 @@ use glam::DVec3;
 use super::{Machine, State};
 use crate::animation::Player;
 use crate::behavior::program::{Handlers, Trigger};
-use crate::value::{Collection, MAX_WIDTH, Packed, Ref, Word};
+use crate::node_events::{HOVER_IN, HOVER_OUT, Payload, SELECT};
+use crate::value::{Collection, MAX_WIDTH, Ref, Word};
 
 /// What a user, or the physics, did to one of the instance's nodes.
 pub(crate) enum Input {
@@ -97,20 +98,12 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn deliver_inputs(&mut self) {
-        // The payloads are laid out as in `operations/interaction.rs`.
-        let payload = |node: usize, controller: i32| {
-            let mut words = [0; 8];
-            Ref::node(node).store(&mut words);
-            controller.store(&mut words[1..]);
-            words
-        };
+        let mut words = [0; MAX_WIDTH];
         while let Some(input) = self.state.inputs.pop_front() {
             match input {
                 Input::Select { node, controller, point, ray_origin } => {
-                    let mut words = payload(node, controller);
-                    point.store(&mut words[2..]);
-                    ray_origin.store(&mut words[5..]);
-                    self.bubble(Trigger::Select, node, None, &words);
+                    let payload = Payload { node: Ref::node(node), controller, point, ray_origin };
+                    self.bubble(Trigger::Select, node, None, SELECT.pack(payload, &mut words));
                 }
                 #[cfg(feature = "physics")]
                 Input::Crossing { trigger, is_entry, collider, motion } => {
@@ -120,11 +113,12 @@ impl<'a> Machine<'a> {
                     );
                 }
                 Input::Hover { from, to, controller } => {
+                    let payload = |node| Payload { node: Ref::node(node), controller, ..Payload::INITIAL };
                     if let Some(node) = from {
-                        self.bubble(Trigger::HoverOut, node, to, &payload(node, controller)[..2]);
+                        self.bubble(Trigger::HoverOut, node, to, HOVER_OUT.pack(payload(node), &mut words));
                     }
                     if let Some(node) = to {
-                        self.bubble(Trigger::HoverIn, node, from, &payload(node, controller)[..2]);
+                        self.bubble(Trigger::HoverIn, node, from, HOVER_IN.pack(payload(node), &mut words));
                     }
                 }
             }

@@ -6,62 +6,43 @@
 use serde_json::{Map, Value, json};
 
 use super::draft::Draft;
+use crate::node_events::{HOVER_IN, HOVER_OUT, NodeEvent, SELECT};
 
-/// One handler: its extension, its outputs today, and the names that its first output has had.
+/// One handler, with the ids that its node socket has had.
 pub(super) struct Handler {
-    pub op: &'static str,
-    extension: &'static str,
-    outputs: &'static [(&'static str, &'static str)],
+    pub event: NodeEvent,
+    /// From when it was an int.
     pub index_socket: &'static str,
+    /// From when it was first a reference.
     older_socket: &'static str,
 }
 
 impl Handler {
-    pub fn node_socket(&self) -> &'static str {
-        self.outputs[0].0
-    }
-
     /// Whether a declaration has today's sockets and no others.
     fn is_current(&self, draft: &Draft, declaration: &Value) -> bool {
         let declared = &declaration["outputValueSockets"];
-        declaration["extension"] == self.extension
-            && declared.as_object().is_some_and(|sockets| sockets.len() == self.outputs.len())
-            && self.outputs.iter().all(|(id, ty)| draft.signature(&declared[id]["type"]) == *ty)
+        declaration["extension"] == self.event.extension
+            && declared.as_object().is_some_and(|sockets| sockets.len() == self.event.outputs().count())
+            && self.event.outputs().all(|(id, ty)| draft.signature(&declared[id]["type"]) == ty.signature())
     }
-}
 
-const fn hover(op: &'static str) -> Handler {
-    Handler {
-        op,
-        extension: "KHR_node_hoverability",
-        outputs: &[("hoveredNode", "ref"), ("controllerIndex", "int"), ("event", "ref")],
-        index_socket: "hoverNodeIndex",
-        older_socket: "hoverNode",
+    /// Whether the handler has ever had this socket.
+    fn has_had(&self, id: &str, signature: &str) -> bool {
+        [(self.index_socket, "int"), (self.older_socket, "ref")].contains(&(id, signature))
+            || self.event.outputs().any(|(current, ty)| current == id && ty.signature() == signature)
     }
 }
 
 const HANDLERS: [Handler; 3] = [
-    Handler {
-        op: "event/onSelect",
-        extension: "KHR_node_selectability",
-        outputs: &[
-            ("selectedNode", "ref"),
-            ("controllerIndex", "int"),
-            ("selectionPoint", "float3"),
-            ("selectionRayOrigin", "float3"),
-            ("event", "ref"),
-        ],
-        index_socket: "selectedNodeIndex",
-        older_socket: "selectedNode",
-    },
-    hover("event/onHoverIn"),
-    hover("event/onHoverOut"),
+    Handler { event: SELECT, index_socket: "selectedNodeIndex", older_socket: "selectedNode" },
+    Handler { event: HOVER_IN, index_socket: "hoverNodeIndex", older_socket: "hoverNode" },
+    Handler { event: HOVER_OUT, index_socket: "hoverNodeIndex", older_socket: "hoverNode" },
 ];
 
 /// Exporters have declared each handler under either of the two extensions, and under none.
 fn handler(declaration: &Value) -> Option<&'static Handler> {
-    let is_ours = |name: &str| HANDLERS.iter().any(|handler| handler.extension == name);
-    let handler = HANDLERS.iter().find(|handler| declaration["op"] == handler.op)?;
+    let is_ours = |name: &str| HANDLERS.iter().any(|handler| handler.event.extension == name);
+    let handler = HANDLERS.iter().find(|handler| declaration["op"] == handler.event.op)?;
     declaration["extension"].as_str().is_none_or(is_ours).then_some(handler)
 }
 
@@ -77,7 +58,7 @@ pub(super) fn upgrade(draft: &mut Draft) {
     }
     for (reader, id, (node, socket)) in draft.links() {
         if let Some(handler) = handler_of(draft, node).filter(|handler| handler.older_socket == socket) {
-            draft.nodes[reader]["values"][&id]["socket"] = handler.node_socket().into();
+            draft.nodes[reader]["values"][&id]["socket"] = handler.event.node_socket().into();
         }
     }
     for node in 0..draft.nodes.len() {
@@ -93,18 +74,16 @@ fn upgrade_declaration(draft: &mut Draft, index: usize) {
     let Some(handler) = handler(declaration) else { return };
     let no_sockets = Map::new();
     let declared = declaration["outputValueSockets"].as_object().unwrap_or(&no_sockets);
-    let among =
-        |known: &[(&str, &str)], id: &str, socket: &Value| known.contains(&(id, draft.signature(&socket["type"])));
-    let former = [(handler.index_socket, "int"), (handler.older_socket, "ref")];
-
-    let is_known = declared.iter().all(|(id, socket)| among(handler.outputs, id, socket) || among(&former, id, socket));
+    let is_known = declared.iter().all(|(id, socket)| handler.has_had(id, draft.signature(&socket["type"])));
     if handler.is_current(draft, declaration) || !is_known {
         return;
     }
     draft.has_obsolete_form |= declared.contains_key(handler.index_socket);
-    let outputs = handler.outputs.iter().map(|(id, ty)| (id.to_string(), json!({ "type": draft.type_index(ty) })));
-    let outputs: Map<_, _> = outputs.collect();
-    draft.declarations[index]["extension"] = handler.extension.into();
+    let mut outputs = Map::new();
+    for (id, ty) in handler.event.outputs() {
+        outputs.insert(id.into(), json!({ "type": draft.type_index(ty.signature()) }));
+    }
+    draft.declarations[index]["extension"] = handler.event.extension.into();
     draft.declarations[index]["outputValueSockets"] = outputs.into();
     draft.note("select and hover handlers declare their current sockets");
 }

@@ -173,7 +173,7 @@ fn upgrade_index_outputs(draft: &mut Draft, outline: &Outline) {
         draft.adding_for(node);
         let index = converted.entry(node).or_insert_with(|| {
             let reference =
-                json!({ "node": node, "socket": handler.map_or("lastDelay", |handler| handler.node_socket()) });
+                json!({ "node": node, "socket": handler.map_or("lastDelay", |handler| handler.event.node_socket()) });
             let root = handler.and(usize::from_json(draft.config(node, "nodeIndex")));
             match root.and_then(|root| outline.subtree(root, MAX_SPELLED_NODES - spelled)) {
                 Some(candidates) => {

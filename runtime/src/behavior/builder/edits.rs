@@ -23,7 +23,7 @@ pub(super) enum NodeEdit {
     SetType(ValueType),
 }
 
-pub(super) enum DeclarationEdit {
+pub(in crate::behavior) enum DeclarationEdit {
     /// Its nodes have been skipped.
     Remove,
     RemoveSockets,
@@ -74,7 +74,7 @@ impl Conversion {
 }
 
 #[derive(Default)]
-pub(super) struct Edits {
+pub(in crate::behavior) struct Edits {
     /// In the order of their nodes.
     nodes: Vec<(usize, NodeEdit)>,
     declarations: BTreeMap<usize, Vec<DeclarationEdit>>,
@@ -92,7 +92,7 @@ impl Edits {
     }
 
     /// No later node may have an edit yet, and [`NodeEdit::Skip`] must be its node's last.
-    pub fn add(&mut self, node: usize, edit: NodeEdit) {
+    pub(super) fn add(&mut self, node: usize, edit: NodeEdit) {
         self.nodes.push((node, edit));
     }
 
@@ -227,20 +227,23 @@ impl Editor {
     }
 
     fn declare(&mut self, op: &str) -> usize {
-        *self.declared.entry(op.to_owned()).or_insert_with(|| {
-            self.declarations.push(json!({ "op": op }));
-            self.declarations.len() - 1
-        })
+        if let Some(&index) = self.declared.get(op) {
+            return index;
+        }
+        self.declared.insert(op.to_owned(), self.declarations.len());
+        self.declarations.push(json!({ "op": op }));
+        self.declarations.len() - 1
     }
 
     fn type_index(&mut self, ty: ValueType) -> usize {
         if let ValueType::Custom(index) = ty {
             return index as usize;
         }
-        self.types.iter().position(|known| known["signature"] == ty.signature()).unwrap_or_else(|| {
-            self.types.push(json!({ "signature": ty.signature() }));
-            self.types.len() - 1
-        })
+        if let Some(index) = self.types.iter().position(|known| known["signature"] == ty.signature()) {
+            return index;
+        }
+        self.types.push(json!({ "signature": ty.signature() }));
+        self.types.len() - 1
     }
 
     fn inline_value(&mut self, ty: ValueType, words: &[Word]) -> Value {

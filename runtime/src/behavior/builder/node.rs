@@ -1,19 +1,14 @@
-//! What an operation's definition works with: one node's sockets and configuration, and the means
-//! to say what the node does.
+//! One node under construction: its configuration, its outputs, its state and its kernel.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::edits::NodeEdit;
-use super::flows::FlowSockets;
-use super::inputs::Input;
-use super::schedule::Computation;
-use super::{Compiler, filled};
+use super::graph::{Computation, GraphBuilder, non_empty};
 use crate::asset::Model;
-use crate::behavior::operations::{self, Overload};
 use crate::behavior::program::{CustomEvent, Operand, Outputs, Register, Signature, StepId};
 use crate::behavior::run::Machine;
 use crate::document::{FromJson, Object, escape_key};
@@ -21,118 +16,50 @@ use crate::error::{Checked, Diagnostic};
 use crate::property::{Binding, ObjectModel, Property};
 use crate::value::{Collection, MAX_WIDTH, Packed, ValueType, Word};
 
+/// What an operation's definition works with.
+///
 /// Its input value sockets are in [`inputs`](super::inputs), and its flow sockets in [`flows`](super::flows).
 pub(in crate::behavior) struct NodeBuilder<'c, 'a> {
-    pub(super) compiler: &'c mut Compiler<'a>,
-    object: Object<'a>,
+    pub(super) graph: &'c mut GraphBuilder<'a>,
+    pub(super) object: Object<'a>,
     pub(super) index: usize,
-    configuration: IndexMap<&'a str, Vec<&'a Value>>,
+    pub(super) configuration: IndexMap<&'a str, Vec<&'a Value>>,
     pub(super) inputs: IndexMap<&'a str, Input>,
     pub(super) flows: IndexMap<&'a str, StepId>,
     pub(super) flow_sockets: FlowSockets,
     pub(super) outputs: Outputs,
     pub(super) computation: Computation,
     /// They count only if the operation then takes the node.
-    mends: Vec<Mend>,
-    may_mend: bool,
+    pub(super) mends: Vec<Mend>,
+    pub(super) may_mend: bool,
 }
 
-struct Mend {
-    edit: NodeEdit,
+pub(super) struct Input {
+    /// `None` if the input is lost: what it reads does not exist, and that has been reported.
+    pub operand: Option<Operand>,
+    pub is_used: bool,
+}
+
+/// The ids of the flow sockets that the operation has been found to have.
+#[derive(Default)]
+pub(super) struct FlowSockets {
+    pub inputs: IndexSet<String>,
+    pub outputs: IndexSet<String>,
+}
+
+pub(super) struct Mend {
+    pub edit: NodeEdit,
     /// The fault and what comes of it, unless it has been reported elsewhere.
-    breach: Option<(Diagnostic, String)>,
+    pub breach: Option<(Diagnostic, String)>,
 }
 
-/// Reading the node, by the rules that hold for every operation.
-impl<'c, 'a> NodeBuilder<'c, 'a> {
-    pub(super) fn open(compiler: &'c mut Compiler<'a>, object: Object<'a>, index: usize) -> Checked<Self> {
-        let mut node = Self {
-            may_mend: !compiler.report.is_strict(),
-            compiler,
-            object,
-            index,
-            configuration: IndexMap::new(),
-            inputs: IndexMap::new(),
-            flows: IndexMap::new(),
-            flow_sockets: FlowSockets::default(),
-            outputs: Outputs::default(),
-            computation: Computation::default(),
-            mends: Vec::new(),
-        };
-        for (key, property) in node.section("configuration")? {
-            node.configuration.insert(key, filled(&property, "value")?.required("value")?);
-        }
-        node.read_inputs()?;
-        node.read_flows()?;
-        Ok(node)
-    }
-
+impl<'a> NodeBuilder<'_, 'a> {
     pub(super) fn section(&self, key: &str) -> Checked<Vec<(&'a str, Object<'a>)>> {
-        filled(&self.object, key)?.named_objects(key)
+        non_empty(&self.object, key)?.named_objects(key)
     }
 
     pub(super) fn socket_pointer(&self, section: &str, id: &str) -> String {
         format!("{}/{}", self.object.pointer_to(section), escape_key(id))
-    }
-
-    /// Compiles the node by the overload that suits it. With none, it is a host's operation.
-    pub(super) fn build(mut self, overloads: Option<&[Overload]>) -> Checked<()> {
-        match overloads {
-            None => operations::host::build(&mut self)?,
-            Some([only]) => only(&mut self)?,
-            Some(overloads) => self.build_overloaded(overloads)?,
-        }
-        for Mend { edit, breach } in std::mem::take(&mut self.mends) {
-            if let Some((fault, outcome)) = breach {
-                self.compiler.breach(fault, &outcome)?;
-            }
-            self.compiler.edits.add(self.index, edit);
-        }
-        // A declaration does not list flows, so those of a host's operation are not known.
-        let incoming = std::mem::take(&mut self.compiler.incoming_flows[self.index]);
-        if overloads.is_some() {
-            self.warn_of_unconnected_flows(&incoming);
-        }
-        self.warn_of_unused_inputs();
-
-        if self.computation.kernel.is_some() {
-            Arc::make_mut(&mut self.outputs).values_mut().for_each(|output| output.producer = Some(self.index));
-        }
-        let configuration = self.whole_config().into_iter().collect();
-        let info = &mut self.compiler.program.nodes[self.index];
-        info.flows = self.flows.iter().map(|(id, step)| ((*id).into(), *step)).collect();
-        (info.configuration, info.outputs) = (configuration, self.outputs);
-        info.has_steps = !self.computation.steps.is_empty();
-        self.compiler.computations.push(self.computation);
-        Ok(())
-    }
-
-    /// Takes the first overload that fits as the node stands, or else the one that needs the least mending.
-    fn build_overloaded(&mut self, overloads: &[Overload]) -> Checked<()> {
-        let may_mend = std::mem::replace(&mut self.may_mend, false);
-        let fits = overloads.iter().any(|overload| self.try_overload(overload).is_ok());
-        self.may_mend = may_mend;
-        if fits {
-            return Ok(());
-        }
-        let is_lossy = |mend: &&Mend| matches!(mend.edit, NodeEdit::ConvertInput(_, it) if it.loses_precision());
-        let mut candidates = Vec::new();
-        for overload in overloads {
-            if self.try_overload(overload).is_ok() {
-                candidates.push(((self.mends.iter().filter(is_lossy).count(), self.mends.len()), overload));
-            }
-        }
-        match candidates.into_iter().min_by_key(|(cost, _)| *cost) {
-            Some((_, overload)) => self.try_overload(overload),
-            None => Err(self.fault(format!("does not take the inputs ({})", self.describe_inputs()))),
-        }
-    }
-
-    fn try_overload(&mut self, overload: &Overload) -> Checked<()> {
-        self.computation = Computation::default();
-        self.mends.clear();
-        Arc::make_mut(&mut self.outputs).clear();
-        overload(self)
     }
 }
 
@@ -145,6 +72,15 @@ impl NodeBuilder<'_, '_> {
         }
         self.mends.push(Mend { edit, breach: Some((fault, outcome.to_owned())) });
         Ok(())
+    }
+
+    pub fn has_lost_input(&self) -> bool {
+        self.inputs.values().any(|input| input.operand.is_none())
+    }
+
+    /// Whether an input's fault has been reported already, where it reads something that does not exist.
+    fn is_lost(&self, id: &str) -> bool {
+        self.inputs.get(id).is_some_and(|input| input.operand.is_none())
     }
 
     /// For a fault of one input, which may be that it is lost.
@@ -178,23 +114,23 @@ impl NodeBuilder<'_, '_> {
     }
 }
 
-/// The node's surroundings.
+/// The node's declaration, graph and asset.
 impl<'a> NodeBuilder<'_, 'a> {
     pub fn index(&self) -> usize {
         self.index
     }
 
     pub fn declaration(&self) -> (usize, &Signature) {
-        let index = self.compiler.program.nodes[self.index].declaration;
-        (index, &self.compiler.program.declarations[index])
+        let index = self.graph.program.nodes[self.index].declaration;
+        (index, &self.graph.program.declarations[index])
     }
 
     pub fn model(&self) -> &Model {
-        &self.compiler.authored.model
+        &self.graph.authored.model
     }
 
     pub fn object_model(&self) -> &'static ObjectModel {
-        self.compiler.program.object_model
+        self.graph.program.object_model
     }
 
     /// A fault of this node. `message` follows the operation's name.
@@ -204,12 +140,12 @@ impl<'a> NodeBuilder<'_, 'a> {
 
     pub fn warn(&mut self, message: impl AsRef<str>) {
         let warning = self.fault(message);
-        self.compiler.report.warn(warning);
+        self.graph.report.warn(warning);
     }
 
     /// Whether these registers are literals that name no property of the asset.
     pub fn is_known_to_lack(&self, binding: &Binding, arguments: &[usize]) -> bool {
-        let Compiler { program, authored, .. } = &*self.compiler;
+        let GraphBuilder { program, authored, .. } = &*self.graph;
         let is_literal =
             |at: &usize| program.nodes[self.index].inputs.iter().any(|it| it.operand.at == *at && it.source.is_none());
         let exists = |property: Property| match property.definition.walks_hierarchy {
@@ -222,19 +158,19 @@ impl<'a> NodeBuilder<'_, 'a> {
 
     /// How many objects of a kind the asset has.
     pub fn count(&self, collection: Collection) -> usize {
-        self.compiler.document.value_at(collection.pointer()).and_then(Value::as_array).map_or(0, Vec::len)
+        self.graph.document.value_at(collection.pointer()).and_then(Value::as_array).map_or(0, Vec::len)
     }
 
     pub fn variable(&self, index: usize) -> Option<Operand> {
-        self.compiler.program.variables.get(index).map(|variable| variable.operand)
+        self.graph.program.variables.get(index).map(|variable| variable.operand)
     }
 
     pub fn event(&self, index: usize) -> Option<Arc<CustomEvent>> {
-        self.compiler.program.events.get(index).cloned()
+        self.graph.program.events.get(index).cloned()
     }
 
     pub fn value_type(&self, index: usize) -> Option<ValueType> {
-        self.compiler.types.get(index).copied()
+        self.graph.types.get(index).copied()
     }
 }
 
@@ -293,17 +229,17 @@ impl NodeBuilder<'_, '_> {
     }
 
     pub fn constant(&mut self, ty: ValueType, words: &[Word]) -> Operand {
-        self.compiler.constant(ty, words)
+        self.graph.constant(ty, words)
     }
 
     /// Registers whose contents do not matter between steps.
     pub fn scratch(&mut self, ty: ValueType) -> Operand {
-        self.compiler.allocate(ty, ty.default_words())
+        self.graph.allocate(ty, ty.default_words())
     }
 
     /// The node's internal state, as raw words.
     pub fn state_words(&mut self, ty: ValueType, initial: &[Word]) -> Operand {
-        self.compiler.allocate_state(ty, initial)
+        self.graph.allocate_state(ty, initial)
     }
 
     /// Internal state that is also an output, if it has an id.
@@ -311,7 +247,9 @@ impl NodeBuilder<'_, '_> {
         let mut words = [0; MAX_WIDTH];
         initial.store(&mut words);
         let operand = self.state_words(T::TYPE, &words[..T::WIDTH]);
-        id.inspect(|id| self.expose(id, operand));
+        if let Some(id) = id {
+            self.expose(id, operand);
+        }
         operand.typed()
     }
 }

@@ -1,17 +1,12 @@
 //! A node's input value sockets: reading them, giving them to its operation, and mending those that do not fit.
 
 use super::edits::{Conversion, NodeEdit};
-use super::{NodeBuilder, list_ids};
+use super::graph::list_ids;
+use super::node::{Input, NodeBuilder};
 use crate::behavior::program::{InputInfo, Operand, Register};
 use crate::document::Object;
 use crate::error::{Checked, Diagnostic};
 use crate::value::{MAX_WIDTH, Packed, ValueType, Word};
-
-pub(super) struct Input {
-    /// `None` if the input is lost: what it reads does not exist, and that has been reported.
-    operand: Option<Operand>,
-    is_used: bool,
-}
 
 /// Reading them, by the rules that hold for every operation.
 impl<'a> NodeBuilder<'_, 'a> {
@@ -21,17 +16,17 @@ impl<'a> NodeBuilder<'_, 'a> {
             let info = match input.optional::<usize>("node")? {
                 Some(source) => self.read_link(id, &input, source)?,
                 None => {
-                    let (ty, words) = self.compiler.literal(&input)?;
-                    Some(InputInfo { id: id.into(), operand: self.compiler.constant(ty, &words), source: None })
+                    let (ty, words) = self.graph.literal(&input)?;
+                    Some(InputInfo { id: id.into(), operand: self.graph.constant(ty, &words), source: None })
                 }
             };
             if info.is_none() {
-                self.compiler.edits.add(self.index, NodeEdit::RemoveInput(id.into()));
+                self.graph.edits.add(self.index, NodeEdit::RemoveInput(id.into()));
             }
             self.inputs.insert(id, Input { operand: info.as_ref().map(|info| info.operand), is_used: false });
             described.extend(info);
         }
-        self.compiler.program.nodes[self.index].inputs = described.into();
+        self.graph.program.nodes[self.index].inputs = described.into();
         Ok(())
     }
 
@@ -44,10 +39,10 @@ impl<'a> NodeBuilder<'_, 'a> {
             return Err(input.error("node", "a value must come from an earlier node, so that values form no cycle"));
         }
         let written = input.or("socket", "value")?;
-        if self.compiler.edits.skips(source) {
+        if self.graph.edits.skips(source) {
             return Ok(None);
         }
-        let (program, mut socket) = (&self.compiler.program, written);
+        let (program, mut socket) = (&self.graph.program, written);
         let outputs = program.nodes[source].outputs.clone();
         if !outputs.contains_key(written) {
             let op = &program.declarations[program.nodes[source].declaration].op;
@@ -55,24 +50,20 @@ impl<'a> NodeBuilder<'_, 'a> {
             // A slip of case, or a socket left unsaid where there is no choice.
             let is_only_choice = outputs.len() == 1 && !input.has("socket");
             let Some(meant) = outputs.keys().find(|known| is_only_choice || known.eq_ignore_ascii_case(written)) else {
-                self.compiler.breach(fault, "the input is ignored")?;
+                self.graph.breach(fault, "the input is ignored")?;
                 return Ok(None);
             };
-            self.compiler.breach(fault, &format!("{meant:?} is read"))?;
-            self.compiler.edits.add(self.index, NodeEdit::SetSocket(id.into(), meant.clone()));
+            self.graph.breach(fault, &format!("{meant:?} is read"))?;
+            self.graph.edits.add(self.index, NodeEdit::SetSocket(id.into(), meant.clone()));
             socket = meant;
         }
         let operand = outputs[socket];
-        if input.has("type") && self.compiler.type_of(input)? != operand.ty {
+        if input.has("type") && self.graph.type_of(input)? != operand.ty {
             let fault = input.error("type", format!("does not match the {} that the socket gives", operand.ty));
-            self.compiler.breach(fault, "it is ignored")?;
-            self.compiler.edits.add(self.index, NodeEdit::SetSocket(id.into(), socket.into()));
+            self.graph.breach(fault, "it is ignored")?;
+            self.graph.edits.add(self.index, NodeEdit::SetSocket(id.into(), socket.into()));
         }
         Ok(Some(InputInfo { id: id.into(), operand, source: Some((source, socket.into())) }))
-    }
-
-    pub(super) fn has_lost_input(&self) -> bool {
-        self.inputs.values().any(|input| input.operand.is_none())
     }
 
     /// Each input with its type, as a message has them.
@@ -82,9 +73,9 @@ impl<'a> NodeBuilder<'_, 'a> {
     }
 
     pub(super) fn warn_of_unused_inputs(&mut self) {
-        for (id, _) in self.inputs.iter().filter(|(_, input)| !input.is_used) {
+        for (id, _) in self.inputs.iter().filter(|(_, input)| !input.is_used && input.operand.is_some()) {
             let message = format!("{} has no input {id:?}, so that value is ignored", self.declaration().1.op);
-            self.compiler.report.warn(Diagnostic::new(self.socket_pointer("values", id), message));
+            self.graph.report.warn(Diagnostic::new(self.socket_pointer("values", id), message));
         }
     }
 }
@@ -98,11 +89,11 @@ impl NodeBuilder<'_, '_> {
 
     /// An input of any type.
     pub fn any_input(&mut self, id: &str) -> Checked<Operand> {
-        let operand = self.inputs.get_mut(id).and_then(|input| {
-            input.is_used = true;
-            input.operand
-        });
-        let operand = operand.ok_or_else(|| self.fault(format!("needs the input {id:?}")))?;
+        let Some(Input { operand: Some(operand), is_used }) = self.inputs.get_mut(id) else {
+            return Err(self.fault(format!("needs the input {id:?}")));
+        };
+        *is_used = true;
+        let operand = *operand;
         self.computation.sources.extend(operand.producer);
         Ok(operand)
     }
@@ -145,11 +136,6 @@ impl NodeBuilder<'_, '_> {
         let mut words = [0; MAX_WIDTH];
         default.store(&mut words);
         Ok(self.input_of_or(id, T::TYPE, &words[..T::WIDTH])?.typed())
-    }
-
-    /// Whether an input's fault has been reported already, where it reads something that does not exist.
-    pub(super) fn is_lost(&self, id: &str) -> bool {
-        self.inputs.get(id).is_some_and(|input| input.operand.is_none())
     }
 
     /// The type for inputs that must all have the same one. If they differ, it is the widest that `accepts` takes.

@@ -1,36 +1,21 @@
 //! A node's flow sockets. A flow from or to a socket that does not exist is valid, but is surely a slip.
 
-use indexmap::IndexSet;
-
-use super::{NodeBuilder, list_ids};
+use super::graph::{IncomingFlow, list_ids};
+use super::node::{FlowSockets, NodeBuilder};
 use crate::behavior::program::{Flow, Record, StepId, Trigger};
 use crate::behavior::run::Machine;
-use crate::document::Object;
 use crate::error::{Checked, Diagnostic};
-
-/// A flow that leads to a node, as its source has it.
-pub(super) struct IncomingFlow<'a> {
-    object: Object<'a>,
-    socket: &'a str,
-}
-
-/// The ids of the flow sockets that the operation has been found to have.
-#[derive(Default)]
-pub(super) struct FlowSockets {
-    inputs: IndexSet<String>,
-    outputs: IndexSet<String>,
-}
 
 impl NodeBuilder<'_, '_> {
     pub(super) fn read_flows(&mut self) -> Checked<()> {
         for (id, object) in self.section("flows")? {
-            let target = object.required_index("node", self.compiler.incoming_flows.len())?;
+            let target = object.required_index("node", self.graph.incoming_flows.len())?;
             if target <= self.index {
                 return Err(object.error("node", "a flow must lead to a later node, so that flows form no cycle"));
             }
             let socket = object.or("socket", "in")?;
-            self.flows.insert(id, self.compiler.step_for(target, socket));
-            self.compiler.incoming_flows[target].push(IncomingFlow { object, socket });
+            self.flows.insert(id, self.graph.step_for(target, socket));
+            self.graph.incoming_flows[target].push(IncomingFlow { object, socket });
         }
         Ok(())
     }
@@ -48,7 +33,7 @@ impl NodeBuilder<'_, '_> {
             warnings.push(Diagnostic::new(self.socket_pointer("flows", id), message));
         }
         for warning in warnings {
-            self.compiler.report.warn(warning);
+            self.graph.report.warn(warning);
         }
     }
 
@@ -66,39 +51,41 @@ impl NodeBuilder<'_, '_> {
     }
 
     pub fn has_flows(&self) -> bool {
-        !self.flows.is_empty() || !self.compiler.incoming_flows[self.index].is_empty()
+        !self.flows.is_empty() || !self.graph.incoming_flows[self.index].is_empty()
     }
 
     /// Runs `action`, with the inputs freshly evaluated, when the `in` flow is activated.
     pub fn on_in(&mut self, action: impl Fn(&mut Machine) -> Flow + Send + Sync + 'static) {
         self.flow_sockets.inputs.insert("in".into());
-        let step = self.compiler.step_for(self.index, "in");
+        let step = self.graph.step_for(self.index, "in");
         self.define_step(step, action);
     }
 
     /// Runs `action` when another input flow, such as `reset`, is activated. No input is evaluated.
     pub fn on(&mut self, socket: &str, action: impl Fn(&mut Machine) -> Flow + Send + Sync + 'static) {
         self.flow_sockets.inputs.insert(socket.to_owned());
-        if let Some(&step) = self.compiler.step_ids.get(&(self.index, socket.to_owned())) {
-            self.compiler.program.steps[step as usize].action = Some(Box::new(action));
+        if let Some(&step) = self.graph.step_ids.get(&(self.index, socket.to_owned())) {
+            self.graph.program.steps[step as usize].action = Some(Box::new(action));
         }
     }
 
     /// A step that only this node can go to, to be given its action by [`Self::define_step`].
     pub fn private_step(&mut self) -> StepId {
-        self.compiler.add_step(self.index, "")
+        self.graph.add_step(self.index, "")
     }
 
     pub fn define_step(&mut self, step: StepId, action: impl Fn(&mut Machine) -> Flow + Send + Sync + 'static) {
-        self.compiler.program.steps[step as usize].action = Some(Box::new(action));
+        self.graph.program.steps[step as usize].action = Some(Box::new(action));
         self.computation.steps.push(step);
     }
 
     /// Makes this an event handler, whose outputs are `payload` and `event`, and which activates `out`.
     pub fn handle(&mut self, trigger: Trigger, payload: &Record) {
-        self.outputs = self.compiler.handlers_of(trigger, payload);
+        self.outputs = self.graph.handlers_of(trigger, payload);
         let (step, out) = (self.private_step(), self.flow("out"));
         self.define_step(step, move |_| out);
-        self.compiler.program.handlers.entry(trigger).and_modify(|handlers| handlers.steps.push(step));
+        if let Some(handlers) = self.graph.program.handlers.get_mut(&trigger) {
+            handlers.steps.push(step);
+        }
     }
 }
