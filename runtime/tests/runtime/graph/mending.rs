@@ -52,7 +52,7 @@ fn nothing_is_written_with_a_value_or_an_index_that_is_lost() {
     assert_eq!(played.get::<Vec<f64>>("/nodes/0/scale"), [1.0; 3]);
     assert_eq!(
         warnings(&stage(&graph)),
-        ["/nodes/0: math/add needs \"a\" to be float3, not float2; the node is skipped"]
+        ["/nodes/0: math/add does not take the inputs (float2 a, float3 b); the node is skipped"]
     );
 }
 

@@ -60,6 +60,8 @@ pub(super) fn read(file: &SourceFile, sources: &mut Sources, mut notes: Vec<Diag
         if let Value::Object(mended) = json {
             document.json = mended;
         }
+        // A mended graph may have more nodes than were upgraded.
+        document.graph_node_origins.clear();
         stand_ins.extend(applied.stand_ins);
         if !applied.has_changed {
             break;
