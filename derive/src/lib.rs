@@ -11,7 +11,7 @@ pub fn derive_state(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn expand(mut item: DeriveInput) -> syn::Result<TokenStream> {
-    let (write, read) = match &item.data {
+    let Methods { write, read, blank } = match &item.data {
         Data::Struct(data) => struct_methods(&data.fields)?,
         Data::Enum(data) => enum_methods(data)?,
         Data::Union(_) => return Err(syn::Error::new_spanned(&item.ident, "a union cannot be state")),
@@ -22,6 +22,14 @@ fn expand(mut item: DeriveInput) -> syn::Result<TokenStream> {
     }
     let name = &item.ident;
     let (impl_generics, type_generics, where_clause) = item.generics.split_for_impl();
+    let blank = blank.map(|blank| {
+        quote! {
+            #[automatically_derived]
+            impl #impl_generics crate::state::Blank for #name #type_generics #where_clause {
+                fn blank() -> Self { #blank }
+            }
+        }
+    });
     Ok(quote! {
         #[automatically_derived]
         #[allow(unused_variables)]
@@ -32,38 +40,53 @@ fn expand(mut item: DeriveInput) -> syn::Result<TokenStream> {
             #[inline]
             fn read(&mut self, input: &mut crate::state::Reader) { #read }
         }
+        #blank
     })
 }
 
-fn struct_methods(fields: &Fields) -> syn::Result<(TokenStream, TokenStream)> {
-    let FieldCode { pattern, write, read } = FieldCode::of(fields)?;
-    Ok((quote! { let Self #pattern = self; #write }, quote! { let Self #pattern = self; #read }))
+/// The bodies of the methods.
+struct Methods {
+    write: TokenStream,
+    read: TokenStream,
+    /// `None` for a type that holds an asset's data, and so cannot be made from nothing.
+    blank: Option<TokenStream>,
 }
 
-/// A variant is its position, and then its fields. Reading another variant starts from that one's defaults.
-fn enum_methods(data: &DataEnum) -> syn::Result<(TokenStream, TokenStream)> {
+fn struct_methods(fields: &Fields) -> syn::Result<Methods> {
+    let FieldCode { pattern, write, read, blank } = FieldCode::of(fields)?;
+    Ok(Methods {
+        write: quote! { let Self #pattern = self; #write },
+        read: quote! { let Self #pattern = self; #read },
+        blank: blank.map(|fields| quote! { Self #fields }),
+    })
+}
+
+/// A variant is its position, and then its fields.
+fn enum_methods(data: &DataEnum) -> syn::Result<Methods> {
     let mut write_arms = Vec::new();
     let mut read_arms = Vec::new();
+    let mut first_blank = None;
     for (tag, variant) in (0u64..).zip(&data.variants) {
         let name = &variant.ident;
-        let conditions: Vec<_> = variant.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect();
-        let members = variant.fields.members();
-        let FieldCode { pattern, write, read } = FieldCode::of(&variant.fields)?;
-        write_arms.push(quote! {
-            #(#conditions)*
-            Self::#name #pattern => { out.word(#tag); #write }
-        });
+        let FieldCode { pattern, write, read, blank } = FieldCode::of(&variant.fields)?;
+        let blank = blank.ok_or_else(|| syn::Error::new_spanned(name, "a variant cannot hold data"))?;
+        write_arms.push(quote! { Self::#name #pattern => { out.word(#tag); #write } });
         read_arms.push(quote! {
-            #(#conditions)*
             #tag => {
                 if !matches!(self, Self::#name { .. }) {
-                    *self = Self::#name { #(#members: crate::state::Blank::blank()),* };
+                    *self = Self::#name #blank;
                 }
+                #[allow(irrefutable_let_patterns)]
                 if let Self::#name #pattern = self { #read }
             }
         });
+        first_blank.get_or_insert(quote! { Self::#name #blank });
     }
-    Ok((quote! { match self { #(#write_arms)* } }, quote! { match input.word() { #(#read_arms)* _ => input.fail() } }))
+    Ok(Methods {
+        write: quote! { match self { #(#write_arms)* } },
+        read: quote! { match input.word() { #(#read_arms)* _ => input.fail() } },
+        blank: first_blank,
+    })
 }
 
 /// The code for the fields of a struct or a variant.
@@ -72,6 +95,8 @@ struct FieldCode {
     pattern: TokenStream,
     write: TokenStream,
     read: TokenStream,
+    /// Gives each field a value. `None` if one is data.
+    blank: Option<TokenStream>,
 }
 
 impl FieldCode {
@@ -79,25 +104,37 @@ impl FieldCode {
         let mut bindings = Vec::new();
         let mut write = TokenStream::new();
         let mut read = TokenStream::new();
+        let mut blanks = Vec::new();
+        let mut has_data = false;
         for (index, (field, member)) in fields.iter().zip(fields.members()).enumerate() {
             let binding = format_ident!("field_{index}");
             let write_field = quote! { crate::state::State::write(#binding, out); };
             match Role::of(field)? {
-                Role::NotState => continue,
+                Role::Data => {
+                    has_data = true;
+                    continue;
+                }
+                Role::Cache => {
+                    blanks.push(quote! { #member: Default::default() });
+                    continue;
+                }
                 Role::State => write.extend(write_field),
                 Role::Unhashed => write.extend(quote! { if !W::IS_HASH { #write_field } }),
             }
             read.extend(quote! { crate::state::State::read(#binding, input); });
             bindings.push(quote! { #member: #binding });
+            blanks.push(quote! { #member: crate::state::Blank::blank() });
         }
-        Ok(Self { pattern: quote! { { #(#bindings,)* .. } }, write, read })
+        let blank = (!has_data).then(|| quote! { { #(#blanks),* } });
+        Ok(Self { pattern: quote! { { #(#bindings,)* .. } }, write, read, blank })
     }
 }
 
 enum Role {
     State,
     Unhashed,
-    NotState,
+    Data,
+    Cache,
 }
 
 impl Role {
@@ -107,7 +144,8 @@ impl Role {
         };
         let role: syn::Ident = attribute.parse_args()?;
         match role.to_string().as_str() {
-            "data" | "cache" => Ok(Self::NotState),
+            "data" => Ok(Self::Data),
+            "cache" => Ok(Self::Cache),
             "unhashed" => Ok(Self::Unhashed),
             _ => Err(syn::Error::new_spanned(role, "expected `data`, `cache` or `unhashed`")),
         }

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use crate::state::State;
 use crate::value::{FromValue, Value, ValueType};
 
 /// A fault in a file: where it is and what it is.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, State)]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// A JSON pointer into the file; empty when the fault concerns the file as a whole.

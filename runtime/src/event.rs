@@ -1,13 +1,14 @@
 //! What a runtime tells its host.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use glam::DVec3;
 use hecs::Entity;
 
 use crate::error::Diagnostic;
 use crate::scene::Instance;
+use crate::state::{Blank, Reader, State, Writer};
 use crate::value::{Value, Word};
 
 /// Something that happened in a tick.
@@ -23,7 +24,7 @@ pub struct Event {
 }
 
 /// The kinds of [`Event`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, State)]
 #[non_exhaustive]
 pub enum EventKind {
     /// A graph ran `event/send`. Events without an id are private to their graph and not reported.
@@ -107,12 +108,14 @@ pub(crate) trait EventFormat: Send + Sync {
     fn unpack(&self, words: &[Word], spent: Option<EventKind>) -> EventKind;
 }
 
+#[derive(Clone, State)]
 enum Content {
     Ready(EventKind),
     Packed(Batch),
 }
 
 /// Events of one format that follow one another, as a loop sends them.
+#[derive(Clone)]
 struct Batch {
     format: Arc<dyn EventFormat>,
     /// The words of each.
@@ -120,12 +123,41 @@ struct Batch {
     count: usize,
 }
 
+impl State for Batch {
+    fn write<W: Writer>(&self, out: &mut W) {
+        out.attach(self.format.clone(), 0);
+        (self.width, self.count).write(out);
+    }
+
+    fn read(&mut self, input: &mut Reader) {
+        if let Some(format) = input.attachment::<Arc<dyn EventFormat>>() {
+            self.format = format.clone();
+        }
+        (self.width, self.count) = input.value();
+    }
+}
+
+impl Blank for Batch {
+    fn blank() -> Self {
+        struct NoFormat;
+
+        impl EventFormat for NoFormat {
+            fn unpack(&self, _: &[Word], _: Option<EventKind>) -> EventKind {
+                EventKind::blank()
+            }
+        }
+
+        static NO_FORMAT: LazyLock<Arc<dyn EventFormat>> = LazyLock::new(|| Arc::new(NoFormat));
+        Self { format: NO_FORMAT.clone(), width: 0, count: 0 }
+    }
+}
+
 /// A host that never drains its events must not run out of memory, so past these the oldest go.
 const MAX_EVENTS: usize = 1 << 20;
 const MAX_WORDS: usize = 1 << 24;
 
 /// Events that wait for the host. They are kept as words, so that a tick allocates nothing for them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Outbox {
     /// The tick that is running, or that ran last.
     pub tick: u64,
@@ -134,6 +166,34 @@ pub(crate) struct Outbox {
     words: VecDeque<Word>,
     /// The words of the event that is being drained.
     unpacking: Vec<Word>,
+}
+
+impl State for Outbox {
+    fn write<W: Writer>(&self, out: &mut W) {
+        let Self { tick, entries, event_count, words, unpacking: _ } = self;
+        (*tick, *event_count).write(out);
+        if out.is_save() {
+            // A save cannot hold the formats of packed events.
+            let mut copy = self.clone();
+            let events = copy.drain(|| None).map(|event| (event.tick, event.instance, Content::Ready(event.kind)));
+            (events.collect::<VecDeque<_>>(), VecDeque::<Word>::new()).write(out);
+        } else {
+            entries.write(out);
+            words.write(out);
+        }
+    }
+
+    fn read(&mut self, input: &mut Reader) {
+        (self.tick, self.event_count) = input.value();
+        self.entries.read(input);
+        self.words.read(input);
+    }
+}
+
+impl Blank for Outbox {
+    fn blank() -> Self {
+        Self::default()
+    }
 }
 
 impl Outbox {

@@ -45,6 +45,8 @@
 
 // Each module uses only those above it.
 mod limits;
+mod state;
+
 mod math;
 mod node_events;
 
@@ -65,14 +67,28 @@ mod scene;
 mod event;
 mod property;
 
+mod subsystem;
+
 mod animation;
 #[cfg(feature = "audio")]
 pub mod audio;
+#[cfg(not(feature = "audio"))]
+mod audio {
+    pub(crate) use crate::subsystem::Disabled as Audio;
+}
 #[cfg(feature = "physics")]
 pub mod physics;
+#[cfg(not(feature = "physics"))]
+mod physics {
+    pub(crate) use crate::subsystem::Disabled as Physics;
+}
 
 #[cfg(feature = "avatar")]
 pub mod avatar;
+#[cfg(not(feature = "avatar"))]
+mod avatar {
+    pub(crate) use crate::subsystem::Disabled as Characters;
+}
 mod behavior;
 
 mod runtime;
@@ -95,6 +111,8 @@ pub use crate::error::{Diagnostic, Error, LoadError};
 pub use crate::event::{Event, EventKind};
 pub use crate::key::Key;
 pub use crate::limits::Limits;
-pub use crate::runtime::{Aim, Asset, GraphStatus, Loader, PropertyValue, Runtime, SpawnOptions};
+pub use crate::runtime::{
+    Aim, Asset, GraphStatus, Loader, PropertyValue, ResumeOptions, Resumed, Runtime, SaveError, Snapshot, SpawnOptions,
+};
 pub use crate::scene::{GlobalTransform, Hit, Instance, MorphWeights, Node, Ray, View, Viewpoint};
 pub use crate::value::{FromValue, Ref, Value, ValueType};

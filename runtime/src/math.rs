@@ -1,8 +1,8 @@
 //! Numeric tools that several modules share.
 
-use std::hash::Hasher;
-
 use glam::{DQuat, DVec4};
+
+use crate::state::State;
 
 /// Seconds by which a deadline may be early and still count as reached. Sixty ticks of 1/60 s must
 /// make one second, whichever way the sum rounds.
@@ -33,14 +33,18 @@ pub(crate) fn srgb_to_linear(shown: f64) -> f64 {
     if shown <= 0.04045 { shown / 12.92 } else { ((shown + 0.055) / 1.055).powf(2.4) }
 }
 
-/// A sum that does not drift, however many terms it has (Kahan).
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Stopwatch {
+/// Counts seconds with Kahan summation, so that it does not drift over any number of ticks.
+#[derive(Clone, Copy, Default, State)]
+pub(crate) struct Clock {
     seconds: f64,
     error: f64,
 }
 
-impl Stopwatch {
+impl Clock {
+    pub fn at(seconds: f64) -> Self {
+        Self { seconds, error: 0.0 }
+    }
+
     pub fn seconds(&self) -> f64 {
         self.seconds
     }
@@ -55,7 +59,7 @@ impl Stopwatch {
 
 /// SplitMix64 (Steele, Lea and Flood, 2014). It is spelled out here because recorded runs depend
 /// on the exact sequence, which a dependency's update could change.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, State)]
 pub(crate) struct Random(pub u64);
 
 impl Random {
@@ -69,36 +73,5 @@ impl Random {
     /// From 0 up to, but not including, 1.
     pub fn unit(&mut self) -> f64 {
         (self.next() >> 11) as f64 / (1u64 << 53) as f64
-    }
-}
-
-/// The hash behind [`Runtime::state_hash`](crate::Runtime::state_hash): stable, and not cryptographic.
-#[derive(Default)]
-pub(crate) struct StateHasher(u64);
-
-impl StateHasher {
-    /// Hashes floats, or words that may hold them. All NaNs count as one.
-    pub fn floats(&mut self, floats: &[f64]) {
-        for float in floats {
-            self.write_u64(if float.is_nan() { f64::NAN.to_bits() } else { float.to_bits() });
-        }
-    }
-}
-
-impl Hasher for StateHasher {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|byte| self.write_u64(u64::from(*byte)));
-    }
-
-    fn write_u64(&mut self, word: u64) {
-        self.0 = Random(self.0 ^ word).next();
-    }
-
-    fn write_usize(&mut self, word: usize) {
-        self.write_u64(word as u64);
     }
 }

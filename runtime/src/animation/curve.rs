@@ -2,7 +2,7 @@
 
 use glam::DVec4;
 
-use super::clips::resolve;
+use super::data::resolve;
 use super::sample::sample;
 use crate::asset::{Channel, Sampler};
 use crate::property::{ObjectModel, Property};

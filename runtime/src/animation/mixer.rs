@@ -2,7 +2,7 @@
 
 use glam::{DQuat, DVec4};
 
-use super::clips::{Clips, write};
+use super::data::{AnimationData, write};
 use super::sample::sample;
 use super::track::Track;
 use crate::math::slerp;
@@ -19,7 +19,7 @@ pub(super) struct Mixer {
 impl Mixer {
     /// Writes each driven property's weighted mean. Where the weights fall short of one, the
     /// authored value makes up the rest.
-    pub fn apply(&mut self, clips: &Clips, tracks: &[Track], instance: &mut InstanceMut) {
+    pub fn apply(&mut self, clips: &AnimationData, tracks: &[Track], instance: &mut InstanceMut) {
         self.blends.resize(clips.targets.len(), None);
         for track in tracks {
             let (time, weight) = (track.clip_time(), track.weight());

@@ -1,6 +1,12 @@
-//! One clip's journey along its timeline, which repeats the clip without end in both directions.
+//! One playing clip: its place on a timeline, which repeats the clip without end in both directions.
 
-use crate::math::{Stopwatch, TIME_SLACK};
+use serde::{Deserialize, Serialize};
+
+use crate::asset::Model;
+use crate::math::{Clock, TIME_SLACK};
+use crate::scene::Mismatch;
+use crate::state::State;
+use crate::value::portable::{self, Portable};
 
 /// How to play a clip.
 ///
@@ -46,6 +52,7 @@ impl Playback {
 /// Whatever the starter of a clip wants handed back when it ends.
 pub(crate) type Cue = u32;
 
+#[derive(State)]
 pub(crate) struct Track {
     pub clip: usize,
     /// The length of one repeat, in seconds.
@@ -57,25 +64,61 @@ pub(crate) struct Track {
     on_end: Option<Cue>,
     /// An earlier place to stop, from `animation/stopAt`.
     stop: Option<(f64, Option<Cue>)>,
-    elapsed: Stopwatch,
+    elapsed: Clock,
     fade: Fade,
 }
 
 /// A weight on its way from one value to another.
+#[derive(Clone, Copy, State, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 struct Fade {
+    #[serde(with = "portable")]
     from: f64,
+    #[serde(with = "portable")]
     to: f64,
     /// In the track's elapsed time.
+    #[serde(with = "portable")]
     began: f64,
+    #[serde(with = "portable")]
     seconds: f64,
     ends_track: bool,
+}
+
+/// A track in the portable part of a save. Its cues are saved by the graph that they belong to.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SavedTrack {
+    clip: usize,
+    #[serde(with = "portable")]
+    start: f64,
+    #[serde(with = "portable")]
+    end: f64,
+    stop: Option<Portable<f64>>,
+    #[serde(with = "portable")]
+    speed: f64,
+    #[serde(with = "portable")]
+    elapsed: f64,
+    fade: Fade,
+}
+
+impl SavedTrack {
+    /// `model` is the clip's.
+    pub fn load(&self, model: &Model) -> Result<Track, Mismatch> {
+        let clip = Mismatch::find(model.clips.get(self.clip), "animation", self.clip)?;
+        let period = clip.as_ref().map_or(0.0, |clip| clip.max_time);
+        Ok(Track {
+            stop: self.stop.map(|stop| (stop.0, None)),
+            elapsed: Clock::at(self.elapsed),
+            fade: self.fade,
+            ..Track::between(self.clip, period, [self.start, self.end], self.speed, None)
+        })
+    }
 }
 
 impl Track {
     /// A track at full weight that runs from `start` to `end`, which may be infinite.
     pub fn between(clip: usize, period: f64, [start, end]: [f64; 2], speed: f64, on_end: Option<Cue>) -> Self {
         let fade = Fade { from: 1.0, to: 1.0, began: 0.0, seconds: 0.0, ends_track: false };
-        Self { clip, period, start, end, speed, on_end, stop: None, elapsed: Stopwatch::default(), fade }
+        Self { clip, period, start, end, speed, on_end, stop: None, elapsed: Clock::default(), fade }
     }
 
     pub fn new(clip: usize, period: f64, playback: Playback) -> Self {
@@ -89,6 +132,22 @@ impl Track {
         track.fade_to(0.0, 0.0);
         track.fade_to(playback.weight, playback.fade_seconds);
         track
+    }
+
+    pub fn save(&self) -> SavedTrack {
+        let Self { clip, start, end, speed, fade, .. } = *self;
+        let stop = self.stop.map(|(time, _)| Portable(time));
+        SavedTrack { clip, start, end, stop, speed, elapsed: self.elapsed.seconds(), fade }
+    }
+
+    /// The cue at its end, and the one at its earlier stop.
+    pub fn cues(&self) -> [Option<Cue>; 2] {
+        [self.on_end, self.stop.and_then(|(_, cue)| cue)]
+    }
+
+    pub fn set_cues(&mut self, [on_end, on_stop]: [Option<Cue>; 2]) {
+        self.on_end = on_end;
+        self.stop = self.stop.map(|(time, _)| (time, on_stop));
     }
 
     pub fn stop_at(&mut self, time: f64, cue: Option<Cue>) {

@@ -2,12 +2,13 @@
 
 use crate::document::Object;
 use crate::error::Checked;
+use crate::state::State;
 
 /// How a camera maps space to a picture. Distances are in metres, along the camera's −Z.
 ///
 /// The vertical extent is kept, and the picture's shape decides the horizontal one, so that
 /// nothing is ever stretched. `aspect_ratio` and `xmag` only inform behavior graphs.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, State)]
 #[non_exhaustive]
 pub enum Projection {
     /// Farther things look smaller.

@@ -6,8 +6,9 @@ use glam::DVec3;
 
 use crate::document::Object;
 use crate::error::Checked;
+use crate::state::State;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, State)]
 pub(crate) enum LightKind {
     Directional,
     Point,
@@ -15,7 +16,7 @@ pub(crate) enum LightKind {
 }
 
 /// A light that shines along its node's −Z, or in all directions.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(crate) struct Light {
     pub kind: LightKind,
     /// Linear.

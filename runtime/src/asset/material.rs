@@ -7,6 +7,7 @@ use glam::{DMat2, DVec2, DVec4};
 
 use crate::document::Object;
 use crate::error::Checked;
+use crate::state::State;
 use crate::value::ValueType;
 
 macro_rules! table {
@@ -155,7 +156,7 @@ pub(crate) enum AlphaMode {
 }
 
 /// KHR_texture_transform.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(crate) struct TextureTransform {
     pub offset: DVec2,
     /// Radians, counter-clockwise about the UV origin.
@@ -172,24 +173,31 @@ impl TextureTransform {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(crate) struct TextureUse {
+    #[state(data)]
     pub slot: Slot,
     pub texture: usize,
+    #[state(data)]
     pub uv_set: usize,
     pub transform: Option<TextureTransform>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, State)]
 pub(crate) struct Material {
     /// Scalars and colours are padded with zeros.
     factors: [DVec4; Factor::ALL.len()],
     /// Whether the object that holds each factor is in the file. If not, its pointer does not resolve.
+    #[state(data)]
     is_defined: [bool; Factor::ALL.len()],
-    pub textures: Vec<TextureUse>,
+    pub textures: Box<[TextureUse]>,
+    #[state(data)]
     pub alpha_mode: AlphaMode,
+    #[state(data)]
     pub is_double_sided: bool,
+    #[state(data)]
     pub is_unlit: bool,
+    #[state(data)]
     pub toon: Option<Toon>,
 }
 
@@ -210,6 +218,14 @@ pub(crate) struct Toon {
 pub(crate) enum Outline {
     Metres,
     PictureHeights,
+}
+
+impl Material {
+    /// Takes the values of another copy of the same material, without allocating.
+    pub fn reset_to(&mut self, authored: &Self) {
+        self.factors = authored.factors;
+        self.textures.copy_from_slice(&authored.textures);
+    }
 }
 
 impl Toon {
@@ -234,7 +250,7 @@ impl Default for Material {
             factors: std::array::from_fn(|index| padded(Factor::ALL[index].row().1)),
             // The core specification gives every material these, whether or not it spells them out.
             is_defined: std::array::from_fn(|index| Factor::ALL[index].path().starts_with("pbrMetallicRoughness")),
-            textures: Vec::new(),
+            textures: Box::default(),
             alpha_mode: AlphaMode::Opaque,
             is_double_sided: false,
             is_unlit: false,
@@ -274,12 +290,14 @@ impl Material {
         if let Some(older) = object.extension(HDR_EMISSIVE)?.filter(|_| !material.defines(Factor::EmissiveStrength)) {
             material[Factor::EmissiveStrength].x = older.or("emissiveMultiplier", 1.0)?;
         }
+        let mut textures = Vec::new();
         for &slot in Slot::ALL {
             if let Some(info) = object.descend(slot.path())? {
                 let Some(usage) = info.part(|info| TextureUse::read(info, slot, texture_count))? else { continue };
-                material.textures.push(TextureUse { transform: usage.transform.or(transform), ..usage });
+                textures.push(TextureUse { transform: usage.transform.or(transform), ..usage });
             }
         }
+        material.textures = textures.into();
         Ok(material)
     }
 

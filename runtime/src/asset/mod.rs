@@ -112,6 +112,11 @@ pub(crate) struct Model {
 }
 
 impl Model {
+    /// An instance has an entity for each node, and a root unless node 0 is that.
+    pub fn entity_count(&self) -> usize {
+        self.nodes.len() + usize::from(!self.has_single_root)
+    }
+
     pub fn read(
         document: &Document,
         sources: &mut Sources,

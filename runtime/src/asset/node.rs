@@ -9,9 +9,10 @@ use super::mesh::read_weights;
 use super::{Hierarchy, Light, Mesh, Skin, Transform};
 use crate::document::{Object, Repair, Report};
 use crate::error::{Checked, Diagnostic};
+use crate::state::State;
 
 /// Component: a node's own switches. Turning one off turns it off for all its descendants too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, State)]
 #[non_exhaustive]
 pub struct NodeFlags {
     /// KHR_node_visibility: whether meshes and lights are drawn. Hidden meshes can still be selected and hovered.

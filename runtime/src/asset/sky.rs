@@ -4,9 +4,10 @@ use glam::DVec3;
 
 use crate::document::Object;
 use crate::error::Checked;
+use crate::state::State;
 
 /// Its colours are linear, and have no unit.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, State)]
 pub(crate) struct Sky {
     pub look: SkyLook,
     pub ambient_color: DVec3,
@@ -14,7 +15,7 @@ pub(crate) struct Sky {
     pub sky_share: f64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, State)]
 pub(crate) enum SkyLook {
     Gradient(Gradient),
     Physical(Atmosphere),
@@ -25,7 +26,7 @@ pub(crate) enum SkyLook {
     Cube([usize; 6]),
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, State)]
 pub(crate) struct Gradient {
     pub bottom_color: DVec3,
     pub bottom_curve: f64,
@@ -38,7 +39,7 @@ pub(crate) struct Gradient {
 }
 
 /// The coefficients are per metre.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, State)]
 pub(crate) struct Atmosphere {
     pub ground_color: DVec3,
     pub mie_anisotropy: f64,

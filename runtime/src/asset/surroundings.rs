@@ -5,9 +5,10 @@ use glam::{DQuat, DVec3};
 use super::Sky;
 use crate::document::Object;
 use crate::error::Checked;
+use crate::state::State;
 
 /// Each instance has a copy, which its pointers change. An entry that is invalid is `None`.
-#[derive(Clone)]
+#[derive(Clone, State)]
 pub(crate) struct Surroundings {
     pub skies: Vec<Option<Sky>>,
     /// By scene; empty if there are no skies.
@@ -17,7 +18,7 @@ pub(crate) struct Surroundings {
     scene_lights: Vec<Option<usize>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(crate) struct ImageLight {
     /// The sharpest images of +X, −X, +Y, −Y, +Z and −Z. The blurred ones follow from them.
     pub faces: [usize; 6],

@@ -2,10 +2,12 @@
 
 use glam::{DAffine3, DMat3, DQuat, DVec3, DVec4};
 
+use crate::state::State;
+
 /// Component: a node's scale, then rotation, then translation, in its parent's space.
 ///
 /// It is kept in `f64`, so that what a file or a graph writes reads back equal.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, State)]
 pub struct Transform {
     /// In metres.
     pub translation: DVec3,

@@ -28,35 +28,37 @@ mod resample;
 mod spatial;
 mod voice;
 
-use std::hash::Hasher;
-
 pub(crate) use bank::Bank;
 pub(crate) use outlet::Outlet;
 pub(crate) use playback::Command;
 pub use playback::{Sound, SoundStatus};
-pub(crate) use pointers::define;
 
 use self::spatial::Listener;
-use crate::event::{EventKind, Outbox};
-use crate::math::StateHasher;
-use crate::scene::{InstanceRef, Scene, Viewpoint};
+use crate::error::Checked;
+use crate::event::EventKind;
+use crate::math::Random;
+use crate::property::ObjectModel;
+use crate::scene::{InstanceMut, InstanceRef, Mismatch, Scene, Viewpoint};
+use crate::state::{Reader, State, Writer};
+use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 
-pub(crate) struct Mixer {
+pub(crate) struct Audio {
     /// `None` to listen from the active camera.
     pub listener: Option<Viewpoint>,
     pub volume: f64,
     pub outlet: Option<Outlet>,
 }
 
-impl Default for Mixer {
+impl Default for Audio {
     fn default() -> Self {
         Self { listener: None, volume: 1.0, outlet: None }
     }
 }
 
-impl Mixer {
+impl Audio {
     /// Plays `dt` seconds. What was started in this tick is heard from the tick's first sample.
-    pub fn update(&mut self, scene: &mut Scene, outbox: &mut Outbox, dt: f64) {
+    pub fn update(&mut self, tick: &mut Tick) {
+        let (scene, outbox, dt) = (&mut *tick.scene, &mut *tick.outbox, tick.dt);
         if let Some(outlet) = &mut self.outlet {
             outlet.play(scene, &Listener::of(scene, self.listener), self.volume, dt);
         }
@@ -75,14 +77,54 @@ impl Mixer {
     }
 }
 
-pub(crate) fn hash_state(instance: InstanceRef, hasher: &mut StateHasher) {
-    let Some(bank) = instance.resource::<Bank>() else { return };
-    for source in bank.sources.iter().flatten() {
-        hasher.floats(&[source.gain, source.rate, source.position]);
-        hasher.write(&[source.loops, source.autoplay, source.is_playing].map(u8::from));
+impl Subsystem for Audio {
+    type Data = Bank;
+    type Saved = ();
+
+    fn define_pointers(model: &mut ObjectModel) {
+        pointers::define(model);
     }
-    for emitter in bank.emitters.iter().flatten() {
-        hasher.floats(&[emitter.gain]);
-        emitter.positional.inspect(|positional| hasher.floats(&positional.numbers()));
+
+    fn read(file: &mut FileContext) -> Checked<Option<Bank>> {
+        let bank = Bank::read(&file.root, &file.instance.model)?;
+        if let Some(bank) = &bank {
+            bank.attach(&mut file.instance);
+        }
+        Ok(bank)
     }
+
+    fn spawn(&mut self, instance: &mut InstanceMut, data: &Bank, _: &mut Random) {
+        data.attach(instance);
+    }
+
+    fn despawn(&mut self, instance: &mut InstanceMut) {
+        instance.remove_resource::<Bank>();
+    }
+
+    fn write_state(&self, scene: &Scene, out: &mut impl Writer) {
+        if !is_hash(out) {
+            return;
+        }
+        for bank in scene.instances().filter_map(InstanceRef::resource::<Bank>) {
+            for source in bank.sources.iter().flatten() {
+                ([source.gain, source.rate, source.position], [source.loops, source.autoplay, source.is_playing])
+                    .write(out);
+            }
+            for emitter in bank.emitters.iter().flatten() {
+                (emitter.gain, emitter.positional.map(|positional| positional.numbers())).write(out);
+            }
+        }
+    }
+
+    fn read_state(&mut self, _: &mut Scene, _: &mut Reader) {}
+
+    fn save(&self, _: &Scene, _: &mut Vec<std::sync::Arc<AssetData>>) {}
+
+    fn load(&mut self, _: &mut Scene, (): (), _: &LoadContext) -> Result<(), Mismatch> {
+        Ok(())
+    }
+}
+
+fn is_hash<W: Writer>(_: &W) -> bool {
+    W::IS_HASH
 }

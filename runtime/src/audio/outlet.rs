@@ -17,7 +17,7 @@ use super::spatial::{self, Listener};
 use super::voice::{BLOCK, Orders, Remote, Voice};
 #[cfg(feature = "audio-device")]
 use crate::error::Error;
-use crate::math::Stopwatch;
+use crate::math::Clock;
 use crate::scene::{Instance, Scene};
 
 /// A change of gain takes a tick, but within these seconds. Anything faster clicks.
@@ -54,7 +54,7 @@ enum Sink {
     Offline {
         renderer: Box<Renderer>,
         sample_rate: f64,
-        clock: Stopwatch,
+        clock: Clock,
         rendered: u64,
         frames: Vec<[f32; 2]>,
     },

@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use super::Design;
 use super::gaze::{Blinker, LookTarget};
-use super::motion::Motion;
 use super::overlay::Overlay;
+use super::retargeted_clip::RetargetedClip;
 use super::springs::Sway;
 use crate::scene::InstanceMut;
+use crate::state::State;
 
+#[derive(State)]
 pub(super) struct Actor {
+    #[state(data)]
     pub design: Arc<Design>,
     /// By control: what the host has asked for.
     pub asked: Vec<f64>,
@@ -18,11 +21,13 @@ pub(super) struct Actor {
     pub target: Option<LookTarget>,
     pub blinker: Option<Blinker>,
     /// Oldest first. Each lies over those before.
-    pub motions: Vec<Motion>,
+    pub motions: Vec<RetargetedClip>,
     pub overlay: Overlay,
-    sway: Sway,
+    pub sway: Sway,
     /// Room to work in: weights by control, and automatic ones.
+    #[state(cache)]
     blended: Vec<f64>,
+    #[state(cache)]
     automatic: Vec<(usize, f64)>,
 }
 
@@ -43,8 +48,12 @@ impl Actor {
 
         blended.clear();
         blended.resize(self.asked.len(), 0.0);
-        let performed =
-            self.motions.iter_mut().filter_map(|motion| motion.show(design, instance, overlay, blended)).last();
+        let mut performed = None;
+        for clip in &mut self.motions {
+            if let Some((motion, track)) = clip.motion(design, &instance.model) {
+                performed = motion.show(track, design, instance, overlay, blended).or(performed);
+            }
+        }
         blended.iter_mut().zip(&self.asked).for_each(|(blended, asked)| *blended += asked);
 
         automatic.clear();

@@ -5,17 +5,18 @@ use std::sync::Arc;
 use glam::DAffine3;
 use hecs::Entity;
 
+use super::Characters;
 use super::actor::Actor;
-use super::attachment::{Held, Socket, carry};
+use super::attachment::{Attachment, Attachments, Socket};
 use super::bones::{BONES, Vocabulary};
 use super::gaze::{Blinker, LookTarget};
-use super::motion::Motion;
-use super::{Cast, Performance};
+use super::retargeted_clip::RetargetedClip;
 use crate::animation::{Playback, Track};
 use crate::asset::Transform;
 use crate::error::Error;
 use crate::math::Random;
 use crate::scene::{Instance, InstanceRef, MorphWeights, Scene, View};
+use crate::subsystem::AssetData;
 
 /// Who made a character, and on what terms it may be used. It is the file's own text.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,12 +38,13 @@ pub struct Metadata {
 pub struct Character<'a> {
     id: Instance,
     actor: &'a mut Actor,
+    attachments: &'a mut Attachments,
     scene: &'a mut Scene,
     random: &'a mut Random,
     has_changed: bool,
 }
 
-impl Cast {
+impl Characters {
     pub fn character<'a>(
         &'a mut self,
         id: Instance,
@@ -53,6 +55,7 @@ impl Cast {
         Ok(Character {
             id,
             actor: self.actors.get_mut(id).ok_or(Error::NoCharacter)?,
+            attachments: &mut self.attachments,
             scene,
             random,
             has_changed: false,
@@ -192,21 +195,16 @@ impl Character<'_> {
 
     /// Makes another instance follow a [joint](Self::joint) or a virtual transform, at an offset in its space.
     pub fn attach(&mut self, other: Instance, joint: &str, offset: Transform) -> Result<(), Error> {
-        let (socket, root) = (self.socket(joint)?, self.scene.instance(other).ok_or(Error::NoSuchInstance)?.root);
-        let holder = |id: &Instance| Some(self.scene.instance(*id)?.resource::<Held>()?.holder);
-        if std::iter::successors(Some(self.id), holder).any(|id| id == other) {
-            return Err(Error::CircularAttachment);
-        }
+        let socket = self.socket(joint)?;
+        self.scene.instance(other).ok_or(Error::NoSuchInstance)?;
+        self.attachments.attach(Attachment { held: other, holder: self.id, socket, offset })?;
         self.has_changed = true;
-        self.scene.world.insert_one(root, Held { holder: self.id, socket, offset }).map_err(|_| Error::NoSuchInstance)
+        Ok(())
     }
 
     /// Lets go of an instance, which stays where it is.
     pub fn detach(&mut self, other: Instance) {
-        let is_held = |other: &InstanceRef| other.resource::<Held>().is_some_and(|held| held.holder == self.id);
-        if let Some(root) = self.scene.instance(other).filter(is_held).map(|other| other.root) {
-            self.scene.world.remove_one::<Held>(root).ok();
-        }
+        self.attachments.detach(other, self.id);
     }
 
     /// The roles of the file's camera hints, such as `"portrait"`, each with its view as of now.
@@ -226,19 +224,10 @@ impl Character<'_> {
         self.actor.design.sights.iter().map(|(hint, node)| (hint.as_deref(), self.instance().entities[*node]))
     }
 
-    /// `period` is the clip's length in seconds.
-    pub(crate) fn perform(
-        &mut self,
-        performance: Arc<Performance>,
-        period: f64,
-        playback: Playback,
-    ) -> Result<(), Error> {
-        if !performance.bones.is_empty() {
-            self.actor.design.skeleton.check("the character")?;
-        }
-        let motion =
-            Motion::new(performance, &self.actor.design, &self.instance().model, Track::new(0, period, playback));
-        self.changing().motions.push(motion);
+    pub(crate) fn play_clip(&mut self, source: &Arc<AssetData>, clip: usize, playback: Playback) -> Result<(), Error> {
+        let period = source.model.clips[clip].as_ref().map_or(0.0, |clip| clip.max_time);
+        let clip = RetargetedClip::new(source, Track::new(clip, period, playback), &self.actor.design)?;
+        self.changing().motions.push(clip);
         Ok(())
     }
 
@@ -253,7 +242,7 @@ impl Drop for Character<'_> {
         if let Some(mut instance) = self.scene.instance_mut(self.id).filter(|_| self.has_changed) {
             self.actor.overlay.lift(&mut instance);
             self.actor.pose(&mut instance, 0.0);
-            carry(self.scene, &mut Vec::new());
+            self.attachments.follow_sockets(self.scene);
         }
     }
 }

@@ -10,9 +10,10 @@ use super::skeleton::Skeleton;
 use crate::math::Random;
 use crate::property::Property;
 use crate::scene::{GlobalTransform, InstanceMut, InstanceRef};
+use crate::state::State;
 
 /// What a character's eyes follow.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, State)]
 #[non_exhaustive]
 pub enum LookTarget {
     /// A point in the world's space.
@@ -124,10 +125,11 @@ impl Gaze {
     }
 }
 
+#[derive(State)]
 pub(super) struct Blinker {
-    random: Random,
+    pub random: Random,
     /// Since the last blink began; negative before the next.
-    seconds: f64,
+    pub seconds: f64,
 }
 
 impl Blinker {

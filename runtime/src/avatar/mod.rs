@@ -27,6 +27,8 @@ mod overlay;
 mod performance;
 mod read;
 mod rest;
+mod retargeted_clip;
+mod saved;
 mod skeleton;
 mod springs;
 #[cfg(feature = "tools")]
@@ -41,52 +43,87 @@ pub(crate) use design::Design;
 pub use gaze::LookTarget;
 #[cfg(feature = "tools")]
 pub(crate) use infer::names_a_leg;
-pub(crate) use performance::Performance;
+use performance::Performance;
 use slotmap::SecondaryMap;
 
 use self::actor::Actor;
-use self::attachment::Held;
-use crate::math::StateHasher;
-use crate::scene::{Instance, Scene};
+use self::attachment::Attachments;
+use self::saved::SavedCharacters;
+use crate::error::Checked;
+use crate::math::Random;
+use crate::scene::{Instance, InstanceMut, Mismatch, Scene};
+use crate::state::{Reader, State, Writer};
+use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 
 /// Every character of a runtime.
 #[derive(Default)]
-pub(crate) struct Cast {
+pub(crate) struct Characters {
     actors: SecondaryMap<Instance, Actor>,
-    held: Vec<(usize, Instance, Held)>,
+    attachments: Attachments,
 }
 
-impl Cast {
-    pub fn spawn(&mut self, instance: Instance, design: &Arc<Design>) {
-        self.actors.insert(instance, Actor::new(design.clone()));
-    }
-
-    pub fn despawn(&mut self, instance: Instance) {
-        self.actors.remove(instance);
-    }
-
+impl Characters {
     /// Takes off all that characters added, so that clips and graphs find their own values.
-    pub fn lift(&mut self, scene: &mut Scene) {
+    pub fn remove_overlays(&mut self, scene: &mut Scene) {
         for (id, actor) in &mut self.actors {
-            scene.instance_mut(id).into_iter().for_each(|mut instance| actor.overlay.lift(&mut instance));
+            if let Some(mut instance) = scene.instance_mut(id) {
+                actor.overlay.lift(&mut instance);
+            }
         }
     }
 
-    pub fn update(&mut self, scene: &mut Scene, dt: f64) {
+    pub fn update(&mut self, tick: &mut Tick) {
         if self.actors.is_empty() {
             return;
         }
         for (id, actor) in &mut self.actors {
-            scene.instance_mut(id).into_iter().for_each(|mut instance| actor.pose(&mut instance, dt));
+            if let Some(mut instance) = tick.scene.instance_mut(id) {
+                actor.pose(&mut instance, tick.dt);
+            }
         }
-        attachment::carry(scene, &mut self.held);
-        scene.propagate();
+        self.attachments.follow_sockets(tick.scene);
+        tick.scene.propagate();
+    }
+}
+
+impl Subsystem for Characters {
+    type Data = Arc<Design>;
+    type Saved = SavedCharacters;
+
+    fn read(file: &mut FileContext) -> Checked<Option<Self::Data>> {
+        let design = Design::read(file.root.clone(), file.instance.as_ref(), file.object_model, file.report)?;
+        file.autoplays &= !design.as_ref().is_some_and(|design| design.is_still(0));
+        Ok(design.map(Arc::new))
     }
 
-    pub fn hash_state(&self, hasher: &mut StateHasher) {
+    fn spawn(&mut self, instance: &mut InstanceMut, data: &Self::Data, _: &mut Random) {
+        self.actors.insert(instance.id, Actor::new(data.clone()));
+    }
+
+    fn despawn(&mut self, instance: &mut InstanceMut) {
+        self.actors.remove(instance.id);
+        self.attachments.forget(instance.id);
+    }
+
+    fn write_state(&self, _: &Scene, out: &mut impl Writer) {
         for actor in self.actors.values() {
-            hasher.floats(&actor.asked);
-            actor.motions.iter().for_each(|motion| hasher.floats(&[motion.track.clip_time(), motion.track.weight()]));
+            actor.write(out);
         }
+        self.attachments.write(out);
+    }
+
+    fn read_state(&mut self, _: &mut Scene, input: &mut Reader) {
+        for actor in self.actors.values_mut() {
+            actor.read(input);
+        }
+        self.attachments.read(input);
+    }
+
+    fn save(&self, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> SavedCharacters {
+        SavedCharacters::of(self, scene, assets)
+    }
+
+    fn load(&mut self, scene: &mut Scene, saved: SavedCharacters, context: &LoadContext) -> Result<(), Mismatch> {
+        saved.load(self, scene, context)
     }
 }

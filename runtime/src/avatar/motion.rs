@@ -63,7 +63,6 @@ struct TargetNode {
 }
 
 pub(super) struct Motion {
-    pub track: Track,
     performance: Arc<Performance>,
     /// Parents first.
     bones: Vec<TargetBone>,
@@ -156,11 +155,10 @@ fn target_nodes(bones: &[TargetBone], skeleton: &Skeleton, model: &Model) -> Vec
 }
 
 impl Motion {
-    pub fn new(performance: Arc<Performance>, design: &Design, model: &Model, track: Track) -> Self {
+    pub fn new(performance: Arc<Performance>, design: &Design, model: &Model) -> Self {
         let (source, skeleton) = (&performance.skeleton, &design.skeleton);
         let bones = target_bones(&performance, skeleton);
         Self {
-            track,
             nodes: target_nodes(&bones, skeleton, model),
             bones,
             controls: performance.expressions.iter().map(|(name, _)| design.face.control(name)).collect(),
@@ -176,12 +174,13 @@ impl Motion {
     /// Poses the bones, and blends the expressions into `asked`. Returns where the clip looks, if it does.
     pub fn show(
         &mut self,
+        track: &Track,
         design: &Design,
         instance: &mut InstanceMut,
         overlay: &mut Overlay,
         asked: &mut [f64],
     ) -> Option<DVec3> {
-        let (time, weight) = (self.track.clip_time(), self.track.weight().min(1.0));
+        let (time, weight) = (track.clip_time(), track.weight().min(1.0));
         self.displace_bones(time);
         for target in &self.nodes {
             let own = self.displacements[target.anchor];

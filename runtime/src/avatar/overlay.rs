@@ -5,11 +5,12 @@ use glam::{DQuat, DVec4};
 use crate::animation::{read, write};
 use crate::property::Property;
 use crate::scene::InstanceMut;
+use crate::state::State;
 
-#[derive(Default)]
+#[derive(Default, State)]
 pub(super) struct Overlay {
     /// Each property, with its value before and after.
-    changes: Vec<(Property, DVec4, DVec4)>,
+    pub changes: Vec<(Property, DVec4, DVec4)>,
 }
 
 impl Overlay {

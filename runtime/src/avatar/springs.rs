@@ -9,6 +9,7 @@ use super::overlay::Overlay;
 use crate::math::TIME_SLACK;
 use crate::property::Property;
 use crate::scene::{InstanceMut, InstanceRef};
+use crate::state::State;
 
 const STEP: f64 = 1.0 / 60.0;
 
@@ -60,7 +61,7 @@ pub(super) struct Springs {
 }
 
 /// A matrix at the last tick and at this one.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, State)]
 struct Moving([DAffine3; 2]);
 
 impl Moving {
@@ -77,7 +78,7 @@ impl Moving {
     }
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, State)]
 struct Link {
     /// Unswung, in its parent joint's space, or else in the world's.
     place: Moving,
@@ -91,13 +92,25 @@ struct Link {
     world: DAffine3,
 }
 
-#[derive(Default)]
+#[derive(Default, State)]
 pub(super) struct Sway {
     links: Vec<Link>,
     colliders: Vec<Moving>,
+    #[state(cache)]
     placed: Vec<Collider>,
     /// Since the last step.
-    seconds: f64,
+    pub seconds: f64,
+    /// From a save. They take the place of the standstill that new links start from.
+    pub loaded_swings: Vec<Swing>,
+}
+
+/// How one joint is swinging, as of the last two steps.
+#[derive(Clone, Copy, State)]
+pub(super) struct Swing {
+    pub node: usize,
+    /// In the centre's space.
+    pub tails: [DVec3; 2],
+    pub rotations: [DQuat; 2],
 }
 
 fn scale_of(matrix: &DAffine3) -> f64 {
@@ -118,12 +131,28 @@ impl Sway {
             // As if it had stood here all through the tick.
             self.follow(springs, instance, dt);
             self.settle(springs);
+            self.apply_loaded_swings(springs);
         }
         let steps = ((self.seconds + dt + TIME_SLACK) / STEP).floor();
         self.seconds = (self.seconds + dt - steps * STEP).clamp(0.0, STEP);
         for remaining in (0..steps.min(MAX_STEPS) as u32).rev() {
             let before_now = self.seconds + f64::from(remaining) * STEP;
             self.step(springs, (1.0 - before_now / dt.max(1e-12)).clamp(0.0, 1.0), scale_of(&instance.placement()));
+        }
+    }
+
+    pub fn swings(&self, springs: &Springs) -> Vec<Swing> {
+        let links = self.links.iter().zip(&springs.joints);
+        let swings = links.map(|(link, joint)| Swing { node: joint.node, tails: link.tails, rotations: link.swings });
+        swings.chain(self.loaded_swings.iter().copied()).collect()
+    }
+
+    fn apply_loaded_swings(&mut self, springs: &Springs) {
+        for swing in self.loaded_swings.drain(..) {
+            if let Some(index) = springs.joints.iter().position(|joint| joint.node == swing.node) {
+                self.links[index].tails = swing.tails;
+                self.links[index].swings = swing.rotations;
+            }
         }
     }
 

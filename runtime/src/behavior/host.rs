@@ -110,7 +110,7 @@ impl Site {
         if machine.has_halted() {
             return None;
         }
-        let operation = &mut machine.services.operations.0[machine.state.host_operations[self.declaration]?];
+        let operation = &mut machine.services.operations.0[machine.caches.host_operations[self.declaration]?];
         if operation.is_action != self.is_action {
             return None;
         }

@@ -7,6 +7,7 @@
 
 mod builder;
 mod compile;
+mod graphs;
 mod host;
 mod operations;
 mod pointers;
@@ -14,10 +15,8 @@ mod program;
 mod run;
 mod view;
 
-pub(crate) use compile::compile;
-pub(crate) use host::HostOperations;
+pub(crate) use graphs::Graphs;
 pub use host::{Call, Operation};
-pub(crate) use pointers::{define, read_pointer};
-pub(crate) use program::Program;
-pub(crate) use run::{Graph, Input, Services};
+pub(crate) use pointers::read_pointer;
+pub(crate) use run::{Graph, Input};
 pub use view::{FlowSocket, GraphNode, GraphView, InputSocket};

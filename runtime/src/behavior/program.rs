@@ -76,7 +76,6 @@ pub(super) enum Trigger {
     /// By index into [`Program::events`].
     Custom(usize),
     /// By the trigger's node, and whether it is entered.
-    #[cfg(feature = "physics")]
     Crossing(usize, bool),
     /// These three by the glTF node that the handler is on.
     Select(usize),
@@ -163,7 +162,7 @@ impl Signature {
 /// A node's output value sockets.
 pub(super) type Outputs = Arc<BTreeMap<String, Operand>>;
 
-/// What diagnostics, traces and debuggers say of a node. Running it needs none of this.
+/// What diagnostics, traces, saves and debuggers say of a node. Running it needs none of this.
 #[derive(Default)]
 pub(super) struct NodeInfo {
     /// The index that it has in the file.
@@ -173,6 +172,8 @@ pub(super) struct NodeInfo {
     pub inputs: Box<[InputInfo]>,
     pub outputs: Outputs,
     pub flows: Box<[(Box<str>, StepId)]>,
+    /// The registers that hold its internal state, in the order that its operation declares them.
+    pub state: Vec<Range<usize>>,
     /// Whether it runs when it is activated, and not when it is read.
     pub has_steps: bool,
 }

@@ -1,6 +1,7 @@
 //! Bytes to JSON and buffers. Older dialects end here: later modules see one form of each extension.
 
 mod container;
+mod content;
 mod folder;
 mod foreign;
 mod from_json;
@@ -14,6 +15,7 @@ mod upgrade;
 
 use bytes::Bytes;
 
+pub(crate) use content::{Content, FileHash};
 pub(crate) use folder::{Folder, read_file};
 pub(crate) use from_json::FromJson;
 #[cfg(feature = "tools")]

@@ -1,6 +1,6 @@
 //! Where the bytes behind a URI come from.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 
 use base64::Engine;
@@ -8,7 +8,7 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use bytes::Bytes;
 use percent_encoding::percent_decode_str;
 
-use super::foreign;
+use super::{FileHash, foreign};
 use crate::limits::Allowance;
 
 /// Supplies the files that a glTF document refers to, from an archive, a cache or memory.
@@ -45,6 +45,11 @@ impl<'a> Sources<'a> {
     #[cfg(feature = "tools")]
     pub fn bytes_read(&self) -> u64 {
         self.allowance.claimed
+    }
+
+    /// The files that have been read, by URI.
+    pub fn hashes(&self) -> BTreeMap<String, FileHash> {
+        self.fetched.iter().map(|(uri, bytes)| (uri.clone(), FileHash::lazy(bytes.clone()))).collect()
     }
 
     pub fn fetch(&mut self, uri: &str) -> Result<Bytes, String> {

@@ -6,7 +6,7 @@ use rapier3d::prelude::{MassProperties, Pose, RigidBodyHandle, RigidBodyType};
 
 use super::frame::{Frame, mirrored_if, real};
 use super::rig::{MotionKind, Rig};
-use super::{Simulation, mass};
+use super::{Physics, mass};
 use crate::asset::Transform;
 use crate::scene::{Instance, InstanceRef};
 
@@ -31,7 +31,7 @@ pub(super) struct Body {
     /// Its pose at the start and the end of the step that last moved it.
     pub poses: [Pose; 2],
     pub moved_in_step: u64,
-    /// Whether it is in [`Simulation::moving`].
+    /// Whether it is in [`Physics::moving`].
     pub is_moving: bool,
     pub is_nested: bool,
     pub has_nested: bool,
@@ -120,7 +120,7 @@ pub(super) fn body_type(kind: Option<MotionKind>) -> RigidBodyType {
     }
 }
 
-impl Simulation {
+impl Physics {
     /// Gives a body the mass that its motion and its colliders now call for.
     pub(super) fn weigh(&mut self, handle: RigidBodyHandle, instance: InstanceRef) -> Option<()> {
         let body = self.bodies.get(handle.0).filter(|body| body.is_simulated())?;

@@ -2,14 +2,14 @@
 
 use rapier3d::prelude::{LockedAxes, RigidBodyHandle};
 
-use super::Simulation;
+use super::Physics;
 use super::bodies::body_type;
 use super::colliders::Attachment;
 use super::frame::vector;
 use super::rig::{Change, Id, Rig};
 use crate::scene::{InstanceMut, InstanceRef};
 
-impl Simulation {
+impl Physics {
     pub fn apply_changes(&mut self, instance: &mut InstanceMut) {
         let Some(rig) = instance.resource_mut::<Rig>().filter(|rig| !rig.changes.is_empty()) else { return };
         let mut changes = std::mem::take(&mut rig.changes);

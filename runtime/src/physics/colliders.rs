@@ -8,7 +8,7 @@ use super::bodies::Place;
 use super::frame::Frame;
 use super::rig::{MotionKind, Rig};
 use super::surfaces::Surface;
-use super::{Presence, Simulation, shapes};
+use super::{Physics, Presence, shapes};
 use crate::scene::InstanceRef;
 
 /// One of the rig's colliders, on its body.
@@ -36,7 +36,7 @@ impl Presence {
     }
 }
 
-impl Simulation {
+impl Physics {
     /// Returns the collider's body if anything about it had to change.
     pub(super) fn fit_collider(
         &mut self,

@@ -10,7 +10,7 @@ use rapier3d::prelude::{
     SoftBodyTearEvent,
 };
 
-use super::Simulation;
+use super::Physics;
 use super::bodies::Place;
 use super::surfaces::Surfaces;
 use crate::event::{EventKind, Outbox};
@@ -116,7 +116,7 @@ impl Surfaces {
     }
 }
 
-impl Simulation {
+impl Physics {
     pub(super) fn report_contacts(&mut self, outbox: &mut Outbox) {
         let contacts = &mut self.contacts;
         let mut events = std::mem::take(contacts.inbox.0.get_mut().unwrap_or_else(PoisonError::into_inner));

@@ -7,7 +7,7 @@
 use glam::{DQuat, DVec3};
 use rapier3d::prelude::{LockedAxes, Pose, RigidBody, RigidBodyHandle, RigidBodyType};
 
-use super::Simulation;
+use super::Physics;
 use super::bodies::{Body, Hold, Mount, parent_matrix};
 use super::frame::{Frame, rotation, vector};
 use super::rig::{MotionKind, Rig};
@@ -18,7 +18,7 @@ use crate::scene::{InstanceMut, InstanceRef, Moves, Scene};
 /// A sudden start is taken for one too, which costs it a tick of carrying.
 const JUMP_SPEED: f64 = 1.0;
 
-impl Simulation {
+impl Physics {
     pub(super) fn follow_nodes(&mut self, instance: &mut InstanceMut, dt: f64) {
         let mut journal = std::mem::take(&mut instance.journal);
         let (instance_ref, mut refitted) = (instance.as_ref(), Vec::new());

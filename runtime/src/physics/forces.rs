@@ -4,7 +4,7 @@ use glam::{DVec3, Vec3};
 use hecs::Entity;
 use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
 
-use super::Simulation;
+use super::Physics;
 use super::frame::{Frame, vector};
 use super::rig::Rig;
 use crate::scene::InstanceMut;
@@ -92,7 +92,7 @@ impl Forces {
     }
 }
 
-impl Simulation {
+impl Physics {
     /// The body that a node is part of.
     pub fn owner(&self, entity: Entity) -> Option<RigidBodyHandle> {
         self.owners.get(&entity).copied()

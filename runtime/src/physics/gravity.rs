@@ -7,7 +7,7 @@ use rapier3d::prelude::{QueryFilter, RigidBodyHandle, SharedShape};
 
 use super::frame::{Frame, vector};
 use super::rig::{Field, Rig, Shape, Source, WorldGravity};
-use super::{Presence, Simulation, shapes};
+use super::{Physics, Presence, shapes};
 use crate::scene::{InstanceRef, Scene};
 
 /// An inverse square has no bound, so a pull is held to this many times its strength.
@@ -75,7 +75,7 @@ impl Presence {
     }
 }
 
-impl Simulation {
+impl Physics {
     pub fn set_gravity(&mut self, acceleration: DVec3) {
         if std::mem::replace(&mut self.world.gravity, vector(acceleration)) != self.world.gravity {
             self.world.wake_up_all(true);

@@ -14,7 +14,7 @@ use rapier3d::prelude::{
     RigidBodyHandle,
 };
 
-use super::Simulation;
+use super::Physics;
 use super::bodies::Body;
 use super::follow::shortest;
 use super::frame::{Frame, real};
@@ -247,7 +247,7 @@ impl Tracker {
     }
 }
 
-impl Simulation {
+impl Physics {
     /// Makes each joint that can be made by now.
     pub(super) fn link_joints(&mut self, instance: InstanceRef) -> Option<()> {
         let presence = self.instances.get_mut(instance.id).filter(|presence| !presence.unlinked.is_empty())?;

@@ -46,7 +46,6 @@ use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
 use slotmap::SecondaryMap;
 
 pub use forces::Push;
-pub(crate) use pointers::define;
 pub use queries::{Outline, RayHit};
 pub use rapier3d;
 pub(crate) use rig::Rig;
@@ -61,15 +60,18 @@ use self::joints::Link;
 use self::surfaces::Surfaces;
 use self::table::Table;
 use self::vehicle::Chassis;
-use crate::event::Outbox;
-use crate::math::{StateHasher, TIME_SLACK};
-use crate::scene::{Instance, Scene};
+use crate::error::Checked;
+use crate::math::{Random, TIME_SLACK};
+use crate::property::ObjectModel;
+use crate::scene::{Instance, InstanceMut, Mismatch, Scene};
+use crate::state::{Reader, State, Writer};
+use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 
 /// In m/s², downward, until a file or the host says otherwise.
 const STANDARD_GRAVITY: f32 = 9.806_65;
 
 /// One rapier world for all instances, and what ties it to their nodes.
-pub(crate) struct Simulation {
+pub(crate) struct Physics {
     pub world: PhysicsWorld,
     pub clock: StepClock,
     instances: SecondaryMap<Instance, Presence>,
@@ -136,7 +138,7 @@ impl StepClock {
     }
 }
 
-impl Default for Simulation {
+impl Default for Physics {
     fn default() -> Self {
         Self {
             world: PhysicsWorld { gravity: glam::Vec3::NEG_Y * STANDARD_GRAVITY, ..PhysicsWorld::default() },
@@ -156,10 +158,11 @@ impl Default for Simulation {
     }
 }
 
-impl Simulation {
+impl Physics {
     /// Catches up with what was written to the scene, steps, and writes the result back.
     /// Global transforms must be up to date, and are left so.
-    pub fn update(&mut self, scene: &mut Scene, outbox: &mut Outbox, dt: f64) {
+    pub fn update(&mut self, tick: &mut Tick) {
+        let (scene, outbox, dt) = (&mut *tick.scene, &mut *tick.outbox, tick.dt);
         if self.instances.is_empty() && self.world.bodies.is_empty() && !self.contacts.has_meetings() {
             return;
         }
@@ -194,14 +197,52 @@ impl Simulation {
         self.record_poses();
         self.keep_slow_movers_awake();
     }
+}
 
-    /// Hashes what nodes do not show. It adds nothing for a world without bodies.
-    pub fn hash_state(&self, hasher: &mut StateHasher) {
+impl Subsystem for Physics {
+    type Data = Rig;
+    type Saved = ();
+
+    fn define_pointers(model: &mut ObjectModel) {
+        pointers::define(model);
+    }
+
+    fn read(file: &mut FileContext) -> Checked<Option<Rig>> {
+        let rig = Rig::read(file.root.clone(), file.instance.as_ref())?;
+        if let Some(rig) = &rig {
+            rig.attach(&mut file.instance);
+        }
+        Ok(rig)
+    }
+
+    fn spawn(&mut self, instance: &mut InstanceMut, data: &Rig, _: &mut Random) {
+        data.attach(instance);
+        self.add_instance(instance);
+    }
+
+    fn despawn(&mut self, instance: &mut InstanceMut) {
+        self.remove_instance(instance.id, &instance.entities);
+    }
+
+    fn write_state(&self, _: &Scene, out: &mut impl Writer) {
+        if !is_hash(out) {
+            return;
+        }
         for (_, body) in self.world.bodies.iter() {
-            let vectors = [body.translation(), body.linvel(), body.angvel(), self.world.gravity];
-            vectors.iter().for_each(|vector| hasher.floats(vector.as_dvec3().as_ref()));
-            hasher.floats(body.rotation().as_dquat().as_ref());
-            hasher.floats(&[body.mass().into(), body.gravity_scale().into()]);
+            [body.translation(), body.linvel(), body.angvel(), self.world.gravity].write(out);
+            (*body.rotation(), body.mass(), body.gravity_scale()).write(out);
         }
     }
+
+    fn read_state(&mut self, _: &mut Scene, _: &mut Reader) {}
+
+    fn save(&self, _: &Scene, _: &mut Vec<std::sync::Arc<AssetData>>) {}
+
+    fn load(&mut self, _: &mut Scene, (): (), _: &LoadContext) -> Result<(), Mismatch> {
+        Ok(())
+    }
+}
+
+fn is_hash<W: Writer>(_: &W) -> bool {
+    W::IS_HASH
 }

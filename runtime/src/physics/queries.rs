@@ -7,7 +7,7 @@ use rapier3d::pipeline::{
 };
 use rapier3d::prelude::{Collider, ColliderHandle, PhysicsWorld, QueryFilter, RayIntersection, RigidBodyHandle};
 
-use super::Simulation;
+use super::Physics;
 use super::frame::{real, vector};
 use super::rig::{Dialect, Filter, Id, Rig};
 use super::surfaces::Surfaces;
@@ -67,7 +67,7 @@ pub(super) fn ground_for<'a>(
     move |handle, collider| collider.parent() != Some(body) && own.is_none_or(|own| surfaces.let_meet(own, handle))
 }
 
-impl Simulation {
+impl Physics {
     /// With a filter, an instance and an index into its collision filters, the ray collides as a collider would.
     pub fn cast_ray(&self, ray: Ray, length: f64, filter: Option<(InstanceRef, usize)>) -> Option<RayHit> {
         let direction = ray.direction.try_normalize().filter(|_| ray.origin.is_finite() && length >= 0.0)?;

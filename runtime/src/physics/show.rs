@@ -3,12 +3,12 @@
 use glam::Vec3;
 use rapier3d::prelude::Pose;
 
-use super::Simulation;
+use super::Physics;
 use super::bodies::Body;
 use super::rig::Rig;
 use crate::scene::{InstanceMut, Scene};
 
-impl Simulation {
+impl Physics {
     pub(super) fn record_poses(&mut self) {
         for (handle, rigid) in self.world.active_bodies() {
             let Some(body) = self.bodies.get_mut(handle.0) else { continue };

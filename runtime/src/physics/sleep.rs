@@ -2,7 +2,7 @@
 
 use rapier3d::prelude::{PhysicsWorld, RigidBody, RigidBodyHandle};
 
-use super::Simulation;
+use super::Physics;
 
 /// A body that touches nothing is still moving above this many m/s, or rad/s.
 const DRIFT_SPEED: f32 = 0.001;
@@ -15,7 +15,7 @@ fn is_adrift(world: &PhysicsWorld, handle: RigidBodyHandle, body: &RigidBody) ->
         && world.impulse_joints_with(handle).next().is_none()
 }
 
-impl Simulation {
+impl Physics {
     pub(super) fn keep_slow_movers_awake(&mut self) {
         let margin = 2.0 * self.world.integration_parameters.dt;
         let is_nodding_off = |body: &RigidBody| {

@@ -9,7 +9,7 @@ use super::frame::{Frame, vector};
 use super::pointers::velocity_axes;
 use super::rig::{MotionKind, Rig};
 use super::vehicle::Chassis;
-use super::{Presence, Simulation};
+use super::{Physics, Presence};
 use crate::asset::Transform;
 use crate::scene::{Instance, InstanceMut, InstanceRef, Journal};
 
@@ -17,9 +17,9 @@ use crate::scene::{Instance, InstanceMut, InstanceRef, Journal};
 /// threshold stops things that are plainly still drifting.
 const SLEEP_SPEED: f32 = 0.01;
 
-impl Simulation {
+impl Physics {
     /// The instance must have had its [`Rig`] attached.
-    pub fn spawn(&mut self, instance: &mut InstanceMut) -> Option<()> {
+    pub(super) fn add_instance(&mut self, instance: &mut InstanceMut) -> Option<()> {
         instance.journal = Journal::of(instance.entities.len());
         let instance = instance.as_ref();
         let mut rig = instance.world.get::<&mut Rig>(instance.root).ok()?;
@@ -140,7 +140,7 @@ impl Simulation {
         handle
     }
 
-    pub fn despawn(&mut self, instance: Instance, entities: &[hecs::Entity]) {
+    pub(super) fn remove_instance(&mut self, instance: Instance, entities: &[hecs::Entity]) {
         let Some(presence) = self.instances.remove(instance) else { return };
         for collider in presence.attachments.iter().filter_map(|attachment| attachment.collider) {
             self.surfaces.0.remove(collider.0);

@@ -7,7 +7,7 @@ use rapier3d::prelude::{
     PairFilterContext, PhysicsHooks, SolverFlags,
 };
 
-use super::Simulation;
+use super::Physics;
 use super::bodies::{Body, Place};
 use super::frame::real;
 use super::rig::{self, Combine, Dialect, Filter, Material, Rig};
@@ -87,7 +87,7 @@ impl Surfaces {
     }
 }
 
-impl Simulation {
+impl Physics {
     /// rapier recycles a contact between bodies that turn together, old lever arms and all, so what rides
     /// a turntable spirals off it. It never recycles one that has a hook. Recycling is kept for the rest,
     /// since it is faster and brings a bullet back out of a thin floor.

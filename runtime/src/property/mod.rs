@@ -7,6 +7,7 @@ mod cameras;
 mod lights;
 mod materials;
 mod nodes;
+mod saved;
 mod structure;
 mod surroundings;
 mod table;
@@ -15,12 +16,13 @@ mod template;
 use std::hash::{Hash, Hasher};
 
 pub(crate) use cameras::LENS_FIELDS;
-pub(crate) use surroundings::{SKY_COLORS, SKY_NUMBERS};
+pub(crate) use saved::SavedProperties;
 pub(crate) use table::{Definition, Indices, ObjectModel};
 pub(crate) use template::{Binding, Index, ParameterKind, Template};
 
 use crate::error::Error;
 use crate::scene::{InstanceMut, InstanceRef};
+use crate::state::{Blank, Reader, State, Writer};
 use crate::value::{MAX_WIDTH, Value, ValueType, Word};
 
 /// Adds the pointers of the core specification, and of the extensions that only hold scene state.
@@ -74,19 +76,43 @@ impl Hash for Property {
     }
 }
 
+/// It is written as its place in the Object Model, which is the reader's context.
+impl State for Property {
+    fn write<W: Writer>(&self, out: &mut W) {
+        (self.definition.id, self.indices).write(out);
+    }
+
+    fn read(&mut self, input: &mut Reader) {
+        let (id, indices) = input.value();
+        match input.context::<ObjectModel>().and_then(|model| model.definition_at(id)) {
+            Some(definition) => *self = Self { definition, indices },
+            None => input.fail(),
+        }
+    }
+}
+
+impl Blank for Property {
+    fn blank() -> Self {
+        Self { definition: Definition::undefined(), indices: [0; 3] }
+    }
+}
+
+/// Whether a template, or the end of one, names only extensions that the file uses. A body answers to two dialects.
+fn applies(instance: InstanceRef, path: &str) -> bool {
+    let is_used = |name: &str| name.starts_with("KHR_node_") || instance.model.enabled_extensions.contains(name);
+    path.split("/extensions/").skip(1).all(|it| it.split('/').next().is_some_and(is_used))
+}
+
 /// Access by pointer text, for hosts.
 impl ObjectModel {
     /// The pointers below an object, in the order that they were defined, with arrays spelt out.
-    /// An extension that the file does not use is left out, since a body answers to two dialects.
+    /// An extension that the file does not use is left out.
     pub fn members(&'static self, instance: InstanceRef, object: &str) -> Vec<(String, Property)> {
         let Some((shape, _)) = Template::literal(object).shape() else { return Vec::new() };
-        let is_used = |name: &str| name.starts_with("KHR_node_") || instance.model.enabled_extensions.contains(name);
-        let applies =
-            |path: &&str| path.split("/extensions/").skip(1).all(|it| it.split('/').next().is_some_and(is_used));
         let paths = self.templates().filter_map(|it| it.strip_prefix(&shape).filter(|path| path.starts_with('/')));
 
         let mut members = Vec::new();
-        for path in paths.filter(applies) {
+        for path in paths.filter(|path| applies(instance, path)) {
             let indices = 0..if path.contains("{}") { usize::MAX } else { 1 };
             members.extend(indices.map_while(|index| {
                 let pointer = format!("{object}{}", path.replacen("{}", &index.to_string(), 1));

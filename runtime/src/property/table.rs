@@ -1,5 +1,7 @@
 //! The table of every pointer, and the ways to add one.
 
+use std::sync::LazyLock;
+
 use indexmap::IndexMap;
 
 use super::Property;
@@ -28,6 +30,17 @@ pub(crate) struct Definition {
 }
 
 impl Definition {
+    /// One that no instance defines.
+    pub(super) fn undefined() -> &'static Self {
+        static UNDEFINED: LazyLock<Definition> =
+            LazyLock::new(|| Definition::new(usize::MAX, ValueType::Float, Box::new(|_, _, _| None), None));
+        &UNDEFINED
+    }
+
+    fn new(id: usize, ty: ValueType, read: Read, write: Option<Write>) -> Self {
+        Self { id, ty, is_rotation: false, walks_hierarchy: false, refers_to: None, read, write }
+    }
+
     pub fn is_mutable(&self) -> bool {
         self.write.is_some()
     }
@@ -41,9 +54,8 @@ pub(crate) struct ObjectModel(IndexMap<String, Definition>);
 impl ObjectModel {
     /// A property of a type that is known only at run time.
     pub fn untyped(&mut self, template: &str, ty: ValueType, read: Read, write: Option<Write>) -> &mut Definition {
-        let id = self.0.len();
-        let definition =
-            Definition { id, ty, is_rotation: false, walks_hierarchy: false, refers_to: None, read, write };
+        let id = self.0.get_index_of(template).unwrap_or(self.0.len());
+        let definition = Definition::new(id, ty, read, write);
         self.0.entry(template.to_owned()).insert_entry(definition).into_mut()
     }
 
@@ -107,6 +119,16 @@ impl ObjectModel {
 
     pub(super) fn definition(&self, template: &str) -> Option<&Definition> {
         self.0.get(template)
+    }
+
+    pub(super) fn definition_at(&self, id: usize) -> Option<&Definition> {
+        self.0.get_index(id).map(|(_, definition)| definition)
+    }
+
+    /// The pointer that resolves to a property.
+    pub fn pointer(&self, property: Property) -> String {
+        let template = self.0.get_index(property.definition.id).map_or("", |(template, _)| template);
+        property.indices.iter().fold(template.to_owned(), |text, index| text.replacen("{}", &index.to_string(), 1))
     }
 
     /// The handle for a pointer without parameters. The asset may still not define it.

@@ -2,33 +2,17 @@
 
 use std::sync::Arc;
 
-use crate::animation::Clips;
-use crate::asset::Model;
-use crate::behavior::Program;
-use crate::error::{Checked, Diagnostic};
+#[cfg(feature = "audio")]
+use crate::audio::Audio;
+use crate::error::Diagnostic;
+use crate::subsystem::AssetData;
 
 /// A loaded, checked and compiled file, ready to be [spawned](crate::Runtime::spawn).
 ///
 /// It never changes, is cheap to clone, and can be loaded on one thread and used on another.
 /// All its instances share its meshes, images, clips and compiled graph.
 #[derive(Clone)]
-pub struct Asset(pub(super) Arc<Loaded>);
-
-#[derive(Clone)]
-pub(crate) struct Loaded {
-    pub(super) name: String,
-    pub model: Arc<Model>,
-    pub clips: Arc<Clips>,
-    #[cfg(feature = "physics")]
-    pub rig: Option<crate::physics::Rig>,
-    #[cfg(feature = "audio")]
-    pub bank: Option<crate::audio::Bank>,
-    #[cfg(feature = "avatar")]
-    pub design: Option<Arc<crate::avatar::Design>>,
-    /// An error if the graph was rejected.
-    pub program: Checked<Option<Arc<Program>>>,
-    pub(super) warnings: Vec<Diagnostic>,
-}
+pub struct Asset(pub(super) Arc<AssetData>);
 
 impl Asset {
     /// The path or name that it was loaded under.
@@ -49,13 +33,13 @@ impl Asset {
     /// Whether it has an audio extension, and so any use for a sound device.
     #[cfg(feature = "audio")]
     pub fn has_sound(&self) -> bool {
-        self.0.bank.is_some()
+        self.0.get::<Audio>().is_some()
     }
 
     /// The name of each audio source, in order.
     #[cfg(feature = "audio")]
     pub fn sound_names(&self) -> impl Iterator<Item = Option<&str>> + Clone {
-        self.0.bank.iter().flat_map(|bank| bank.source_names())
+        self.0.get::<Audio>().into_iter().flat_map(|bank| bank.source_names())
     }
 
     /// The name of each material, in order.

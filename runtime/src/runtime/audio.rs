@@ -10,40 +10,46 @@ impl Runtime {
     /// Mixes what the listener hears in each tick from now on, for [`Runtime::drain_audio`].
     /// The same run gives the same samples, bit for bit. The rate is held to 8,000 to 384,000 Hz.
     pub fn mix_audio(&mut self, sample_rate: u32) {
-        self.audio.outlet = Some(Outlet::offline(sample_rate.clamp(8000, 384_000)));
+        self.subsystems.audio.outlet = Some(Outlet::offline(sample_rate.clamp(8000, 384_000)));
     }
 
     /// Takes the frames mixed since the last call: left and right, from -1 to 1. They pile up until you do.
     pub fn drain_audio(&mut self) -> impl Iterator<Item = [f32; 2]> {
-        self.audio.outlet.as_mut().and_then(Outlet::drain).into_iter().flatten()
+        self.subsystems.audio.outlet.as_mut().and_then(Outlet::drain).into_iter().flatten()
     }
 
     /// Plays on the system's default sound device from now on, in place of any other outlet.
     #[cfg(feature = "audio-device")]
     pub fn open_audio_device(&mut self) -> Result<(), Error> {
-        self.audio.outlet = Some(Outlet::device()?);
+        self.subsystems.audio.outlet = Some(Outlet::device()?);
         Ok(())
     }
 
     /// Fails, once, when the sound device has gone away. The runtime goes on without it.
     #[cfg(feature = "audio-device")]
     pub fn check_audio_device(&mut self) -> Result<(), Error> {
-        self.audio.outlet.as_mut().and_then(Outlet::failure).inspect(|_| self.close_audio()).map_or(Ok(()), Err)
+        self.subsystems
+            .audio
+            .outlet
+            .as_mut()
+            .and_then(Outlet::failure)
+            .inspect(|_| self.close_audio())
+            .map_or(Ok(()), Err)
     }
 
     /// Stops mixing and closes any device. Sources go on playing, unheard.
     pub fn close_audio(&mut self) {
-        self.audio.outlet = None;
+        self.subsystems.audio.outlet = None;
     }
 
     /// Sets a factor on all sound. It starts as 1.
     pub fn set_master_volume(&mut self, volume: f64) {
-        self.audio.volume = volume;
+        self.subsystems.audio.volume = volume;
     }
 
     /// Listens from a viewpoint of its own, or with `None` from the active camera, as it does at first.
     pub fn set_listener(&mut self, listener: Option<Viewpoint>) {
-        self.audio.listener = listener;
+        self.subsystems.audio.listener = listener;
     }
 
     /// Plays from where it was paused or moved to, or else from the beginning.
@@ -70,7 +76,7 @@ impl Runtime {
     pub fn sound_status(&self, instance: Instance, source: impl Into<Key>) -> Result<SoundStatus, Error> {
         let instance = self.instance(instance)?;
         let bank = instance.resource::<Bank>().ok_or(Error::NoAudio)?;
-        Ok(self.audio.status(&self.scene, instance, &bank, bank.find_source(&source.into())?))
+        Ok(self.subsystems.audio.status(&self.scene, instance, &bank, bank.find_source(&source.into())?))
     }
 
     fn command(&mut self, instance: Instance, sound: &Sound, command: Command) -> Result<(), Error> {

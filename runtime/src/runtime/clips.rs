@@ -1,7 +1,7 @@
 //! Playing animation clips. Each is given by name or index.
 
 use super::Runtime;
-use crate::animation::{Playback, Player, Track};
+use crate::animation::{AnimationState, Playback, Track};
 use crate::error::Error;
 use crate::key::Key;
 use crate::scene::Instance;
@@ -48,7 +48,7 @@ impl Runtime {
         &mut self,
         instance: Instance,
         key: &Key,
-        act: impl FnOnce(&mut Player, usize, f64),
+        act: impl FnOnce(&mut AnimationState, usize, f64),
     ) -> Result<(), Error> {
         let clip = key.find("animation", self.asset(instance)?.clip_names())?;
         let mut instance = self.instance_mut(instance)?;

@@ -1,7 +1,7 @@
 //! Talking to an instance's behavior graph.
 
 use super::Runtime;
-use crate::behavior::{Graph, GraphView, Operation};
+use crate::behavior::{Graph, GraphView, Graphs, Operation};
 use crate::error::{Diagnostic, Error};
 use crate::key::Key;
 use crate::scene::Instance;
@@ -24,8 +24,8 @@ pub enum GraphStatus {
 impl Runtime {
     /// Whether an instance's graph is running, and if not, why.
     pub fn graph_status(&self, instance: Instance) -> Result<GraphStatus, Error> {
-        Ok(match (&self.asset(instance)?.0.program, self.graphs.get(instance)) {
-            (Err(rejection), _) => GraphStatus::Rejected(rejection.clone()),
+        Ok(match (self.asset(instance)?.0.get::<Graphs>(), self.subsystems.graphs.running.get(instance)) {
+            (Some(Err(rejection)), _) => GraphStatus::Rejected(rejection.clone()),
             (_, None) => GraphStatus::None,
             (_, Some(graph)) => graph.halt().cloned().map_or(GraphStatus::Running, GraphStatus::Halted),
         })
@@ -55,18 +55,17 @@ impl Runtime {
 
     /// Every variable's name and value, in the graph's order. Empty if there is no graph.
     pub fn variables(&self, instance: Instance) -> impl Iterator<Item = (Option<&str>, Value)> {
-        self.graphs.get(instance).into_iter().flat_map(Graph::variables)
+        self.subsystems.graphs.running.get(instance).into_iter().flat_map(Graph::variables)
     }
 
     /// Adds an operation for all graphs, present and future. It replaces any with the same signature.
     pub fn register_operation(&mut self, operation: Operation) {
-        self.operations.register(operation);
-        self.graphs.values_mut().for_each(|graph| graph.bind(&self.operations));
+        self.subsystems.graphs.register(operation);
     }
 
     /// Reports each flow that a graph runs as an [`EventKind::Flow`](crate::EventKind::Flow).
     pub fn set_tracing(&mut self, is_tracing: bool) {
-        self.is_tracing = is_tracing;
+        self.subsystems.graphs.is_tracing = is_tracing;
     }
 
     /// An instance's graph as nodes and sockets, with their values as of now.
@@ -82,11 +81,11 @@ impl Runtime {
 
     pub(crate) fn graph(&self, instance: Instance) -> Result<&Graph, Error> {
         self.asset(instance)?;
-        self.graphs.get(instance).ok_or(Error::NoGraph)
+        self.subsystems.graphs.running.get(instance).ok_or(Error::NoGraph)
     }
 
     fn graph_mut(&mut self, instance: Instance) -> Result<&mut Graph, Error> {
         self.asset(instance)?;
-        self.graphs.get_mut(instance).ok_or(Error::NoGraph)
+        self.subsystems.graphs.running.get_mut(instance).ok_or(Error::NoGraph)
     }
 }

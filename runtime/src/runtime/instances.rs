@@ -1,11 +1,12 @@
 //! Spawning, despawning, and finding an instance's nodes.
 
+use std::sync::Arc;
+
 use hecs::Entity;
 
 use super::{Asset, Runtime};
-use crate::animation::{self, Playback};
+use crate::animation::Playback;
 use crate::asset::Transform;
-use crate::behavior::Graph;
 use crate::error::Error;
 use crate::key::Key;
 use crate::scene::{Instance, InstanceMut, InstanceRef};
@@ -55,45 +56,35 @@ impl Runtime {
 
     /// Adds a copy of an asset, with options.
     pub fn spawn_with(&mut self, asset: &Asset, options: &SpawnOptions) -> Result<Instance, Error> {
-        let model = &asset.0.model;
         let scene = options.scene.as_ref().map(|key| key.find("scene", asset.scene_names())).transpose()?;
-        let instance = self.scene.spawn(model, scene.or(model.first_scene()), options.placement);
-        self.assets.insert(instance, asset.clone());
-        animation::spawn(&mut self.instance_mut(instance)?, &asset.0.clips);
-        #[cfg(feature = "physics")]
-        if let Some((rig, mut spawned)) = asset.0.rig.as_ref().zip(self.scene.instance_mut(instance)) {
-            rig.attach(&mut spawned);
-            self.physics.spawn(&mut spawned);
-        }
-        #[cfg(feature = "audio")]
-        if let Some(bank) = &asset.0.bank {
-            bank.attach(&mut self.instance_mut(instance)?);
-        }
-        #[cfg(feature = "avatar")]
-        asset.0.design.as_ref().inspect(|design| self.cast.spawn(instance, design));
-        #[cfg(feature = "avatar")]
-        let has_motion = asset.first_motion() == Some(0);
-        #[cfg(not(feature = "avatar"))]
-        let has_motion = !model.clips.is_empty();
-        match &asset.0.program {
-            Ok(Some(program)) => {
-                drop(self.graphs.insert(instance, Graph::new(program, self.random.next(), &self.operations)))
-            }
-            Ok(None) if options.autoplay && has_motion => self.play(instance, 0, Playback::looping())?,
-            _ => {}
+        let instance = self.add_instance(asset, scene.or(asset.0.model.first_scene()), options.placement, None);
+        if options.autoplay && asset.0.autoplays {
+            self.play(instance, 0, Playback::looping())?;
         }
         Ok(instance)
     }
 
+    /// A `wanted` handle must be past all others.
+    pub(super) fn add_instance(
+        &mut self,
+        asset: &Asset,
+        scene: Option<usize>,
+        placement: Transform,
+        wanted: Option<Instance>,
+    ) -> Instance {
+        let id = self.scene.spawn_as(&asset.0.model, scene, placement, wanted);
+        Arc::make_mut(&mut self.assets).insert(id, asset.clone());
+        let mut instance = self.scene.instance_mut(id).expect("it was spawned just now");
+        self.subsystems.spawn(&mut instance, &asset.0, &mut self.state.seeds);
+        id
+    }
+
     /// Removes an instance and its entities, with any components that you added to them.
     pub fn despawn(&mut self, instance: Instance) -> Result<(), Error> {
-        #[cfg(feature = "physics")]
-        self.physics.despawn(instance, &self.scene.instance(instance).ok_or(Error::NoSuchInstance)?.entities);
-        #[cfg(feature = "avatar")]
-        self.cast.despawn(instance);
-        self.graphs.remove(instance);
-        self.assets.remove(instance);
-        self.scene.despawn(instance).ok_or(Error::NoSuchInstance)
+        self.subsystems.despawn(&mut self.scene.instance_mut(instance).ok_or(Error::NoSuchInstance)?);
+        Arc::make_mut(&mut self.assets).remove(instance);
+        self.scene.despawn(instance);
+        Ok(())
     }
 
     /// Every instance, in the order that they tick.

@@ -8,16 +8,17 @@ use super::Runtime;
 use crate::asset::NodeFlags;
 use crate::behavior::{Graph, Input};
 use crate::scene::{Hit, Instance, Picker, Ray, Scene};
+use crate::state::State;
 
 /// What a user points at. A node's [`Entity`] and a [`Ray`] both convert into it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, State)]
 pub struct Aim {
-    at: Target,
-    controller: u16,
+    pub(super) at: Target,
+    pub(super) controller: u16,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Target {
+#[derive(Clone, Copy, Debug, PartialEq, State)]
+pub(super) enum Target {
     Nothing,
     Node(Entity),
     Ray(Ray),
@@ -61,16 +62,16 @@ impl Runtime {
     /// Clicks, in the next tick, on a node or on the first selectable mesh along a ray.
     /// A node that is not selectable ignores it.
     pub fn select(&mut self, aim: impl Into<Aim>) {
-        self.interaction.selections.push(aim.into());
+        self.state.interaction.selections.push(aim.into());
     }
 
     /// Hovers, from the next tick until the next call. A ray is cast again in each tick, so things
     /// that move under a still pointer are hovered too.
     pub fn hover(&mut self, aim: impl Into<Aim>) {
         let aim = aim.into();
-        match self.interaction.hovers.iter_mut().find(|(held, _)| held.controller == aim.controller) {
+        match self.state.interaction.hovers.iter_mut().find(|(held, _)| held.controller == aim.controller) {
             Some((held, _)) => *held = aim,
-            None => self.interaction.hovers.push((aim, None)),
+            None => self.state.interaction.hovers.push((aim, None)),
         }
     }
 
@@ -78,10 +79,11 @@ impl Runtime {
     pub fn is_clickable(&self, aim: impl Into<Aim>) -> bool {
         let is_heard = |(entity, _)| {
             let (instance, node) = self.scene.locate(entity)?;
-            let program = self.graphs.get(instance.id).filter(|graph| graph.halt().is_none())?.program();
+            let program =
+                self.subsystems.graphs.running.get(instance.id).filter(|graph| graph.halt().is_none())?.program();
             Some(instance.model.hierarchy.lineage(node).any(|node| program.listens_for_selection_of(node)))
         };
-        self.graphs.values().any(|graph| graph.program().listens_for_selection())
+        self.subsystems.graphs.running.values().any(|graph| graph.program().listens_for_selection())
             && aim.into().land(&self.scene, &mut Picker::default(), |it| it.selectable).and_then(is_heard) == Some(true)
     }
 
@@ -91,11 +93,12 @@ impl Runtime {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, State)]
 pub(super) struct Interaction {
-    selections: Vec<Aim>,
+    pub selections: Vec<Aim>,
     /// Each controller's aim, and the node that it was on in the last tick.
-    hovers: Vec<(Aim, Option<Entity>)>,
+    pub hovers: Vec<(Aim, Option<Entity>)>,
+    #[state(cache)]
     picker: Picker,
 }
 

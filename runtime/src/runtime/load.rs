@@ -4,15 +4,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::asset::{Asset, Loaded};
-use super::object_model;
-use crate::animation::{self, Clips};
+use super::{Asset, Subsystems, object_model};
 use crate::asset::{Model, Transform};
-use crate::behavior;
-use crate::document::{Document, Folder, Report, Resolver, Sources, read_file};
+use crate::document::{Content, Document, FileHash, Folder, Report, Resolver, Sources, read_file};
 use crate::error::{Checked, Diagnostic, LoadError};
 use crate::limits::{Allowance, Limits};
 use crate::scene::Scene;
+use crate::subsystem::{AssetData, FileContext};
 
 impl Asset {
     /// Loads a .gltf, .glb or .vrm file of glTF 1.0 or 2.0, told apart by content. [`Loader`] has the options.
@@ -142,12 +140,16 @@ impl Loader {
         Ok(Sources::new(resolver, allowance, self.strict))
     }
 
-    fn build(&self, name: &str, bytes: Vec<u8>, resolver: &dyn Resolver) -> Checked<Loaded> {
+    fn build(&self, name: &str, bytes: Vec<u8>, resolver: &dyn Resolver) -> Checked<AssetData> {
         let (mut report, sources) = (Report::new(self.strict), &mut self.sources(bytes.len(), resolver)?);
-        let mut document = Document::read(bytes.into(), &self.limits, &mut report)?;
+        let bytes = bytes.into();
+        let document_hash = FileHash::of_document(&bytes);
+        let mut document = Document::read(bytes, &self.limits, &mut report)?;
         document.upgrade(sources, &self.limits, &mut report)?;
-        let loaded = self.assemble(name, &document, sources, &mut report)?;
-        Ok(Loaded { warnings: report.into_warnings(), ..loaded })
+        let mut asset = self.assemble(name, &document, sources, &mut report)?;
+        asset.content = Content { document: document_hash, resources: sources.hashes(), ..Content::default() };
+        asset.warnings = report.into_warnings();
+        Ok(asset)
     }
 
     /// Leaves the warnings in `report`.
@@ -157,51 +159,22 @@ impl Loader {
         document: &Document,
         sources: &mut Sources,
         report: &mut Report,
-    ) -> Checked<Loaded> {
+    ) -> Checked<AssetData> {
         let model = Arc::new(Model::read(document, sources, &self.host_extensions, &self.limits, report)?);
-
-        #[cfg(any(feature = "physics", feature = "audio", feature = "avatar"))]
-        let root = document.root().reporting_to(report);
-
-        // Pointers are tried on a throwaway instance, so that there is one account of what they mean.
         let mut trial = Scene::default();
         let id = trial.spawn(&model, model.first_scene(), Transform::IDENTITY);
-        #[cfg(feature = "physics")]
-        let rig = {
-            let mut instance = trial.instance_mut(id).expect("it was spawned just now");
-            crate::physics::Rig::read(root.clone(), instance.as_ref())?.inspect(|rig| rig.attach(&mut instance))
+        let mut file = FileContext {
+            document,
+            root: document.root().reporting_to(report),
+            report,
+            object_model: object_model(),
+            instance: trial.instance_mut(id).expect("it was spawned just now"),
+            autoplays: !model.clips.is_empty(),
         };
-        #[cfg(feature = "audio")]
-        let bank = crate::audio::Bank::read(&root, &model)?
-            .inspect(|bank| trial.for_each_instance(|mut instance| bank.attach(&mut instance)));
-        let mut instance = trial.instance_mut(id).expect("it was spawned just now");
-        let clips = Arc::new(Clips::bind(instance.as_ref(), object_model(), report)?);
-        animation::spawn(&mut instance, &clips);
-        let authored = instance.as_ref();
-
-        #[cfg(feature = "avatar")]
-        let design = crate::avatar::Design::read(root, authored, object_model(), report)?.map(Arc::new);
-        let program =
-            behavior::compile(document, authored, object_model(), report).map(|program| program.map(Arc::new));
-        if let Some(rejection) = program.as_ref().err().filter(|_| !report.is_thorough()) {
-            report.tolerate(Diagnostic::new(
-                &rejection.pointer,
-                format!("{}; the behavior graph is rejected", rejection.message),
-            ))?;
-        }
-        Ok(Loaded {
-            name: name.to_owned(),
-            model,
-            clips,
-            #[cfg(feature = "physics")]
-            rig,
-            #[cfg(feature = "audio")]
-            bank,
-            #[cfg(feature = "avatar")]
-            design,
-            program,
-            warnings: Vec::new(),
-        })
+        let mut asset = AssetData::new(name, model);
+        Subsystems::read(&mut file, &mut asset)?;
+        asset.autoplays = file.autoplays;
+        Ok(asset)
     }
 }
 

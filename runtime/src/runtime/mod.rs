@@ -5,11 +5,12 @@ mod asset;
 mod audio;
 #[cfg(feature = "avatar")]
 mod avatar;
+#[cfg(feature = "physics")]
+mod builtin;
 mod cameras;
 mod clips;
 mod contents;
 mod graphs;
-mod hash;
 mod instances;
 mod interaction;
 mod load;
@@ -17,13 +18,18 @@ mod load;
 mod physics;
 mod profile;
 mod properties;
+mod save;
+mod snapshot;
+mod subsystems;
 
-use std::sync::LazyLock;
+use std::sync::Arc;
 
 use hecs::World;
 use slotmap::SecondaryMap;
 
 pub use asset::Asset;
+#[cfg(feature = "physics")]
+pub(crate) use builtin::Builtin;
 pub use graphs::GraphStatus;
 pub use instances::SpawnOptions;
 pub use interaction::Aim;
@@ -31,15 +37,17 @@ pub use load::Loader;
 #[cfg(feature = "tools")]
 pub(crate) use load::no_files;
 pub use properties::PropertyValue;
+pub use save::{ResumeOptions, Resumed, SaveError};
+pub use snapshot::Snapshot;
 
 use self::interaction::Interaction;
 use self::profile::Profile;
-use crate::animation;
-use crate::behavior::{self, Graph, HostOperations, Services};
+use self::subsystems::{Subsystems, object_model};
 use crate::event::{Event, Outbox};
-use crate::math::{Random, Stopwatch};
-use crate::property::{self, ObjectModel};
+use crate::math::{Clock, Random};
 use crate::scene::{Instance, Scene};
+use crate::state::State;
+use crate::subsystem::Tick;
 
 /// A world of spawned assets, and the clock that drives them.
 ///
@@ -49,38 +57,23 @@ use crate::scene::{Instance, Scene};
 #[derive(Default)]
 pub struct Runtime {
     pub(crate) scene: Scene,
-    assets: SecondaryMap<Instance, Asset>,
-    graphs: SecondaryMap<Instance, Graph>,
-    operations: HostOperations,
-    #[cfg(feature = "physics")]
-    physics: crate::physics::Simulation,
-    #[cfg(feature = "audio")]
-    audio: crate::audio::Mixer,
-    #[cfg(feature = "avatar")]
-    cast: crate::avatar::Cast,
-    interaction: Interaction,
-    outbox: Outbox,
-    clock: Stopwatch,
-    /// Seeds each instance's own generator.
-    random: Random,
-    is_tracing: bool,
+    /// It changes only in a spawn or a despawn, so snapshots share it.
+    assets: Arc<SecondaryMap<Instance, Asset>>,
+    subsystems: Subsystems,
+    state: RuntimeState,
     profile: Profile,
 }
 
-/// Every pointer, from the modules that own their state.
-fn object_model() -> &'static ObjectModel {
-    static MODEL: LazyLock<ObjectModel> = LazyLock::new(|| {
-        let mut model = ObjectModel::default();
-        property::define(&mut model);
-        animation::define(&mut model);
-        #[cfg(feature = "physics")]
-        crate::physics::define(&mut model);
-        #[cfg(feature = "audio")]
-        crate::audio::define(&mut model);
-        behavior::define(&mut model);
-        model
-    });
-    &MODEL
+/// The state that belongs to no subsystem.
+#[derive(Default, State)]
+struct RuntimeState {
+    clock: Clock,
+    /// Seeds each instance's own generator.
+    seeds: Random,
+    interaction: Interaction,
+    /// Events only feed the host.
+    #[state(unhashed)]
+    outbox: Outbox,
 }
 
 impl Runtime {
@@ -91,79 +84,67 @@ impl Runtime {
 
     /// An empty world whose graphs draw `math/random` from this seed.
     pub fn with_seed(seed: u64) -> Self {
-        Self { random: Random(seed), ..Self::default() }
+        Self { state: RuntimeState { seeds: Random(seed), ..RuntimeState::default() }, ..Self::default() }
     }
 
     /// Moves the world on by `dt` seconds. A negative or non-finite `dt` counts as zero.
     ///
     /// An instance's graph starts in its first tick, and that is where its own clock reads zero.
     pub fn tick(&mut self, dt: f64) {
-        let dt = crate::math::tick_length(dt);
-        self.outbox.tick += 1;
-        self.clock.advance(dt);
-        self.profile.start();
+        let Self { scene, subsystems, state, profile, .. } = self;
+        let Subsystems { physics, audio, animation, characters, graphs } = subsystems;
+        let tick = &mut Tick { scene, outbox: &mut state.outbox, dt: crate::math::tick_length(dt) };
+        tick.outbox.tick += 1;
+        state.clock.advance(tick.dt);
+        profile.start();
 
         // Input is aimed at the scene as the user last saw it.
-        self.scene.propagate();
-        self.interaction.resolve(&self.scene, &mut self.graphs);
-        self.profile.lap("input");
+        tick.scene.propagate();
+        state.interaction.resolve(tick.scene, &mut graphs.running);
+        profile.lap("input");
+        characters.remove_overlays(tick.scene);
+        profile.lap("characters");
 
-        #[cfg(feature = "avatar")]
-        self.cast.lift(&mut self.scene);
-        self.profile.lap("characters");
-        self.scene.for_each_instance(|mut instance| {
-            // Animation first: a graph must read animated values, and its own writes must be seen.
-            animation::update(&mut instance, dt);
-            self.profile.lap("animation");
-            if let Some(graph) = self.graphs.get_mut(instance.id) {
-                let services = Services {
-                    outbox: &mut self.outbox,
-                    operations: &mut self.operations,
-                    #[cfg(feature = "physics")]
-                    physics: &mut self.physics,
-                    is_tracing: self.is_tracing,
-                };
-                graph.tick(instance, services, dt);
-                self.profile.lap("graphs");
-            }
-        });
-        self.scene.propagate();
-        self.profile.lap("transforms");
+        // Animation first: a graph must read animated values, and its own writes must be seen.
+        animation.update(tick);
+        profile.lap("animation");
+        graphs.update(tick, physics);
+        profile.lap("graphs");
+        tick.scene.propagate();
+        profile.lap("transforms");
 
         // Physics follows what the others moved, characters add to all that, and sound follows everything.
-        #[cfg(feature = "physics")]
-        self.update_physics(dt);
-        self.profile.lap("physics");
-        #[cfg(feature = "avatar")]
-        self.cast.update(&mut self.scene, dt);
-        self.profile.lap("characters");
-        #[cfg(feature = "audio")]
-        self.audio.update(&mut self.scene, &mut self.outbox, dt);
-        self.profile.lap("sound");
+        physics.update(tick);
+        graphs.queue_crossings(physics);
+        profile.lap("physics");
+        characters.update(tick);
+        profile.lap("characters");
+        audio.update(tick);
+        profile.lap("sound");
     }
 
     /// The simulated seconds so far.
     pub fn time(&self) -> f64 {
-        self.clock.seconds()
+        self.state.clock.seconds()
     }
 
     /// The ticks so far.
     pub fn ticks(&self) -> u64 {
-        self.outbox.tick
+        self.state.outbox.tick
     }
 
     /// Takes the events since the last call, oldest first.
     ///
     /// If you never call it, only the latest million or so are kept.
     pub fn drain_events(&mut self) -> impl Iterator<Item = Event> {
-        self.outbox.drain(|| None)
+        self.state.outbox.drain(|| None)
     }
 
     /// Puts the new events in the place of the old, and in their memory. `spare` is room to work in.
     pub(crate) fn renew_events(&mut self, events: &mut Vec<Event>, spare: &mut Vec<Event>) {
         std::mem::swap(events, spare);
         events.clear();
-        events.extend(self.outbox.drain(|| spare.pop()));
+        events.extend(self.state.outbox.drain(|| spare.pop()));
     }
 
     /// The ECS world: one entity for each node, and one for each instance's [root](Runtime::root).
@@ -179,8 +160,7 @@ impl Runtime {
     /// The next tick recomputes every global transform. To move a few nodes,
     /// [`Runtime::set_transform`] is cheaper, and shows at once.
     pub fn world_mut(&mut self) -> &mut World {
-        self.scene.for_each_instance(|mut instance| instance.mark_all_stale());
-        &mut self.scene.world
+        self.scene.lend_world()
     }
 }
 

@@ -1,7 +1,5 @@
 //! What a stage adds to the physics: the ground, the user's body, and their hand.
 
-use std::sync::LazyLock;
-
 use glam::DVec3;
 use hecs::Entity;
 
@@ -9,7 +7,7 @@ use super::Action;
 use super::grab::Grab;
 use crate::asset::Transform;
 use crate::error::Error;
-use crate::runtime::{Asset, Runtime, SpawnOptions};
+use crate::runtime::{Builtin, Runtime, SpawnOptions};
 use crate::scene::Instance;
 
 #[derive(Default)]
@@ -35,14 +33,11 @@ impl Props {
     }
 
     fn stand(&mut self, feet: DVec3, runtime: &mut Runtime) -> Result<(), Error> {
-        static VISITOR: LazyLock<Asset> = LazyLock::new(|| {
-            Asset::from_bytes(include_bytes!("visitor.gltf").as_slice()).expect("the built-in visitor is valid")
-        });
         if let Some((visitor, origin)) = self.visitor {
             return runtime.set(visitor, "/nodes/0/translation", feet - origin);
         }
         let options = SpawnOptions::new().at(Transform::from_translation(feet));
-        self.visitor = Some((runtime.spawn_with(&VISITOR, &options)?, feet));
+        self.visitor = Some((runtime.spawn_with(Builtin::Visitor.asset(), &options)?, feet));
         Ok(())
     }
 

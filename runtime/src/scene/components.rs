@@ -46,9 +46,6 @@ impl GlobalTransform {
 /// Component: a node's flags combined with those of all its ancestors.
 pub(crate) struct Inherited(pub NodeFlags);
 
-/// Component: on the root of an instance that is not the subject, and that a camera need not frame.
-pub(crate) struct Backdrop;
-
 /// Component: the morph target weights of a node whose mesh has any.
 #[derive(Debug)]
 pub struct MorphWeights {

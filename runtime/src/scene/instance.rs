@@ -6,14 +6,11 @@ use std::sync::Arc;
 use glam::{DAffine3, DQuat, DVec3};
 use hecs::{Component, Entity, World};
 
-use super::{GlobalTransform, Inherited, Journal, MorphWeights, Node, View};
+use super::materials::Materials;
+use super::stale::Stale;
+use super::{GlobalTransform, Inherited, Instance, Journal, View};
 use crate::asset::{Light, Material, Model, NodeFlags, Projection, Surroundings, Transform};
-
-slotmap::new_key_type! {
-    /// A handle to one spawned copy of an [`Asset`](crate::Asset). It is also a component of that
-    /// copy's [root entity](crate::Runtime::root).
-    pub struct Instance;
-}
+use crate::state::{Reader, State, Writer};
 
 /// The nodes of the chosen scene that carry something, in depth-first order.
 #[derive(Default)]
@@ -23,92 +20,64 @@ pub(crate) struct Members {
     pub cameras: Vec<usize>,
     /// Those that have coarser levels of detail.
     pub detailed: Vec<usize>,
+    /// Those that have morph weights, in any scene, in the order of their indices.
+    pub morphed: Vec<usize>,
 }
 
 /// What an instance has that is not on its nodes' entities.
+#[derive(State)]
 pub(crate) struct InstanceState {
+    #[state(data)]
     pub model: Arc<Model>,
     /// The entity that places the instance in the world.
+    #[state(data)]
     pub root: Entity,
     /// By node index. Nodes outside the chosen scene have one too, since pointers reach them.
+    #[state(data)]
     pub entities: Vec<Entity>,
+    #[state(data)]
     pub scene: Option<usize>,
+    #[state(data)]
     pub members: Members,
-    /// Shared with the model until they are written.
-    pub materials: Vec<Arc<Material>>,
+    pub materials: Materials,
     /// KHR_materials_variants.
     pub variant: Option<usize>,
     /// Whether it is drawn as its wearer sees it.
-    #[cfg_attr(not(any(feature = "render", feature = "avatar")), expect(dead_code))]
+    #[state(unhashed)]
     pub is_first_person: bool,
-    pub lights: Vec<Light>,
+    /// Whether it is not the subject, so that a camera need not frame it.
+    pub is_backdrop: bool,
+    pub lights: Box<[Light]>,
     pub surroundings: Surroundings,
-    pub projections: Vec<Projection>,
+    pub projections: Box<[Projection]>,
     pub journal: Journal,
+    #[state(cache)]
     pub(super) stale: Stale,
 }
 
-/// The subtrees whose global transforms or inherited flags are out of date.
-pub(super) struct Stale {
-    pub everything: bool,
-    /// Whether any of the roots is there for its flags.
-    pub flags: bool,
-    pub roots: Vec<usize>,
-    pub is_listed: Vec<bool>,
-}
-
 impl InstanceState {
-    pub(super) fn spawn(
-        world: &mut World,
-        id: Instance,
-        model: &Arc<Model>,
-        scene: Option<usize>,
-        placement: Transform,
-    ) -> Self {
-        let placed = || (GlobalTransform(DAffine3::IDENTITY), Inherited(NodeFlags::ALL));
-        let spawn_node = |(index, node): (usize, &crate::asset::NodeData)| {
-            let (global, inherited) = placed();
-            let identity = Node { instance: id, index, name: node.name.clone() };
-            match node.mesh.filter(|_| !node.weights.is_empty()) {
-                None => world.spawn((identity, node.rest, node.flags, global, inherited)),
-                Some(mesh) => {
-                    let names = model.meshes[mesh].target_names.clone();
-                    let weights = MorphWeights { weights: node.weights.as_slice().into(), names };
-                    world.spawn((identity, node.rest, node.flags, global, inherited, weights))
-                }
-            }
-        };
-        let entities: Vec<Entity> = model.nodes.iter().enumerate().map(spawn_node).collect();
-        let root = if model.has_single_root {
-            entities[0]
-        } else {
-            let (global, inherited) = placed();
-            world.spawn((NodeFlags::ALL, global, inherited))
-        };
-        world.insert(root, (id, placement)).expect("the root was spawned just now");
-
+    pub(super) fn new(model: &Arc<Model>, scene: Option<usize>, root: Entity, entities: Vec<Entity>) -> Self {
         Self {
             model: model.clone(),
             root,
             scene,
             members: Members::of(model, scene),
-            materials: model.materials.clone(),
+            materials: Materials::of(model),
             variant: None,
             is_first_person: false,
-            lights: model.lights.clone(),
+            is_backdrop: false,
+            lights: model.lights.as_slice().into(),
             surroundings: model.surroundings.clone(),
             projections: model.cameras.iter().map(|camera| camera.projection).collect(),
-            stale: Stale { everything: true, flags: true, roots: Vec::new(), is_listed: vec![false; entities.len()] },
+            stale: Stale::new(entities.len()),
             journal: Journal::default(),
             entities,
         }
     }
 
-    pub(super) fn despawn(self, world: &mut World) {
-        for entity in self.entities.into_iter().chain([self.root]) {
-            // The host may have got there first.
-            world.despawn(entity).ok();
-        }
+    /// The nodes' entities, and the root.
+    pub(super) fn all_entities(&self) -> impl Iterator<Item = Entity> {
+        self.entities.iter().copied().chain(self.frame())
     }
 
     /// The root, unless it is one of the file's own nodes.
@@ -118,12 +87,6 @@ impl InstanceState {
 
     pub fn mark_all_stale(&mut self) {
         self.stale.everything = true;
-    }
-
-    fn mark_stale(&mut self, node: usize) {
-        if !std::mem::replace(&mut self.stale.is_listed[node], true) {
-            self.stale.roots.push(node);
-        }
     }
 }
 
@@ -137,6 +100,8 @@ impl Members {
             members.cameras.extend(node.camera.map(|_| index));
             members.detailed.extend(model.details.levels.get(&index).map(|_| index));
         }
+        let has_weights = |node: &usize| model.nodes[*node].mesh.is_some() && !model.nodes[*node].weights.is_empty();
+        members.morphed = (0..model.nodes.len()).filter(has_weights).collect();
         members
     }
 }
@@ -159,6 +124,16 @@ impl<'a> InstanceRef<'a> {
     /// What a module keeps for the instance as a whole, on its root.
     pub fn resource<T: Component>(self) -> Option<hecs::Ref<'a, T>> {
         self.world.get::<&T>(self.root).ok()
+    }
+
+    /// Writes a resource's state, if the instance has it.
+    #[inline]
+    pub fn write_resource<T: Component + State>(self, out: &mut impl Writer) {
+        let resource = self.resource::<T>();
+        resource.is_some().write(out);
+        if let Some(resource) = resource {
+            resource.write(out);
+        }
     }
 
     /// From a node's space to the world's, as of the last propagation.
@@ -232,6 +207,26 @@ impl InstanceMut<'_> {
         self.world.query_one_mut::<&mut T>(self.state.root).ok()
     }
 
+    pub fn insert_resource<T: Component>(&mut self, resource: T) {
+        self.world.insert_one(self.state.root, resource).ok();
+    }
+
+    pub fn remove_resource<T: Component>(&mut self) {
+        self.world.remove_one::<T>(self.state.root).ok();
+    }
+
+    /// Reads what [`InstanceRef::write_resource`] wrote.
+    #[inline]
+    pub fn read_resource<T: Component + State>(&mut self, input: &mut Reader) {
+        if !input.value::<bool>() {
+            return;
+        }
+        match self.resource_mut::<T>() {
+            Some(resource) => resource.read(input),
+            None => input.fail(),
+        }
+    }
+
     pub fn transform_mut(&mut self, node: usize) -> Option<&mut Transform> {
         self.inheritable_mut(node)
     }
@@ -254,12 +249,12 @@ impl InstanceMut<'_> {
 
     fn inheritable_mut<T: Component>(&mut self, node: usize) -> Option<&mut T> {
         let entity = *self.state.entities.get(node)?;
-        self.state.mark_stale(node);
+        self.state.stale.mark(node);
         self.world.query_one_mut::<&mut T>(entity).ok()
     }
 
     pub fn material_mut(&mut self, index: usize) -> Option<&mut Material> {
-        self.state.materials.get_mut(index).map(Arc::make_mut)
+        self.state.materials.get_mut(index)
     }
 }
 

@@ -1,7 +1,9 @@
 //! Which nodes have moved, for a simulation that has to follow them.
 
+use crate::state::{Reader, State, Writer};
+
 /// How one node has moved since the journal was last read.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, State)]
 pub(crate) struct Moves {
     /// Its own translation or rotation was written, even if with the value that it had.
     pub translation_written: bool,
@@ -31,8 +33,27 @@ impl Journal {
     }
 }
 
-#[cfg(feature = "physics")]
+impl State for Journal {
+    #[inline]
+    fn write<W: Writer>(&self, out: &mut W) {
+        self.nodes.len().write(out);
+        for entry in self.entries() {
+            entry.write(out);
+        }
+    }
+
+    #[inline]
+    fn read(&mut self, input: &mut Reader) {
+        self.clear();
+        for _ in 0..input.length() {
+            let (node, written): (usize, Moves) = input.value();
+            self.note(node, |moves| *moves = written);
+        }
+    }
+}
+
 impl Journal {
+    #[cfg_attr(not(feature = "physics"), expect(dead_code))]
     pub fn of(node_count: usize) -> Self {
         Self { moves: vec![Moves::default(); node_count], ..Self::default() }
     }
@@ -43,6 +64,8 @@ impl Journal {
     }
 
     pub fn clear(&mut self) {
-        self.nodes.drain(..).for_each(|node| self.moves[node] = Moves::default());
+        for node in self.nodes.drain(..) {
+            self.moves[node] = Moves::default();
+        }
     }
 }

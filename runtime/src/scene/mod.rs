@@ -1,24 +1,31 @@
 //! Assets to hecs entities and components: hierarchy, transforms, visibility and picking.
 
 mod components;
+mod entities;
 mod framing;
 mod hull;
 mod instance;
 mod journal;
+mod materials;
 mod picking;
 mod pose;
 mod propagate;
+mod roster;
+mod saved;
+mod saved_viewpoint;
+mod snapshot;
+mod spawn;
+mod stale;
 mod view;
 
 use std::sync::Arc;
 
 use hecs::{Entity, World};
-use slotmap::SlotMap;
+use slotmap::SecondaryMap;
 
-pub(crate) use components::{Backdrop, Inherited};
+pub(crate) use components::Inherited;
 pub use components::{GlobalTransform, MorphWeights, Node};
 pub(crate) use hull::Hull;
-pub use instance::Instance;
 pub(crate) use instance::{InstanceMut, InstanceRef, InstanceState};
 pub(crate) use journal::Journal;
 #[cfg(feature = "physics")]
@@ -26,10 +33,18 @@ pub(crate) use journal::Moves;
 pub(crate) use picking::Picker;
 pub use picking::{Hit, Ray};
 pub(crate) use pose::Pose;
+pub use roster::Instance;
+pub(crate) use roster::Roster;
+#[cfg(feature = "avatar")]
+pub(crate) use saved::SavedTransform;
+pub(crate) use saved::{Mismatch, SavedEntity, SavedNodes};
+pub(crate) use saved_viewpoint::SavedViewpoint;
 pub use view::{View, Viewpoint};
 
+use self::entities::EntityPool;
 use self::propagate::propagate;
-use crate::asset::{Bounds, Model, Transform};
+use crate::asset::Bounds;
+use crate::state::{EntityIds, State};
 
 /// The world, and the instances whose nodes live in it.
 ///
@@ -38,7 +53,16 @@ use crate::asset::{Bounds, Model, Transform};
 #[derive(Default)]
 pub(crate) struct Scene {
     pub world: World,
-    instances: SlotMap<Instance, InstanceState>,
+    roster: Arc<Roster>,
+    pool: EntityPool,
+    instances: SecondaryMap<Instance, InstanceState>,
+    camera: ActiveCamera,
+    /// Whether the host has ever had mutable access to the world, so that entities may be missing.
+    has_lent_world: bool,
+}
+
+#[derive(Default, State)]
+struct ActiveCamera {
     viewpoint: Option<Viewpoint>,
     /// The viewpoint, as of the last propagation.
     view: Option<View>,
@@ -49,20 +73,30 @@ pub(crate) struct Scene {
 }
 
 impl Scene {
-    pub fn spawn(&mut self, model: &Arc<Model>, scene: Option<usize>, placement: Transform) -> Instance {
-        let id =
-            self.instances.insert_with_key(|id| InstanceState::spawn(&mut self.world, id, model, scene, placement));
-        self.propagate_instance(id);
-        id
+    pub fn roster(&self) -> &Arc<Roster> {
+        &self.roster
     }
 
-    pub fn despawn(&mut self, id: Instance) -> Option<()> {
-        self.instances.remove(id)?.despawn(&mut self.world);
-        Some(())
+    pub fn entity_ids(&self) -> &Arc<EntityIds> {
+        &self.pool.ids
+    }
+
+    /// The world, for the host to change in any way.
+    pub fn lend_world(&mut self) -> &mut World {
+        self.has_lent_world = true;
+        self.pool.needs_audit = true;
+        for instance in self.instances.values_mut() {
+            instance.stale.mark_every_node();
+        }
+        &mut self.world
+    }
+
+    pub fn has_lent_world(&self) -> bool {
+        self.has_lent_world
     }
 
     pub fn instance(&self, id: Instance) -> Option<InstanceRef<'_>> {
-        Some(InstanceRef { id, world: &self.world, state: self.instances.get(id)?, view: &self.view_in_picture })
+        Some(InstanceRef { id, world: &self.world, state: self.instances.get(id)?, view: &self.camera.view_in_picture })
     }
 
     pub fn instance_mut(&mut self, id: Instance) -> Option<InstanceMut<'_>> {
@@ -70,7 +104,7 @@ impl Scene {
             id,
             world: &mut self.world,
             state: self.instances.get_mut(id)?,
-            view: &self.view_in_picture,
+            view: &self.camera.view_in_picture,
         })
     }
 
@@ -79,13 +113,13 @@ impl Scene {
             id,
             world: &self.world,
             state,
-            view: &self.view_in_picture,
+            view: &self.camera.view_in_picture,
         })
     }
 
     pub fn for_each_instance(&mut self, mut visit: impl FnMut(InstanceMut)) {
         for (id, state) in &mut self.instances {
-            visit(InstanceMut { id, world: &mut self.world, state, view: &self.view_in_picture });
+            visit(InstanceMut { id, world: &mut self.world, state, view: &self.camera.view_in_picture });
         }
     }
 
@@ -117,29 +151,39 @@ impl Scene {
     }
 
     pub fn view(&self) -> Option<View> {
-        self.view
+        self.camera.view
+    }
+
+    /// What the active camera follows; or where it last was, if that is gone.
+    pub fn active_viewpoint(&self) -> Option<Viewpoint> {
+        let followed = self.camera.viewpoint.filter(|viewpoint| viewpoint.resolve(self).is_some());
+        followed.or(self.camera.view.map(Viewpoint::Fixed))
+    }
+
+    pub fn aspect_ratio(&self) -> Option<f64> {
+        self.camera.aspect_ratio
     }
 
     pub fn set_viewpoint(&mut self, viewpoint: Viewpoint) {
-        self.viewpoint = Some(viewpoint);
+        self.camera.viewpoint = Some(viewpoint);
         self.refresh_view();
     }
 
     pub fn set_aspect_ratio(&mut self, aspect_ratio: Option<f64>) {
-        self.aspect_ratio = aspect_ratio;
+        self.camera.aspect_ratio = aspect_ratio;
         self.refresh_view();
     }
 
     fn refresh_view(&mut self) {
-        self.view = self.viewpoint.and_then(|viewpoint| viewpoint.resolve(self)).or(self.view);
-        self.view_in_picture = self.view.map(|view| view.in_picture(self.aspect_ratio));
+        self.camera.view = self.camera.viewpoint.and_then(|viewpoint| viewpoint.resolve(self)).or(self.camera.view);
+        self.camera.view_in_picture = self.camera.view.map(|view| view.in_picture(self.camera.aspect_ratio));
     }
 
     /// Tells the nodes at or below `top` from the rest. With no `top`, it passes all but the backdrop's.
     pub fn subtree(&self, top: Option<Entity>) -> impl Fn(InstanceRef, usize) -> bool {
         let top = top.map(|top| self.locate(top));
         move |instance, node| match top {
-            None => instance.resource::<Backdrop>().is_none(),
+            None => !instance.is_backdrop,
             Some(None) => false,
             Some(Some((own, top))) => instance.id == own.id && own.model.hierarchy.contains(top, node),
         }

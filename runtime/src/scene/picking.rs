@@ -5,9 +5,10 @@ use hecs::Entity;
 
 use super::{Pose, Scene};
 use crate::asset::{Bounds, NodeFlags, Primitive, Vertices};
+use crate::state::State;
 
 /// A half-line in the world's space.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, State)]
 pub struct Ray {
     /// Where it starts.
     pub origin: DVec3,

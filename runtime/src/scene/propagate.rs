@@ -8,10 +8,14 @@ use crate::asset::{NodeFlags, Transform};
 
 type Placed<'a> = (&'a Transform, &'a NodeFlags, &'a mut GlobalTransform, &'a mut Inherited);
 
+#[inline]
 pub(super) fn propagate(world: &mut World, instance: &mut InstanceState) {
-    if !instance.stale.everything && instance.stale.roots.is_empty() {
-        return;
+    if instance.stale.is_any() {
+        propagate_stale(world, instance);
     }
+}
+
+fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
     let frame = instance.frame();
     if let Some((transform, flags, global, inherited)) =
         frame.and_then(|frame| world.query_one_mut::<Placed>(frame).ok())

@@ -7,9 +7,10 @@ use hecs::Entity;
 
 use super::{Ray, Scene};
 use crate::asset::Projection;
+use crate::state::State;
 
 /// A camera in the world's space. It looks along its −Z, with +Y up.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, State)]
 #[non_exhaustive]
 pub struct View {
     /// In metres.
@@ -81,7 +82,7 @@ fn facing(back: DVec3, up: DVec3) -> DQuat {
 }
 
 /// What the active camera follows. [`View`] and [`Entity`] both convert into it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, State)]
 #[non_exhaustive]
 pub enum Viewpoint {
     /// A view that stays as it is given.

@@ -4,12 +4,15 @@
 
 mod convert;
 mod json;
+pub(crate) mod portable;
 mod reference;
 mod words;
 
 use std::fmt;
 
 use glam::{DMat2, DMat3, DMat4, DVec2, DVec3, DVec4};
+
+use crate::state::State;
 
 pub use convert::FromValue;
 pub use reference::Ref;
@@ -123,7 +126,7 @@ impl fmt::Display for ValueType {
 /// [`FromValue`] converts back. In JSON and TOML, scalars are bare, vectors and matrices are flat
 /// column-major arrays, a reference is its pointer or `null`, and the non-finite floats are the
 /// strings `"NaN"`, `"Infinity"` and `"-Infinity"`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, State)]
 #[non_exhaustive]
 pub enum Value {
     /// `bool`

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Word;
+use crate::state::State;
 
 /// The JSON pointer of each array whose elements can be referred to.
 const COLLECTIONS: &[&str] = &[
@@ -66,7 +67,8 @@ impl Collection {
     }
 
     pub fn pointer(self) -> &'static str {
-        COLLECTIONS[usize::from(self.0)]
+        // A save may hold any word where a reference belongs.
+        COLLECTIONS.get(usize::from(self.0)).copied().unwrap_or_default()
     }
 }
 
@@ -74,7 +76,7 @@ impl Collection {
 ///
 /// It displays as the object's JSON pointer, and means something only to the instance that it
 /// came from.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, State)]
 pub struct Ref(Word);
 
 /// The collection's number, plus one, stands above the index, so that zero is null.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use glam::{BVec3, DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec3};
 use serde_json::Value;
 
 use super::Reader;
@@ -169,7 +169,7 @@ pub(super) fn sockets(reader: &mut Reader, rest: &[DAffine3]) -> Checked<Vec<(St
             rotation: it.or("rotation", DQuat::IDENTITY)?,
             scale: it.or("scale", DVec3::ONE)?,
         };
-        let follows = BVec3::new(follows("Position")?, follows("Rotation")?, follows("Scale")?);
+        let follows = [follows("Position")?, follows("Rotation")?, follows("Scale")?];
         Ok((it.required("name")?, Socket { node, offset, follows, rest: rest[node] }))
     };
     let listed = reader.list("KHR_virtual_transform", "virtualTransforms")?;

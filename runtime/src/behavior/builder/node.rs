@@ -237,9 +237,11 @@ impl NodeBuilder<'_, '_> {
         self.graph.allocate(ty, ty.default_words())
     }
 
-    /// The node's internal state, as raw words.
+    /// The node's internal state, as raw words. Saves hold it in the order declared, so that order must not change.
     pub fn state_words(&mut self, ty: ValueType, initial: &[Word]) -> Operand {
-        self.graph.allocate_state(ty, initial)
+        let operand = self.graph.allocate_state(ty, initial);
+        self.graph.program.nodes[self.index].state.push(operand.at..operand.at + initial.len());
+        operand
     }
 
     /// Internal state that is also an output, if it has an id.

@@ -1,7 +1,7 @@
 //! Starting and stopping animations.
 
 use super::catalog::Catalog;
-use crate::animation::{self, Player, Track};
+use crate::animation::{self, AnimationState, Track};
 use crate::behavior::builder::NodeBuilder;
 use crate::behavior::program::Register;
 use crate::behavior::run::Machine;
@@ -43,7 +43,7 @@ fn stop(node: &mut NodeBuilder) -> Checked<()> {
     let (animation, out, err) = (node.input("animation")?, node.flow("out"), node.flow("err"));
     node.on_in(move |machine| {
         let Some(clip) = clip(machine, animation) else { return err };
-        if let Some(player) = machine.instance.resource_mut::<Player>() {
+        if let Some(player) = machine.instance.resource_mut::<AnimationState>() {
             player.stop(clip);
         }
         out
@@ -57,7 +57,8 @@ fn stop_at(node: &mut NodeBuilder) -> Checked<()> {
     node.on_in(move |machine| {
         let time = machine.get(stop_time);
         let Some(clip) = clip(machine, animation).filter(|_| !time.is_nan()) else { return err };
-        if let Some(track) = machine.instance.resource_mut::<Player>().and_then(|player| player.track_mut(clip)) {
+        if let Some(track) = machine.instance.resource_mut::<AnimationState>().and_then(|player| player.track_mut(clip))
+        {
             track.stop_at(time, done);
         }
         out

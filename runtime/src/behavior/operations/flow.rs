@@ -118,7 +118,7 @@ fn multi_gate(node: &mut NodeBuilder) -> Checked<()> {
         let gate = machine.registers[permutation + taken] as usize;
         machine.set(used, taken as i32 + 1);
         machine.set(last_index, gate as i32);
-        Some(gates[gate])
+        gates.get(gate).copied()
     });
     node.on("reset", move |machine| {
         machine.set(used, 0);

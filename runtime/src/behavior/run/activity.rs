@@ -23,6 +23,12 @@ impl Activity {
         Self { nodes: never.clone(), flows: HashMap::new(), reads: never, waiting: Vec::new() }
     }
 
+    pub(super) fn clear(&mut self) {
+        self.nodes.fill(0);
+        self.reads.fill(0);
+        self.flows.clear();
+    }
+
     pub(super) fn note(&mut self, program: &Program, from: Option<usize>, id: StepId, tick: u64) {
         let step = &program.steps[id as usize];
         self.nodes[step.node] = tick;

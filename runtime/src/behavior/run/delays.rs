@@ -1,31 +1,32 @@
 //! The pending activations of `flow/setDelay`.
 
-use std::hash::Hasher;
-
 use crate::behavior::program::Flow;
-use crate::math::{StateHasher, TIME_SLACK};
+use crate::math::TIME_SLACK;
+use crate::state::State;
 use crate::value::{Collection, Ref};
 
-struct Delay {
-    id: u64,
+#[derive(State)]
+pub(super) struct Delay {
+    pub id: u64,
     /// On the graph's clock.
-    due: f64,
+    pub due: f64,
     /// The node that set it.
-    node: usize,
-    done: Flow,
+    pub node: usize,
+    pub done: Flow,
     is_pending: bool,
 }
 
 /// Plain vectors that keep their capacity, so that a steady stream of delays allocates nothing.
-#[derive(Default)]
+#[derive(Default, State)]
 pub(in crate::behavior) struct Delays {
     /// By id. Spent ones linger until they are half of all.
     delays: Vec<Delay>,
     pending: usize,
-    next_id: u64,
+    pub(super) next_id: u64,
     /// No pending delay is due before this.
     earliest: f64,
     /// This tick's due times and ids, soonest last.
+    #[state(cache)]
     due: Vec<(f64, u64)>,
 }
 
@@ -40,7 +41,7 @@ impl Delays {
         }
         let id = self.next_id;
         self.delays.push(Delay { id, due, node, done, is_pending: true });
-        self.next_id += 1;
+        self.next_id = id.wrapping_add(1);
         self.pending += 1;
         self.earliest = self.earliest.min(due);
         Ref::new(Collection::DELAYS, id)
@@ -100,10 +101,14 @@ impl Delays {
         }
     }
 
-    pub(super) fn hash_state(&self, hasher: &mut StateHasher) {
-        for delay in self.delays.iter().filter(|delay| delay.is_pending) {
-            hasher.write_u64(delay.id);
-            hasher.floats(&[delay.due]);
-        }
+    /// The pending ones, by id.
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Delay> {
+        self.delays.iter().filter(|delay| delay.is_pending)
+    }
+
+    /// Schedules a delay of a save under its own id. They must come in the order of their ids.
+    pub(super) fn schedule_saved(&mut self, id: u64, node: usize, due: f64, done: Flow) {
+        self.next_id = id;
+        self.schedule(node, due, done);
     }
 }

@@ -2,34 +2,35 @@
 
 use glam::DVec3;
 
-use super::{Machine, State};
-use crate::animation::Player;
+use super::{GraphState, Machine};
+use crate::animation::AnimationState;
 use crate::behavior::program::{Handlers, Trigger};
 use crate::node_events::{HOVER_IN, HOVER_OUT, Payload, SELECT};
+use crate::state::State;
 use crate::value::{Collection, MAX_WIDTH, Ref, Word};
 
 /// What a user, or the physics, did to one of the instance's nodes.
+#[derive(State)]
 pub(crate) enum Input {
     /// Positions are in the file's own space, and NaN when there was no ray.
     Select { node: usize, controller: i32, point: DVec3, ray_origin: DVec3 },
     /// The hover moved. A node of another instance counts as none.
     Hover { from: Option<usize>, to: Option<usize>, controller: i32 },
     /// A collider entered or left a trigger. An index is -1 for none.
-    #[cfg(feature = "physics")]
     Crossing { trigger: usize, is_entry: bool, collider: i32, motion: i32 },
 }
 
 /// The event whose handlers are running. Sent events are queued, so there is only ever one.
-#[derive(Default)]
+#[derive(Default, State)]
 pub(in crate::behavior) struct Propagation {
-    count: u64,
+    pub(super) count: u64,
     stops_bubbling: bool,
     stops_at_once: bool,
 }
 
 impl Propagation {
     fn begin(&mut self) {
-        *self = Self { count: self.count + 1, ..Self::default() };
+        *self = Self { count: self.count.wrapping_add(1), ..Self::default() };
     }
 
     fn event(&self) -> Ref {
@@ -44,7 +45,7 @@ impl Propagation {
     }
 }
 
-impl State {
+impl GraphState {
     /// Returns whether there was room for it. An event with many values counts for more than one.
     pub(super) fn enqueue(&mut self, event: usize, values: impl IntoIterator<Item = Word>, limit: usize) -> bool {
         let has_room = self.pending_events.len().max(self.pending_words.len() / MAX_WIDTH) < limit;
@@ -105,7 +106,6 @@ impl<'a> Machine<'a> {
                     let payload = Payload { node: Ref::node(node), controller, point, ray_origin };
                     self.bubble(Trigger::Select, node, None, SELECT.pack(payload, &mut words));
                 }
-                #[cfg(feature = "physics")]
                 Input::Crossing { trigger, is_entry, collider, motion } => {
                     self.raise(
                         Trigger::Crossing(trigger, is_entry),
@@ -154,7 +154,7 @@ impl<'a> Machine<'a> {
 
     pub(super) fn finish_animations(&mut self) {
         if !self.instance.model.clips.is_empty() {
-            while let Some(done) = self.instance.resource_mut().and_then(Player::next_cue) {
+            while let Some(done) = self.instance.resource_mut().and_then(AnimationState::next_cue) {
                 self.run(Some(done));
             }
         }

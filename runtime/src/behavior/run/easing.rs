@@ -2,9 +2,11 @@
 
 use glam::DVec2;
 
+use crate::state::State;
+
 /// The curve from (0, 0) to (1, 1) with two control points, whose x lie in 0 to 1.
-#[derive(Clone, Copy)]
-pub(in crate::behavior) struct Easing([DVec2; 2]);
+#[derive(Clone, Copy, State)]
+pub(in crate::behavior) struct Easing(pub(super) [DVec2; 2]);
 
 impl Easing {
     pub fn new(p1: DVec2, p2: DVec2) -> Option<Self> {

@@ -2,19 +2,21 @@
 
 use indexmap::IndexMap;
 
-use super::{Easing, Machine, State};
+use super::{Easing, GraphState, Machine};
 use crate::behavior::program::Flow;
-use crate::math::{StateHasher, TIME_SLACK, slerp};
+use crate::math::{TIME_SLACK, slerp};
 use crate::property::Property;
+use crate::state::State;
 use crate::value::{MAX_WIDTH, Packed, Word};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, State)]
 pub(in crate::behavior) enum Target {
     /// By its first register.
     Variable(usize),
     Property(Property),
 }
 
+#[derive(State)]
 pub(in crate::behavior) struct Interpolation {
     /// On the graph's clock.
     pub began: f64,
@@ -43,12 +45,13 @@ impl Interpolation {
 }
 
 /// At most one interpolation for each target.
-#[derive(Default)]
+#[derive(Default, State)]
 pub(in crate::behavior) struct Interpolations {
     /// Each with a serial number, which gives the order that they began in.
     running: IndexMap<Target, (u64, Interpolation)>,
     started: u64,
     /// Those that ran out in this tick, oldest last.
+    #[state(cache)]
     ended: Vec<(u64, Target)>,
 }
 
@@ -78,11 +81,11 @@ impl Interpolations {
         }
     }
 
-    pub(super) fn hash_state(&self, hasher: &mut StateHasher) {
-        for (_, interpolation) in self.running.values() {
-            hasher.floats(&[interpolation.began, interpolation.duration]);
-            hasher.floats(bytemuck::cast_slice(&interpolation.to[..interpolation.width]));
-        }
+    /// Oldest first.
+    pub(super) fn in_order(&self) -> Vec<(Target, &Interpolation)> {
+        let mut running: Vec<_> = self.running.iter().collect();
+        running.sort_unstable_by_key(|(_, (serial, _))| *serial);
+        running.into_iter().map(|(target, (_, interpolation))| (*target, interpolation)).collect()
     }
 }
 
@@ -92,7 +95,7 @@ impl Machine<'_> {
         self.advance(|state| &mut state.pointer_interpolations);
     }
 
-    fn advance(&mut self, choose: fn(&mut State) -> &mut Interpolations) {
+    fn advance(&mut self, choose: fn(&mut GraphState) -> &mut Interpolations) {
         let now = self.now();
         for index in 0..choose(self.state).running.len() {
             let Interpolations { running, ended, .. } = choose(self.state);

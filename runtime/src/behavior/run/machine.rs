@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Services, State};
+use super::{GraphCaches, GraphState, Services};
 use crate::behavior::program::{Block, Flow, Program, Register, Step, StepId};
 use crate::error::Diagnostic;
 use crate::event::EventKind;
@@ -14,7 +14,8 @@ use crate::value::{Packed, Word};
 pub(in crate::behavior) struct Machine<'a> {
     pub registers: &'a mut [Word],
     pub program: &'a Program,
-    pub state: &'a mut State,
+    pub state: &'a mut GraphState,
+    pub caches: &'a mut GraphCaches,
     pub instance: InstanceMut<'a>,
     pub services: Services<'a>,
     /// What is left of the tick's budget. It is negative once the graph has halted, for any reason.
@@ -30,12 +31,13 @@ impl<'a> Machine<'a> {
     pub(super) fn new(
         program: &'a Program,
         registers: &'a mut [Word],
-        state: &'a mut State,
+        state: &'a mut GraphState,
+        caches: &'a mut GraphCaches,
         instance: InstanceMut<'a>,
         services: Services<'a>,
     ) -> Self {
         let fuel = budget(&instance.model.limits);
-        Self { registers, program, state, instance, services, fuel, events_delivered: 0 }
+        Self { registers, program, state, caches, instance, services, fuel, events_delivered: 0 }
     }
 
     #[inline]
@@ -78,7 +80,7 @@ impl<'a> Machine<'a> {
 
     /// Runs `step` once the flow that is about to start has run to its end.
     pub fn then(&mut self, step: StepId) {
-        self.state.continuations.push(step);
+        self.caches.continuations.push(step);
     }
 
     /// Stops the graph for good. Only the first reason is kept.
@@ -100,7 +102,7 @@ impl<'a> Machine<'a> {
     /// Runs a flow, and all that it leads to, to the end.
     pub(super) fn run(&mut self, flow: Flow) {
         // Two copies of the loop, so that the one that nobody observes has no test for it.
-        match self.services.is_tracing || self.state.activity.is_some() {
+        match self.services.is_tracing || self.caches.activity.is_some() {
             true => self.run_steps::<true>(flow),
             false => self.run_steps::<false>(flow),
         }
@@ -108,7 +110,7 @@ impl<'a> Machine<'a> {
 
     fn run_steps<const IS_OBSERVED: bool>(&mut self, mut next: Flow) {
         let (program, mut last_node) = (self.program, None);
-        while let Some(id) = next.or_else(|| self.state.continuations.pop()) {
+        while let Some(id) = next.or_else(|| self.caches.continuations.pop()) {
             let step = &program.steps[id as usize];
             if let Some(block) = step.inputs.filter(|_| self.fuel >= 0) {
                 self.evaluate(block);
@@ -131,10 +133,10 @@ impl<'a> Machine<'a> {
         if blocks[root].needs.is_empty() {
             return self.execute(&blocks[root]);
         }
-        self.state.evaluations += 1;
+        self.caches.evaluations += 1;
         let mut current = Some((root, 0));
         while let Some((block, met)) = current {
-            let State { evaluated_in, evaluations, evaluating, .. } = &mut *self.state;
+            let GraphCaches { evaluated_in, evaluations, evaluating, .. } = &mut *self.caches;
             let needs = &blocks[block].needs;
             if let Some(unmet) = (met..needs.len()).find(|need| evaluated_in[needs[*need]] != *evaluations) {
                 evaluating.push((block, unmet + 1));
@@ -157,7 +159,7 @@ impl<'a> Machine<'a> {
 
     #[cold]
     fn exhaust(&mut self, step: &Step) {
-        self.state.continuations.clear();
+        self.caches.continuations.clear();
         if self.state.halt.is_none() {
             let limit = self.limits().instructions_per_tick;
             self.halt(step.node, &format!("it went over the limit instructions_per_tick of {limit}"));
@@ -166,8 +168,8 @@ impl<'a> Machine<'a> {
 
     /// `last_node` ran just before. It led here, unless the step `was_waiting` among the continuations.
     fn observe(&mut self, id: StepId, last_node: Option<usize>, was_waiting: bool) {
-        if let Some(activity) = &mut self.state.activity {
-            let waiting = self.state.continuations.len() + usize::from(was_waiting);
+        if let Some(activity) = &mut self.caches.activity {
+            let waiting = self.caches.continuations.len() + usize::from(was_waiting);
             activity.waiting.resize(waiting, last_node.unwrap_or(0));
             let from = if was_waiting { activity.waiting.pop() } else { last_node };
             activity.note(self.program, from, id, self.services.outbox.tick);

@@ -7,9 +7,9 @@ mod dispatch;
 mod easing;
 mod interpolations;
 mod machine;
+mod saved;
 
 use std::collections::VecDeque;
-use std::hash::Hasher;
 use std::sync::Arc;
 
 pub(super) use delays::Delays;
@@ -17,6 +17,7 @@ pub(crate) use dispatch::Input;
 pub(super) use easing::Easing;
 pub(super) use interpolations::{Interpolation, Interpolations, Target};
 pub(super) use machine::Machine;
+pub(crate) use saved::SavedGraph;
 
 use self::activity::Activity;
 use self::dispatch::Propagation;
@@ -24,36 +25,43 @@ use super::host::HostOperations;
 use super::program::{Program, StepId, Trigger};
 use crate::error::Diagnostic;
 use crate::event::{EventKind, Outbox};
-use crate::math::{Random, StateHasher, Stopwatch};
+use crate::math::{Clock, Random};
+use crate::physics::Physics;
 use crate::scene::InstanceMut;
+use crate::state::{Reader, State, Writer};
 use crate::value::Word;
 
 /// What a runtime lends to each graph for its tick.
 pub(crate) struct Services<'a> {
     pub outbox: &'a mut Outbox,
     pub operations: &'a mut HostOperations,
-    #[cfg(feature = "physics")]
-    pub physics: &'a mut crate::physics::Simulation,
+    #[cfg_attr(not(feature = "physics"), expect(dead_code))]
+    pub physics: &'a mut Physics,
     pub is_tracing: bool,
 }
 
 /// All that a graph keeps outside its registers.
-#[derive(Default)]
-pub(super) struct State {
+#[derive(Default, State)]
+pub(super) struct GraphState {
+    has_started: bool,
     /// Seconds since the graph's first tick.
-    pub clock: Stopwatch,
+    pub clock: Clock,
     pub random: Random,
     pub delays: Delays,
     pub variable_interpolations: Interpolations,
     pub pointer_interpolations: Interpolations,
-    /// For each declaration, the host's operation that it matches.
-    pub host_operations: Vec<Option<usize>>,
     pub propagation: Propagation,
     /// Custom events that wait for delivery, and their values end to end.
     pending_events: VecDeque<usize>,
     pending_words: VecDeque<Word>,
     inputs: VecDeque<Input>,
     halt: Option<Diagnostic>,
+}
+
+#[derive(Default)]
+pub(super) struct GraphCaches {
+    /// For each declaration, the host's operation that it matches.
+    pub host_operations: Vec<Option<usize>>,
     /// Kept only while a debugger watches.
     activity: Option<Box<Activity>>,
 
@@ -69,18 +77,41 @@ pub(super) struct State {
 pub(crate) struct Graph {
     program: Arc<Program>,
     registers: Box<[Word]>,
-    state: State,
-    has_started: bool,
+    state: GraphState,
+    caches: GraphCaches,
+}
+
+impl State for Graph {
+    #[inline]
+    fn write<W: Writer>(&self, out: &mut W) {
+        if W::IS_HASH {
+            for range in &self.program.state {
+                out.float_bits(&self.registers[range.clone()]);
+            }
+        } else {
+            // One copy is faster than many, and a debugger shows the other registers.
+            out.float_bits(&self.registers);
+        }
+        self.state.write(out);
+    }
+
+    #[inline]
+    fn read(&mut self, input: &mut Reader) {
+        input.float_bits(&mut self.registers);
+        self.state.read(input);
+        if let Some(activity) = &mut self.caches.activity {
+            activity.clear();
+        }
+    }
 }
 
 impl Graph {
     pub fn new(program: &Arc<Program>, seed: u64, operations: &HostOperations) -> Self {
-        let state = State { random: Random(seed), evaluated_in: vec![0; program.blocks.len()], ..State::default() };
         let mut graph = Self {
             program: program.clone(),
             registers: program.initial_registers.as_slice().into(),
-            state,
-            has_started: false,
+            state: GraphState { random: Random(seed), ..GraphState::default() },
+            caches: GraphCaches { evaluated_in: vec![0; program.blocks.len()], ..GraphCaches::default() },
         };
         graph.bind(operations);
         graph
@@ -92,7 +123,7 @@ impl Graph {
 
     /// Matches the graph's declarations to the host's operations.
     pub fn bind(&mut self, operations: &HostOperations) {
-        self.state.host_operations =
+        self.caches.host_operations =
             self.program.declarations.iter().map(|signature| operations.find(signature)).collect();
     }
 
@@ -102,19 +133,20 @@ impl Graph {
     }
 
     pub fn watch(&mut self, is_watched: bool) {
-        let activity = self.state.activity.take();
-        self.state.activity = is_watched.then(|| activity.unwrap_or_else(|| Activity::new(&self.program).into()));
+        let activity = self.caches.activity.take();
+        self.caches.activity = is_watched.then(|| activity.unwrap_or_else(|| Activity::new(&self.program).into()));
     }
 
     pub(super) fn activity(&self) -> Option<&Activity> {
-        self.state.activity.as_deref()
+        self.caches.activity.as_deref()
     }
 
     pub fn tick(&mut self, instance: InstanceMut, services: Services, dt: f64) {
         if self.state.halt.is_some() {
             return;
         }
-        let is_first = !std::mem::replace(&mut self.has_started, true);
+        let is_first = !self.state.has_started;
+        self.state.has_started = true;
         if !is_first {
             self.state.clock.advance(dt);
         }
@@ -122,7 +154,8 @@ impl Graph {
         // Taken now, so that a delay set in this tick, even of zero seconds, waits for the next.
         self.state.delays.collect_due(self.state.clock.seconds());
 
-        let mut machine = Machine::new(&self.program, &mut self.registers, &mut self.state, instance, services);
+        let mut machine =
+            Machine::new(&self.program, &mut self.registers, &mut self.state, &mut self.caches, instance, services);
         if is_first {
             machine.raise(Trigger::Start, &[]);
         }
@@ -135,26 +168,13 @@ impl Graph {
         machine.raise(Trigger::Tick, &times);
         machine.deliver_events();
 
-        if let Some(activity) = &mut machine.state.activity {
+        if let Some(activity) = &mut machine.caches.activity {
             activity.follow_values(&self.program, machine.services.outbox.tick);
         }
         if let Some(halt) = machine.state.halt.take() {
             machine.services.outbox.push(machine.instance.id, EventKind::Halted(halt.clone()));
-            self.state = State { halt: Some(halt), activity: self.state.activity.take(), ..State::default() };
+            self.state = GraphState { has_started: true, halt: Some(halt), ..GraphState::default() };
+            self.caches.continuations.clear();
         }
-    }
-
-    pub fn hash_state(&self, hasher: &mut StateHasher) {
-        let state = &self.state;
-        for range in &self.program.state {
-            hasher.floats(bytemuck::cast_slice(&self.registers[range.clone()]));
-        }
-        hasher.write_u64(state.random.0);
-        hasher.write_u8(state.halt.is_some().into());
-        state.pending_events.iter().for_each(|event| hasher.write_usize(*event));
-        state.pending_words.iter().for_each(|word| hasher.floats(&[f64::from_bits(*word)]));
-        state.delays.hash_state(hasher);
-        state.variable_interpolations.hash_state(hasher);
-        state.pointer_interpolations.hash_state(hasher);
     }
 }

@@ -14,7 +14,7 @@ use rapier3d::prelude::{PhysicsWorld, RigidBody, RigidBodyHandle};
 use self::part::Part;
 use self::thrusters::Thruster;
 use self::wheels::Wheel;
-use super::Simulation;
+use super::Physics;
 use super::bodies::Body;
 use super::frame::vector;
 use super::rig::{Rig, Vehicle};
@@ -168,7 +168,7 @@ impl Chassis {
     }
 }
 
-impl Simulation {
+impl Physics {
     pub(super) fn drive_vehicles(&mut self, scene: &Scene) {
         for (id, presence) in self.instances.iter_mut().filter(|(_, presence)| !presence.chassis.is_empty()) {
             let Some((instance, rig)) = scene.instance(id).and_then(|it| Some((it, it.resource::<Rig>()?))) else {

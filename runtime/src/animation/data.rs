@@ -12,14 +12,14 @@ use crate::value::{MAX_WIDTH, Packed, ValueType};
 
 /// Drives one property from some of a sampler's components.
 pub(super) struct Channel {
-    /// An index into [`Clips::targets`].
+    /// An index into [`AnimationData::targets`].
     pub target: usize,
     pub sampler: Sampler,
     /// Morph weights share a sampler, one component each.
     pub first_component: usize,
 }
 
-pub(crate) struct Clips {
+pub(crate) struct AnimationData {
     channels: Vec<Vec<Channel>>,
     /// Every property that any clip drives. None is wider than four components.
     pub(super) targets: Vec<Property>,
@@ -27,7 +27,7 @@ pub(crate) struct Clips {
     pub(super) rest: Vec<DVec4>,
 }
 
-impl Clips {
+impl AnimationData {
     /// `authored` is a fresh instance of the model, which tells what properties exist.
     pub fn bind(authored: InstanceRef, object_model: &'static ObjectModel, report: &mut Report) -> Checked<Self> {
         let model: &Model = &authored.model;
@@ -54,6 +54,10 @@ impl Clips {
         let targets: Vec<Property> = targets.into_iter().collect();
         let rest = targets.iter().map(|target| read(target, authored)).collect();
         Ok(Self { channels, targets, rest })
+    }
+
+    pub(super) fn clip_count(&self) -> usize {
+        self.channels.len()
     }
 
     pub(super) fn channels(&self, clip: usize) -> &[Channel] {

@@ -1,0 +1,189 @@
+//! Characters, as the portable part of a save has them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
+use serde::{Deserialize, Serialize};
+
+use super::Characters;
+use super::actor::Actor;
+use super::attachment::{Attachment, Socket};
+use super::gaze::{Blinker, LookTarget};
+use super::retargeted_clip::RetargetedClip;
+use super::springs::Swing;
+use crate::animation::SavedTrack;
+use crate::math::Random;
+use crate::scene::{Mismatch, SavedEntity, SavedTransform, Scene};
+use crate::subsystem::{AssetData, LoadContext};
+use crate::value::portable::{self, Portable};
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct SavedCharacters {
+    instances: BTreeMap<u32, SavedCharacter>,
+    attachments: Vec<SavedAttachment>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct SavedCharacter {
+    expressions: Vec<SavedExpression>,
+    look_at: Option<SavedTarget>,
+    /// The generator's state, and the seconds since the last blink began.
+    blink: Option<(u64, Portable<f64>)>,
+    /// Each with the index of its asset.
+    clips: Vec<(usize, SavedTrack)>,
+    /// Each property that the character has written, with its value before and after.
+    overlay: Vec<(String, Portable<DVec4>, Portable<DVec4>)>,
+    springs: Vec<SavedSwing>,
+    /// The seconds since the springs' last step.
+    spring_time: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedExpression {
+    set: Option<String>,
+    name: String,
+    /// What the host has set.
+    weight: f64,
+    /// What showed in the last tick.
+    #[serde(with = "portable")]
+    shown: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+enum SavedTarget {
+    Point(Portable<DVec3>),
+    Entity(SavedEntity),
+    Camera,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedSwing {
+    node: usize,
+    tails: [Portable<DVec3>; 2],
+    rotations: [Portable<DQuat>; 2],
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct SavedAttachment {
+    held: u32,
+    holder: u32,
+    node: usize,
+    socket: SavedTransform,
+    follows: [bool; 3],
+    #[serde(with = "portable")]
+    node_at_rest: DMat4,
+    offset: SavedTransform,
+}
+
+impl SavedCharacters {
+    pub(super) fn of(characters: &Characters, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> Self {
+        let instances =
+            characters.actors.iter().map(|(id, actor)| (id.slot(), SavedCharacter::of(actor, scene, assets)));
+        let attachments = characters.attachments.iter().map(|it| SavedAttachment {
+            held: it.held.slot(),
+            holder: it.holder.slot(),
+            node: it.socket.node,
+            socket: it.socket.offset.into(),
+            follows: it.socket.follows,
+            node_at_rest: it.socket.rest.into(),
+            offset: it.offset.into(),
+        });
+        Self { instances: instances.collect(), attachments: attachments.collect() }
+    }
+
+    pub(super) fn load(
+        self,
+        characters: &mut Characters,
+        scene: &Scene,
+        context: &LoadContext,
+    ) -> Result<(), Mismatch> {
+        for (slot, saved) in self.instances {
+            // A skeleton that one release infers, the next may not.
+            if let Some(actor) = characters.actors.get_mut(scene.instance_in_slot(slot)?) {
+                saved.load(actor, scene, context)?;
+            }
+        }
+        for it in self.attachments {
+            let rest = DAffine3::from_mat4(it.node_at_rest);
+            let attachment = Attachment {
+                held: scene.instance_in_slot(it.held)?,
+                holder: scene.instance_in_slot(it.holder)?,
+                socket: Socket { node: it.node, offset: it.socket.into(), follows: it.follows, rest },
+                offset: it.offset.into(),
+            };
+            characters.attachments.attach(attachment).map_err(|error| Mismatch(error.to_string()))?;
+        }
+        Ok(())
+    }
+}
+
+impl SavedCharacter {
+    fn of(actor: &Actor, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> Self {
+        let design = &actor.design;
+        let expressions = design.face.controls.iter().enumerate().map(|(index, control)| SavedExpression {
+            set: control.set.clone(),
+            name: control.name.clone(),
+            weight: actor.asked[index],
+            shown: actor.shown.get(index).map_or(0.0, |[weight, _]| *weight),
+        });
+        let look_at = actor.target.and_then(|target| match target {
+            LookTarget::Point(point) => Some(SavedTarget::Point(Portable(point))),
+            LookTarget::Entity(entity) => scene.save_entity(entity).map(SavedTarget::Entity),
+            LookTarget::Camera => Some(SavedTarget::Camera),
+        });
+        let clips =
+            actor.motions.iter().filter_map(|clip| Some((clip.source.as_ref()?.index_in(assets), clip.track.save())));
+        let overlay = actor.overlay.changes.iter().map(|(property, before, after)| {
+            (design.object_model.pointer(*property), Portable(*before), Portable(*after))
+        });
+        let springs = actor.sway.swings(&design.springs).into_iter().map(|Swing { node, tails, rotations }| {
+            SavedSwing { node, tails: tails.map(Portable), rotations: rotations.map(Portable) }
+        });
+        Self {
+            expressions: expressions.filter(|it| it.weight != 0.0 || it.shown != 0.0).collect(),
+            look_at,
+            blink: actor.blinker.as_ref().map(|blinker| (blinker.random.0, Portable(blinker.seconds))),
+            clips: clips.collect(),
+            overlay: overlay.collect(),
+            springs: springs.collect(),
+            spring_time: actor.sway.seconds,
+        }
+    }
+
+    fn load(self, actor: &mut Actor, scene: &Scene, context: &LoadContext) -> Result<(), Mismatch> {
+        for SavedExpression { set, name, weight, shown } in self.expressions {
+            let control = actor.design.face.controls.iter().position(|it| it.set == set && it.name == name);
+            let control = Mismatch::find(control, "expression", format!("{name:?}"))?;
+            actor.asked[control] = weight.clamp(0.0, 1.0);
+            if let Some([own, _]) = actor.shown.get_mut(control) {
+                *own = shown;
+            }
+        }
+        actor.target = match self.look_at {
+            None => None,
+            Some(SavedTarget::Point(point)) => Some(LookTarget::Point(point.0)),
+            Some(SavedTarget::Entity(entity)) => Some(LookTarget::Entity(scene.load_entity(entity)?)),
+            Some(SavedTarget::Camera) => Some(LookTarget::Camera),
+        };
+        actor.blinker = self.blink.map(|(random, seconds)| Blinker { random: Random(random), seconds: seconds.0 });
+        for (asset, track) in self.clips {
+            let source = Mismatch::find(context.assets.get(asset), "asset", asset)?;
+            let clip = RetargetedClip::new(source, track.load(&source.model)?, &actor.design);
+            actor.motions.push(clip.map_err(|error| Mismatch(error.to_string()))?);
+        }
+        for (pointer, before, after) in self.overlay {
+            let property = context.object_model.resolve(&pointer).filter(|it| it.definition.ty.width() <= 4);
+            actor.overlay.changes.push((Mismatch::find(property, "property", &pointer)?, before.0, after.0));
+        }
+        for SavedSwing { node, tails, rotations } in self.springs {
+            let swing = Swing { node, tails: tails.map(|it| it.0), rotations: rotations.map(|it| it.0) };
+            actor.sway.loaded_swings.push(swing);
+        }
+        actor.sway.seconds = self.spring_time;
+        Ok(())
+    }
+}

@@ -1,0 +1,43 @@
+//! What identifies an asset in a save: the hashes of its files.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use bytes::Bytes;
+use twox_hash::XxHash3_128;
+
+/// The XXH3 hash of one file. A binary file stays in memory anyway, so it is hashed only when a save asks.
+#[derive(Clone, Default)]
+pub(crate) struct FileHash {
+    bytes: Bytes,
+    hash: OnceLock<u128>,
+}
+
+impl FileHash {
+    pub fn lazy(bytes: Bytes) -> Self {
+        Self { bytes, hash: OnceLock::new() }
+    }
+
+    /// A document's text is not kept after loading, so it is hashed at once. A GLB's binary chunk is kept.
+    pub fn of_document(bytes: &Bytes) -> Self {
+        if bytes.starts_with(b"glTF") {
+            return Self::lazy(bytes.clone());
+        }
+        Self { bytes: Bytes::new(), hash: XxHash3_128::oneshot(bytes).into() }
+    }
+
+    pub fn to_hex(&self) -> String {
+        format!("{:032x}", self.hash.get_or_init(|| XxHash3_128::oneshot(&self.bytes)))
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Content {
+    pub document: FileHash,
+    /// The files that it refers to, by URI.
+    pub resources: BTreeMap<String, FileHash>,
+    /// The entries of a bone map that was applied to it: VRM's name of each bone, and its node.
+    pub bone_map: BTreeMap<String, Option<String>>,
+    /// For an asset that is part of the runtime, its name. Its bytes may change between releases.
+    pub builtin: Option<&'static str>,
+}

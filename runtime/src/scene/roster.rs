@@ -1,0 +1,118 @@
+//! Which instances exist, and which entities they have.
+
+use std::collections::BTreeMap;
+
+use slotmap::{Key, KeyData};
+
+use crate::asset::Model;
+use crate::state::{Blank, Reader, SlotKey, Slots, State, Writer};
+
+slotmap::new_key_type! {
+    /// A handle to one spawned copy of an [`Asset`](crate::Asset). It is also a component of that
+    /// copy's [root entity](crate::Runtime::root).
+    pub struct Instance;
+}
+
+impl Instance {
+    /// slotmap counts its slots from 1.
+    pub(crate) fn from_key(key: SlotKey) -> Self {
+        KeyData::from_ffi(SlotKey { slot: key.slot.wrapping_add(1), ..key }.to_bits()).into()
+    }
+
+    pub(crate) fn key(self) -> SlotKey {
+        let bits = self.data().as_ffi();
+        SlotKey { slot: (bits as u32).wrapping_sub(1), version: (bits >> 32) as u32 }
+    }
+
+    /// Its number in a save. Instances tick in this order.
+    pub(crate) fn slot(self) -> u32 {
+        self.key().slot
+    }
+}
+
+/// The version changes no result, so a hash leaves it out.
+impl State for Instance {
+    #[inline]
+    fn write<W: Writer>(&self, out: &mut W) {
+        out.word(if W::IS_HASH { self.slot().into() } else { self.data().as_ffi() });
+    }
+
+    #[inline]
+    fn read(&mut self, input: &mut Reader) {
+        *self = KeyData::from_ffi(input.word()).into();
+    }
+}
+
+impl Blank for Instance {
+    fn blank() -> Self {
+        Self::null()
+    }
+}
+
+/// It changes only in a spawn or a despawn, so snapshots share it.
+#[derive(Clone, Default, State)]
+pub(crate) struct Roster {
+    instance_slots: Slots,
+    entity_slots: Slots,
+    entries: BTreeMap<Instance, RosterEntry>,
+}
+
+#[derive(Clone, PartialEq, State)]
+pub(crate) struct RosterEntry {
+    pub scene: Option<usize>,
+    /// By node index, and then the root's if it is not a node.
+    pub entities: Vec<SlotKey>,
+}
+
+impl RosterEntry {
+    pub fn fits(&self, model: &Model) -> bool {
+        self.entities.len() == model.entity_count() && self.scene.is_none_or(|scene| scene < model.scenes.len())
+    }
+}
+
+impl Roster {
+    pub fn get(&self, id: Instance) -> Option<&RosterEntry> {
+        self.entries.get(&id)
+    }
+
+    pub(super) fn instance_in_slot(&self, slot: u32) -> Option<Instance> {
+        self.instance_slots.key_at(slot).map(Instance::from_key)
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn entity_slot_count(&self) -> usize {
+        self.entity_slots.len()
+    }
+
+    /// Whether every key is one that its allocator has handed out.
+    pub fn is_consistent(&self) -> bool {
+        self.entries.iter().all(|(id, entry)| {
+            self.instance_slots.contains(id.key()) && entry.entities.iter().all(|key| self.entity_slots.contains(*key))
+        })
+    }
+
+    /// A `wanted` handle must be past all others.
+    pub(super) fn add(&mut self, wanted: Option<Instance>, scene: Option<usize>, entity_count: usize) -> Instance {
+        let id = match wanted {
+            Some(id) => {
+                self.instance_slots.allocate_at(id.key());
+                id
+            }
+            None => Instance::from_key(self.instance_slots.allocate()),
+        };
+        let entities = (0..entity_count).map(|_| self.entity_slots.allocate()).collect();
+        self.entries.insert(id, RosterEntry { scene, entities });
+        id
+    }
+
+    pub(super) fn remove(&mut self, id: Instance) {
+        let Some(entry) = self.entries.remove(&id) else { return };
+        self.instance_slots.free(id.key());
+        for key in entry.entities.into_iter().rev() {
+            self.entity_slots.free(key);
+        }
+    }
+}
