@@ -1,7 +1,8 @@
 //! What goes wrong, and where.
 
-use std::fmt;
+use std::{fmt, io};
 
+use crate::limits::Excess;
 use crate::state::State;
 use crate::value::{FromValue, Value, ValueType};
 
@@ -13,16 +14,61 @@ pub struct Diagnostic {
     pub pointer: String,
     /// The cause, in plain words. It may quote the file, so escape it before showing it.
     pub message: String,
+    /// What sort of fault it is. Match on this, since the message may change between releases.
+    #[serde(skip)]
+    pub kind: DiagnosticKind,
+}
+
+/// The sorts of [`Diagnostic`] that a host may want to handle differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DiagnosticKind {
+    /// What the file says is invalid, is out of date, or will not work as its author meant.
+    Content,
+    /// The file needs or uses an extension, or a version of glTF, that this build lacks.
+    Unsupported,
+    /// The file, or one that it refers to, is missing, cannot be read or may not be read.
+    Unreadable,
+    /// The file asks for more than one of the [`Limits`](crate::Limits) allows.
+    PastLimit,
 }
 
 impl Diagnostic {
     pub(crate) fn new(pointer: impl Into<String>, message: impl Into<String>) -> Self {
-        Self { pointer: pointer.into(), message: message.into() }
+        Self { pointer: pointer.into(), message: message.into(), kind: DiagnosticKind::Content }
     }
 
-    /// Such a fault is never played around. A file's own text is quoted, and so cannot pass for one.
+    /// `subject` is what was claimed, such as "the file".
+    pub(crate) fn past_limit(pointer: impl Into<String>, subject: impl fmt::Display, excess: Excess) -> Self {
+        Self::new(pointer, excess.describe(subject)).with_kind(DiagnosticKind::PastLimit)
+    }
+
+    /// A failed read of `subject`.
+    pub(crate) fn unreadable(subject: impl fmt::Display, error: &io::Error) -> Self {
+        let kind = match error.kind() {
+            io::ErrorKind::FileTooLarge => DiagnosticKind::PastLimit,
+            _ => DiagnosticKind::Unreadable,
+        };
+        Self::new("", format!("cannot read {subject}: {error}")).with_kind(kind)
+    }
+
+    pub(crate) fn with_kind(self, kind: DiagnosticKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    pub(crate) fn with_pointer(self, pointer: impl Into<String>) -> Self {
+        Self { pointer: pointer.into(), ..self }
+    }
+
+    /// The same fault, with what came of it added to its message.
+    pub(crate) fn with_outcome(mut self, outcome: impl fmt::Display) -> Self {
+        self.message = format!("{}; {outcome}", self.message);
+        self
+    }
+
+    /// Such a fault is never worked around.
     pub(crate) fn is_past_limit(&self) -> bool {
-        self.message.rsplit_once(crate::limits::EXCESS).is_some_and(|(_, rest)| !rest.contains('"'))
+        self.kind == DiagnosticKind::PastLimit
     }
 }
 

@@ -107,7 +107,7 @@ pub use crate::animation::Playback;
 pub use crate::asset::{Bounds, NodeFlags, Projection, Transform};
 pub use crate::behavior::{Call, FlowSocket, GraphNode, GraphView, InputSocket, Operation};
 pub use crate::document::Resolver;
-pub use crate::error::{Diagnostic, Error, LoadError};
+pub use crate::error::{Diagnostic, DiagnosticKind, Error, LoadError};
 pub use crate::event::{Event, EventKind};
 pub use crate::key::Key;
 pub use crate::limits::Limits;

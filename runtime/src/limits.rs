@@ -68,7 +68,18 @@ impl Default for Limits {
     }
 }
 
-pub(crate) const EXCESS: &str = "would exceed the limit";
+/// The limit that a claim went past.
+pub(crate) struct Excess {
+    pub name: &'static str,
+    pub limit: u64,
+}
+
+impl Excess {
+    /// A sentence about what was claimed, such as "the file".
+    pub fn describe(&self, subject: impl std::fmt::Display) -> String {
+        format!("{subject} would exceed the limit {} of {}", self.name, self.limit)
+    }
+}
 
 /// How much of one limit has been claimed.
 #[derive(Clone)]
@@ -83,12 +94,12 @@ impl Allowance {
         Self { name, limit, claimed: 0 }
     }
 
-    /// Counts something before any memory is taken for it. The error is the end of a sentence.
-    pub fn claim(&mut self, amount: usize) -> Result<(), String> {
+    /// Counts something before any memory is taken for it.
+    pub fn claim(&mut self, amount: usize) -> Result<(), Excess> {
         self.claimed = self.claimed.saturating_add(amount as u64);
         match self.claimed <= self.limit {
             true => Ok(()),
-            false => Err(format!("{EXCESS} {} of {}", self.name, self.limit)),
+            false => Err(Excess { name: self.name, limit: self.limit }),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::document::{Object, Repair, Report};
-use crate::error::{Checked, Diagnostic};
+use crate::error::{Checked, Diagnostic, DiagnosticKind};
 
 /// Extensions that are played in full, beside those in the tables of materials.
 const SUPPORTED: &[&str] = &[
@@ -85,6 +85,7 @@ pub(crate) const PHYSICS: &[&str] = &[
 
 pub(super) fn check_version(root: &Object, report: &Report) -> Checked<()> {
     let asset = root.object_or_empty("asset")?;
+    let unsupported = |key, message: String| asset.error(key, message).with_kind(DiagnosticKind::Unsupported);
     let parse = |key: &str| -> Checked<(u32, u32)> {
         let value: &serde_json::Value = asset.required(key)?;
         let wrong = || asset.error(key, format!("must look like \"2.0\", not {value}"));
@@ -100,7 +101,7 @@ pub(super) fn check_version(root: &Object, report: &Report) -> Checked<()> {
     let has_gltf_lists = is_listed("nodes") && (is_listed("scenes") || is_listed("meshes"));
     match parse("version").map_err(|breach| if root.has("asset") { breach } else { root.missing("asset") }) {
         Ok((2, _)) => {}
-        Ok((major, minor)) => return Err(asset.error("version", format!("glTF {major}.{minor} is not supported"))),
+        Ok((major, minor)) => return Err(unsupported("version", format!("glTF {major}.{minor} is not supported"))),
         Err(breach) if has_gltf_lists => {
             let repair = Repair::Set(asset.pointer_to("version"), "2.0".into());
             root.work_around(breach, "the file is read as glTF 2.0", [repair])?;
@@ -110,7 +111,7 @@ pub(super) fn check_version(root: &Object, report: &Report) -> Checked<()> {
     let least = if asset.has("minVersion") { asset.property("minVersion", || parse("minVersion"))? } else { None };
     match least {
         Some((major, minor)) if (major, minor) > (2, 0) => {
-            Err(asset.error("minVersion", format!("the file needs glTF {major}.{minor}, and only 2.0 is supported")))
+            Err(unsupported("minVersion", format!("the file needs glTF {major}.{minor}, and only 2.0 is supported")))
         }
         _ => Ok(()),
     }
@@ -132,12 +133,15 @@ pub(super) fn enabled(root: &Object, from_host: &[String], report: &Report) -> C
     let required: Vec<&str> = root.list("extensionsRequired")?;
     if let Some(index) = required.iter().position(|name| !is_supported(name)) {
         let message = format!("the file requires the extension {}, which is not supported", required[index]);
-        return Err(Diagnostic::new(format!("/extensionsRequired/{index}"), message));
+        return Err(
+            Diagnostic::new(format!("/extensionsRequired/{index}"), message).with_kind(DiagnosticKind::Unsupported)
+        );
     }
     let used: Vec<&str> = root.list("extensionsUsed")?;
     for (index, name) in used.iter().enumerate().filter(|(_, name)| !is_supported(name)) {
         let message = format!("the extension {name} is not supported and is ignored");
-        report.warn(Diagnostic::new(format!("/extensionsUsed/{index}"), message));
+        report
+            .warn(Diagnostic::new(format!("/extensionsUsed/{index}"), message).with_kind(DiagnosticKind::Unsupported));
     }
     Ok(used.into_iter().chain(required).filter(|name| is_supported(name)).map(String::from).collect())
 }

@@ -231,7 +231,7 @@ impl Model {
             |pointer: &str| ["/buffer", "/accessors", "/meshes"].iter().any(|it| pointer.starts_with(it));
         match report.first_breach(is_of_geometry) {
             Some(first) => {
-                Err(Diagnostic::new(first.pointer, format!("{}, and nothing is left to show", first.message)))
+                Err(Diagnostic { message: format!("{}, and nothing is left to show", first.message), ..first })
             }
             None => Ok(()),
         }

@@ -4,7 +4,7 @@ use bytes::Bytes;
 
 use super::views::View;
 use crate::document::{Object, Sources};
-use crate::error::Checked;
+use crate::error::{Checked, Diagnostic, DiagnosticKind};
 use crate::limits::{Allowance, Limits};
 
 pub(crate) struct Image {
@@ -32,11 +32,13 @@ impl Image {
                 return Ok(Some(views[view].bytes.clone()));
             }
             let uri: &str = image.optional("uri")?.ok_or_else(|| image.fault("has neither a uri nor a bufferView"))?;
-            match sources.fetch(uri) {
+            match sources.fetch(uri).map_err(|fault| fault.with_pointer(image.pointer_to("uri"))) {
                 Ok(bytes) => Ok(Some(bytes)),
-                Err(cause) if uri.starts_with("data:") => Err(image.error("uri", cause)),
                 // The document is not at fault, so there is nothing to repair.
-                Err(cause) => image.work_around(image.error("uri", cause), "it is left out", []).map(|()| None),
+                Err(fault) if fault.kind == DiagnosticKind::Unreadable => {
+                    image.work_around(fault, "it is left out", []).map(|()| None)
+                }
+                Err(fault) => Err(fault),
             }
         })?;
         Ok(Self { bytes: bytes.flatten() })
@@ -48,7 +50,9 @@ impl Image {
         let pixels = size.width.saturating_mul(size.height);
         let claimed = Allowance::new("image_pixels", limits.image_pixels).claim(pixels);
         let claimed = claimed.and_then(|()| decoded.claim(pixels.saturating_mul(4)));
-        claimed.map_err(|excess| image.fault(format!("its {}x{} pixels {excess}", size.width, size.height)))
+        claimed.map_err(|excess| {
+            Diagnostic::past_limit(image.pointer(), format!("its {}x{} pixels", size.width, size.height), excess)
+        })
     }
 }
 

@@ -78,7 +78,10 @@ impl Bank {
                 .map_err(|cause| audio.fault(format!("the sound cannot be decoded: {cause}")))?;
             // Measuring it has read all of its bytes, and any number of clips may name the same ones.
             let size = clip.frames.saturating_mul(clip.sides() * size_of::<f32>()).max(bytes.len());
-            decoded.claim(size).map_err(|excess| audio.fault(format!("the sound {excess}"))).map(|()| Some(clip))
+            decoded
+                .claim(size)
+                .map_err(|excess| crate::Diagnostic::past_limit(audio.pointer(), "the sound", excess))
+                .map(|()| Some(clip))
         })?;
         let clips: Vec<_> = clips.into_iter().map(|clip| clip.flatten().map(Arc::new)).collect();
         let sources = extension.parts("sources", |source| read_source(source, &clips))?;

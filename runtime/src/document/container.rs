@@ -3,7 +3,7 @@
 use bytes::Bytes;
 
 use super::Report;
-use crate::error::{Checked, Diagnostic};
+use crate::error::{Checked, Diagnostic, DiagnosticKind};
 
 const GLB_MAGIC: &[u8] = b"glTF";
 const GLB_HEADER_BYTES: usize = 12;
@@ -24,15 +24,19 @@ pub(super) fn split(bytes: Bytes, report: &mut Report) -> Checked<(Bytes, Option
     if length != bytes.len() {
         report.pardon(mismatch)?;
     }
+    // The length may count padding that was never written.
+    let is_cut_short = length > bytes.len().next_multiple_of(4);
     let chunks = match version {
         1 => split_version_1(&bytes),
-        2 => split_version_2(&bytes, report),
-        _ => return Err(fault(format!("GLB container version {version} is not supported"))),
+        2 => split_version_2(&bytes, is_cut_short, report),
+        _ => {
+            let message = format!("GLB container version {version} is not supported");
+            return Err(fault(message).with_kind(DiagnosticKind::Unsupported));
+        }
     };
-    // The length may count padding that was never written. If it is more than that, the file has been cut short,
-    // unless both chunks say that they are whole.
+    // Only the header is wrong if both chunks say that they are whole. Otherwise a download or a save was cut off.
     let is_whole = version == 2 && matches!(chunks, Ok((_, Some(_))));
-    if length > bytes.len().next_multiple_of(4) && !is_whole { Err(mismatch()) } else { chunks }
+    if is_cut_short && !is_whole { Err(mismatch()) } else { chunks }
 }
 
 /// As much of a GLB's JSON as there is, whatever its header says of the rest.
@@ -54,28 +58,50 @@ fn split_version_1(bytes: &Bytes) -> Checked<(Bytes, Option<Bytes>)> {
     Ok((bytes.slice(START..end), Some(bytes.slice(end..))))
 }
 
-fn split_version_2(bytes: &Bytes, report: &mut Report) -> Checked<(Bytes, Option<Bytes>)> {
-    let chunk = |offset: usize, kind: &[u8]| -> Checked<Option<(Bytes, usize)>> {
-        let start = offset + CHUNK_HEADER_BYTES;
-        let Some(size) = u32_at(bytes, offset).filter(|_| bytes.get(offset + 4..start) == Some(kind)) else {
+/// Where a chunk's data is said to lie.
+struct Chunk<'a> {
+    kind: &'a [u8],
+    start: usize,
+    end: usize,
+}
+
+impl<'a> Chunk<'a> {
+    fn at(bytes: &'a [u8], offset: usize) -> Option<Self> {
+        let start = offset.checked_add(CHUNK_HEADER_BYTES)?;
+        Some(Self { kind: bytes.get(offset + 4..start)?, start, end: start.saturating_add(u32_at(bytes, offset)?) })
+    }
+
+    /// Padding that a chunk's length leaves out may be there all the same.
+    fn next(&self, bytes: &'a [u8]) -> Option<Self> {
+        let unpadded = Self::at(bytes, self.end).filter(|next| [JSON_CHUNK, BINARY_CHUNK].contains(&next.kind));
+        unpadded.or_else(|| Self::at(bytes, self.end.checked_next_multiple_of(4)?))
+    }
+}
+
+fn split_version_2(bytes: &Bytes, is_cut_short: bool, report: &mut Report) -> Checked<(Bytes, Option<Bytes>)> {
+    let find = |kind: &[u8], due_position: usize, order: &str| -> Checked<Option<Bytes>> {
+        let chunks = std::iter::successors(Chunk::at(bytes, GLB_HEADER_BYTES), |chunk| chunk.next(bytes));
+        let Some((position, Chunk { start, end, .. })) = chunks.enumerate().find(|(_, it)| it.kind == kind) else {
             return Ok(None);
         };
-        let end = start.checked_add(size).filter(|end| *end <= bytes.len().next_multiple_of(4));
-        let end = end.ok_or_else(|| fault(format!("the GLB chunk at byte {offset} runs past the end of the file")))?;
-        if size % 4 != 0 {
-            report
-                .pardon(|| fault(format!("the GLB chunk at byte {offset} must be padded to a multiple of 4 bytes")))?;
+        let breach = |what: &str| fault(format!("the GLB chunk at byte {} {what}", start - CHUNK_HEADER_BYTES));
+        if position != due_position {
+            report.pardon(|| breach(order))?;
         }
-        Ok(Some((bytes.slice(start..end.min(bytes.len())), end)))
+        if end > bytes.len().next_multiple_of(4) {
+            let overrun = breach("runs past the end of the file");
+            if is_cut_short {
+                return Err(overrun);
+            }
+            report.work_around(overrun, "what there is of it is read", [])?;
+        } else if (end - start) % 4 != 0 {
+            report.pardon(|| breach("must be padded to a multiple of 4 bytes"))?;
+        }
+        Ok(Some(bytes.slice(start..end.min(bytes.len()))))
     };
-    let (text, end) =
-        chunk(GLB_HEADER_BYTES, JSON_CHUNK)?.ok_or_else(|| fault("the GLB does not start with a JSON chunk"))?;
-    // Padding that a chunk's length leaves out may be there all the same.
-    let blob = match chunk(end, BINARY_CHUNK)? {
-        None => chunk(end.next_multiple_of(4), BINARY_CHUNK)?,
-        found => found,
-    };
-    Ok((text, blob.map(|(blob, _)| blob)))
+    let text = find(JSON_CHUNK, 0, "holds the JSON, and so must be the first")?;
+    let text = text.ok_or_else(|| fault("the GLB has no JSON chunk"))?;
+    Ok((text, find(BINARY_CHUNK, 1, "holds the buffer, and so must be the second")?))
 }
 
 fn u32_at(bytes: &[u8], offset: usize) -> Option<usize> {

@@ -60,7 +60,8 @@ pub(crate) fn read_file(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
     }
     let size = usize::try_from(metadata.len()).unwrap_or(usize::MAX);
     let claimed = Allowance::new("file_bytes", max_bytes).claim(size);
-    claimed.map_err(|excess| io::Error::other(format!("its {size} bytes {excess}")))?;
+    claimed
+        .map_err(|excess| io::Error::new(io::ErrorKind::FileTooLarge, excess.describe(format!("its {size} bytes"))))?;
     let mut bytes = Vec::with_capacity(size);
     File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
     Ok(bytes)

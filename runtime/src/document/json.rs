@@ -94,7 +94,7 @@ impl Object<'_> {
 
     /// Counts what a property will cost against a limit.
     pub fn claim(&self, key: &str, allowance: &mut Allowance, amount: usize) -> Checked<()> {
-        allowance.claim(amount).map_err(|excess| self.error(key, format!("it {excess}")))
+        allowance.claim(amount).map_err(|excess| Diagnostic::past_limit(self.pointer_to(key), "it", excess))
     }
 
     /// Reports a breach that the reader works around. `outcome` tells the user how.
@@ -187,6 +187,7 @@ impl<'a> Object<'a> {
         }
         match read() {
             Ok(value) => Ok(Some(value)),
+            Err(breach) if breach.is_past_limit() => Err(breach),
             Err(breach) => self.ignore(key, breach.message).map(|()| None),
         }
     }

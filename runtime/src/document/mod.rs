@@ -87,10 +87,14 @@ impl Document {
     ) -> Checked<Bytes> {
         let chunk = self.blob.clone().filter(|_| index == 0);
         let fetched = buffer.optional("uri")?.map(|uri| sources.fetch(uri));
+        let fetched = fetched.map(|bytes| bytes.map_err(|fault| fault.with_pointer(buffer.pointer_to("uri"))));
         let bytes = match (fetched, chunk) {
             (Some(Ok(bytes)), _) | (None, Some(bytes)) => bytes,
-            (Some(Err(cause)), Some(chunk)) => buffer.ignore("uri", cause).map(|()| chunk)?,
-            (Some(Err(cause)), None) => return Err(buffer.error("uri", cause)),
+            (Some(Err(fault)), Some(chunk)) => {
+                buffer.work_around(fault, "the binary chunk is read", [Repair::Remove(buffer.pointer_to("uri"))])?;
+                chunk
+            }
+            (Some(Err(fault)), None) => return Err(fault),
             (None, None) => return Err(buffer.error("uri", "is missing, and the buffer is not a GLB's binary chunk")),
         };
         let message = match buffer.required::<usize>("byteLength") {

@@ -4,9 +4,9 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::text::{self, Oddity};
-use super::{Report, foreign, relaxed};
+use super::{Report, escape_key, foreign, relaxed};
 use crate::error::{Checked, Diagnostic};
-use crate::limits::{Allowance, Limits};
+use crate::limits::{Allowance, Excess, Limits};
 
 pub(super) fn json(bytes: &[u8], limits: &Limits, report: &mut Report) -> Checked<Map<String, Value>> {
     let fault = |message: String| Diagnostic::new("", message);
@@ -43,13 +43,15 @@ pub(super) fn json(bytes: &[u8], limits: &Limits, report: &mut Report) -> Checke
     for (key, value) in &root {
         let count = value.as_array().map(Vec::len).or(value.as_object().map(Map::len)).unwrap_or(0);
         let claimed = Allowance::new("objects", limits.objects as u64).claim(count);
-        claimed.map_err(|excess| super::Object::root(&root).error(key, format!("its {count} elements {excess}")))?;
+        claimed.map_err(|excess| {
+            Diagnostic::past_limit(format!("/{}", escape_key(key)), format!("its {count} elements"), excess)
+        })?;
     }
     Ok(root)
 }
 
 fn parse(text: &str, limits: &Limits) -> Checked<Map<String, Value>> {
-    measure(text.as_bytes(), limits).map_err(|excess| Diagnostic::new("", excess))?;
+    measure(text.as_bytes(), limits)?;
     let mut parser = serde_json::Deserializer::from_str(text);
     parser.disable_recursion_limit();
     let root = Map::deserialize(&mut parser).and_then(|root| parser.end().map(|()| root));
@@ -70,18 +72,19 @@ fn parse_relaxed(text: &str, limits: &Limits, report: &Report) -> Checked<Map<St
 }
 
 /// Counts values and levels without building any.
-fn measure(mut rest: &[u8], limits: &Limits) -> Result<(), String> {
+fn measure(mut rest: &[u8], limits: &Limits) -> Checked<()> {
     let (mut depth, mut values) = (0usize, Allowance::new("json_values", limits.json_values as u64));
     while let Some(&byte) = rest.split_off_first() {
         match byte {
             b'"' => rest = after_string(rest),
             b']' | b'}' => depth = depth.saturating_sub(1),
             b'[' | b'{' if depth == limits.json_depth => {
-                return Err(format!("the JSON's nesting would exceed the limit json_depth of {depth}"));
+                let excess = Excess { name: "json_depth", limit: depth as u64 };
+                return Err(Diagnostic::past_limit("", "the JSON's nesting", excess));
             }
             b'[' | b'{' | b',' => {
                 depth += usize::from(byte != b',');
-                values.claim(1).map_err(|excess| format!("the JSON {excess}"))?;
+                values.claim(1).map_err(|excess| Diagnostic::past_limit("", "the JSON", excess))?;
             }
             _ => {}
         }

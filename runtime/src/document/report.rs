@@ -111,7 +111,7 @@ impl Report {
         if breach.is_past_limit() {
             return Err(breach);
         }
-        let warning = Diagnostic::new(&breach.pointer, format!("{}; {outcome}", breach.message));
+        let warning = breach.clone().with_outcome(outcome);
         self.record(breach, warning, repairs)
     }
 

@@ -9,15 +9,20 @@ use bytes::Bytes;
 use percent_encoding::percent_decode_str;
 
 use super::{FileHash, foreign};
+use crate::error::{Checked, Diagnostic, DiagnosticKind};
 use crate::limits::Allowance;
 
 /// Supplies the files that a glTF document refers to, from an archive, a cache or memory.
 ///
 /// Any `Fn(&str) -> io::Result<Vec<u8>>` is one.
 pub trait Resolver {
-    /// Returns the contents of `path`, which is relative to the document, percent-decoded, with `/`
-    /// between its parts, and may
-    /// hold `..`. Data, network and absolute URIs never get here.
+    /// Returns the contents of `path`, which is relative to the document, percent-decoded, with `/` between its
+    /// parts, and may hold `..`. Data, network and absolute URIs never get here.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such file. An image or a sound is then left out with a warning, but an error of the kind
+    /// [`io::ErrorKind::FileTooLarge`] fails the load.
     fn read(&self, path: &str) -> io::Result<Vec<u8>>;
 }
 
@@ -52,32 +57,38 @@ impl<'a> Sources<'a> {
         self.fetched.iter().map(|(uri, bytes)| (uri.clone(), FileHash::lazy(bytes.clone()))).collect()
     }
 
-    pub fn fetch(&mut self, uri: &str) -> Result<Bytes, String> {
+    /// A failure has no pointer, since only the caller knows where the URI stands.
+    pub fn fetch(&mut self, uri: &str) -> Checked<Bytes> {
+        let unreadable = |message: String| Diagnostic::new("", message).with_kind(DiagnosticKind::Unreadable);
         match scheme(uri) {
-            Some((scheme, rest)) if scheme.eq_ignore_ascii_case("data") => return decode_data(rest),
-            Some(_) => return Err(format!("{uri:?} is refused: only data URIs and relative paths are read")),
+            Some((scheme, rest)) if scheme.eq_ignore_ascii_case("data") => {
+                return decode_data(rest).map_err(|message| Diagnostic::new("", message));
+            }
+            Some(_) => {
+                return Err(unreadable(format!("{uri:?} is refused: only data URIs and relative paths are read")));
+            }
             None => {}
         }
         let path = percent_decode_str(uri).decode_utf8().unwrap_or(uri.into());
         if path.starts_with(['/', '\\']) || scheme(&path).is_some_and(|(drive, _)| drive.len() == 1) {
-            return Err(format!("{uri:?} is refused: it is an absolute path"));
+            return Err(unreadable(format!("{uri:?} is refused: it is an absolute path")));
         }
         if self.is_strict && path.contains('\\') {
-            return Err(format!("{uri:?} must have / between its parts, not \\"));
+            return Err(Diagnostic::new("", format!("{uri:?} must have / between its parts, not \\")));
         }
         if let Some(bytes) = self.fetched.get(uri) {
             return Ok(bytes.clone());
         }
         // One that is spelt another way is read again, so nothing more is once the limit is reached.
-        let too_much = |excess| format!("with {path:?}, the files {excess}");
+        let too_much = |excess| Diagnostic::past_limit("", format!("with {path:?}, the files"), excess);
         self.allowance.claim(0).map_err(too_much)?;
         let read = |path: &str| self.resolver.read(&path.replace('\\', "/"));
         // Some exporters do not encode, so "100%25.bin" may be the file's very name.
         let bytes = read(&path).or_else(|error| if path == uri { Err(error) } else { read(uri).map_err(|_| error) });
-        let bytes = Bytes::from(bytes.map_err(|error| format!("cannot read {path:?}: {error}"))?);
+        let bytes = Bytes::from(bytes.map_err(|error| Diagnostic::unreadable(format!("{path:?}"), &error))?);
         self.allowance.claim(bytes.len()).map_err(too_much)?;
         if let Some(what) = foreign::mishap(&bytes) {
-            return Err(format!("{path:?} is {what}"));
+            return Err(unreadable(format!("{path:?} is {what}")));
         }
         self.fetched.insert(uri.to_owned(), bytes.clone());
         Ok(bytes)

@@ -119,7 +119,7 @@ impl Loader {
         self.announce(path);
         read_file(path, self.limits.file_bytes).map_err(|error| LoadError {
             file: path.display().to_string(),
-            cause: Diagnostic::new("", format!("cannot read the file: {error}")),
+            cause: Diagnostic::unreadable("the file", &error),
         })
     }
 
@@ -136,7 +136,7 @@ impl Loader {
     /// For a document of this many bytes.
     pub(crate) fn sources<'a>(&self, bytes: usize, resolver: &'a dyn Resolver) -> Checked<Sources<'a>> {
         let mut allowance = Allowance::new("file_bytes", self.limits.file_bytes);
-        allowance.claim(bytes).map_err(|excess| Diagnostic::new("", format!("the file {excess}")))?;
+        allowance.claim(bytes).map_err(|excess| Diagnostic::past_limit("", "the file", excess))?;
         Ok(Sources::new(resolver, allowance, self.strict))
     }
 

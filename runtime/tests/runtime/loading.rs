@@ -4,7 +4,9 @@ use std::fs;
 
 use gltf_authoring::{Gltf, Shape};
 use gltf_runtime::glam::DVec3;
-use gltf_runtime::{Asset, Error, Limits, Loader, MorphWeights, Node, Ray, Runtime, SpawnOptions, Value};
+use gltf_runtime::{
+    Asset, DiagnosticKind, Error, Limits, Loader, MorphWeights, Node, Ray, Runtime, SpawnOptions, Value,
+};
 use serde_json::{Value as Json, json};
 
 use crate::support::{Played, assert_near, load, load_with};
@@ -293,6 +295,40 @@ fn a_file_whose_breaches_leave_nothing_is_refused_with_the_first() {
     let error = load_with(&Loader::new(), &gltf).unwrap_err().cause;
     assert!(error.pointer == "/accessors/0/type" && error.message.ends_with("nothing is left to show"), "{error}");
     assert_eq!(Asset::from_bytes(r#"{ "name": "a package" }"#).unwrap_err().cause.pointer, "/asset");
+}
+
+#[test]
+fn a_fault_has_a_kind_that_the_files_own_text_cannot_change() {
+    let kind_of = |loader: Loader, json: Json| loader.load_bytes(json.to_string()).unwrap_err().cause.kind;
+    let with = |key: &str, value: Json| json!({ "asset": { "version": "2.0" }, key: value });
+    let mut limits = Limits::default();
+    limits.objects = 1;
+    assert_eq!(kind_of(Loader::new().limits(limits), with("nodes", json!([{}, {}]))), DiagnosticKind::PastLimit);
+    assert_eq!(kind_of(Loader::new(), with("extensionsRequired", json!(["ACME_warp"]))), DiagnosticKind::Unsupported);
+    assert_eq!(kind_of(Loader::new(), triangle().finish(Some("gone.bin"))), DiagnosticKind::Unreadable);
+    assert_eq!(Asset::open("gone.glb").unwrap_err().cause.kind, DiagnosticKind::Unreadable);
+
+    let mut json: Json = serde_json::from_slice(&triangle().to_gltf()).unwrap();
+    json["images"] = json!([{ "uri": "gone.png" }]);
+    let resolver = |_: &str| Err(std::io::Error::other("it would exceed the limit of my patience"));
+    let asset = Loader::new().load("a.gltf", json.to_string(), &resolver).unwrap();
+    let warning = &asset.warnings()[0];
+    assert_eq!(warning.kind, DiagnosticKind::Unreadable);
+    assert_eq!(json!(warning), json!({ "pointer": "/images/0/uri", "message": warning.message }));
+}
+
+#[test]
+fn chunks_are_found_in_any_order_and_one_that_is_too_long_is_read_to_the_end() {
+    let glb = triangle().to_glb();
+    let (text, blob) = glb[12..].split_at(8 + u32::from_le_bytes(glb[12..16].try_into().unwrap()) as usize);
+    let unknown = b"\x04\0\0\0ACME1234";
+    let too_long = [&(blob.len() as u32).to_le_bytes(), &blob[4..]].concat();
+    for chunks in [[blob, text, &[]], [text, unknown, blob], [unknown, text, blob], [text, &too_long, &[]]] {
+        let chunks = chunks.concat();
+        let file = [&glb[..8], &(12 + chunks.len() as u32).to_le_bytes(), &chunks].concat();
+        assert_eq!(extent(&Asset::from_bytes(&file[..]).unwrap()), UNIT);
+        assert!(Loader::new().strict(true).load_bytes(file).is_err());
+    }
 }
 
 #[test]

@@ -133,7 +133,7 @@ impl Package {
                     Ok(bytes) => Ok(Some(
                         media_type(bytes).or(object["mimeType"].as_str()).unwrap_or("application/octet-stream"),
                     )),
-                    Err(cause) => Err(cause.clone()),
+                    Err(fault) => Err(fault.message.clone()),
                 };
                 match kind.map(|kind| kind.map(Value::from)) {
                     Ok(kind) => {

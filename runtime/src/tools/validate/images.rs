@@ -20,7 +20,10 @@ pub(super) fn check(root: &Value, data: &mut Data, sources: &mut Sources, findin
         let bytes = match image["uri"].as_str() {
             Some(uri) => {
                 check_uri(uri, format_args!("{at}/uri"), findings);
-                sources.fetch(uri).map_err(|cause| findings.error(format_args!("{at}/uri"), cause)).ok()?
+                sources
+                    .fetch(uri)
+                    .map_err(|fault| findings.errors.push(fault.with_pointer(format!("{at}/uri"))))
+                    .ok()?
             }
             None => data.view(&image["bufferView"])?.clone(),
         };

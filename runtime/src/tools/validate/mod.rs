@@ -62,7 +62,7 @@ impl SourceFile {
         let text = (!self.bytes.starts_with(b"glTF")).then(|| crate::document::text::decode(&self.bytes).0);
         let mut lines = text.as_deref().and_then(lines::Lines::of);
         let [errors, warnings] = [findings.errors, findings.warnings].map(|all| {
-            let locate = |Diagnostic { pointer, message }| Problem {
+            let locate = |Diagnostic { pointer, message, .. }| Problem {
                 line: lines.as_mut().and_then(|it| it.find(&pointer)),
                 pointer,
                 message,

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Findings, advice};
 use crate::asset::extensions::is_supported;
 use crate::document::{Document, Report, Sources};
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, DiagnosticKind};
 use crate::runtime::Loader;
 use crate::tools::json::{fields, items};
 use crate::tools::schema::{Survey, VERSION_2};
@@ -43,10 +43,14 @@ pub(super) fn load(loader: &Loader, mut document: Document, sources: &mut Source
         findings.errors.iter_mut().filter(is_mended).for_each(|it| it.message += HINT);
     }
     add_news(failure.into_iter().chain(parts.breaches).collect(), findings);
-    for Diagnostic { pointer, message } in parts.upgrades {
+    for Diagnostic { pointer, message, .. } in parts.upgrades {
         findings.error(pointer, message.replacen("upgraded from", "it uses", 1) + HINT);
     }
-    findings.warnings.extend(parts.warnings.into_iter().filter(|it| !it.message.starts_with("the extension VRM is")));
+    // A thorough load does not upgrade VRM 0.x, and so takes it for an extension that the player lacks.
+    let is_of_vrm0 = |warning: &Diagnostic| {
+        warning.kind == DiagnosticKind::Unsupported && root.pointer(&warning.pointer).is_some_and(|name| name == "VRM")
+    };
+    findings.warnings.extend(parts.warnings.into_iter().filter(|warning| !is_of_vrm0(warning)));
     advice::give(&root, findings);
 }
 

@@ -5,16 +5,19 @@ use gltf_runtime::scenario::{Scenario, Stage};
 use gltf_runtime::{Asset, Runtime};
 use serde_json::Value as Json;
 
-use super::exercise::play;
+use super::exercise::{Outcome, play};
 use super::{old, sample};
 
 const ASSETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets");
 
-/// Both outcomes must be common, or the damage shows nothing.
+/// Returns the share of the damaged files that a lenient load takes. A strict one must often take them and often
+/// refuse them, or the damage shows nothing.
 #[track_caller]
-fn survives(seeds: u64, mut attempt: impl FnMut(u64) -> bool) {
-    let taken = (0..seeds).filter(|seed| attempt(*seed)).count() as u64;
-    assert!((seeds / 20..=seeds - seeds / 20).contains(&taken), "{taken} of {seeds} were taken");
+fn survives(seeds: u64, attempt: impl FnMut(u64) -> Outcome) -> f64 {
+    let outcomes: Vec<_> = (0..seeds).map(attempt).collect();
+    let share = |wanted: Outcome| outcomes.iter().filter(|it| **it == wanted).count() as f64 / seeds as f64;
+    assert!((0.05..=0.95).contains(&share(Outcome::Valid)), "{} of them are valid", share(Outcome::Valid));
+    1.0 - share(Outcome::Refused)
 }
 
 #[test]
@@ -23,13 +26,14 @@ fn damaged_json_is_refused_or_plays() {
     let mut files = vec![parse(sample().to_gltf()), parse(Humanoid::default().vrm("VRMC_vrm").0.to_gltf())];
     files.push(old::rigged().0);
     for file in files {
-        assert!(play(file.to_string().as_bytes()));
-        survives(600, |seed| {
+        assert_eq!(play(file.to_string().as_bytes()), Outcome::Valid);
+        let taken = survives(600, |seed| {
             let mut file = file.clone();
             let pointers = [seed, !seed].map(|seed| damage(&mut file, seed));
             println!("seed {seed}: {pointers:?}");
             play(file.to_string().as_bytes())
         });
+        assert!(taken > 0.85, "only {taken} of them load");
     }
 }
 
@@ -53,6 +57,8 @@ fn damaged_scenarios_are_refused_or_run() {
         damage_bytes(&mut text, seed);
         runtime.spawn(&door).unwrap();
         let scenario = String::from_utf8_lossy(&text).parse::<Scenario>();
-        scenario.map(|it| it.run_on(&mut Stage::new(runtime, 0.5)).ok()).is_ok()
+        let Ok(scenario) = scenario else { return Outcome::Refused };
+        scenario.run_on(&mut Stage::new(runtime, 0.5)).ok();
+        Outcome::Valid
     });
 }

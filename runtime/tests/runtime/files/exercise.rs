@@ -11,13 +11,21 @@ pub fn loader() -> Loader {
     Loader::new().limits(limits)
 }
 
-/// Returns whether it loaded.
-pub fn play(bytes: &[u8]) -> bool {
+/// Which loads take a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Refused,
+    /// Only a lenient one.
+    Mended,
+    Valid,
+}
+
+pub fn play(bytes: &[u8]) -> Outcome {
     let is_strictly_valid = loader().strict(true).load_bytes(bytes).is_ok();
     let asset = match loader().load_bytes(bytes) {
         Ok(asset) => asset,
         Err(error) if is_strictly_valid => panic!("only a strict load takes it: {error}"),
-        Err(_) => return false,
+        Err(_) => return Outcome::Refused,
     };
     let mut runtime = Runtime::new();
     #[cfg(feature = "audio")]
@@ -37,5 +45,5 @@ pub fn play(bytes: &[u8]) -> bool {
         runtime.state_hash();
     }
     runtime.despawn(instance).expect("it is there");
-    true
+    if is_strictly_valid { Outcome::Valid } else { Outcome::Mended }
 }

@@ -82,8 +82,38 @@ fn geometry_skins_animations_cameras_lights_and_materials_are_upgraded_from_text
 fn a_fault_is_reported_by_the_ids_that_the_file_has() {
     let (mut json, _) = rigged();
     json["nodes"]["boat"]["meshes"][1] = "mast".into();
-    let error = Asset::from_bytes(json.to_string()).unwrap_err().cause;
+    let error = Loader::new().strict(true).load_bytes(json.to_string()).unwrap_err().cause;
     assert_eq!((&*error.pointer, &*error.message), ("/nodes/boat/meshes", "there is no \"mast\" in meshes"));
+}
+
+#[test]
+fn a_fault_costs_only_the_part_that_holds_it() {
+    type Damage = fn(&mut Json);
+    // The warning's pointer, the damage, and the height of the triangle's top once its joint has risen.
+    let faults: [(&str, Damage, f64); 6] = [
+        ("/nodes/boat/meshes", |it| it["nodes"]["boat"]["meshes"][1] = "mast".into(), 3.0),
+        ("/buffers/spare/uri", |it| it["buffers"]["spare"] = json!({ "uri": "gone.bin" }), 3.0),
+        ("/bufferViews/all", |it| it["bufferViews"]["all"]["byteLength"] = 9999.into(), 3.0),
+        ("/techniques/odd/uniforms/u", |it| it["techniques"] = json!({ "odd": { "uniforms": { "u": [] } } }), 3.0),
+        (
+            "/materials/paint/extensions/KHR_materials_common/values/emission",
+            |it| it["materials"]["paint"]["extensions"]["KHR_materials_common"]["values"]["emission"] = "gone".into(),
+            3.0,
+        ),
+        ("/skins/rig/jointNames", |it| it["skins"]["rig"]["jointNames"][1] = "middle".into(), 1.0),
+    ];
+    for (pointer, damage, top) in faults {
+        let (mut json, _) = rigged();
+        damage(&mut json);
+        let asset = Asset::from_bytes(json.to_string()).unwrap();
+        assert!(asset.warnings().iter().any(|it| it.pointer == pointer), "{pointer}: {:?}", asset.warnings());
+        let mut played = Played::of(&asset);
+        played.tick(0.0).tick(0.5);
+        assert_near([played.runtime.node_bounds(played.node("Boat")).unwrap().max.y], [top], 1e-6);
+        let color = played.get::<DVec4>("/materials/0/pbrMetallicRoughness/baseColorFactor");
+        assert_near(color, [0.214, 0.0, 1.0, 1.0], 1e-3);
+        assert!(Loader::new().strict(true).load_bytes(json.to_string()).is_err(), "{pointer}");
+    }
 }
 
 #[test]

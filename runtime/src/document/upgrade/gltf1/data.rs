@@ -47,14 +47,26 @@ impl<'o, 'a> Data<'o, 'a> {
     pub fn read(old: &'o Old<'a>, blob: Option<&Bytes>, sources: &mut Sources, limits: &Limits) -> Checked<Self> {
         let all = old.all("buffers");
         let body = blob.and(all.get_index_of("binary_glTF").or(all.get_index_of("KHR_binary_glTF")));
-        let mut fetch = |(index, buffer): (usize, &Object)| match blob.zip(body) {
-            Some((blob, body)) if body == index => Ok((0, blob.clone())),
-            _ => {
-                let bytes = sources.fetch(buffer.required("uri")?).map_err(|cause| buffer.error("uri", cause))?;
-                Ok((index + usize::from(body.is_some_and(|body| index < body)), bytes))
+        let (mut buffers, mut failures) = (Vec::new(), Vec::new());
+        for (index, buffer) in all.values().enumerate() {
+            if let Some(blob) = blob.filter(|_| body == Some(index)) {
+                buffers.push((0, blob.clone()));
+                continue;
             }
-        };
-        let buffers = all.values().enumerate().map(&mut fetch).collect::<Checked<_>>()?;
+            let fetch = |uri| sources.fetch(uri).map_err(|fault| fault.with_pointer(buffer.pointer_to("uri")));
+            let bytes = buffer.required("uri").and_then(fetch).unwrap_or_else(|failure| {
+                failures.push(failure);
+                Bytes::new()
+            });
+            buffers.push((index + usize::from(body.is_some_and(|body| index < body)), bytes));
+        }
+        // With none of its buffers, the file has been parted from its data.
+        if let Some(first) = failures.first().filter(|_| failures.len() == buffers.len()) {
+            return Err(first.clone());
+        }
+        for failure in failures {
+            old.root.work_around(failure, "what lies in it is left out", [])?;
+        }
         let decoded = Allowance::new("decoded_bytes", limits.decoded_bytes);
         Ok(Self { old, buffers, body, views: IndexSet::new(), accessors: IndexMap::new(), added: Vec::new(), decoded })
     }
@@ -69,7 +81,13 @@ impl<'o, 'a> Data<'o, 'a> {
             .filter(|it| *it > 0)
             .map_or(bytes.len(), |it| start.saturating_add(it));
         let outside = || view.fault(format!("it ends at byte {} of a buffer of {}", end.max(start), bytes.len()));
-        bytes.get(start..end).map(|_| (*buffer, start, bytes.slice(start..end))).ok_or_else(outside)
+        if start > bytes.len() || start == bytes.len() && end > start {
+            return Err(outside());
+        }
+        if end > bytes.len() {
+            view.work_around(outside(), "it is read as far as the buffer goes", [])?;
+        }
+        Ok((*buffer, start, bytes.slice(start..end.min(bytes.len()))))
     }
 
     /// Where an image's or a shader's bytes are.

@@ -18,7 +18,7 @@ pub(super) fn nodes_and_skins(old: &Old, data: &mut Data) -> Checked<(Value, Val
     let (mut skins, mut added) = (Skins::new(old)?, Vec::new());
     let mut nodes = old.each("nodes", &[], |node| {
         let (meshes, mut children) = (old.links(node, "meshes", "meshes")?, old.links(node, "children", "nodes")?);
-        let skin = if meshes.is_empty() { None } else { skins.instance(node, data)? };
+        let skin = if meshes.is_empty() { None } else { node.property("skin", || skins.instance(node, data))?.flatten() };
         for mesh in meshes.iter().skip(1) {
             children.push(old.all("nodes").len() + added.len());
             added.push(filled(json!({ "mesh": mesh, "skin": skin })));

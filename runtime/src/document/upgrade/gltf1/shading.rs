@@ -27,7 +27,10 @@ pub(super) fn lights(old: &Old) -> Checked<Value> {
 /// A texture was given by its id, alone or in an array.
 fn value(holder: &Object, key: &str, old: &Old) -> Checked<Value> {
     match holder.get(key).and_then(|value| value.as_str().or(value[0].as_str())) {
-        Some(id) => Ok(json!({ "index": old.find(holder, key, id, "textures")? })),
+        Some(id) => {
+            let texture = holder.property(key, || old.find(holder, key, id, "textures"))?;
+            Ok(texture.map_or(Value::Null, |index| json!({ "index": index })))
+        }
         None => old.copy(holder, key),
     }
 }
@@ -77,7 +80,9 @@ impl<'a> Inheritance<'a> {
         let (named, states) = (technique.object_or_empty("uniforms")?, technique.object_or_empty("states")?);
         let mut uniforms = HashMap::<_, Vec<_>>::new();
         for name in named.keys() {
-            uniforms.entry(named.required(name)?).or_default().push(name);
+            if let Some(parameter) = named.property(name, || named.required(name))? {
+                uniforms.entry(parameter).or_default().push(name);
+            }
         }
         let enabled: Vec<usize> = states.list("enable")?;
         let mut factors = states.object_or_empty("functions")?.or("blendFuncSeparate", vec![1, 0, 1, 0])?;

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::{images, repairs, stand_ins};
 use crate::asset::{Model, media_type};
 use crate::document::{Document, FromJson, Report, Sources};
-use crate::error::{Checked, Diagnostic};
+use crate::error::{Checked, Diagnostic, DiagnosticKind};
 use crate::runtime::Loader;
 use crate::tools::SourceFile;
 use crate::tools::convert::Package;
@@ -41,7 +41,7 @@ pub(super) fn read(file: &SourceFile, sources: &mut Sources, mut notes: Vec<Diag
         let mut json = Value::Object(std::mem::take(&mut document.json));
         let (told, edits): (Vec<_>, Vec<_>) = report.into_parts().repairs.into_iter().unzip();
         // A file that is missing gets its note when the others are embedded.
-        notes.extend(told.into_iter().filter(|note| !note.pointer.ends_with("/uri")));
+        notes.extend(told.into_iter().filter(|note| note.kind != DiagnosticKind::Unreadable));
         let mut applied = repairs::apply(&mut json, edits.concat());
         // The schema has its turn last, since the loader knows better what a value was meant to be.
         if !applied.has_changed {
