@@ -252,7 +252,7 @@ fn an_error_names_the_file_the_pointer_and_the_cause() {
         (|json| json["nodes"][0]["mesh"] = json!(7), "/nodes/0/mesh", "out of range"),
         (|json| json["nodes"][0]["mesh"] = json!(-1), "/nodes/0/mesh", "non-negative integer"),
         (|json| json["nodes"][0]["scale"] = json!([1, 2]), "/nodes/0/scale", "3 numbers"),
-        (|json| json["nodes"][0]["children"] = json!([0]), "/nodes/0/children", "cycle"),
+        (|json| json["nodes"][0]["children"] = json!([0]), "/nodes/0/children/0", "cycle"),
         (
             |json| json["nodes"] = json!([{ "children": [2] }, { "children": [2] }, {}]),
             "/nodes/1/children/0",
@@ -332,9 +332,13 @@ fn chunks_are_found_in_any_order_and_one_that_is_too_long_is_read_to_the_end() {
 }
 
 #[test]
-fn every_truncation_of_a_file_is_an_error() {
-    for bytes in [triangle().to_glb(), triangle().to_gltf()] {
-        assert!((0..bytes.len()).all(|length| Asset::from_bytes(&bytes[..length]).is_err()));
+fn every_truncation_of_a_file_is_an_error_unless_it_could_be_missing_padding() {
+    let (text, binary) = (triangle().to_gltf(), triangle().to_glb());
+    assert!((0..text.len()).all(|length| Asset::from_bytes(&text[..length]).is_err()));
+    assert!((0..binary.len() - 3).all(|length| Asset::from_bytes(&binary[..length]).is_err()));
+    for length in binary.len() - 3..binary.len() {
+        assert_eq!(Asset::from_bytes(&binary[..length]).unwrap().warnings()[0].pointer, "/buffers/0/byteLength");
+        assert!(Loader::new().strict(true).load_bytes(&binary[..length]).is_err());
     }
 }
 

@@ -96,7 +96,10 @@ impl Walk<'_> {
     /// A fault that these edits mend.
     fn fault_mended_by(&mut self, message: impl Into<String>, repairs: impl IntoIterator<Item = Repair>) {
         let fault = Diagnostic::new(&self.at, message);
-        self.survey.repairs.extend(repairs.into_iter().map(|repair| (Some(fault.clone()), repair)));
+        for repair in repairs {
+            let is_vacuous = matches!(&repair, Repair::Remove(part) if self.root.pointer(part).is_some_and(is_vacuous));
+            self.survey.repairs.push(((!is_vacuous).then(|| fault.clone()), repair));
+        }
         self.survey.faults.push(fault);
     }
 
@@ -119,7 +122,7 @@ impl Walk<'_> {
             (Shape::Choice(choices), _) if is_open_to(value, choices) => self.survey.doubts.push(Diagnostic::new(
                 &self.at,
                 format!(
-                    "{} is not {}, so the player refuses the file or leaves this out",
+                    "{} is not {}, so the player takes the default or leaves this out",
                     brief(value),
                     self.describe(shape)
                 ),
@@ -205,6 +208,8 @@ impl Walk<'_> {
             const MESSAGE: &str = "is required but missing";
             self.below(key, |walk| match *key {
                 "name" => walk.fault_mended_by(MESSAGE, [Repair::Set(walk.at.clone(), "".into())]),
+                // Each of VRM's extensions has had this one version.
+                "specVersion" => walk.fault_mended_by(MESSAGE, [Repair::Set(walk.at.clone(), "1.0".into())]),
                 _ => walk.fault(MESSAGE),
             });
         }

@@ -90,6 +90,6 @@ fn add_news(errors: Vec<Diagnostic>, findings: &mut Findings) {
             || !is_told && (place.contains("/extensions/") || !has_core_faults)
     };
     let mut seen = HashSet::new();
-    let news: Vec<_> = errors.into_iter().filter(|it| is_news(it) && seen.insert(it.to_string())).collect();
+    let news: Vec<_> = errors.into_iter().filter(|it| is_news(it) && seen.insert(it.pointer.clone())).collect();
     findings.errors.extend(news);
 }

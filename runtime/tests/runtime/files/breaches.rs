@@ -284,8 +284,9 @@ fn nested_sharing_of_nodes_cannot_multiply_without_bound() {
     }
     gltf.add("nodes", json!({}));
     gltf.add("nodes", json!({}));
-    let played = Played::of(&load_with(&Loader::new(), &gltf).unwrap());
-    assert!((83..1_000_000).contains(&played.get::<i32>("/nodes.length")));
+    let asset = load_with(&Loader::new(), &gltf).unwrap();
+    assert!(asset.warnings().last().unwrap().message.ends_with("the link is cut"));
+    assert!(Played::of(&asset).get::<i32>("/nodes.length") < 1_000_000);
 }
 
 #[test]

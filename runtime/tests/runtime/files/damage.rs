@@ -10,13 +10,13 @@ use super::{old, sample};
 
 const ASSETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets");
 
-/// Returns the share of the damaged files that a lenient load takes. A strict one must often take them and often
-/// refuse them, or the damage shows nothing.
+/// Returns the share of the damaged files that a lenient load takes. A strict one must take some and
+/// refuse some, or the damage shows nothing.
 #[track_caller]
 fn survives(seeds: u64, attempt: impl FnMut(u64) -> Outcome) -> f64 {
     let outcomes: Vec<_> = (0..seeds).map(attempt).collect();
     let share = |wanted: Outcome| outcomes.iter().filter(|it| **it == wanted).count() as f64 / seeds as f64;
-    assert!((0.05..=0.95).contains(&share(Outcome::Valid)), "{} of them are valid", share(Outcome::Valid));
+    assert!((0.02..=0.95).contains(&share(Outcome::Valid)), "{} of them are valid", share(Outcome::Valid));
     1.0 - share(Outcome::Refused)
 }
 

@@ -155,6 +155,33 @@ fn images_that_gltf_lacks_become_pngs_and_webp_moves_to_its_extension() {
 }
 
 #[test]
+fn a_missing_version_or_fallback_does_not_cost_a_part_that_plays() {
+    let plane = json!({ "VRMC_springBone_extended_collider": { "shape": { "plane": {} } } });
+    let mut gltf = stage();
+    gltf.json["extensions"]["VRMC_springBone"] = json!({ "colliders": [{ "node": 0, "extensions": plane }] });
+    gltf.json["materials"][0]["extensions"]["VRMC_materials_mtoon"] = json!({ "shadingToonyFactor": 0.5 });
+    let converted = run(&source(&gltf), json!([]));
+    let json = json_of(&converted);
+    let extended = &json["extensions"]["VRMC_springBone"]["colliders"][0]["extensions"];
+    assert_eq!(extended["VRMC_springBone_extended_collider"]["shape"], json!({ "plane": {} }));
+    assert_eq!(json["materials"][0]["extensions"]["VRMC_materials_mtoon"]["shadingToonyFactor"], 0.5);
+    assert_eq!(SourceFile::from_bytes(converted.bytes).validate().errors, []);
+}
+
+#[test]
+fn a_file_whose_only_technique_is_invalid_loses_the_extension() {
+    let mut gltf = stage();
+    let shaders = [35633, 35632].map(|kind| json!({ "type": kind, "uri": "data:text/plain,void main(){}" }));
+    gltf.json["extensions"]["KHR_techniques_webgl"] = json!({
+        "shaders": shaders,
+        "programs": [{ "vertexShader": 0, "fragmentShader": 1 }],
+        "techniques": [{ "program": 7 }],
+    });
+    gltf.json["materials"][0]["extensions"]["KHR_techniques_webgl"] = json!({ "technique": 0 });
+    converts_to_the_same(&gltf, "technique");
+}
+
+#[test]
 fn a_buffer_whose_file_is_missing_is_an_error_so_that_nothing_is_lost() {
     let mut json: Json = serde_json::from_slice(&stage().to_gltf()).unwrap();
     json["buffers"].as_array_mut().unwrap().push(json!({ "uri": "gone.bin", "byteLength": 8 }));

@@ -11,7 +11,7 @@ use crate::runtime::Loader;
 use crate::tools::SourceFile;
 use crate::tools::convert::Package;
 use crate::tools::convert::package::sound_type;
-use crate::tools::json::{fields, items, items_mut, push};
+use crate::tools::json::{detach, fields, items, items_mut, push};
 use crate::tools::schema::{Survey, VERSION_2};
 
 /// Each round mends all that is found, so it takes as many as one removal can set off others in a row.
@@ -104,6 +104,8 @@ fn respell(json: &mut Value, model: &Model) {
     for material in items_mut(json, "materials") {
         move_excess_emission_to_strength(material);
     }
+    add_fallback_collider_shapes(json);
+    remove_emptied_techniques(json);
     for (image, loaded) in items_mut(json, "images").iter_mut().zip(&model.images) {
         if let Some(bytes) = loaded.bytes.as_ref().filter(|_| image.get("bufferView").is_some()) {
             let kind = media_type(bytes).or(image["mimeType"].as_str()).unwrap_or("application/octet-stream");
@@ -129,6 +131,31 @@ fn move_excess_emission_to_strength(material: &mut Value) {
     let strength = material["extensions"][EXTENSION]["emissiveStrength"].as_f64().unwrap_or(1.0);
     material["emissiveFactor"] = json!((factor / factor.max_element()).to_array());
     material["extensions"][EXTENSION]["emissiveStrength"] = json!(strength * factor.max_element());
+}
+
+/// A spring bone collider must have a plain shape even if an extended one replaces it. This one touches nothing.
+fn add_fallback_collider_shapes(json: &mut Value) {
+    let Some(spring_bones) = json.pointer_mut("/extensions/VRMC_springBone") else { return };
+    for collider in items_mut(spring_bones, "colliders") {
+        let is_extended = collider["extensions"]["VRMC_springBone_extended_collider"]["shape"].is_object();
+        if is_extended && collider["shape"].is_null() {
+            collider["shape"] = json!({ "sphere": { "radius": 0, "offset": [0, -10_000, 0] } });
+        }
+    }
+}
+
+/// The extension must list a technique. With none left, its programs and shaders have no use.
+fn remove_emptied_techniques(json: &mut Value) {
+    const EXTENSION: &str = "KHR_techniques_webgl";
+    if json["extensions"].get(EXTENSION).is_none_or(|it| !items(&it["techniques"]).is_empty()) {
+        return;
+    }
+    detach(json, EXTENSION);
+    for list in ["extensionsUsed", "extensionsRequired"] {
+        if let Some(names) = json.get_mut(list).and_then(Value::as_array_mut) {
+            names.retain(|name| name != EXTENSION);
+        }
+    }
 }
 
 fn declare_extensions(json: &mut Value) {
