@@ -20,7 +20,7 @@ pub struct Diagnostic {
 }
 
 /// The sorts of [`Diagnostic`] that a host may want to handle differently.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, State)]
 #[non_exhaustive]
 pub enum DiagnosticKind {
     /// What the file says is invalid, is out of date, or will not work as its author meant.

@@ -95,8 +95,7 @@ impl FromStr for BoneMap {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let text = text.trim_start_matches('\u{feff}');
-        serde_json::from_str(text).map_err(|error| Error::InvalidBoneMap(error.to_string()))
+        text::parse_json(text).map_err(Error::InvalidBoneMap)
     }
 }
 

@@ -30,3 +30,17 @@ pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Oddity>) {
         None => (WINDOWS_1252.decode_without_bom_handling(bytes).0, Some(Oddity::CodePage)),
     }
 }
+
+/// Parses a JSON file that people write by hand, and so may have comments and trailing commas.
+#[cfg(any(feature = "avatar", feature = "tools"))]
+pub(crate) fn parse_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
+    let text = text.trim_start_matches('\u{feff}');
+    if text.trim().is_empty() {
+        return Err("it is empty".into());
+    }
+    let (json, _) = super::relaxed::to_json(text);
+    serde_json::from_str(&json).map_err(|error| match error.is_data() {
+        true => error.to_string(),
+        false => format!("invalid JSON: {error}"),
+    })
+}

@@ -82,5 +82,5 @@ pub(super) fn read_input<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, I
 }
 
 pub(super) fn parse_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, InputError> {
-    serde_json::from_str(text).map_err(|error| InputError(error.to_string()))
+    text::parse_json(text).map_err(InputError)
 }

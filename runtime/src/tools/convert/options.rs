@@ -4,17 +4,15 @@ use serde::Deserialize;
 
 /// A number from `LEAST` to `MOST`.
 #[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(try_from = "u8")]
+#[serde(try_from = "f64")]
 pub(super) struct Within<const LEAST: u8, const MOST: u8>(pub u8);
 
-impl<const LEAST: u8, const MOST: u8> TryFrom<u8> for Within<LEAST, MOST> {
+impl<const LEAST: u8, const MOST: u8> TryFrom<f64> for Within<LEAST, MOST> {
     type Error = String;
 
-    fn try_from(number: u8) -> Result<Self, String> {
-        (LEAST..=MOST)
-            .contains(&number)
-            .then_some(Self(number))
-            .ok_or_else(|| format!("{number} is not from {LEAST} to {MOST}"))
+    fn try_from(number: f64) -> Result<Self, String> {
+        let whole = (LEAST..=MOST).find(|whole| f64::from(*whole) == number);
+        whole.map(Self).ok_or_else(|| format!("{number} is not a whole number from {LEAST} to {MOST}"))
     }
 }
 

@@ -142,7 +142,13 @@ impl Package {
                         kind.into_iter().for_each(|kind| object["mimeType"] = kind);
                         self.json.pointer_mut(&at).into_iter().for_each(|place| *place = object.take());
                     }
-                    Err(cause) => self.notes.push(Diagnostic::new(at, format!("{cause}, so its URI stays as it is"))),
+                    Err(cause) => {
+                        let uri = object["uri"].as_str().unwrap_or_default().replace('\\', "/");
+                        if let Some(place) = self.json.pointer_mut(&format!("{at}/uri")) {
+                            *place = uri.into();
+                        }
+                        self.notes.push(Diagnostic::new(at, format!("{cause}, so its URI stays")));
+                    }
                 }
             }
         }

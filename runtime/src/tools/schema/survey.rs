@@ -82,11 +82,14 @@ impl Walk<'_> {
     fn fault(&mut self, message: impl Into<String>) {
         let part = &self.at[..self.dispensable];
         let is_vacuous = self.root.pointer(part).is_some_and(is_vacuous);
-        // Such as a whole avatar, for want of an author's name.
-        let is_too_dear =
-            part.is_empty() || part.rsplit_once('/').is_some_and(|it| it.0 == "/extensions") && !is_vacuous;
+        // A top-level extension is not given up for a detail, such as an avatar for want of its author's name. It is
+        // once one of its required lists is empty, since the rest then has nothing to refer to.
+        let is_top_level_extension = part.rsplit_once('/').is_some_and(|it| it.0 == "/extensions");
+        let is_emptied_list = self.at.rsplit_once('/').is_some_and(|it| it.0 == part)
+            && self.root.pointer(&self.at).and_then(Value::as_array).is_some_and(Vec::is_empty);
+        let must_stay = part.is_empty() || is_top_level_extension && !is_vacuous && !is_emptied_list;
         let fault = Diagnostic::new(&self.at, message);
-        if !is_too_dear {
+        if !must_stay {
             let note = Diagnostic::new(&self.at, format!("{}; {part} is left out", fault.message));
             self.survey.repairs.push(((!is_vacuous).then_some(note), Repair::Remove(part.to_owned())));
         }

@@ -57,9 +57,9 @@ fn what_the_player_passes_over_is_mended() {
 #[test]
 fn an_error_that_cannot_be_mended_gets_a_note() {
     let mut gltf = sample();
-    gltf.json["images"][0] = json!({ "uri": "gone.png" });
+    gltf.json["images"][0] = json!({ "uri": "maps\\gone.png" });
     let converted = run(&source(&gltf), json!([]));
-    assert_eq!(json_of(&converted)["images"][0]["uri"], "gone.png");
+    assert_eq!(json_of(&converted)["images"][0]["uri"], "maps/gone.png");
     assert!(converted.notes.iter().any(|it| it.to_string().starts_with("/images/0/uri: it is still an error")));
 }
 
@@ -79,6 +79,14 @@ fn unknown_extensions_and_extras_are_kept_and_so_are_buffers_that_they_name() {
     let json = json_of(&run(&SourceFile::from_bytes(binary.bytes), json!([])));
     assert_eq!((&json["extensions"]["ACME_blob"], &json["nodes"][0]["extras"]), (&own, &extras));
     assert_eq!(json["bufferViews"][hidden], gltf.json["bufferViews"][hidden]);
+}
+
+#[test]
+fn a_pipeline_may_be_written_by_hand() {
+    let text = "// Small files.\n[{ \"name\": \"quantize\", \"options\": { \"quantizePosition\": 12.0, }, },]";
+    let by_hand = source(&sample()).convert(&text.parse().unwrap(), Format::Text).unwrap();
+    let plain = run(&source(&sample()), json!([{ "name": "quantize", "options": { "quantizePosition": 12 } }]));
+    assert_eq!(by_hand, plain);
 }
 
 #[test]

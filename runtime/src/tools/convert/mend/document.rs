@@ -11,7 +11,7 @@ use crate::runtime::Loader;
 use crate::tools::SourceFile;
 use crate::tools::convert::Package;
 use crate::tools::convert::package::sound_type;
-use crate::tools::json::{detach, fields, items, items_mut, push};
+use crate::tools::json::{fields, items, items_mut, push};
 use crate::tools::schema::{Survey, VERSION_2};
 
 /// Each round mends all that is found, so it takes as many as one removal can set off others in a row.
@@ -105,7 +105,6 @@ fn respell(json: &mut Value, model: &Model) {
         move_excess_emission_to_strength(material);
     }
     add_fallback_collider_shapes(json);
-    remove_emptied_techniques(json);
     for (image, loaded) in items_mut(json, "images").iter_mut().zip(&model.images) {
         if let Some(bytes) = loaded.bytes.as_ref().filter(|_| image.get("bufferView").is_some()) {
             let kind = media_type(bytes).or(image["mimeType"].as_str()).unwrap_or("application/octet-stream");
@@ -140,20 +139,6 @@ fn add_fallback_collider_shapes(json: &mut Value) {
         let is_extended = collider["extensions"]["VRMC_springBone_extended_collider"]["shape"].is_object();
         if is_extended && collider["shape"].is_null() {
             collider["shape"] = json!({ "sphere": { "radius": 0, "offset": [0, -10_000, 0] } });
-        }
-    }
-}
-
-/// The extension must list a technique. With none left, its programs and shaders have no use.
-fn remove_emptied_techniques(json: &mut Value) {
-    const EXTENSION: &str = "KHR_techniques_webgl";
-    if json["extensions"].get(EXTENSION).is_none_or(|it| !items(&it["techniques"]).is_empty()) {
-        return;
-    }
-    detach(json, EXTENSION);
-    for list in ["extensionsUsed", "extensionsRequired"] {
-        if let Some(names) = json.get_mut(list).and_then(Value::as_array_mut) {
-            names.retain(|name| name != EXTENSION);
         }
     }
 }
