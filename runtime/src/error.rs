@@ -29,7 +29,7 @@ pub enum DiagnosticKind {
     Unsupported,
     /// The file, or one that it refers to, is missing, cannot be read or may not be read.
     Unreadable,
-    /// The file asks for more than one of the [`Limits`](crate::Limits) allows.
+    /// The file was not loaded, since it asks for more than one of the [`Limits`](crate::Limits) allows.
     PastLimit,
 }
 

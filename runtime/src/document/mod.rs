@@ -77,7 +77,8 @@ impl Document {
         self.buffer_reaching(index, buffer, 0, sources)
     }
 
-    /// Like [`Document::buffer`], but a declared length below `reach` is a breach, if there is more data.
+    /// Like [`Document::buffer`], but a declared length below `reach` is a breach, if the data goes that far
+    /// or has more than padding to spare.
     pub fn buffer_reaching(
         &self,
         index: usize,
@@ -99,7 +100,9 @@ impl Document {
         };
         let message = match buffer.required::<usize>("byteLength") {
             Ok(length) if length > bytes.len() => format!("is {length}, but the data has {} bytes", bytes.len()),
-            Ok(length) if length < reach.min(bytes.len()) => format!("is {length}, but a view ends at byte {reach}"),
+            Ok(length) if length < reach && (reach <= bytes.len() || length.next_multiple_of(4) < bytes.len()) => {
+                format!("is {length}, but a view ends at byte {reach}")
+            }
             Ok(length) => return Ok(bytes.slice(..length)),
             Err(breach) => breach.message,
         };
