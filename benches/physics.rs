@@ -4,34 +4,13 @@
 
 use std::time::{Duration, Instant};
 
-use gltf_authoring::Gltf;
 use gltf_runtime::physics::rapier3d::prelude::*;
 use gltf_runtime::{Asset, Runtime};
-use serde_json::json;
+use gltf_runtime_benches::heap;
 
 const BODIES: usize = 2000;
 const SETTLING_TICKS: u32 = 60;
 const TIMED_TICKS: u32 = 300;
-
-/// Balls and cubes that tumble into a heap on a floor.
-fn heap() -> Gltf {
-    let mut gltf = Gltf::new();
-    for shape in [
-        json!({ "type": "sphere" }),
-        json!({ "type": "box" }),
-        json!({ "type": "box", "box": { "size": [500, 1, 500] } }),
-    ] {
-        gltf.add("extensions/OMI_physics_shape/shapes", shape);
-    }
-    gltf.root(json!({ "extensions": { "OMI_physics_body": { "collider": { "shape": 2 } } } }));
-    for index in 0..BODIES {
-        let [x, z, layer] = [index % 14, index / 14 % 14, index / 196].map(|count| count as f64);
-        let at = [x * 1.1 + layer * 0.13, 1.1 + layer * 1.1, z * 1.1 + layer * 0.07];
-        let body = json!({ "motion": { "type": "dynamic" }, "collider": { "shape": index % 3 % 2 } });
-        gltf.root(json!({ "translation": at, "extensions": { "OMI_physics_body": body } }));
-    }
-    gltf
-}
 
 /// The same settings, bodies and shapes, with no events and no hooks.
 fn bare_copy(world: &PhysicsWorld) -> PhysicsWorld {
@@ -59,7 +38,7 @@ fn time(run: impl FnOnce()) -> Duration {
 
 fn main() {
     let mut runtime = Runtime::new();
-    runtime.spawn(&Asset::from_bytes(heap().to_glb()).unwrap()).unwrap();
+    runtime.spawn(&Asset::from_bytes(heap(BODIES).to_glb()).unwrap()).unwrap();
     for (_, body) in runtime.rapier_mut().bodies.iter_mut() {
         *body.activation_mut() = RigidBodyActivation::cannot_sleep();
     }

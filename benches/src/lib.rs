@@ -6,4 +6,4 @@ mod scenes;
 
 pub use graphs::{event_storm, math_loop, math_loop_in_rust, pointer_loop};
 pub use measure::{median_milliseconds, resident_megabytes};
-pub use scenes::{audited_sheet, lamplit_cubes, stage, sunlit_cubes, turning_cubes};
+pub use scenes::{audited_sheet, heap, lamplit_cubes, stage, sunlit_cubes, turning_cubes};

@@ -97,3 +97,23 @@ pub fn audited_sheet() -> Gltf {
     gltf.root(serde_json::json!({ "mesh": mesh }));
     gltf
 }
+
+/// Balls and cubes that tumble into a heap on a floor.
+pub fn heap(bodies: usize) -> Gltf {
+    let mut gltf = Gltf::new();
+    for shape in [
+        json!({ "type": "sphere" }),
+        json!({ "type": "box" }),
+        json!({ "type": "box", "box": { "size": [500, 1, 500] } }),
+    ] {
+        gltf.add("extensions/OMI_physics_shape/shapes", shape);
+    }
+    gltf.root(json!({ "extensions": { "OMI_physics_body": { "collider": { "shape": 2 } } } }));
+    for index in 0..bodies {
+        let [x, z, layer] = [index % 14, index / 14 % 14, index / 196].map(|count| count as f64);
+        let at = [x * 1.1 + layer * 0.13, 1.1 + layer * 1.1, z * 1.1 + layer * 0.07];
+        let body = json!({ "motion": { "type": "dynamic" }, "collider": { "shape": index % 3 % 2 } });
+        gltf.root(json!({ "translation": at, "extensions": { "OMI_physics_body": body } }));
+    }
+    gltf
+}

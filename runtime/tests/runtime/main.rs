@@ -19,6 +19,7 @@ mod picking;
 #[cfg(feature = "render")]
 mod render;
 mod scenario;
+mod snapshots;
 mod stored;
 mod support;
 #[cfg(feature = "tools")]
