@@ -46,7 +46,7 @@ impl AnimationData {
                         }))
                     }
                     Err(Unplayable::Unknown(cause)) => report.warn(Diagnostic::new(&channel.source, cause)),
-                    Err(Unplayable::Invalid(cause)) => report.tolerate(Diagnostic::new(&channel.source, cause))?,
+                    Err(Unplayable::Invalid(cause)) => report.warn_or_fail(Diagnostic::new(&channel.source, cause))?,
                 }
             }
             channels.push(bound);

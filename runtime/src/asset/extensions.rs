@@ -92,7 +92,7 @@ pub(super) fn check_version(root: &Object, report: &Report) -> Checked<()> {
         let text = value.as_str().map_or_else(|| value.to_string(), String::from);
         let numbers: Vec<u32> = text.split('.').map(|it| it.parse().map_err(|_| wrong())).collect::<Checked<_>>()?;
         if !value.is_string() || numbers.len() != 2 {
-            report.pardon(wrong)?;
+            report.fail_if_strict(wrong)?;
         }
         Ok((numbers[0], numbers.get(1).copied().unwrap_or(0)))
     };

@@ -8,14 +8,16 @@ mod accessors;
 mod bounds;
 mod camera;
 mod clip;
-mod copies;
-mod detail;
 #[cfg(feature = "draco")]
 pub(crate) mod draco;
+mod environment;
 pub(crate) mod extensions;
+mod first_person;
 mod hierarchy;
+mod instancing;
 mod keyframes;
 mod light;
+mod lod;
 mod material;
 mod mesh;
 #[cfg(feature = "meshopt")]
@@ -25,14 +27,12 @@ mod point_set;
 mod skin;
 mod sky;
 mod strictness;
-mod surroundings;
 #[cfg(feature = "techniques")]
 pub(crate) mod technique;
 mod texture;
 mod topology;
 mod transform;
 mod vertices;
-mod viewers;
 mod views;
 
 use std::collections::BTreeSet;
@@ -44,10 +44,12 @@ pub use camera::Projection;
 #[cfg(feature = "avatar")]
 pub(crate) use clip::Channel;
 pub(crate) use clip::Clip;
-pub(crate) use detail::Details;
+pub(crate) use environment::{EnvironmentData, ImageLight};
+pub(crate) use first_person::{FirstPerson, SeenBy};
 pub(crate) use hierarchy::Hierarchy;
 pub(crate) use keyframes::{Interpolation, Sampler};
 pub(crate) use light::{Light, LightKind};
+pub(crate) use lod::Lods;
 pub(crate) use material::{AlphaMode, Factor, Material, Outline, Slot, TextureTransform, TextureUse};
 pub(crate) use mesh::{Mesh, Primitive};
 pub use node::NodeFlags;
@@ -55,12 +57,10 @@ pub(crate) use node::{NodeData, SceneData};
 pub(crate) use point_set::PointSet;
 pub(crate) use skin::Skin;
 pub(crate) use sky::{Atmosphere, Gradient, Sky, SkyLook};
-pub(crate) use surroundings::{ImageLight, Surroundings};
 pub(crate) use texture::{Filter, Image, Sampling, Texture, Wrap};
 pub(crate) use topology::Topology;
 pub use transform::Transform;
 pub(crate) use vertices::{Attribute, Attributes, Vertices};
-pub(crate) use viewers::{SeenBy, Viewers};
 
 #[cfg(feature = "tools")]
 pub(crate) use self::{
@@ -76,8 +76,8 @@ use crate::limits::{Allowance, Limits};
 pub(crate) struct Model {
     pub nodes: Vec<NodeData>,
     pub hierarchy: Hierarchy,
-    pub details: Details,
-    pub viewers: Viewers,
+    pub lods: Lods,
+    pub first_person: FirstPerson,
     pub scenes: Vec<SceneData>,
     default_scene: Option<usize>,
     /// GODOT_single_root: node 0 stands for the whole file.
@@ -97,7 +97,7 @@ pub(crate) struct Model {
     pub audio_data: Vec<Option<bytes::Bytes>>,
     pub cameras: Vec<Camera>,
     pub lights: Vec<Light>,
-    pub surroundings: Surroundings,
+    pub environment: EnvironmentData,
     /// `None` for an animation that is invalid.
     pub clips: Vec<Option<Clip>>,
     pub clip_names: Vec<Option<String>>,
@@ -155,23 +155,18 @@ impl Model {
         let (meshes, vertex_sets) = mesh::read_all(&root, (&views, &mut accessors), counts)?;
         let cameras = root.each("cameras", Camera::read)?;
         let lights = Light::read_all(&root)?;
-        let surroundings = Surroundings::read(&root, textures.len(), images.len())?;
+        let environment = EnvironmentData::read(&root, textures.len(), images.len())?;
 
         let node_objects = root.objects("nodes")?;
         let node_count = node_objects.len();
         let skins = root.parts("skins", |skin| Skin::read(skin, &mut accessors, node_count))?;
-        let referents = node::Referents {
-            node_count,
-            camera_count: cameras.len(),
-            meshes: &meshes,
-            skins: &skins,
-            lights: &lights,
-        };
-        let nodes = node_objects.iter().map(|node| NodeData::read(node, &referents, &mut accessors));
+        let targets =
+            node::Targets { node_count, camera_count: cameras.len(), meshes: &meshes, skins: &skins, lights: &lights };
+        let nodes = node_objects.iter().map(|node| NodeData::read(node, &targets, &mut accessors));
         let mut nodes = nodes.collect::<Checked<Vec<_>>>()?;
         let hierarchy = Hierarchy::of(&nodes);
-        let details = Details::read(&node_objects, &hierarchy, &mut accessors.decoded)?;
-        let viewers = Viewers::read(&root, &node_objects, &hierarchy)?;
+        let lods = Lods::read(&node_objects, &hierarchy, &mut accessors.decoded)?;
+        let first_person = FirstPerson::read(&root, &node_objects, &hierarchy)?;
         let scenes = root.each("scenes", |scene| SceneData::read(scene, &hierarchy))?;
         let default_scene = root.index("scene", scenes.len())?;
         let has_single_root = enabled_extensions.contains("GODOT_single_root")
@@ -190,8 +185,8 @@ impl Model {
             decoded: accessors.decoded,
             nodes,
             hierarchy,
-            details,
-            viewers,
+            lods,
+            first_person,
             scenes,
             default_scene,
             has_single_root,
@@ -207,7 +202,7 @@ impl Model {
             audio_data,
             cameras,
             lights: lights.into_iter().map(|light| light.unwrap_or(Light::OFF)).collect(),
-            surroundings,
+            environment,
             clips,
             clip_names,
             enabled_extensions,
@@ -248,11 +243,11 @@ impl Model {
             Some(scene) => self.hierarchy.subtrees(&mut self.scenes[scene].roots.clone()).collect(),
             None => self.hierarchy.order().to_vec(),
         };
-        let mut stand_in = None;
+        let mut skipped_root = None;
         nodes.retain(|&node| {
-            stand_in = stand_in.filter(|root| self.hierarchy.contains(*root, node));
-            stand_in = stand_in.or(self.details.is_stand_in(node).then_some(node));
-            stand_in.is_none()
+            skipped_root = skipped_root.filter(|root| self.hierarchy.contains(*root, node));
+            skipped_root = skipped_root.or(self.lods.is_coarser_level(node).then_some(node));
+            skipped_root.is_none()
         });
         nodes
     }

@@ -48,7 +48,7 @@ impl NodeFlags {
 const BYTES_PER_PART: usize = 256;
 
 /// What a node can refer to. A skin or a light that is invalid is `None`.
-pub(super) struct Referents<'a> {
+pub(super) struct Targets<'a> {
     pub node_count: usize,
     pub camera_count: usize,
     pub meshes: &'a [Mesh],
@@ -65,7 +65,7 @@ pub(crate) struct NodeData {
     pub flags: NodeFlags,
     pub mesh: Option<usize>,
     /// EXT_mesh_gpu_instancing: the mesh is drawn at each of these, in the node's space.
-    pub copies: Option<Box<[Affine3A]>>,
+    pub instance_transforms: Option<Box<[Affine3A]>>,
     /// One for each of the mesh's morph targets.
     pub weights: Vec<f64>,
     pub skin: Option<usize>,
@@ -74,8 +74,8 @@ pub(crate) struct NodeData {
 }
 
 impl NodeData {
-    pub(super) fn read(node: &Object, referents: &Referents, accessors: &mut Accessors) -> Checked<Self> {
-        let Referents { node_count, camera_count, meshes, skins, lights } = *referents;
+    pub(super) fn read(node: &Object, targets: &Targets, accessors: &mut Accessors) -> Checked<Self> {
+        let Targets { node_count, camera_count, meshes, skins, lights } = *targets;
         let matrix = read_matrix(node)?;
         let rest = match &matrix {
             Some(matrix) => Transform::from_affine(matrix),
@@ -87,10 +87,10 @@ impl NodeData {
         };
         let mesh = node.index("mesh", meshes.len())?;
         let skin = node.index("skin", skins.len())?.filter(|skin| skins[*skin].is_some());
-        let copies = super::copies::read(node, accessors)?;
+        let instance_transforms = super::instancing::read(node, accessors)?;
         if let Some(mesh) = mesh.map(|mesh| &meshes[mesh]) {
             // Any number of nodes may name one mesh or skin, and each pays for all its parts in every frame.
-            let draws = mesh.primitives.len().saturating_mul(copies.as_ref().map_or(1, |copies| copies.len()));
+            let draws = mesh.primitives.len().saturating_mul(instance_transforms.as_ref().map_or(1, |all| all.len()));
             let joints = skin.and_then(|skin| skins[skin].as_ref()).map_or(0, |skin| skin.joints.len());
             let parts = draws.saturating_add(mesh.weights.len() + joints);
             node.claim("mesh", &mut accessors.decoded, parts.saturating_mul(BYTES_PER_PART))?;
@@ -103,7 +103,7 @@ impl NodeData {
             basis: matrix.map(|matrix| Box::new(matrix.matrix3)),
             flags: NodeFlags::read(node)?,
             mesh,
-            copies,
+            instance_transforms,
             weights: read_weights(node, mesh.map_or(&[], |mesh| &meshes[mesh].weights))?,
             skin,
             camera: node.index("camera", camera_count)?,

@@ -82,7 +82,7 @@ impl Subsystem for Graphs {
             && !file.report.is_thorough()
         {
             let message = format!("{}; the behavior graph is rejected", rejection.message);
-            file.report.tolerate(Diagnostic::new(&rejection.pointer, message))?;
+            file.report.warn_or_fail(Diagnostic::new(&rejection.pointer, message))?;
         }
         file.autoplays &= data.is_none();
         Ok(data.map(|program| program.map(Arc::new)))

@@ -22,7 +22,7 @@ pub(super) fn split(bytes: Bytes, report: &mut Report) -> Checked<(Bytes, Option
     let mismatch =
         || fault(format!("the GLB header gives a length of {length} bytes, but the file has {}", bytes.len()));
     if length != bytes.len() {
-        report.pardon(mismatch)?;
+        report.fail_if_strict(mismatch)?;
     }
     // The length may count padding that was never written.
     let is_cut_short = length > bytes.len().next_multiple_of(4);
@@ -86,7 +86,7 @@ fn split_version_2(bytes: &Bytes, is_cut_short: bool, report: &mut Report) -> Ch
         };
         let breach = |what: &str| fault(format!("the GLB chunk at byte {} {what}", start - CHUNK_HEADER_BYTES));
         if position != due_position {
-            report.pardon(|| breach(order))?;
+            report.fail_if_strict(|| breach(order))?;
         }
         if end > bytes.len().next_multiple_of(4) {
             let overrun = breach("runs past the end of the file");
@@ -95,7 +95,7 @@ fn split_version_2(bytes: &Bytes, is_cut_short: bool, report: &mut Report) -> Ch
             }
             report.work_around(overrun, "what there is of it is read", [])?;
         } else if (end - start) % 4 != 0 {
-            report.pardon(|| breach("must be padded to a multiple of 4 bytes"))?;
+            report.fail_if_strict(|| breach("must be padded to a multiple of 4 bytes"))?;
         }
         Ok(Some(bytes.slice(start..end.min(bytes.len()))))
     };

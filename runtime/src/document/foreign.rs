@@ -5,7 +5,7 @@ const WEB_PAGE: &str = "an HTML page; the download may have failed, or have been
 const FBX: &str = "an FBX file; export or convert it to glTF";
 
 /// What goes wrong on the way to a disk, and so can befall a buffer or an image too.
-const MISHAPS: [(&[u8], &str); 3] =
+const FAILED_TRANSFERS: [(&[u8], &str); 3] =
     [(b"version https://git-lfs", LFS_POINTER), (b"<!doctype html", WEB_PAGE), (b"<html", WEB_PAGE)];
 
 const OTHER_FORMATS: [(&[u8], &str); 14] = [
@@ -33,10 +33,10 @@ fn find(bytes: &[u8], signatures: &[(&[u8], &'static str)]) -> Option<&'static s
 }
 
 /// Completes "it is ...".
-pub(super) fn mishap(bytes: &[u8]) -> Option<&'static str> {
-    find(bytes, &MISHAPS)
+pub(super) fn failed_transfer(bytes: &[u8]) -> Option<&'static str> {
+    find(bytes, &FAILED_TRANSFERS)
 }
 
 pub(super) fn identify(bytes: &[u8]) -> Option<&'static str> {
-    mishap(bytes).or_else(|| find(bytes, &OTHER_FORMATS))
+    failed_transfer(bytes).or_else(|| find(bytes, &OTHER_FORMATS))
 }

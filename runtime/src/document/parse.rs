@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::text::{self, Oddity};
+use super::text::{self, TextEncoding};
 use super::{Report, escape_key, foreign, relaxed};
 use crate::error::{Checked, Diagnostic};
 use crate::limits::{Allowance, Excess, Limits};
@@ -20,21 +20,20 @@ pub(super) fn json(bytes: &[u8], limits: &Limits, report: &mut Report) -> Checke
         _ => return Err(fault("not a glTF file: it starts with neither the GLB signature nor a JSON object".into())),
     }
 
-    let (text, oddity) = text::decode(bytes);
-    match oddity {
+    let (text, encoding) = text::decode(bytes);
+    match encoding {
         None => {}
-        Some(Oddity::ByteOrderMark) => {
-            report.pardon(|| fault("the JSON must not begin with a byte-order mark".into()))?
+        Some(TextEncoding::ByteOrderMark) => {
+            report.fail_if_strict(|| fault("the JSON must not begin with a byte-order mark".into()))?
         }
-        Some(Oddity::Utf16) => report.pardon(|| fault("the JSON must be UTF-8, not UTF-16".into()))?,
-        Some(Oddity::CodePage) => {
-            report.tolerate(fault("the JSON is not UTF-8, so it is read as Windows-1252; names may be wrong".into()))?
-        }
+        Some(TextEncoding::Utf16) => report.fail_if_strict(|| fault("the JSON must be UTF-8, not UTF-16".into()))?,
+        Some(TextEncoding::CodePage) => report
+            .warn_or_fail(fault("the JSON is not UTF-8, so it is read as Windows-1252; names may be wrong".into()))?,
     }
     // C's end of a string, and the end of a file in DOS.
     let trimmed = text.trim_end_matches(['\0', '\x1a', ' ', '\t', '\r', '\n']);
     if !text[trimmed.len()..].trim_ascii().is_empty() {
-        report.pardon(|| fault("only spaces may follow the JSON".into()))?;
+        report.fail_if_strict(|| fault("only spaces may follow the JSON".into()))?;
     }
     let root = match parse(trimmed, limits) {
         Err(breach) if !breach.is_past_limit() => parse_relaxed(trimmed, limits, report)?,
@@ -63,10 +62,10 @@ fn parse_relaxed(text: &str, limits: &Limits, report: &Report) -> Checked<Map<St
     let (json, breaches) = relaxed::to_json(text);
     let mut root = parse(&json, limits)?;
     for breach in breaches {
-        report.tolerate(breach)?;
+        report.warn_or_fail(breach)?;
     }
     for breach in relaxed::replace_non_finite(&mut root) {
-        report.tolerate(breach)?;
+        report.warn_or_fail(breach)?;
     }
     Ok(root)
 }

@@ -90,11 +90,11 @@ impl Report {
     }
 
     /// Notes a breach of the specification that can be played around. Strict loading stops at it.
-    pub fn tolerate(&self, breach: Diagnostic) -> Checked<()> {
+    pub fn warn_or_fail(&self, breach: Diagnostic) -> Checked<()> {
         self.repair(breach, [])
     }
 
-    /// Like [`Report::tolerate`], with the edits that mend the breach.
+    /// Like [`Report::warn_or_fail`], with the edits that mend the breach.
     pub fn repair(&self, breach: Diagnostic, repairs: impl IntoIterator<Item = Repair>) -> Checked<()> {
         let warning = breach.clone();
         self.record(breach, warning, repairs)
@@ -141,14 +141,14 @@ impl Report {
     }
 
     /// Notes a breach that changes nothing, and so is not worth a warning. Strict loading stops at it.
-    pub fn pardon(&self, breach: impl FnOnce() -> Diagnostic) -> Checked<()> {
-        if self.mode == Mode::Lenient { Ok(()) } else { self.tolerate(breach()) }
+    pub fn fail_if_strict(&self, breach: impl FnOnce() -> Diagnostic) -> Checked<()> {
+        if self.mode == Mode::Lenient { Ok(()) } else { self.warn_or_fail(breach()) }
     }
 
     /// Notes an earlier form that has been upgraded. Strict loading stops at it.
     pub fn upgraded(&self, note: Diagnostic) -> Checked<()> {
         if !self.is_thorough() {
-            return self.tolerate(note);
+            return self.warn_or_fail(note);
         }
         self.log.borrow_mut().found.upgrades.push(note);
         Ok(())
@@ -156,11 +156,11 @@ impl Report {
 
     /// Keeps a part that loaded, and leaves out one that did not. [`Object::part`](super::Object::part) does that
     /// and records the repair too, so prefer it.
-    pub fn salvage<T>(&self, part: Checked<T>) -> Checked<Option<T>> {
+    pub fn skip_if_invalid<T>(&self, part: Checked<T>) -> Checked<Option<T>> {
         match part {
             Ok(part) => Ok(Some(part)),
             Err(excess) if excess.is_past_limit() => Err(excess),
-            Err(breach) => self.tolerate(breach).map(|()| None),
+            Err(breach) => self.warn_or_fail(breach).map(|()| None),
         }
     }
 

@@ -87,7 +87,7 @@ impl<'a> Sources<'a> {
         let bytes = read(&path).or_else(|error| if path == uri { Err(error) } else { read(uri).map_err(|_| error) });
         let bytes = Bytes::from(bytes.map_err(|error| Diagnostic::unreadable(format!("{path:?}"), &error))?);
         self.allowance.claim(bytes.len()).map_err(too_much)?;
-        if let Some(what) = foreign::mishap(&bytes) {
+        if let Some(what) = foreign::failed_transfer(&bytes) {
             return Err(unreadable(format!("{path:?} is {what}")));
         }
         self.fetched.insert(uri.to_owned(), bytes.clone());

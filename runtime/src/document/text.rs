@@ -6,14 +6,14 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// How a text differs from plain UTF-8.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Oddity {
+pub(crate) enum TextEncoding {
     ByteOrderMark,
     Utf16,
     /// Nothing says which, so it is read as Windows-1252.
     CodePage,
 }
 
-pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Oddity>) {
+pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<TextEncoding>) {
     // Our texts begin with ASCII, which shows UTF-16 even with no mark.
     let unmarked = match bytes {
         [1..=255, 0, ..] => UTF_16LE,
@@ -23,11 +23,11 @@ pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Oddity>) {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked, 0));
     let bytes = &bytes[mark..];
     if encoding != UTF_8 {
-        return (encoding.decode_without_bom_handling(bytes).0, Some(Oddity::Utf16));
+        return (encoding.decode_without_bom_handling(bytes).0, Some(TextEncoding::Utf16));
     }
     match UTF_8.decode_without_bom_handling_and_without_replacement(bytes) {
-        Some(text) => (text, (mark > 0).then_some(Oddity::ByteOrderMark)),
-        None => (WINDOWS_1252.decode_without_bom_handling(bytes).0, Some(Oddity::CodePage)),
+        Some(text) => (text, (mark > 0).then_some(TextEncoding::ByteOrderMark)),
+        None => (WINDOWS_1252.decode_without_bom_handling(bytes).0, Some(TextEncoding::CodePage)),
     }
 }
 

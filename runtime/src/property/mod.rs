@@ -4,12 +4,12 @@
 //! at load, and a tick only calls the handle. Each group of pointers is one `define` function.
 
 mod cameras;
+mod environment;
 mod lights;
 mod materials;
 mod nodes;
 mod saved;
 mod structure;
-mod surroundings;
 mod table;
 mod template;
 
@@ -31,7 +31,7 @@ pub(crate) fn define(model: &mut ObjectModel) {
     materials::define(model);
     cameras::define(model);
     lights::define(model);
-    surroundings::define(model);
+    environment::define(model);
     structure::define(model);
 }
 

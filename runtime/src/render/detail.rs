@@ -20,7 +20,7 @@ pub(super) fn for_each_mesh(instance: InstanceRef, camera: &Camera, mut visit: i
         if replaced.last().is_some_and(|root| hierarchy.contains(*root, node)) {
             continue;
         }
-        let levels = &model.details.levels[&node];
+        let levels = &model.lods.levels[&node];
         let level = levels.level_for(coverage(&bounds[&node], camera));
         if level == Some(0) {
             continue;

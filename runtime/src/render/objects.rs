@@ -137,7 +137,7 @@ impl Objects {
 
     fn add_node(&mut self, source: &mut Source, node: usize, pose: &mut Pose) {
         let (model, camera, uploaded) = (&source.instance.state.model, source.camera, source.uploaded);
-        let (seen_by, is_first_person) = (model.viewers.nodes[node], source.instance.is_first_person);
+        let (seen_by, is_first_person) = (model.first_person.nodes[node], source.instance.is_first_person);
         let Some(mesh) = model.nodes[node].mesh.filter(|_| seen_by.includes(is_first_person)) else { return };
         let first_joint = self.poses.len();
         self.poses.extend(pose.joints.iter().flat_map(|joint| camera.rows(joint)));

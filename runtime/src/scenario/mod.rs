@@ -44,7 +44,7 @@ pub use stage::Stage;
 
 use self::parse::Step;
 use crate::document::read_file;
-use crate::document::text::{self, Oddity};
+use crate::document::text::{self, TextEncoding};
 use crate::runtime::Loader;
 
 /// A parsed `*.scenario.toml` file.
@@ -66,8 +66,8 @@ impl Scenario {
         let name = path.display().to_string();
         let invalid = |message: String| ScenarioError::invalid(&name, None, message);
         let bytes = read_file(path, MAX_BYTES).map_err(|error| invalid(format!("cannot read the file: {error}")))?;
-        let (text, oddity) = text::decode(&bytes);
-        if oddity == Some(Oddity::CodePage) {
+        let (text, encoding) = text::decode(&bytes);
+        if encoding == Some(TextEncoding::CodePage) {
             return Err(invalid("its letters are in a code page that it does not name; save it as UTF-8".into()));
         }
         parse::scenario(&name, &text, path.parent().unwrap_or(path))

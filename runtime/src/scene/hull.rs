@@ -46,7 +46,7 @@ impl<'a> Hull<'a> {
         let mut pose = Pose::default();
         for instance in scene.instances() {
             for &node in instance.members.meshes.iter().filter(|node| includes(instance, **node)) {
-                let is_seen = instance.model.viewers.nodes[node].includes(instance.is_first_person);
+                let is_seen = instance.model.first_person.nodes[node].includes(instance.is_first_person);
                 if is_seen && pose.capture(instance, node).is_some_and(|flags| flags.visible) {
                     hull.add_node(instance, node, &mut pose);
                 }

@@ -9,7 +9,7 @@ use hecs::{Component, Entity, World};
 use super::materials::Materials;
 use super::stale::Stale;
 use super::{GlobalTransform, Inherited, Instance, Journal, View};
-use crate::asset::{Light, Material, Model, NodeFlags, Projection, Surroundings, Transform};
+use crate::asset::{EnvironmentData, Light, Material, Model, NodeFlags, Projection, Transform};
 use crate::state::{Reader, State, Writer};
 
 /// The nodes of the chosen scene that carry something, in depth-first order.
@@ -48,7 +48,7 @@ pub(crate) struct InstanceState {
     /// Whether it is not the subject, so that a camera need not frame it.
     pub is_backdrop: bool,
     pub lights: Box<[Light]>,
-    pub surroundings: Surroundings,
+    pub environment: EnvironmentData,
     pub projections: Box<[Projection]>,
     pub journal: Journal,
     #[state(cache)]
@@ -67,7 +67,7 @@ impl InstanceState {
             is_first_person: false,
             is_backdrop: false,
             lights: model.lights.as_slice().into(),
-            surroundings: model.surroundings.clone(),
+            environment: model.environment.clone(),
             projections: model.cameras.iter().map(|camera| camera.projection).collect(),
             stale: Stale::new(entities.len()),
             journal: Journal::default(),
@@ -98,7 +98,7 @@ impl Members {
             members.meshes.extend(node.mesh.map(|_| index));
             members.lights.extend(node.light.map(|_| index));
             members.cameras.extend(node.camera.map(|_| index));
-            members.detailed.extend(model.details.levels.get(&index).map(|_| index));
+            members.detailed.extend(model.lods.levels.get(&index).map(|_| index));
         }
         let has_weights = |node: &usize| model.nodes[*node].mesh.is_some() && !model.nodes[*node].weights.is_empty();
         members.morphed = (0..model.nodes.len()).filter(has_weights).collect();

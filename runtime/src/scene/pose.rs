@@ -34,7 +34,9 @@ impl Pose {
 
     /// Visits the pose of each copy of the node's mesh. A skinned one follows its joints alone, so it has just one.
     pub fn for_each_copy(&mut self, node: &NodeData, mut visit: impl FnMut(&Self)) {
-        let Some(copies) = node.copies.as_ref().filter(|_| self.joints.is_empty()) else { return visit(self) };
+        let Some(copies) = node.instance_transforms.as_ref().filter(|_| self.joints.is_empty()) else {
+            return visit(self);
+        };
         let own = self.matrix;
         for copy in copies {
             self.matrix = own * copy.as_daffine3();

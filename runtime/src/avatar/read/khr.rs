@@ -116,7 +116,7 @@ pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
                 let parts =
                     mappings.each(name, |part| Ok((expression_at(part, key, &names)?, part.or("weight", 1.0)?)));
                 let control = |parts| Control { set: Some(set.to_owned()), name: name.to_owned(), parts };
-                face.controls.extend(reader.report.salvage(parts)?.map(control));
+                face.controls.extend(reader.report.skip_if_invalid(parts)?.map(control));
             }
         }
     }
@@ -173,7 +173,7 @@ pub(super) fn sockets(reader: &mut Reader, rest: &[DAffine3]) -> Checked<Vec<(St
         Ok((it.required("name")?, Socket { node, offset, follows, rest: rest[node] }))
     };
     let listed = reader.list("KHR_virtual_transform", "virtualTransforms")?;
-    listed.iter().filter_map(|it| reader.report.salvage(socket(it)).transpose()).collect()
+    listed.iter().filter_map(|it| reader.report.skip_if_invalid(socket(it)).transpose()).collect()
 }
 
 type Hints = (Vec<CameraHint>, Vec<(Option<String>, usize)>);
@@ -188,7 +188,7 @@ pub(super) fn hints(reader: &mut Reader) -> Checked<Hints> {
                 Ok(CameraHint { role: hint.required("role")?, node, target, camera })
             };
             let camera = read();
-            cameras.extend(reader.report.salvage(camera)?);
+            cameras.extend(reader.report.skip_if_invalid(camera)?);
         }
         if let Some(sight) = object.extension("KHR_node_lookat_target")? {
             sights.push((sight.optional("hint")?, node));

@@ -49,7 +49,7 @@ impl<'a> Reader<'a> {
 
     fn or_default<T: Default>(&mut self, read: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         let part = read(self);
-        Ok(self.report.salvage(part)?.unwrap_or_default())
+        Ok(self.report.skip_if_invalid(part)?.unwrap_or_default())
     }
 
     /// A property that the file has.

@@ -30,7 +30,7 @@ pub(super) fn constraints(reader: &mut Reader) -> Checked<Vec<Constraint>> {
         next += 1;
     }
     for circular in waiting.into_values().flatten() {
-        reader.report.tolerate(
+        reader.report.warn_or_fail(
             reader.nodes[circular.node].fault("its constraint depends on a circle of them, and is left out"),
         )?;
     }
@@ -117,7 +117,7 @@ pub(super) fn springs(reader: &mut Reader) -> Checked<Springs> {
     let mut springs = Springs::default();
     // Where each of the file's colliders went, unless it was left out.
     let places = extension.each("colliders", |it| {
-        let sound = reader.report.salvage(collider(it, node_count))?;
+        let sound = reader.report.skip_if_invalid(collider(it, node_count))?;
         let place = sound.as_ref().map(|_| springs.colliders.len());
         springs.colliders.extend(sound);
         Ok(place)

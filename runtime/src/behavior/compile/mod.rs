@@ -46,7 +46,7 @@ pub(crate) fn compile(
     for (index, graph) in graphs.iter().enumerate() {
         match compile_and_mend(graph, index, context, report) {
             Ok(_) => {}
-            Err(fault) if fault.is_past_limit() => report.tolerate(fault)?,
+            Err(fault) if fault.is_past_limit() => report.warn_or_fail(fault)?,
             Err(fault) => {
                 let inert = json!({ "extras": { "rejected": document.value_at(graph.pointer()) } });
                 let outcome = "the graph is rejected, and is kept only as the extras of an empty one";

@@ -33,7 +33,7 @@ impl<'a> GraphBuilder<'a> {
                 Err(fault) => {
                     self.skip(index);
                     if let Some(earlier) = rejection.replace(fault) {
-                        self.report.tolerate(earlier)?;
+                        self.report.warn_or_fail(earlier)?;
                     }
                 }
             }

@@ -90,13 +90,13 @@ impl Lighting {
         lights: &[PlacedLight],
         key: Option<f64>,
     ) -> Option<Ambience> {
-        let (surroundings, owner) = (&instance.surroundings, || Owner(Arc::downgrade(&instance.model)));
-        if let Some(light) = surroundings.image_light(instance.scene) {
+        let (environment, owner) = (&instance.environment, || Owner(Arc::downgrade(&instance.model)));
+        if let Some(light) = environment.image_light(instance.scene) {
             return Some(
                 self.bake(context, Recipe::ImageLight(owner(), light.faces), Some(instance.id)).of_image_light(light),
             );
         }
-        let sky = surroundings.sky(instance.scene)?;
+        let sky = environment.sky(instance.scene)?;
         let sun = lights.first().filter(|light| !light.is_local() && matches!(sky.look, SkyLook::Physical(_)));
         // In steps of about a sun's width, so that a slow day does not bake its sky in every frame.
         let toward_sun =

@@ -61,7 +61,7 @@ pub(super) fn upload(
 fn head_vertices(model: &Model, mesh: usize, vertices: &Vertices) -> Vec<bool> {
     let is_triangles =
         model.meshes[mesh].primitives.iter().all(|primitive| primitive.topology() == Topology::Triangles);
-    let Some(head) = model.viewers.head.filter(|_| is_triangles && vertices.influences_per_vertex() > 0) else {
+    let Some(head) = model.first_person.head.filter(|_| is_triangles && vertices.influences_per_vertex() > 0) else {
         return Vec::new();
     };
     let Some(skin) = model.nodes.iter().filter(|node| node.mesh == Some(mesh)).find_map(|node| node.skin) else {

@@ -44,7 +44,7 @@ pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Che
             report.upgraded(draft_note(&pointer, note))?;
         }
         for (path, message) in changes.breaches {
-            report.tolerate(Diagnostic::new(format!("{pointer}/{path}"), message))?;
+            report.warn_or_fail(Diagnostic::new(format!("{pointer}/{path}"), message))?;
         }
         origins.insert(index, changes.origins);
     }
@@ -58,7 +58,8 @@ fn draft_note(pointer: &str, note: &str) -> Diagnostic {
 /// The index of the graph that will run. It is the first, unless `graph` names another.
 fn choose_graph(extension: &mut Map<String, Value>, report: &mut Report) -> Checked<usize> {
     if extension.get("graphs").is_none_or(|graphs| graphs.is_null() || *graphs == json!([])) {
-        report.tolerate(Diagnostic::new(format!("{EXTENSION}/graphs"), "must hold a graph; an empty one is used"))?;
+        report
+            .warn_or_fail(Diagnostic::new(format!("{EXTENSION}/graphs"), "must hold a graph; an empty one is used"))?;
         extension.insert("graphs".into(), json!([{}]));
     }
     let count = extension["graphs"].as_array().map_or(0, Vec::len);
@@ -69,7 +70,7 @@ fn choose_graph(extension: &mut Map<String, Value>, report: &mut Report) -> Chec
         let index = chosen.unwrap_or(0);
         *written = index.into();
         let message = format!("must be the index of a graph, as a number; graph {index} is used");
-        report.tolerate(Diagnostic::new(format!("{EXTENSION}/graph"), message))?;
+        report.warn_or_fail(Diagnostic::new(format!("{EXTENSION}/graph"), message))?;
     }
     Ok(chosen.unwrap_or(0))
 }

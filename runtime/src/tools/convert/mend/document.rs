@@ -3,7 +3,7 @@
 use glam::{DQuat, DVec3};
 use serde_json::{Value, json};
 
-use super::{images, repairs, stand_ins};
+use super::{images, placeholders, repairs};
 use crate::asset::{Model, media_type};
 use crate::document::{Document, FromJson, Report, Sources};
 use crate::error::{Checked, Diagnostic, DiagnosticKind};
@@ -34,7 +34,7 @@ pub(super) fn read(file: &SourceFile, sources: &mut Sources, mut notes: Vec<Diag
 
     let required = document.json.get("extensionsRequired").map_or(&[][..], items);
     let loader = required.iter().filter_map(Value::as_str).fold(file.loader.clone(), Loader::extension);
-    let mut stand_ins = Vec::new();
+    let mut placeholders = Vec::new();
     for _ in 0..MAX_ROUNDS {
         let mut report = Report::thorough();
         let model = loader.assemble(&file.name, &document, sources, &mut report)?.model;
@@ -62,14 +62,14 @@ pub(super) fn read(file: &SourceFile, sources: &mut Sources, mut notes: Vec<Diag
         }
         // A mended graph may have more nodes than were upgraded.
         document.graph_node_origins.clear();
-        stand_ins.extend(applied.stand_ins);
+        placeholders.extend(applied.placeholders);
         if !applied.has_changed {
             break;
         }
     }
 
     let mut package = Package::new(document, loader, sources, notes)?;
-    stand_ins::drop_unused(&mut package, &stand_ins);
+    placeholders::drop_unused(&mut package, &placeholders);
     images::transcode_to_png(&mut package);
     Ok(package)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::accessors::has_bounds;
-use super::{Mender, repairs, stand_ins};
+use super::{Mender, placeholders, repairs};
 use crate::asset::{Attribute, Primitive, Vertices};
 use crate::error::Checked;
 use crate::tools::convert::accessors::set_bounds;
@@ -127,7 +127,7 @@ impl<'a> Mender<'a> {
                 || material["extensions"]["KHR_materials_clearcoat"]["clearcoatNormalTexture"].is_object();
             // Other viewers make tangents only for a normal map, so it gets a flat one.
             if needs_tangents && !has_tangents && material.get("normalTexture").is_none() {
-                let image = self.package.add("images", json!({ "uri": stand_ins::one_pixel([128, 128, 255]) }));
+                let image = self.package.add("images", json!({ "uri": placeholders::one_pixel([128, 128, 255]) }));
                 let texture = self.package.add("textures", json!({ "source": image }));
                 self.package.json["materials"][index]["normalTexture"] = json!({ "index": texture, "scale": 0 });
             }
@@ -136,7 +136,7 @@ impl<'a> Mender<'a> {
             needed = uv_sets(material).into_iter().map(|set| set + 1).fold(needed, usize::max);
         }
         for set in (0..needed).map(|set| format!("TEXCOORD_{set}")).filter(|set| attributes.get(set).is_none()) {
-            let zeros = self.package.add("accessors", stand_ins::zeros("VEC2", 2, count));
+            let zeros = self.package.add("accessors", placeholders::zeros("VEC2", 2, count));
             self.primitive(place)["attributes"][set] = zeros.into();
         }
         Ok(())
@@ -152,7 +152,7 @@ impl<'a> Mender<'a> {
                 self.remove(pointer_to([mesh, index]));
                 continue;
             };
-            let target = stand_ins::still_target(&mut self.package.json, count);
+            let target = placeholders::still_target(&mut self.package.json, count);
             for _ in items(&primitive["targets"]).len()..most {
                 push(self.primitive([mesh, index]), "targets", target.clone());
             }

@@ -10,8 +10,8 @@ mod document;
 mod images;
 mod meshes;
 mod nodes;
+mod placeholders;
 mod repairs;
-mod stand_ins;
 mod vertices;
 
 use std::collections::{BTreeSet, HashMap};
@@ -82,12 +82,12 @@ impl<'a> Mender<'a> {
             self.mend(&error.pointer)?;
         }
         self.replace_faulty_accessors()?;
-        let stand_ins = repairs::apply(&mut self.package.json, self.removals).stand_ins;
+        let placeholders = repairs::apply(&mut self.package.json, self.removals).placeholders;
         if !self.faulty.is_empty() {
             sweep::drop_unused(self.package, "accessors", |accessor| self.faulty.contains(&accessor));
             sweep::drop_dead_bytes(self.package)?;
         }
-        stand_ins::drop_unused(self.package, &stand_ins);
+        placeholders::drop_unused(self.package, &placeholders);
         Ok(())
     }
 

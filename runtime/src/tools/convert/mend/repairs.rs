@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use super::stand_ins::{self, StandIn};
+use super::placeholders::{self, Placeholder};
 use crate::document::Repair;
 use crate::tools::json::{follow, items, push, remove, whole};
 use crate::tools::schema::{Survey, VERSION_2, pointer_of};
@@ -14,7 +14,7 @@ const GRAPHS: &str = "/extensions/KHR_interactivity/graphs/";
 
 pub(super) struct Applied {
     pub has_changed: bool,
-    pub stand_ins: Vec<StandIn>,
+    pub placeholders: Vec<Placeholder>,
 }
 
 /// Whether it takes a graph, or an element of one of a graph's lists, from among others. Only the graph's compiler
@@ -35,7 +35,7 @@ pub(super) fn apply(json: &mut Value, repairs: Vec<Repair>) -> Applied {
     }
     removals.retain(|pointer| json.pointer(pointer).is_some());
     if removals.is_empty() {
-        return Applied { has_changed, stand_ins: Vec::new() };
+        return Applied { has_changed, placeholders: Vec::new() };
     }
 
     let mut plan = Plan::default();
@@ -49,17 +49,17 @@ pub(super) fn apply(json: &mut Value, repairs: Vec<Repair>) -> Applied {
     for pointer in &plan.removals {
         take_out(json, pointer);
     }
-    for stand_in in &plan.stand_ins {
-        stand_ins::put(json, stand_in);
+    for placeholder in &plan.placeholders {
+        placeholders::put(json, placeholder);
     }
-    Applied { has_changed: true, stand_ins: plan.stand_ins }
+    Applied { has_changed: true, placeholders: plan.placeholders }
 }
 
 #[derive(Default)]
 struct Plan {
     removals: Vec<String>,
     /// Elements of the core's lists, which are replaced so that every index keeps its meaning.
-    stand_ins: Vec<StandIn>,
+    placeholders: Vec<Placeholder>,
     /// By the pointer of an extension's list or of an animation's samplers: the elements that go from it.
     thinned: BTreeMap<String, BTreeSet<usize>>,
 }
@@ -72,13 +72,15 @@ impl Plan {
             return self.removals.push(pointer);
         };
         match segments[..] {
-            [collection, _] if let Some(stand_in) = StandIn::of(collection, index) => self.stand_ins.push(stand_in),
+            [collection, _] if let Some(placeholder) = Placeholder::of(collection, index) => {
+                self.placeholders.push(placeholder)
+            }
             // Weights name targets by their places, so it stays, and moves nothing.
             ["meshes", _, "primitives", _, "targets", _] => {
                 let primitive = json.pointer(list.trim_end_matches("/targets")).unwrap_or(&Value::Null);
                 match whole(&follow(json, "accessors", &primitive["attributes"]["POSITION"])["count"]) {
                     Some(count) => {
-                        let target = stand_ins::still_target(json, count);
+                        let target = placeholders::still_target(json, count);
                         set(json, &pointer, target);
                     }
                     None => self.removals.push(list.to_owned()),
@@ -104,14 +106,14 @@ impl Plan {
 
     /// Removes each reference to what goes, and renumbers those to what moves.
     fn follow_references(&mut self, json: &mut Value) {
-        if self.stand_ins.is_empty() && self.thinned.is_empty() {
+        if self.placeholders.is_empty() && self.thinned.is_empty() {
             return;
         }
         let survey = Survey::of(json, &VERSION_2);
-        let replaced: BTreeSet<_> = self.stand_ins.iter().map(|it| (it.collection, it.index)).collect();
+        let replaced: BTreeSet<_> = self.placeholders.iter().map(|it| (it.collection, it.index)).collect();
         let mut references = Vec::new();
         for link in survey.links {
-            if replaced.contains(&(link.collection, link.index)) && stand_ins::has_no_users(link.collection) {
+            if replaced.contains(&(link.collection, link.index)) && placeholders::has_no_users(link.collection) {
                 self.removals.push(link.at);
             } else {
                 references.push((link.at, pointer_of(link.collection), link.index));

@@ -9,8 +9,8 @@ use crate::error::Checked;
 pub(crate) enum SeenBy {
     #[default]
     All,
-    Wearer,
-    Others,
+    FirstPerson,
+    ThirdPerson,
     /// By others, and by the wearer too but for what belongs to the head.
     Headless,
 }
@@ -21,25 +21,25 @@ impl SeenBy {
             // A hint has one `role` in the earlier drafts. With `roles`, any one of them allows a view.
             let roles: Vec<&str> = if hint.has("roles") { hint.list("roles")? } else { vec![hint.required("role")?] };
             Ok(match ["first_person", "third_person", "always"].map(|role| roles.contains(&role)) {
-                [true, false, false] => Self::Wearer,
-                [false, true, false] => Self::Others,
+                [true, false, false] => Self::FirstPerson,
+                [false, true, false] => Self::ThirdPerson,
                 _ => Self::All,
             })
         })
     }
 
     pub fn includes(self, is_first_person: bool) -> bool {
-        self != if is_first_person { Self::Others } else { Self::Wearer }
+        self != if is_first_person { Self::ThirdPerson } else { Self::FirstPerson }
     }
 }
 
-pub(crate) struct Viewers {
+pub(crate) struct FirstPerson {
     /// By node, with what it inherits.
     pub nodes: Vec<SeenBy>,
     pub head: Option<usize>,
 }
 
-impl Viewers {
+impl FirstPerson {
     pub(super) fn read(root: &Object, nodes: &[Object], hierarchy: &Hierarchy) -> Checked<Self> {
         let vrm = root.extension("VRMC_vrm")?;
         let head = root.descend("extensions/VRMC_vrm/humanoid/humanBones/head")?;
@@ -53,7 +53,7 @@ impl Viewers {
         }
         let kinds = [
             ("both", SeenBy::All),
-            ("firstPersonOnly", SeenBy::Wearer),
+            ("firstPersonOnly", SeenBy::FirstPerson),
             ("thirdPersonOnly", SeenBy::Others),
             ("auto", SeenBy::Headless),
         ];
@@ -66,7 +66,7 @@ impl Viewers {
         }
         for &node in head.map_or(&[][..], |head| &hierarchy.order()[hierarchy.span(head)]) {
             if seen[node] == SeenBy::Headless && !nodes[node].has("skin") {
-                seen[node] = SeenBy::Others;
+                seen[node] = SeenBy::ThirdPerson;
             }
         }
         Ok(Self { nodes: seen, head })

@@ -29,15 +29,15 @@ impl Levels {
 }
 
 #[derive(Default)]
-pub(crate) struct Details {
+pub(crate) struct Lods {
     /// By the node of the finest level.
     pub levels: BTreeMap<usize, Levels>,
-    stand_ins: BTreeSet<usize>,
+    coarser_levels: BTreeSet<usize>,
 }
 
-impl Details {
+impl Lods {
     pub(super) fn read(nodes: &[Object], hierarchy: &Hierarchy, decoded: &mut Allowance) -> Checked<Self> {
-        let mut details = Self::default();
+        let mut lods = Self::default();
         for (index, node) in nodes.iter().enumerate() {
             let Some(extension) = node.extension("MSFT_lod")? else { continue };
             let coarser = extension.indices("ids", nodes.len())?;
@@ -59,14 +59,14 @@ impl Details {
                 let usual = if level < coarser.len() { FIRST_COVERAGE / 4f64.powi(level as i32) } else { 0.0 };
                 authored.get(level).copied().unwrap_or(usual)
             };
-            details.stand_ins.extend(&coarser);
-            details.levels.insert(index, Levels { least_coverages: (0..=coarser.len()).map(least).collect(), coarser });
+            lods.coarser_levels.extend(&coarser);
+            lods.levels.insert(index, Levels { least_coverages: (0..=coarser.len()).map(least).collect(), coarser });
         }
-        Ok(details)
+        Ok(lods)
     }
 
     /// Whether a node is a coarser level of another, and so no part of a scene by itself.
-    pub fn is_stand_in(&self, node: usize) -> bool {
-        self.stand_ins.contains(&node)
+    pub fn is_coarser_level(&self, node: usize) -> bool {
+        self.coarser_levels.contains(&node)
     }
 }

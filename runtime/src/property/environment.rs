@@ -41,23 +41,23 @@ pub(crate) const SKY_NUMBERS: [Field<f64>; 8] = [
 pub(super) fn define(model: &mut ObjectModel) {
     SKY_COLORS.into_iter().for_each(|field| define_sky_field(model, field));
     SKY_NUMBERS.into_iter().for_each(|field| define_sky_field(model, field));
-    model.length(&format!("{SKIES}.length"), |model, _| Some(model.surroundings.skies.len()));
+    model.length(&format!("{SKIES}.length"), |model, _| Some(model.environment.skies.len()));
     model.mutable(
         "/scenes/{}/extensions/OMI_environment_sky/sky",
-        |instance, [scene, ..]| instance.surroundings.scene_skies.get(scene).copied(),
-        |instance, [scene, ..]| instance.surroundings.scene_skies.get_mut(scene),
+        |instance, [scene, ..]| instance.environment.scene_skies.get(scene).copied(),
+        |instance, [scene, ..]| instance.environment.scene_skies.get_mut(scene),
     );
 
     define_light_field(model, "intensity", |light| &mut light.intensity);
     define_light_field(model, "rotation", |light| &mut light.rotation).is_rotation = true;
-    model.length(&format!("{LIGHTS}.length"), |model, _| Some(model.surroundings.image_lights.len()));
+    model.length(&format!("{LIGHTS}.length"), |model, _| Some(model.environment.image_lights.len()));
 }
 
 fn define_sky_field<T: Packed>(model: &mut ObjectModel, (path, field): Field<T>) {
     model.mutable(
         &format!("{SKIES}/{{}}/{path}"),
-        move |instance, [sky, ..]| field(&mut { (*instance.surroundings.skies.get(sky)?)? }).copied(),
-        move |instance, [sky, ..]| field(instance.surroundings.skies.get_mut(sky)?.as_mut()?),
+        move |instance, [sky, ..]| field(&mut { (*instance.environment.skies.get(sky)?)? }).copied(),
+        move |instance, [sky, ..]| field(instance.environment.skies.get_mut(sky)?.as_mut()?),
     );
 }
 
@@ -68,7 +68,7 @@ fn define_light_field<'a, T: Packed>(
 ) -> &'a mut super::Definition {
     model.mutable(
         &format!("{LIGHTS}/{{}}/{path}"),
-        move |instance, [light, ..]| Some(*field(&mut { (*instance.surroundings.image_lights.get(light)?)? })),
-        move |instance, [light, ..]| instance.surroundings.image_lights.get_mut(light)?.as_mut().map(field),
+        move |instance, [light, ..]| Some(*field(&mut { (*instance.environment.image_lights.get(light)?)? })),
+        move |instance, [light, ..]| instance.environment.image_lights.get_mut(light)?.as_mut().map(field),
     )
 }

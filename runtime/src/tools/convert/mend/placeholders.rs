@@ -9,18 +9,18 @@ use crate::tools::convert::{Package, sweep};
 use crate::tools::elements::F32;
 use crate::tools::json::push;
 
-/// Lists whose stand-ins nothing may use, each before those that it refers to.
+/// Lists whose placeholders nothing may use, each before those that it refers to.
 const UNUSABLE: [&str; 6] = ["meshes", "skins", "images", "accessors", "bufferViews", "buffers"];
 
-/// Lists whose stand-ins do what the player does with an invalid object, which is nothing or the default.
+/// Lists whose placeholders do what the player does with an invalid object, which is nothing or the default.
 const USABLE: [&str; 7] = ["animations", "cameras", "materials", "nodes", "samplers", "scenes", "textures"];
 
-pub(super) struct StandIn {
+pub(super) struct Placeholder {
     pub collection: &'static str,
     pub index: usize,
 }
 
-impl StandIn {
+impl Placeholder {
     /// `None` for a list that is not one of the core's objects.
     pub fn of(collection: &str, index: usize) -> Option<Self> {
         UNUSABLE.into_iter().chain(USABLE).find(|it| *it == collection).map(|collection| Self { collection, index })
@@ -32,7 +32,7 @@ pub(super) fn has_no_users(collection: &str) -> bool {
 }
 
 /// It keeps the name and the extras of the object that it replaces.
-pub(super) fn put(json: &mut Value, &StandIn { collection, index }: &StandIn) {
+pub(super) fn put(json: &mut Value, &Placeholder { collection, index }: &Placeholder) {
     let four_bytes = json!({ "uri": "data:application/octet-stream;base64,AAAAAA==", "byteLength": 4 });
     let mut object = match collection {
         "accessors" => zeros("SCALAR", 1, 1),
@@ -56,10 +56,10 @@ pub(super) fn put(json: &mut Value, &StandIn { collection, index }: &StandIn) {
     *old = object;
 }
 
-pub(super) fn drop_unused(package: &mut Package, stand_ins: &[StandIn]) {
+pub(super) fn drop_unused(package: &mut Package, placeholders: &[Placeholder]) {
     for collection in UNUSABLE.into_iter().filter(|it| COLLECTIONS.contains(it)) {
         let own: std::collections::HashSet<_> =
-            stand_ins.iter().filter(|it| it.collection == collection).map(|it| it.index).collect();
+            placeholders.iter().filter(|it| it.collection == collection).map(|it| it.index).collect();
         if !own.is_empty() {
             sweep::drop_unused(package, collection, |index| own.contains(&index));
         }

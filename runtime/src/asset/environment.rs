@@ -9,7 +9,7 @@ use crate::state::State;
 
 /// Each instance has a copy, which its pointers change. An entry that is invalid is `None`.
 #[derive(Clone, State)]
-pub(crate) struct Surroundings {
+pub(crate) struct EnvironmentData {
     pub skies: Vec<Option<Sky>>,
     /// By scene; empty if there are no skies.
     pub scene_skies: Vec<i32>,
@@ -28,7 +28,7 @@ pub(crate) struct ImageLight {
     pub intensity: f64,
 }
 
-impl Surroundings {
+impl EnvironmentData {
     pub(super) fn read(root: &Object, texture_count: usize, image_count: usize) -> Checked<Self> {
         const SKY: &str = "OMI_environment_sky";
         const LIGHTS: &str = "EXT_lights_image_based";
