@@ -111,7 +111,9 @@ impl Elements {
             return extend(&self.bytes);
         }
         for element in self.bytes.chunks(self.stride) {
-            element.chunks(self.layout.column_bytes()).take(columns).for_each(|column| extend(&column[..rows * SIZE]));
+            for column in element.chunks(self.layout.column_bytes()).take(columns) {
+                extend(&column[..rows * SIZE]);
+            }
         }
     }
 

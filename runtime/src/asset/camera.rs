@@ -40,7 +40,7 @@ pub(crate) struct Camera {
     pub projection: Projection,
 }
 
-/// What a lens gets where it lacks a usable value: about a 35 mm camera's normal lens, in a world of metres.
+/// Defaults for a projection that lacks a usable value: about a 35 mm camera's normal lens, in a world of metres.
 const USUAL_YFOV: f64 = 0.8;
 const USUAL_ZNEAR: f64 = 0.01;
 const USUAL_DEPTH: f64 = 1000.0;

@@ -10,7 +10,7 @@ use crate::document::{Object, Repair};
 use crate::error::Checked;
 
 pub(crate) struct Channel {
-    /// Where the channel stands in the file.
+    /// Its JSON pointer.
     pub source: String,
     /// Its index in its animation.
     pub number: usize,

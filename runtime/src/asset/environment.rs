@@ -1,4 +1,4 @@
-//! What a file puts around its scenes: skies, and EXT_lights_image_based.
+//! The scenes' environments: OMI_environment_sky and EXT_lights_image_based.
 
 use glam::{DQuat, DVec3};
 
@@ -7,7 +7,8 @@ use crate::document::Object;
 use crate::error::Checked;
 use crate::state::State;
 
-/// Each instance has a copy, which its pointers change. An entry that is invalid is `None`.
+/// A file's skies and image-based lights. Each instance has a copy, which its pointers change.
+/// An entry that is invalid is `None`.
 #[derive(Clone, State)]
 pub(crate) struct EnvironmentData {
     pub skies: Vec<Option<Sky>>,
@@ -20,7 +21,7 @@ pub(crate) struct EnvironmentData {
 
 #[derive(Clone, Copy, State)]
 pub(crate) struct ImageLight {
-    /// The sharpest images of +X, −X, +Y, −Y, +Z and −Z. The blurred ones follow from them.
+    /// The images of mip level 0: +X, −X, +Y, −Y, +Z and −Z. The other levels are prefiltered from them.
     pub faces: [usize; 6],
     /// Spherical harmonics, in lux.
     pub irradiance: [DVec3; 9],
@@ -62,8 +63,8 @@ impl EnvironmentData {
 
 impl ImageLight {
     fn read(light: &Object, image_count: usize) -> Checked<Self> {
-        let sharpest = light.required::<Vec<Vec<usize>>>("specularImages")?.into_iter().next();
-        let faces = sharpest.and_then(|faces| <[usize; 6]>::try_from(faces).ok());
+        let level_0 = light.required::<Vec<Vec<usize>>>("specularImages")?.into_iter().next();
+        let faces = level_0.and_then(|faces| <[usize; 6]>::try_from(faces).ok());
         let faces = faces.filter(|faces| faces.iter().all(|image| *image < image_count));
         let irradiance = light.required::<Vec<DVec3>>("irradianceCoefficients")?.try_into();
         Ok(Self {

@@ -1,17 +1,17 @@
-//! What is seen from a character's own eyes, and what from outside: the visibility hints of KHR_character's
-//! family, and VRM's first-person annotations.
+//! First- and third-person visibility: the hints of KHR_character's family, and VRM's mesh annotations.
 
 use super::Hierarchy;
 use crate::document::Object;
 use crate::error::Checked;
 
+/// The views in which a node or a primitive is drawn.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum SeenBy {
     #[default]
     All,
     FirstPerson,
     ThirdPerson,
-    /// By others, and by the wearer too but for what belongs to the head.
+    /// In third person, and in first person without the triangles that are skinned to the head.
     Headless,
 }
 
@@ -33,6 +33,7 @@ impl SeenBy {
     }
 }
 
+/// What a first-person view hides.
 pub(crate) struct FirstPerson {
     /// By node, with what it inherits.
     pub nodes: Vec<SeenBy>,
@@ -54,7 +55,7 @@ impl FirstPerson {
         let kinds = [
             ("both", SeenBy::All),
             ("firstPersonOnly", SeenBy::FirstPerson),
-            ("thirdPersonOnly", SeenBy::Others),
+            ("thirdPersonOnly", SeenBy::ThirdPerson),
             ("auto", SeenBy::Headless),
         ];
         if let Some(vrm) = vrm {

@@ -6,12 +6,12 @@ use super::accessors::Accessors;
 use crate::document::Object;
 use crate::error::Checked;
 
-/// Where each copy of a node's mesh stands in the node's space; `None` if the mesh is drawn just once.
+/// The transform of each instance of a node's mesh, in the node's space; `None` if the mesh is not instanced.
 pub(super) fn read(node: &Object, accessors: &mut Accessors) -> Checked<Option<Box<[Affine3A]>>> {
-    Ok(node.extension_part("EXT_mesh_gpu_instancing", |extension| places(extension, accessors))?.flatten())
+    Ok(node.extension_part("EXT_mesh_gpu_instancing", |extension| read_transforms(extension, accessors))?.flatten())
 }
 
-fn places(extension: &Object, accessors: &mut Accessors) -> Checked<Option<Box<[Affine3A]>>> {
+fn read_transforms(extension: &Object, accessors: &mut Accessors) -> Checked<Option<Box<[Affine3A]>>> {
     let attributes = extension.required_object("attributes")?;
     let (mut parts, mut count) = ([const { None }; 3], None);
     for (part, (key, width)) in parts.iter_mut().zip([("TRANSLATION", 3), ("ROTATION", 4), ("SCALE", 3)]) {
@@ -26,7 +26,7 @@ fn places(extension: &Object, accessors: &mut Accessors) -> Checked<Option<Box<[
 
     let [translations, rotations, scales] = parts.map(|part| part.map(|accessor| accessor.floats()));
     let vector = |floats: &Option<Vec<f32>>, copy: usize| Some(Vec3::from_slice(&floats.as_ref()?[copy * 3..]));
-    let place = |copy: usize| {
+    let transform = |copy: usize| {
         Affine3A::from_scale_rotation_translation(
             vector(&scales, copy).unwrap_or(Vec3::ONE),
             rotations.as_ref().map_or(Quat::IDENTITY, |floats| {
@@ -35,5 +35,5 @@ fn places(extension: &Object, accessors: &mut Accessors) -> Checked<Option<Box<[
             vector(&translations, copy).unwrap_or(Vec3::ZERO),
         )
     };
-    Ok(Some((0..count).map(place).collect()))
+    Ok(Some((0..count).map(transform).collect()))
 }

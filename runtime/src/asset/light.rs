@@ -31,7 +31,7 @@ pub(crate) struct Light {
 }
 
 impl Light {
-    /// Stands in for one that is invalid. No node has it.
+    /// The placeholder for a light that is invalid. No node has it.
     pub(super) const OFF: Self = Self {
         kind: LightKind::Point,
         color: DVec3::ONE,

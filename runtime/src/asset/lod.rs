@@ -1,4 +1,4 @@
-//! MSFT_lod on nodes.
+//! Levels of detail: MSFT_lod on nodes.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,17 +7,17 @@ use crate::document::{Object, Repair};
 use crate::error::Checked;
 use crate::limits::Allowance;
 
-/// Where a file does not say, the finest level gives way below this share of the picture.
+/// The default screen coverage below which the finest level is replaced.
 const FIRST_COVERAGE: f64 = 0.04;
 
-/// Many nodes may share a stand-in, and a frame holds about this much for each node of each copy.
+/// About what a frame holds for each node of a coarser level. Many nodes may share one level, and each is counted.
 const BYTES_PER_COPY: usize = 1024;
 
-/// A node's coarser stand-ins. Level 0 is the node itself.
+/// A node's levels of detail. Level 0 is the node itself.
 pub(crate) struct Levels {
     /// The roots of levels 1 and up.
     pub coarser: Vec<usize>,
-    /// The share of the picture's area down to which each level is drawn.
+    /// The least screen coverage, as a share of the frame's area, at which each level is drawn.
     least_coverages: Vec<f64>,
 }
 

@@ -19,7 +19,7 @@ pub(crate) struct Mesh {
     pub target_names: Arc<[String]>,
 }
 
-/// The default one draws nothing, and stands in for one that is invalid.
+/// A mesh primitive. The default one draws nothing, and is the placeholder for one that is invalid.
 #[derive(Default)]
 pub(crate) struct Primitive {
     /// An index into the model's vertex sets; `None` if there is nothing to draw.
@@ -118,8 +118,9 @@ pub(super) fn read_all(
     if root.extension("KHR_techniques_webgl")?.is_some() {
         for (object, mesh) in root.objects("meshes")?.iter().zip(&meshes) {
             for (object, primitive) in object.objects("primitives")?.iter().zip(&mesh.primitives) {
-                let vertices = primitive.vertices.map(|set| &mut reader.vertex_sets[set]);
-                vertices.map(|it| it.read_every_semantic(object, reader.accessors)).transpose()?;
+                if let Some(set) = primitive.vertices {
+                    reader.vertex_sets[set].read_every_semantic(object, reader.accessors)?;
+                }
             }
         }
     }

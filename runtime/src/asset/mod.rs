@@ -72,7 +72,7 @@ use crate::document::{Document, Object, Report, Sources};
 use crate::error::{Checked, Diagnostic};
 use crate::limits::{Allowance, Limits};
 
-/// All that a file says, as it stands at rest. Instances share one.
+/// A file's checked content, in its rest pose. Instances share one.
 pub(crate) struct Model {
     pub nodes: Vec<NodeData>,
     pub hierarchy: Hierarchy,
@@ -104,7 +104,7 @@ pub(crate) struct Model {
     /// The extensions that the file uses and that we or the host support.
     pub enabled_extensions: BTreeSet<String>,
     pub limits: Limits,
-    /// What all this leaves of the limit, for sounds.
+    /// The budget of decoded bytes that is left for sounds.
     #[cfg(feature = "audio")]
     pub decoded: Allowance,
     #[cfg(feature = "techniques")]
@@ -160,9 +160,14 @@ impl Model {
         let node_objects = root.objects("nodes")?;
         let node_count = node_objects.len();
         let skins = root.parts("skins", |skin| Skin::read(skin, &mut accessors, node_count))?;
-        let targets =
-            node::Targets { node_count, camera_count: cameras.len(), meshes: &meshes, skins: &skins, lights: &lights };
-        let nodes = node_objects.iter().map(|node| NodeData::read(node, &targets, &mut accessors));
+        let referable = node::Referable {
+            node_count,
+            camera_count: cameras.len(),
+            meshes: &meshes,
+            skins: &skins,
+            lights: &lights,
+        };
+        let nodes = node_objects.iter().map(|node| NodeData::read(node, &referable, &mut accessors));
         let mut nodes = nodes.collect::<Checked<Vec<_>>>()?;
         let hierarchy = Hierarchy::of(&nodes);
         let lods = Lods::read(&node_objects, &hierarchy, &mut accessors.decoded)?;
@@ -215,7 +220,7 @@ impl Model {
         Ok(model)
     }
 
-    /// Refuses a file whose breaches have cost it all that it had, since an empty picture would tell the user less.
+    /// Refuses a file whose breaches left out all of its content, since an error says more than an empty frame.
     fn check_something_is_left(&self, root: &Object, report: &Report) -> Checked<()> {
         let has_geometry = self.meshes.iter().flat_map(|mesh| &mesh.primitives).any(|it| it.vertices.is_some());
         let has_more = self.clips.iter().any(Option::is_some) || root.has("extensions");

@@ -48,7 +48,7 @@ impl NodeFlags {
 const BYTES_PER_PART: usize = 256;
 
 /// What a node can refer to. A skin or a light that is invalid is `None`.
-pub(super) struct Targets<'a> {
+pub(super) struct Referable<'a> {
     pub node_count: usize,
     pub camera_count: usize,
     pub meshes: &'a [Mesh],
@@ -74,8 +74,8 @@ pub(crate) struct NodeData {
 }
 
 impl NodeData {
-    pub(super) fn read(node: &Object, targets: &Targets, accessors: &mut Accessors) -> Checked<Self> {
-        let Targets { node_count, camera_count, meshes, skins, lights } = *targets;
+    pub(super) fn read(node: &Object, referable: &Referable, accessors: &mut Accessors) -> Checked<Self> {
+        let Referable { node_count, camera_count, meshes, skins, lights } = *referable;
         let matrix = read_matrix(node)?;
         let rest = match &matrix {
             Some(matrix) => Transform::from_affine(matrix),

@@ -1,4 +1,4 @@
-//! The vertices of a primitive that reach the picture, arranged for finding the outermost in any direction.
+//! The vertices that a primitive draws, arranged for support queries: the farthest point in a direction.
 
 use glam::{DVec3, Vec3};
 

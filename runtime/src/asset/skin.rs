@@ -6,7 +6,7 @@ use super::accessors::Accessors;
 use crate::document::Object;
 use crate::error::Checked;
 
-/// The default one stands in for one that is invalid, and no node has it.
+/// A skin. The default one is the placeholder for one that is invalid, and no node has it.
 #[derive(Default)]
 pub(crate) struct Skin {
     /// Node indices; never empty in a skin that a node has.

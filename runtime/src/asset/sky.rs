@@ -6,7 +6,7 @@ use crate::document::Object;
 use crate::error::Checked;
 use crate::state::State;
 
-/// Its colours are linear, and have no unit.
+/// A sky. Its colours are linear, and have no unit.
 #[derive(Clone, Copy, PartialEq, State)]
 pub(crate) struct Sky {
     pub look: SkyLook,
@@ -38,7 +38,7 @@ pub(crate) struct Gradient {
     pub sun_curve: f64,
 }
 
-/// The coefficients are per metre.
+/// Rayleigh and Mie scattering. The coefficients are per metre.
 #[derive(Clone, Copy, PartialEq, State)]
 pub(crate) struct Atmosphere {
     pub ground_color: DVec3,

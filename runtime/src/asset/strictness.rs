@@ -34,8 +34,9 @@ const CORE: [&str; 17] = [
 
 pub(super) fn check(root: &Object, model: &Model) -> Checked<()> {
     for key in root.keys().filter(|key| CORE.contains(key)) {
-        find_blank(root.get(key).unwrap_or(&Value::Null))
-            .map_or(Ok(()), |(path, rule)| Err(Diagnostic::new(format!("/{key}{path}"), rule)))?;
+        if let Some((path, rule)) = find_blank(root.get(key).unwrap_or(&Value::Null)) {
+            return Err(Diagnostic::new(format!("/{key}{path}"), rule));
+        }
     }
     for node in root.objects("nodes")? {
         if node.optional::<DQuat>("rotation")?.is_some_and(|it| (it.length() - 1.0).abs() > ROTATION_TOLERANCE) {
@@ -44,10 +45,10 @@ pub(super) fn check(root: &Object, model: &Model) -> Checked<()> {
     }
     check_accessors(root, model)?;
     check_materials(model)?;
-    root.objects("images")?
-        .iter()
-        .zip(&model.images)
-        .try_for_each(|(object, image)| check_image(object, image.bytes.as_deref()))
+    for (object, image) in root.objects("images")?.iter().zip(&model.images) {
+        check_image(object, image.bytes.as_deref())?;
+    }
+    Ok(())
 }
 
 /// The path to a `null` or an empty array, and the rule that it breaks.
@@ -77,13 +78,16 @@ fn check_accessors(root: &Object, model: &Model) -> Checked<()> {
         }
         _ => Ok(()),
     };
-    let mut is_weighed = vec![false; model.vertex_sets.len()];
+    let mut is_checked = vec![false; model.vertex_sets.len()];
     for (object, mesh) in root.objects("meshes")?.iter().zip(&model.meshes) {
         for (object, primitive) in object.objects("primitives")?.iter().zip(&mesh.primitives) {
             let attributes = object.required_object("attributes")?;
-            object.objects("targets")?.iter().chain([&attributes]).try_for_each(|it| needs_bounds(it, "POSITION"))?;
-            let set = primitive.vertices.filter(|set| !std::mem::replace(&mut is_weighed[*set], true));
-            if set.is_some_and(|set| model.vertex_sets[set].worst_weight_error() > WEIGHT_TOLERANCE) {
+            for holder in object.objects("targets")?.iter().chain([&attributes]) {
+                needs_bounds(holder, "POSITION")?;
+            }
+            let Some(set) = primitive.vertices.filter(|set| !is_checked[*set]) else { continue };
+            is_checked[set] = true;
+            if model.vertex_sets[set].worst_weight_error() > WEIGHT_TOLERANCE {
                 return Err(attributes.error("WEIGHTS_0", "each vertex's weights must add up to 1"));
             }
         }

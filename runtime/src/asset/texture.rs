@@ -12,7 +12,7 @@ pub(crate) struct Image {
     pub bytes: Option<Bytes>,
 }
 
-/// By an image's first bytes.
+/// An image's media type, by its signature.
 pub(crate) fn media_type(bytes: &[u8]) -> Option<&'static str> {
     use imagesize::ImageType::*;
     let known = [(Png, "image/png"), (Jpeg, "image/jpeg"), (Webp, "image/webp"), (Ktx2, "image/ktx2")];

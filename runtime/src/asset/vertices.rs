@@ -38,7 +38,7 @@ impl Attribute {
 
 pub(crate) type Attributes = BTreeMap<Attribute, Arc<Accessor>>;
 
-/// One joint's pull on one vertex.
+/// One joint's weight on one vertex.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Influence {
@@ -60,16 +60,16 @@ pub(crate) struct Vertices {
     shape: OnceLock<Shape>,
 }
 
-/// Enough to bound the vertices in any pose, in the mesh's space.
+/// Bounding boxes from which those of any pose follow, in the mesh's space.
 pub(crate) struct Extent {
     pub rest: Bounds,
     /// How far each morph target moves any vertex.
     pub targets: Vec<Bounds>,
-    /// For each joint that has any, the vertices that it pulls.
+    /// For each joint that has any, the bounds of the vertices that it influences.
     pub joints: Vec<(usize, Bounds)>,
 }
 
-/// Enough to pose each vertex on the CPU.
+/// The decoded positions, morph targets and influences, for posing on the CPU.
 pub(crate) struct Shape {
     pub positions: Vec<Vec3>,
     /// Empty for a target that moves no position.
@@ -120,7 +120,9 @@ impl Vertices {
     pub(super) fn worst_weight_error(&self) -> f32 {
         let mut sums = vec![0.0; if self.joint_sets.is_empty() { 0 } else { self.count }];
         for [_, weights] in &self.joint_sets {
-            sums.iter_mut().zip(weights.floats().chunks(4)).for_each(|(sum, four)| *sum += four.iter().sum::<f32>());
+            for (sum, four) in sums.iter_mut().zip(weights.floats().chunks(4)) {
+                *sum += four.iter().sum::<f32>();
+            }
         }
         sums.into_iter().map(|sum: f32| (sum - 1.0).abs()).fold(0.0, f32::max)
     }
@@ -141,9 +143,13 @@ impl Vertices {
             }
         }
         for vertex in influences.chunks_mut(stride.max(1)) {
-            match vertex.iter().map(|influence| influence.weight).sum() {
-                0.0 => vertex[0].weight = 1.0,
-                total => vertex.iter_mut().for_each(|influence| influence.weight /= total),
+            let total: f32 = vertex.iter().map(|influence| influence.weight).sum();
+            if total == 0.0 {
+                vertex[0].weight = 1.0;
+                continue;
+            }
+            for influence in vertex {
+                influence.weight /= total;
             }
         }
         influences

@@ -40,17 +40,17 @@ pub(crate) fn read_all(
 /// How the views use a buffer.
 #[derive(Clone, Copy, Default)]
 struct Usage {
-    /// It stands in for compressed views, and need not have any data.
+    /// It is the fallback buffer of compressed views, and need not have any data.
     is_fallback: bool,
     /// Where the last view that is stored in it ends, if any is.
     reach: Option<usize>,
 }
 
-/// Fails if there are buffers in use and none can be read, since the file has then been parted from its data.
+/// Fails if there are buffers in use and none can be read, as when a .gltf was copied without its .bin.
 fn read_buffers(document: &Document, root: &Object, sources: &mut Sources) -> Checked<Vec<Bytes>> {
     let objects = root.objects("buffers")?;
     let mut usages = vec![Usage::default(); objects.len()];
-    // What is wrong with a view is told when it is read.
+    // What is wrong with a view is reported when it is read.
     for view in root.objects("bufferViews")? {
         let packed = meshopt_part(&view)?;
         if let (Some(_), Ok(buffer)) = (&packed, view.required_index("buffer", objects.len())) {

@@ -1,10 +1,10 @@
-//! Tells what a file is that only has a glTF file's name.
+//! Identifies files of other formats by their signatures, for error messages.
 
 const LFS_POINTER: &str = "a Git LFS pointer, which stands in for the file; `git lfs pull` fetches that";
 const WEB_PAGE: &str = "an HTML page; the download may have failed, or have been of a page about the file";
 const FBX: &str = "an FBX file; export or convert it to glTF";
 
-/// What goes wrong on the way to a disk, and so can befall a buffer or an image too.
+/// What a failed download or checkout leaves in place of any file, a buffer or an image included.
 const FAILED_TRANSFERS: [(&[u8], &str); 3] =
     [(b"version https://git-lfs", LFS_POINTER), (b"<!doctype html", WEB_PAGE), (b"<html", WEB_PAGE)];
 

@@ -25,7 +25,7 @@ pub(crate) fn escape_key(key: &str) -> Cow<'_, str> {
     if key.contains(['~', '/']) { key.replace('~', "~0").replace('/', "~1").into() } else { key.into() }
 }
 
-/// A cursor on a JSON object, which knows where it stands in its file. A `null` property counts as absent.
+/// A cursor on a JSON object, with its JSON pointer. A `null` property counts as absent.
 #[derive(Clone)]
 pub(crate) struct Object<'a> {
     fields: &'a Map<String, Value>,
@@ -52,7 +52,7 @@ impl<'a> Object<'a> {
         Self { report: Some(report.clone()), ..self }
     }
 
-    /// The same object, with every breach an `Err`: for values whose defaults would be no sensible stand-in.
+    /// The same object, with every breach an `Err`: for values whose defaults would be wrong.
     #[cfg_attr(not(feature = "physics"), allow(dead_code))]
     pub fn exact(&self) -> Self {
         Self { fields: self.fields, pointer: self.pointer.clone(), report: None }

@@ -44,7 +44,7 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    /// As it was written.
+    /// Parses a file, with no upgrade.
     pub fn read(bytes: Bytes, limits: &Limits, report: &mut Report) -> Checked<Self> {
         let (text, blob) = container::split(bytes, report)?;
         Ok(Self { json: parse::json(&text, limits, report)?, blob, graph_node_origins: NodeOrigins::new() })

@@ -57,7 +57,7 @@ fn parse(text: &str, limits: &Limits) -> Checked<Map<String, Value>> {
     root.map_err(|error| Diagnostic::new("", format!("invalid JSON: {error}")))
 }
 
-/// Only text that is not JSON takes this slower way.
+/// The slower parser, for text that is not valid JSON.
 fn parse_relaxed(text: &str, limits: &Limits, report: &Report) -> Checked<Map<String, Value>> {
     let (json, breaches) = relaxed::to_json(text);
     let mut root = parse(&json, limits)?;

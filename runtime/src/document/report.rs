@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::error::{Checked, Diagnostic};
 
-/// More than this would bury the first, which are the useful ones.
+/// The most warnings that a load keeps. The first are the useful ones.
 const MAX_WARNINGS: usize = 1000;
 
 /// An edit that makes a document say what the loader took it to mean. Pointers are into the upgraded JSON.
@@ -41,15 +41,15 @@ pub(crate) struct Report {
 
 #[derive(Default)]
 struct Log {
-    found: Sorted,
-    /// Several readers may pass over one property, and its fault is told once.
-    told: HashSet<(String, String)>,
+    found: Findings,
+    /// The faults so far. Several readers may pass over one property, and its fault is reported once.
+    reported: HashSet<(String, String)>,
     omitted: usize,
 }
 
 /// What a load has found. Only a thorough one fills more than `warnings`.
 #[derive(Default)]
-pub(crate) struct Sorted {
+pub(crate) struct Findings {
     pub breaches: Vec<Diagnostic>,
     /// The earlier forms that were found.
     pub upgrades: Vec<Diagnostic>,
@@ -100,7 +100,7 @@ impl Report {
         self.record(breach, warning, repairs)
     }
 
-    /// Like [`Report::repair`], with an `outcome` that only a load which goes on tells of.
+    /// Like [`Report::repair`], with an `outcome` for the warning. The error of a strict load has none.
     /// A fault that is past a limit is never worked around.
     pub fn work_around(
         &self,
@@ -124,7 +124,7 @@ impl Report {
         if self.is_strict() {
             return Err(breach);
         }
-        let is_new = self.log.borrow_mut().told.insert((warning.pointer.clone(), warning.message.clone()));
+        let is_new = self.log.borrow_mut().reported.insert((warning.pointer.clone(), warning.message.clone()));
         if self.is_thorough() {
             let repairs: Vec<_> = repairs.into_iter().collect();
             let found = &mut self.log.borrow_mut().found;
@@ -171,7 +171,7 @@ impl Report {
     }
 
     pub fn into_warnings(self) -> Vec<Diagnostic> {
-        let Log { found: Sorted { mut warnings, .. }, omitted, .. } = self.log.take();
+        let Log { found: Findings { mut warnings, .. }, omitted, .. } = self.log.take();
         if omitted > 0 {
             warnings.push(Diagnostic::new("", format!("{omitted} more warnings are not shown")));
         }
@@ -179,7 +179,7 @@ impl Report {
     }
 
     #[cfg(feature = "tools")]
-    pub fn into_parts(self) -> Sorted {
+    pub fn into_parts(self) -> Findings {
         self.log.take().found
     }
 }

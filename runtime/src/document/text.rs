@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// How a text differs from plain UTF-8.
+/// An encoding other than plain UTF-8.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TextEncoding {
     ByteOrderMark,
     Utf16,
-    /// Nothing says which, so it is read as Windows-1252.
+    /// An unnamed 8-bit code page, which is read as Windows-1252.
     CodePage,
 }
 

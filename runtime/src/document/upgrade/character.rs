@@ -32,7 +32,9 @@ fn elements<'a>(root: &'a mut Value, pointer: &str) -> impl Iterator<Item = &'a 
 pub(super) fn upgrade(file: &mut File) {
     let mut is_old = respell(&mut file.root);
     for list in ["/animations", "/skins", "/extensions/KHR_character_expression/expressions"] {
-        elements(&mut file.root, list).for_each(|holder| is_old |= respell(holder));
+        for holder in elements(&mut file.root, list) {
+            is_old |= respell(holder);
+        }
     }
     file.redeclare(current);
     if is_old {

@@ -85,7 +85,9 @@ impl File {
         let mut parents = vec![None; self.node_count()];
         for parent in 0..parents.len() {
             for child in self.root["nodes"][parent]["children"].as_array().into_iter().flatten().filter_map(index) {
-                parents.get_mut(child).into_iter().for_each(|slot| *slot = Some(parent));
+                if let Some(slot) = parents.get_mut(child) {
+                    *slot = Some(parent);
+                }
             }
         }
         parents

@@ -45,7 +45,9 @@ pub(super) fn upgrade(file: &mut File) {
         );
         merge(material, pbr);
     }
-    used.iter().for_each(|extension| file.declare(extension));
+    for extension in &used {
+        file.declare(extension);
+    }
     upgrade_lights(file);
     file.undeclare(COMMON);
 }
@@ -198,7 +200,7 @@ fn upgrade_lights(file: &mut File) {
     }
 }
 
-/// π lux makes white paint white, as a Phong light of 1 did. Its falloff was not the inverse square,
+/// π lux makes an albedo of 1 white, as a Phong light of 1 did. Its falloff was not the inverse square,
 /// so the two are matched at the `distance` of its parent's origin, which is where the model tends to be.
 fn punctual(light: &Value, distance: f64) -> Option<Value> {
     let kind = light["type"].as_str().filter(|kind| ["directional", "point", "spot"].contains(kind))?;
@@ -211,7 +213,9 @@ fn punctual(light: &Value, distance: f64) -> Option<Value> {
         let falloff: f64 =
             terms.iter().map(|(key, default, power)| number(key).unwrap_or(*default) * distance.powi(*power)).sum();
         punctual["intensity"] = (PI * distance * distance / if falloff > 1e-12 { falloff } else { 1.0 }).into();
-        number("distance").filter(|range| *range > 0.0).inspect(|range| punctual["range"] = json!(range));
+        if let Some(range) = number("distance").filter(|range| *range > 0.0) {
+            punctual["range"] = json!(range);
+        }
     }
     if kind == "spot" {
         let width = number("falloffAngle").or(number("fallOffAngle")).unwrap_or(FRAC_PI_2);

@@ -52,8 +52,9 @@ impl Document {
         }
         // Last, since the others add nodes.
         hierarchy::make_forest(&mut self.json, report)?;
-        file.notes.into_iter().try_for_each(|(extension, note)| {
-            report.upgraded(Diagnostic::new("", format!("upgraded from an earlier form of {extension}: {note}")))
-        })
+        for (extension, note) in file.notes {
+            report.upgraded(Diagnostic::new("", format!("upgraded from an earlier form of {extension}: {note}")))?;
+        }
+        Ok(())
     }
 }

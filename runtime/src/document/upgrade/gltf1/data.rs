@@ -60,7 +60,7 @@ impl<'o, 'a> Data<'o, 'a> {
             });
             buffers.push((index + usize::from(body.is_some_and(|body| index < body)), bytes));
         }
-        // With none of its buffers, the file has been parted from its data.
+        // With none of its buffers, nothing of the file is left.
         if let Some(first) = failures.first().filter(|_| failures.len() == buffers.len()) {
             return Err(first.clone());
         }
@@ -121,7 +121,11 @@ impl<'o, 'a> Data<'o, 'a> {
             let mut weights = self.floats(index)?;
             for vertex in weights.chunks_mut(layout.width) {
                 let sum: f32 = vertex.iter().sum();
-                vertex.iter_mut().filter(|_| sum > 0.0).for_each(|weight| *weight /= sum);
+                if sum > 0.0 {
+                    for weight in vertex {
+                        *weight /= sum;
+                    }
+                }
             }
             new["bufferView"] = self.add(bytemuck::cast_slice(&weights), Role::Attribute).into();
         } else {

@@ -43,10 +43,9 @@ pub(super) fn filled(mut object: Value) -> Value {
     let is_blank = |it: &Value| {
         it.is_null() || it.as_array().is_some_and(Vec::is_empty) || it.as_object().is_some_and(|it| it.is_empty())
     };
-    object
-        .as_object_mut()
-        .into_iter()
-        .for_each(|fields| fields.retain(|key, value| key == "extras" || !is_blank(value)));
+    if let Some(fields) = object.as_object_mut() {
+        fields.retain(|key, value| key == "extras" || !is_blank(value));
+    }
     object
 }
 
@@ -137,7 +136,11 @@ impl<'a> Old<'a> {
             let added = filled(object.part(&mut upgrade)?.unwrap_or_default());
             for (key, value) in added.as_object().into_iter().flatten() {
                 match value.as_object().filter(|_| key == "extensions") {
-                    Some(extensions) => extensions.iter().for_each(|(name, it)| element[key][name] = it.clone()),
+                    Some(extensions) => {
+                        for (name, extension) in extensions {
+                            element[key][name] = extension.clone();
+                        }
+                    }
                     None => element[key] = value.clone(),
                 }
             }

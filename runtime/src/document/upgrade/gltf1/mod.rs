@@ -53,7 +53,9 @@ pub(super) fn upgrade(
         ("samplers", old.each("samplers", &["magFilter", "minFilter", "wrapS", "wrapT"], |_| Ok(json!({})))?),
         ("images", old.each("images", &[], |image| data.place_of(image))?),
     ];
-    parts.into_iter().for_each(|(key, part)| root[key] = part);
+    for (key, part) in parts {
+        root[key] = part;
+    }
     root["extensions"]["KHR_techniques_webgl"] = shading::techniques(old, data)?;
     root["extensions"]["KHR_materials_common"] = shading::lights(old)?;
     nodes::decompose_animated(&mut root);

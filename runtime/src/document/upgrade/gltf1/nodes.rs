@@ -33,7 +33,9 @@ pub(super) fn nodes_and_skins(old: &Old, data: &mut Data) -> Checked<(Value, Val
         }
         Ok(new)
     })?;
-    nodes.as_array_mut().into_iter().for_each(|nodes| nodes.append(&mut added));
+    if let Some(nodes) = nodes.as_array_mut() {
+        nodes.append(&mut added);
+    }
     Ok((nodes, skins.made.into_values().collect()))
 }
 
@@ -71,8 +73,12 @@ impl<'o, 'a> Skins<'o, 'a> {
     fn new(old: &'o Old<'a>) -> Checked<Self> {
         let (mut parents, mut joints) = (vec![None; old.all("nodes").len()], HashMap::<_, Vec<_>>::new());
         for (index, node) in old.all("nodes").values().enumerate() {
-            old.links(node, "children", "nodes")?.into_iter().for_each(|child| parents[child] = Some(index));
-            node.optional("jointName")?.into_iter().for_each(|name| joints.entry(name).or_default().push(index));
+            for child in old.links(node, "children", "nodes")? {
+                parents[child] = Some(index);
+            }
+            if let Some(name) = node.optional("jointName")? {
+                joints.entry(name).or_default().push(index);
+            }
         }
         Ok(Self { old, parents, joints, made: IndexMap::new() })
     }

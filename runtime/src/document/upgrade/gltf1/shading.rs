@@ -100,7 +100,9 @@ pub(super) fn materials(old: &Old) -> Checked<Value> {
     old.each("materials", &[], |material| match (material.extension("KHR_materials_common")?, old.link(material, "technique", "techniques")?) {
         (Some(common), _) => {
             let (mut new, values) = (old.kept(&common, None, &["technique", "doubleSided", "transparent"])?, common.object_or_empty("values")?);
-            values.keys().try_for_each(|key| value(&values, key, old).map(|value| new["values"][key] = value))?;
+            for key in values.keys() {
+                new["values"][key] = value(&values, key, old)?;
+            }
             Ok(json!({ "extensions": { "KHR_materials_common": new } }))
         }
         (None, Some(technique)) => shaded(material, technique, &inheritances[technique], old),
