@@ -11,11 +11,12 @@ fn folder() -> Folder {
         "bad.gltf",
         "{\"asset\": {\"version\": \"2.0\"},\n\"nodes\": [{\"name\": \"\\u001b[2J\", \"mesh\": \"\\u009b\"}]}",
     );
+    folder.write("future.gltf", r#"{ "asset": { "version": "3.0" } }"#);
     folder
 }
 
 #[test]
-fn inspect_shows_the_chosen_sections_of_a_file_that_does_not_load() {
+fn inspect_shows_the_chosen_sections_of_an_invalid_file() {
     let folder = folder();
     let run = folder.run("inspect bad.gltf --only scene,meshes,audio --exclude audio");
     assert_eq!(
@@ -53,7 +54,7 @@ fn audit_fails_if_any_check_does() {
         [&checks[0]["result"], &checks[3]["name"], &checks[3]["result"], &checks[4]["result"]],
         ["pass", "Material Count", "fail", "notTested"]
     );
-    folder.run("audit bad.gltf --schema s.json").expect_status(2);
+    folder.run("audit future.gltf --schema s.json").expect_status(2);
 }
 
 #[test]
@@ -65,7 +66,7 @@ fn convert_goes_by_the_suffix_and_writes_nothing_if_anything_is_wrong() {
         assert!(std::fs::read(folder.path(name)).unwrap().starts_with(start.as_bytes()));
         folder.run(&format!("sim {name} --strict")).expect_status(0);
     }
-    for words in ["door.glb kept.glb --pipeline wrong.json", "bad.gltf kept.glb", "door.glb kept.fbx"] {
+    for words in ["door.glb kept.glb --pipeline wrong.json", "future.gltf kept.glb", "door.glb kept.fbx"] {
         folder.write("kept.glb", "old").run(&format!("convert {words}")).expect_status(2);
         assert_eq!(std::fs::read(folder.path("kept.glb")).unwrap(), b"old");
     }
