@@ -81,10 +81,15 @@ pub(super) struct Face {
     pub expressions: Vec<Expression>,
     /// The first are the expressions' own, in order.
     pub controls: Vec<Control>,
-    /// VRM's overrides and KHR_character's suppressions add up. The masks of its earlier drafts multiply.
+    /// VRM's overrides add up, and KHR_character's masks multiply.
     pub masks_add: bool,
     /// The morph weights that a VRM's expressions bind, and so start from 0, each with the default that it would have.
     pub zeroed: Vec<(Property, f64)>,
+}
+
+/// Whether a property, such as a texture's index, is replaced by an expression and not added to.
+pub(super) fn is_discrete(property: &Property) -> bool {
+    matches!(property.definition.ty, ValueType::Int | ValueType::Bool)
 }
 
 impl Face {
@@ -149,8 +154,8 @@ impl Face {
                 if property.definition.is_rotation {
                     let [rest, end] = [*rest, end].map(|it| DQuat::from_vec4(it.normalize_or(DVec4::W)));
                     overlay.turn(instance, property, |under| under * rest.inverse() * slerp(rest, end, share));
-                } else if matches!(property.definition.ty, ValueType::Int | ValueType::Bool) {
-                    // Such as a texture's index, which cannot be added to. The last expression wins.
+                } else if is_discrete(property) {
+                    // The last expression wins.
                     if end != *rest && share > 0.5 {
                         overlay.change(instance, property, |_| end);
                     }

@@ -154,16 +154,6 @@ impl Report {
         Ok(())
     }
 
-    /// Keeps a part that loaded, and leaves out one that did not. [`Object::part`](super::Object::part) does that
-    /// and records the repair too, so prefer it.
-    pub fn skip_if_invalid<T>(&self, part: Checked<T>) -> Checked<Option<T>> {
-        match part {
-            Ok(part) => Ok(Some(part)),
-            Err(excess) if excess.is_past_limit() => Err(excess),
-            Err(breach) => self.warn_or_fail(breach).map(|()| None),
-        }
-    }
-
     /// The first breach so far whose pointer `is_wanted`.
     pub fn first_breach(&self, is_wanted: impl Fn(&str) -> bool) -> Option<Diagnostic> {
         let found = &self.log.borrow().found;

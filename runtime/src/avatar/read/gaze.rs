@@ -8,7 +8,7 @@ use crate::error::Checked;
 
 /// VRM's `lookAt`, if the file has it. `controls` are those that look left, right, down and up.
 pub(super) fn read(reader: &Reader, controls: [Option<usize>; 4]) -> Checked<Option<GazeSettings>> {
-    let Some(look_at) = reader.part("VRMC_vrm/lookAt")? else { return Ok(None) };
+    let Some(look_at) = reader.extension("VRMC_vrm/lookAt")? else { return Ok(None) };
     let by_bone = look_at.or("type", "bone")? == "bone";
     let range = |way: &str| {
         let map = look_at.object_or_empty(&format!("rangeMap{way}"))?;

@@ -1,4 +1,4 @@
-//! KHR_character and its family.
+//! KHR_character and its family, apart from expressions.
 
 use std::collections::BTreeSet;
 
@@ -6,38 +6,30 @@ use glam::{DAffine3, DQuat, DVec3};
 use serde_json::Value;
 
 use super::Reader;
-use crate::animation::{self, Curve};
+use crate::animation::Curve;
 use crate::asset::Transform;
 use crate::avatar::Metadata;
 use crate::avatar::attachment::Socket;
 use crate::avatar::design::CameraHint;
-use crate::avatar::expressions::{Attenuation, Control, Effect, Expression, Face, Mask, Path, Procedural};
 use crate::avatar::skeleton::Rig;
 use crate::document::{FromJson, Object};
 use crate::error::Checked;
 
-/// The curves of those of an animation's channels whose numbers `is_wanted` passes.
-fn curves(reader: &Reader, animation: usize, is_wanted: impl Fn(usize) -> bool) -> Vec<Curve> {
-    let channels = reader.authored.model.clips[animation].iter().flat_map(|clip| &clip.channels);
-    channels
-        .filter(|channel| is_wanted(channel.number))
-        .flat_map(|it| Curve::bind(reader.authored, reader.object_model, it))
-        .collect()
-}
-
-/// A T-pose if there is one, and otherwise the first.
-pub(super) fn reference_pose(reader: &mut Reader) -> Checked<Vec<Curve>> {
-    let mut poses = Vec::new();
+/// The animations that are reference poses, and the curves of the one to use: a T-pose, or else the first.
+pub(super) fn reference_poses(reader: &Reader) -> Checked<(BTreeSet<usize>, Vec<Curve>)> {
+    let (mut poses, mut t_pose) = (BTreeSet::new(), None);
     for (index, animation) in reader.root.objects("animations")?.iter().enumerate() {
-        if let Some(pose) = animation.extension("KHR_character_reference_pose")? {
-            reader.still_clips.insert(index);
-            poses.push((!matches!(pose.or("poseType", "TPose")?, "TPose" | "t_pose"), index));
+        let Some(pose) = animation.extension("KHR_character_reference_pose")? else { continue };
+        poses.insert(index);
+        if matches!(pose.or("poseType", "TPose")?, "TPose" | "t_pose") {
+            t_pose.get_or_insert(index);
         }
     }
-    Ok(poses.into_iter().min().map(|(_, index)| curves(reader, index, |_| true)).unwrap_or_default())
+    let curves = t_pose.or(poses.first().copied()).map(|index| reader.curves(index, |_| true));
+    Ok((poses, curves.unwrap_or_default()))
 }
 
-pub(super) fn rigs(reader: &mut Reader) -> Checked<Vec<Rig>> {
+pub(super) fn rigs(reader: &Reader) -> Checked<Vec<Rig>> {
     let nodes = &reader.authored.state.model.nodes;
     let by_name: std::collections::HashMap<&str, usize> =
         nodes.iter().enumerate().rev().filter_map(|(index, node)| Some((node.name.as_deref()?, index))).collect();
@@ -65,102 +57,7 @@ pub(super) fn rigs(reader: &mut Reader) -> Checked<Vec<Rig>> {
     Ok(rigs)
 }
 
-/// An expression that is given by its name or by its index.
-fn expression_at(object: &Object, key: &str, names: &[&str]) -> Checked<usize> {
-    match object.get(key).and_then(Value::as_str) {
-        Some(name) => names
-            .iter()
-            .position(|known| *known == name)
-            .ok_or_else(|| object.error(key, format!("there is no expression {name:?}"))),
-        None => object.required_index(key, names.len()),
-    }
-}
-
-pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
-    let listed = reader.list("KHR_character_expression", "expressions")?;
-    // Until July 2026 the key was `expression`.
-    let name_key = |it: &Object| if it.has("name") && !it.has("expression") { "name" } else { "expression" };
-    let names: Vec<&str> =
-        listed.iter().map(|it| reader.or_default(|_| it.required(name_key(it)))).collect::<Checked<_>>()?;
-    let mut face = Face::default();
-    for (object, name) in listed.iter().zip(&names) {
-        let mut expression = Expression { name: name.to_string(), ..Expression::default() };
-        expression.effects = reader.or_default(|reader| effects(reader, object, name_key(object) == "name"))?;
-        if let Some(masks) = object.extension("KHR_character_expression_mask")? {
-            for entry in masks.objects("masks")? {
-                expression.masks.extend(reader.or_default(|_| mask(&entry, &names).map(Some))?);
-            }
-        }
-        if let Some(suppressions) = object.extension("KHR_character_expression_suppression")? {
-            face.masks_add = true;
-            for entry in suppressions.objects("suppressions")? {
-                // A vendor's own type has no effect.
-                if matches!(entry.or("type", "blend")?, "blend" | "block") {
-                    expression.masks.extend(reader.or_default(|_| mask(&entry, &names).map(Some))?);
-                }
-            }
-        }
-        if let Some(hint) = object.extension("KHR_character_expression_procedural")? {
-            let ways = [("none", Procedural::Nothing), ("block", Procedural::Replaces), ("blend", Procedural::Adds)];
-            expression.procedural = hint.choice("conflictResolution", &ways)?.unwrap_or_default();
-        }
-        face.expressions.push(expression);
-    }
-
-    for (list, key) in [("expressionSetInputMappings", "target"), ("expressionSetMappings", "source")] {
-        for (set, mappings) in reader.named("KHR_character_expression_mapping", list)? {
-            if face.controls.iter().any(|control| control.set.as_deref() == Some(set)) {
-                continue;
-            }
-            for name in mappings.keys() {
-                let parts =
-                    mappings.each(name, |part| Ok((expression_at(part, key, &names)?, part.or("weight", 1.0)?)));
-                let control = |parts| Control { set: Some(set.to_owned()), name: name.to_owned(), parts };
-                face.controls.extend(reader.report.skip_if_invalid(parts)?.map(control));
-            }
-        }
-    }
-    Ok(face)
-}
-
-fn mask(entry: &Object, names: &[&str]) -> Checked<Mask> {
-    let threshold = (entry.or("type", "blend")? == "block").then_some(entry.or("threshold", 0.0)?);
-    let attenuation = Attenuation { amount: entry.or("amount", 1.0f64)?.clamp(0.0, 1.0), threshold };
-    Ok(Mask { target: expression_at(entry, "target", names)?, attenuation })
-}
-
-/// In the later drafts every channel plays, from time 0. In the earlier, those that are listed, from their first keys.
-fn effects(reader: &mut Reader, expression: &Object, is_later_draft: bool) -> Checked<Vec<Effect>> {
-    let animation = expression.required_index("animation", reader.authored.model.clips.len())?;
-    reader.still_clips.insert(animation);
-    let mut listed: Option<BTreeSet<usize>> = None;
-    for part in ["morphtarget", "joint", "texture", "texture_transform"].into_iter().filter(|_| !is_later_draft) {
-        if let Some(part) = expression.extension(&format!("KHR_character_expression_{part}"))? {
-            listed
-                .get_or_insert_default()
-                .extend(part.list::<usize>("channels")?.into_iter().chain(part.optional("channel")?));
-        }
-    }
-    let mut curves = curves(reader, animation, |number| listed.as_ref().is_none_or(|listed| listed.contains(&number)));
-    // A channel of weights has every target of its mesh. Those that it leaves at zero keep their defaults.
-    curves.retain(|curve| !curve.is_idle_part());
-    let mut span = curves.iter().map(Curve::span).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]).unwrap_or_default();
-    if is_later_draft {
-        span[0] = 0.0;
-    }
-    let effect = |curve: Curve| Effect {
-        property: curve.property,
-        rest: animation::read(&curve.property, reader.authored),
-        path: if curve.span()[0] == curve.span()[1] {
-            Path::To(curve.at(f64::INFINITY))
-        } else {
-            Path::Along(curve, span)
-        },
-    };
-    Ok(curves.into_iter().map(effect).collect())
-}
-
-pub(super) fn sockets(reader: &mut Reader, rest: &[DAffine3]) -> Checked<Vec<(String, Socket)>> {
+pub(super) fn sockets(reader: &Reader, rest: &[DAffine3]) -> Checked<Vec<(String, Socket)>> {
     let socket = |it: &Object| {
         let node = it.required_index("parent", rest.len())?;
         let follows = |part: &str| it.or(&format!("respectParent{part}"), true);
@@ -173,23 +70,19 @@ pub(super) fn sockets(reader: &mut Reader, rest: &[DAffine3]) -> Checked<Vec<(St
         Ok((it.required("name")?, Socket { node, offset, follows, rest: rest[node] }))
     };
     let listed = reader.list("KHR_virtual_transform", "virtualTransforms")?;
-    listed.iter().filter_map(|it| reader.report.skip_if_invalid(socket(it)).transpose()).collect()
+    listed.iter().filter_map(|it| it.part(socket).transpose()).collect()
 }
 
 type Hints = (Vec<CameraHint>, Vec<(Option<String>, usize)>);
 
-pub(super) fn hints(reader: &mut Reader) -> Checked<Hints> {
+pub(super) fn hints(reader: &Reader) -> Checked<Hints> {
     let (mut cameras, mut sights) = Hints::default();
     for (node, object) in reader.nodes.iter().enumerate() {
-        if let Some(hint) = object.extension("KHR_node_camera_hint")? {
-            let read = || {
-                let camera = hint.index("camera", reader.authored.model.cameras.len())?;
-                let target = hint.index("targetNode", reader.nodes.len())?;
-                Ok(CameraHint { role: hint.required("role")?, node, target, camera })
-            };
-            let camera = read();
-            cameras.extend(reader.report.skip_if_invalid(camera)?);
-        }
+        cameras.extend(object.extension_part("KHR_node_camera_hint", |hint| {
+            let camera = hint.index("camera", reader.authored.model.cameras.len())?;
+            let target = hint.index("targetNode", reader.nodes.len())?;
+            Ok(CameraHint { role: hint.required("role")?, node, target, camera })
+        })?);
         if let Some(sight) = object.extension("KHR_node_lookat_target")? {
             sights.push((sight.optional("hint")?, node));
         }
@@ -198,7 +91,7 @@ pub(super) fn hints(reader: &mut Reader) -> Checked<Hints> {
 }
 
 pub(super) fn metadata(reader: &Reader) -> Checked<Option<Metadata>> {
-    let packets = reader.part("KHR_xmp_json_ld")?.map_or(Ok(Vec::new()), |xmp| xmp.list::<&Value>("packets"))?;
+    let packets = reader.extension("KHR_xmp_json_ld")?.map_or(Ok(Vec::new()), |xmp| xmp.list::<&Value>("packets"))?;
     let chosen = reader
         .root
         .descend("asset/extensions/KHR_xmp_json_ld")?

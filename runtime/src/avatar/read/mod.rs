@@ -2,10 +2,9 @@
 
 mod gaze;
 mod khr;
+mod khr_expressions;
 mod rigging;
 mod vrm;
-
-use std::collections::BTreeSet;
 
 use glam::{DAffine3, DQuat};
 
@@ -29,27 +28,28 @@ struct Reader<'a> {
     /// A fresh instance, which tells what properties exist and their values at rest.
     authored: InstanceRef<'a>,
     object_model: &'static ObjectModel,
-    report: &'a mut Report,
-    still_clips: BTreeSet<usize>,
+    report: &'a Report,
 }
 
 impl<'a> Reader<'a> {
     /// The object at a path under the root's `extensions`.
-    fn part(&self, path: &str) -> Checked<Option<Object<'a>>> {
+    fn extension(&self, path: &str) -> Checked<Option<Object<'a>>> {
         self.root.descend(&format!("extensions/{path}"))
     }
 
     fn list(&self, path: &str, key: &str) -> Checked<Vec<Object<'a>>> {
-        self.part(path)?.map_or(Ok(Vec::new()), |part| part.objects(key))
+        self.extension(path)?.map_or(Ok(Vec::new()), |object| object.objects(key))
     }
 
     fn named(&self, path: &str, key: &str) -> Checked<Vec<(&'a str, Object<'a>)>> {
-        self.part(path)?.map_or(Ok(Vec::new()), |part| part.named_objects(key))
+        self.extension(path)?.map_or(Ok(Vec::new()), |object| object.named_objects(key))
     }
 
-    fn or_default<T: Default>(&mut self, read: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
-        let part = read(self);
-        Ok(self.report.skip_if_invalid(part)?.unwrap_or_default())
+    /// The curves of those channels of an animation whose indices pass `is_wanted`.
+    fn curves(&self, animation: usize, is_wanted: impl Fn(usize) -> bool) -> Vec<Curve> {
+        let channels = self.authored.model.clips[animation].iter().flat_map(|clip| &clip.channels);
+        let wanted = channels.filter(|channel| is_wanted(channel.number));
+        wanted.flat_map(|channel| Curve::bind(self.authored, self.object_model, channel)).collect()
     }
 
     /// A property that the file has.
@@ -100,14 +100,13 @@ impl Design {
             return Ok(None);
         }
         let nodes = root.objects("nodes")?;
-        let reader =
-            &mut Reader { root: root.clone(), nodes, authored, object_model, report, still_clips: BTreeSet::new() };
+        let reader = &Reader { root, nodes, authored, object_model, report };
 
-        let (reference, rest) = (reader.or_default(khr::reference_pose)?, reader.pose(&[]));
-        let vrm_rigs = reader.or_default(vrm::rigs)?;
+        let (mut still_clips, reference) = khr::reference_poses(reader)?;
+        let vrm_rigs = vrm::rigs(reader)?;
         let declared = Declared {
             is_vrm: vrm_rigs.iter().any(|(_, joints)| !joints.is_empty()),
-            rigs: [vrm_rigs, reader.or_default(khr::rigs)?].concat(),
+            rigs: [vrm_rigs, khr::rigs(reader)?].concat(),
             reference_pose: (!reference.is_empty()).then(|| reader.pose(&reference)),
         };
         let skeleton = Skeleton::new(model, declared);
@@ -118,9 +117,9 @@ impl Design {
             reader.report.warn(Diagnostic::new("", "no humanoid is mapped, so its bones are inferred from its nodes"));
         }
 
-        let mut face = reader.or_default(khr::face)?;
+        let mut face = khr_expressions::read(reader, &mut still_clips)?;
         if face.expressions.is_empty() {
-            face = reader.or_default(vrm::face)?;
+            face = vrm::face(reader)?;
         }
         let own = face.expressions.iter().enumerate().map(|(index, it)| Control {
             set: None,
@@ -132,27 +131,24 @@ impl Design {
         let eyelids = face.control("blink").map_or_else(apart, |both| vec![both]);
 
         let controls = ["lookLeft", "lookRight", "lookDown", "lookUp"].map(|name| face.control(name));
-        let gaze_settings = reader.or_default(|reader| gaze::read(reader, controls))?;
-        let gaze_settings = gaze_settings.unwrap_or(GazeSettings::unauthored(controls));
+        let gaze_settings = gaze::read(reader, controls)?.unwrap_or(GazeSettings::unauthored(controls));
 
-        let (expression_nodes, gaze_node) = reader.or_default(vrm::animated_nodes)?;
-        let (cameras, sights) = reader.or_default(khr::hints)?;
+        let (expression_nodes, gaze_node) = vrm::animated_nodes(reader)?;
+        let (cameras, sights) = khr::hints(reader)?;
         Ok(Some(Self {
-            metadata: reader
-                .or_default(|reader| Ok(vrm::metadata(reader)?.or(khr::metadata(reader)?)))?
-                .unwrap_or_default(),
+            metadata: vrm::metadata(reader)?.or(khr::metadata(reader)?).unwrap_or_default(),
             gaze: Gaze::new(gaze_settings, &skeleton, reader.rotation(0)),
             gaze_settings,
-            constraints: reader.or_default(rigging::constraints)?,
-            springs: reader.or_default(rigging::springs)?,
-            sockets: reader.or_default(|reader| khr::sockets(reader, &rest))?,
+            constraints: rigging::constraints(reader)?,
+            springs: rigging::springs(reader)?,
+            sockets: khr::sockets(reader, &reader.pose(&[]))?,
             face,
             eyelids,
             cameras,
             sights,
             expression_nodes,
             gaze_node,
-            still_clips: std::mem::take(&mut reader.still_clips),
+            still_clips,
             ..Self::bare(skeleton, object_model)
         }))
     }

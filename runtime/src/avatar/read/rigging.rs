@@ -8,15 +8,18 @@ use super::Reader;
 use crate::asset::Hierarchy;
 use crate::avatar::constraints::{Constraint, Kind};
 use crate::avatar::springs::{Collider, Joint, Shape, Springs};
-use crate::document::Object;
+use crate::document::{Object, Repair};
 use crate::error::Checked;
 
-pub(super) fn constraints(reader: &mut Reader) -> Checked<Vec<Constraint>> {
+const CONSTRAINT: &str = "VRMC_node_constraint";
+
+pub(super) fn constraints(reader: &Reader) -> Checked<Vec<Constraint>> {
     // By their source, and in the order of the hierarchy.
     let mut waiting: BTreeMap<usize, Vec<Constraint>> = BTreeMap::new();
     let mut constrained = BTreeSet::new();
     for &node in reader.authored.state.model.hierarchy.order() {
-        if let Some(constraint) = reader.or_default(|reader| constraint(reader, node))? {
+        let read = reader.nodes[node].extension_part(CONSTRAINT, |extension| constraint(reader, extension, node))?;
+        if let Some(constraint) = read {
             constrained.insert(node);
             waiting.entry(constraint.source).or_default().push(constraint);
         }
@@ -30,9 +33,9 @@ pub(super) fn constraints(reader: &mut Reader) -> Checked<Vec<Constraint>> {
         next += 1;
     }
     for circular in waiting.into_values().flatten() {
-        reader.report.warn_or_fail(
-            reader.nodes[circular.node].fault("its constraint depends on a circle of them, and is left out"),
-        )?;
+        let node = &reader.nodes[circular.node];
+        let removal = Repair::Remove(format!("{}/extensions/{CONSTRAINT}", node.pointer()));
+        node.work_around(node.fault("its constraint depends on a circle of them"), "it is left out", [removal])?;
     }
     Ok(in_dependency_order(ordered, &reader.authored.model.hierarchy))
 }
@@ -74,10 +77,8 @@ fn in_dependency_order(constraints: Vec<Constraint>, hierarchy: &Hierarchy) -> V
     ordered
 }
 
-fn constraint(reader: &Reader, node: usize) -> Checked<Option<Constraint>> {
-    let Some(holder) = reader.nodes[node].descend("extensions/VRMC_node_constraint/constraint")? else {
-        return Ok(None);
-    };
+fn constraint(reader: &Reader, extension: &Object, node: usize) -> Checked<Constraint> {
+    let holder = extension.required_object("constraint")?;
     let axis = |object: &Object, key: &str| {
         let name: &str = object.required(key)?;
         let sign = if name.starts_with("Negative") { -1.0 } else { 1.0 };
@@ -91,7 +92,7 @@ fn constraint(reader: &Reader, node: usize) -> Checked<Option<Constraint>> {
     };
     let (source, weight) =
         (own.required_index("source", reader.nodes.len())?, own.or("weight", 1.0f64)?.clamp(0.0, 1.0));
-    Ok(Some(Constraint { node, rotation: reader.rotation(node), source, weight, kind }))
+    Ok(Constraint { node, rotation: reader.rotation(node), source, weight, kind })
 }
 
 fn collider(object: &Object, node_count: usize) -> Checked<Collider> {
@@ -111,33 +112,26 @@ fn collider(object: &Object, node_count: usize) -> Checked<Collider> {
     Ok(Collider { node: object.required_index("node", node_count)?, offset, shape })
 }
 
-pub(super) fn springs(reader: &mut Reader) -> Checked<Springs> {
-    let Some(extension) = reader.part("VRMC_springBone")? else { return Ok(Springs::default()) };
+pub(super) fn springs(reader: &Reader) -> Checked<Springs> {
+    let Some(extension) = reader.extension("VRMC_springBone")? else { return Ok(Springs::default()) };
     let (hierarchy, node_count) = (&reader.authored.state.model.hierarchy, reader.nodes.len());
     let mut springs = Springs::default();
     // Where each of the file's colliders went, unless it was left out.
-    let places = extension.each("colliders", |it| {
-        let sound = reader.report.skip_if_invalid(collider(it, node_count))?;
-        let place = sound.as_ref().map(|_| springs.colliders.len());
-        springs.colliders.extend(sound);
-        Ok(place)
-    })?;
+    let mut places = Vec::new();
+    for collider in extension.parts("colliders", |object| collider(object, node_count))? {
+        places.push(collider.as_ref().map(|_| springs.colliders.len()));
+        springs.colliders.extend(collider);
+    }
     let groups = extension.each("colliderGroups", |group| {
-        let members = reader.or_default(|_| group.indices("colliders", places.len()))?;
+        let members = group.indices("colliders", places.len())?;
         Ok(members.into_iter().filter_map(|member| places[member]).collect::<Vec<_>>())
     })?;
     for spring in extension.objects("springs")? {
-        let chain = reader.or_default(|reader| {
-            let own: BTreeSet<_> = spring.indices("colliderGroups", groups.len())?.into_iter().collect();
-            let colliders: indexmap::IndexSet<_> = own.into_iter().flat_map(|group| &groups[group]).copied().collect();
-            springs.groups.push(colliders.into_iter().collect());
-            let (center, objects) = (spring.index("center", node_count)?, spring.objects("joints")?);
-            objects
-                .windows(2)
-                .map(|pair| joint(reader, pair, center, springs.groups.len() - 1))
-                .collect::<Checked<Vec<_>>>()
-        })?;
-        springs.joints.extend(chain);
+        let own: BTreeSet<_> = spring.indices("colliderGroups", groups.len())?.into_iter().collect();
+        let colliders: indexmap::IndexSet<_> = own.into_iter().flat_map(|group| &groups[group]).copied().collect();
+        let (center, group) = (spring.index("center", node_count)?, springs.groups.len());
+        springs.groups.push(colliders.into_iter().collect());
+        springs.joints.extend(chain(reader, &spring, center, group)?);
     }
 
     springs.joints.sort_by_key(|joint| hierarchy.span(joint.node).start);
@@ -151,13 +145,36 @@ pub(super) fn springs(reader: &mut Reader) -> Checked<Springs> {
     Ok(springs)
 }
 
-/// A joint, from its own object and the next.
-fn joint(reader: &Reader, pair: &[Object], center: Option<usize>, colliders: usize) -> Checked<Joint> {
-    let (own, count) = (&pair[0], reader.nodes.len());
-    let (node, tail) = (own.required_index("node", count)?, pair[1].required_index("node", count)?);
-    if !reader.authored.model.hierarchy.contains(node, tail) {
-        return Err(pair[1].error("node", "must lie under the joint before it"));
+/// A spring's joints. Each swings toward the next that is valid, so the last is only a tail.
+fn chain(reader: &Reader, spring: &Object, center: Option<usize>, colliders: usize) -> Checked<Vec<Joint>> {
+    let mut joints = Vec::new();
+    let mut previous: Option<(Object, usize)> = None;
+    for object in spring.objects("joints")? {
+        let node = object.part(|object| {
+            let node = object.required_index("node", reader.nodes.len())?;
+            match &previous {
+                Some((_, above)) if !reader.authored.model.hierarchy.contains(*above, node) => {
+                    Err(object.error("node", "must lie under the joint before it"))
+                }
+                _ => Ok(node),
+            }
+        })?;
+        let Some(node) = node else { continue };
+        if let Some((own, above)) = &previous {
+            joints.push(joint(reader, own, [*above, node], center, colliders)?);
+        }
+        previous = Some((object, node));
     }
+    Ok(joints)
+}
+
+fn joint(
+    reader: &Reader,
+    own: &Object,
+    [node, tail]: [usize; 2],
+    center: Option<usize>,
+    colliders: usize,
+) -> Checked<Joint> {
     Ok(Joint {
         node,
         rotation: reader.rotation(node),

@@ -28,15 +28,19 @@ const COLORS: [(&str, Factor); 6] = [
 ];
 
 /// The node of each entry that has a sound one.
-fn nodes_of(reader: &mut Reader, entries: Vec<(&str, Object)>) -> Vec<(String, usize)> {
+fn nodes_of(reader: &Reader, entries: Vec<(&str, Object)>) -> Vec<(String, usize)> {
     let count = reader.nodes.len();
-    let node = |(name, entry): (&str, Object)| {
-        Some((name.to_owned(), entry.required_index("node", count).map_err(|fault| reader.report.warn(fault)).ok()?))
-    };
-    entries.into_iter().filter_map(node).collect()
+    let mut nodes = Vec::new();
+    for (name, entry) in entries {
+        match entry.required_index("node", count) {
+            Ok(node) => nodes.push((name.to_owned(), node)),
+            Err(fault) => reader.report.warn(fault),
+        }
+    }
+    nodes
 }
 
-pub(super) fn rigs(reader: &mut Reader) -> Checked<Vec<Rig>> {
+pub(super) fn rigs(reader: &Reader) -> Checked<Vec<Rig>> {
     let bones =
         [reader.named("VRMC_vrm/humanoid", "humanBones")?, reader.named("VRMC_vrm_animation/humanoid", "humanBones")?];
     Ok(vec![("vrm".into(), nodes_of(reader, bones.concat()))])
@@ -49,24 +53,25 @@ fn expressions<'a>(reader: &Reader<'a>, extension: &str) -> Checked<Vec<(&'a str
 
 type AnimatedNodes = (Vec<(String, usize)>, Option<usize>);
 
-pub(super) fn animated_nodes(reader: &mut Reader) -> Checked<AnimatedNodes> {
-    let gaze =
-        reader.part("VRMC_vrm_animation/lookAt")?.map_or(Ok(None), |gaze| gaze.index("node", reader.nodes.len()))?;
+pub(super) fn animated_nodes(reader: &Reader) -> Checked<AnimatedNodes> {
+    let gaze = reader
+        .extension("VRMC_vrm_animation/lookAt")?
+        .map_or(Ok(None), |gaze| gaze.index("node", reader.nodes.len()))?;
     let entries = expressions(reader, "VRMC_vrm_animation")?;
     Ok((nodes_of(reader, entries), gaze))
 }
 
-pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
+pub(super) fn face(reader: &Reader) -> Checked<Face> {
     let listed = expressions(reader, "VRMC_vrm")?;
     let mut face = Face { masks_add: true, ..Face::default() };
     let mut zeroed = indexmap::IndexMap::new();
     for (name, object) in &listed {
         let mut expression =
             Expression { name: name.to_string(), alias: object.extra("name"), ..Expression::default() };
-        expression.is_binary = reader.or_default(|_| object.or("isBinary", false))?;
+        expression.is_binary = object.or("isBinary", false)?;
         for (key, presets) in OVERRIDES.into_iter().filter(|(_, presets)| !presets.contains(name)) {
             let ways = [("none", None), ("block", Some(Some(0.0))), ("blend", Some(None))];
-            let Some(threshold) = reader.or_default(|_| object.choice(key, &ways))?.flatten() else { continue };
+            let Some(threshold) = object.choice(key, &ways)?.flatten() else { continue };
             let attenuation = Attenuation { amount: 1.0, threshold };
             if key == "overrideLookAt" {
                 expression.gaze_mask = Some(attenuation);
@@ -78,7 +83,7 @@ pub(super) fn face(reader: &mut Reader) -> Checked<Face> {
             [("morphTargetBinds", morph), ("materialColorBinds", color), ("textureTransformBinds", transform)];
         for (key, read) in kinds {
             for bind in object.objects(key)? {
-                let effects = reader.or_default(|reader| read(reader, &bind))?;
+                let effects = bind.part(|bind| read(reader, bind))?.unwrap_or_default();
                 if key == "morphTargetBinds" {
                     let with_defaults = effects.iter().filter(|effect| effect.rest.x != 0.0);
                     zeroed.extend(with_defaults.map(|effect| (effect.property, effect.rest.x)));
@@ -136,7 +141,7 @@ fn transform(reader: &Reader, bind: &Object) -> Checked<Vec<Effect>> {
 }
 
 pub(super) fn metadata(reader: &Reader) -> Checked<Option<Metadata>> {
-    let Some(meta) = reader.part("VRMC_vrm/meta")? else { return Ok(None) };
+    let Some(meta) = reader.extension("VRMC_vrm/meta")? else { return Ok(None) };
     let fields = meta.keys().filter_map(|key| Some((key.to_owned(), meta.get(key)?.clone()))).collect();
     Ok(Some(Metadata {
         name: meta.optional("name")?,

@@ -73,6 +73,8 @@ enum Shape {
     UniformValue,
     /// A node's index or an object that has it, or else a name.
     JointMapping,
+    /// The index of one of KHR_character's expressions, or its name.
+    ExpressionKey,
 }
 
 #[derive(Clone, Copy, PartialEq)]

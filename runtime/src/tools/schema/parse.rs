@@ -72,6 +72,7 @@ fn shape(text: Name) -> Shape {
         "pointer" => Shape::Pointer,
         "uniform_value" => Shape::UniformValue,
         "joint_mapping" => Shape::JointMapping,
+        "expression_key" => Shape::ExpressionKey,
         "unit" => shape("number>=0<=1"),
         kind @ ("int" | "number") => {
             Shape::Number { is_whole: kind == "int", range: (bound(text, '>'), bound(text, '<')) }

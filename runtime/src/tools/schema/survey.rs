@@ -115,7 +115,7 @@ impl Walk<'_> {
         }
         match (shape, value) {
             (Shape::Any, _) | (Shape::AnyObject, Value::Object(_)) | (Shape::Bool, Value::Bool(_)) => {}
-            (Shape::Text | Shape::JointMapping, Value::String(_)) => {}
+            (Shape::Text | Shape::JointMapping | Shape::ExpressionKey, Value::String(_)) => {}
             (Shape::Pointer, Value::String(_)) => self.survey.pointers.push(self.at.clone()),
             (Shape::Number { is_whole, range }, _)
                 if value.as_f64().is_some_and(|it| {
@@ -150,6 +150,10 @@ impl Walk<'_> {
             (Shape::UniformValue, Value::Object(_)) => self.value(value, &Shape::Object("textureInfo")),
             (Shape::UniformValue, _) => {}
             (Shape::JointMapping, Value::Object(_)) => self.value(value, &Shape::Object("node_holder")),
+            (Shape::ExpressionKey, _) => {
+                let collection = "KHR_character_expression/expressions";
+                self.value(value, &Shape::Index { collection, may_be_minus_one: false })
+            }
             (Shape::JointMapping, _) => {
                 self.value(value, &Shape::Index { collection: "nodes", may_be_minus_one: false })
             }
