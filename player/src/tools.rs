@@ -18,7 +18,7 @@ fn open(path: &Path, args: &ToolArgs) -> Result<SourceFile, LoadError> {
 pub fn inspect(args: &InspectArgs) -> anyhow::Result<Verdict> {
     let file = open(&args.file, &args.common)?;
     let inspection = match &args.bone_map {
-        Some(map) => file.inspect_with(&BoneMap::open(map)?)?,
+        Some(map) => file.inspect_with_bone_map(&BoneMap::open(map)?)?,
         None => file.inspect()?,
     };
     let is_shown =

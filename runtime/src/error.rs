@@ -180,7 +180,7 @@ pub enum Error {
         /// In VRM's names.
         bones: Vec<String>,
         /// What is odd about them.
-        reason: &'static str,
+        reason: String,
     },
     /// A bone map cannot be read, or does not fit the file.
     #[error("{0}")]

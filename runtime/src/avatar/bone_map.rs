@@ -1,4 +1,4 @@
-//! A user's own word on which node is which bone.
+//! A mapping from humanoid bones to nodes, given by the user.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -15,10 +15,11 @@ use crate::document::{read_file, text};
 use crate::error::Error;
 use crate::key::Key;
 
-/// Which node is which bone, for a rig that cannot be inferred. See [`Asset::with_bone_map`](crate::Asset::with_bone_map).
+/// Which node is which bone, for a rig that cannot be inferred. It is used by
+/// [`Asset::with_bone_map`](crate::Asset::with_bone_map).
 ///
-/// It is a JSON object from bones, in any [`Vocabulary`], to the names or indices of nodes. `null` says that the rig
-/// has no such bone. The bones that it leaves out are found as usual.
+/// It is a JSON object from bones, in any [`Vocabulary`], to the names or indices of nodes. `null` or `false` says
+/// that the rig has no such bone. The bones that it leaves out are found as usual.
 ///
 /// ```
 /// let map: gltf_runtime::avatar::BoneMap = r#"{ "hips": "Becken", "leftHand": 12, "jaw": null }"#.parse()?;
@@ -29,6 +30,9 @@ pub struct BoneMap(BTreeMap<Bone, Option<Key>>);
 
 impl BoneMap {
     /// Reads a JSON file.
+    ///
+    /// # Errors
+    /// [`Error::InvalidBoneMap`] if it cannot be read, is over 1 MiB, or is not a bone map.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         const MAX_BYTES: u64 = 1 << 20;
         let path = path.as_ref();

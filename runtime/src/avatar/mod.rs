@@ -25,6 +25,7 @@ mod infer;
 mod motion;
 mod overlay;
 mod performance;
+mod pose_difference;
 mod read;
 mod rest;
 mod retargeted_clip;

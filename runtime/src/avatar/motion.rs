@@ -9,9 +9,10 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3};
 
-use super::bones::{BONES, Bone, HIPS, Paired, is_major, parent_among};
+use super::bones::{BONES, Bone, HIPS, parent_among};
 use super::overlay::Overlay;
-use super::rest::{RestSource, node_pose, rotation_of};
+use super::pose_difference::t_pose_differences;
+use super::rest::{animated_nodes, node_pose, rotation_of};
 use super::skeleton::Skeleton;
 use super::{Design, Performance};
 use crate::animation::Track;
@@ -79,30 +80,6 @@ pub(super) struct Motion {
     displacements: Vec<Displacement>,
 }
 
-/// By bone: the rotation from the source's T-pose to the target's.
-fn t_pose_differences(source: &Skeleton, target: &Skeleton) -> Vec<DQuat> {
-    // Between two VRMs, the specification carries rotations over from the rest poses as they are.
-    let vrm_poses = source.vrm_t_pose.as_ref().zip(target.vrm_t_pose.as_ref());
-    let (from, to) = vrm_poses.unwrap_or((&source.t_pose, &target.t_pose));
-    let mut differences: Vec<DQuat> = from.iter().zip(to).map(|(from, to)| from.inverse() * *to).collect();
-
-    // A recovered pose is only near the true one. If the other rig has the same axes, its pose is the better guess.
-    let angle = |difference: &DQuat| difference.angle_between(DQuat::IDENTITY).to_degrees();
-    let is_shared = |bone: &Bone| source.nodes[*bone].is_some() && target.nodes[*bone].is_some();
-    let mut body = (0..BONES.len()).filter(is_shared).filter(|bone| is_major(*bone));
-    let is_recovered = [source, target].iter().any(|skeleton| skeleton.rest.source == RestSource::Recovered);
-    if is_recovered && body.all(|bone| angle(&differences[bone]) < 44.0) {
-        for (bone, difference) in differences.iter_mut().enumerate() {
-            // Feet differ in their slope, and each must stay flat.
-            let is_foot = matches!(Paired::of(bone), Some((_, Paired::FOOT)));
-            if angle(difference) < if is_foot { 15.0 } else { 75.0 } {
-                *difference = DQuat::IDENTITY;
-            }
-        }
-    }
-    differences
-}
-
 fn target_bones(performance: &Performance, skeleton: &Skeleton) -> Vec<TargetBone> {
     let (body, differences) = (skeleton.body(), t_pose_differences(&performance.skeleton, skeleton));
     let target = |bone: Bone| {
@@ -113,7 +90,7 @@ fn target_bones(performance: &Performance, skeleton: &Skeleton) -> Vec<TargetBon
     (0..BONES.len()).filter(|_| !performance.bones.is_empty()).filter_map(target).collect()
 }
 
-/// The played bones, whatever would not follow by itself, and the nodes between those that are not authored at rest.
+/// The played bones, whatever would not follow by itself, and the nodes between those that may not be at rest.
 fn target_nodes(bones: &[TargetBone], skeleton: &Skeleton, model: &Model) -> Vec<TargetNode> {
     let (hierarchy, rest, authored) = (&model.hierarchy, &skeleton.rest, node_pose(model));
     let bone_at = |node| bones.iter().find(|it| skeleton.nodes[it.bone] == Some(node));
@@ -130,7 +107,7 @@ fn target_nodes(bones: &[TargetBone], skeleton: &Skeleton, model: &Model) -> Vec
         needed.extend(new);
     }
 
-    let tolerance = 1e-4 * skeleton.body().leg_length();
+    let (tolerance, turning) = (1e-4 * skeleton.body().leg_length(), animated_nodes(model, "rotation"));
     let target = |node: usize| {
         let (anchor, data) = (rest.anchors[node]?, &model.nodes[node]);
         let pose = if parent_anchor(node).is_some() { &rest.matrices } else { &authored };
@@ -139,7 +116,7 @@ fn target_nodes(bones: &[TargetBone], skeleton: &Skeleton, model: &Model) -> Vec
         let to_rest = rotation_of(&at_rest) * rotation_of(&as_authored).inverse();
         let is_moved = as_authored.translation.distance(at_rest.translation) > tolerance;
         let is_placed = is_detached(node) || is_moved && bone_at(node).is_none();
-        let is_written = is_played(node) || is_placed || to_rest.xyz().length() > 1e-4;
+        let is_written = is_played(node) || is_placed || to_rest.xyz().length() > 1e-4 || turning.contains(&node);
         is_written.then(|| TargetNode {
             node,
             anchor,

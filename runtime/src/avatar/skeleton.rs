@@ -5,12 +5,9 @@ use glam::{DAffine3, DQuat};
 use super::bone_map::BoneMap;
 use super::bones::{BONES, Bone, Need, Vocabulary, guess};
 use super::infer::{Doubt, Inference, infer};
-use super::rest::{BindPose, Body, RestPose, RestSource, node_pose, t_pose};
+use super::rest::{BindPose, Body, RestPose, RestSource, node_pose, t_pose, vrm_t_pose};
 use crate::asset::Model;
 use crate::error::Error;
-
-/// A VRM rests in a T-pose by definition. A limb that is further than this from one, in radians, breaks that promise.
-const VRM_TOLERANCE: f64 = 0.4;
 
 /// A rig's name, and the node of each of its joints.
 pub(super) type Rig = (String, Vec<(String, usize)>);
@@ -98,8 +95,8 @@ impl Skeleton {
             None => RestPose::find(model, &nodes, &authored, &bind, &inference.deforming),
         };
         let body = Body { nodes: &nodes, pose: &rest.matrices };
-        let vrm_t_pose = is_vrm.then(|| t_pose(body, model, rest.facing, VRM_TOLERANCE));
-        let t_pose = t_pose(body, model, rest.facing, 0.0);
+        let vrm_t_pose = if is_vrm { vrm_t_pose(body, rest.facing) } else { None };
+        let t_pose = t_pose(body, model, rest.facing);
         Self { declared, bone_map, nodes, is_inferred, doubts, rest, t_pose, vrm_t_pose }
     }
 
@@ -117,9 +114,12 @@ impl Skeleton {
         let mapped = self.declared.rigs.iter().flat_map(|(_, joints)| joints).find(|(joint, _)| joint == name);
         let order = [Vocabulary::Unity, Vocabulary::Mixamo, Vocabulary::Vrm];
         let exact = order.iter().find_map(|vocabulary| (0..BONES.len()).find(|bone| vocabulary.name(*bone) == name));
-        let bone = exact.or_else(|| guess(name)).and_then(|bone| self.nodes[bone]);
-        let (first, second) = (mapped.map(|(_, node)| *node), bone);
-        if self.bone_map.is_some() { second.or(first) } else { first.or(second) }
+        let (mapped, bone) = (mapped.map(|(_, node)| *node), exact.or_else(|| guess(name)));
+        match bone {
+            Some(bone) if self.bone_map.is_some() => self.nodes[bone],
+            Some(bone) => mapped.or(self.nodes[bone]),
+            None => mapped,
+        }
     }
 
     /// The bones that retargeting needs, and that it lacks.
@@ -138,7 +138,7 @@ impl Skeleton {
         let Some(Doubt { reason, .. }) = self.doubts.first() else { return Ok(()) };
         let alike = self.doubts.iter().filter(|doubt| doubt.reason == *reason);
         let bones = alike.flat_map(|doubt| vrm_names(&doubt.bones)).collect();
-        Err(Error::DoubtfulBones { subject: subject.to_owned(), bones, reason })
+        Err(Error::DoubtfulBones { subject: subject.to_owned(), bones, reason: (*reason).to_owned() })
     }
 }
 

@@ -12,6 +12,9 @@ use crate::subsystem::AssetData;
 
 impl Runtime {
     /// An instance as a character, if its file has a character extension or a humanoid's bones.
+    ///
+    /// # Errors
+    /// [`Error::NoCharacter`] if it has neither, or [`Error::NoSuchInstance`].
     pub fn character(&mut self, instance: Instance) -> Result<Character<'_>, Error> {
         self.subsystems.characters.character(instance, &mut self.scene, &mut self.state.seeds)
     }
@@ -20,6 +23,10 @@ impl Runtime {
 impl Character<'_> {
     /// Plays a clip of a .vrma, or of any humanoid's file, which need not be spawned. It lies over the
     /// character's own clips, and takes over from any earlier one as it [fades in](Playback::fade_in).
+    ///
+    /// # Errors
+    /// [`Error::NotFound`] if `source` has no such clip. [`Error::MissingBones`] or [`Error::DoubtfulBones`] if either
+    /// skeleton is unfit, which [`Asset::with_bone_map`] can mend.
     pub fn play(&mut self, source: &Asset, clip: impl Into<Key>, playback: Playback) -> Result<(), Error> {
         self.play_clip(&source.0, clip.into().find("animation", source.clip_names())?, playback)
     }
@@ -28,6 +35,9 @@ impl Character<'_> {
 impl Asset {
     /// The same file with a map's bones in place of those that it declares or that were inferred. Spawn it, or play
     /// its clips on others. It shares all its data with this one.
+    ///
+    /// # Errors
+    /// [`Error::InvalidBoneMap`] if the map names a node that the file lacks, or gives two bones one node.
     pub fn with_bone_map(&self, map: &BoneMap) -> Result<Self, Error> {
         let design = Design::with_bone_map(self.design(), &self.0.model, map, object_model())?;
         let mut asset = AssetData::clone(&self.0);

@@ -166,7 +166,8 @@ impl Search<'_> {
         let upper_length = joints.distance(upper, lower);
         // `Shoulder` and `Arm` with no forearm are not an arm's two bones.
         let lacks_upper = self.name_score(upper, UPPER)? == 0.5 && self.name_score(lower, LOWER)? == 2.0;
-        if upper_length < 0.01 * self.figure.height || lacks_upper || !self.is_in_place(chain) {
+        let is_too_short = upper_length < 0.01 * self.figure.height;
+        if is_too_short || lacks_upper || self.skips_named_upper(chain) || !self.is_in_place(chain) {
             return None;
         }
         let mut score = self.bone_score(upper, UPPER)? + self.bone_score(lower, LOWER)? + self.link_score(upper, lower);
@@ -185,6 +186,14 @@ impl Search<'_> {
         }
         // Limbs are the longest chains of a body.
         Some(score + 6.0 * (length / self.figure.height).min(0.6))
+    }
+
+    /// Whether it starts at `Shoulder` and passes over `Arm`, as the lengths of a cartoon's bones would have it do.
+    fn skips_named_upper(&self, chain: &Chain) -> bool {
+        let joints = self.joints;
+        let mut between = joints.ancestors(chain.lower).take(MAX_GENERATIONS).take_while(|joint| *joint != chain.upper);
+        !self.is_named(chain.upper, UPPER)
+            && between.any(|joint| self.is_named(joint, UPPER) && joints[joint].merit() >= joints[chain.upper].merit())
     }
 
     fn bone_score(&self, joint: usize, slot: usize) -> Option<f64> {

@@ -68,7 +68,10 @@ fn head_by_shape(joints: &Joints, figure: &Figure, found: &Found) -> Option<usiz
         let own = &joints[joint];
         let is_central = own.name.side.is_none() && figure.offset(own.position).abs() < 0.04;
         let is_trunk = matches!(own.name.part, Part::Unknown | Part::Spine | Part::Neck);
-        is_central && is_trunk && !own.name.is_helper && own.deforms
+        // A clavicle may start at the middle too.
+        let is_of_one_arm = joints.contains(joint, arms[0]) != joints.contains(joint, arms[1]);
+        let is_in_arm = arms.iter().any(|arm| joints.contains(*arm, joint));
+        is_central && is_trunk && !is_of_one_arm && !is_in_arm && !own.name.is_helper && own.deforms
     };
     let climb = |start: usize| {
         let mut chain = vec![start];

@@ -10,6 +10,7 @@ use crate::avatar::bones::{BONES, Bone, HIPS, is_major};
 
 /// By node: the bone that it is, or hangs from. A node of `deforming` that hangs from none, as many do in rigs that
 /// were driven by constraints, gets the bone that it lies nearest to, or else its part of the mesh would stay behind.
+/// So does a node that holds only some of the body, or else a clip that moves it would tear the body apart.
 pub(super) fn anchors(body: Body, hierarchy: &Hierarchy, deforming: &BTreeSet<usize>) -> Vec<Option<Bone>> {
     let mut anchors = vec![None; body.pose.len()];
     for (bone, node) in body.nodes.iter().enumerate().rev() {
@@ -27,7 +28,11 @@ pub(super) fn anchors(body: Body, hierarchy: &Hierarchy, deforming: &BTreeSet<us
         let inherited = parent.and_then(|parent| anchors[parent]);
         let is_free = inherited.is_none() || parent.is_some_and(|parent| is_above[parent]);
         let holds = |bone: &Option<usize>| bone.is_some_and(|bone| hierarchy.contains(node, bone));
-        if is_free && deforming.contains(&node) {
+        let holds_part = || {
+            let mut major = body.nodes.iter().enumerate().filter(|(bone, node)| is_major(*bone) && node.is_some());
+            body.nodes.iter().any(holds) && !major.all(|(_, node)| holds(node))
+        };
+        if is_free && (deforming.contains(&node) || holds_part()) {
             is_above[node] = body.nodes.iter().any(holds);
             anchors[node] =
                 if holds(&body.nodes[HIPS]) { Some(HIPS) } else { nearest(body, body.pose[node].translation) };

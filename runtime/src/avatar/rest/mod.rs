@@ -13,7 +13,7 @@ use glam::{DAffine3, DQuat, DVec3};
 
 pub(super) use self::bind::{BindPose, node_pose};
 pub(super) use self::body::{Body, rotation_of};
-pub(super) use self::t_pose::t_pose;
+pub(super) use self::t_pose::{t_pose, vrm_t_pose};
 use super::bones::{BONES, Bone, HIPS, Limb, Paired, Side, is_major, parent_among};
 use crate::asset::Model;
 
@@ -45,7 +45,7 @@ pub(super) struct RestPose {
 }
 
 /// The bone that one points at.
-fn next_bone(body: Body, bone: Bone) -> Option<Bone> {
+pub(super) fn next_bone(body: Body, bone: Bone) -> Option<Bone> {
     let side_of = |bone| Paired::of(bone).map(|(side, _)| side);
     let mut children = (bone + 1..BONES.len()).filter(|child| {
         let is_child = body.nodes[*child].is_some() && parent_among(body.nodes, *child) == Some(bone);
@@ -143,7 +143,8 @@ fn standing_hips(model: &Model, body: Body, posed: Body, source: RestSource) -> 
     // The ground is at the origin of the file, or of a node above the hips: the one that is nearest the feet's level.
     let above = body.nodes[HIPS].into_iter().flat_map(|hips| model.hierarchy.lineage(hips).skip(1));
     let above: Vec<usize> = above.take(MAX_ANCESTORS).collect();
-    let unmoved = above.iter().rev().take_while(|node| !moves(model, **node));
+    let moving = animated_nodes(model, "translation");
+    let unmoved = above.iter().rev().take_while(|node| !moving.contains(node));
     let origins = [DVec3::ZERO].into_iter().chain(unmoved.map(|node| posed.pose[*node].translation));
     let gap = |origin: &DVec3| (origin.y - posed.lowest()).abs();
     let mut ground =
@@ -151,7 +152,7 @@ fn standing_hips(model: &Model, body: Body, posed: Body, source: RestSource) -> 
 
     // A file of clips may rest in its last frame, which can be upright and still metres from the start.
     let has_travelled = model.meshes.is_empty()
-        && body.nodes[HIPS].is_some_and(|hips| moves(model, hips))
+        && body.nodes[HIPS].is_some_and(|hips| moving.contains(&hips))
         && (authored - ground).with_y(0.0).length() > 0.25 * leg;
     if is_in_place && !has_travelled || body.up().y < 0.7 {
         return authored;
@@ -165,8 +166,11 @@ fn standing_hips(model: &Model, body: Body, posed: Body, source: RestSource) -> 
     ground + DVec3::Y * (body.position(HIPS).unwrap_or_default().y - body.lowest() + sole)
 }
 
-/// Whether any clip has a channel for a node's translation.
-fn moves(model: &Model, node: usize) -> bool {
-    let pointer = format!("/nodes/{node}/translation");
-    model.clips.iter().flatten().flat_map(|clip| &clip.channels).any(|channel| *channel.target == *pointer)
+/// The nodes for whose `property` any clip has a channel.
+pub(super) fn animated_nodes(model: &Model, property: &str) -> BTreeSet<usize> {
+    let node_of = |pointer: &str| {
+        let (node, own) = pointer.strip_prefix("/nodes/")?.split_once('/')?;
+        if own == property { node.parse().ok() } else { None }
+    };
+    model.clips.iter().flatten().flat_map(|clip| &clip.channels).filter_map(|it| node_of(&it.target)).collect()
 }

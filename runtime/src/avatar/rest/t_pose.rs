@@ -7,31 +7,41 @@ use super::body::nearest_axis;
 use crate::asset::Model;
 use crate::avatar::bones::{BONES, Limb, Paired, Side};
 
-/// By bone: its rotation in a T-pose that faces +Z. A limb that is within `tolerance` radians of that is left as it is.
-pub(in crate::avatar) fn t_pose(body: Body, model: &Model, facing: DQuat, tolerance: f64) -> Vec<DQuat> {
+/// A VRM rests in a T-pose by definition. A limb that is further than this from one, in radians, breaks that promise.
+const VRM_TOLERANCE: f64 = 0.4;
+
+/// The way that each limb points in a T-pose.
+fn limb_directions() -> impl Iterator<Item = (Side, Limb, DVec3)> {
+    Side::BOTH.into_iter().flat_map(|side| [(side, Limb::Arm, DVec3::X * side.sign()), (side, Limb::Leg, DVec3::NEG_Y)])
+}
+
+/// By bone: its rotation at rest, facing +Z. `None` if that is not nearly a T-pose.
+pub(in crate::avatar) fn vrm_t_pose(body: Body, facing: DQuat) -> Option<Vec<DQuat>> {
+    let is_t_pose = limb_directions().all(|(side, limb, wanted)| {
+        let [upper, _, end] = limb.bones().map(|bone| side.bone(bone));
+        body.between(upper, end).is_some_and(|reach| (facing * reach).angle_between(wanted) < VRM_TOLERANCE)
+    });
+    is_t_pose.then(|| (0..BONES.len()).map(|bone| facing * body.rotation(bone).unwrap_or_default()).collect())
+}
+
+/// By bone: its rotation in a T-pose with straight limbs that faces +Z.
+pub(in crate::avatar) fn t_pose(body: Body, model: &Model, facing: DQuat) -> Vec<DQuat> {
     let mut swings = vec![facing; BONES.len()];
-    for side in Side::BOTH {
-        for (limb, wanted) in [(Limb::Arm, DVec3::X * side.sign()), (Limb::Leg, DVec3::NEG_Y)] {
-            let [upper, lower, end] = limb.bones().map(|bone| side.bone(bone));
-            let reach = body.between(upper, end).or(body.between(upper, lower));
-            if reach.is_none_or(|reach| (facing * reach).angle_between(wanted) < tolerance) {
-                continue;
+    for (side, limb, wanted) in limb_directions() {
+        let [upper, lower, end] = limb.bones().map(|bone| side.bone(bone));
+        let directions = [body.between(upper, lower), body.between(lower, end).or_else(|| tail(body, model, upper))];
+        // Each bone takes with it what hangs from it.
+        let mut swing = facing;
+        for (bone, along) in [upper, lower].into_iter().zip(directions) {
+            if let Some(along) = along.and_then(|along| (swing * along).try_normalize()) {
+                swing = DQuat::from_rotation_arc(along, wanted) * swing;
             }
-            let directions =
-                [body.between(upper, lower), body.between(lower, end).or_else(|| tail(body, model, upper))];
-            // Each bone takes with it what hangs from it.
-            let mut swing = facing;
-            for (bone, along) in [upper, lower].into_iter().zip(directions) {
-                if let Some(along) = along.and_then(|along| (swing * along).try_normalize()) {
-                    swing = DQuat::from_rotation_arc(along, wanted) * swing;
-                }
-                swings[bone] = swing;
-            }
-            // A foot is flat on the ground however the legs are spread.
-            if limb == Limb::Arm {
-                swings[end] = swing;
-                swings[side.bone(Paired::finger(0, 0))..=side.bone(Paired::finger(4, 2))].fill(swing);
-            }
+            swings[bone] = swing;
+        }
+        // A foot is flat on the ground however the legs are spread.
+        if limb == Limb::Arm {
+            swings[end] = swing;
+            swings[side.bone(Paired::finger(0, 0))..=side.bone(Paired::finger(4, 2))].fill(swing);
         }
     }
     swings.into_iter().enumerate().map(|(bone, swing)| swing * body.rotation(bone).unwrap_or_default()).collect()

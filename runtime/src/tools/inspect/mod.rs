@@ -111,8 +111,11 @@ impl SourceFile {
         Ok(Inspection { root, overview, humanoid: asset.and_then(|asset| asset.humanoid_summary()) })
     }
 
-    /// As [`SourceFile::inspect`], with the humanoid that a bone map gives. Fails if that does not fit the file.
-    pub fn inspect_with(&self, map: &BoneMap) -> Result<Inspection, LoadError> {
+    /// As [`SourceFile::inspect`], with the humanoid that a bone map gives.
+    ///
+    /// # Errors
+    /// If the file cannot be loaded, or the map does not fit it.
+    pub fn inspect_with_bone_map(&self, map: &BoneMap) -> Result<Inspection, LoadError> {
         let failed =
             |error: Error| LoadError { file: self.name.clone(), cause: Diagnostic::new("", error.to_string()) };
         let humanoid = self.load()?.with_bone_map(map).map_err(failed)?.humanoid_summary();

@@ -110,6 +110,8 @@ fn the_full_characters_idle_facing_the_same_way_with_their_arms_at_their_sides()
         "vrm1-debug_robot/debug_robot.vrm",
     ] {
         let mut played = Played::of(&Asset::open(folder.join(path)).unwrap());
+        // A VRM's arms may lie a little off a T-pose, and they keep that.
+        let slack = played.direction("leftUpperArm", "leftLowerArm").angle_between(DVec3::X) + 2f64.to_radians();
         played.character().play(&idle, 0, Playback::looping()).unwrap();
         assert!(
             played.tick(1.0).direction("rightUpperLeg", "leftUpperLeg").dot(leftward) > 0.99 && leftward.x > 0.9,
@@ -118,10 +120,7 @@ fn the_full_characters_idle_facing_the_same_way_with_their_arms_at_their_sides()
         for side in ["left", "right"] {
             let [from, to] = ["UpperArm", "LowerArm"].map(|bone| format!("{side}{bone}"));
             let arm = played.direction(&from, &to);
-            assert!(
-                arm.y < -0.9 && arm.angle_between(source.direction(&from, &to)) < 2f64.to_radians(),
-                "{path}: {arm}"
-            );
+            assert!(arm.y < -0.9 && arm.angle_between(source.direction(&from, &to)) < slack, "{path}: {arm}");
         }
     }
 }

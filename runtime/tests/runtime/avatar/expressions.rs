@@ -84,6 +84,48 @@ fn mappings_mix_and_masks_multiply() {
 }
 
 #[test]
+fn in_the_later_draft_a_named_expression_runs_from_time_zero_and_adds_its_change_since_then() {
+    let (mut gltf, _) = Humanoid::default().character();
+    let face = add_face(&mut gltf);
+    let (clip, weight) = (gltf.animation("smile"), |target: usize| format!("/nodes/{face}/weights/{target}"));
+    gltf.channel(clip, &weight(2), "LINEAR", &[1.0, 3.0], &[[0.5], [1.0]]);
+    // It is not listed, so it only lengthens the expression.
+    gltf.channel(clip, &weight(0), "LINEAR", &[0.0, 4.0], &[[0.0], [1.0]]);
+    let listed = json!({ "KHR_character_expression_morphtarget": { "channels": [0] } });
+    let mut suppressing = listed.clone();
+    suppressing["KHR_character_expression_suppression"] = json!({ "suppressions": [
+        { "target": 0, "amount": 0.5 }, { "target": 0, "type": "ACME_curve" },
+    ] });
+    gltf.json["extensions"]["KHR_character_expression"] = json!({ "expressions": [
+        { "name": "smile", "animation": clip, "extensions": listed },
+        { "name": "grin", "animation": clip, "extensions": suppressing },
+    ] });
+    let mut played = Played::new(&gltf);
+    assert_eq!(played.character().expressions().collect::<Vec<_>>(), ["smile", "grin"]);
+    assert_eq!(weights(played.express("smile", 0.25), face), [0.0, 0.0, 0.25]);
+    assert_eq!(weights(played.express("smile", 0.5), face), [0.0, 0.0, 0.5]);
+    assert_eq!(weights(played.express("smile", 1.0).express("grin", 1.0), face), [0.0, 0.0, 1.0]);
+    assert_eq!(played.character().expression("smile"), Ok(0.5));
+}
+
+#[test]
+fn an_index_is_replaced_at_a_weight_over_a_half_and_never_added_to() {
+    const INDEX: &str = "/materials/0/pbrMetallicRoughness/baseColorTexture/index";
+    let (mut gltf, _) = Humanoid::default().character();
+    add_face(&mut gltf);
+    for name in ["blush", "pale", "unused"] {
+        let (texture, clip) = (gltf.texture(name.as_bytes(), "image/png"), gltf.animation(name));
+        gltf.channel(clip, INDEX, "STEP", &[0.0], &[[texture as f32]]);
+        gltf.json["animations"][clip]["samplers"][0]["output"] = gltf.scalars(&[texture as u16]).into();
+        gltf.add("extensions/KHR_character_expression/expressions", json!({ "expression": name, "animation": clip }));
+    }
+    let mut played = Played::new(&gltf);
+    for ([blush, pale], index) in [([0.5, 0.5], 0), ([0.6, 0.5], 1), ([1.0, 1.0], 2), ([0.0, 0.0], 0)] {
+        assert_eq!(played.express("blush", blush).express("pale", pale).ticks(1).get::<i32>(INDEX), index);
+    }
+}
+
+#[test]
 fn a_texture_expression_in_the_older_spellings_works_with_a_warning() {
     let mut gltf = Gltf::new();
     gltf.root(json!({}));
@@ -128,12 +170,49 @@ fn both_versions_of_vrm_bind_morphs_colours_and_textures_under_both_names() {
 
     for (gltf, name) in [(&new, "happy"), (&new, "joy"), (&old, "happy"), (&old, "joy"), (&old, "Glad")] {
         let mut played = Played::new(gltf);
-        assert_eq!(weights(played.express(name, 0.5).ticks(2), face), [0.0, 0.0, 0.5], "{name}");
+        assert_eq!(weights(played.express(name, 0.5).ticks(2), face), [0.0, 0.0, 0.25], "{name}");
         assert_near(played.get::<DVec4>(COLOR), [0.6, 0.2, 0.8, 0.5], 1e-9);
         assert_eq!(
             ["offset", "scale"].map(|part| played.get::<DVec2>(&format!("{TRANSFORM}/{part}"))),
             [DVec2::new(0.25, 0.125), DVec2::new(1.5, 0.75)]
         );
+    }
+}
+
+#[test]
+fn a_morph_target_that_a_vrm_binds_starts_from_zero_and_not_from_its_default() {
+    let (gltf, face) = vrm(|morph| json!({ "happy": { "morphTargetBinds": morph } }));
+    let mut played = Played::new(&gltf);
+    assert_eq!([0.0, 0.5, 1.0].map(|it| weights(played.express("happy", it).ticks(1), face)[2]), [0.0, 0.25, 0.5]);
+}
+
+#[test]
+fn a_vrm0_bind_may_move_a_texture_along_one_axis() {
+    for (property, expected) in [("_MainTex_ST_S", [0.5, 0.0, 2.0, 1.0]), ("_MainTex_ST_T", [0.0, 0.375, 1.0, 0.5])] {
+        let (mut gltf, _) = old_vrm();
+        add_face(&mut gltf);
+        let value = json!({ "materialName": "Skin", "propertyName": property, "targetValue": [2, 0.5, 0.5, 0.125] });
+        gltf.add(
+            "extensions/VRM/blendShapeMaster/blendShapeGroups",
+            json!({ "name": "Slide", "materialValues": [value] }),
+        );
+        let mut played = Played::new(&gltf);
+        played.express("Slide", 1.0);
+        let [offset, scale] = ["offset", "scale"].map(|part| played.get::<DVec2>(&format!("{TRANSFORM}/{part}")));
+        assert_eq!([offset.x, offset.y, scale.x, scale.y], expected);
+    }
+}
+
+#[test]
+fn an_override_of_the_gaze_holds_back_eyes_that_move_by_bones() {
+    for (kind, degrees) in [("none", 5.0), ("blend", 3.0), ("block", 0.0)] {
+        let (mut gltf, _) = vrm(|_| json!({ "happy": { "overrideLookAt": kind } }));
+        gltf.json["extensions"]["VRMC_vrm"]["lookAt"] = json!({ "type": "bone" });
+        let mut played = Played::new(&gltf);
+        let (rest, point) = (played.joint("leftEye").matrix3, played.joint("head").translation + DVec3::X + DVec3::Z);
+        played.express("happy", 0.4).character().look_at(Some(LookTarget::Point(point)));
+        let ahead = played.joint("leftEye").matrix3 * rest.inverse() * DVec3::Z;
+        assert_near([ahead.x.atan2(ahead.z).to_degrees()], [degrees], 1e-6);
     }
 }
 

@@ -1,9 +1,13 @@
 //! Characters, checked by their weights and their joints.
 
+mod bone_maps;
+mod breaches;
 mod corpus;
 mod expressions;
+mod inference;
 mod retargeting;
 mod rigging;
+mod rigs;
 mod skeleton;
 
 use gltf_authoring::{Bones, Gltf, Humanoid, Shape};
@@ -38,8 +42,12 @@ impl Played {
         (self.joint(to).translation - self.joint(from).translation).normalize()
     }
 
+    fn matrix(&self, node: usize) -> DAffine3 {
+        self.runtime.world().get::<&GlobalTransform>(self.node(node)).unwrap().affine()
+    }
+
     fn place(&self, node: usize) -> DVec3 {
-        self.runtime.world().get::<&GlobalTransform>(self.node(node)).unwrap().affine().translation
+        self.matrix(node).translation
     }
 }
 

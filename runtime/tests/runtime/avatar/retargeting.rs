@@ -133,6 +133,30 @@ fn a_vrmas_expression_and_gaze_tracks_play_too() {
 }
 
 #[test]
+fn a_vrma_may_hold_only_expressions() {
+    let mut source = Gltf::new();
+    let (happy, clip) = (source.root(json!({})), source.animation("Smile"));
+    source.channel(clip, &format!("/nodes/{happy}/translation"), "STEP", &[0.0], &[[0.75, 0.0, 0.0]]);
+    source.json["extensions"]["VRMC_vrm_animation"] =
+        json!({ "specVersion": "1.0", "expressions": { "preset": { "happy": { "node": happy } } } });
+    let (mut gltf, _) = Humanoid::default().vrm("VRMC_vrm");
+    gltf.json["extensions"]["VRMC_vrm"]["expressions"] = json!({ "preset": { "happy": {} } });
+    assert_eq!(playing(&gltf, &load(&source)).character().expression("happy"), Ok(0.75));
+}
+
+#[test]
+fn between_vrms_rotations_carry_over_unchanged_though_the_limbs_are_not_straight() {
+    let (mut gltf, bones) = Humanoid { droop: 0.15, ..Humanoid::default() }.vrm("VRMC_vrm");
+    gltf.json["nodes"][bones["leftLowerLeg"]]["translation"][2] = 0.05.into();
+    let (mut played, mut source) = (playing(&gltf, &load(&vrma())), Played::new(&vrma()));
+    played.tick(0.5);
+    source.tick(0.5);
+    for pointer in bones.values().map(|node| format!("/nodes/{node}/rotation")) {
+        assert_near(played.get::<DQuat>(&pointer), source.get::<DQuat>(&pointer).to_array(), 1e-6);
+    }
+}
+
+#[test]
 fn missing_bones_are_named_on_either_side() {
     let (mut lame, _) = Humanoid::default().character();
     let mapping = lame.json["extensions"]["KHR_character_skeleton_mapping"]["skeletalRigMappings"]["vrmHumanoid"]

@@ -154,6 +154,25 @@ fn constraints_roll_aim_and_copy_in_the_order_that_they_depend_on_each_other() {
 }
 
 #[test]
+fn an_aim_comes_after_the_constraints_above_its_source_and_above_itself() {
+    let constrained = |constraint: Json| json!({ "VRMC_node_constraint": { "constraint": constraint } });
+    let mut gltf = Gltf::new();
+    // Each is listed before what it waits for.
+    let [holder, arm, relay, driver] = [(); 4].map(|()| gltf.root(json!({})));
+    let target = gltf.child(arm, json!({ "translation": [2, 0, 1] }));
+    let aim = constrained(json!({ "aim": { "source": target, "aimAxis": "PositiveX" } }));
+    let sleeve = gltf.child(holder, json!({ "translation": [0, 1, 0], "extensions": aim }));
+    for (node, source) in [(holder, relay), (arm, relay), (relay, driver)] {
+        gltf.json["nodes"][node]["extensions"] = constrained(json!({ "rotation": { "source": source } }));
+    }
+    let mut played = Played::new(&gltf);
+    played.runtime.set(played.instance, &format!("/nodes/{driver}/rotation"), DQuat::from_rotation_z(1.0)).unwrap();
+    played.ticks(1);
+    let toward = DQuat::from_rotation_z(1.0) * DVec3::new(2.0, -1.0, 1.0).normalize();
+    assert_near(played.matrix(sleeve).matrix3.x_axis, toward.to_array(), 1e-9);
+}
+
+#[test]
 fn a_change_between_ticks_does_not_reset_it() {
     let [left_alone, changed] = [false, true].map(|changes| {
         let mut played = Played::new(&tail(json!({})));
