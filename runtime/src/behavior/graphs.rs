@@ -6,10 +6,10 @@ use std::sync::Arc;
 use slotmap::SecondaryMap;
 
 use super::compile::compile;
-use super::host::{HostOperations, Operation};
+use super::machine::{HostOperations, Operation, Services};
 use super::pointers;
 use super::program::Program;
-use super::run::{Graph, SavedGraph, Services};
+use super::run::{Graph, SavedGraph};
 use crate::error::{Checked, Diagnostic};
 use crate::math::Random;
 use crate::physics::Physics;
@@ -21,7 +21,7 @@ use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 /// A compiled graph, or why it was rejected.
 pub(crate) type GraphData = Checked<Arc<Program>>;
 
-/// The host's operations and its wish to trace are settings, and not state.
+/// Every instance's graph. The host's operations and `is_tracing` are settings, and not state.
 #[derive(Default)]
 pub(crate) struct Graphs {
     pub running: SecondaryMap<Instance, Graph>,
@@ -60,7 +60,7 @@ impl Graphs {
             let [collider, motion] = [Some(crossing.collider), crossing.motion]
                 .map(|it| it.filter(|_| is_own).map_or(-1, |it| it.node as i32));
             let (trigger, is_entry) = (crossing.trigger.node, crossing.is_entry);
-            graph.push_input(super::run::Input::Crossing { trigger, is_entry, collider, motion });
+            graph.push_input(super::machine::Input::Crossing { trigger, is_entry, collider, motion });
         }
     }
 

@@ -1,14 +1,21 @@
 //! KHR_interactivity: check, then compile, then run.
 //!
-//! [`compile`] resolves every socket and type and leaves a [`Program`]: closures over numbered
-//! registers, specialised by type. A [`Graph`] is one instance's registers and pending work, and
-//! runs that program with no name look-ups, no type tags and no allocation. What each operation
-//! takes, gives and does is in [`operations`], in one place.
+//! A graph compiles to closures over numbered registers, specialised by type, which run with no name look-ups, no
+//! type tags and no allocation. Each of these modules uses only those before it:
+//!
+//! - [`layout`]: the registers of each socket and variable.
+//! - [`machine`]: one instance's registers and state, which code runs on.
+//! - [`program`]: a layout with its code.
+//! - [`builder`]: the means to build a program a node at a time.
+//! - [`operations`]: what each operation takes, gives and does.
+//! - [`compile`]: from JSON to a program, mending faults on the way.
+//! - [`run`]: the interpreter, and a [`Graph`]'s tick.
 
 mod builder;
 mod compile;
 mod graphs;
-mod host;
+mod layout;
+mod machine;
 mod operations;
 mod pointers;
 mod program;
@@ -16,7 +23,8 @@ mod run;
 mod view;
 
 pub(crate) use graphs::Graphs;
-pub use host::{Call, Operation};
+pub(crate) use machine::Input;
+pub use machine::{Call, Operation};
 pub(crate) use pointers::read_pointer;
-pub(crate) use run::{Graph, Input};
+pub(crate) use run::Graph;
 pub use view::{FlowSocket, GraphNode, GraphView, InputSocket};

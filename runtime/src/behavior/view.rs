@@ -1,6 +1,7 @@
 //! A running graph, as a debugger sees it.
 
-use super::program::{NodeInfo, Program};
+use super::layout::NodeInfo;
+use super::program::Program;
 use super::run::Graph;
 use crate::value::Value;
 
@@ -43,18 +44,18 @@ pub struct FlowSocket<'a> {
 impl<'a> GraphView<'a> {
     /// Every node. In this order, values come from earlier nodes and flows lead to later ones.
     pub fn nodes(self) -> impl ExactSizeIterator<Item = GraphNode<'a>> {
-        let nodes = self.0.program().nodes.iter().enumerate();
+        let nodes = self.0.program().layout.nodes.iter().enumerate();
         nodes.map(move |(position, info)| GraphNode { graph: self.0, info, position })
     }
 
     /// The node at a position among [`GraphView::nodes`].
     pub fn node(self, position: usize) -> Option<GraphNode<'a>> {
-        self.0.program().nodes.get(position).map(|info| GraphNode { graph: self.0, info, position })
+        self.0.program().layout.nodes.get(position).map(|info| GraphNode { graph: self.0, info, position })
     }
 
     /// Each custom event's id, and its initial values by socket id. One with no id is private to the graph.
     pub fn events(self) -> impl Iterator<Item = (Option<&'a str>, Vec<(&'a str, Value)>)> {
-        self.0.program().events.iter().map(|event| {
+        self.0.program().layout.events.iter().map(|event| {
             let initial = &event.values.initial;
             let values = event.values.layout().map(|(id, ty, offset)| (id, Value::unpack(ty, &initial[offset..])));
             (event.id.as_deref(), values.collect())
@@ -74,7 +75,7 @@ impl<'a> GraphNode<'a> {
 
     /// Its operation, such as `flow/branch`.
     pub fn operation(self) -> &'a str {
-        &self.program().declarations[self.info.declaration].op
+        self.program().layout.op(self.position)
     }
 
     /// Each configuration property, with its `value` array.

@@ -44,7 +44,7 @@ impl Runtime {
     /// Writes a property, as a graph's `pointer/set` does. It takes effect at once.
     pub fn set(&mut self, instance: Instance, pointer: &str, value: impl Into<Value>) -> Result<(), Error> {
         let mut graph = self.subsystems.graphs.running.get_mut(instance);
-        let release = |property| graph.iter_mut().for_each(|graph| graph.release(property));
+        let release = |property| graph.iter_mut().for_each(|graph| graph.cancel_interpolation(property));
         let mut scene = self.scene.instance_mut(instance).ok_or(Error::NoSuchInstance)?;
         object_model().set(&mut scene, pointer, &value.into(), release)?;
         self.scene.propagate_instance(instance);

@@ -2,8 +2,8 @@
 
 use super::graph::{IncomingFlow, list_ids};
 use super::node::{FlowSockets, NodeBuilder};
-use crate::behavior::program::{Flow, Record, StepId, Trigger};
-use crate::behavior::run::Machine;
+use crate::behavior::layout::{Flow, Record, StepId, Trigger};
+use crate::behavior::machine::Machine;
 use crate::error::{Checked, Diagnostic};
 
 impl NodeBuilder<'_, '_> {
@@ -84,7 +84,7 @@ impl NodeBuilder<'_, '_> {
         self.outputs = self.graph.handlers_of(trigger, payload);
         let (step, out) = (self.private_step(), self.flow("out"));
         self.define_step(step, move |_| out);
-        if let Some(handlers) = self.graph.program.handlers.get_mut(&trigger) {
+        if let Some(handlers) = self.graph.program.layout.handlers.get_mut(&trigger) {
             handlers.steps.push(step);
         }
     }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::edits::{Edits, NodeEdit};
-use crate::behavior::program::{Handlers, Kernel, Operand, Outputs, Program, Record, Step, StepId, Trigger};
+use crate::behavior::layout::{Handlers, Layout, Operand, Outputs, Record, StepId, Trigger};
+use crate::behavior::program::{Kernel, Program, Step};
 use crate::document::{Document, Object, Report};
 use crate::error::{Checked, Diagnostic};
 use crate::property::ObjectModel;
@@ -68,17 +69,9 @@ impl<'a> GraphBuilder<'a> {
         let Context { document, authored, object_model } = context;
         Self {
             program: Program {
-                pointer: graph.pointer().to_owned(),
-                object_model,
-                initial_registers: Vec::new(),
-                state: Vec::new(),
+                layout: Layout::new(graph.pointer(), object_model),
                 steps: Vec::new(),
                 blocks: Vec::new(),
-                handlers: BTreeMap::new(),
-                variables: Vec::new(),
-                events: Vec::new(),
-                declarations: Vec::new(),
-                nodes: Vec::new(),
             },
             document,
             authored,
@@ -123,14 +116,14 @@ impl<'a> GraphBuilder<'a> {
     }
 
     pub(super) fn allocate(&mut self, ty: ValueType, initial: &[Word]) -> Operand {
-        let at = self.program.initial_registers.len();
-        self.program.initial_registers.extend(initial);
+        let at = self.program.layout.initial_registers.len();
+        self.program.layout.initial_registers.extend(initial);
         Operand { ty, at, producer: None }
     }
 
     pub fn allocate_state(&mut self, ty: ValueType, initial: &[Word]) -> Operand {
         let operand = self.allocate(ty, initial);
-        self.program.state.push(operand.at..operand.at + initial.len());
+        self.program.layout.state.push(operand.at..operand.at + initial.len());
         operand
     }
 
@@ -168,6 +161,7 @@ impl<'a> GraphBuilder<'a> {
                 .map(|(id, ty, offset)| (id.to_owned(), Operand { ty, at: start + offset, producer: None }));
             self.handler_outputs.insert(trigger, Arc::new(fields.chain([("event".to_owned(), event)]).collect()));
             self.program
+                .layout
                 .handlers
                 .insert(trigger, Handlers { payload: start..event.at, event: event.typed(), steps: Vec::new() });
         }

@@ -3,7 +3,7 @@
 use super::edits::{Conversion, NodeEdit};
 use super::graph::list_ids;
 use super::node::{Input, NodeBuilder};
-use crate::behavior::program::{InputInfo, Operand, Register};
+use crate::behavior::layout::{InputInfo, Operand, Register};
 use crate::document::Object;
 use crate::error::{Checked, Diagnostic};
 use crate::value::{MAX_WIDTH, Packed, ValueType, Word};
@@ -26,7 +26,7 @@ impl<'a> NodeBuilder<'_, 'a> {
             self.inputs.insert(id, Input { operand: info.as_ref().map(|info| info.operand), is_used: false });
             described.extend(info);
         }
-        self.graph.program.nodes[self.index].inputs = described.into();
+        self.graph.program.layout.nodes[self.index].inputs = described.into();
         Ok(())
     }
 
@@ -43,9 +43,9 @@ impl<'a> NodeBuilder<'_, 'a> {
             return Ok(None);
         }
         let (program, mut socket) = (&self.graph.program, written);
-        let outputs = program.nodes[source].outputs.clone();
+        let outputs = program.layout.nodes[source].outputs.clone();
         if !outputs.contains_key(written) {
-            let op = &program.declarations[program.nodes[source].declaration].op;
+            let op = program.layout.op(source);
             let fault = input.fault(format!("{op} has no output {written:?}; it has {}", list_ids(outputs.keys())));
             // A slip of case, or a socket left unsaid where there is no choice.
             let is_only_choice = outputs.len() == 1 && !input.has("socket");

@@ -54,7 +54,7 @@ impl GraphBuilder<'_> {
             });
         }
         let indirect = || {
-            let property = self.program.object_model.resolve(pointer)?;
+            let property = self.program.layout.object_model.resolve(pointer)?;
             let (collection, mut index) = (property.definition.refers_to?, [0]);
             property.read(self.authored, &mut index)?;
             Some(Ref::new(collection, index[0]))

@@ -9,8 +9,8 @@ use serde_json::Value;
 use super::edits::NodeEdit;
 use super::graph::{Computation, GraphBuilder, non_empty};
 use crate::asset::Model;
-use crate::behavior::program::{CustomEvent, Operand, Outputs, Register, Signature, StepId};
-use crate::behavior::run::Machine;
+use crate::behavior::layout::{CustomEvent, Operand, Outputs, Register, Signature, StepId};
+use crate::behavior::machine::Machine;
 use crate::document::{FromJson, Object, escape_key};
 use crate::error::{Checked, Diagnostic};
 use crate::property::{Binding, ObjectModel, Property};
@@ -121,8 +121,8 @@ impl<'a> NodeBuilder<'_, 'a> {
     }
 
     pub fn declaration(&self) -> (usize, &Signature) {
-        let index = self.graph.program.nodes[self.index].declaration;
-        (index, &self.graph.program.declarations[index])
+        let index = self.graph.program.layout.nodes[self.index].declaration;
+        (index, &self.graph.program.layout.declarations[index])
     }
 
     pub fn model(&self) -> &Model {
@@ -130,7 +130,7 @@ impl<'a> NodeBuilder<'_, 'a> {
     }
 
     pub fn object_model(&self) -> &'static ObjectModel {
-        self.graph.program.object_model
+        self.graph.program.layout.object_model
     }
 
     /// A fault of this node. `message` follows the operation's name.
@@ -146,14 +146,15 @@ impl<'a> NodeBuilder<'_, 'a> {
     /// Whether these registers are literals that name no property of the asset.
     pub fn is_known_to_lack(&self, binding: &Binding, arguments: &[usize]) -> bool {
         let GraphBuilder { program, authored, .. } = &*self.graph;
-        let is_literal =
-            |at: &usize| program.nodes[self.index].inputs.iter().any(|it| it.operand.at == *at && it.source.is_none());
+        let is_literal = |at: &usize| {
+            program.layout.nodes[self.index].inputs.iter().any(|it| it.operand.at == *at && it.source.is_none())
+        };
         let exists = |property: Property| match property.definition.walks_hierarchy {
             true => property.indices[0] < authored.model.nodes.len(),
             false => property.read(*authored, &mut [0; MAX_WIDTH]).is_some(),
         };
         arguments.iter().all(is_literal)
-            && !binding.apply(arguments.iter().map(|at| program.initial_registers[*at])).is_some_and(exists)
+            && !binding.apply(arguments.iter().map(|at| program.layout.initial_registers[*at])).is_some_and(exists)
     }
 
     /// How many objects of a kind the asset has.
@@ -162,11 +163,11 @@ impl<'a> NodeBuilder<'_, 'a> {
     }
 
     pub fn variable(&self, index: usize) -> Option<Operand> {
-        self.graph.program.variables.get(index).map(|variable| variable.operand)
+        self.graph.program.layout.variables.get(index).map(|variable| variable.operand)
     }
 
     pub fn event(&self, index: usize) -> Option<Arc<CustomEvent>> {
-        self.graph.program.events.get(index).cloned()
+        self.graph.program.layout.events.get(index).cloned()
     }
 
     pub fn value_type(&self, index: usize) -> Option<ValueType> {
@@ -223,7 +224,7 @@ impl NodeBuilder<'_, '_> {
         self.output_of(id, T::TYPE).typed()
     }
 
-    /// An output that is simply a value that already lives somewhere. It costs nothing to read.
+    /// An output that is an alias of existing registers. It costs nothing to read.
     pub fn expose(&mut self, id: &str, operand: Operand) {
         Arc::make_mut(&mut self.outputs).insert(id.to_owned(), operand);
     }
@@ -240,7 +241,7 @@ impl NodeBuilder<'_, '_> {
     /// The node's internal state, as raw words. Saves hold it in the order declared, so that order must not change.
     pub fn state_words(&mut self, ty: ValueType, initial: &[Word]) -> Operand {
         let operand = self.graph.allocate_state(ty, initial);
-        self.graph.program.nodes[self.index].state.push(operand.at..operand.at + initial.len());
+        self.graph.program.layout.nodes[self.index].state.push(operand.at..operand.at + initial.len());
         operand
     }
 

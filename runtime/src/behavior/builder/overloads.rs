@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::edits::NodeEdit;
 use super::graph::{Computation, GraphBuilder, non_empty};
 use super::node::{FlowSockets, Mend, NodeBuilder};
-use crate::behavior::program::Outputs;
+use crate::behavior::layout::Outputs;
 use crate::document::Object;
 use crate::error::Checked;
 
@@ -72,7 +72,7 @@ impl<'c, 'a> NodeBuilder<'c, 'a> {
             }
         }
         let configuration = self.whole_config().into_iter().collect();
-        let info = &mut self.graph.program.nodes[self.index];
+        let info = &mut self.graph.program.layout.nodes[self.index];
         info.flows = self.flows.iter().map(|(id, step)| ((*id).into(), *step)).collect();
         (info.configuration, info.outputs) = (configuration, self.outputs);
         info.has_steps = !self.computation.steps.is_empty();

@@ -69,7 +69,7 @@ fn compile_and_mend(graph: &Object, index: usize, context: Context, report: &mut
 
     let first_breach = edits.first_breach.take();
     let mut json = context.document.value_at(graph.pointer()).cloned().unwrap_or_default();
-    let mut origins = origins.cloned().unwrap_or_else(|| (0..program.nodes.len()).collect());
+    let mut origins = origins.cloned().unwrap_or_else(|| (0..program.layout.nodes.len()).collect());
     for _ in 0..MAX_ROUNDS {
         origins = edits.apply(&mut json, &origins);
         let mended = Object::at(&json, graph.pointer().to_owned())?;
@@ -97,7 +97,7 @@ fn compile_graph(
     builder.compile_nodes(graph, origins)?;
 
     let GraphBuilder { mut program, mut computations, edits, .. } = builder;
-    for input in program.nodes.iter().flat_map(|node| &node.inputs) {
+    for input in program.layout.nodes.iter().flat_map(|node| &node.inputs) {
         if let Some((source, socket)) = &input.source
             && computations[*source].shortcut.as_ref().is_some_and(|(omitted, _)| *omitted == &**socket)
         {

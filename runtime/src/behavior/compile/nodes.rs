@@ -1,8 +1,8 @@
 //! Compiles each node by its operation's definition, and skips those that are at fault.
 
 use crate::behavior::builder::{Definition, GraphBuilder, NodeBuilder};
+use crate::behavior::layout::{NodeInfo, Signature};
 use crate::behavior::operations::{self, catalog};
-use crate::behavior::program::{NodeInfo, Signature};
 use crate::document::Object;
 use crate::error::Checked;
 
@@ -17,16 +17,16 @@ impl<'a> GraphBuilder<'a> {
     /// `origins` tells where each node stood in the file, if upgrading or mending moved them.
     pub(super) fn compile_nodes(&mut self, graph: &Object<'a>, origins: Option<&[usize]>) -> Checked<()> {
         let nodes = self.array(graph, "nodes")?;
-        if !nodes.is_empty() && self.program.declarations.is_empty() {
+        if !nodes.is_empty() && self.program.layout.declarations.is_empty() {
             nodes[0].required_index("declaration", 0)?;
         }
         self.reserve_nodes(nodes.len());
-        let definitions: Vec<_> = self.program.declarations.iter().map(definition_of).collect();
+        let definitions: Vec<_> = self.program.layout.declarations.iter().map(definition_of).collect();
         let mut rejection = None;
         for (index, node) in nodes.into_iter().enumerate() {
             let origin = origins.map_or(index, |origins| origins[index]);
             let node = node.relocated(format!("{}/nodes/{origin}", graph.pointer()));
-            self.program.nodes.push(NodeInfo { origin, ..NodeInfo::default() });
+            self.program.layout.nodes.push(NodeInfo { origin, ..NodeInfo::default() });
             match self.compile_node(node, index, &definitions) {
                 Ok(()) => {}
                 Err(fault) if !self.report.is_thorough() => return Err(fault),
@@ -41,7 +41,7 @@ impl<'a> GraphBuilder<'a> {
                 return Err(graph.fault(format!("mending it would take more than {MAX_EDITS} changes")));
             }
         }
-        let count = self.program.nodes.len();
+        let count = self.program.layout.nodes.len();
         if count > 0 && (0..count).all(|node| self.edits.skips(node)) && !self.report.is_thorough() {
             rejection = self.edits.first_breach.take().map(|(fault, _)| fault);
         }
@@ -58,7 +58,7 @@ impl<'a> GraphBuilder<'a> {
                 return self.breach(fault, SKIPPED);
             }
         };
-        self.program.nodes[index].declaration = declaration;
+        self.program.layout.nodes[index].declaration = declaration;
         let is_undeclared = self.edits.removes_declaration(declaration);
         let node = NodeBuilder::open(self, object, index)?;
         // A fault that was reported at the node's declaration or at its source is not reported again.

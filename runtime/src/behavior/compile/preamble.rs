@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use crate::behavior::builder::{DeclarationEdit, GraphBuilder, non_empty};
+use crate::behavior::layout::{CustomEvent, Record, Signature, Variable};
 use crate::behavior::operations::catalog;
-use crate::behavior::program::{CustomEvent, Record, Signature, Variable};
 use crate::document::Object;
 use crate::error::Checked;
 use crate::value::ValueType;
@@ -22,7 +22,7 @@ impl<'a> GraphBuilder<'a> {
         for variable in self.array(graph, "variables")? {
             let (ty, initial) = self.literal(&variable)?;
             let operand = self.allocate_state(ty, &initial);
-            self.program.variables.push(Variable { name: variable.optional("name")?, operand });
+            self.program.layout.variables.push(Variable { name: variable.optional("name")?, operand });
         }
 
         let mut ids = HashSet::new();
@@ -34,7 +34,7 @@ impl<'a> GraphBuilder<'a> {
                 }
                 ids.insert(id.clone());
             }
-            self.program.events.push(Arc::new(event));
+            self.program.layout.events.push(Arc::new(event));
         }
 
         let mut declared = HashMap::new();
@@ -47,10 +47,10 @@ impl<'a> GraphBuilder<'a> {
                 let fault = object.fault(format!("{} is declared twice", signature.op));
                 self.breach(fault, &format!("declaration {first} is used for both"))?;
                 // An operation that we support is known by its exact outputs.
-                let adds_outputs = catalog().find(&self.program.declarations[first]).is_none();
+                let adds_outputs = catalog().find(&self.program.layout.declarations[first]).is_none();
                 self.edits.add_for_declaration(index, DeclarationEdit::Merge { into: first, adds_outputs });
             }
-            self.program.declarations.push(signature);
+            self.program.layout.declarations.push(signature);
         }
         Ok(())
     }

@@ -44,7 +44,7 @@ pub(super) fn into_blocks(nodes: Vec<Computation>, steps: &mut [Step]) -> Vec<Bl
             step.cost += node.extra_cost;
         }
         let Some(block) = own_block.map(|own_block| &mut blocks[own_block]) else { continue };
-        block.needs.extend(
+        block.dependencies.extend(
             node.sources.iter().filter_map(|source| block_of[*source]).filter(|needed| Some(*needed) != *own_block),
         );
         if let Some(kernel) = node.shortcut.map(|(_, kernel)| kernel).or(node.kernel) {
@@ -53,9 +53,9 @@ pub(super) fn into_blocks(nodes: Vec<Computation>, steps: &mut [Step]) -> Vec<Bl
         }
     }
     for block in &mut blocks {
-        block.needs.sort_unstable_by(|a, b| b.cmp(a));
-        block.needs.dedup();
-        block.cost += block.needs.len() as i64;
+        block.dependencies.sort_unstable_by(|a, b| b.cmp(a));
+        block.dependencies.dedup();
+        block.cost += block.dependencies.len() as i64;
     }
     blocks
 }

@@ -3,8 +3,8 @@
 use super::catalog::Catalog;
 use crate::animation::{self, AnimationState, Track};
 use crate::behavior::builder::NodeBuilder;
-use crate::behavior::program::Register;
-use crate::behavior::run::Machine;
+use crate::behavior::layout::Register;
+use crate::behavior::machine::Machine;
 use crate::error::Checked;
 use crate::value::{Collection, Ref};
 

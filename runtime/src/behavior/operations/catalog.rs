@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use crate::behavior::builder::{NodeBuilder, Overload};
-use crate::behavior::program::Signature;
-use crate::behavior::run::Machine;
+use crate::behavior::layout::Signature;
+use crate::behavior::machine::Machine;
 use crate::error::Checked;
 use crate::value::{Packed, ValueType, Word};
 

@@ -2,7 +2,7 @@
 
 use super::catalog::Catalog;
 use crate::behavior::builder::NodeBuilder;
-use crate::behavior::program::{Record, Trigger};
+use crate::behavior::layout::{Record, Trigger};
 use crate::error::Checked;
 use crate::value::ValueType::Float;
 
@@ -26,10 +26,11 @@ pub(super) fn define(ops: &mut Catalog) {
     });
     ops.operation("event/send", send);
     ops.operation("event/stopPropagation", |node| {
-        let (event, at_once, out) = (node.input("event")?, node.input_or("stopImmediate", false)?, node.flow("out"));
+        let (event, is_immediate, out) =
+            (node.input("event")?, node.input_or("stopImmediate", false)?, node.flow("out"));
         node.on_in(move |machine| {
-            let (event, at_once) = (machine.get(event), machine.get(at_once));
-            machine.state.propagation.stop(event, at_once);
+            let (event, is_immediate) = (machine.get(event), machine.get(is_immediate));
+            machine.state.propagation.stop(event, is_immediate);
             out
         });
         Ok(())

@@ -3,7 +3,7 @@
 use super::catalog::Catalog;
 use super::selection::cases;
 use crate::behavior::builder::NodeBuilder;
-use crate::behavior::run::Machine;
+use crate::behavior::machine::Machine;
 use crate::error::Checked;
 use crate::value::ValueType;
 

@@ -1,7 +1,7 @@
 //! Nodes of operations that we do not know. Each calls the host's, or else is the specified no-op.
 
 use crate::behavior::builder::NodeBuilder;
-use crate::behavior::host::Site;
+use crate::behavior::machine::CallSite;
 use crate::error::Checked;
 
 /// A call's cost in instructions. Its true cost is not known.
@@ -12,7 +12,7 @@ pub(in crate::behavior) fn build(node: &mut NodeBuilder) -> Checked<()> {
     let signature = signature.clone();
     // A declaration does not list flows, so how the node is wired tells which kind it is.
     let is_action = node.has_flows();
-    let mut site = Site {
+    let mut site = CallSite {
         node: node.index(),
         declaration,
         is_action,
@@ -34,12 +34,12 @@ pub(in crate::behavior) fn build(node: &mut NodeBuilder) -> Checked<()> {
     if is_action {
         let flows = node.ordered_flows();
         node.on_in(move |machine| {
-            let chosen = site.call(machine)?;
+            let chosen = machine.call_host(&site)?;
             flows.iter().find(|(id, _)| id == chosen).map(|(_, step)| *step)
         });
     } else {
         node.compute(move |machine| {
-            site.call(machine);
+            machine.call_host(&site);
         });
     }
     Ok(())

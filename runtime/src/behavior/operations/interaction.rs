@@ -1,7 +1,7 @@
 //! The handlers of KHR_node_selectability and KHR_node_hoverability.
 
 use super::catalog::Catalog;
-use crate::behavior::program::{Record, Signature, Trigger};
+use crate::behavior::layout::{Record, Signature, Trigger};
 use crate::node_events::{HOVER_IN, HOVER_OUT, NodeEvent, Payload, SELECT};
 use crate::value::MAX_WIDTH;
 

@@ -4,8 +4,8 @@ use glam::DVec2;
 
 use super::time::is_duration;
 use crate::behavior::builder::NodeBuilder;
-use crate::behavior::program::{Flow, Operand, Register};
-use crate::behavior::run::{Easing, Interpolation, Machine, Target};
+use crate::behavior::layout::{Flow, Operand, Register};
+use crate::behavior::machine::{Easing, Interpolation, Machine, Target};
 use crate::error::Checked;
 use crate::value::{MAX_WIDTH, ValueType};
 
@@ -61,7 +61,7 @@ impl Interpolator {
             }
         };
         let interpolation = Interpolation { began, duration, easing, from, to, width, is_spherical, done: self.done };
-        let has_started = running.start(target, interpolation, limit).is_some();
+        let has_started = running.start(target, interpolation, limit);
         if has_started { self.out } else { self.err }
     }
 }

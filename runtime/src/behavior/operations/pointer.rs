@@ -3,8 +3,8 @@
 use super::catalog::Catalog;
 use super::interpolate::{self, Interpolator};
 use crate::behavior::builder::NodeBuilder;
+use crate::behavior::machine::{Machine, Target};
 use crate::behavior::pointers::extension_asked_about;
-use crate::behavior::run::{Machine, Target};
 use crate::error::Checked;
 use crate::property::{Binding, Index, ParameterKind, Property, Template};
 use crate::value::{Collection, Packed, Ref, ValueType, Word};

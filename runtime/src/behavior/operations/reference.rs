@@ -1,7 +1,7 @@
 //! Operations on references.
 
 use super::catalog::{Catalog, Pure, apply};
-use crate::behavior::program::Signature;
+use crate::behavior::layout::Signature;
 use crate::value::{Collection, Packed, Ref};
 
 pub(super) fn define(ops: &mut Catalog) {

@@ -4,8 +4,8 @@ use glam::DVec3;
 
 use super::catalog::Catalog;
 use crate::behavior::builder::NodeBuilder;
-use crate::behavior::program::{Record, Register, Signature, Trigger};
-use crate::behavior::run::Machine;
+use crate::behavior::layout::{Record, Register, Signature, Trigger};
+use crate::behavior::machine::Machine;
 use crate::error::Checked;
 use crate::physics::Push;
 use crate::scene::Ray;

@@ -2,7 +2,7 @@
 
 use super::catalog::Catalog;
 use crate::behavior::builder::NodeBuilder;
-use crate::behavior::program::Operand;
+use crate::behavior::layout::Operand;
 use crate::error::Checked;
 use crate::value::ValueType;
 

@@ -1,7 +1,7 @@
 //! Putting vectors and matrices together and taking them apart. Matrices are column-major.
 
 use super::catalog::Catalog;
-use crate::behavior::program::Operand;
+use crate::behavior::layout::Operand;
 use crate::value::ValueType::{self, Float, Float2, Float2x2, Float3, Float3x3, Float4, Float4x4};
 
 const SHAPES: [(&str, &str, ValueType); 6] = [

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::catalog::Catalog;
 use super::interpolate::Interpolator;
 use crate::behavior::builder::NodeBuilder;
-use crate::behavior::program::Operand;
-use crate::behavior::run::Target;
+use crate::behavior::layout::Operand;
+use crate::behavior::machine::Target;
 use crate::error::Checked;
 use crate::value::ValueType;
 

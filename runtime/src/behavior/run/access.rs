@@ -1,14 +1,15 @@
-//! What a host does to a graph between ticks.
+//! A host's access to a graph's variables and events, between ticks.
 
-use super::{Graph, Input, Target};
-use crate::behavior::program::{Operand, Trigger};
+use super::graph::Graph;
+use crate::behavior::layout::{Operand, Trigger};
+use crate::behavior::machine::{Input, Target};
 use crate::error::Error;
 use crate::key::Key;
 use crate::value::Value;
 
 impl Graph {
     pub fn variables(&self) -> impl ExactSizeIterator<Item = (Option<&str>, Value)> {
-        self.program.variables.iter().map(|variable| (variable.name.as_deref(), self.value(variable.operand)))
+        self.program.layout.variables.iter().map(|variable| (variable.name.as_deref(), self.value(variable.operand)))
     }
 
     pub(in crate::behavior) fn value(&self, operand: Operand) -> Value {
@@ -16,7 +17,7 @@ impl Graph {
     }
 
     fn find_variable(&self, key: &Key) -> Result<Operand, Error> {
-        let variables = &self.program.variables;
+        let variables = &self.program.layout.variables;
         Ok(variables[key.find("variable", variables.iter().map(|variable| variable.name.as_deref()))?].operand)
     }
 
@@ -33,18 +34,18 @@ impl Graph {
     }
 
     /// Cancels an interpolation of a property that the host has written, as `pointer/set` would.
-    pub fn release(&mut self, property: crate::property::Property) {
+    pub fn cancel_interpolation(&mut self, property: crate::property::Property) {
         self.state.pointer_interpolations.cancel(Target::Property(property));
     }
 
     pub fn event_index(&self, id: &str) -> Result<usize, Error> {
-        Key::from(id).find("event", self.program.events.iter().map(|event| event.id.as_deref()))
+        Key::from(id).find("event", self.program.layout.events.iter().map(|event| event.id.as_deref()))
     }
 
     /// Queues a custom event. Values that are not given have their initial ones.
     pub fn send(&mut self, id: &str, values: &[(&str, Value)], limit: usize) -> Result<(), Error> {
         let event = self.event_index(id)?;
-        let record = &self.program.events[event].values;
+        let record = &self.program.layout.events[event].values;
         let layout: Vec<_> = record.layout().collect();
         let mut words = record.initial.clone();
         for (socket, value) in values {
@@ -54,8 +55,11 @@ impl Graph {
                 .pack(ty, &mut words[offset..])
                 .ok_or_else(|| value.wrong_type(format!("the event value {socket:?}"), ty))?;
         }
-        let is_heard = self.halt().is_none() && self.program.handlers.contains_key(&Trigger::Custom(event));
-        (!is_heard || self.state.enqueue(event, words, limit)).then_some(()).ok_or(Error::TooManyEvents)
+        if self.halt().is_some() || !self.program.layout.handlers.contains_key(&Trigger::Custom(event)) {
+            return Ok(());
+        }
+        let was_queued = self.state.enqueue(event, words, limit);
+        if was_queued { Ok(()) } else { Err(Error::TooManyEvents) }
     }
 
     pub fn push_input(&mut self, input: Input) {

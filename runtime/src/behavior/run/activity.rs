@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::behavior::program::{Program, StepId};
+use crate::behavior::layout::StepId;
+use crate::behavior::program::Program;
 
 /// Ticks count from 1, so 0 is never.
 pub(in crate::behavior) struct Activity {
@@ -19,7 +20,7 @@ pub(in crate::behavior) struct Activity {
 
 impl Activity {
     pub(super) fn new(program: &Program) -> Self {
-        let never = vec![0; program.nodes.len()];
+        let never = vec![0; program.layout.nodes.len()];
         Self { nodes: never.clone(), flows: HashMap::new(), reads: never, waiting: Vec::new() }
     }
 
@@ -29,7 +30,7 @@ impl Activity {
         self.flows.clear();
     }
 
-    pub(super) fn note(&mut self, program: &Program, from: Option<usize>, id: StepId, tick: u64) {
+    pub(super) fn record(&mut self, program: &Program, from: Option<usize>, id: StepId, tick: u64) {
         let step = &program.steps[id as usize];
         self.nodes[step.node] = tick;
         self.flows.insert((from, id), tick);
@@ -39,11 +40,11 @@ impl Activity {
     }
 
     /// Counts a value node as run if a node that ran has read it. Values come from earlier nodes.
-    pub(super) fn follow_values(&mut self, program: &Program, tick: u64) {
-        for (index, node) in program.nodes.iter().enumerate().rev() {
+    pub(super) fn mark_value_nodes(&mut self, program: &Program, tick: u64) {
+        for (index, node) in program.layout.nodes.iter().enumerate().rev() {
             let sources = node.inputs.iter().filter_map(|input| Some(input.source.as_ref()?.0));
             if self.reads[index] == tick {
-                for source in sources.filter(|source| !program.nodes[*source].has_steps) {
+                for source in sources.filter(|source| !program.layout.nodes[*source].has_steps) {
                     (self.nodes[source], self.reads[source]) = (tick, tick);
                 }
             }

@@ -6,9 +6,11 @@ use std::collections::BTreeMap;
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
-use super::{Easing, Graph, Input, Interpolation, Target};
+use super::graph::Graph;
 use crate::animation::AnimationState;
-use crate::behavior::program::{Flow, Program, StepId, Trigger};
+use crate::behavior::layout::{Flow, StepId, Trigger};
+use crate::behavior::machine::{Easing, Input, Interpolation, Target};
+use crate::behavior::program::Program;
 use crate::error::Diagnostic;
 use crate::math::{Clock, Random};
 use crate::scene::{InstanceMut, InstanceRef, Mismatch};
@@ -99,7 +101,7 @@ impl<'a> Names<'a> {
     fn of(program: &'a Program) -> Self {
         let mut parts: BTreeMap<usize, usize> = BTreeMap::new();
         let mut saved = Vec::new();
-        for node in &program.nodes {
+        for node in &program.layout.nodes {
             let part = parts.entry(node.origin).or_default();
             saved.push(SavedNode(node.origin, *part));
             *part += 1;
@@ -149,15 +151,15 @@ impl Graph {
     pub fn save(&self, instance: InstanceRef) -> SavedGraph {
         let (program, state, names) = (&*self.program, &self.state, Names::of(&self.program));
         let mut nodes = Vec::new();
-        for (info, name) in program.nodes.iter().zip(&names.saved) {
+        for (info, name) in program.layout.nodes.iter().zip(&names.saved) {
             let words = |registers: &[Word]| -> Vec<Word> {
                 info.state.iter().flat_map(|range| &registers[range.clone()]).copied().collect()
             };
-            if words(&self.registers) != words(&program.initial_registers) {
+            if words(&self.registers) != words(&program.layout.initial_registers) {
                 nodes.push((*name, words(&self.registers)));
             }
         }
-        let handlers = program.handlers.iter().map(|(trigger, handlers)| {
+        let handlers = program.layout.handlers.iter().map(|(trigger, handlers)| {
             (trigger_name(*trigger), self.registers[handlers.payload.start..=handlers.event.at].to_vec())
         });
         let delays = state.delays.iter().map(|delay| SavedDelay {
@@ -200,10 +202,10 @@ impl Graph {
             let floats =
                 |words: &[Word]| words[..it.width].iter().map(|word| Portable(f64::from_bits(*word))).collect();
             let target = match target {
-                Target::Variable(at) => {
-                    SavedTarget::Variable(self.program.variables.iter().position(|variable| variable.operand.at == at)?)
-                }
-                Target::Property(property) => SavedTarget::Pointer(self.program.object_model.pointer(property)),
+                Target::Variable(at) => SavedTarget::Variable(
+                    self.program.layout.variables.iter().position(|variable| variable.operand.at == at)?,
+                ),
+                Target::Property(property) => SavedTarget::Pointer(self.program.layout.object_model.pointer(property)),
             };
             Some(SavedInterpolation {
                 target,
@@ -223,7 +225,7 @@ impl Graph {
         let mut pending_words = self.state.pending_words.iter().copied();
         let mut events = Vec::new();
         for &event in &self.state.pending_events {
-            let record = &self.program.events[event].values;
+            let record = &self.program.layout.events[event].values;
             let words: Vec<Word> = pending_words.by_ref().take(record.initial.len()).collect();
             events.push((event, record.layout().map(|(_, ty, offset)| Value::unpack(ty, &words[offset..])).collect()));
         }
@@ -269,11 +271,12 @@ impl Graph {
     fn load_registers(&mut self, saved: &SavedGraph, names: &Names) -> Result<(), Mismatch> {
         let program = names.program;
         for (index, value) in saved.variables.iter().enumerate() {
-            let operand = Mismatch::find(program.variables.get(index), "variable", index)?.operand;
+            let operand = Mismatch::find(program.layout.variables.get(index), "variable", index)?.operand;
             load_value(value, operand.ty, &mut self.registers[operand.range()])?;
         }
         for (node, words) in &saved.nodes {
-            let registers: Vec<usize> = program.nodes[names.node(*node)?].state.iter().cloned().flatten().collect();
+            let registers: Vec<usize> =
+                program.layout.nodes[names.node(*node)?].state.iter().cloned().flatten().collect();
             if registers.len() != words.len() {
                 return Err(Mismatch(format!("graph node {} does not have {} words of state", node.0, words.len())));
             }
@@ -281,7 +284,7 @@ impl Graph {
                 self.registers[at] = *word;
             }
         }
-        for (trigger, handlers) in &program.handlers {
+        for (trigger, handlers) in &program.layout.handlers {
             let registers = &mut self.registers[handlers.payload.start..=handlers.event.at];
             if let Some(words) = saved.handlers.get(&trigger_name(*trigger)).filter(|it| it.len() == registers.len()) {
                 registers.copy_from_slice(words);
@@ -293,11 +296,11 @@ impl Graph {
     fn load_interpolation(&mut self, saved: &SavedInterpolation, names: &Names) -> Result<(), Mismatch> {
         let (target, ty, running) = match &saved.target {
             SavedTarget::Variable(index) => {
-                let operand = Mismatch::find(self.program.variables.get(*index), "variable", index)?.operand;
+                let operand = Mismatch::find(self.program.layout.variables.get(*index), "variable", index)?.operand;
                 (Target::Variable(operand.at), operand.ty, &mut self.state.variable_interpolations)
             }
             SavedTarget::Pointer(pointer) => {
-                let property = Mismatch::find(self.program.object_model.resolve(pointer), "property", pointer)?;
+                let property = Mismatch::find(self.program.layout.object_model.resolve(pointer), "property", pointer)?;
                 (Target::Property(property), property.definition.ty, &mut self.state.pointer_interpolations)
             }
         };
@@ -323,8 +326,8 @@ impl Graph {
     }
 
     fn load_pending_event(&mut self, event: usize, values: &[Value]) -> Result<(), Mismatch> {
-        Mismatch::find(self.program.handlers.get(&Trigger::Custom(event)), "handler of event", event)?;
-        let record = &self.program.events[event].values;
+        Mismatch::find(self.program.layout.handlers.get(&Trigger::Custom(event)), "handler of event", event)?;
+        let record = &self.program.layout.events[event].values;
         let mut words = record.initial.clone();
         for ((_, ty, offset), value) in record.layout().zip(values) {
             load_value(value, ty, &mut words[offset..])?;

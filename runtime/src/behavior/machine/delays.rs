@@ -1,12 +1,12 @@
 //! The pending activations of `flow/setDelay`.
 
-use crate::behavior::program::Flow;
+use crate::behavior::layout::Flow;
 use crate::math::TIME_SLACK;
 use crate::state::State;
 use crate::value::{Collection, Ref};
 
 #[derive(State)]
-pub(super) struct Delay {
+pub(in crate::behavior) struct Delay {
     pub id: u64,
     /// On the graph's clock.
     pub due: f64,
@@ -16,13 +16,13 @@ pub(super) struct Delay {
     is_pending: bool,
 }
 
-/// Plain vectors that keep their capacity, so that a steady stream of delays allocates nothing.
+/// All the delays of one graph. The vectors keep their capacity, so that a steady stream of delays allocates nothing.
 #[derive(Default, State)]
 pub(in crate::behavior) struct Delays {
-    /// By id. Spent ones linger until they are half of all.
+    /// By id. Those that have fired or been cancelled are removed once they are half of all.
     delays: Vec<Delay>,
     pending: usize,
-    pub(super) next_id: u64,
+    pub next_id: u64,
     /// No pending delay is due before this.
     earliest: f64,
     /// This tick's due times and ids, soonest last.
@@ -76,7 +76,7 @@ impl Delays {
         looked_at
     }
 
-    pub(super) fn collect_due(&mut self, now: f64) {
+    pub fn collect_due(&mut self, now: f64) {
         if self.earliest > now + TIME_SLACK {
             return;
         }
@@ -92,7 +92,7 @@ impl Delays {
     }
 
     /// Takes the next collected delay that an earlier one's flow has not cancelled.
-    pub(super) fn next_due(&mut self) -> Option<Flow> {
+    pub fn next_due(&mut self) -> Option<Flow> {
         loop {
             let (_, id) = self.due.pop()?;
             if let Some(done) = self.remove(id) {
@@ -102,12 +102,12 @@ impl Delays {
     }
 
     /// The pending ones, by id.
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Delay> {
+    pub fn iter(&self) -> impl Iterator<Item = &Delay> {
         self.delays.iter().filter(|delay| delay.is_pending)
     }
 
     /// Schedules a delay of a save under its own id. They must come in the order of their ids.
-    pub(super) fn schedule_saved(&mut self, id: u64, node: usize, due: f64, done: Flow) {
+    pub fn schedule_saved(&mut self, id: u64, node: usize, due: f64, done: Flow) {
         self.next_id = id;
         self.schedule(node, due, done);
     }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use hecs::World;
 
-use super::pointers::read_pointer;
-use super::program::{Operand, Signature};
-use super::run::{Interpolations, Machine, Target};
+use super::interpolations::{Interpolations, Target};
+use crate::behavior::layout::{Operand, Signature};
+use crate::behavior::pointers::read_pointer;
 use crate::error::Error;
 use crate::key::Key;
 use crate::property::ObjectModel;
@@ -80,7 +80,7 @@ impl std::fmt::Debug for Operation {
 }
 
 #[derive(Default)]
-pub(crate) struct HostOperations(Vec<Operation>);
+pub(in crate::behavior) struct HostOperations(Vec<Operation>);
 
 impl HostOperations {
     pub fn register(&mut self, operation: Operation) {
@@ -88,13 +88,19 @@ impl HostOperations {
         self.0.push(operation);
     }
 
-    pub(super) fn find(&self, signature: &Signature) -> Option<usize> {
+    /// An operation's body, unless the node is wired as the other kind, action or function.
+    pub(super) fn body(&mut self, index: usize, is_action: bool) -> Option<&mut Body> {
+        let operation = &mut self.0[index];
+        (operation.is_action == is_action).then_some(&mut operation.body)
+    }
+
+    pub fn find(&self, signature: &Signature) -> Option<usize> {
         self.0.iter().position(|operation| operation.signature == *signature)
     }
 }
 
 /// One node that uses an extension's operation.
-pub(super) struct Site {
+pub(in crate::behavior) struct CallSite {
     pub node: usize,
     pub declaration: usize,
     pub is_action: bool,
@@ -103,31 +109,13 @@ pub(super) struct Site {
     pub configuration: BTreeMap<String, Vec<serde_json::Value>>,
 }
 
-impl Site {
-    /// Runs the host's operation, if it has one for this node, and returns the flow that it chose.
-    pub fn call(&self, machine: &mut Machine) -> Option<&'static str> {
-        // A block runs to its end even if one of its kernels halts the graph.
-        if machine.has_halted() {
-            return None;
-        }
-        let operation = &mut machine.services.operations.0[machine.caches.host_operations[self.declaration]?];
-        if operation.is_action != self.is_action {
-            return None;
-        }
-        let (instance, object_model) = (machine.instance.reborrow(), machine.program.object_model);
-        let (registers, interpolations) = (&mut *machine.registers, &mut machine.state.pointer_interpolations);
-        let outcome = (operation.body)(&mut Call { site: self, registers, instance, object_model, interpolations });
-        outcome.inspect_err(|error| machine.halt(self.node, &error.to_string())).ok()
-    }
-}
-
 /// What an [`Operation`]'s body works with: its node's sockets, and the instance that runs it.
 pub struct Call<'a> {
-    site: &'a Site,
-    registers: &'a mut [Word],
-    instance: InstanceMut<'a>,
-    object_model: &'static ObjectModel,
-    interpolations: &'a mut Interpolations,
+    pub(super) site: &'a CallSite,
+    pub(super) registers: &'a mut [Word],
+    pub(super) instance: InstanceMut<'a>,
+    pub(super) object_model: &'static ObjectModel,
+    pub(super) interpolations: &'a mut Interpolations,
 }
 
 impl Call<'_> {
@@ -165,8 +153,8 @@ impl Call<'_> {
 
     /// Writes one of this instance's properties, as [`Runtime::set`](crate::Runtime::set) does.
     pub fn set(&mut self, pointer: &str, value: impl Into<Value>) -> Result<(), Error> {
-        let release = |property| self.interpolations.cancel(Target::Property(property));
-        self.object_model.set(&mut self.instance, pointer, &value.into(), release)
+        let cancel_interpolation = |property| self.interpolations.cancel(Target::Property(property));
+        self.object_model.set(&mut self.instance, pointer, &value.into(), cancel_interpolation)
     }
 }
 

@@ -6,7 +6,7 @@ use crate::state::State;
 
 /// The curve from (0, 0) to (1, 1) with two control points, whose x lie in 0 to 1.
 #[derive(Clone, Copy, State)]
-pub(in crate::behavior) struct Easing(pub(super) [DVec2; 2]);
+pub(in crate::behavior) struct Easing(pub [DVec2; 2]);
 
 impl Easing {
     pub fn new(p1: DVec2, p2: DVec2) -> Option<Self> {
@@ -23,8 +23,7 @@ impl Easing {
         3.0 * (s * s * p1.x + 2.0 * s * t * (p2.x - p1.x) + t * t * (1.0 - p2.x))
     }
 
-    /// The curve's y where its x is `progress`. It takes Newton's step when that stays within what
-    /// is known of the answer, and halves that range when it does not.
+    /// The curve's y where its x is `progress`. Newton's method, with bisection for a step that leaves the bracket.
     pub fn ease(&self, progress: f64) -> f64 {
         const MAX_STEPS: usize = 64;
         let (mut low, mut t, mut high) = (0.0, progress, 1.0);
@@ -33,7 +32,11 @@ impl Easing {
             if error.abs() < 1e-14 {
                 break;
             }
-            *if error > 0.0 { &mut high } else { &mut low } = t;
+            if error > 0.0 {
+                high = t;
+            } else {
+                low = t;
+            }
             let newton = t - error / self.slope_of_x(t);
             t = if low < newton && newton < high { newton } else { (low + high) / 2.0 };
         }

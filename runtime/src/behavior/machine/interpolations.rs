@@ -2,10 +2,11 @@
 
 use indexmap::IndexMap;
 
-use super::{Easing, GraphState, Machine};
-use crate::behavior::program::Flow;
+use super::easing::Easing;
+use crate::behavior::layout::Flow;
 use crate::math::{TIME_SLACK, slerp};
 use crate::property::Property;
+use crate::scene::InstanceMut;
 use crate::state::State;
 use crate::value::{MAX_WIDTH, Packed, Word};
 
@@ -14,6 +15,15 @@ pub(in crate::behavior) enum Target {
     /// By its first register.
     Variable(usize),
     Property(Property),
+}
+
+impl Target {
+    pub fn store(self, words: &[Word], registers: &mut [Word], instance: &mut InstanceMut) {
+        match self {
+            Self::Variable(at) => registers[at..at + words.len()].copy_from_slice(words),
+            Self::Property(property) => _ = property.write(instance, words),
+        }
+    }
 }
 
 #[derive(State)]
@@ -50,18 +60,34 @@ pub(in crate::behavior) struct Interpolations {
     /// Each with a serial number, which gives the order that they began in.
     running: IndexMap<Target, (u64, Interpolation)>,
     started: u64,
-    /// Those that ran out in this tick, oldest last.
+    /// Those that ended in this tick, oldest last.
     #[state(cache)]
     ended: Vec<(u64, Target)>,
 }
 
 impl Interpolations {
-    /// Replaces any other on the same target. Returns `None` if that would make more than `limit`.
-    pub fn start(&mut self, target: Target, interpolation: Interpolation, limit: usize) -> Option<()> {
-        (self.running.len() < limit || self.running.contains_key(&target)).then(|| {
-            self.started += 1;
-            self.running.insert(target, (self.started, interpolation));
-        })
+    /// Starts one in place of any other on the same target, unless that makes more than `limit`. Returns whether it did.
+    pub fn start(&mut self, target: Target, interpolation: Interpolation, limit: usize) -> bool {
+        if self.running.len() >= limit && !self.running.contains_key(&target) {
+            return false;
+        }
+        self.started += 1;
+        self.running.insert(target, (self.started, interpolation));
+        true
+    }
+
+    /// Gives `write` the value at `now` of each that is under way, and collects those that have ended.
+    #[inline]
+    pub fn advance(&mut self, now: f64, mut write: impl FnMut(Target, &[Word])) {
+        for (&target, (serial, interpolation)) in &self.running {
+            let elapsed = now - interpolation.began;
+            if elapsed + TIME_SLACK >= interpolation.duration {
+                self.ended.push((*serial, target));
+            } else if elapsed > 0.0 {
+                write(target, &interpolation.value_at(elapsed / interpolation.duration)[..interpolation.width]);
+            }
+        }
+        self.ended.sort_unstable_by_key(|(serial, _)| std::cmp::Reverse(*serial));
     }
 
     #[inline]
@@ -71,8 +97,8 @@ impl Interpolations {
         }
     }
 
-    /// Takes the next one that ran out, unless an earlier one's flow has cancelled or replaced it.
-    fn next_ended(&mut self) -> Option<(Target, Interpolation)> {
+    /// Takes the next one that ended, unless an earlier one's flow has cancelled or replaced it.
+    pub fn next_ended(&mut self) -> Option<(Target, Interpolation)> {
         loop {
             let (serial, target) = self.ended.pop()?;
             if self.running.get(&target).is_some_and(|(current, _)| *current == serial) {
@@ -82,43 +108,9 @@ impl Interpolations {
     }
 
     /// Oldest first.
-    pub(super) fn in_order(&self) -> Vec<(Target, &Interpolation)> {
+    pub fn in_order(&self) -> Vec<(Target, &Interpolation)> {
         let mut running: Vec<_> = self.running.iter().collect();
         running.sort_unstable_by_key(|(_, (serial, _))| *serial);
         running.into_iter().map(|(target, (_, interpolation))| (*target, interpolation)).collect()
-    }
-}
-
-impl Machine<'_> {
-    pub(super) fn advance_interpolations(&mut self) {
-        self.advance(|state| &mut state.variable_interpolations);
-        self.advance(|state| &mut state.pointer_interpolations);
-    }
-
-    fn advance(&mut self, choose: fn(&mut GraphState) -> &mut Interpolations) {
-        let now = self.now();
-        for index in 0..choose(self.state).running.len() {
-            let Interpolations { running, ended, .. } = choose(self.state);
-            let Some((&target, (serial, interpolation))) = running.get_index(index) else { break };
-            let elapsed = now - interpolation.began;
-            if elapsed + TIME_SLACK >= interpolation.duration {
-                ended.push((*serial, target));
-            } else if elapsed > 0.0 {
-                let (words, width) = (interpolation.value_at(elapsed / interpolation.duration), interpolation.width);
-                self.write_target(target, &words[..width]);
-            }
-        }
-        choose(self.state).ended.sort_unstable_by_key(|(serial, _)| std::cmp::Reverse(*serial));
-        while let Some((target, interpolation)) = choose(self.state).next_ended() {
-            self.write_target(target, &interpolation.to[..interpolation.width]);
-            self.run(interpolation.done);
-        }
-    }
-
-    fn write_target(&mut self, target: Target, words: &[Word]) {
-        match target {
-            Target::Variable(at) => self.registers[at..at + words.len()].copy_from_slice(words),
-            Target::Property(property) => drop(property.write(&mut self.instance, words)),
-        }
     }
 }
