@@ -5,7 +5,7 @@ use glam::{DMat4, DQuat, DVec3};
 use crate::asset::{Projection, Transform};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::property::{LENS_FIELDS, ObjectModel};
+use crate::property::{ObjectModel, PROJECTION_FIELDS};
 use crate::scene::InstanceRef;
 use crate::value::Value;
 
@@ -46,13 +46,13 @@ fn define_camera(model: &mut ObjectModel) {
             Some(instance.view.map_or(DMat4::NAN, |_| pose()))
         });
     }
-    for (path, field) in LENS_FIELDS {
+    for (path, field) in PROJECTION_FIELDS {
         model.read_only(&format!("{ROOT}/activeCamera/{path}"), move |instance, _| {
-            let mut lens = instance.view.map(|view| view.projection);
-            if let Some(Projection::Perspective { zfar, .. }) = &mut lens {
+            let mut projection = instance.view.map(|view| view.projection);
+            if let Some(Projection::Perspective { zfar, .. }) = &mut projection {
                 zfar.get_or_insert(f64::INFINITY);
             }
-            Some(lens.as_mut().and_then(field).map_or(f64::NAN, |number| *number))
+            Some(projection.as_mut().and_then(field).map_or(f64::NAN, |number| *number))
         });
     }
 }

@@ -1,21 +1,21 @@
-//! Camera lenses.
+//! The pointers of cameras' projections.
 
 use super::ObjectModel;
 use crate::asset::Projection::{self, Orthographic, Perspective};
 
-/// Finds one number of a lens, if it is of that kind and has it.
-type LensField = fn(&mut Projection) -> Option<&mut f64>;
+/// Finds one field of a projection, if it is of that kind and has it.
+type ProjectionField = fn(&mut Projection) -> Option<&mut f64>;
 
 macro_rules! field {
     ($kind:ident . $field:ident) => {
-        |lens| if let $kind { $field, .. } = lens { Some($field) } else { None }
+        |projection| if let $kind { $field, .. } = projection { Some($field) } else { None }
     };
     ($kind:ident . $field:ident ?) => {
-        |lens| if let $kind { $field, .. } = lens { $field.as_mut() } else { None }
+        |projection| if let $kind { $field, .. } = projection { $field.as_mut() } else { None }
     };
 }
 
-pub(crate) const LENS_FIELDS: [(&str, LensField); 8] = [
+pub(crate) const PROJECTION_FIELDS: [(&str, ProjectionField); 8] = [
     ("perspective/aspectRatio", field!(Perspective.aspect_ratio?)),
     ("perspective/yfov", field!(Perspective.yfov)),
     ("perspective/znear", field!(Perspective.znear)),
@@ -27,7 +27,7 @@ pub(crate) const LENS_FIELDS: [(&str, LensField); 8] = [
 ];
 
 pub(super) fn define(model: &mut ObjectModel) {
-    for (path, field) in LENS_FIELDS {
+    for (path, field) in PROJECTION_FIELDS {
         model.mutable(
             &format!("/cameras/{{}}/{path}"),
             move |instance, [camera, ..]| field(&mut { *instance.projections.get(camera)? }).copied(),

@@ -1,4 +1,4 @@
-//! OMI_environment_sky and EXT_lights_image_based.
+//! The pointers of OMI_environment_sky and EXT_lights_image_based.
 
 use super::ObjectModel;
 use crate::asset::{ImageLight, Sky, SkyLook};
@@ -39,8 +39,12 @@ pub(crate) const SKY_NUMBERS: [Field<f64>; 8] = [
 ];
 
 pub(super) fn define(model: &mut ObjectModel) {
-    SKY_COLORS.into_iter().for_each(|field| define_sky_field(model, field));
-    SKY_NUMBERS.into_iter().for_each(|field| define_sky_field(model, field));
+    for field in SKY_COLORS {
+        define_sky_field(model, field);
+    }
+    for field in SKY_NUMBERS {
+        define_sky_field(model, field);
+    }
     model.length(&format!("{SKIES}.length"), |model, _| Some(model.environment.skies.len()));
     model.mutable(
         "/scenes/{}/extensions/OMI_environment_sky/sky",

@@ -1,4 +1,4 @@
-//! KHR_lights_punctual.
+//! The pointers of KHR_lights_punctual.
 
 use super::ObjectModel;
 use crate::asset::{Light, LightKind};

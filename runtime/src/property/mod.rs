@@ -15,7 +15,7 @@ mod template;
 
 use std::hash::{Hash, Hasher};
 
-pub(crate) use cameras::LENS_FIELDS;
+pub(crate) use cameras::PROJECTION_FIELDS;
 pub(crate) use saved::SavedProperties;
 pub(crate) use table::{Definition, Indices, ObjectModel};
 pub(crate) use template::{Binding, Index, ParameterKind, Template};
@@ -76,7 +76,7 @@ impl Hash for Property {
     }
 }
 
-/// It is written as its place in the Object Model, which is the reader's context.
+/// A property is written as its definition's id and its indices. Reading needs the Object Model as context.
 impl State for Property {
     fn write<W: Writer>(&self, out: &mut W) {
         (self.definition.id, self.indices).write(out);
@@ -97,7 +97,8 @@ impl Blank for Property {
     }
 }
 
-/// Whether a template, or the end of one, names only extensions that the file uses. A body answers to two dialects.
+/// Whether a template, or the end of one, names only extensions that the file uses.
+/// A rigid body has the pointers of both physics extensions, and a file uses one.
 fn applies(instance: InstanceRef, path: &str) -> bool {
     let is_used = |name: &str| name.starts_with("KHR_node_") || instance.model.enabled_extensions.contains(name);
     path.split("/extensions/").skip(1).all(|it| it.split('/').next().is_some_and(is_used))
@@ -113,15 +114,17 @@ impl ObjectModel {
 
         let mut members = Vec::new();
         for path in paths.filter(|path| applies(instance, path)) {
-            let indices = 0..if path.contains("{}") { usize::MAX } else { 1 };
-            members.extend(indices.map_while(|index| {
+            let max_count = if path.contains("{}") { usize::MAX } else { 1 };
+            for index in 0..max_count {
                 let pointer = format!("{object}{}", path.replacen("{}", &index.to_string(), 1));
-                self.resolve(&pointer).filter(|it| it.value(instance).is_some()).map(|it| (pointer, it))
-            }));
+                let Some(property) = self.resolve(&pointer).filter(|it| it.value(instance).is_some()) else { break };
+                members.push((pointer, property));
+            }
         }
         members
     }
 
+    /// Reads a property, or all the elements of an array of floats.
     pub fn get(&'static self, instance: InstanceRef, pointer: &str) -> Result<Value, Error> {
         let value = match self.resolve(pointer) {
             Some(property) => property.value(instance),
@@ -134,22 +137,26 @@ impl ObjectModel {
         value.ok_or_else(|| Error::NoSuchProperty(pointer.to_owned()))
     }
 
-    /// Tells `written` of the property, or of each element of the array.
+    /// Writes a property, or all the elements of an array of floats. Calls `on_written` for each.
     pub fn set(
         &'static self,
         instance: &mut InstanceMut,
         pointer: &str,
         value: &Value,
-        mut written: impl FnMut(Property),
+        mut on_written: impl FnMut(Property),
     ) -> Result<(), Error> {
         let read_only = || Error::ReadOnly(pointer.to_owned());
         let mut write = |property: Property, instance: &mut InstanceMut, words: &[Word]| {
-            property.write(instance, words).map(|()| written(property)).ok_or_else(read_only)
+            property.write(instance, words).ok_or_else(read_only)?;
+            on_written(property);
+            Ok(())
         };
         if let Some(property) = self.resolve(pointer) {
             let (ty, mut words) = (property.definition.ty, [0; MAX_WIDTH]);
             property.read(instance.as_ref(), &mut words).ok_or_else(|| Error::NoSuchProperty(pointer.to_owned()))?;
-            property.definition.write.as_ref().ok_or_else(read_only)?;
+            if !property.definition.is_mutable() {
+                return Err(read_only());
+            }
             value.pack(ty, &mut words).ok_or_else(|| value.wrong_type(pointer, ty))?;
             return write(property, instance, &words);
         }
@@ -157,6 +164,9 @@ impl ObjectModel {
         let floats = value.floats().filter(|floats| floats.len() == length);
         let floats =
             floats.ok_or_else(|| value.wrong_type(format!("{pointer}, of length {length},"), ValueType::FloatArray))?;
-        self.elements(pointer).zip(floats).try_for_each(|(element, float)| write(element, instance, &[float.to_bits()]))
+        for (element, float) in self.elements(pointer).zip(floats) {
+            write(element, instance, &[float.to_bits()])?;
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! The mutable state of nodes.
+//! The pointers of nodes' transforms, weights and flags.
 
 use glam::DMat4;
 

@@ -1,4 +1,4 @@
-//! The read-only pointers that tell how a file is put together.
+//! The read-only pointers to a file's array lengths, and to the indices that link its objects.
 
 use super::ObjectModel;
 use crate::value::Collection;

@@ -30,7 +30,7 @@ pub(crate) struct Definition {
 }
 
 impl Definition {
-    /// One that no instance defines.
+    /// A placeholder that no instance defines.
     pub(super) fn undefined() -> &'static Self {
         static UNDEFINED: LazyLock<Definition> =
             LazyLock::new(|| Definition::new(usize::MAX, ValueType::Float, Box::new(|_, _, _| None), None));
@@ -59,13 +59,15 @@ impl ObjectModel {
         self.0.entry(template.to_owned()).insert_entry(definition).into_mut()
     }
 
+    /// A property with only a getter.
     pub fn read_only<T: Packed>(
         &mut self,
         template: &str,
         read: impl Fn(InstanceRef, Indices) -> Option<T> + Send + Sync + 'static,
     ) -> &mut Definition {
         let read = move |instance: InstanceRef, indices, words: &mut [Word]| {
-            read(instance, indices).map(|value| value.store(words))
+            read(instance, indices)?.store(words);
+            Some(())
         };
         self.untyped(template, T::TYPE, Box::new(read), None)
     }
@@ -78,11 +80,12 @@ impl ObjectModel {
         field: impl for<'a> Fn(&'a mut InstanceMut, Indices) -> Option<&'a mut T> + Send + Sync + 'static,
     ) -> &mut Definition {
         self.computed(template, read, move |instance, indices, value| {
-            field(instance, indices).map(|held| *held = value)
+            *field(instance, indices)? = value;
+            Some(())
         })
     }
 
-    /// A property whose writing is more than storing it.
+    /// A property with a setter of its own.
     pub fn computed<T: Packed>(
         &mut self,
         template: &str,

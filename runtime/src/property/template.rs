@@ -30,8 +30,11 @@ impl Template {
         }
         let template = Self(text.split('/').map(Segment::parse).collect::<Result<_, _>>()?);
         let mut seen = HashSet::new();
-        if let Some((id, _)) = template.parameters().find(|(id, _)| !seen.insert(*id)) {
-            return Err(format!("the parameter {id:?} is used twice"));
+        for (id, _) in template.parameters() {
+            let is_new = seen.insert(id);
+            if !is_new {
+                return Err(format!("the parameter {id:?} is used twice"));
+            }
         }
         Ok(template)
     }

@@ -9,7 +9,10 @@ use super::{Ref, Value, ValueType};
 /// A type that a [`Value`] can be read as: `bool`, `i32`, `f32`, `f64`, glam's vectors, quaternions
 /// and matrices in either precision, [`Ref`], `Vec<f64>`, and `Value` itself.
 pub trait FromValue: Sized {
-    /// Converts `value`, or returns the type that it should have had.
+    /// Converts `value`.
+    ///
+    /// # Errors
+    /// Returns the type that it should have had.
     fn from_value(value: &Value) -> Result<Self, ValueType>;
 }
 

@@ -61,7 +61,7 @@ impl Collection {
     pub const OTHER: Self = Self(4);
 
     pub fn at(pointer: &str) -> Option<Self> {
-        // The audio extension's pointers answer to its earlier name too.
+        // KHR_audio is the earlier name of KHR_audio_emitter.
         let pointer = pointer.replacen("/KHR_audio/", "/KHR_audio_emitter/", 1);
         COLLECTIONS.iter().position(|known| *known == pointer).map(|index| Self(index as u8))
     }
@@ -79,7 +79,7 @@ impl Collection {
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, State)]
 pub struct Ref(Word);
 
-/// The collection's number, plus one, stands above the index, so that zero is null.
+/// The low bits of a reference hold the index. The high bits hold the collection's number plus one, so zero is null.
 const INDEX_BITS: u32 = 52;
 
 impl Ref {

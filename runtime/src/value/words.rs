@@ -10,7 +10,7 @@ pub(crate) type Word = u64;
 /// The most words that one value takes.
 pub(crate) const MAX_WIDTH: usize = 16;
 
-/// A Rust type that stands for a [`ValueType`] and lives at the start of a slice of words.
+/// A Rust type of one [`ValueType`], which is loaded from and stored to the start of a slice of words.
 pub(crate) trait Packed: Copy + Send + Sync + 'static {
     const TYPE: ValueType;
     const WIDTH: usize = 1;

@@ -6,7 +6,7 @@ use super::node::{Input, NodeBuilder};
 use crate::behavior::layout::{InputInfo, Operand, Register};
 use crate::document::Object;
 use crate::error::{Checked, Diagnostic};
-use crate::value::{MAX_WIDTH, Packed, ValueType, Word};
+use crate::value::{MAX_WIDTH, Packed, Value, ValueType, Word};
 
 /// Reading them, by the rules that hold for every operation.
 impl<'a> NodeBuilder<'_, 'a> {
@@ -127,7 +127,10 @@ impl NodeBuilder<'_, '_> {
             Ok(operand) => return Ok(operand),
             Err(fault) => fault,
         };
-        let outcome = format!("{} is used", crate::value::Value::unpack(ty, default));
+        let outcome = match Value::unpack(ty, default) {
+            Value::Custom(_) => "the type's default is used".to_owned(),
+            default => format!("{default} is used"),
+        };
         self.mend_input(id, NodeEdit::SetInput(id.into(), ty, default.to_vec()), fault, &outcome)?;
         Ok(self.constant(ty, default))
     }

@@ -61,12 +61,14 @@ impl Operation {
     }
 
     /// Adds an input value socket.
+    #[must_use]
     pub fn input(mut self, id: &str, ty: ValueType) -> Self {
         self.signature.inputs.insert(id.to_owned(), ty);
         self
     }
 
     /// Adds an output value socket.
+    #[must_use]
     pub fn output(mut self, id: &str, ty: ValueType) -> Self {
         self.signature.outputs.insert(id.to_owned(), ty);
         self
@@ -120,12 +122,18 @@ pub struct Call<'a> {
 
 impl Call<'_> {
     /// The value of an input socket.
+    ///
+    /// # Errors
+    /// If there is no such socket, or its value is not a `T`.
     pub fn input<T: FromValue>(&self, id: &str) -> Result<T, Error> {
         let operand = socket("input", &self.site.inputs, id)?;
         Value::unpack(operand.ty, &self.registers[operand.range()]).into_host(id)
     }
 
     /// Sets an output socket.
+    ///
+    /// # Errors
+    /// If there is no such socket, or the value is not of its type.
     pub fn set_output(&mut self, id: &str, value: impl Into<Value>) -> Result<(), Error> {
         let (operand, value) = (socket("output", &self.site.outputs, id)?, value.into());
         value.pack(operand.ty, &mut self.registers[operand.range()]).ok_or_else(|| value.wrong_type(id, operand.ty))
@@ -147,11 +155,17 @@ impl Call<'_> {
     }
 
     /// Reads one of this instance's properties, as [`Runtime::get`](crate::Runtime::get) does.
+    ///
+    /// # Errors
+    /// If the instance has no such property, or its value is not a `T`.
     pub fn get<T: FromValue>(&self, pointer: &str) -> Result<T, Error> {
         read_pointer(self.object_model, self.instance.as_ref(), pointer)?.into_host(pointer)
     }
 
     /// Writes one of this instance's properties, as [`Runtime::set`](crate::Runtime::set) does.
+    ///
+    /// # Errors
+    /// If the instance has no such property, or it is read-only or of another type.
     pub fn set(&mut self, pointer: &str, value: impl Into<Value>) -> Result<(), Error> {
         let cancel_interpolation = |property| self.interpolations.cancel(Target::Property(property));
         self.object_model.set(&mut self.instance, pointer, &value.into(), cancel_interpolation)

@@ -66,7 +66,8 @@ impl<'a> PointerConfig<'a> {
             Some(_) => {
                 let binding = binding?;
                 if node.is_known_to_lack(&binding, &self.arguments) {
-                    node.warn(format!("can never succeed: {} is not in this asset", self.text));
+                    let hint = if is_rotation_or_scale(self.text) { ", or is on a node that has a matrix" } else { "" };
+                    node.warn(format!("can never succeed: {} is not in this asset{hint}", self.text));
                 }
                 return Some(Pointer { binding, arguments: self.arguments });
             }
@@ -87,6 +88,11 @@ impl<'a> PointerConfig<'a> {
             .filter(|index| !is_virtual || **index == Index::Ref(collection))
             .map(|index| (collection, *index))
     }
+}
+
+/// Whether a template names a node's rotation or scale, which the Object Model leaves undefined beside a matrix.
+fn is_rotation_or_scale(template: &str) -> bool {
+    matches!(template.split('/').collect::<Vec<_>>()[..], ["", "nodes", _, "rotation" | "scale"])
 }
 
 impl Pointer {

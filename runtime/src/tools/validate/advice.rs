@@ -21,10 +21,12 @@ fn bodies_with_no_collider(root: &Value, findings: &mut Findings) {
             let (mut pending, mut has_shape) = (vec![body], false);
             while let Some(node) = pending.pop() {
                 has_shape |= ["collider", "trigger"].iter().any(|key| part(node, key).is_object());
-                let children = indices(&nodes[node]["children"]).filter(|child| part(*child, "motion").is_null());
-                pending.extend(
-                    children.filter(|child| is_seen.get_mut(*child).is_some_and(|it| !std::mem::replace(it, true))),
-                );
+                for child in indices(&nodes[node]["children"]).filter(|child| part(*child, "motion").is_null()) {
+                    if is_seen.get(child) == Some(&false) {
+                        is_seen[child] = true;
+                        pending.push(child);
+                    }
+                }
             }
             if !has_shape {
                 findings.warn(

@@ -17,14 +17,14 @@ const HINT: &str = "; `player convert` mends it";
 pub(super) fn load(loader: &Loader, mut document: Document, sources: &mut Sources, findings: &mut Findings) {
     let (mut report, is_version_1) = (Report::thorough(), document.is_version_1());
     if let Err(fault) = document.upgrade(sources, &loader.limits, &mut report) {
-        return add_news(vec![fault], findings);
+        return add_unreported(vec![fault], findings);
     }
     let root = Value::Object(document.json.clone());
-    let loader = vouch_for_required(loader.clone(), &root, findings);
+    let loader = allow_required_extensions(loader.clone(), &root, findings);
     let failure = loader.assemble("", &document, sources, &mut report).err();
     if is_version_1 {
         // The rest would be by the rules of 2.0.
-        return add_news(
+        return add_unreported(
             failure.map(|it| Diagnostic::new("", format!("once it is upgraded, {it}"))).into_iter().collect(),
             findings,
         );
@@ -33,16 +33,18 @@ pub(super) fn load(loader: &Loader, mut document: Document, sources: &mut Source
         document.json = outline(&root).as_object().cloned().unwrap_or_default();
         let mut rest = Report::thorough();
         loader.assemble("", &document, sources, &mut rest).ok();
-        add_news(rest.into_parts().breaches, findings);
+        add_unreported(rest.into_parts().breaches, findings);
     }
 
     let parts = report.into_parts();
     if !parts.upgrades.is_empty() {
         let lasting: HashSet<_> = Survey::of(&root, &VERSION_2).faults.into_iter().map(|it| it.pointer).collect();
         let is_mended = |it: &&mut Diagnostic| it.pointer.contains("/extensions/") && !lasting.contains(&it.pointer);
-        findings.errors.iter_mut().filter(is_mended).for_each(|it| it.message += HINT);
+        for error in findings.errors.iter_mut().filter(is_mended) {
+            error.message += HINT;
+        }
     }
-    add_news(failure.into_iter().chain(parts.breaches).collect(), findings);
+    add_unreported(failure.into_iter().chain(parts.breaches).collect(), findings);
     for Diagnostic { pointer, message, .. } in parts.upgrades {
         findings.error(pointer, message.replacen("upgraded from", "it uses", 1) + HINT);
     }
@@ -55,7 +57,7 @@ pub(super) fn load(loader: &Loader, mut document: Document, sources: &mut Source
 }
 
 /// To require an extension is legal, whether or not we know it.
-fn vouch_for_required(mut loader: Loader, root: &Value, findings: &mut Findings) -> Loader {
+fn allow_required_extensions(mut loader: Loader, root: &Value, findings: &mut Findings) -> Loader {
     for (index, name) in items(&root["extensionsRequired"]).iter().enumerate() {
         if let Some(name) = name.as_str().filter(|name| *name != "VRM" && !is_supported(name, &loader.host_extensions))
         {
@@ -79,15 +81,15 @@ fn outline(root: &Value) -> Value {
 }
 
 /// Adds each error whose place has had none yet. A core object's fault may come back as that of what uses it.
-fn add_news(errors: Vec<Diagnostic>, findings: &mut Findings) {
-    let told: BTreeSet<_> =
+fn add_unreported(errors: Vec<Diagnostic>, findings: &mut Findings) {
+    let reported: BTreeSet<_> =
         findings.errors.iter().chain(&findings.warnings).map(|it| format!("{}/", it.pointer)).collect();
     let has_core_faults = findings.errors.iter().any(|it| !it.pointer.contains("/extensions/"));
-    let is_news = |error: &Diagnostic| {
+    let is_unreported = |error: &Diagnostic| {
         let place = format!("{}/", error.pointer);
-        let is_told = told.range(place.clone()..).next().is_some_and(|below| below.starts_with(&place));
+        let is_reported = reported.range(place.clone()..).next().is_some_and(|below| below.starts_with(&place));
         findings.errors.is_empty() && error.pointer.is_empty()
-            || !is_told && (place.contains("/extensions/") || !has_core_faults)
+            || !is_reported && (place.contains("/extensions/") || !has_core_faults)
     };
     let mut seen = HashSet::new();
     let news: Vec<_> = errors.into_iter().filter(|it| is_news(it) && seen.insert(it.pointer.clone())).collect();

@@ -116,10 +116,11 @@ impl Draft {
 
     /// The index of a type, which is added if need be.
     pub fn type_index(&mut self, signature: &str) -> usize {
-        self.types.iter().position(|ty| ty["signature"] == signature).unwrap_or_else(|| {
-            self.types.push(json!({ "signature": signature }));
-            self.types.len() - 1
-        })
+        if let Some(index) = self.types.iter().position(|ty| ty["signature"] == signature) {
+            return index;
+        }
+        self.types.push(json!({ "signature": signature }));
+        self.types.len() - 1
     }
 
     pub fn declaration(&self, node: usize) -> &Value {
@@ -168,7 +169,9 @@ impl Draft {
         if !self.nodes[node]["values"][new].is_null() {
             return false;
         }
-        self.take(node, "values", old).map(|input| self.put(node, "values", new, input)).is_some()
+        let Some(input) = self.take(node, "values", old) else { return false };
+        self.put(node, "values", new, input);
+        true
     }
 
     /// Every input that reads another node, with what it reads.

@@ -16,8 +16,15 @@ pub(super) fn merge(draft: &mut Draft) {
 /// For each element whose key an earlier one has, the index of the first with that key.
 fn repeats<'a>(elements: &'a [Value], key: impl Fn(&'a Value) -> Option<&'a str>) -> Vec<(usize, usize)> {
     let mut firsts = HashMap::new();
-    let keyed = elements.iter().enumerate().filter_map(|(index, element)| Some((index, key(element)?)));
-    keyed.map(|(index, key)| (index, *firsts.entry(key).or_insert(index))).filter(|(it, first)| it != first).collect()
+    let mut repeats = Vec::new();
+    for (index, element) in elements.iter().enumerate() {
+        let Some(key) = key(element) else { continue };
+        let first = *firsts.entry(key).or_insert(index);
+        if first != index {
+            repeats.push((index, first));
+        }
+    }
+    repeats
 }
 
 fn redirect(index: Option<&mut Value>, repeats: &[(usize, usize)]) {

@@ -12,9 +12,13 @@ pub(super) fn upgrade(draft: &mut Draft) {
                 had_stray_slash |= typed.pointer_mut("/value/0").is_some_and(tidy);
             }
         };
-        draft.variables.iter_mut().for_each(&mut tidy_reference);
+        for variable in &mut draft.variables {
+            tidy_reference(variable);
+        }
         for holder in draft.events.iter_mut().chain(&mut draft.nodes) {
-            sockets_mut(holder, "values").for_each(&mut tidy_reference);
+            for socket in sockets_mut(holder, "values") {
+                tidy_reference(socket);
+            }
         }
     }
     for node in draft.nodes_using(&["pointer/get", "pointer/set", "pointer/interpolate"]) {

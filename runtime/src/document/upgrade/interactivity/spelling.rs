@@ -60,7 +60,9 @@ fn parse_indices(draft: &mut Draft) {
     for element in draft.elements_mut() {
         parse(element);
         for section in SECTIONS {
-            sockets_mut(element, section).for_each(&mut parse);
+            for socket in sockets_mut(element, section) {
+                parse(socket);
+            }
         }
     }
     if had_strings {

@@ -83,7 +83,9 @@ fn mend_value(draft: &mut Draft, typed: &mut Value, path: &str, type_count: usiz
     match (read, typed.as_object_mut()) {
         (Some(read), _) => typed["value"] = read,
         (None, fields) => {
-            fields.and_then(|fields| fields.shift_remove("value"));
+            if let Some(fields) = fields {
+                fields.shift_remove("value");
+            }
             is_kept = false;
         }
     }
@@ -93,7 +95,11 @@ fn mend_value(draft: &mut Draft, typed: &mut Value, path: &str, type_count: usiz
 /// Collects the elements of a bare value, of nested arrays, or of a list of numbers in one string.
 fn flatten(value: &Value, elements: &mut Vec<Value>) {
     match value {
-        Value::Array(parts) => parts.iter().for_each(|part| flatten(part, elements)),
+        Value::Array(parts) => {
+            for part in parts {
+                flatten(part, elements);
+            }
+        }
         Value::String(text) if text.contains(',') && !text.starts_with('/') => {
             elements.extend(text.trim_matches(['[', ']']).split(',').map(|part| Value::from(part.trim())));
         }
