@@ -28,6 +28,13 @@ fn push(array: &mut Value, element: Value) -> usize {
     array.len() - 1
 }
 
+impl Graph {
+    /// A document that holds only this graph.
+    pub fn to_document(&self) -> Gltf {
+        Gltf::new().graph(self).clone()
+    }
+}
+
 impl Gltf {
     /// An empty document.
     pub fn new() -> Self {

@@ -5,8 +5,6 @@ use std::collections::BTreeSet;
 
 use serde_json::{Map, Value, json};
 
-use crate::Gltf;
-
 /// A behavior graph under construction. Make nodes in any order: they are sorted when it is written.
 ///
 /// ```
@@ -205,11 +203,6 @@ impl Graph {
         let outputs = [("hoveredNode", "ref"), ("controllerIndex", "int"), ("event", "ref")];
         self.extension_node("KHR_node_hoverability", &format!("event/onHover{way}"), &[], &outputs)
             .config("nodeIndex", node)
-    }
-
-    /// A document that holds only this graph.
-    pub fn to_document(&self) -> Gltf {
-        Gltf::new().graph(self).clone()
     }
 
     /// The graph's JSON. Nodes that do not depend on each other keep the order that they were made in.

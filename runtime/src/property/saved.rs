@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Indices, ObjectModel, Property, applies};
+use super::access::applies;
+use super::{Indices, ObjectModel, Property};
 use crate::scene::{InstanceMut, InstanceRef, Mismatch};
 use crate::value::{MAX_WIDTH, Value, Word};
 

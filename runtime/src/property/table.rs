@@ -1,50 +1,12 @@
 //! The table of every pointer, and the ways to add one.
 
-use std::sync::LazyLock;
-
 use indexmap::IndexMap;
 
-use super::Property;
+use super::handle::{Definition, Indices, Property, Read, Write};
 use crate::asset::Model;
 use crate::scene::{InstanceMut, InstanceRef};
+use crate::state::{Reader, State, Writer};
 use crate::value::{Collection, Packed, ValueType, Word};
-
-/// The array indices in a pointer, in order. Unused ones are zero.
-pub(crate) type Indices = [usize; 3];
-
-type Read = Box<dyn Fn(InstanceRef, Indices, &mut [Word]) -> Option<()> + Send + Sync>;
-type Write = Box<dyn Fn(&mut InstanceMut, Indices, &[Word]) -> Option<()> + Send + Sync>;
-
-/// One pointer template of the Object Model, such as `/nodes/{}/scale`.
-pub(crate) struct Definition {
-    pub(super) id: usize,
-    pub ty: ValueType,
-    /// Interpolates spherically.
-    pub is_rotation: bool,
-    /// Reading it visits every ancestor of a node.
-    pub walks_hierarchy: bool,
-    /// For an index of another object: where that object is. Graphs may read it as a reference.
-    pub refers_to: Option<Collection>,
-    pub(super) read: Read,
-    pub(super) write: Option<Write>,
-}
-
-impl Definition {
-    /// A placeholder that no instance defines.
-    pub(super) fn undefined() -> &'static Self {
-        static UNDEFINED: LazyLock<Definition> =
-            LazyLock::new(|| Definition::new(usize::MAX, ValueType::Float, Box::new(|_, _, _| None), None));
-        &UNDEFINED
-    }
-
-    fn new(id: usize, ty: ValueType, read: Read, write: Option<Write>) -> Self {
-        Self { id, ty, is_rotation: false, walks_hierarchy: false, refers_to: None, read, write }
-    }
-
-    pub fn is_mutable(&self) -> bool {
-        self.write.is_some()
-    }
-}
 
 /// Definitions by their template, with `{}` for each index.
 #[derive(Default)]
@@ -133,16 +95,19 @@ impl ObjectModel {
         let template = self.0.get_index(property.definition.id).map_or("", |(template, _)| template);
         property.indices.iter().fold(template.to_owned(), |text, index| text.replacen("{}", &index.to_string(), 1))
     }
+}
 
-    /// The handle for a pointer without parameters. The asset may still not define it.
-    pub fn resolve(&'static self, pointer: &str) -> Option<Property> {
-        super::Template::literal(pointer).bind(self)?.fixed()
+/// A property is written as its definition's id and its indices. Reading needs the Object Model as context.
+impl State for Property {
+    fn write<W: Writer>(&self, out: &mut W) {
+        (self.definition.id, self.indices).write(out);
     }
 
-    /// The elements of an array property such as `/nodes/0/weights`, without end.
-    pub fn elements(&'static self, pointer: &str) -> impl Iterator<Item = Property> {
-        (0..).map_while(move |index| {
-            self.resolve(&format!("{pointer}/{index}")).filter(|element| element.definition.ty == ValueType::Float)
-        })
+    fn read(&mut self, input: &mut Reader) {
+        let (id, indices) = input.value();
+        match input.context::<ObjectModel>().and_then(|model| model.definition_at(id)) {
+            Some(definition) => *self = Self { definition, indices },
+            None => input.fail(),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Word;
+use super::{Packed, ValueType, Word};
 use crate::state::State;
 
 /// The JSON pointer of each array whose elements can be referred to.
@@ -116,13 +116,19 @@ impl Ref {
     pub(crate) fn index_in(self, wanted: Collection) -> Option<u64> {
         self.split().filter(|(collection, _)| *collection == wanted).map(|(_, index)| index)
     }
+}
 
-    pub(super) fn from_word(word: Word) -> Self {
-        Self(word)
+impl Packed for Ref {
+    const TYPE: ValueType = ValueType::Ref;
+
+    #[inline]
+    fn load(words: &[Word]) -> Self {
+        Self(words[0])
     }
 
-    pub(crate) fn to_word(self) -> Word {
-        self.0
+    #[inline]
+    fn store(self, words: &mut [Word]) {
+        words[0] = self.0;
     }
 }
 

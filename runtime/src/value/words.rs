@@ -2,7 +2,7 @@
 
 use glam::{DMat2, DMat3, DMat4, DQuat, DVec2, DVec3, DVec4};
 
-use super::{Ref, ValueType};
+use super::ValueType;
 
 /// The bits of one float, int, bool or reference. Vectors and matrices take one per component.
 pub(crate) type Word = u64;
@@ -40,7 +40,6 @@ macro_rules! pack_scalar {
 pack_scalar!(bool, Bool, |word| word != 0, Word::from);
 pack_scalar!(i32, Int, |word| word as i32, |int| Word::from(int as u32));
 pack_scalar!(f64, Float, f64::from_bits, f64::to_bits);
-pack_scalar!(Ref, Ref, Ref::from_word, Ref::to_word);
 
 macro_rules! pack_floats {
     ($($rust:ty: $ty:ident[$width:literal]),*) => {$(

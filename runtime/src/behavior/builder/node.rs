@@ -13,7 +13,8 @@ use crate::behavior::layout::{CustomEvent, Operand, Outputs, Register, Signature
 use crate::behavior::machine::Machine;
 use crate::document::{FromJson, Object, escape_key};
 use crate::error::{Checked, Diagnostic};
-use crate::property::{Binding, ObjectModel, Property};
+use crate::property::ObjectModel;
+use crate::scene::InstanceRef;
 use crate::value::{Collection, MAX_WIDTH, Packed, ValueType, Word};
 
 /// What an operation's definition works with.
@@ -143,18 +144,16 @@ impl<'a> NodeBuilder<'_, 'a> {
         self.graph.report.warn(warning);
     }
 
-    /// Whether these registers are literals that name no property of the asset.
-    pub fn is_known_to_lack(&self, binding: &Binding, arguments: &[usize]) -> bool {
-        let GraphBuilder { program, authored, .. } = &*self.graph;
-        let is_literal = |at: &usize| {
-            program.layout.nodes[self.index].inputs.iter().any(|it| it.operand.at == *at && it.source.is_none())
-        };
-        let exists = |property: Property| match property.definition.walks_hierarchy {
-            true => property.indices[0] < authored.model.nodes.len(),
-            false => property.read(*authored, &mut [0; MAX_WIDTH]).is_some(),
-        };
-        arguments.iter().all(is_literal)
-            && !binding.apply(arguments.iter().map(|at| program.layout.initial_registers[*at])).is_some_and(exists)
+    /// A fresh instance of the asset.
+    pub fn authored(&self) -> InstanceRef<'a> {
+        self.graph.authored
+    }
+
+    /// The first word of the input at this register, if that input is a literal.
+    pub fn literal_at(&self, at: usize) -> Option<Word> {
+        let layout = &self.graph.program.layout;
+        let is_literal = layout.nodes[self.index].inputs.iter().any(|it| it.operand.at == at && it.source.is_none());
+        is_literal.then(|| layout.initial_registers[at])
     }
 
     /// How many objects of a kind the asset has.

@@ -10,7 +10,7 @@ mod nulls;
 mod preamble;
 mod schedule;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::builder::{Context, Edits, GraphBuilder, non_empty};
 use super::program::Program;
@@ -92,6 +92,10 @@ fn compile_graph(
     context: Context,
     report: &mut Report,
 ) -> Checked<(Program, Edits)> {
+    // Checked first, since a graph that lacks these arrays is rejected for that, and its other faults are not mended.
+    for key in ["declarations", "nodes"] {
+        graph.optional::<Vec<&Value>>(key)?;
+    }
     let mut builder = GraphBuilder::new(graph, context, report);
     builder.read_preamble(graph)?;
     builder.compile_nodes(graph, origins)?;

@@ -64,12 +64,11 @@ impl<'a> PointerConfig<'a> {
             }
             Some(found) if is_written && !found.is_mutable() => "is read-only".to_owned(),
             Some(_) => {
-                let binding = binding?;
-                if node.is_known_to_lack(&binding, &self.arguments) {
-                    let hint = if is_rotation_or_scale(self.text) { ", or is on a node that has a matrix" } else { "" };
-                    node.warn(format!("can never succeed: {} is not in this asset{hint}", self.text));
+                let pointer = Pointer { binding: binding?, arguments: self.arguments };
+                if let Some(flaw) = pointer.flaw_of_literals(node, self.text) {
+                    node.warn(format!("can never succeed: {} {flaw}", self.text));
                 }
-                return Some(Pointer { binding, arguments: self.arguments });
+                return Some(pointer);
             }
         };
         node.warn(format!("can never succeed: {} {flaw}", self.text));
@@ -96,6 +95,26 @@ fn is_rotation_or_scale(template: &str) -> bool {
 }
 
 impl Pointer {
+    /// Why the asset has no such property, if all the parameters are literals and it has none.
+    fn flaw_of_literals(&self, node: &NodeBuilder, template: &str) -> Option<&'static str> {
+        const ABSENT: &str = "is not in this asset";
+        let literals: Vec<Word> = self.arguments.iter().map(|at| node.literal_at(*at)).collect::<Option<_>>()?;
+        let Some(property) = self.binding.apply(literals.into_iter()) else { return Some(ABSENT) };
+        let has_node = property.indices[0] < node.model().nodes.len();
+        // Reading one that walks the hierarchy would make the load quadratic.
+        let exists = match property.definition.walks_hierarchy {
+            true => has_node,
+            false => property.value(node.authored()).is_some(),
+        };
+        if exists {
+            None
+        } else if has_node && is_rotation_or_scale(template) {
+            Some("is undefined, since that node has a matrix")
+        } else {
+            Some(ABSENT)
+        }
+    }
+
     #[inline]
     fn property(&self, registers: &[Word]) -> Option<Property> {
         self.binding.apply(self.arguments.iter().map(|at| registers[*at]))

@@ -92,6 +92,12 @@ fn add_unreported(errors: Vec<Diagnostic>, findings: &mut Findings) {
             || !is_reported && (place.contains("/extensions/") || !has_core_faults)
     };
     let mut seen = HashSet::new();
-    let news: Vec<_> = errors.into_iter().filter(|it| is_news(it) && seen.insert(it.pointer.clone())).collect();
-    findings.errors.extend(news);
+    let mut unreported = Vec::new();
+    for error in errors.into_iter().filter(is_unreported) {
+        let is_first = seen.insert(error.pointer.clone());
+        if is_first {
+            unreported.push(error);
+        }
+    }
+    findings.errors.extend(unreported);
 }

@@ -80,8 +80,8 @@ fn sockets_that_depend_on_the_node_are_no_slips() {
 #[test]
 fn the_rotation_of_a_node_with_a_matrix_is_named_with_the_reason() {
     let graph = Graph::new();
-    on_start(&graph, [graph.pointer("set", "/nodes/4/rotation", "float4").input("value", [0.5; 4])]);
+    on_start(&graph, [graph.pointer("set", "/nodes/3/rotation", "float4").input("value", [0.5; 4])]);
     let mut gltf = stage(&graph);
-    gltf.json["nodes"][4]["matrix"] = [2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 1].into();
+    gltf.json["nodes"][3]["matrix"] = [2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 1].into();
     assert!(matches!(&warnings(&gltf)[..], [only] if only.ends_with("has a matrix")), "{:?}", warnings(&gltf));
 }

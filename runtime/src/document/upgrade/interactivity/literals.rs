@@ -60,10 +60,11 @@ fn expression(draft: &mut Draft, ty: ValueType, numbers: &[f64]) -> Value {
 }
 
 fn set_value(typed: &mut Value, literal: Option<&Value>) {
-    match (typed.as_object_mut(), literal.and_then(|literal| literal.get("value"))) {
-        (Some(typed), Some(value)) => drop(typed.insert("value".into(), value.clone())),
-        (Some(typed), None) => drop(typed.shift_remove("value")),
-        (None, _) => {}
+    let Some(typed) = typed.as_object_mut() else { return };
+    if let Some(value) = literal.and_then(|literal| literal.get("value")) {
+        typed.insert("value".into(), value.clone());
+    } else {
+        typed.shift_remove("value");
     }
 }
 
