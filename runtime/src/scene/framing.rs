@@ -13,27 +13,37 @@ const FILL: f64 = 0.9;
 /// The least gap between the camera and the subject, as a share of the subject's radius.
 const CLEARANCE: f64 = 0.25;
 
-/// The usual direction from the subject to the camera: the front, a little above and to the right.
-const FRONT: DVec3 = DVec3::new(0.35, 0.3, 1.0);
+/// The vertical field of view, in radians. A wider lens stands so close that a box shows only its front.
+const YFOV: f64 = 30f64.to_radians();
+
+/// The usual direction from the subject to the camera: a three-quarter view, from the front, above and to the right.
+const FRONT: DVec3 = DVec3::new(0.6, 0.45, 1.0);
 
 /// The directions for a subject that the front shows edge on: from higher up, and from the side.
-const OTHER_SIDES: [DVec3; 2] = [DVec3::new(0.35, 0.9, 1.0), DVec3::new(1.0, 0.3, 0.5)];
+const OTHER_SIDES: [DVec3; 2] = [DVec3::new(0.6, 1.1, 1.0), DVec3::new(1.0, 0.45, 0.5)];
 
 /// Another side must show this many times as much of the subject's box to be chosen over the front.
-const FRONT_PREFERENCE: f64 = 1.7;
+const FRONT_PREFERENCE: f64 = 1.5;
+
+/// A subject whose mean normal is longer than this is a sheet with one side. A dome's is 0.5, and a plane's 1.
+const SHEET_NORMAL_LENGTH: f64 = 0.6;
+
+/// A sheet is seen edge on, or from behind, where the cosine to its normal is below this.
+const LEAST_COSINE: f64 = 0.25;
 
 /// Centring is Newton's method on a piecewise linear function, and seldom needs more than two steps.
 const CENTERING_STEPS: usize = 4;
 
 impl View {
     /// A view of all of `bounds`, in a picture whose width over height is `aspect_ratio`. It is from the front,
-    /// a little above and to the right, unless a flat or long box would be seen edge on from there.
+    /// above and to the right, unless a flat or long box would be seen edge on from there.
     pub fn framing(bounds: Bounds, aspect_ratio: f64) -> Self {
-        Self::from_best_side(&bounds).fitted(&bounds, aspect_ratio, |direction| bounds.support(direction))
+        Self::from_best_side(&bounds, DVec3::ZERO).fitted(&bounds, aspect_ratio, |direction| bounds.support(direction))
     }
 
-    /// A view that is turned to show a box, and has yet to be [fitted](Self::fitted).
-    pub(crate) fn from_best_side(bounds: &Bounds) -> Self {
+    /// A view that is turned to show a subject, and has yet to be [fitted](Self::fitted).
+    /// `mean_normal` is as [`Hull::mean_normal`](super::Hull::mean_normal) gives it.
+    pub(crate) fn from_best_side(bounds: &Bounds, mean_normal: DVec3) -> Self {
         let size = bounds.max - bounds.min;
         let face_areas = DVec3::new(size.y * size.z, size.z * size.x, size.x * size.y);
         let area_from = |side: DVec3| side.normalize().dot(face_areas);
@@ -43,7 +53,12 @@ impl View {
                 best = (side, area_from(side));
             }
         }
-        Self::look_at(best.0, DVec3::ZERO)
+        let mut side = best.0.normalize();
+        if mean_normal.length() > SHEET_NORMAL_LENGTH && side.dot(mean_normal.normalize()) < LEAST_COSINE {
+            // Mirrored along each axis that the sheet clearly faces down.
+            side = DVec3::select(mean_normal.cmplt(DVec3::splat(-0.1)), -side, side);
+        }
+        Self::look_at(side, DVec3::ZERO).with_yfov(YFOV)
     }
 
     /// This view, moved but not turned, so that a subject within `bounds` is centred and fills the picture.

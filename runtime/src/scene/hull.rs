@@ -19,6 +19,12 @@ const MAX_POSED_VERTICES: usize = 2_000_000;
 /// A part smaller than this share of the largest covers less than a pixel. Animators hide things that way.
 const SMALLEST_SHARE: f64 = 5e-4;
 
+/// A scene with more vertices than this is taken to show something from every side.
+const MAX_SHEET_VERTICES: usize = 100_000;
+
+/// Likewise with more indices, of which a few vertices can have any number.
+const MAX_SHEET_INDICES: usize = 1_000_000;
+
 pub(crate) struct Hull<'a> {
     parts: Vec<Part<'a>>,
     posed_vertices: usize,
@@ -113,6 +119,36 @@ impl<'a> Hull<'a> {
     /// The least box around the hull.
     pub fn bounds(&mut self) -> Bounds {
         Bounds::around(DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).map(|axis| self.support(axis)))
+    }
+
+    /// The mean, by area, of the directions that its triangles show to. One that shows to both sides counts as zero,
+    /// and so does one that is skinned or morphed. A closed surface's mean is zero too.
+    pub fn mean_normal(&self) -> DVec3 {
+        if self.parts.iter().map(|part| part.vertices.count).sum::<usize>() > MAX_SHEET_VERTICES {
+            return DVec3::ZERO;
+        }
+        let (mut sum, mut area, mut index_count) = (DVec3::ZERO, 0.0, 0);
+        for part in self.parts.iter().filter(|part| part.primitive.topology() == Topology::Triangles) {
+            let (positions, matrix) = (&part.vertices.shape().positions, part.matrix.matrix3);
+            let material = part.primitive.material_in(part.instance.variant);
+            let is_double_sided = material.is_some_and(|index| part.instance.materials[index].is_double_sided);
+            // A mirroring transform turns the winding around.
+            let sign = if is_double_sided || part.is_deformed { 0.0 } else { matrix.determinant().signum() };
+            let indices = part.primitive.index_list(part.vertices);
+            index_count += indices.len();
+            if index_count > MAX_SHEET_INDICES {
+                return DVec3::ZERO;
+            }
+            for triangle in indices.as_chunks::<3>().0 {
+                let [a, b, c] = triangle.map(|index| matrix * positions[index as usize].as_dvec3());
+                let normal = (b - a).cross(c - a);
+                if normal.is_finite() {
+                    sum += normal * sign;
+                    area += normal.length();
+                }
+            }
+        }
+        if area > 0.0 { sum / area } else { DVec3::ZERO }
     }
 
     fn farthest(&mut self, direction: DVec3) -> Option<DVec3> {

@@ -85,8 +85,37 @@ fn what_is_flat_or_long_is_not_seen_edge_on() {
     assert!(back([9.0, 0.1, 9.0]).y > 0.6);
     assert!(back([0.1, 9.0, 9.0]).x > 0.8 && back([0.1, 0.1, 9.0]).x > 0.8);
     for size in [[1.0; 3], [9.0, 9.0, 0.1], [0.5, 1.8, 0.3], [1.8, 1.4, 4.5]] {
-        assert!(back(size).z > 0.9, "{size:?} is not seen from the front");
+        assert!(back(size).z > 0.75, "{size:?} is not seen from the front");
     }
+}
+
+#[test]
+fn a_box_shows_three_faces() {
+    for size in [[1.0; 3], [4.0, 4.0, 0.2], [4.0, 2.0, 2.0], [3.0, 1.0, 3.0], [0.5, 1.8, 0.3]] {
+        for aspect_ratio in [1.0, WIDE] {
+            let eye = default_view(&scene_of(&Shape::cuboid(size), json!({})), aspect_ratio).position;
+            let cosines = (eye - Vec3::from(size).as_dvec3() / 2.0).normalize();
+            assert!(cosines.min_element() > 0.08, "{size:?} shows its faces at cosines of {cosines}");
+        }
+    }
+}
+
+#[test]
+fn a_sheet_with_one_side_is_seen_from_that_side() {
+    let back = |gltf: &Gltf| default_view(gltf, WIDE).rotation * DVec3::Z;
+    let sheet = Shape::quad(2.0, 1.0);
+    for normal in [DVec3::X, DVec3::NEG_X, DVec3::Y, DVec3::NEG_Y, DVec3::NEG_Z, DVec3::new(-0.8, 0.0, 0.6)] {
+        let rotation = DQuat::from_rotation_arc(DVec3::Z, normal).to_array();
+        for scale in [[1, 1, 1], [-1, 1, 1]] {
+            let cosine = back(&scene_of(&sheet, json!({ "rotation": rotation, "scale": scale }))).dot(normal);
+            assert!(cosine > 0.4, "a sheet that faces {normal} is seen at a cosine of {cosine}");
+        }
+    }
+
+    let mut two_sided = Gltf::new();
+    let material = two_sided.add("materials", json!({ "doubleSided": true }));
+    add(&mut two_sided, &sheet, Some(material), json!({ "rotation": [0, 1, 0, 0] }));
+    assert!(back(&two_sided).z > 0.75);
 }
 
 #[test]
