@@ -58,10 +58,7 @@ impl Runtime {
             return camera.into();
         }
         let empty = || View::framing(Bounds { min: DVec3::NEG_ONE, max: DVec3::ONE }, aspect_ratio);
-        let aim = |bounds: &Bounds, hull: Option<&Hull>| {
-            View::from_best_side(bounds, hull.map_or(DVec3::ZERO, Hull::mean_normal))
-        };
-        self.frame(None, aspect_ratio, aim).unwrap_or_else(empty).into()
+        self.frame(None, aspect_ratio, View::from_best_side).unwrap_or_else(empty).into()
     }
 
     /// Moves `view`, without turning it, until what is drawn of a node and those below it fills a picture whose
@@ -74,12 +71,14 @@ impl Runtime {
         &self,
         node: Option<Entity>,
         aspect_ratio: f64,
-        aim: impl FnOnce(&Bounds, Option<&Hull>) -> View,
+        aim: impl FnOnce(&Bounds, Option<&mut Hull>) -> View,
     ) -> Option<View> {
         let includes = self.scene.subtree(node);
         if let Some(mut hull) = Hull::of(&self.scene, &includes) {
             let bounds = hull.bounds();
-            return Some(aim(&bounds, Some(&hull)).fitted(&bounds, aspect_ratio, |direction| hull.support(direction)));
+            return Some(
+                aim(&bounds, Some(&mut hull)).fitted(&bounds, aspect_ratio, |direction| hull.support(direction)),
+            );
         }
         let bounds = self.scene.bounds_of(&includes)?;
         Some(aim(&bounds, None).fitted(&bounds, aspect_ratio, |direction| bounds.support(direction)))

@@ -4,7 +4,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::View;
+use super::{Hull, View};
 use crate::asset::{Bounds, Projection};
 
 /// The share of the picture's width or height that the subject spans.
@@ -25,6 +25,9 @@ const OTHER_SIDES: [DVec3; 2] = [DVec3::new(0.6, 1.1, 1.0), DVec3::new(1.0, 0.45
 /// Another side must show this many times as much of the subject's box to be chosen over the front.
 const FRONT_PREFERENCE: f64 = 1.5;
 
+/// A view from the left must show this many times as much of the subject itself to be chosen over one from the right.
+const RIGHT_PREFERENCE: f64 = 4.0;
+
 /// A subject whose mean normal is longer than this is a sheet with one side. A dome's is 0.5, and a plane's 1.
 const SHEET_NORMAL_LENGTH: f64 = 0.6;
 
@@ -38,25 +41,14 @@ impl View {
     /// A view of all of `bounds`, in a picture whose width over height is `aspect_ratio`. It is from the front,
     /// above and to the right, unless a flat or long box would be seen edge on from there.
     pub fn framing(bounds: Bounds, aspect_ratio: f64) -> Self {
-        Self::from_best_side(&bounds, DVec3::ZERO).fitted(&bounds, aspect_ratio, |direction| bounds.support(direction))
+        Self::from_best_side(&bounds, None).fitted(&bounds, aspect_ratio, |direction| bounds.support(direction))
     }
 
     /// A view that is turned to show a subject, and has yet to be [fitted](Self::fitted).
-    /// `mean_normal` is as [`Hull::mean_normal`](super::Hull::mean_normal) gives it.
-    pub(crate) fn from_best_side(bounds: &Bounds, mean_normal: DVec3) -> Self {
-        let size = bounds.max - bounds.min;
-        let face_areas = DVec3::new(size.y * size.z, size.z * size.x, size.x * size.y);
-        let area_from = |side: DVec3| side.normalize().dot(face_areas);
-        let mut best = (FRONT, area_from(FRONT) * FRONT_PREFERENCE);
-        for side in OTHER_SIDES {
-            if area_from(side) > best.1 {
-                best = (side, area_from(side));
-            }
-        }
-        let mut side = best.0.normalize();
-        if mean_normal.length() > SHEET_NORMAL_LENGTH && side.dot(mean_normal.normalize()) < LEAST_COSINE {
-            // Mirrored along each axis that the sheet clearly faces down.
-            side = DVec3::select(mean_normal.cmplt(DVec3::splat(-0.1)), -side, side);
+    pub(crate) fn from_best_side(bounds: &Bounds, hull: Option<&mut Hull>) -> Self {
+        let mut side = best_side_of_box(bounds);
+        if let Some(hull) = hull {
+            side = mirrored_to_show(hull, side);
         }
         Self::look_at(side, DVec3::ZERO).with_yfov(YFOV)
     }
@@ -90,6 +82,40 @@ impl View {
         };
         Self::new(origin + rotation * eye, rotation, projection)
     }
+}
+
+/// The unit direction to the camera.
+fn best_side_of_box(bounds: &Bounds) -> DVec3 {
+    let size = bounds.max - bounds.min;
+    let face_areas = DVec3::new(size.y * size.z, size.z * size.x, size.x * size.y);
+    let area_from = |side: DVec3| side.normalize().dot(face_areas);
+    let mut best = (FRONT, area_from(FRONT) * FRONT_PREFERENCE);
+    for side in OTHER_SIDES {
+        if area_from(side) > best.1 {
+            best = (side, area_from(side));
+        }
+    }
+    best.0.normalize()
+}
+
+/// `side`, or a mirror image of it where it would show the back of a sheet, or the end or edge of something
+/// that lies diagonally in its box. The box looks the same from all of them.
+fn mirrored_to_show(hull: &mut Hull, side: DVec3) -> DVec3 {
+    let normal = hull.mean_normal();
+    if normal.length() > SHEET_NORMAL_LENGTH {
+        let faces_away = side.dot(normal.normalize()) < LEAST_COSINE;
+        return if faces_away { DVec3::select(normal.cmplt(DVec3::splat(-0.1)), -side, side) } else { side };
+    }
+    let left = side.with_x(-side.x);
+    if outline_area(hull, left) > outline_area(hull, side) * RIGHT_PREFERENCE { left } else { side }
+}
+
+/// The area of the upright rectangle around a hull, as seen from far off along `side`.
+fn outline_area(hull: &mut Hull, side: DVec3) -> f64 {
+    let right = DVec3::Y.cross(side).normalize();
+    let up = side.cross(right);
+    let mut extent = |axis: DVec3| (hull.support(axis) - hull.support(-axis)).dot(axis);
+    extent(right) * extent(up)
 }
 
 /// Two opposite side planes of a frustum, each of which touches the subject.

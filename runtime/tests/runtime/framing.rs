@@ -90,6 +90,17 @@ fn what_is_flat_or_long_is_not_seen_edge_on() {
 }
 
 #[test]
+fn a_rod_or_a_plate_that_points_at_the_usual_view_is_seen_from_elsewhere() {
+    let back = |shape: &Shape| (default_view(&scene_of(shape, json!({})), WIDE).rotation * DVec3::Z).as_vec3();
+    let usual = back(&cube());
+    let rod = Shape::cuboid([0.1, 0.1, 5.0]).turned(Quat::from_rotation_arc(Vec3::Z, usual));
+    assert!(back(&rod).cross(usual).length() > 0.7);
+
+    let turn = Quat::from_rotation_y(usual.x.atan2(usual.z));
+    assert!(back(&Shape::cuboid([0.02, 3.0, 3.0]).turned(turn)).dot(turn * Vec3::X).abs() > 0.7);
+}
+
+#[test]
 fn a_box_shows_three_faces() {
     for size in [[1.0; 3], [4.0, 4.0, 0.2], [4.0, 2.0, 2.0], [3.0, 1.0, 3.0], [0.5, 1.8, 0.3]] {
         for aspect_ratio in [1.0, WIDE] {

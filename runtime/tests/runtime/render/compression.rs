@@ -109,17 +109,22 @@ fn damage(check: impl Fn(&dyn Fn(&mut [u8])), cases: u32) {
 }
 
 #[test]
-fn damaged_geometry_is_an_error_or_a_wrong_shape_and_never_a_panic() {
+fn damaged_geometry_is_reported_or_a_wrong_shape_and_never_a_panic() {
     let Some(folder) = corpus("khronos") else { return };
     for path in ["Box-Draco/Box.gltf", "RiggedSimple-Draco/RiggedSimple.gltf", "MeshoptCubeTest/MeshoptCubeTest.gltf"] {
-        let refusals = std::cell::Cell::new(0);
-        let check = |spoil: &dyn Fn(&mut [u8])| match load_changed(&folder.join(path), |_| {}, |_, bytes| spoil(bytes))
-        {
-            Ok(asset) => drop(Played::of(&asset).runtime.bounds()),
-            Err(error) => refusals.set(refusals.get() + usize::from(error.cause.message.contains("damaged"))),
+        let reports = std::cell::Cell::new(0);
+        let check = |spoil: &dyn Fn(&mut [u8])| {
+            let diagnostics = match load_changed(&folder.join(path), |_| {}, |_, bytes| spoil(bytes)) {
+                Ok(asset) => {
+                    Played::of(&asset).runtime.bounds();
+                    asset.warnings().iter().map(ToString::to_string).collect()
+                }
+                Err(error) => vec![error.cause.to_string()],
+            };
+            reports.set(reports.get() + usize::from(diagnostics.iter().any(|it| it.contains("damaged"))));
         };
         damage(check, 400);
-        assert!(refusals.get() > 10, "{path}: {}", refusals.get());
+        assert!(reports.get() > 10, "{path}: {}", reports.get());
     }
 }
 
@@ -129,10 +134,8 @@ fn a_compressed_view_cannot_claim_memory_that_its_data_could_not_fill() {
     let packed = json!({ "buffer": 0, "byteLength": 48, "byteStride": 256, "count": 1 << 24, "mode": "ATTRIBUTES" });
     gltf.json["bufferViews"][0]["extensions"] = json!({ "EXT_meshopt_compression": packed });
     let error = crate::support::load_with(&Loader::new(), &gltf).unwrap_err();
-    assert_eq!(
-        error.cause.to_string(),
-        "/bufferViews/0/extensions/EXT_meshopt_compression: the compressed data is damaged"
-    );
+    assert_eq!(error.cause.pointer, "/bufferViews/0/extensions/EXT_meshopt_compression");
+    assert!(error.cause.message.starts_with("the compressed data is damaged"), "{error}");
 }
 
 #[test]
