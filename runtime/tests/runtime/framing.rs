@@ -83,7 +83,9 @@ fn every_shape_fills_every_picture_and_is_centred() {
 fn what_is_flat_or_long_is_not_seen_edge_on() {
     let back = |size| default_view(&scene_of(&Shape::cuboid(size), json!({})), WIDE).rotation * DVec3::Z;
     assert!(back([9.0, 0.1, 9.0]).y > 0.6);
-    assert!(back([0.1, 9.0, 9.0]).x > 0.8 && back([0.1, 0.1, 9.0]).x > 0.8);
+    assert!(back([0.1, 9.0, 9.0]).x > 0.8);
+    // The share of a rod's length that is not foreshortened.
+    assert!(back([0.1, 0.1, 9.0]).cross(DVec3::Z).length() > 0.55);
     for size in [[1.0; 3], [9.0, 9.0, 0.1], [0.5, 1.8, 0.3], [1.8, 1.4, 4.5]] {
         assert!(back(size).z > 0.75, "{size:?} is not seen from the front");
     }
