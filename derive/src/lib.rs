@@ -22,10 +22,21 @@ fn expand(mut item: DeriveInput) -> syn::Result<TokenStream> {
     }
     let name = &item.ident;
     let (impl_generics, type_generics, where_clause) = item.generics.split_for_impl();
+    // A struct is blank only if its fields are. With `for<'any>`, a bound that is not met is no error.
+    let mut blank_generics = item.generics.clone();
+    if let Data::Struct(data) = &item.data {
+        for field in &data.fields {
+            if matches!(Role::of(field)?, Role::State | Role::Unhashed) {
+                let ty = &field.ty;
+                blank_generics.make_where_clause().predicates.push(parse_quote!(for<'any> #ty: crate::state::Blank));
+            }
+        }
+    }
+    let blank_where_clause = &blank_generics.where_clause;
     let blank = blank.map(|blank| {
         quote! {
             #[automatically_derived]
-            impl #impl_generics crate::state::Blank for #name #type_generics #where_clause {
+            impl #impl_generics crate::state::Blank for #name #type_generics #blank_where_clause {
                 fn blank() -> Self { #blank }
             }
         }

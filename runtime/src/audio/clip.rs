@@ -31,7 +31,7 @@ impl Clip {
     }
 
     /// The samples in a frame.
-    pub fn sides(&self) -> usize {
+    pub fn channels(&self) -> usize {
         if self.is_mono { 1 } else { 2 }
     }
 
@@ -52,11 +52,11 @@ impl Clip {
     /// Left and right are interleaved.
     pub fn samples(&self) -> &[f32] {
         self.samples.get_or_init(|| {
-            let mut samples = Vec::with_capacity(self.frames * self.sides());
+            let mut samples = Vec::with_capacity(self.frames * self.channels());
             if let Some(mut decoder) = self.decoder_at(0) {
                 while decoder.read(&mut samples).is_some() {}
             }
-            samples.resize(self.frames * self.sides(), 0.0);
+            samples.resize(self.frames * self.channels(), 0.0);
             samples
         })
     }

@@ -1,6 +1,6 @@
 //! Sound, from KHR_audio_emitter and its earlier forms.
 //!
-//! What is playing, and where in its clip, follows simulated time alone. An *outlet* then renders
+//! What is playing, and where in its clip, follows simulated time alone. An *output* then renders
 //! that state: to [samples that you take](crate::Runtime::mix_audio), to a sound device, or, until
 //! you choose one, nowhere. So a run has the same state hash however it is heard.
 //!
@@ -14,117 +14,212 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod bank;
-mod choir;
 mod clip;
+mod clip_reader;
+mod data;
 mod decode;
 #[cfg(feature = "audio-device")]
 mod device;
-mod feed;
-mod outlet;
-mod playback;
+mod offline;
+mod output;
 mod pointers;
+#[cfg(feature = "audio-device")]
+mod realtime;
 mod resample;
+mod saved;
+mod source;
 mod spatial;
+mod state;
 mod voice;
+#[cfg(feature = "audio-device")]
+mod voice_mixer;
+mod voices;
 
-pub(crate) use bank::Bank;
-pub(crate) use outlet::Outlet;
-pub(crate) use playback::Command;
-pub use playback::{Sound, SoundStatus};
+use std::sync::Arc;
 
+use glam::{DVec4, Vec4};
+
+pub(crate) use output::Output;
+pub(crate) use source::Command;
+pub use source::SoundStatus;
+pub(crate) use state::AudioState;
+pub use state::Sound;
+
+use self::data::AudioData;
+use self::saved::{SavedAudio, SavedSources};
 use self::spatial::Listener;
+use self::voice::VoiceParams;
+use self::voices::{GLIDE_SECONDS, SourceView};
 use crate::error::Checked;
 use crate::event::EventKind;
-use crate::math::Random;
+use crate::math::{Clock, Random};
 use crate::property::ObjectModel;
-use crate::scene::{InstanceMut, InstanceRef, Mismatch, Scene, Viewpoint};
+use crate::scene::{Instance, InstanceMut, InstanceRef, Mismatch, SavedViewpoint, Scene, Viewpoint};
 use crate::state::{Reader, State, Writer};
 use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 
+/// Sources and emitters are in each instance's [`AudioState`]. What is here only feeds the output, so none is hashed.
+#[derive(State)]
 pub(crate) struct Audio {
     /// `None` to listen from the active camera.
+    #[state(unhashed)]
     pub listener: Option<Viewpoint>,
+    #[state(unhashed)]
     pub volume: f64,
-    pub outlet: Option<Outlet>,
+    /// Simulated time, by which a device tells a rollback from a rewind.
+    #[state(unhashed)]
+    clock: Clock,
+    /// Those that have sound, in order.
+    #[state(data)]
+    instances: Vec<(Instance, Arc<AudioData>)>,
+    /// The choice is a setting. The offline mixer in it is written after the rest.
+    #[state(data)]
+    pub output: Output,
+    #[state(cache)]
+    views: Vec<SourceView>,
 }
 
 impl Default for Audio {
     fn default() -> Self {
-        Self { listener: None, volume: 1.0, outlet: None }
+        let (clock, instances, output, views) = Default::default();
+        Self { listener: None, volume: 1.0, clock, instances, output, views }
     }
 }
 
 impl Audio {
     /// Plays `dt` seconds. What was started in this tick is heard from the tick's first sample.
     pub fn update(&mut self, tick: &mut Tick) {
-        let (scene, outbox, dt) = (&mut *tick.scene, &mut *tick.outbox, tick.dt);
-        if let Some(outlet) = &mut self.outlet {
-            outlet.play(scene, &Listener::of(scene, self.listener), self.volume, dt);
+        self.clock.advance(tick.dt);
+        if !self.output.is_none() {
+            self.view_sources(tick.scene, tick.dt);
+            self.output.play(&self.views, tick.dt, self.clock.seconds());
+            self.views.clear();
         }
-        scene.for_each_instance(|mut instance| {
-            let id = instance.id;
-            for (source, state) in instance.resource_mut::<Bank>().into_iter().flat_map(Bank::sources_mut) {
-                if state.advance(dt) {
-                    outbox.push(id, EventKind::SoundEnded { source });
+        for &(id, _) in &self.instances {
+            let Some(mut instance) = tick.scene.instance_mut(id) else { continue };
+            let Some(state) = instance.resource_mut::<AudioState>() else { continue };
+            for (index, source) in state.sources.iter_mut().enumerate() {
+                let Some(source) = source else { continue };
+                let has_ended = source.advance(tick.dt);
+                if has_ended {
+                    tick.outbox.push(id, EventKind::SoundEnded { source: index });
                 }
             }
-        });
+        }
     }
 
-    pub fn status(&self, scene: &Scene, instance: InstanceRef, bank: &Bank, source: usize) -> SoundStatus {
-        bank.status(source, spatial::heard(instance, bank, source, &Listener::of(scene, self.listener)).gain)
+    /// Lists each source that has a clip, with its gains for a tick of `dt` seconds.
+    fn view_sources(&mut self, scene: &Scene, dt: f64) {
+        let listener = Listener::of(scene, self.listener);
+        let glide_seconds = dt.clamp(GLIDE_SECONDS[0], GLIDE_SECONDS[1]) as f32;
+        for instance in self.instances.iter().filter_map(|(id, _)| scene.instance(*id)) {
+            let Some(state) = instance.resource::<AudioState>() else { continue };
+            for (index, source) in state.sources.iter().enumerate() {
+                let Some(source) = source else { continue };
+                let Some(clip) = source.clip.clone() else { continue };
+                let mut gains = Vec4::ZERO;
+                // A clip that stands still has no sound.
+                if source.is_playing && source.speed() > 0.0 {
+                    let matrix = spatial::spatialize(instance, &state, index, &listener).matrix;
+                    gains = DVec4::from((matrix * spatial::clamp_gain(self.volume)).to_cols_array()).as_vec4();
+                }
+                self.views.push(SourceView {
+                    key: (instance.id, index),
+                    clip,
+                    generation: source.generation,
+                    is_playing: source.is_playing,
+                    position: source.position,
+                    params: VoiceParams {
+                        gains,
+                        glide_seconds,
+                        speed: source.speed(),
+                        loops: source.loops,
+                        is_last: false,
+                    },
+                });
+            }
+        }
+    }
+
+    pub fn status(&self, scene: &Scene, instance: InstanceRef, state: &AudioState, index: usize) -> SoundStatus {
+        let Some(source) = &state.sources[index] else { return SoundStatus::default() };
+        let gain = spatial::spatialize(instance, state, index, &Listener::of(scene, self.listener)).gain;
+        SoundStatus {
+            is_playing: source.is_playing,
+            position: source.position,
+            duration: source.duration(),
+            gain: if source.is_playing { gain } else { 0.0 },
+        }
     }
 }
 
 impl Subsystem for Audio {
-    type Data = Bank;
-    type Saved = ();
+    type Data = Arc<AudioData>;
+    type Saved = SavedAudio;
 
     fn define_pointers(model: &mut ObjectModel) {
         pointers::define(model);
     }
 
-    fn read(file: &mut FileContext) -> Checked<Option<Bank>> {
-        let bank = Bank::read(&file.root, &file.instance.model)?;
-        if let Some(bank) = &bank {
-            bank.attach(&mut file.instance);
+    fn read(file: &mut FileContext) -> Checked<Option<Self::Data>> {
+        let data = AudioData::read(&file.root, &file.instance.model)?.map(Arc::new);
+        if let Some(data) = &data {
+            file.instance.insert_resource(AudioState::new(data, file.instance.as_ref()));
         }
-        Ok(bank)
+        Ok(data)
     }
 
-    fn spawn(&mut self, instance: &mut InstanceMut, data: &Bank, _: &mut Random) {
-        data.attach(instance);
+    fn spawn(&mut self, instance: &mut InstanceMut, data: &Self::Data, _: &mut Random) {
+        instance.insert_resource(AudioState::new(data, instance.as_ref()));
+        let position = self.instances.partition_point(|(id, _)| *id < instance.id);
+        self.instances.insert(position, (instance.id, data.clone()));
     }
 
     fn despawn(&mut self, instance: &mut InstanceMut) {
-        instance.remove_resource::<Bank>();
+        if let Ok(position) = self.instances.binary_search_by_key(&instance.id, |(id, _)| *id) {
+            self.instances.remove(position);
+            instance.remove_resource::<AudioState>();
+            self.output.despawn(instance.id);
+        }
     }
 
     fn write_state(&self, scene: &Scene, out: &mut impl Writer) {
-        if !is_hash(out) {
-            return;
+        for instance in self.instances.iter().filter_map(|(id, _)| scene.instance(*id)) {
+            instance.write_resource::<AudioState>(out);
         }
-        for bank in scene.instances().filter_map(InstanceRef::resource::<Bank>) {
-            for source in bank.sources.iter().flatten() {
-                ([source.gain, source.rate, source.position], [source.loops, source.autoplay, source.is_playing])
-                    .write(out);
+        self.write(out);
+        self.output.write_state(out);
+    }
+
+    fn read_state(&mut self, scene: &mut Scene, input: &mut Reader) {
+        for &(id, _) in &self.instances {
+            if let Some(mut instance) = scene.instance_mut(id) {
+                instance.read_resource::<AudioState>(input);
             }
-            for emitter in bank.emitters.iter().flatten() {
-                (emitter.gain, emitter.positional.map(|positional| positional.numbers())).write(out);
-            }
+        }
+        State::read(self, input);
+        self.output.read_state(input, |(id, source)| {
+            let position = self.instances.binary_search_by_key(&id, |(known, _)| *known).ok()?;
+            self.instances[position].1.sources.get(source)?.as_ref()?.clip.clone()
+        });
+    }
+
+    fn save(&self, scene: &Scene, _: &mut Vec<Arc<AssetData>>) -> SavedAudio {
+        let save = |instance: InstanceRef| Some((instance.id.slot(), SavedSources::of(&*instance.resource()?)));
+        SavedAudio {
+            volume: self.volume,
+            listener: self.listener.and_then(|listener| SavedViewpoint::of(listener, scene)),
+            sources: scene.instances().filter_map(save).collect(),
         }
     }
 
-    fn read_state(&mut self, _: &mut Scene, _: &mut Reader) {}
-
-    fn save(&self, _: &Scene, _: &mut Vec<std::sync::Arc<AssetData>>) {}
-
-    fn load(&mut self, _: &mut Scene, (): (), _: &LoadContext) -> Result<(), Mismatch> {
+    fn load(&mut self, scene: &mut Scene, saved: SavedAudio, _: &LoadContext) -> Result<(), Mismatch> {
+        self.volume = saved.volume;
+        self.listener = saved.listener.map(|listener| listener.load(scene)).transpose()?;
+        for (slot, sources) in saved.sources {
+            let mut instance = scene.saved_instance(slot)?;
+            sources.load(Mismatch::find(instance.resource_mut(), "sound in instance", slot)?)?;
+        }
         Ok(())
     }
-}
-
-fn is_hash<W: Writer>(_: &W) -> bool {
-    W::IS_HASH
 }

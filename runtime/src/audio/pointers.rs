@@ -1,20 +1,20 @@
 //! The pointers of KHR_audio_emitter. They also answer to its earlier name, which graphs still use.
 
-use super::bank::{Bank, EXTENSION, Emitter, Positional};
-use super::playback::Source;
-
+use super::data::{EXTENSION, Emitter, Positional};
+use super::source::Source;
+use super::state::AudioState;
 use crate::property::ObjectModel;
 use crate::value::Packed;
 
 pub(crate) fn define(model: &mut ObjectModel) {
     for root in [EXTENSION, "KHR_audio"].map(|name| format!("/extensions/{name}")) {
-        let mut length = |key: &str, of: fn(&Bank) -> usize| {
+        let mut length = |key: &str, of: fn(&AudioState) -> usize| {
             model
                 .read_only(&format!("{root}/{key}.length"), move |instance, _| Some(of(&*instance.resource()?) as i32));
         };
-        length("audio", |bank| bank.clip_count);
-        length("sources", |bank| bank.sources.len());
-        length("emitters", |bank| bank.emitters.len());
+        length("audio", |state| state.data.clip_count);
+        length("sources", |state| state.sources.len());
+        length("emitters", |state| state.emitters.len());
 
         let path = |key: &str| format!("{root}/sources/{{}}/{key}");
         of_source(model, &path("gain"), |it| it.gain, |it, gain| it.gain = number_or(gain, it.gain));
@@ -51,9 +51,10 @@ fn number_or(written: f64, held: f64) -> f64 {
 fn of_source<T: Packed>(model: &mut ObjectModel, template: &str, read: fn(&Source) -> T, write: fn(&mut Source, T)) {
     model.computed(
         template,
-        move |instance, [index, ..]| instance.resource::<Bank>()?.sources.get(index)?.as_ref().map(read),
+        move |instance, [index, ..]| instance.resource::<AudioState>()?.sources.get(index)?.as_ref().map(read),
         move |instance, [index, ..], value| {
-            instance.resource_mut::<Bank>()?.sources.get_mut(index)?.as_mut().map(|it| write(it, value))
+            write(instance.resource_mut::<AudioState>()?.sources.get_mut(index)?.as_mut()?, value);
+            Some(())
         },
     );
 }
@@ -66,10 +67,11 @@ fn of_emitter(
 ) {
     model.computed(
         template,
-        move |instance, [index, ..]| read(instance.resource::<Bank>()?.emitters.get(index)?.as_ref()?),
+        move |instance, [index, ..]| read(instance.resource::<AudioState>()?.emitters.get(index)?.as_ref()?),
         move |instance, [index, ..], value| {
-            field(instance.resource_mut::<Bank>()?.emitters.get_mut(index)?.as_mut()?)
-                .map(|held| *held = number_or(value, *held))
+            let held = field(instance.resource_mut::<AudioState>()?.emitters.get_mut(index)?.as_mut()?)?;
+            *held = number_or(value, *held);
+            Some(())
         },
     );
 }

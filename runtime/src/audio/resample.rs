@@ -5,10 +5,10 @@ use std::sync::LazyLock;
 use glam::{Vec4, Vec4Swizzles};
 use kira::Frame;
 
-/// The frames that one interpolation reads: one before its place, and three from it on.
+/// The frames that one interpolation reads: one before its position, and three from it on.
 pub(super) const TAPS: usize = 4;
 
-/// A place between two frames is rounded down to one of 2^this. Looking its weights up is several times
+/// A position between two frames is rounded down to one of 2^this. Looking its weights up is several times
 /// faster than working them out, and the error is 80 dB below a tone of 1 kHz.
 const PHASE_BITS: u32 = 9;
 
@@ -26,24 +26,24 @@ static MONO_WEIGHTS: LazyLock<[Vec4; PHASES]> = LazyLock::new(|| {
 static STEREO_WEIGHTS: LazyLock<[[Vec4; 2]; PHASES]> =
     LazyLock::new(|| MONO_WEIGHTS.map(|weights| [weights.xxyy(), weights.zzww()]));
 
-/// A stretch of output over which the speed is constant and the gains change evenly.
-pub(super) struct Stretch {
+/// A run of output frames over which the speed is constant and the gains change evenly.
+pub(super) struct Segment {
     /// Where it starts, in the clip's frames.
-    pub place: f64,
+    pub position: f64,
     /// The clip's frames for one of output.
     pub step: f64,
-    /// As in [`Orders`](super::voice::Orders).
+    /// As in [`VoiceParams`](super::voice::VoiceParams).
     pub gains: Vec4,
     /// What the gains change by in each frame.
     pub slope: Vec4,
 }
 
-impl Stretch {
-    /// Adds to `out`. `window` has `sides` samples in a frame and begins one frame before place zero. It must
+impl Segment {
+    /// Adds to `out`. `window` has `channels` samples in a frame and begins one frame before position zero. It must
     /// hold enough for `out`'s length rounded up to an even number.
-    pub fn add(&self, window: &[f32], sides: usize, out: &mut [Frame]) {
+    pub fn add(&self, window: &[f32], channels: usize, out: &mut [Frame]) {
         let halves = |a: Vec4, b: Vec4| Vec4::new(a.x, a.y, b.x, b.y) + Vec4::new(a.z, a.w, b.z, b.w);
-        if sides == 1 {
+        if channels == 1 {
             let (weights, mut gains) = (&*MONO_WEIGHTS, self.ramp(|gains| gains.xyxy() + gains.zwzw()));
             let terms = |(taps, phase): (&[f32], usize)| Vec4::from_slice(taps) * weights[phase];
             self.add_pairs(
@@ -78,8 +78,9 @@ impl Stretch {
         let slope = pick(self.slope);
         let mut gains = pick(self.gains) + slope * Vec4::new(0.0, 0.0, 1.0, 1.0);
         move || {
-            let next = gains + 2.0 * slope;
-            std::mem::replace(&mut gains, next)
+            let current = gains;
+            gains += 2.0 * slope;
+            current
         }
     }
 
@@ -87,11 +88,11 @@ impl Stretch {
     #[inline(always)]
     fn add_pairs<T>(&self, window: &[T], out: &mut [Frame], mut mix: impl FnMut([(&[T], usize); 2]) -> Vec4) {
         // Fixed point, with 32 bits after the point.
-        let [mut place, step] = [self.place, self.step].map(|frames| (frames * 2f64.powi(32)) as u64);
+        let [mut position, step] = [self.position, self.step].map(|frames| (frames * 2f64.powi(32)) as u64);
         let Some(last_start) = window.len().checked_sub(TAPS) else { return };
         let mut next = || {
-            let (start, phase) = ((place >> 32) as usize, (place as u32 >> (32 - PHASE_BITS)) as usize);
-            place += step;
+            let (start, phase) = ((position >> 32) as usize, (position as u32 >> (32 - PHASE_BITS)) as usize);
+            position += step;
             // One comparison, which lets the compiler drop its own two.
             assert!(start <= last_start);
             (&window[start..start + TAPS], phase)

@@ -1,25 +1,22 @@
-//! How a source sounds from where the listener is. The formulas are those of Web Audio's PannerNode.
+//! Distance attenuation, cones and panning. The formulas are those of Web Audio's PannerNode.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use glam::{DAffine3, DMat2, DQuat, DVec2, DVec3};
 
-use super::bank::{Bank, DistanceModel, Holder, Positional};
+use super::data::{DistanceModel, EmitterOwner, Positional};
+use super::state::AudioState;
 use crate::scene::{InstanceRef, Scene, Viewpoint};
 
 /// A gain above this, 60 dB, counts as this.
 const MAX_GAIN: f64 = 1000.0;
 
-/// A gain that a pointer may have made negative, huge or NaN.
-pub(super) fn level(gain: f64) -> f64 {
+/// Clamps a gain that a pointer may have made negative, huge or NaN.
+pub(super) fn clamp_gain(gain: f64) -> f64 {
     if gain > 0.0 { gain.min(MAX_GAIN) } else { 0.0 }
 }
 
 impl Positional {
-    pub fn numbers(&self) -> [f64; 6] {
-        [self.inner_angle, self.outer_angle, self.outer_gain, self.max_distance, self.reference_distance, self.rolloff]
-    }
-
     fn distance_gain(&self, distance: f64) -> f64 {
         let (near, far, rolloff) = (self.reference_distance.max(1e-9), self.max_distance, self.rolloff.max(0.0));
         let beyond = (distance - near).max(0.0);
@@ -51,7 +48,7 @@ impl Positional {
 pub(super) struct Listener {
     position: DVec3,
     /// From the world's axes to the listener's, who faces −Z.
-    unturn: DQuat,
+    inverse_rotation: DQuat,
 }
 
 impl Listener {
@@ -60,13 +57,13 @@ impl Listener {
         let view = own.and_then(|viewpoint| viewpoint.resolve(scene)).or(scene.view());
         view.map_or_else(Self::default, |view| Self {
             position: view.position,
-            unturn: view.rotation.normalize().inverse(),
+            inverse_rotation: view.rotation.normalize().inverse(),
         })
     }
 
     /// From a clip's left and right to the listener's, at equal power. What is behind sounds as if in front.
     fn pan(&self, offset: DVec3, is_mono: bool) -> DMat2 {
-        let seen = self.unturn * offset;
+        let seen = self.inverse_rotation * offset;
         let side = seen.x.atan2(seen.z.abs()) / FRAC_PI_2;
         let spread = |share: f64| DVec2::from_angle(share * FRAC_PI_2);
         match is_mono {
@@ -77,32 +74,37 @@ impl Listener {
     }
 }
 
-pub(super) struct Heard {
+/// A source's gain at the listener.
+pub(super) struct SpatialGain {
     pub gain: f64,
     /// The gain and the pan together. A mono clip counts as the same on both sides.
     pub matrix: DMat2,
 }
 
 /// All the emitters of a source play it in step, so they add up to one matrix, and it is mixed once.
-pub(super) fn heard(instance: InstanceRef, bank: &Bank, source: usize, listener: &Listener) -> Heard {
-    let mut heard = Heard { gain: 0.0, matrix: DMat2::ZERO };
-    let Some(own) = &bank.sources[source] else { return heard };
+pub(super) fn spatialize(instance: InstanceRef, state: &AudioState, source: usize, listener: &Listener) -> SpatialGain {
+    let mut total = SpatialGain { gain: 0.0, matrix: DMat2::ZERO };
+    let Some(own) = &state.sources[source] else { return total };
     let is_mono = own.clip.as_ref().is_some_and(|clip| clip.is_mono);
-    for (holder, emitter) in bank.routes[source].iter().map(|route| bank.uses[*route]) {
-        let Some(emitter) = &bank.emitters[emitter] else { continue };
-        let (mut gain, mut pan) = (level(own.gain) * level(emitter.gain), DMat2::IDENTITY);
+    for (owner, emitter) in state.routes[source].iter().copied() {
+        let Some(emitter) = &state.emitters[emitter] else { continue };
+        let (mut gain, mut pan) = (clamp_gain(own.gain) * clamp_gain(emitter.gain), DMat2::IDENTITY);
         if let Some(positional) = &emitter.positional {
-            let place =
-                if let Holder::Node(node) = holder { instance.world_matrix(node) } else { Some(instance.placement()) };
+            let place = if let EmitterOwner::Node(node) = owner {
+                instance.world_matrix(node)
+            } else {
+                Some(instance.placement())
+            };
             let Some(place) = place else { continue };
             let offset = place.translation - listener.position;
-            gain *= level(positional.distance_gain(offset.length())) * level(positional.cone_gain(&place, -offset));
+            gain *= clamp_gain(positional.distance_gain(offset.length()))
+                * clamp_gain(positional.cone_gain(&place, -offset));
             pan = listener.pan(offset, is_mono);
         }
         if pan.is_finite() {
-            heard.gain += gain;
-            heard.matrix += pan * gain;
+            total.gain += gain;
+            total.matrix += pan * gain;
         }
     }
-    heard
+    total
 }

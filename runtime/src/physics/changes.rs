@@ -1,107 +1,122 @@
-//! Carries what pointers have written over to rapier.
+//! Passes on to rapier what pointers have written.
 
 use rapier3d::prelude::{LockedAxes, RigidBodyHandle};
 
-use super::Physics;
 use super::bodies::body_type;
-use super::colliders::Attachment;
+use super::data::{Collider, ListId};
 use super::frame::vector;
-use super::rig::{Change, Id, Rig};
+use super::resource::{Change, PhysicsState};
+use super::state::Physics;
 use crate::scene::{InstanceMut, InstanceRef};
 
 impl Physics {
-    pub fn apply_changes(&mut self, instance: &mut InstanceMut) {
-        let Some(rig) = instance.resource_mut::<Rig>().filter(|rig| !rig.changes.is_empty()) else { return };
-        let mut changes = std::mem::take(&mut rig.changes);
+    pub(super) fn apply_changes(&mut self, instance: &mut InstanceMut) {
+        if !self.instances.contains_key(instance.id) {
+            return;
+        }
+        let Some(state) = instance.resource_mut::<PhysicsState>().filter(|it| !it.changes.is_empty()) else { return };
+        let mut changes = std::mem::take(&mut state.changes);
         changes.sort_unstable();
         changes.dedup();
         for change in changes.drain(..) {
-            self.apply(change, instance.as_ref());
+            self.apply_change(change, instance.as_ref());
+            self.update_stale_masses(instance.as_ref());
         }
-        instance.resource_mut::<Rig>().into_iter().for_each(|rig| std::mem::swap(&mut rig.changes, &mut changes));
+        // The empty list goes back, for its memory.
+        if let Some(state) = instance.resource_mut::<PhysicsState>() {
+            state.changes = changes;
+        }
     }
 
-    fn apply(&mut self, change: Change, instance: InstanceRef) -> Option<()> {
-        let rig = instance.resource::<Rig>()?;
-        let presence = self.instances.get_mut(instance.id)?;
+    fn apply_change(&mut self, change: Change, instance: InstanceRef) {
+        let Some(state) = instance.resource::<PhysicsState>() else { return };
+        let own = &mut self.instances[instance.id];
         match change {
             Change::Shape(id) => {
                 // It may be the source of a gravity field.
-                presence.field_shapes.clear();
-                drop(rig);
-                self.reshape(instance, |rig, attachment| rig.colliders[attachment.index].uses_shape(id));
+                own.invalidate_field_shapes();
+                self.rebuild_colliders(instance, |collider, _| collider.uses_shape(id));
                 self.world.wake_up_all(true);
             }
-            Change::Material(id) => self.resurface(id, &rig, instance),
+            Change::Material(id) => self.apply_material(id, &state, instance),
             Change::JointSettings(id) => {
-                let links = presence.links.iter_mut().filter(|link| rig.joints[&link.node].settings == id);
-                links.for_each(|link| link.rebuild(&rig, &mut self.world));
+                for link in own.links.iter_mut().filter(|link| state.joints[&link.node].settings == id) {
+                    link.rebuild(&state, &mut self.world);
+                }
             }
             Change::Joint(node) => {
-                presence.links.iter_mut().find(|link| link.node == node)?.rebuild(&rig, &mut self.world)
-            }
-            Change::Motion(node) => {
-                let (handle, kind) = (presence.body_at[node]?, Some(rig.motion(node)?.kind));
-                drop(rig);
-                if std::mem::replace(&mut self.bodies.get_mut(handle.0)?.kind, kind) != kind {
-                    let rigid = self.world.bodies.get_mut(handle)?;
-                    rigid.set_body_type(body_type(kind), true);
-                    rigid.set_locked_axes(LockedAxes::empty(), true);
-                    if !self.carriers.contains(&handle) {
-                        self.carriers.push(handle);
-                    }
-                    self.reshape(instance, |_, attachment| attachment.body == handle);
+                if let Some(link) = own.links.iter_mut().find(|link| link.node == node) {
+                    link.rebuild(&state, &mut self.world);
                 }
-                self.weigh(handle, instance);
             }
+            Change::Motion(node) => self.apply_motion(node, &state, instance),
             Change::LinearVelocity(node) | Change::AngularVelocity(node) => {
-                let handle = presence.body_at[node]
-                    .filter(|it| self.bodies.get(it.0).is_some_and(|body| body.is_simulated()))?;
-                let (rigid, motion) = (self.world.bodies.get_mut(handle)?, rig.motion(node)?);
+                let is_simulated = |it: &RigidBodyHandle| self.bodies.get(it.0).is_some_and(|body| body.is_simulated());
+                let Some(handle) = own.body_at(node).filter(is_simulated) else { return };
+                let (Some(rigid), Some(motion)) = (self.world.bodies.get_mut(handle), state.motion(node)) else {
+                    return;
+                };
                 match change {
                     Change::LinearVelocity(_) => rigid.set_linvel(vector(motion.linear_velocity), true),
                     _ => rigid.set_angvel(vector(motion.angular_velocity), true),
                 }
             }
-            Change::WorldGravity => self.set_gravity(rig.gravity?.acceleration()),
+            Change::WorldGravity => {
+                if let Some(gravity) = state.gravity {
+                    self.set_gravity(gravity.acceleration());
+                }
+            }
             Change::Field => {
-                presence.field_shapes.clear();
+                own.invalidate_field_shapes();
                 self.world.wake_up_all(true);
             }
         }
-        Some(())
     }
 
-    fn reshape(&mut self, instance: InstanceRef, is_affected: impl Fn(&Rig, &Attachment) -> bool) {
-        let Some((presence, rig)) = self.instances.get(instance.id).zip(instance.resource::<Rig>()) else { return };
-        let affected: Vec<_> =
-            (0..presence.attachments.len()).filter(|at| is_affected(&rig, &presence.attachments[*at])).collect();
-        drop(rig);
-        let bodies = affected.into_iter().filter_map(|position| self.fit_collider(instance, position, true)).collect();
-        self.reweigh(bodies, instance);
+    fn apply_motion(&mut self, node: usize, state: &PhysicsState, instance: InstanceRef) {
+        let (Some(handle), Some(motion)) = (self.instances[instance.id].body_at(node), state.motion(node)) else {
+            return;
+        };
+        let (Some(body), Some(rigid)) = (self.bodies.get_mut(handle.0), self.world.bodies.get_mut(handle)) else {
+            return;
+        };
+        if body.kind != Some(motion.kind) {
+            body.kind = Some(motion.kind);
+            rigid.set_body_type(body_type(body.kind), true);
+            rigid.set_locked_axes(LockedAxes::empty(), true);
+            if !self.turntable_candidates.contains(&handle) {
+                self.turntable_candidates.push(handle);
+            }
+            // A mesh is solid on a dynamic body, and a surface on any other.
+            self.rebuild_colliders(instance, |_, body| body == handle);
+        }
+        self.scratch.stale_masses.push(handle);
     }
 
-    pub(super) fn reweigh(&mut self, mut bodies: Vec<RigidBodyHandle>, instance: InstanceRef) {
-        bodies.sort_unstable_by_key(|body| body.into_raw_parts());
-        bodies.dedup();
-        for body in bodies {
-            self.weigh(body, instance);
+    fn rebuild_colliders(&mut self, instance: InstanceRef, is_affected: impl Fn(&Collider, RigidBodyHandle) -> bool) {
+        for position in 0..self.instances[instance.id].colliders.len() {
+            let own = &self.instances[instance.id];
+            let attached = &own.colliders[position];
+            if is_affected(&own.data.colliders[attached.index], attached.body) {
+                self.build_collider(instance, position);
+            }
         }
     }
 
-    fn resurface(&mut self, id: Id, rig: &Rig, instance: InstanceRef) {
-        let Some((presence, material)) = self.instances.get(instance.id).zip(rig.materials.get(id)) else { return };
-        let users =
-            presence.attachments.iter().filter(|attachment| rig.colliders[attachment.index].material == Some(id));
-        for handle in users.filter_map(|attachment| attachment.collider) {
-            if let Some((surface, collider)) =
-                self.surfaces.0.get_mut(handle.0).zip(self.world.colliders.get_mut(handle))
-            {
-                surface.material = *material;
-                surface.configure(collider);
-                // rapier reuses a resting contact, coefficients and all, unless its shape is touched.
-                collider.set_shape(collider.shared_shape().clone());
-            }
+    fn apply_material(&mut self, id: ListId, state: &PhysicsState, instance: InstanceRef) {
+        let Some(material) = state.materials.get(id) else { return };
+        let colliders = &self.instances[instance.id].colliders;
+        let users = colliders.iter().filter(|attached| state.data.colliders[attached.index].material == Some(id));
+        for handle in users.filter_map(|attached| attached.handle) {
+            let (Some(surface), Some(collider)) =
+                (self.surfaces.0.get_mut(handle.0), self.world.colliders.get_mut(handle))
+            else {
+                continue;
+            };
+            surface.material = *material;
+            surface.configure(collider);
+            // rapier reuses a resting contact, coefficients and all, unless its shape is touched.
+            collider.set_shape(collider.shared_shape().clone());
         }
     }
 }

@@ -1,104 +1,104 @@
-//! Keeps each collider's shape and place in step with its node.
+//! Keeps each collider's shape and place in step with its node. A `position` is in its instance's list of colliders.
 
-use rapier3d::prelude::{
-    ActiveCollisionTypes, ActiveEvents, Collider, ColliderBuilder, ColliderHandle, RigidBodyHandle, SharedShape,
-};
+use std::sync::Arc;
 
-use super::bodies::Place;
+use rapier3d::prelude::{ActiveCollisionTypes, ActiveEvents, Collider, ColliderBuilder, SharedShape};
+
+use super::data::MotionKind;
 use super::frame::Frame;
-use super::rig::{MotionKind, Rig};
+use super::resource::PhysicsState;
+use super::shapes;
+use super::state::Physics;
 use super::surfaces::Surface;
-use super::{Physics, Presence, shapes};
 use crate::scene::InstanceRef;
 
-/// One of the rig's colliders, on its body.
-pub(super) struct Attachment {
-    /// Into the rig's colliders.
-    pub index: usize,
-    pub node: usize,
-    pub body: RigidBodyHandle,
-    /// `None` until its shape first has a size.
-    pub collider: Option<ColliderHandle>,
-    /// Where it is on its body; `None` while it is switched off.
-    fit: Option<Frame>,
-}
-
-impl Attachment {
-    pub fn new(index: usize, node: usize, body: RigidBodyHandle) -> Self {
-        Self { index, node, body, collider: None, fit: None }
-    }
-}
-
-impl Presence {
-    /// The positions in `attachments` of those on a node.
-    pub fn attachments_on(&self, node: usize) -> std::ops::Range<usize> {
-        self.attachments.partition_point(|it| it.node < node)..self.attachments.partition_point(|it| it.node <= node)
-    }
-}
-
 impl Physics {
-    /// Returns the collider's body if anything about it had to change.
-    pub(super) fn fit_collider(
-        &mut self,
-        instance: InstanceRef,
-        position: usize,
-        is_reshaped: bool,
-    ) -> Option<RigidBodyHandle> {
-        let attachment = &mut self.instances.get_mut(instance.id)?.attachments[position];
-        let body = self.bodies.get(attachment.body.0)?;
-        let on_body =
-            || Frame::of(&instance.world_matrix(body.place.node)?)?.localize(&instance.world_matrix(attachment.node)?);
-        let fit = on_body();
-        let keeps_shape = !is_reshaped && fit.zip(attachment.fit).is_some_and(|(new, old)| new.is_stretched_like(&old));
-        if keeps_shape {
-            let (new, old) = (fit?, attachment.fit.as_mut()?);
-            if new.is_placed_like(old) {
-                return None;
-            }
-            (old.translation, old.rotation) = (new.translation, new.rotation);
-            self.world.colliders.get_mut(attachment.collider?)?.set_position_wrt_parent(new.pose());
-            return Some(attachment.body);
-        }
+    /// Where a collider's node now is on its body; `None` if either is scaled to nothing.
+    fn frame_on_body(&self, instance: InstanceRef, position: usize) -> Option<Frame> {
+        let own = &self.instances[instance.id];
+        let node = own.colliders[position].node;
+        let (_, body_node) = own.owner(node)?;
+        Frame::of(&instance.world_matrix(body_node)?)?.localize(&instance.world_matrix(node)?)
+    }
 
-        let rig = instance.resource::<Rig>()?;
-        let source = &rig.colliders[attachment.index];
+    /// Follows a move of a collider's node. Its shape is built again only if its stretch has changed.
+    pub(super) fn move_collider(&mut self, instance: InstanceRef, position: usize) {
+        let new = self.frame_on_body(instance, position);
+        let attached = &mut self.instances[instance.id].colliders[position];
+        let (new, old) = match (new, &mut attached.frame) {
+            (Some(new), Some(old)) if new.is_stretched_like(old) => (new, old),
+            _ => return self.build_collider(instance, position),
+        };
+        if new.is_placed_like(old) {
+            return;
+        }
+        (old.translation, old.rotation) = (new.translation, new.rotation);
+        if let Some(collider) = attached.handle.and_then(|handle| self.world.colliders.get_mut(handle)) {
+            collider.set_position_wrt_parent(new.pose());
+            self.scratch.stale_masses.push(attached.body);
+        }
+    }
+
+    /// Builds a collider's shape and places it. If nothing is left of the shape, the collider is disabled.
+    pub(super) fn build_collider(&mut self, instance: InstanceRef, position: usize) {
+        let frame = self.frame_on_body(instance, position);
+        let attached = &mut self.instances[instance.id].colliders[position];
+        let (Some(body), Some(state)) = (self.bodies.get(attached.body.0), instance.resource::<PhysicsState>()) else {
+            return;
+        };
+        let source = &state.data.colliders[attached.index];
         let needs_inside = source.trigger.is_some() || body.kind == Some(MotionKind::Dynamic);
-        let shaped = fit.and_then(|fit| Some((fit, shapes::build(source.shape(&rig)?, &fit, needs_inside)?)));
-        attachment.fit = shaped.as_ref().map(|(fit, _)| *fit);
-        match (attachment.collider, shaped) {
-            (None, None) => return None,
-            (Some(handle), None) => self.world.colliders.get_mut(handle)?.set_enabled(false),
-            (Some(handle), Some((fit, shape))) => {
-                let collider = self.world.colliders.get_mut(handle)?;
-                collider.set_shape(shape);
-                collider.set_position_wrt_parent(fit.pose());
-                collider.set_enabled(true);
+        let build = |frame| Some((frame, shapes::build(source.shape(&state.shapes)?, &frame, needs_inside)?));
+        let built = frame.and_then(build);
+        attached.frame = built.as_ref().map(|(frame, _)| *frame);
+
+        // A host with access to rapier's world may have removed the collider or the body.
+        let world = &mut *self.world;
+        match (attached.handle, built) {
+            (Some(handle), built) => {
+                let Some(collider) = world.colliders.get_mut(handle) else { return };
+                let is_enabled = built.is_some();
+                if let Some((frame, shape)) = built {
+                    collider.set_shape(shape);
+                    collider.set_position_wrt_parent(frame.pose());
+                }
+                collider.set_enabled(is_enabled);
             }
-            (None, Some((fit, shape))) => {
-                // A host with access to the world may have removed the body.
-                self.world.bodies.get(attachment.body)?;
-                let surface = Surface::new(&rig, source, Place::of(instance, attachment.node), body, instance);
-                let mut collider = new_collider(shape, &fit, source.trigger.is_some());
+            (None, Some((frame, shape))) if world.bodies.contains(attached.body) => {
+                let surface = Surface::new(&state, source, body, instance);
+                let mut collider = new_collider(shape, &frame, source.trigger.is_some());
                 surface.configure(&mut collider);
-                let handle = self.world.insert_collider(collider, Some(attachment.body));
+                let handle = world.insert_collider(collider, Some(attached.body));
                 // Or rays would miss it until the first step.
-                let bounds = self.world.colliders[handle].compute_aabb();
-                self.world.broad_phase.set_aabb(&self.world.integration_parameters, handle, bounds);
+                let bounds = world.colliders[handle].compute_aabb();
+                world.broad_phase.set_aabb(&world.integration_parameters, handle, bounds);
                 self.surfaces.0.insert(handle.0, surface);
-                attachment.collider = Some(handle);
+                attached.handle = Some(handle);
+            }
+            (None, _) => return,
+        }
+        self.scratch.stale_masses.push(attached.body);
+    }
+
+    /// Gives each surface its collision filter again, after a restore.
+    pub(super) fn find_filters(&mut self) {
+        for own in self.instances.values() {
+            for attached in &own.colliders {
+                let Some(surface) = attached.handle.and_then(|it| self.surfaces.0.get_mut(it.0)) else { continue };
+                let filter = own.data.colliders[attached.index].filter;
+                surface.filter = filter.and_then(|id| own.data.filters.get(id)).map(Arc::clone);
             }
         }
-        Some(attachment.body)
     }
 }
 
-fn new_collider(shape: SharedShape, fit: &Frame, is_trigger: bool) -> Collider {
+fn new_collider(shape: SharedShape, frame: &Frame, is_trigger: bool) -> Collider {
     // A trigger notices whatever moves, but not the floor that it was built on.
     let pairs = match is_trigger {
         true => ActiveCollisionTypes::all() - ActiveCollisionTypes::FIXED_FIXED,
         false => ActiveCollisionTypes::default(),
     };
     // The body has the mass, since a file gives it for the whole.
-    let builder = ColliderBuilder::new(shape).position(fit.pose()).density(0.0).sensor(is_trigger);
+    let builder = ColliderBuilder::new(shape).position(frame.pose()).density(0.0).sensor(is_trigger);
     builder.active_collision_types(pairs).active_events(ActiveEvents::COLLISION_EVENTS).build()
 }

@@ -1,33 +1,42 @@
 //! From rapier's events between colliders to ours between nodes.
 
-use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
 use glam::Vec3;
 use hecs::Entity;
+use indexmap::IndexMap;
 use rapier3d::prelude::{
     ColliderHandle, ColliderSet, CollisionEvent, ContactPair, EventHandler, RigidBodySet, SoftBodySet,
     SoftBodyTearEvent,
 };
 
-use super::Physics;
-use super::bodies::Place;
+use super::bodies::NodeRef;
 use super::surfaces::Surfaces;
 use crate::event::{EventKind, Outbox};
+use crate::state::State;
 
 /// A collider has entered or left a trigger.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(crate) struct Crossing {
     pub is_entry: bool,
-    pub trigger: Place,
-    pub collider: Place,
-    pub motion: Option<Place>,
+    pub trigger: NodeRef,
+    pub collider: NodeRef,
+    pub motion: Option<NodeRef>,
 }
 
-#[derive(Clone, Copy)]
-enum Meeting {
+/// Two colliders that touch or overlap. It names their nodes, so that it can end after one of them is gone.
+#[derive(Clone, Copy, State)]
+struct ActivePair {
+    colliders: [ColliderHandle; 2],
+    kind: PairKind,
+    /// False for one from the portable part of a save, until rapier has found it too.
+    is_confirmed: bool,
+}
+
+#[derive(Clone, Copy, State)]
+enum PairKind {
     Overlap(Crossing),
-    Touch([Place; 2]),
+    Contact([NodeRef; 2]),
 }
 
 /// In the world's space. The normal points out of the first collider.
@@ -38,23 +47,27 @@ struct Impact {
     speed: f32,
 }
 
+/// rapier's events of one step.
 #[derive(Default)]
-pub(super) struct Inbox(Mutex<Vec<(CollisionEvent, Impact)>>);
+pub(super) struct EventQueue(Mutex<Vec<(CollisionEvent, Impact)>>);
 
-/// The maps are only for look-ups, so their order does not matter.
-#[derive(Default)]
+#[derive(Default, State)]
 pub(super) struct Contacts {
-    pub inbox: Inbox,
-    /// Kept so that a meeting can end even though one of its colliders is gone.
-    meetings: HashMap<[(u32, u32); 2], Meeting>,
-    /// How many of a trigger's parts a collider is in.
-    depths: HashMap<(Entity, Entity), u32>,
-    /// Exits wait for the entries of their step: what passes from one part of a trigger to the next has not left it.
-    exits: Vec<Crossing>,
+    /// By their colliders, the lower handle first.
+    pairs: IndexMap<[ColliderHandle; 2], ActivePair>,
+    has_unconfirmed: bool,
+    /// By trigger and collider: how many of the trigger's parts the collider is in.
+    overlap_counts: IndexMap<(Entity, Entity), u32>,
+    /// For the graphs.
     crossings: Vec<Crossing>,
+    #[state(cache)]
+    pub queue: EventQueue,
+    /// Exits wait for the entries of their step: what passes from one part of a trigger to the next has not left it.
+    #[state(cache)]
+    exits: Vec<Crossing>,
 }
 
-impl EventHandler for Inbox {
+impl EventHandler for EventQueue {
     fn handle_collision_event(
         &self,
         bodies: &RigidBodySet,
@@ -81,19 +94,87 @@ impl EventHandler for Inbox {
 }
 
 impl Contacts {
-    pub fn has_meetings(&self) -> bool {
-        !self.meetings.is_empty()
+    pub fn has_active_pairs(&self) -> bool {
+        !self.pairs.is_empty()
     }
 
+    pub fn active_pairs(&self) -> impl Iterator<Item = [ColliderHandle; 2]> {
+        self.pairs.values().map(|pair| pair.colliders)
+    }
+
+    pub fn drain_crossings(&mut self) -> impl Iterator<Item = Crossing> {
+        self.crossings.drain(..)
+    }
+
+    /// Takes a pair to have begun already. It ends in the next step unless rapier finds it there.
+    pub fn resume(&mut self, colliders: [ColliderHandle; 2], surfaces: &Surfaces) {
+        let Some(kind) = PairKind::of(colliders, surfaces) else { return };
+        let known = self.pairs.insert(key(colliders), ActivePair { colliders, kind, is_confirmed: false });
+        self.has_unconfirmed = true;
+        if let (None, PairKind::Overlap(crossing)) = (known, kind) {
+            *self.overlap_counts.entry((crossing.trigger.entity, crossing.collider.entity)).or_default() += 1;
+        }
+    }
+
+    /// Turns the last step's events into the host's and the graphs'.
+    pub fn report(&mut self, surfaces: &Surfaces, outbox: &mut Outbox) {
+        let mut events = std::mem::take(self.queue.0.get_mut().unwrap_or_else(PoisonError::into_inner));
+        for (event, impact) in events.drain(..) {
+            let colliders = [event.collider1(), event.collider2()];
+            if event.started() {
+                self.begin(colliders, impact, surfaces, outbox);
+            } else {
+                self.end(colliders, outbox);
+            }
+        }
+        self.queue = EventQueue(Mutex::new(events));
+
+        if self.has_unconfirmed {
+            self.has_unconfirmed = false;
+            let lost: Vec<_> = self.pairs.values().filter(|it| !it.is_confirmed).map(|it| it.colliders).collect();
+            for colliders in lost {
+                self.end(colliders, outbox);
+            }
+        }
+        while let Some(exit) = self.exits.pop() {
+            self.cross(exit, outbox);
+        }
+    }
+
+    fn begin(&mut self, colliders: [ColliderHandle; 2], impact: Impact, surfaces: &Surfaces, outbox: &mut Outbox) {
+        let Some(kind) = PairKind::of(colliders, surfaces) else { return };
+        if let Some(known) = self.pairs.get_mut(&key(colliders)) {
+            known.is_confirmed = true;
+            return;
+        }
+        self.pairs.insert(key(colliders), ActivePair { colliders, kind, is_confirmed: true });
+        match kind {
+            PairKind::Overlap(crossing) => self.cross(crossing, outbox),
+            PairKind::Contact([a, b]) => {
+                let (point, normal, speed) = (impact.point.as_dvec3(), impact.normal.as_dvec3(), impact.speed.into());
+                outbox.push(a.instance, EventKind::ContactBegin { nodes: [a.entity, b.entity], point, normal, speed });
+            }
+        }
+    }
+
+    fn end(&mut self, colliders: [ColliderHandle; 2], outbox: &mut Outbox) {
+        let Some(pair) = self.pairs.swap_remove(&key(colliders)) else { return };
+        match pair.kind {
+            PairKind::Overlap(crossing) => self.exits.push(Crossing { is_entry: false, ..crossing }),
+            PairKind::Contact([a, b]) => outbox.push(a.instance, EventKind::ContactEnd { nodes: [a.entity, b.entity] }),
+        }
+    }
+
+    /// Reports only the entry into a trigger's first part, and the exit from its last.
     fn cross(&mut self, crossing: Crossing, outbox: &mut Outbox) {
-        let (trigger, node, body) =
-            (crossing.trigger.entity, crossing.collider.entity, crossing.motion.map(|it| it.entity));
-        let depth = self.depths.entry((trigger, node)).or_default();
-        *depth = if crossing.is_entry { *depth + 1 } else { depth.saturating_sub(1) };
-        let kind = match (crossing.is_entry, *depth) {
+        let (trigger, node) = (crossing.trigger.entity, crossing.collider.entity);
+        let body = crossing.motion.map(|it| it.entity);
+        let count = self.overlap_counts.entry((trigger, node)).or_default();
+        *count = if crossing.is_entry { *count + 1 } else { count.saturating_sub(1) };
+        let kind = match (crossing.is_entry, *count) {
             (true, 1) => EventKind::TriggerEnter { trigger, node, body },
             (false, 0) => {
-                self.depths.remove(&(trigger, node));
+                self.overlap_counts.swap_remove(&(trigger, node));
                 EventKind::TriggerExit { trigger, node, body }
             }
             _ => return,
@@ -103,55 +184,21 @@ impl Contacts {
     }
 }
 
-impl Surfaces {
-    fn meeting(&self, pair: [ColliderHandle; 2]) -> Option<Meeting> {
-        let [a, b] = [self.0.get(pair[0].0)?, self.0.get(pair[1].0)?];
+fn key(mut colliders: [ColliderHandle; 2]) -> [ColliderHandle; 2] {
+    colliders.sort_unstable_by_key(|handle| handle.into_raw_parts());
+    colliders
+}
+
+impl PairKind {
+    /// `None` for two triggers, or if either collider is the host's.
+    fn of(colliders: [ColliderHandle; 2], surfaces: &Surfaces) -> Option<Self> {
+        let [a, b] = [surfaces.0.get(colliders[0].0)?, surfaces.0.get(colliders[1].0)?];
         let (trigger, solid) = match (a.trigger, b.trigger) {
-            (None, None) => return Some(Meeting::Touch([a.place, b.place])),
+            (None, None) => return Some(Self::Contact([a.node, b.node])),
             (Some(trigger), None) => (trigger, b),
             (None, Some(trigger)) => (trigger, a),
             (Some(_), Some(_)) => return None,
         };
-        Some(Meeting::Overlap(Crossing { is_entry: true, trigger, collider: solid.place, motion: solid.motion }))
-    }
-}
-
-impl Physics {
-    pub(super) fn report_contacts(&mut self, outbox: &mut Outbox) {
-        let contacts = &mut self.contacts;
-        let mut events = std::mem::take(contacts.inbox.0.get_mut().unwrap_or_else(PoisonError::into_inner));
-        for (event, Impact { point, normal, speed }) in events.drain(..) {
-            let pair = [event.collider1(), event.collider2()];
-            let mut key = pair.map(ColliderHandle::into_raw_parts);
-            key.sort_unstable();
-            let meeting = match event.started() {
-                true => self.surfaces.meeting(pair).filter(|meeting| contacts.meetings.insert(key, *meeting).is_none()),
-                false => contacts.meetings.remove(&key),
-            };
-            match meeting {
-                None => {}
-                Some(Meeting::Touch([a, b])) if event.started() => {
-                    let (point, normal, speed) = (point.as_dvec3(), normal.as_dvec3(), speed.into());
-                    outbox.push(
-                        a.instance,
-                        EventKind::ContactBegin { nodes: [a.entity, b.entity], point, normal, speed },
-                    );
-                }
-                Some(Meeting::Touch([a, b])) => {
-                    outbox.push(a.instance, EventKind::ContactEnd { nodes: [a.entity, b.entity] })
-                }
-                Some(Meeting::Overlap(crossing)) if event.started() => contacts.cross(crossing, outbox),
-                Some(Meeting::Overlap(crossing)) => contacts.exits.push(Crossing { is_entry: false, ..crossing }),
-            }
-        }
-        contacts.inbox = Inbox(Mutex::new(events));
-        while let Some(exit) = contacts.exits.pop() {
-            contacts.cross(exit, outbox);
-        }
-    }
-
-    /// Takes the crossings since the last call, for the graphs.
-    pub fn drain_crossings(&mut self) -> impl Iterator<Item = Crossing> {
-        self.contacts.crossings.drain(..)
+        Some(Self::Overlap(Crossing { is_entry: true, trigger, collider: solid.node, motion: solid.motion }))
     }
 }

@@ -4,6 +4,7 @@ use glam::{DAffine3, DMat3, DQuat, DVec3, Quat, Vec3};
 use rapier3d::math::Pose;
 
 use crate::asset::Transform;
+use crate::state::State;
 
 /// Far above any real mass, force or distance, yet a product of three still fits in an `f32`.
 const LARGEST: f64 = 1e12;
@@ -27,7 +28,7 @@ pub(super) fn mirrored_if(is_mirrored: bool, turn: DQuat) -> DQuat {
 }
 
 /// A matrix as a rigid pose, and the scale, mirror and shear that come before it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(super) struct Frame {
     pub translation: DVec3,
     pub rotation: DQuat,
@@ -68,4 +69,9 @@ impl Frame {
         let scale = self.stretch.diagonal();
         self.stretch.abs_diff_eq(DMat3::from_diagonal(scale), 1e-5 * scale.abs().max_element()).then(|| scale.abs())
     }
+}
+
+/// A rotation as an axis times an angle of at most half a turn.
+pub(super) fn shortest(turn: DQuat) -> DVec3 {
+    (if turn.w < 0.0 { -turn } else { turn }).to_scaled_axis()
 }

@@ -2,168 +2,96 @@
 
 use std::cmp::Reverse;
 
-use glam::{DAffine3, DVec3};
-use rapier3d::prelude::{QueryFilter, RigidBodyHandle, SharedShape};
+use glam::{DVec3, Vec3};
+use rapier3d::prelude::QueryFilter;
 
+use super::data::Source;
+use super::fields::FieldSample;
 use super::frame::{Frame, vector};
-use super::rig::{Field, Rig, Shape, Source, WorldGravity};
-use super::{Physics, Presence, shapes};
+use super::resource::PhysicsState;
+use super::state::Physics;
 use crate::scene::{InstanceRef, Scene};
-
-/// An inverse square has no bound, so a pull is held to this many times its strength.
-const MAX_CLOSENESS: f64 = 1e4;
-
-/// One field's part in one body's gravity.
-pub(super) struct Pull {
-    body: RigidBodyHandle,
-    /// Highest priority first; then by the order of instances and nodes, which also tells fields apart.
-    order: (Reverse<i32>, usize),
-    acceleration: DVec3,
-    /// Whether the volume is moving, so that what sleeps in it must feel the change.
-    wakes: bool,
-    replaces: bool,
-    stops: bool,
-}
-
-impl WorldGravity {
-    /// It is the world's, so it does not turn with the instance.
-    pub(super) fn acceleration(&self) -> DVec3 {
-        self.direction.normalize_or_zero() * self.strength
-    }
-}
-
-impl Field {
-    /// `matrix` and `frame` are its node's. `shape` is its source's, stretched, if it has one.
-    fn acceleration_at(&self, point: DVec3, matrix: &DAffine3, frame: &Frame, shape: Option<&SharedShape>) -> DVec3 {
-        let local = || matrix.inverse().transform_point3(point).with_y(0.0);
-        let nearest = match &self.source {
-            Source::Directional(direction) => {
-                return matrix.transform_vector3(*direction).normalize_or_zero() * self.strength;
-            }
-            Source::Point => frame.translation,
-            Source::Disc(radius) => matrix.transform_point3(local().clamp_length_max(radius.max(0.0))),
-            Source::Torus(radius) => matrix.transform_point3(local().normalize_or(DVec3::X) * *radius),
-            Source::Line => {
-                let points = self.line_points.chunks_exact(3).map(|it| matrix.transform_point3(DVec3::from_slice(it)));
-                let on_segments = points.clone().zip(points.skip(1)).map(|(from, to)| {
-                    from.lerp(
-                        to,
-                        ((point - from).dot(to - from) / from.distance_squared(to).max(1e-30)).clamp(0.0, 1.0),
-                    )
-                });
-                on_segments
-                    .min_by(|a, b| a.distance_squared(point).total_cmp(&b.distance_squared(point)))
-                    .unwrap_or(point)
-            }
-            // To the surface even from within, so that a hollow shape can pull things onto its walls.
-            Source::Shaped(_) => {
-                shape.map_or(point, |it| it.project_point(&frame.pose(), vector(point), false).point.as_dvec3())
-            }
-        };
-        let closeness =
-            if self.unit_distance > 0.0 { self.unit_distance.powi(2) / point.distance_squared(nearest) } else { 1.0 };
-        (nearest - point).normalize_or_zero() * self.strength * closeness.min(MAX_CLOSENESS)
-    }
-}
-
-impl Presence {
-    fn field_shape(&mut self, node: usize, shape: &Shape, frame: &Frame) -> Option<SharedShape> {
-        if !self.field_shapes.get(&node).is_some_and(|(built_for, _)| built_for.is_stretched_like(frame)) {
-            self.field_shapes.insert(node, (*frame, shapes::build(shape, frame, false)));
-        }
-        self.field_shapes[&node].1.clone()
-    }
-}
 
 impl Physics {
     pub fn set_gravity(&mut self, acceleration: DVec3) {
-        if std::mem::replace(&mut self.world.gravity, vector(acceleration)) != self.world.gravity {
+        let has_changed = self.world.gravity != vector(acceleration);
+        self.world.gravity = vector(acceleration);
+        if has_changed {
             self.world.wake_up_all(true);
         }
     }
 
     pub(super) fn apply_gravity_fields(&mut self, scene: &Scene) {
-        let mut pulls = std::mem::take(&mut self.pulls);
         let mut count = 0;
         for instance in scene.instances() {
-            let Some(rig) = instance.resource::<Rig>() else { continue };
-            for (node, field) in &rig.fields {
-                self.gather_pulls(instance, &rig, *node, (Reverse(field.priority), count), &mut pulls);
-                count += 1;
+            let has_fields = self.instances.get(instance.id).is_some_and(|own| !own.field_shapes.is_empty());
+            if has_fields && let Some(state) = instance.resource::<PhysicsState>() {
+                for (&node, field) in state.fields.iter() {
+                    self.sample_field(instance, &state, node, (Reverse(field.priority), count));
+                    count += 1;
+                }
             }
         }
-        pulls.sort_unstable_by_key(|pull| (pull.body.into_raw_parts(), pull.order));
-        pulls.dedup_by_key(|pull| (pull.body, pull.order));
+        let samples = &mut self.scratch.field_samples;
+        samples.sort_unstable_by_key(|sample| (sample.body.into_raw_parts(), sample.order));
+        samples.dedup_by_key(|sample| (sample.body, sample.order));
 
-        let world_gravity = self.world.gravity.as_dvec3();
-        for pulls in pulls.chunk_by(|a, b| a.body == b.body) {
-            let last = pulls.iter().position(|pull| pull.stops);
-            let felt = pulls[..last.map_or(pulls.len(), |last| last + 1)].iter();
-            let total = felt
-                .fold(DVec3::ZERO, |total, pull| pull.acceleration + if pull.replaces { DVec3::ZERO } else { total });
-            // rapier adds the world's gravity whatever we do.
-            let extra = if last.is_some() { total - world_gravity } else { total };
-            let rigid = &self.world.bodies[pulls[0].body];
+        for samples in samples.chunk_by(|a, b| a.body == b.body) {
+            let rigid = &self.world.bodies[samples[0].body];
+            let extra = extra_gravity(samples, self.world.gravity.as_dvec3());
             let force = vector(extra) * rigid.mass() * rigid.gravity_scale();
-            self.forces.add(
-                &mut self.world,
-                pulls[0].body,
-                [force, glam::Vec3::ZERO],
-                pulls.iter().any(|pull| pull.wakes),
-            );
+            let wakes = samples.iter().any(|sample| sample.wakes);
+            self.forces.add(&mut self.world, samples[0].body, [force, Vec3::ZERO], wakes);
         }
-        pulls.clear();
-        self.pulls = pulls;
+        samples.clear();
     }
 
-    fn gather_pulls(
-        &mut self,
-        instance: InstanceRef,
-        rig: &Rig,
-        node: usize,
-        order: (Reverse<i32>, usize),
-        pulls: &mut Vec<Pull>,
-    ) -> Option<()> {
-        let (field, matrix) = (&rig.fields[&node], instance.world_matrix(node)?);
-        let frame = Frame::of(&matrix)?;
-        let shape = if let Source::Shaped(id) = field.source {
-            self.instances.get_mut(instance.id)?.field_shape(node, rig.shapes.get(id)?, &frame)
-        } else {
-            None
-        };
+    /// Adds a sample for each dynamic collider within the field on a node.
+    fn sample_field(&mut self, instance: InstanceRef, state: &PhysicsState, node: usize, order: (Reverse<i32>, usize)) {
+        let Some(matrix) = instance.world_matrix(node) else { return };
+        let Some(frame) = Frame::of(&matrix) else { return };
+        let (field, own, world) = (&state.fields[&node], &mut self.instances[instance.id], &*self.world);
+        let mut shape = None;
+        if let Source::Shaped(id) = field.source {
+            let (Some(source), Some(cached)) = (state.shapes.get(id), own.field_shapes.get_mut(&node)) else { return };
+            shape = cached.get(source, &frame);
+        }
         // A force lasts through all of a step's substeps. Taken where the body is this far into the
         // step, it gains no energy, so orbits stay closed.
-        let substeps = self.world.integration_parameters.num_solver_iterations as f32;
-        let ahead = self.world.integration_parameters.dt * (substeps - 1.0) / (2.0 * substeps);
+        let substeps = world.integration_parameters.num_solver_iterations as f32;
+        let ahead = world.integration_parameters.dt * (substeps - 1.0) / (2.0 * substeps);
 
-        let parts = self
-            .instances
-            .get(instance.id)?
-            .attachments
-            .iter()
-            .filter(|it| rig.colliders[it.index].trigger == Some(node));
-        for (handle, volume) in parts.filter_map(|it| Some((it.collider?, self.world.colliders.get(it.collider?)?))) {
-            let wakes = volume.parent().is_some_and(|it| self.held.contains(&it) || self.world.bodies[it].is_moving());
+        let parts = own.colliders.iter().filter(|it| state.data.colliders[it.index].trigger == Some(node));
+        for handle in parts.filter_map(|it| it.handle) {
+            let Some(volume) = world.colliders.get(handle).filter(|volume| volume.is_enabled()) else { continue };
+            let wakes = volume.parent().is_some_and(|it| self.targeted.contains(&it) || world.bodies[it].is_moving());
             // A collider catches up with a teleported body only within the step.
             let on_body = volume.parent().zip(volume.position_wrt_parent());
-            let place =
-                on_body.map_or(*volume.position(), |(body, offset)| *self.world.bodies[body].position() * *offset);
+            let pose = on_body.map_or(*volume.position(), |(body, offset)| *world.bodies[body].position() * *offset);
             let movable = QueryFilter::only_dynamic().exclude_sensors();
-            for (other, collider) in self.world.intersect_shape(place, volume.shape(), movable) {
-                let is_affected = volume.is_enabled()
-                    && collider.parent() != volume.parent()
-                    && self.surfaces.let_meet(handle, other);
-                let Some(body) =
-                    collider.parent().filter(|it| is_affected && (wakes || !self.world.bodies[*it].is_sleeping()))
-                else {
+            for (other, collider) in world.intersect_shape(pose, volume.shape(), movable) {
+                let Some(body) = collider.parent().filter(|body| Some(*body) != volume.parent()) else { continue };
+                let rigid = &world.bodies[body];
+                if rigid.is_sleeping() && !wakes || !self.surfaces.allows_pair(handle, other) {
                     continue;
-                };
-                let rigid = &self.world.bodies[body];
+                }
                 let point = (rigid.center_of_mass() + rigid.linvel() * ahead).as_dvec3();
                 let acceleration = field.acceleration_at(point, &matrix, &frame, shape.as_ref());
-                pulls.push(Pull { body, order, acceleration, wakes, replaces: field.replaces, stops: field.stops });
+                let (replaces, stops) = (field.replaces, field.stops);
+                self.scratch.field_samples.push(FieldSample { body, order, acceleration, wakes, replaces, stops });
             }
         }
-        Some(())
     }
+}
+
+/// What one body's samples, in order, add to the world's gravity. rapier applies that whatever the fields say.
+fn extra_gravity(samples: &[FieldSample], world_gravity: DVec3) -> DVec3 {
+    let mut total = DVec3::ZERO;
+    for sample in samples {
+        total = sample.acceleration + if sample.replaces { DVec3::ZERO } else { total };
+        if sample.stops {
+            return total - world_gravity;
+        }
+    }
+    total
 }

@@ -2,25 +2,19 @@
 //!
 //! One rapier joint takes the rigid limits and the drives that fit in it, and a second or third takes
 //! those that do not. A limit that rapier has no form for, such as a soft one or a least distance, is
-//! a [`Tracker`]: a joint of one axis, which each step turns to face the way that the limit is strained.
+//! a [`TrackedLimit`]: a joint of one axis, which each step turns to face the way that the limit is strained.
 
-use std::collections::HashMap;
 use std::f64::consts::PI;
 
 use glam::{DQuat, DVec3, Quat, Vec3};
-use hecs::Entity;
 use rapier3d::prelude::{
     GenericJoint, ImpulseJointHandle, JointAxesMask, JointAxis, JointMotor, MotorModel, PhysicsWorld, Pose,
     RigidBodyHandle,
 };
 
-use super::Physics;
-use super::bodies::Body;
-use super::follow::shortest;
-use super::frame::{Frame, real};
-use super::rig::{Drive, Limit, Rig};
-use super::table::Table;
-use crate::scene::InstanceRef;
+use super::data::{Drive, Limit, Properties};
+use super::frame::{real, shortest};
+use crate::state::State;
 
 const AXES: [JointAxis; 6] =
     [JointAxis::LinX, JointAxis::LinY, JointAxis::LinZ, JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ];
@@ -28,56 +22,40 @@ const AXES: [JointAxis; 6] =
 /// With rapier's four alone, a chain that carries a hundred times the mass of a link flies apart.
 const EXTRA_SUBSTEPS: usize = 12;
 
-pub(super) struct Link {
+/// The rapier joints that stand for the glTF joint on one node.
+#[derive(State)]
+pub(super) struct JointLink {
     pub node: usize,
     pub bodies: [RigidBodyHandle; 2],
     /// The attachment frame on each body.
-    frames: [Pose; 2],
+    pub frames: [Pose; 2],
     handles: Vec<ImpulseJointHandle>,
     /// For the last of `handles`, one each.
-    trackers: Vec<Tracker>,
-    has_running_motor: bool,
+    tracked_limits: Vec<TrackedLimit>,
+    pub has_running_motor: bool,
+    /// Scratch for [`Self::rebuild`].
+    #[state(cache)]
+    joints: Vec<GenericJoint>,
 }
 
 /// A limit on the linear axes, or on the angular ones.
-#[derive(Clone, Copy)]
-struct Tracker {
+#[derive(Clone, Copy, State)]
+struct TrackedLimit {
     limit: Limit,
     is_angular: bool,
 }
 
-impl Link {
-    fn new(
-        instance: InstanceRef,
-        nodes: [usize; 2],
-        owners: &HashMap<Entity, RigidBodyHandle>,
-        bodies: &Table<Body>,
-    ) -> Option<Self> {
-        let attach = |node: usize| {
-            let owner = *owners.get(&instance.entities[node])?;
-            let on_body = Frame::of(&instance.world_matrix(bodies.get(owner.0)?.place.node)?)?;
-            Some((owner, on_body.localize(&instance.world_matrix(node)?)?.pose()))
-        };
-        let [(a, on_a), (b, on_b)] = [attach(nodes[0])?, attach(nodes[1])?];
-        Some(Self {
-            node: nodes[0],
-            bodies: [a, b],
-            frames: [on_a, on_b],
-            handles: Vec::new(),
-            trackers: Vec::new(),
-            has_running_motor: false,
-        })
+impl JointLink {
+    /// It has no rapier joints until it is [rebuilt](Self::rebuild).
+    pub fn new(node: usize, bodies: [RigidBodyHandle; 2], frames: [Pose; 2]) -> Self {
+        let (handles, tracked_limits, joints) = Default::default();
+        Self { node, bodies, frames, handles, tracked_limits, has_running_motor: false, joints }
     }
 
-    /// Its bodies, while a motor runs.
-    pub fn driven_bodies(&self) -> Option<[RigidBodyHandle; 2]> {
-        self.has_running_motor.then_some(self.bodies)
-    }
-
-    /// Makes the rapier joints agree with the rig.
-    pub fn rebuild(&mut self, rig: &Rig, world: &mut PhysicsWorld) {
-        let joint = &rig.joints[&self.node];
-        let Some(settings) = rig.joint_settings.get(joint.settings) else { return };
+    /// Makes the rapier joints agree with the joint's settings.
+    pub fn rebuild(&mut self, properties: &Properties, world: &mut PhysicsWorld) {
+        let joint = &properties.joints[&self.node];
+        let Some(settings) = properties.joint_settings.get(joint.settings) else { return };
         let [local_frame1, local_frame2] = self.frames;
         let free = GenericJoint {
             local_frame1,
@@ -85,58 +63,98 @@ impl Link {
             contacts_enabled: joint.enables_collision,
             ..GenericJoint::default()
         };
-        let mut joints = Joints { all: vec![free], free };
-        self.trackers.clear();
+        self.joints.clear();
+        self.joints.push(free);
+        self.tracked_limits.clear();
+
+        let mut builder = JointBuilder { all: &mut self.joints, free };
         for (limit, is_angular) in settings.limits.iter().flat_map(|limit| [(*limit, false), (*limit, true)]) {
-            let tracker = Tracker { limit, is_angular };
-            if tracker.axes().next().is_some() && limit.min <= limit.max && !joints.limit(&tracker) {
-                self.trackers.push(tracker);
+            let tracked = TrackedLimit { limit, is_angular };
+            if tracked.axes().next().is_some() && limit.min <= limit.max {
+                let is_complete = builder.add_limit(&tracked);
+                if !is_complete {
+                    self.tracked_limits.push(tracked);
+                }
             }
         }
-        settings.drives.iter().for_each(|drive| joints.drive(drive));
+        for drive in &settings.drives {
+            builder.add_drive(drive);
+        }
+        self.joints.extend(std::iter::repeat_n(free, self.tracked_limits.len()));
         self.has_running_motor =
             settings.drives.iter().any(|drive| drive.velocity_target != 0.0 && drive.damping > 0.0);
-        joints.all.extend(self.trackers.iter().map(|_| free));
+        self.store_joints(world);
+    }
 
-        // Joints are kept where they can be, since a graph may set a drive's target in every tick.
-        for surplus in self.handles.drain(joints.all.len().min(self.handles.len())..) {
-            world.remove_impulse_joint(surplus);
+    /// rapier's joints are kept where they can be, since a graph may set a drive's target in every tick.
+    fn store_joints(&mut self, world: &mut PhysicsWorld) {
+        // A host with access to rapier's world may have removed a body, and its joints with it.
+        if !self.bodies.iter().all(|body| world.bodies.contains(*body)) {
+            return;
         }
-        for (index, data) in joints.all.into_iter().enumerate() {
-            match self.handles.get(index) {
-                Some(handle) => world.impulse_joints.get_mut(*handle, true).into_iter().for_each(|it| it.data = data),
-                None if self.bodies.iter().all(|body| world.bodies.contains(*body)) => {
-                    self.bodies
-                        .iter()
-                        .for_each(|body| world.bodies[*body].set_additional_solver_iterations(EXTRA_SUBSTEPS));
-                    self.handles.push(world.insert_impulse_joint(self.bodies[0], self.bodies[1], data));
-                }
-                None => {}
+        for surplus in self.handles.drain(self.joints.len().min(self.handles.len())..) {
+            world.impulse_joints.remove(surplus, false);
+        }
+        for (handle, data) in self.handles.iter().zip(&self.joints) {
+            if let Some(joint) = world.impulse_joints.get_mut(*handle, false) {
+                joint.data = *data;
+            }
+        }
+        for data in &self.joints[self.handles.len()..] {
+            for body in self.bodies {
+                world.bodies[body].set_additional_solver_iterations(EXTRA_SUBSTEPS);
+            }
+            self.handles.push(world.impulse_joints.insert(self.bodies[0], self.bodies[1], *data, false));
+        }
+        // rapier would wake them in the order of a hash set, which depends on its capacity, and a save loses that.
+        for body in self.bodies {
+            world.wake_up(body, true);
+        }
+    }
+
+    pub fn aim_tracked_limits(&self, world: &mut PhysicsWorld) {
+        if self.tracked_limits.is_empty() {
+            return;
+        }
+        let [Some(a), Some(b)] = self.bodies.map(|body| world.bodies.get(body)) else { return };
+        if [a, b].iter().all(|body| !body.is_dynamic() || body.is_sleeping()) {
+            return;
+        }
+        let relative = (*a.position() * self.frames[0]).inv_mul(&(*b.position() * self.frames[1]));
+        for (tracked, handle) in self.tracked_limits.iter().rev().zip(self.handles.iter().rev()) {
+            if let Some(joint) = world.impulse_joints.get_mut(*handle, false) {
+                tracked.aim(&mut joint.data, &self.frames, &relative);
             }
         }
     }
 }
 
-struct Joints {
-    all: Vec<GenericJoint>,
+/// Packs limits and drives into as few of rapier's joints as will hold them.
+struct JointBuilder<'a> {
+    all: &'a mut Vec<GenericJoint>,
+    /// A joint that constrains nothing.
     free: GenericJoint,
 }
 
-impl Joints {
+impl JointBuilder<'_> {
     /// The first joint that has room, or else a new one.
     fn with_room(&mut self, has_room: impl Fn(&GenericJoint) -> bool) -> &mut GenericJoint {
-        let index = self.all.iter().position(has_room).unwrap_or_else(|| {
+        let index = self.all.iter().position(has_room).unwrap_or(self.all.len());
+        if index == self.all.len() {
             self.all.push(self.free);
-            self.all.len() - 1
-        });
+        }
         &mut self.all[index]
     }
 
     /// Returns whether rapier's own limits say all of it.
-    fn limit(&mut self, tracker: &Tracker) -> bool {
-        let Limit { min, max, stiffness, damping, .. } = tracker.limit;
-        let axes: Vec<JointAxis> =
-            tracker.axes().map(|axis| AXES[axis + 3 * usize::from(tracker.is_angular)]).collect();
+    fn add_limit(&mut self, tracked: &TrackedLimit) -> bool {
+        let Limit { min, max, stiffness, damping, .. } = tracked.limit;
+        let (mut axes, mut count) = (AXES, 0);
+        for axis in tracked.axes() {
+            axes[count] = AXES[axis + 3 * usize::from(tracked.is_angular)];
+            count += 1;
+        }
+        let axes = &axes[..count];
         let mask = axes.iter().fold(JointAxesMask::empty(), |mask, axis| mask | (*axis).into());
         let is_unused = |joint: &GenericJoint| {
             !(joint.locked_axes | joint.limit_axes | joint.coupled_axes | joint.motor_axes).intersects(mask)
@@ -144,19 +162,21 @@ impl Joints {
         // A distance or an angle across several axes is never negative.
         let pins = if axes.len() == 1 { min == max } else { max <= 0.0 };
         let target = if axes.len() == 1 { real(min) } else { 0.0 };
-        match (tracker.is_rigid(), axes.len()) {
+        match (tracked.is_rigid(), axes.len()) {
             (true, _) if pins && target == 0.0 => self.with_room(is_unused).locked_axes |= mask,
             (false, _) if pins => {
                 let joint = self.with_room(is_unused);
-                axes.iter().for_each(|axis| set_motor(joint, *axis, spring(target, stiffness, damping)));
+                for axis in axes {
+                    set_motor(joint, *axis, spring(target, stiffness, damping));
+                }
             }
             (true, 1) => {
-                let bound = if tracker.is_angular && (max - min).is_infinite() { PI } else { f64::INFINITY };
+                let bound = if tracked.is_angular && (max - min).is_infinite() { PI } else { f64::INFINITY };
                 self.with_room(is_unused).set_limits(axes[0], [real(min.max(-bound)), real(max.min(bound))]);
             }
             // rapier couples one set of each kind, bounds it only from above, and has no cone of three axes.
-            (true, count) if !(tracker.is_angular && count == 3) => {
-                if max < if tracker.is_angular { PI } else { f64::INFINITY } {
+            (true, count) if !(tracked.is_angular && count == 3) => {
+                if max < if tracked.is_angular { PI } else { f64::INFINITY } {
                     let joint = self.with_room(|joint| is_unused(joint) && joint.coupled_axes.is_empty());
                     joint.coupled_axes |= mask;
                     joint.set_limits(axes[0], [0.0, real(max)]);
@@ -168,7 +188,7 @@ impl Joints {
         true
     }
 
-    fn drive(&mut self, drive: &Drive) {
+    fn add_drive(&mut self, drive: &Drive) {
         let axis = AXES[drive.axis + 3 * usize::from(drive.is_angular)];
         let motor = JointMotor {
             target_vel: real(drive.velocity_target),
@@ -199,7 +219,7 @@ fn set_motor(joint: &mut GenericJoint, axis: JointAxis, motor: JointMotor) {
     joint.motors[axis as usize] = motor;
 }
 
-impl Tracker {
+impl TrackedLimit {
     fn axes(&self) -> impl Iterator<Item = usize> + use<> {
         let limited = if self.is_angular { self.limit.angular_axes } else { self.limit.linear_axes };
         (0..3).filter(move |axis| limited[*axis])
@@ -243,40 +263,6 @@ impl Tracker {
         } else {
             let strain = if (min..=max).contains(&metric) && min < max { 0.0 } else { 1.0 };
             set_motor(joint, axis, spring(real(metric.clamp(min, max)), stiffness * strain, damping * strain));
-        }
-    }
-}
-
-impl Physics {
-    /// Makes each joint that can be made by now.
-    pub(super) fn link_joints(&mut self, instance: InstanceRef) -> Option<()> {
-        let presence = self.instances.get_mut(instance.id).filter(|presence| !presence.unlinked.is_empty())?;
-        let rig = instance.resource::<Rig>()?;
-        presence.unlinked.retain(|node| {
-            let ends = [*node, rig.joints[node].connected_node];
-            let Some(mut link) = Link::new(instance, ends, &self.owners, &self.bodies) else { return true };
-            link.rebuild(&rig, &mut self.world);
-            self.carriers.extend(link.bodies);
-            presence.links.push(link);
-            false
-        });
-        Some(())
-    }
-
-    pub(super) fn aim_joints(&mut self) {
-        for link in
-            self.instances.values().flat_map(|presence| &presence.links).filter(|link| !link.trackers.is_empty())
-        {
-            let [Some(a), Some(b)] = link.bodies.map(|body| self.world.bodies.get(body)) else { continue };
-            if [a, b].iter().all(|body| !body.is_dynamic() || body.is_sleeping()) {
-                continue;
-            }
-            let relative = (*a.position() * link.frames[0]).inv_mul(&(*b.position() * link.frames[1]));
-            for (tracker, handle) in link.trackers.iter().rev().zip(link.handles.iter().rev()) {
-                if let Some(joint) = self.world.impulse_joints.get_mut(*handle, false) {
-                    tracker.aim(&mut joint.data, &link.frames, &relative);
-                }
-            }
         }
     }
 }

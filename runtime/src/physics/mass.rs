@@ -1,19 +1,57 @@
 //! A body's mass, centre and inertia: what the file gives, and the rest from its colliders.
 
 use glam::{DMat3, Mat3, Vec3};
-use rapier3d::prelude::MassProperties;
+use rapier3d::prelude::{MassProperties, RigidBodyHandle};
 
+use super::data::{Dialect, Motion};
 use super::frame::{real, rotation, vector};
-use super::rig::{Dialect, Motion};
+use super::resource::PhysicsState;
+use super::state::Physics;
+use crate::scene::InstanceRef;
 
 /// In kg/m³, for a body whose file gives no mass: that of water.
-pub(super) const DENSITY: f32 = 1000.0;
+const DENSITY: f32 = 1000.0;
 
 /// A body with no colliders turns like a solid ball of this many metres' radius.
 const BARE_RADIUS: f32 = 0.5;
 
+impl Physics {
+    /// Updates the bodies that were noted as having a stale mass. They must all be this instance's.
+    pub(super) fn update_stale_masses(&mut self, instance: InstanceRef) {
+        let mut stale = std::mem::take(&mut self.scratch.stale_masses);
+        stale.sort_unstable_by_key(|body| body.into_raw_parts());
+        stale.dedup();
+        for body in stale.drain(..) {
+            self.update_mass(body, instance);
+        }
+        self.scratch.stale_masses = stale;
+    }
+
+    /// Gives a body the mass that its motion and its colliders now call for.
+    fn update_mass(&mut self, handle: RigidBodyHandle, instance: InstanceRef) {
+        let world = &mut *self.world;
+        let Some(body) = self.bodies.get(handle.0).filter(|body| body.is_simulated()) else { return };
+        let Ok(mut state) = instance.world.get::<&mut PhysicsState>(instance.root) else { return };
+        let (Some(motion), Some(rigid)) = (state.motion_mut(body.node.node), world.bodies.get_mut(handle)) else {
+            return;
+        };
+        let colliders = rigid.colliders().iter().filter_map(|collider| world.colliders.get(*collider));
+        let solids =
+            colliders.filter(|collider| !collider.is_sensor() && collider.is_enabled()).filter_map(|collider| {
+                Some(collider.shape().mass_properties(DENSITY).transform_by(collider.position_wrt_parent()?))
+            });
+        let properties = properties(motion, body.stretch, solids.sum::<MassProperties>());
+        rigid.set_additional_mass_properties(properties, true);
+        rigid.recompute_mass_properties_from_colliders(&world.colliders);
+        rigid.set_gravity_scale(real(motion.gravity_factor), true);
+        motion.computed.mass = properties.mass().into();
+        motion.computed.center_of_mass = body.stretch.inverse() * properties.local_com.as_dvec3();
+        motion.computed.inertia_diagonal = properties.principal_inertia().as_dvec3();
+    }
+}
+
 /// `solids` is the sum over the body's solid colliders at [`DENSITY`], about its rigid pose.
-pub(super) fn properties(motion: &Motion, stretch: DMat3, solids: MassProperties) -> MassProperties {
+fn properties(motion: &Motion, stretch: DMat3, solids: MassProperties) -> MassProperties {
     let is_usable = solids.mass() > 0.0 && solids.mass().is_finite() && solids.principal_inertia().is_finite();
     let solids = match is_usable {
         true => solids,

@@ -21,13 +21,16 @@ impl Triangles {
             let [a, b, c] = triangle.map(|corner| points[corner as usize].0);
             let is_near = [a, b, c].iter().all(|point| point.abs().cmplt(Vec3::splat(1e9)).all());
             if is_near && (b - a).cross(c - a) != Vec3::ZERO {
-                self.corners.push(triangle.map(|corner| {
-                    let (point, index) = &mut points[corner as usize];
-                    *index.get_or_insert_with(|| {
+                let mut indices = [0; 3];
+                for (index, corner) in indices.iter_mut().zip(triangle) {
+                    let (point, known) = &mut points[*corner as usize];
+                    *index = known.unwrap_or(self.points.len() as u32);
+                    if known.is_none() {
+                        *known = Some(*index);
                         self.points.push(*point);
-                        self.points.len() as u32 - 1
-                    })
-                }));
+                    }
+                }
+                self.corners.push(indices);
             }
         }
     }
@@ -49,6 +52,13 @@ pub(super) struct MeshShape {
     pieces: OnceLock<Vec<Vec<Vec3>>>,
     /// Each form without any stretch.
     plain: [OnceLock<Option<SharedShape>>; 3],
+}
+
+/// Meshes are compared by identity, since each is made once and then shared.
+impl PartialEq for MeshShape {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
 }
 
 impl MeshShape {
@@ -144,7 +154,7 @@ pub(super) fn hull(points: &[Vec3]) -> Option<SharedShape> {
         return SharedShape::convex_hull(points);
     }
     let offsets = Vec3::AXES.map(|axis| axis * 5e-4 * size);
-    let swollen =
+    let thickened =
         points.iter().flat_map(|point| offsets.iter().flat_map(move |offset| [*point + *offset, *point - *offset]));
-    SharedShape::convex_hull(&swollen.collect::<Vec<_>>())
+    SharedShape::convex_hull(&thickened.collect::<Vec<_>>())
 }

@@ -1,15 +1,14 @@
 //! The pointers of every physics extension. A write of NaN changes nothing.
 
-use glam::{DQuat, DVec3};
+use glam::DVec3;
 use hecs::Component;
 
-use super::frame::Frame;
-use super::rig::{
-    Change, Dialect, Drive, Field, Id, Limit, Material, Motion, MotionKind, Rig, Seat, Shape, Shelf, Source, Taper,
+use super::data::{
+    Dialect, DialectLists, Drive, Field, Limit, ListId, Material, Motion, MotionKind, Seat, Shape, Source, Taper,
     ThrusterKind, ThrusterSettings, Vehicle, WheelSettings,
 };
+use super::resource::{Change, PhysicsState, velocity_axes};
 use crate::property::ObjectModel;
-use crate::scene::InstanceRef;
 use crate::value::{MAX_WIDTH, Packed, ValueType};
 
 pub(crate) fn define(model: &mut ObjectModel) {
@@ -22,7 +21,9 @@ pub(crate) fn define(model: &mut ObjectModel) {
     define_gravity(model);
     define_components(model);
     define_wheels(model);
-    ThrusterKind::BOTH.into_iter().for_each(|kind| define_thrusters(model, kind));
+    for kind in ThrusterKind::BOTH {
+        define_thrusters(model, kind);
+    }
 }
 
 fn is_number<T: Packed>(value: T) -> bool {
@@ -31,13 +32,14 @@ fn is_number<T: Packed>(value: T) -> bool {
     matches!(T::TYPE, ValueType::Int | ValueType::Bool) || words.iter().all(|word| !f64::from_bits(*word).is_nan())
 }
 
-/// Finds a thing in a [`Rig`] by a pointer's indices: in the given list to read, and likewise to write.
-type Find<Thing> = (fn(&Rig, Id, usize) -> Option<&Thing>, fn(&mut Rig, Id, usize) -> Option<&mut Thing>);
+/// Finds a thing in a [`PhysicsState`] by a pointer's indices: in the given list to read, and likewise to write.
+type Find<Thing> =
+    (fn(&PhysicsState, ListId, usize) -> Option<&Thing>, fn(&mut PhysicsState, ListId, usize) -> Option<&mut Thing>);
 
 /// A [`Find`] from one path. `id` holds a pointer's first index, and `at` is its second.
 macro_rules! find {
-    (|$id:ident, $at:pat_param| $shelf:ident[$key:expr] $(.$list:ident[$index:expr])?) => {
-        (|rig, $id, $at| rig.$shelf.get($key)$(?.$list.get($index))?, |rig, $id, $at| rig.$shelf.get_mut($key)$(?.$list.get_mut($index))?)
+    (|$id:ident, $at:pat_param| $lists:ident[$key:expr] $(.$list:ident[$index:expr])?) => {
+        (|state, $id, $at| state.$lists.get($key)$(?.$list.get($index))?, |state, $id, $at| state.$lists.get_mut($key)$(?.$list.get_mut($index))?)
     };
 }
 
@@ -48,7 +50,7 @@ struct Group<'a, Thing> {
     list: usize,
     find: Find<Thing>,
     /// What a write changes. Vehicle parts need nothing, since each step reads their settings.
-    change: Option<fn(Id) -> Change>,
+    change: Option<fn(ListId) -> Change>,
 }
 
 impl<'a, Thing: Clone + 'static> Group<'a, Thing> {
@@ -57,7 +59,7 @@ impl<'a, Thing: Clone + 'static> Group<'a, Thing> {
         prefix: String,
         list: usize,
         find: Find<Thing>,
-        change: Option<fn(Id) -> Change>,
+        change: Option<fn(ListId) -> Change>,
     ) -> Self {
         Self { model, prefix, list, find, change }
     }
@@ -71,13 +73,20 @@ impl<'a, Thing: Clone + 'static> Group<'a, Thing> {
         path: &str,
         field: impl Fn(&mut Thing) -> Option<&mut T> + Copy + Send + Sync + 'static,
     ) -> &mut Self {
-        self.computed(path, move |thing| field(thing).copied(), move |thing, value| field(thing).map(|it| *it = value))
+        let write = move |thing: &mut Thing, value| {
+            *field(thing)? = value;
+            Some(())
+        };
+        self.computed(path, move |thing| field(thing).copied(), write)
     }
 
     /// A field that a file may leave out, with what it reads as until it is written.
     fn or_computed<T: Packed>(&mut self, path: &str, field: fn(&mut Thing) -> (&mut Option<T>, T)) -> &mut Self {
         let read = move |thing: &mut Thing| Some(field(thing)).map(|(given, computed)| given.unwrap_or(computed));
-        self.computed(path, read, move |thing, value| Some(field(thing).0).map(|given| *given = Some(value)))
+        self.computed(path, read, move |thing, value| {
+            *field(thing).0 = Some(value);
+            Some(())
+        })
     }
 
     fn computed<T: Packed>(
@@ -91,14 +100,16 @@ impl<'a, Thing: Clone + 'static> Group<'a, Thing> {
             .computed(
                 &format!("{}/{path}", self.prefix),
                 move |instance, [index, at, _]| {
-                    read(&mut find(&*instance.resource()?, Id { list, index }, at)?.clone())
+                    read(&mut find(&*instance.resource()?, ListId { list, index }, at)?.clone())
                 },
                 move |instance, [index, at, _], value| {
-                    let (rig, id) = (instance.resource_mut::<Rig>()?, Id { list, index });
-                    let thing = find_mut(rig, id, at)?;
+                    let (state, id) = (instance.resource_mut::<PhysicsState>()?, ListId { list, index });
+                    let thing = find_mut(state, id, at)?;
                     if is_number(value) {
                         write(thing, value)?;
-                        change.inspect(|change| rig.note(change(id)));
+                        if let Some(change) = change {
+                            state.note(change(id));
+                        }
                     }
                     Some(())
                 },
@@ -108,15 +119,20 @@ impl<'a, Thing: Clone + 'static> Group<'a, Thing> {
     }
 }
 
-fn define_length<T: 'static>(model: &mut ObjectModel, pointer: &str, list: usize, shelf: fn(&Rig) -> &Shelf<T>) {
+fn define_length<T: 'static>(
+    model: &mut ObjectModel,
+    pointer: &str,
+    list: usize,
+    lists: fn(&PhysicsState) -> &DialectLists<T>,
+) {
     model.read_only(&format!("{pointer}.length"), move |instance, _| {
-        Some(shelf(&*instance.resource::<Rig>()?).len(list) as i32)
+        Some(lists(&*instance.resource::<PhysicsState>()?).len(list) as i32)
     });
 }
 
 fn define_shapes(model: &mut ObjectModel, dialect: Dialect) {
     let (list, shapes) = (dialect as usize, format!("/extensions/{}/shapes", dialect.shapes()));
-    define_length(model, &shapes, list, |rig| &rig.shapes);
+    define_length(model, &shapes, list, |state| &state.shapes);
     let mut group = Group::at(model, format!("{shapes}/{{}}"), list, find!(|id, _| shapes[id]), Some(Change::Shape));
     macro_rules! of {
         ($kind:ident.$field:ident) => {
@@ -146,8 +162,8 @@ fn define_shapes(model: &mut ObjectModel, dialect: Dialect) {
 
 fn define_surfaces(model: &mut ObjectModel, dialect: Dialect) {
     let (list, root) = (dialect as usize, format!("/extensions/{}", dialect.bodies()));
-    define_length(model, &format!("{root}/collisionFilters"), list, |rig| &rig.filters);
-    define_length(model, &format!("{root}/physicsMaterials"), list, |rig| &rig.materials);
+    define_length(model, &format!("{root}/collisionFilters"), list, |state| &state.data.filters);
+    define_length(model, &format!("{root}/physicsMaterials"), list, |state| &state.materials);
     Group::at(
         model,
         format!("{root}/physicsMaterials/{{}}"),
@@ -167,7 +183,7 @@ fn define_motions(model: &mut ObjectModel, dialect: Dialect) {
         model,
         prefix.clone(),
         0,
-        (|rig, id, _| rig.motion(id.index), |rig, id, _| rig.motion_mut(id.index)),
+        (|state, id, _| state.motion(id.index), |state, id, _| state.motion_mut(id.index)),
         Some(|id| Change::Motion(id.index)),
     );
     group
@@ -199,16 +215,16 @@ fn define_motions(model: &mut ObjectModel, dialect: Dialect) {
         model.computed(
             &format!("{prefix}/{key}"),
             move |instance, [node, ..]| {
-                let velocity = *field(&mut instance.resource::<Rig>()?.motion(node)?.clone());
+                let velocity = *field(&mut instance.resource::<PhysicsState>()?.motion(node)?.clone());
                 Some(velocity_axes(instance, node, dialect).inverse() * velocity)
             },
             move |instance, [node, ..], velocity: DVec3| {
                 let velocity = velocity_axes(instance.as_ref(), node, dialect) * velocity;
-                let rig = instance.resource_mut::<Rig>()?;
-                let held = field(rig.motion_mut(node)?);
+                let state = instance.resource_mut::<PhysicsState>()?;
+                let held = field(state.motion_mut(node)?);
                 if velocity.is_finite() {
                     *held = velocity;
-                    rig.note(change(node));
+                    state.note(change(node));
                 }
                 Some(())
             },
@@ -218,15 +234,9 @@ fn define_motions(model: &mut ObjectModel, dialect: Dialect) {
     velocity("angularVelocity", |it| &mut it.angular_velocity, Change::AngularVelocity);
 }
 
-/// From the space of a dialect's velocities to the world's: OMI's are in the file's, KHR's in the node's.
-pub(super) fn velocity_axes(instance: InstanceRef, node: usize, dialect: Dialect) -> DQuat {
-    let local = if dialect == Dialect::Khr { instance.asset_matrix(node) } else { None };
-    Frame::of(&(instance.placement() * local.unwrap_or_default())).map_or(DQuat::IDENTITY, |frame| frame.rotation)
-}
-
 fn define_joints(model: &mut ObjectModel, dialect: Dialect) {
     let (list, joints) = (dialect as usize, format!("/extensions/{}/physicsJoints", dialect.joints()));
-    define_length(model, &joints, list, |rig| &rig.joint_settings);
+    define_length(model, &joints, list, |state| &state.joint_settings);
 
     Group::at(
         model,
@@ -271,7 +281,7 @@ fn define_gravity(model: &mut ObjectModel) {
         model,
         world.into(),
         0,
-        (|rig, _, _| rig.gravity.as_ref(), |rig, _, _| rig.gravity.as_mut()),
+        (|state, _, _| state.gravity.as_ref(), |state, _, _| state.gravity.as_mut()),
         Some(|_| Change::WorldGravity),
     )
     .field("gravity", |it| &mut it.strength)
@@ -335,9 +345,9 @@ fn define_components(model: &mut ObjectModel) {
 
 fn define_wheels(model: &mut ObjectModel) {
     let wheels = "/extensions/OMI_vehicle_wheel/wheels";
-    define_length(model, wheels, 0, |rig| &rig.wheel_settings);
+    define_length(model, wheels, 0, |state| &state.wheel_settings);
     model.read_only("/nodes/{}/extensions/OMI_vehicle_wheel/wheel", |instance, [node, ..]| {
-        Some(instance.resource::<Rig>()?.wheels.get(&node)?.index as i32)
+        Some(instance.resource::<PhysicsState>()?.data.wheels.get(&node)?.index as i32)
     });
     Group::at(model, format!("{wheels}/{{}}"), 0, find!(|id, _| wheel_settings[id]), None)
         .field("brakingForce", |it: &mut WheelSettings| &mut it.braking_force)
@@ -359,11 +369,17 @@ fn define_wheels(model: &mut ObjectModel) {
 fn define_thrusters(model: &mut ObjectModel, kind: ThrusterKind) {
     let (list, names) = (kind as usize, kind.names());
     let thrusters = format!("/extensions/{}/{}", names.extension, names.list);
-    define_length(model, &thrusters, list, |rig| &rig.thruster_settings);
+    define_length(model, &thrusters, list, |state| &state.thruster_settings);
     model.read_only(
         &format!("/nodes/{{}}/extensions/{}/{}", names.extension, names.index),
         move |instance, [node, ..]| {
-            instance.resource::<Rig>()?.thrusters.get(&node).filter(|id| id.list == list).map(|id| id.index as i32)
+            instance
+                .resource::<PhysicsState>()?
+                .data
+                .thrusters
+                .get(&node)
+                .filter(|id| id.list == list)
+                .map(|id| id.index as i32)
         },
     );
     Group::at(model, format!("{thrusters}/{{}}"), list, find!(|id, _| thruster_settings[id]), None)

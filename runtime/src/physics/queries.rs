@@ -1,16 +1,16 @@
-//! Questions about the colliders, as of the last step.
+//! Queries on the colliders, as of the last step.
 
 use glam::{DVec3, Vec3};
 use hecs::Entity;
 use rapier3d::pipeline::{
     DebugColor, DebugRenderBackend, DebugRenderMode, DebugRenderObject, DebugRenderPipeline, DebugRenderStyle,
 };
-use rapier3d::prelude::{Collider, ColliderHandle, PhysicsWorld, QueryFilter, RayIntersection, RigidBodyHandle};
+use rapier3d::prelude::{Collider, ColliderHandle, PhysicsWorld};
 
-use super::Physics;
+use super::data::{Dialect, Filter, ListId};
 use super::frame::{real, vector};
-use super::rig::{Dialect, Filter, Id, Rig};
-use super::surfaces::Surfaces;
+use super::rays::first_solid;
+use super::state::Physics;
 use crate::scene::{InstanceRef, Ray};
 
 /// Where a ray met a solid collider, in the world's space.
@@ -45,46 +45,24 @@ pub enum Outline {
     Trigger,
 }
 
-/// The first solid collider along a ray that `accepts` takes. `direction` is of unit length.
-pub(super) fn first_solid(
-    world: &PhysicsWorld,
-    [origin, direction]: [Vec3; 2],
-    length: f32,
-    accepts: impl Fn(ColliderHandle, &Collider) -> bool,
-) -> Option<(ColliderHandle, RayIntersection)> {
-    let accepts = |handle, collider: &Collider| collider.is_enabled() && accepts(handle, collider);
-    let filter = QueryFilter::default().exclude_sensors().predicate(&accepts);
-    world.cast_ray_and_get_normal(&rapier3d::prelude::Ray::new(origin, direction), length, true, filter)
-}
-
-/// Takes what a body's own colliders would meet.
-pub(super) fn ground_for<'a>(
-    world: &'a PhysicsWorld,
-    surfaces: &'a Surfaces,
-    body: RigidBodyHandle,
-) -> impl Fn(ColliderHandle, &Collider) -> bool + 'a {
-    let own = world.bodies[body].colliders().iter().copied().find(|it| !world.colliders[*it].is_sensor());
-    move |handle, collider| collider.parent() != Some(body) && own.is_none_or(|own| surfaces.let_meet(own, handle))
-}
-
 impl Physics {
     /// With a filter, an instance and an index into its collision filters, the ray collides as a collider would.
     pub fn cast_ray(&self, ray: Ray, length: f64, filter: Option<(InstanceRef, usize)>) -> Option<RayHit> {
         let direction = ray.direction.try_normalize().filter(|_| ray.origin.is_finite() && length >= 0.0)?;
         let filter = filter.and_then(|(instance, index)| {
-            let rig = instance.resource::<Rig>()?;
+            let data = &self.instances.get(instance.id)?.data;
             [Dialect::Khr, Dialect::Omi]
                 .iter()
-                .find_map(|list| rig.filters.get(Id { list: *list as usize, index }).cloned())
+                .find_map(|list| data.filters.get(ListId { list: *list as usize, index }).cloned())
         });
         let accepts = |handle: ColliderHandle, _: &Collider| {
             let surface = self.surfaces.0.get(handle.0);
-            surface.is_some_and(|it| filter.is_none() || Filter::lets_meet(filter.as_deref(), it.filter.as_deref()))
+            surface.is_some_and(|it| filter.is_none() || Filter::allows_pair(filter.as_deref(), it.filter.as_deref()))
         };
         let (handle, hit) = first_solid(&self.world, [vector(ray.origin), vector(direction)], real(length), accepts)?;
         let (surface, distance) = (self.surfaces.0.get(handle.0)?, f64::from(hit.time_of_impact));
         Some(RayHit {
-            node: surface.place.entity,
+            node: surface.node.entity,
             body: surface.motion.map(|motion| motion.entity),
             point: ray.origin + direction * distance,
             normal: hit.normal.as_dvec3(),
@@ -99,11 +77,7 @@ impl Physics {
             .colliders
             .iter_enabled()
             .filter(|(_, it)| !it.is_sensor() && it.shape().as_halfspace().is_none());
-        let wheels = self
-            .instances
-            .values()
-            .flat_map(|presence| &presence.chassis)
-            .filter_map(|it| it.lowest_point(&self.world));
+        let wheels = self.instances.values().flat_map(|own| &own.chassis).filter_map(|it| it.lowest_point(&self.world));
         solids.map(|(_, collider)| collider.compute_aabb().mins.y).chain(wheels).reduce(f32::min).map(f64::from)
     }
 
@@ -118,9 +92,9 @@ impl Physics {
     }
 
     pub fn outlines(&self, draw: impl FnMut([DVec3; 2], Outline)) {
-        struct Pen<'a, Draw>(&'a PhysicsWorld, Draw);
+        struct LineSink<'a, Draw>(&'a PhysicsWorld, Draw);
 
-        impl<Draw: FnMut([DVec3; 2], Outline)> DebugRenderBackend for Pen<'_, Draw> {
+        impl<Draw: FnMut([DVec3; 2], Outline)> DebugRenderBackend for LineSink<'_, Draw> {
             fn draw_line(&mut self, object: DebugRenderObject, from: Vec3, to: Vec3, _: DebugColor) {
                 let DebugRenderObject::Collider(_, collider) = object else { return };
                 let kind = match collider.parent().map(|body| &self.0.bodies[body]) {
@@ -136,6 +110,6 @@ impl Physics {
         }
 
         let mut pipeline = DebugRenderPipeline::new(DebugRenderStyle::default(), DebugRenderMode::COLLIDER_SHAPES);
-        pipeline.render_colliders(&mut Pen(&self.world, draw), &self.world.bodies, &self.world.colliders);
+        pipeline.render_colliders(&mut LineSink(&self.world, draw), &self.world.bodies, &self.world.colliders);
     }
 }

@@ -5,9 +5,9 @@ use std::f64::consts::{PI, TAU};
 use glam::{BVec3, DVec3, Vec3};
 use rapier3d::prelude::SharedShape;
 
+use super::data::{Shape, Taper};
 use super::frame::{Frame, real, vector};
 use super::mesh::{self, Form};
-use super::rig::{Shape, Taper};
 
 /// The corners of a circle, and the circles from a sphere's pole to its equator. A hull then lies
 /// within 1% of the radius of what it stands for.

@@ -1,117 +1,136 @@
 //! Puts an instance into the simulation, and takes it out.
 
+use std::sync::Arc;
+
 use glam::DMat3;
 use rapier3d::prelude::{Pose, RigidBodyBuilder, RigidBodyHandle};
 
-use super::bodies::{Body, Mount, Place, body_type, parent_matrix};
-use super::colliders::Attachment;
+use super::bodies::{Body, NodeRef, PoseToNode, body_type, parent_matrix};
+use super::data::{MotionKind, NodeMap, PhysicsData};
+use super::fields::FieldShape;
 use super::frame::{Frame, vector};
-use super::pointers::velocity_axes;
-use super::rig::{MotionKind, Rig};
+use super::instance_bodies::{AttachedCollider, InstanceBodies, Owner};
+use super::joints::JointLink;
+use super::resource::{PhysicsState, velocity_axes};
+use super::state::Physics;
 use super::vehicle::Chassis;
-use super::{Physics, Presence};
 use crate::asset::Transform;
-use crate::scene::{Instance, InstanceMut, InstanceRef, Journal};
+use crate::scene::{InstanceMut, InstanceRef, Journal};
 
 /// A body may sleep once no point of it moves faster than about twice this many m/s. rapier's own
 /// threshold stops things that are plainly still drifting.
 const SLEEP_SPEED: f32 = 0.01;
 
 impl Physics {
-    /// The instance must have had its [`Rig`] attached.
-    pub(super) fn add_instance(&mut self, instance: &mut InstanceMut) -> Option<()> {
+    /// The instance must have been given its [`PhysicsState`].
+    pub(super) fn add_instance(&mut self, instance: &mut InstanceMut, data: &Arc<PhysicsData>) {
         instance.journal = Journal::of(instance.entities.len());
         let instance = instance.as_ref();
-        let mut rig = instance.world.get::<&mut Rig>(instance.root).ok()?;
-        let mut presence = Presence {
-            body_at: vec![None; instance.entities.len()],
-            placement: instance.placement(),
-            ..Presence::default()
-        };
+        let mut own = self.spawn_bodies(instance, data);
 
-        let owners = self.spawn_bodies(instance, &mut rig, &mut presence);
-        let attachments = rig
-            .colliders
-            .iter()
-            .enumerate()
-            .filter_map(|(index, collider)| Some(Attachment::new(index, collider.node, owners[collider.node]?)));
-        presence.attachments = attachments.collect();
-        presence.attachments.sort_by_key(|attachment| attachment.node);
-        let joints = rig.joints.iter().filter(|(node, it)| owners[**node].and(owners[it.connected_node]).is_some());
-        presence.unlinked = joints.map(|(node, _)| *node).collect();
-        presence.chassis = Chassis::gather(instance, &rig, &owners, &self.bodies);
-        if let Some(gravity) = rig.gravity {
+        let mut colliders = Vec::new();
+        for (index, collider) in data.colliders.iter().enumerate() {
+            if let Some((body, _)) = own.owner(collider.node) {
+                colliders.push(AttachedCollider { index, node: collider.node, body, handle: None, frame: None });
+            }
+        }
+        colliders.sort_by_key(|attached| attached.node);
+        own.colliders = colliders.into();
+        for (&node, joint) in data.properties.joints.iter() {
+            if own.owner(node).is_some() && own.owner(joint.connected_node).is_some() {
+                own.unlinked.push(node);
+            }
+        }
+        for &node in data.properties.fields.keys() {
+            own.field_shapes.insert(node, FieldShape::default());
+        }
+        own.chassis = Chassis::gather(instance, data, |node| own.owner(node));
+
+        if let Some(gravity) = data.properties.gravity {
             self.set_gravity(gravity.acceleration());
         }
-        if !rig.fields.is_empty() {
+        if !data.properties.fields.is_empty() {
             self.world.wake_up_all(true);
         }
-        drop(rig);
+        self.turntable_candidates.extend(own.chassis.iter().map(|chassis| chassis.body));
+        self.turntable_candidates.extend(own.handles.iter().filter(|body| self.world.bodies[**body].is_kinematic()));
+        self.scratch.stale_masses.extend(&own.handles);
 
-        let bodies: Vec<_> = presence.body_at.iter().flatten().copied().collect();
-        let machines = presence.chassis.iter().map(|chassis| chassis.body);
-        self.carriers
-            .extend(machines.chain(bodies.iter().copied().filter(|body| self.world.bodies[*body].is_kinematic())));
-        let attachments = 0..presence.attachments.len();
-        self.instances.insert(instance.id, presence);
+        let collider_count = own.colliders.len();
+        self.instances.insert(instance.id, own);
         self.link_joints(instance);
-        for attachment in attachments {
-            self.fit_collider(instance, attachment, false);
+        for position in 0..collider_count {
+            self.build_collider(instance, position);
         }
-        for body in bodies {
-            self.weigh(body, instance);
-        }
-        Some(())
+        self.update_stale_masses(instance);
     }
 
-    /// Returns the body that each node of the scene is part of.
-    fn spawn_bodies(
-        &mut self,
-        instance: InstanceRef,
-        rig: &mut Rig,
-        presence: &mut Presence,
-    ) -> Vec<Option<RigidBodyHandle>> {
+    /// Makes a body for each motion, and a fixed one for each collider or joint that has no body above it.
+    fn spawn_bodies(&mut self, instance: InstanceRef, data: &Arc<PhysicsData>) -> InstanceBodies {
         let (hierarchy, count) = (&instance.state.model.hierarchy, instance.entities.len());
         let (mut has_collider, mut is_joined) = (vec![false; count], vec![false; count]);
-        rig.colliders.iter().for_each(|collider| has_collider[collider.node] = true);
-        for (node, joint) in &rig.joints {
+        for collider in &data.colliders {
+            has_collider[collider.node] = true;
+        }
+        for (node, joint) in data.properties.joints.iter() {
             (is_joined[*node], is_joined[joint.connected_node]) = (true, true);
         }
 
-        let mut owners: Vec<Option<RigidBodyHandle>> = vec![None; count];
+        let (mut handles, mut nested) = (Vec::new(), Vec::new());
+        let mut owners: Vec<Option<Owner>> = vec![None; count];
         // For each node, the nearest body at or above it that the simulation moves.
         let mut movers: Vec<Option<RigidBodyHandle>> = vec![None; count];
         for node in instance.model.scene_nodes(instance.scene) {
             let (owner, mover) = hierarchy.parent(node).map_or((None, None), |parent| (owners[parent], movers[parent]));
             (owners[node], movers[node]) = (owner, mover);
-            let is_under_motion = owner.and_then(|it| self.bodies.get(it.0)).is_some_and(|body| body.kind.is_some());
-            let kind = rig.motion(node).map(|motion| motion.kind);
+            let is_under_motion = owner.is_some_and(|owner| data.properties.motion(owner.node).is_some());
+            let kind = data.properties.motion(node).map(|motion| motion.kind);
             if kind.is_some() || has_collider[node] && !is_under_motion || is_joined[node] && owner.is_none() {
-                let handle = self.spawn_body(instance, node, rig, mover.is_some());
-                (owners[node], presence.body_at[node]) = (Some(handle), Some(handle));
+                let handle = self.spawn_body(instance, node, kind, mover.is_some());
+                owners[node] = Some(Owner { index: handles.len(), node });
+                handles.push(handle);
                 if kind.is_some_and(|kind| kind != MotionKind::Static) {
                     movers[node] = Some(handle);
                 }
-                if let Some(carrier) = mover.and_then(|it| self.bodies.get_mut(it.0)) {
-                    carrier.has_nested = true;
-                    presence.nested.push(handle);
+                if let Some(outer) = mover.and_then(|it| self.bodies.get_mut(it.0)) {
+                    outer.has_nested = true;
+                    nested.push(handle);
                 }
             }
-            self.owners.extend(owners[node].map(|owner| (instance.entities[node], owner)));
         }
-        owners
+        InstanceBodies {
+            data: data.clone(),
+            owners: owners.into(),
+            handles: handles.into(),
+            colliders: Box::default(),
+            nested,
+            has_moved_nested: false,
+            placement: instance.placement(),
+            links: Vec::new(),
+            unlinked: Vec::new(),
+            field_shapes: NodeMap::default(),
+            chassis: Box::default(),
+        }
     }
 
-    fn spawn_body(&mut self, instance: InstanceRef, node: usize, rig: &mut Rig, is_nested: bool) -> RigidBodyHandle {
+    fn spawn_body(
+        &mut self,
+        instance: InstanceRef,
+        node: usize,
+        kind: Option<MotionKind>,
+        is_nested: bool,
+    ) -> RigidBodyHandle {
         let frame = instance.world_matrix(node).as_ref().and_then(Frame::of);
-        let (pose, kind) = (frame.map_or(Pose::IDENTITY, |it| it.pose()), rig.motion(node).map(|motion| motion.kind));
+        let pose = frame.map_or(Pose::IDENTITY, |it| it.pose());
         let mut builder = RigidBodyBuilder::new(body_type(kind)).pose(pose).enabled(frame.is_some());
         // rapier sweeps any fast body against fixed colliders. This adds platforms and doors.
         builder = builder.ccd_enabled(kind == Some(MotionKind::Dynamic));
-        if let Some(motion) = rig.motion_mut(node) {
+        if let Ok(mut state) = instance.world.get::<&mut PhysicsState>(instance.root)
+            && let Some(motion) = state.motion_mut(node)
+        {
             let axes = velocity_axes(instance, node, motion.dialect);
-            (motion.linear_velocity, motion.angular_velocity) =
-                (axes * motion.linear_velocity, axes * motion.angular_velocity);
+            motion.linear_velocity = axes * motion.linear_velocity;
+            motion.angular_velocity = axes * motion.angular_velocity;
             if motion.kind != MotionKind::Static {
                 builder = builder.linvel(vector(motion.linear_velocity)).angvel(vector(motion.angular_velocity));
             }
@@ -125,34 +144,62 @@ impl Physics {
 
         let local = instance.component::<Transform>(node).map_or(Transform::IDENTITY, |it| *it);
         let body = Body {
-            place: Place::of(instance, node),
+            node: NodeRef::of(instance, node),
             kind,
             poses: [pose; 2],
             moved_in_step: 0,
             is_moving: false,
             is_nested,
             has_nested: false,
-            mount: Mount::new(&parent_matrix(instance, node), &local, &pose),
+            to_node: PoseToNode::new(&parent_matrix(instance, node), &local, &pose),
             stretch: frame.map_or(DMat3::IDENTITY, |it| it.stretch),
-            hold: None,
+            target: None,
         };
         self.bodies.insert(handle.0, body);
         handle
     }
 
-    pub(super) fn remove_instance(&mut self, instance: Instance, entities: &[hecs::Entity]) {
-        let Some(presence) = self.instances.remove(instance) else { return };
-        for collider in presence.attachments.iter().filter_map(|attachment| attachment.collider) {
+    /// Makes each joint that can be made by now.
+    pub(super) fn link_joints(&mut self, instance: InstanceRef) {
+        let own = &mut self.instances[instance.id];
+        if own.unlinked.is_empty() {
+            return;
+        }
+        let Some(state) = instance.resource::<PhysicsState>() else { return };
+        let mut kept = 0;
+        for position in 0..own.unlinked.len() {
+            let node = own.unlinked[position];
+            let ends = [node, state.joints[&node].connected_node].map(|end| joint_end(instance, own, end));
+            if let [Some((a, on_a)), Some((b, on_b))] = ends {
+                let mut link = JointLink::new(node, [a, b], [on_a, on_b]);
+                link.rebuild(&state, &mut self.world);
+                self.turntable_candidates.extend(link.bodies);
+                own.links.push(link);
+            } else {
+                own.unlinked[kept] = node;
+                kept += 1;
+            }
+        }
+        own.unlinked.truncate(kept);
+    }
+
+    /// rapier removes their colliders and joints with them.
+    pub(super) fn remove_bodies(&mut self, own: &InstanceBodies) {
+        for collider in own.colliders.iter().filter_map(|attached| attached.handle) {
             self.surfaces.0.remove(collider.0);
         }
-        for body in presence.body_at.into_iter().flatten() {
+        for body in (0..own.owners.len()).filter_map(|node| own.body_at(node)) {
             self.world.remove_body(body);
             self.bodies.remove(body.0);
         }
-        for entity in entities {
-            self.owners.remove(entity);
-        }
-        // It may have been what held others up, by gravity or under their wheels.
+        // They may have been what held others up, by gravity or under their wheels.
         self.world.wake_up_all(true);
     }
+}
+
+/// The body that a node is part of, and the node's pose on it. `None` while either is scaled to nothing.
+fn joint_end(instance: InstanceRef, own: &InstanceBodies, node: usize) -> Option<(RigidBodyHandle, Pose)> {
+    let (body, body_node) = own.owner(node)?;
+    let on_body = Frame::of(&instance.world_matrix(body_node)?)?.localize(&instance.world_matrix(node)?)?;
+    Some((body, on_body.pose()))
 }

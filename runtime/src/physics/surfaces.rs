@@ -1,45 +1,50 @@
-//! Materials and filters at work. rapier's hooks run only for the colliders that need them.
+//! Applies materials and collision filters. rapier's hooks run only for the colliders that need them.
 
 use std::sync::Arc;
 
+use glam::Vec3;
 use rapier3d::prelude::{
     ActiveHooks, CoefficientCombineRule, Collider, ColliderHandle, ColliderSet, ContactModificationContext,
-    PairFilterContext, PhysicsHooks, SolverFlags,
+    PairFilterContext, PhysicsHooks, PhysicsWorld, RigidBodyHandle, SolverFlags,
 };
 
-use super::Physics;
-use super::bodies::{Body, Place};
+use super::bodies::{Body, NodeRef};
+use super::data::{self, Combine, Dialect, Filter, Material};
 use super::frame::real;
-use super::rig::{self, Combine, Dialect, Filter, Material, Rig};
+use super::resource::PhysicsState;
 use super::table::Table;
 use crate::scene::InstanceRef;
+use crate::state::State;
 
 /// Surfaces that slip slower than this many m/s are at rest on each other.
 const SLIDING_SPEED: f32 = 0.05;
 
-/// What is known of a collider in the middle of a step.
+/// What rapier's hooks and events need to know of one of our colliders.
+#[derive(State)]
 pub(super) struct Surface {
-    pub place: Place,
+    pub node: NodeRef,
     /// The node of its motion, if it has one.
-    pub motion: Option<Place>,
+    pub motion: Option<NodeRef>,
     /// The trigger that it is, or is a part of.
-    pub trigger: Option<Place>,
+    pub trigger: Option<NodeRef>,
     pub material: Material,
+    /// A restore finds it again in the file's data.
+    #[state(cache)]
     pub filter: Option<Arc<Filter>>,
     is_on_turntable: bool,
 }
 
 impl Surface {
-    pub fn new(rig: &Rig, source: &rig::Collider, place: Place, body: &Body, instance: InstanceRef) -> Self {
+    pub fn new(state: &PhysicsState, source: &data::Collider, body: &Body, instance: InstanceRef) -> Self {
         Self {
-            place,
-            motion: body.kind.map(|_| body.place),
-            trigger: source.trigger.map(|node| Place::of(instance, node)),
+            node: NodeRef::of(instance, source.node),
+            motion: body.kind.map(|_| body.node),
+            trigger: source.trigger.map(|node| NodeRef::of(instance, node)),
             material: source
                 .material
-                .and_then(|id| rig.materials.get(id).copied())
+                .and_then(|id| state.materials.get(id).copied())
                 .unwrap_or(Material::default_of(source.dialect)),
-            filter: source.filter.and_then(|id| rig.filters.get(id).cloned()),
+            filter: source.filter.and_then(|id| state.data.filters.get(id).cloned()),
             is_on_turntable: false,
         }
     }
@@ -64,7 +69,7 @@ impl Surface {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, State)]
 pub(super) struct Surfaces(pub Table<Surface>);
 
 impl Surfaces {
@@ -72,8 +77,8 @@ impl Surfaces {
         self.0.get(collider.0)?.filter.as_deref()
     }
 
-    pub fn let_meet(&self, a: ColliderHandle, b: ColliderHandle) -> bool {
-        Filter::lets_meet(self.filter(a), self.filter(b))
+    pub fn allows_pair(&self, a: ColliderHandle, b: ColliderHandle) -> bool {
+        Filter::allows_pair(self.filter(a), self.filter(b))
     }
 
     /// A collider that the host added has only rapier's coefficients.
@@ -85,36 +90,31 @@ impl Surfaces {
         };
         self.0.get(handle.0).map(|it| it.material).or_else(|| colliders.get(handle).map(from_rapier)).unwrap_or(default)
     }
-}
 
-impl Physics {
+    /// Gives a contact hook to the colliders of each candidate that has begun to rotate, and drops it from the list.
+    ///
     /// rapier recycles a contact between bodies that turn together, old lever arms and all, so what rides
     /// a turntable spirals off it. It never recycles one that has a hook. Recycling is kept for the rest,
     /// since it is faster and brings a bullet back out of a thin floor.
-    pub(super) fn notice_turntables(&mut self) {
-        self.carriers.retain(|handle| {
-            let Some(body) = self.world.bodies.get(*handle) else { return false };
-            let is_turning = body.angvel() != glam::Vec3::ZERO;
-            for handle in body.colliders().iter().filter(|_| is_turning) {
-                if let Some((surface, collider)) =
-                    self.surfaces.0.get_mut(handle.0).zip(self.world.colliders.get_mut(*handle))
-                {
-                    surface.is_on_turntable = true;
-                    surface.configure(collider);
-                }
+    pub fn mark_turntables(&mut self, candidates: &mut Vec<RigidBodyHandle>, world: &mut PhysicsWorld) {
+        let bodies = candidates.iter().filter_map(|handle| world.bodies.get(*handle));
+        for handle in bodies.filter(|body| body.angvel() != Vec3::ZERO).flat_map(|body| body.colliders()) {
+            if let (Some(surface), Some(collider)) = (self.0.get_mut(handle.0), world.colliders.get_mut(*handle)) {
+                surface.is_on_turntable = true;
+                surface.configure(collider);
             }
-            !is_turning
-        });
+        }
+        candidates.retain(|handle| world.bodies.get(*handle).is_some_and(|body| body.angvel() == Vec3::ZERO));
     }
 }
 
 impl PhysicsHooks for Surfaces {
     fn filter_contact_pair(&self, pair: &PairFilterContext) -> Option<SolverFlags> {
-        self.let_meet(pair.collider1, pair.collider2).then_some(SolverFlags::COMPUTE_RIGID_IMPULSES)
+        self.allows_pair(pair.collider1, pair.collider2).then_some(SolverFlags::COMPUTE_RIGID_IMPULSES)
     }
 
     fn filter_intersection_pair(&self, pair: &PairFilterContext) -> bool {
-        self.let_meet(pair.collider1, pair.collider2)
+        self.allows_pair(pair.collider1, pair.collider2)
     }
 
     fn modify_solver_contacts(&self, pair: &mut ContactModificationContext) {

@@ -2,7 +2,10 @@
 
 use rapier3d::data::Index;
 
+use crate::state::State;
+
 /// A host may add objects of its own to the world, so a handle need not have an entry.
+#[derive(State)]
 pub(super) struct Table<T>(Vec<Option<(Index, T)>>);
 
 impl<T> Default for Table<T> {
@@ -24,7 +27,9 @@ impl<T> Table<T> {
     }
 
     pub fn remove(&mut self, handle: Index) {
-        self.0.get_mut(slot(handle)).and_then(|entry| entry.take_if(|(known, _)| *known == handle));
+        if self.get(handle).is_some() {
+            self.0[slot(handle)] = None;
+        }
     }
 
     pub fn get(&self, handle: Index) -> Option<&T> {

@@ -39,7 +39,7 @@ impl Asset {
     /// The name of each audio source, in order.
     #[cfg(feature = "audio")]
     pub fn sound_names(&self) -> impl Iterator<Item = Option<&str>> + Clone {
-        self.0.get::<Audio>().into_iter().flat_map(|bank| bank.source_names())
+        self.0.get::<Audio>().into_iter().flat_map(|data| data.source_names())
     }
 
     /// The name of each material, in order.

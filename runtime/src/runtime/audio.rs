@@ -1,7 +1,7 @@
 //! The host's side of sound.
 
 use super::Runtime;
-use crate::audio::{Bank, Command, Outlet, Sound, SoundStatus};
+use crate::audio::{AudioState, Command, Output, Sound, SoundStatus};
 use crate::error::Error;
 use crate::key::Key;
 use crate::scene::{Instance, Viewpoint};
@@ -10,36 +10,32 @@ impl Runtime {
     /// Mixes what the listener hears in each tick from now on, for [`Runtime::drain_audio`].
     /// The same run gives the same samples, bit for bit. The rate is held to 8,000 to 384,000 Hz.
     pub fn mix_audio(&mut self, sample_rate: u32) {
-        self.subsystems.audio.outlet = Some(Outlet::offline(sample_rate.clamp(8000, 384_000)));
+        self.subsystems.audio.output = Output::offline(sample_rate.clamp(8000, 384_000));
     }
 
     /// Takes the frames mixed since the last call: left and right, from -1 to 1. They pile up until you do.
     pub fn drain_audio(&mut self) -> impl Iterator<Item = [f32; 2]> {
-        self.subsystems.audio.outlet.as_mut().and_then(Outlet::drain).into_iter().flatten()
+        self.subsystems.audio.output.drain().into_iter().flatten()
     }
 
-    /// Plays on the system's default sound device from now on, in place of any other outlet.
+    /// Plays on the system's default sound device from now on, in place of any other output.
     #[cfg(feature = "audio-device")]
     pub fn open_audio_device(&mut self) -> Result<(), Error> {
-        self.subsystems.audio.outlet = Some(Outlet::device()?);
+        self.subsystems.audio.output = Output::device()?;
         Ok(())
     }
 
     /// Fails, once, when the sound device has gone away. The runtime goes on without it.
     #[cfg(feature = "audio-device")]
     pub fn check_audio_device(&mut self) -> Result<(), Error> {
-        self.subsystems
-            .audio
-            .outlet
-            .as_mut()
-            .and_then(Outlet::failure)
-            .inspect(|_| self.close_audio())
-            .map_or(Ok(()), Err)
+        let Some(failure) = self.subsystems.audio.output.failure() else { return Ok(()) };
+        self.close_audio();
+        Err(failure)
     }
 
     /// Stops mixing and closes any device. Sources go on playing, unheard.
     pub fn close_audio(&mut self) {
-        self.subsystems.audio.outlet = None;
+        self.subsystems.audio.output = Output::default();
     }
 
     /// Sets a factor on all sound. It starts as 1.
@@ -72,14 +68,14 @@ impl Runtime {
         self.command(instance, &sound, Command::Seek(seconds))
     }
 
-    /// How a source stands, by name or index. It needs no outlet.
+    /// How a source stands, by name or index. It needs no output.
     pub fn sound_status(&self, instance: Instance, source: impl Into<Key>) -> Result<SoundStatus, Error> {
         let instance = self.instance(instance)?;
-        let bank = instance.resource::<Bank>().ok_or(Error::NoAudio)?;
-        Ok(self.subsystems.audio.status(&self.scene, instance, &bank, bank.find_source(&source.into())?))
+        let state = instance.resource::<AudioState>().ok_or(Error::NoAudio)?;
+        Ok(self.subsystems.audio.status(&self.scene, instance, &state, state.find_source(&source.into())?))
     }
 
     fn command(&mut self, instance: Instance, sound: &Sound, command: Command) -> Result<(), Error> {
-        self.instance_mut(instance)?.resource_mut::<Bank>().ok_or(Error::NoAudio)?.obey(sound, command)
+        self.instance_mut(instance)?.resource_mut::<AudioState>().ok_or(Error::NoAudio)?.apply(sound, command)
     }
 }

@@ -14,7 +14,7 @@ impl Runtime {
     /// The world's gravity, in m/s². It starts as 9.80665 downward, and the last file spawned with
     /// OMI_physics_gravity replaces it.
     pub fn gravity(&self) -> DVec3 {
-        self.subsystems.physics.world.gravity.as_dvec3()
+        self.subsystems.physics.rapier().gravity.as_dvec3()
     }
 
     /// Sets the world's gravity, in m/s².
@@ -25,8 +25,7 @@ impl Runtime {
     /// Sets how many physics steps make a second, and how many one tick may take to catch up.
     /// Time past that is dropped. The defaults are 60 and 15, and a zero counts as one.
     pub fn set_physics_rate(&mut self, steps_per_second: u32, max_steps_per_tick: u32) {
-        self.subsystems.physics.clock.seconds_per_step = f64::from(steps_per_second.max(1)).recip();
-        self.subsystems.physics.clock.max_steps_per_tick = max_steps_per_tick.max(1);
+        self.subsystems.physics.set_rate(steps_per_second, max_steps_per_tick);
     }
 
     /// The nearest solid collider within `length` metres along a ray, as of the last physics step.
@@ -81,23 +80,23 @@ impl Runtime {
 
     /// The rapier body that a node is part of.
     pub fn rigid_body(&self, node: Entity) -> Option<RigidBodyHandle> {
-        self.subsystems.physics.owner(node)
+        let (instance, node) = self.scene.locate(node)?;
+        self.subsystems.physics.owner(instance.id, node)
     }
 
     /// rapier's world, for the queries that have no method here.
     pub fn rapier(&self) -> &PhysicsWorld {
-        &self.subsystems.physics.world
+        self.subsystems.physics.rapier()
     }
 
     /// rapier's world, to add your own bodies and joints or to change ours. The runtime steps it, and
     /// nodes follow their bodies. Keep NaN out of it.
     pub fn rapier_mut(&mut self) -> &mut PhysicsWorld {
-        self.scene.for_each_instance(|mut instance| self.subsystems.physics.apply_changes(&mut instance));
-        &mut self.subsystems.physics.world
+        self.subsystems.physics.rapier_mut(&mut self.scene)
     }
 
     fn body_part(&self, entity: Entity) -> Result<(Instance, usize), Error> {
         let (instance, node) = self.scene.locate(entity).ok_or(Error::NotANode)?;
-        self.subsystems.physics.owner(entity).map(|_| (instance.id, node)).ok_or(Error::NoBody)
+        self.subsystems.physics.owner(instance.id, node).map(|_| (instance.id, node)).ok_or(Error::NoBody)
     }
 }

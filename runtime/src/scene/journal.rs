@@ -23,7 +23,7 @@ pub(crate) struct Journal {
 
 impl Journal {
     #[inline]
-    pub(super) fn note(&mut self, node: usize, mark: impl FnOnce(&mut Moves)) {
+    pub fn note(&mut self, node: usize, mark: impl FnOnce(&mut Moves)) {
         let Some(moves) = self.moves.get_mut(node).filter(|_| !self.is_paused) else { return };
         let was_still = *moves == Moves::default();
         mark(moves);

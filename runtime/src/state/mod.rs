@@ -15,6 +15,8 @@ mod entity_ids;
 mod hash;
 mod primitives;
 mod slots;
+#[cfg(any(feature = "physics", feature = "audio"))]
+mod sparse;
 mod stream;
 
 use hecs::Entity;
@@ -23,6 +25,8 @@ pub(crate) use entity_ids::EntityIds;
 pub(crate) use gltf_runtime_derive::State;
 pub(crate) use hash::StateHasher;
 pub(crate) use slots::{SlotKey, Slots};
+#[cfg(any(feature = "physics", feature = "audio"))]
+pub(crate) use sparse::Sparse;
 pub(crate) use stream::{Reader, Stream};
 
 /// Names the sources, compiler, target and features. A stream's layout and a state hash hold within one build.

@@ -6,14 +6,15 @@
 use glam::DVec3;
 use rapier3d::prelude::{RigidBody, RigidBodyHandle};
 
-use super::{Dynamics, amount};
+use super::dynamics::{Dynamics, amount};
+use crate::physics::data::WheelSettings;
 use crate::physics::frame::vector;
-use crate::physics::rig::WheelSettings;
+use crate::state::State;
 
 pub(super) const ITERATIONS: usize = 12;
 
 /// Ground is looked for this many metres below a wheel, so that a fall is caught within the step.
-pub(super) const FORESIGHT: f64 = 0.5;
+pub(super) const LOOKAHEAD: f64 = 0.5;
 
 /// The share of any compression past the suspension's travel that one step pushes back out.
 const BUMP_STOP_RECOVERY: f64 = 0.2;
@@ -23,14 +24,15 @@ const BUMP_STOP_RECOVERY: f64 = 0.2;
 const CORNERING_STIFFNESS: f64 = 15.0;
 
 /// What a wheel does along the ground: it tries for a speed in m/s, with a force within a range.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Effort {
+#[derive(Clone, Copy, Default, State)]
+pub(super) struct SpeedConstraint {
     pub speed: f64,
     pub range: [f64; 2],
 }
 
 /// In the world's space.
-pub(super) struct Patch {
+#[derive(State)]
+pub(super) struct ContactPatch {
     point: DVec3,
     normal: DVec3,
     forward: DVec3,
@@ -44,7 +46,7 @@ pub(super) struct Patch {
     /// A dynamic body under the wheel, with its centre and mass.
     ground: Option<(RigidBodyHandle, DVec3, f64)>,
     pub friction: f64,
-    pub effort: Effort,
+    pub constraint: SpeedConstraint,
     /// In newtons.
     spring: f64,
     bump_stop: f64,
@@ -54,7 +56,7 @@ pub(super) struct Patch {
     load: f64,
 }
 
-impl Patch {
+impl ContactPatch {
     pub fn new(
         point: DVec3,
         [normal, forward]: [DVec3; 2],
@@ -76,7 +78,7 @@ impl Patch {
                 .filter(|(_, it)| it.is_dynamic())
                 .map(|(handle, it)| (handle, it.center_of_mass().as_dvec3(), it.mass().into())),
             friction: 0.0,
-            effort: Effort::default(),
+            constraint: SpeedConstraint::default(),
             spring: 0.0,
             bump_stop: 0.0,
             sideways: 0.0,
@@ -113,31 +115,38 @@ impl Patch {
         dt: f64,
         force: f64,
         direction: DVec3,
-        effort: Effort,
+        constraint: SpeedConstraint,
         softness: f64,
     ) -> f64 {
-        let gap = effort.speed - self.slip(body, dt).dot(direction) - softness * force;
-        let corrected = (force + gap / (body.give(self.point, direction) * dt + softness))
-            .max(effort.range[0])
-            .min(effort.range[1]);
+        let gap = constraint.speed - self.slip(body, dt).dot(direction) - softness * force;
+        let corrected = (force + gap / (body.inverse_mass_at(self.point, direction) * dt + softness))
+            .max(constraint.range[0])
+            .min(constraint.range[1]);
         body.add_at(direction * (corrected - force), self.point);
         corrected
     }
 
     pub fn solve(&mut self, body: &mut Dynamics, dt: f64) {
         // Hooke's law and the damper, both as they will be when the step ends.
-        let (give, closing) = (body.give(self.point, self.normal), -self.slip(body, dt).dot(self.normal));
+        let (inverse_mass, closing) =
+            (body.inverse_mass_at(self.point, self.normal), -self.slip(body, dt).dot(self.normal));
         let damping = if self.compression > 0.0 { self.damping[usize::from(closing > 0.0)] } else { 0.0 };
         let resistance = damping + self.stiffness * dt;
         let wanted = self.stiffness * self.compression + resistance * closing;
-        let spring = (self.spring + (wanted - self.spring) / (1.0 + resistance * give * dt)).max(0.0);
+        let spring = (self.spring + (wanted - self.spring) / (1.0 + resistance * inverse_mass * dt)).max(0.0);
         body.add_at(self.normal * (spring - self.spring), self.point);
-        (self.spring, self.load) = (spring, give.recip());
+        (self.spring, self.load) = (spring, inverse_mass.recip());
 
         let excess = self.compression - self.travel;
         let speed = if excess > 0.0 { excess * BUMP_STOP_RECOVERY } else { excess } / dt;
-        self.bump_stop =
-            self.correct(body, dt, self.bump_stop, self.normal, Effort { speed, range: [0.0, f64::INFINITY] }, 0.0);
+        self.bump_stop = self.correct(
+            body,
+            dt,
+            self.bump_stop,
+            self.normal,
+            SpeedConstraint { speed, range: [0.0, f64::INFINITY] },
+            0.0,
+        );
 
         // The two share one circle of grip. Holding the line comes first, or a hard start would spin the car.
         let grip = self.grip();
@@ -145,10 +154,11 @@ impl Patch {
         let softness = self.slip(body, 0.0).dot(self.forward).abs()
             / (CORNERING_STIFFNESS * (self.spring + self.bump_stop).max(1e-9));
         self.sideways =
-            self.correct(body, dt, self.sideways, side, Effort { speed: 0.0, range: [-grip, grip] }, softness);
+            self.correct(body, dt, self.sideways, side, SpeedConstraint { speed: 0.0, range: [-grip, grip] }, softness);
         let left = (grip * grip - self.sideways * self.sideways).max(0.0).sqrt();
-        let range = self.effort.range.map(|force| force.max(-left).min(left));
-        self.along = self.correct(body, dt, self.along, self.forward, Effort { range, ..self.effort }, 0.0);
+        let range = self.constraint.range.map(|force| force.max(-left).min(left));
+        self.along =
+            self.correct(body, dt, self.along, self.forward, SpeedConstraint { range, ..self.constraint }, 0.0);
     }
 
     /// The suspension's compression when the step ends, and the speed that the wheel rolls at if it touches.

@@ -1,24 +1,27 @@
 //! Joints, which OMI and KHR describe alike.
 
-use super::{Dialect, Id, Reader};
+use super::lists::ListId;
 use crate::document::Object;
 use crate::error::Checked;
+use crate::state::State;
 
-#[derive(Clone)]
+#[derive(Clone, State)]
 pub(in crate::physics) struct Joint {
-    pub settings: Id,
+    #[state(data)]
+    pub settings: ListId,
+    #[state(data)]
     pub connected_node: usize,
     pub enables_collision: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, State)]
 pub(in crate::physics) struct JointSettings {
     pub limits: Vec<Limit>,
     pub drives: Vec<Drive>,
 }
 
 /// Bounds an offset along one axis, or else a distance or angle across several.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(in crate::physics) struct Limit {
     /// Whether each of X, Y and Z is limited.
     pub linear_axes: [bool; 3],
@@ -31,7 +34,7 @@ pub(in crate::physics) struct Limit {
     pub damping: f64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(in crate::physics) struct Drive {
     pub is_angular: bool,
     /// Its stiffness and damping are per unit of mass.
@@ -46,14 +49,14 @@ pub(in crate::physics) struct Drive {
 }
 
 impl JointSettings {
-    pub(super) fn read(settings: &Object) -> Checked<Self> {
+    pub fn read(settings: &Object) -> Checked<Self> {
         // Pointers name limits and drives by their places, so one that is invalid costs the whole joint.
         Ok(Self { limits: settings.each("limits", Limit::read)?, drives: settings.each("drives", Drive::read)? })
     }
 }
 
 impl Limit {
-    fn read(limit: &Object) -> Checked<Self> {
+    pub fn read(limit: &Object) -> Checked<Self> {
         let axes = |key| limit.indices(key, 3).map(|listed| [0, 1, 2].map(|axis| listed.contains(&axis)));
         let (min, max) = (limit.or("min", f64::NEG_INFINITY)?, limit.or("max", f64::INFINITY)?);
         if min > max {
@@ -71,7 +74,7 @@ impl Limit {
 }
 
 impl Drive {
-    fn read(drive: &Object) -> Checked<Self> {
+    pub fn read(drive: &Object) -> Checked<Self> {
         let either = |key, no, yes| drive.required_choice(key, &[(no, false), (yes, true)]);
         Ok(Self {
             is_angular: either("type", "linear", "angular")?,
@@ -83,18 +86,5 @@ impl Drive {
             stiffness: drive.non_negative("stiffness", 0.0)?,
             damping: drive.non_negative("damping", 0.0)?,
         })
-    }
-}
-
-impl Reader<'_> {
-    pub(super) fn joint(&mut self, node: usize, joint: &Object, dialect: Dialect) -> Checked<()> {
-        let connected_node = joint.required_index("connectedNode", self.rig.motions.len())?;
-        if self.mover(node) == self.mover(connected_node) {
-            return Err(joint.error("connectedNode", "must be on another body than the joint"));
-        }
-        let settings = self.rig.joint_settings.require(dialect as usize, joint, "joint")?;
-        let enables_collision = joint.or("enableCollision", false)?;
-        self.rig.joints.insert(node, Joint { settings, connected_node, enables_collision });
-        Ok(())
     }
 }

@@ -1,35 +1,47 @@
-//! What a file says of sound. Each instance has its own copy, on its root entity.
+//! What a file says of sound.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::clip::Clip;
-use super::playback::Source;
-
+use super::source::Source;
 use crate::asset::Model;
 use crate::document::Object;
 use crate::error::Checked;
-use crate::scene::InstanceMut;
+use crate::state::{Sparse, State};
 
 pub(super) const EXTENSION: &str = "KHR_audio_emitter";
 
-#[derive(Clone)]
+/// An asset's sound, shared by its instances. In each list, an entry that was invalid is `None` or empty.
+pub(crate) struct AudioData {
+    pub(super) clip_count: usize,
+    /// These two are as the file has them. Each instance starts with a copy.
+    pub(super) sources: Sparse<Source>,
+    pub(super) emitters: Sparse<Emitter>,
+    source_names: Vec<Option<String>>,
+    pub(super) emitter_names: Vec<Option<String>>,
+    /// By emitter: the sources that it plays.
+    pub(super) emitter_sources: Vec<Vec<usize>>,
+    /// Each use of an emitter.
+    pub(super) uses: Vec<(EmitterOwner, usize)>,
+}
+
+/// The part of an emitter that pointers can write.
+#[derive(Clone, State)]
 pub(super) struct Emitter {
-    pub name: Option<String>,
     pub gain: f64,
-    pub sources: Vec<usize>,
     /// `None` for a global emitter.
     pub positional: Option<Positional>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(super) enum DistanceModel {
     Linear,
     Inverse,
     Exponential,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(super) struct Positional {
     pub is_cone: bool,
     /// Full widths about −Z, in radians.
@@ -45,30 +57,18 @@ pub(super) struct Positional {
 
 /// Where an emitter is used.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Holder {
+pub(super) enum EmitterOwner {
     Scene(usize),
     Node(usize),
 }
 
-/// An entry that was invalid is `None`.
-#[derive(Clone)]
-pub(crate) struct Bank {
-    pub(super) clip_count: usize,
-    pub(super) sources: Vec<Option<Source>>,
-    pub(super) emitters: Vec<Option<Emitter>>,
-    /// Each use of an emitter. In an instance, only those of its scene.
-    pub(super) uses: Vec<(Holder, usize)>,
-    /// In an instance: for each source, the positions in `uses` that play it.
-    pub(super) routes: Vec<Vec<usize>>,
-}
-
-impl Bank {
+impl AudioData {
     pub fn source_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
-        self.sources.iter().map(|source| source.as_ref()?.name.as_deref())
+        self.source_names.iter().map(Option::as_deref)
     }
 
     /// Returns `None` for a file that has no sound.
-    pub fn read(root: &Object, model: &Model) -> Checked<Option<Self>> {
+    pub(super) fn read(root: &Object, model: &Model) -> Checked<Option<Self>> {
         let Some(extension) = root.extension(EXTENSION)? else { return Ok(None) };
         let (mut data, mut decoded) = (model.audio_data.iter(), model.decoded.clone());
         let clips = extension.parts("audio", |audio| {
@@ -77,7 +77,7 @@ impl Bank {
             let clip = Clip::open(bytes.clone())
                 .map_err(|cause| audio.fault(format!("the sound cannot be decoded: {cause}")))?;
             // Measuring it has read all of its bytes, and any number of clips may name the same ones.
-            let size = clip.frames.saturating_mul(clip.sides() * size_of::<f32>()).max(bytes.len());
+            let size = clip.frames.saturating_mul(clip.channels() * size_of::<f32>()).max(bytes.len());
             decoded
                 .claim(size)
                 .map_err(|excess| crate::Diagnostic::past_limit(audio.pointer(), "the sound", excess))
@@ -85,56 +85,41 @@ impl Bank {
         })?;
         let clips: Vec<_> = clips.into_iter().map(|clip| clip.flatten().map(Arc::new)).collect();
         let sources = extension.parts("sources", |source| read_source(source, &clips))?;
+        let (source_names, sources): (_, Vec<_>) = sources.into_iter().map(split).unzip();
         let emitters = extension.parts("emitters", |emitter| read_emitter(emitter, sources.len()))?;
+        let ((emitter_names, emitter_sources), emitters): (_, Vec<_>) = emitters.into_iter().map(split).unzip();
 
         let mut uses = Vec::new();
-        for (key, holder) in [("scenes", Holder::Scene as fn(usize) -> Holder), ("nodes", Holder::Node)] {
+        for (key, owner) in [("scenes", EmitterOwner::Scene as fn(usize) -> _), ("nodes", EmitterOwner::Node)] {
             for (index, object) in root.objects(key)?.iter().enumerate() {
                 let Some(own) = object.extension(EXTENSION)? else { continue };
                 uses.extend(
-                    own.indices("emitters", emitters.len())?.into_iter().map(|emitter| (holder(index), emitter)),
+                    own.indices("emitters", emitters.len())?.into_iter().map(|emitter| (owner(index), emitter)),
                 );
             }
         }
-        Ok(Some(Self { clip_count: clips.len(), sources, emitters, uses, routes: Vec::new() }))
-    }
-
-    pub fn attach(&self, instance: &mut InstanceMut) {
-        let mut bank = self.clone();
-        let mut nodes = instance.model.scene_nodes(instance.scene);
-        nodes.sort_unstable();
-        bank.uses.retain(|(holder, _)| match holder {
-            Holder::Scene(scene) => instance.scene == Some(*scene),
-            Holder::Node(node) => nodes.binary_search(node).is_ok(),
-        });
-        bank.routes = vec![Vec::new(); bank.sources.len()];
-        for (position, (_, emitter)) in bank.uses.iter().enumerate() {
-            bank.emitters[*emitter]
-                .iter()
-                .flat_map(|it| &it.sources)
-                .for_each(|source| bank.routes[*source].push(position));
-        }
-        instance.world.insert_one(instance.root, bank).ok();
-    }
-
-    pub(super) fn sources_mut(&mut self) -> impl Iterator<Item = (usize, &mut Source)> {
-        self.sources.iter_mut().enumerate().filter_map(|(index, source)| Some((index, source.as_mut()?)))
+        let (clip_count, sources, emitters) = (clips.len(), sources.into(), emitters.into());
+        Ok(Some(Self { clip_count, sources, emitters, source_names, emitter_names, emitter_sources, uses }))
     }
 }
 
-fn read_source(source: &Object, clips: &[Option<Arc<Clip>>]) -> Checked<Source> {
+/// Parts an entry, which may have been invalid, into what is fixed and what an instance can change.
+fn split<Fixed: Default, T>(entry: Option<(Fixed, T)>) -> (Fixed, Option<T>) {
+    entry.map_or((Fixed::default(), None), |(fixed, value)| (fixed, Some(value)))
+}
+
+type Name = Option<String>;
+
+fn read_source(source: &Object, clips: &[Option<Arc<Clip>>]) -> Checked<(Name, Source)> {
     // The better codecs first. Each falls back on the next if its data is no good.
+    let codecs = [source.extension("OMI_audio_opus")?, source.extension("OMI_audio_ogg_vorbis")?];
     let mut clip = None;
-    for holder in [source.extension("OMI_audio_opus")?, source.extension("OMI_audio_ogg_vorbis")?]
-        .iter()
-        .flatten()
-        .chain([source])
-    {
-        clip = clip.or(holder.index("audio", clips.len())?.and_then(|index| clips[index].clone()));
+    for object in codecs.iter().flatten().chain([source]) {
+        clip = clip.or(object.index("audio", clips.len())?.and_then(|index| clips[index].clone()));
     }
     let autoplay = source.or("autoplay", false)?;
-    Ok(Source {
-        name: source.optional("name")?,
+    let name = source.optional("name")?;
+    let source = Source {
         is_playing: autoplay && clip.is_some(),
         clip,
         gain: source.non_negative("gain", 1.0)?,
@@ -142,17 +127,16 @@ fn read_source(source: &Object, clips: &[Option<Arc<Clip>>]) -> Checked<Source> 
         loops: source.or("loop", false)?,
         autoplay,
         ..Source::default()
-    })
+    };
+    Ok((name, source))
 }
 
-fn read_emitter(emitter: &Object, source_count: usize) -> Checked<Emitter> {
+fn read_emitter(emitter: &Object, source_count: usize) -> Checked<((Name, Vec<usize>), Emitter)> {
     let is_positional = emitter.required_choice("type", &[("global", false), ("positional", true)])?;
-    Ok(Emitter {
-        name: emitter.optional("name")?,
-        gain: emitter.non_negative("gain", 1.0)?,
-        sources: emitter.indices("sources", source_count)?,
-        positional: is_positional.then(|| read_positional(&emitter.object_or_empty("positional")?)).transpose()?,
-    })
+    let (name, gain) = (emitter.optional("name")?, emitter.non_negative("gain", 1.0)?);
+    let sources = emitter.indices("sources", source_count)?;
+    let positional = if is_positional { Some(read_positional(&emitter.object_or_empty("positional")?)?) } else { None };
+    Ok(((name, sources), Emitter { gain, positional }))
 }
 
 fn read_positional(it: &Object) -> Checked<Positional> {

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::Dialect;
+use super::lists::Dialect;
 use crate::document::Object;
 use crate::error::Checked;
+use crate::state::State;
 
 /// How two coefficients make one. Of two rules, the one listed first is used.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, State)]
 pub(in crate::physics) enum Combine {
     Average,
     Minimum,
@@ -28,7 +29,7 @@ impl Combine {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(in crate::physics) struct Material {
     pub static_friction: f64,
     pub dynamic_friction: f64,
@@ -49,7 +50,7 @@ impl Material {
         }
     }
 
-    pub(super) fn read(material: &Object, dialect: Dialect) -> Checked<Self> {
+    pub fn read(material: &Object, dialect: Dialect) -> Checked<Self> {
         const RULES: [(&str, Combine); 4] = [
             ("average", Combine::Average),
             ("minimum", Combine::Minimum),
@@ -86,7 +87,7 @@ pub(in crate::physics) struct Filter {
 }
 
 impl Filter {
-    pub(super) fn read(filter: &Object, dialect: Dialect) -> Checked<Self> {
+    pub fn read(filter: &Object, dialect: Dialect) -> Checked<Self> {
         let names = |key| filter.list::<String>(key).map(BTreeSet::from_iter);
         let (only_with, never_with) = (names("collideWithSystems")?, names("notCollideWithSystems")?);
         if !only_with.is_empty() && !never_with.is_empty() {
@@ -114,7 +115,7 @@ impl Filter {
     }
 
     /// Either side can refuse.
-    pub fn lets_meet(a: Option<&Self>, b: Option<&Self>) -> bool {
+    pub fn allows_pair(a: Option<&Self>, b: Option<&Self>) -> bool {
         a.is_none_or(|a| a.admits(b)) && b.is_none_or(|b| b.admits(a))
     }
 }

@@ -1,57 +1,17 @@
-//! OMI_physics_shape and KHR_implicit_shapes.
+//! Reads shapes, and the meshes that they are made of.
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::{Dialect, Reader};
+use super::reader::FileReader;
 use crate::document::Object;
 use crate::error::Checked;
+use crate::physics::data::{Dialect, Shape, Taper};
 use crate::physics::mesh::{MeshShape, Triangles};
 use crate::scene::Pose;
 
-/// In metres, centred on its node.
-#[derive(Clone)]
-pub(in crate::physics) enum Shape {
-    Box {
-        size: DVec3,
-    },
-    Sphere {
-        radius: f64,
-    },
-    /// Its height lies between the centres of its two spheres.
-    Capsule(Taper),
-    Cylinder(Taper),
-    /// Faces +Y. Its sizes may be infinite.
-    Plane {
-        size_x: f64,
-        size_z: f64,
-        is_double_sided: bool,
-    },
-    Convex(Arc<MeshShape>),
-    Trimesh(Arc<MeshShape>),
-}
-
-/// Two circles on the Y axis.
-#[derive(Clone, Copy)]
-pub(in crate::physics) struct Taper {
-    pub height: f64,
-    pub radius_bottom: f64,
-    pub radius_top: f64,
-}
-
-impl Taper {
-    fn read(object: &Object, height: f64, radius: f64) -> Checked<Self> {
-        let radius_bottom = object.non_negative("radiusBottom", radius)?;
-        let radius_top = object.non_negative("radiusTop", radius)?;
-        if radius_bottom.max(radius_top) == 0.0 {
-            return Err(object.fault("needs a radius above zero"));
-        }
-        Ok(Self { height, radius_bottom, radius_top })
-    }
-}
-
-impl Reader<'_> {
+impl FileReader<'_> {
     pub(super) fn shape(&mut self, shape: &Object, dialect: Dialect) -> Checked<Shape> {
         let kind = shape.required("type")?;
         // A size that is wrong costs the shape. One of the default size would be an obstacle that nobody can see.
@@ -112,14 +72,18 @@ impl Reader<'_> {
             let between = model.hierarchy.lineage(node).take_while(|ancestor| *ancestor != top);
             pose.matrix =
                 between.fold(DAffine3::IDENTITY, |matrix, it| instance.local_matrix(it).unwrap_or_default() * matrix);
-            pose.joints.iter_mut().for_each(|joint| *joint = from_world * *joint);
+            for joint in &mut pose.joints {
+                *joint = from_world * *joint;
+            }
             for (primitive, vertices) in model.primitives(node) {
                 let points = (0..vertices.count).map(|index| pose.position(vertices, index).as_vec3());
                 triangles.extend(points, primitive.triangles(vertices).all());
             }
         }
         let mesh = Arc::new(MeshShape::new(triangles).ok_or_else(|| geometry.error("node", NO_AREA))?);
-        self.meshes.extend(shared.map(|index| (index, mesh.clone())));
+        if let Some(index) = shared {
+            self.meshes.insert(index, mesh.clone());
+        }
         Ok(mesh)
     }
 }

@@ -3,14 +3,16 @@
 use glam::{DVec2, DVec3};
 use hecs::Entity;
 
-use super::{Dialect, Id, Material, Reader, Rig, optional_index};
+use super::lists::{Dialect, DialectLists, ListId, optional_index};
+use super::surface::Material;
 use crate::document::Object;
 use crate::error::Checked;
+use crate::state::State;
 
 /// Component: OMI_vehicle_body. Change it to drive; each physics step reads it.
 ///
 /// Vectors are in the vehicle's own space, where +Z is forward, +Y up and +X left.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, State)]
 #[non_exhaustive]
 pub struct Vehicle {
     /// How hard to push along each axis, from -1 to 1.
@@ -28,11 +30,11 @@ pub struct Vehicle {
     /// Whether the linear activation is a lever that stays where it is put. With a `max_speed`, it is
     /// then the share of that speed to hold.
     pub use_throttle: bool,
-    /// The [`Seat`](super::Seat) from which it is driven.
+    /// The [`Seat`](crate::physics::Seat) from which it is driven.
     pub pilot_seat: Option<Entity>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(in crate::physics) struct WheelSettings {
     /// In newtons; negative to brake with `max_propulsion_force`.
     pub braking_force: f64,
@@ -59,8 +61,8 @@ pub(in crate::physics) struct WheelSettings {
 }
 
 impl WheelSettings {
-    pub(super) fn read(wheel: &Object, rig: &Rig) -> Checked<Self> {
-        let materials = rig.materials.len(0).max(rig.materials.len(1));
+    pub fn read(wheel: &Object, materials: &DialectLists<Material>) -> Checked<Self> {
+        let materials = materials.len(0).max(materials.len(1));
         Ok(Self {
             braking_force: wheel.or("brakingForce", -1.0)?,
             max_propulsion_force: wheel.non_negative("maxPropulsionForce", 0.0)?,
@@ -80,8 +82,8 @@ impl WheelSettings {
     }
 
     /// Its own material, from either dialect's list, or else that of a road tyre.
-    pub fn tyre(&self, rig: &Rig) -> Material {
-        let listed = |index| (0..2).find_map(|list| rig.materials.get(Id { list, index }).copied());
+    pub fn tyre(&self, materials: &DialectLists<Material>) -> Material {
+        let listed = |index| (0..2).find_map(|list| materials.get(ListId { list, index }).copied());
         let rubber = Material { static_friction: 1.2, dynamic_friction: 1.2, ..Material::default_of(Dialect::Khr) };
         usize::try_from(self.material).ok().and_then(listed).unwrap_or(rubber)
     }
@@ -129,8 +131,9 @@ impl ThrusterKind {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, State)]
 pub(in crate::physics) struct ThrusterSettings {
+    #[state(data)]
     pub kind: ThrusterKind,
     /// In newtons, or N·m for a hover thruster; the rate is that per second.
     pub max_output: f64,
@@ -146,7 +149,7 @@ pub(in crate::physics) struct ThrusterSettings {
 }
 
 impl ThrusterSettings {
-    pub(super) fn read(thruster: &Object, kind: ThrusterKind) -> Checked<Self> {
+    pub fn read(thruster: &Object, kind: ThrusterKind) -> Checked<Self> {
         let names = kind.names();
         Ok(Self {
             kind,
@@ -159,46 +162,5 @@ impl ThrusterSettings {
             output_ratio: thruster.or(names.output_ratio, 0.0)?,
             gimbal_ratio: thruster.or("targetGimbalRatio", DVec2::ZERO)?,
         })
-    }
-}
-
-impl Reader<'_> {
-    pub(super) fn vehicle(&mut self, node: usize, vehicle: &Object) -> Checked<()> {
-        if self.rig.motions[node].is_none() {
-            return Err(vehicle.fault("must be on a node that has a motion"));
-        }
-        let seat = optional_index(vehicle, "pilotSeat", self.rig.motions.len())?;
-        let vehicle = Vehicle {
-            linear_activation: vehicle.or("linearActivation", DVec3::ZERO)?,
-            angular_activation: vehicle.or("angularActivation", DVec3::ZERO)?,
-            gyro_torque: vehicle.or("gyroTorque", DVec3::ZERO)?,
-            max_speed: vehicle.or("maxSpeed", -1.0)?,
-            linear_dampeners: vehicle.or("linearDampeners", true)?,
-            angular_dampeners: vehicle.or("angularDampeners", true)?,
-            use_throttle: vehicle.or("useThrottle", false)?,
-            pilot_seat: None,
-        };
-        self.rig.vehicles.insert(node, (vehicle, seat));
-        Ok(())
-    }
-
-    pub(super) fn wheel(&mut self, node: usize, wheel: &Object) -> Checked<()> {
-        self.check_mounted(node, wheel)?;
-        self.rig.wheels.insert(node, self.rig.wheel_settings.require(0, wheel, "wheel")?);
-        Ok(())
-    }
-
-    pub(super) fn thruster(&mut self, node: usize, thruster: &Object, kind: ThrusterKind) -> Checked<()> {
-        self.check_mounted(node, thruster)?;
-        let settings = self.rig.thruster_settings.require(kind as usize, thruster, kind.names().index)?;
-        self.rig.thrusters.insert(node, settings);
-        Ok(())
-    }
-
-    fn check_mounted(&self, node: usize, part: &Object) -> Checked<()> {
-        match self.mover(node) {
-            Some(body) if body != node => Ok(()),
-            _ => Err(part.fault("must be on a node of its own, under one that has a motion")),
-        }
     }
 }

@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::Dynamics;
-use crate::physics::rig::Vehicle;
+use super::dynamics::Dynamics;
+use crate::physics::data::Vehicle;
 
 /// Dampeners and the throttle close a gap in speed with this time constant, in seconds, if they are strong enough.
 const RESPONSE_SECONDS: f64 = 0.25;
@@ -15,14 +15,14 @@ const HOVER_TURN_AUTHORITY: DVec3 = DVec3::new(0.15, 0.6, 0.15);
 /// The most that can be had along or about each of the body's axes, in the negative and the positive direction.
 pub(super) type Capacity = [DVec3; 2];
 
-/// The host writes to the component freely, so it is tidied before use.
-pub(super) fn within_range(vehicle: &Vehicle) -> Vehicle {
-    let tidy =
+/// The host writes to the component freely, so it is clamped before use.
+pub(super) fn clamped(vehicle: &Vehicle) -> Vehicle {
+    let clamp =
         |vector: DVec3, low: f64, high: f64| vector.map(|it| if it.is_nan() { 0.0 } else { it.clamp(low, high) });
     Vehicle {
-        linear_activation: tidy(vehicle.linear_activation, -1.0, 1.0),
-        angular_activation: tidy(vehicle.angular_activation, -1.0, 1.0),
-        gyro_torque: tidy(vehicle.gyro_torque, 0.0, 1e12),
+        linear_activation: clamp(vehicle.linear_activation, -1.0, 1.0),
+        angular_activation: clamp(vehicle.angular_activation, -1.0, 1.0),
+        gyro_torque: clamp(vehicle.gyro_torque, 0.0, 1e12),
         max_speed: if vehicle.max_speed >= 0.0 { vehicle.max_speed } else { f64::INFINITY },
         ..vehicle.clone()
     }
@@ -74,10 +74,10 @@ fn linear_demand(vehicle: &Vehicle, body: &Dynamics, drift: DVec3, capacity: &Ca
 fn angular_demand(vehicle: &Vehicle, body: &Dynamics, capacity: &Capacity) -> DVec3 {
     DVec3::from_array([0, 1, 2].map(|axis| {
         let about = body.rotation * DVec3::AXES[axis];
-        let give = about.dot(body.inverse_inertia * about);
+        let inverse_inertia = about.dot(body.inverse_inertia * about);
         match vehicle.angular_activation[axis] {
-            0.0 if vehicle.angular_dampeners && give > 0.0 => {
-                share(-body.velocity[1].dot(about) / RESPONSE_SECONDS / give, capacity, axis)
+            0.0 if vehicle.angular_dampeners && inverse_inertia > 0.0 => {
+                share(-body.velocity[1].dot(about) / RESPONSE_SECONDS / inverse_inertia, capacity, axis)
             }
             asked => asked,
         }

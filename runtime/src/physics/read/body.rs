@@ -1,78 +1,15 @@
-//! Motions, colliders and triggers.
+//! Reads motions, colliders and triggers.
 
 use std::collections::BTreeMap;
 
 use glam::{DQuat, DVec3};
 
-use super::{Dialect, Id, Reader, Rig, Shape};
+use super::reader::FileReader;
 use crate::document::Object;
 use crate::error::Checked;
+use crate::physics::data::{Collider, Computed, Dialect, Geometry, ListId, Motion, MotionKind, Shape};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::physics) enum MotionKind {
-    Static,
-    Kinematic,
-    Dynamic,
-}
-
-/// Whatever is `None` follows from the colliders.
-#[derive(Clone)]
-pub(in crate::physics) struct Motion {
-    pub dialect: Dialect,
-    pub kind: MotionKind,
-    /// In kilograms. Zero, which only KHR allows, is infinite.
-    pub mass: Option<f64>,
-    /// In the node's space.
-    pub center_of_mass: Option<DVec3>,
-    /// In kg·m². A zero is infinite to KHR, and is to be computed to OMI.
-    pub inertia_diagonal: Option<DVec3>,
-    pub inertia_orientation: DQuat,
-    /// As the file has them until the body is spawned. From then on they are live, in the world's space.
-    pub linear_velocity: DVec3,
-    pub angular_velocity: DVec3,
-    pub gravity_factor: f64,
-    pub computed: Computed,
-}
-
-/// What the simulation uses, for pointers to read where the file gives nothing.
-#[derive(Clone, Default)]
-pub(in crate::physics) struct Computed {
-    pub mass: f64,
-    pub center_of_mass: DVec3,
-    pub inertia_diagonal: DVec3,
-}
-
-#[derive(Clone)]
-enum Geometry {
-    Listed(Id),
-    Own(Shape),
-}
-
-#[derive(Clone)]
-pub(in crate::physics) struct Collider {
-    pub node: usize,
-    pub dialect: Dialect,
-    geometry: Geometry,
-    pub material: Option<Id>,
-    pub filter: Option<Id>,
-    /// Unless it is solid: the node of the trigger that it is, or is a part of.
-    pub trigger: Option<usize>,
-}
-
-impl Collider {
-    pub fn shape<'a>(&'a self, rig: &'a Rig) -> Option<&'a Shape> {
-        match &self.geometry {
-            Geometry::Listed(id) => rig.shapes.get(*id),
-            Geometry::Own(shape) => Some(shape),
-        }
-    }
-
-    pub fn uses_shape(&self, shape: Id) -> bool {
-        matches!(self.geometry, Geometry::Listed(id) if id == shape)
-    }
-}
-
-impl<'a> Reader<'a> {
+impl<'a> FileReader<'a> {
     pub(super) fn motion(&mut self, node: usize, motion: &Object, dialect: Dialect) -> Checked<()> {
         const KINDS: [(&str, MotionKind); 3] =
             [("static", MotionKind::Static), ("kinematic", MotionKind::Kinematic), ("dynamic", MotionKind::Dynamic)];
@@ -94,7 +31,7 @@ impl<'a> Reader<'a> {
             motion.ignore("inertiaDiagonal", "must not be negative")?;
             inertia_diagonal = None;
         }
-        self.rig.motions[node] = Some(Box::new(Motion {
+        self.data.properties.motions[node] = Some(Box::new(Motion {
             dialect,
             kind,
             mass,
@@ -111,9 +48,9 @@ impl<'a> Reader<'a> {
 
     pub(super) fn collider(&mut self, node: usize, collider: &Object, dialect: Dialect) -> Checked<()> {
         let Some(geometry) = self.geometry(collider, dialect)? else { return Ok(()) };
-        let material = self.rig.materials.refer(dialect as usize, collider, "physicsMaterial")?;
+        let material = self.data.properties.materials.refer(dialect as usize, collider, "physicsMaterial")?;
         let filter = self.filter(collider, dialect)?;
-        self.rig.colliders.push(Collider { node, dialect, geometry, material, filter, trigger: None });
+        self.data.colliders.push(Collider { node, dialect, geometry, material, filter, trigger: None });
         Ok(())
     }
 
@@ -132,7 +69,7 @@ impl<'a> Reader<'a> {
             match reader.geometry(trigger, dialect)? {
                 Some(geometry) => {
                     let trigger = Some(owner);
-                    reader.rig.colliders.push(Collider { node, dialect, geometry, material: None, filter, trigger });
+                    reader.data.colliders.push(Collider { node, dialect, geometry, material: None, filter, trigger });
                 }
                 None if parts.is_empty() => return Err(trigger.fault("needs a shape or nodes")),
                 None => {}
@@ -141,18 +78,18 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn filter(&mut self, owner: &Object, dialect: Dialect) -> Checked<Option<Id>> {
-        self.rig.filters.refer(dialect as usize, owner, "collisionFilter")
+    fn filter(&mut self, owner: &Object, dialect: Dialect) -> Checked<Option<ListId>> {
+        self.data.filters.refer(dialect as usize, owner, "collisionFilter")
     }
 
     fn geometry(&mut self, owner: &Object, dialect: Dialect) -> Checked<Option<Geometry>> {
         let list = dialect as usize;
         if dialect == Dialect::Omi {
-            return Ok(self.rig.shapes.refer(list, owner, "shape")?.map(Geometry::Listed));
+            return Ok(self.data.properties.shapes.refer(list, owner, "shape")?.map(Geometry::Listed));
         }
         let Some(geometry) = owner.object("geometry")? else { return Ok(None) };
         if geometry.has("shape") {
-            return Ok(Some(Geometry::Listed(self.rig.shapes.require(list, &geometry, "shape")?)));
+            return Ok(Some(Geometry::Listed(self.data.properties.shapes.require(list, &geometry, "shape")?)));
         }
         let mesh = self.node_mesh(&geometry)?;
         Ok(Some(Geometry::Own(if geometry.or("convexHull", false)? {
@@ -160,10 +97,5 @@ impl<'a> Reader<'a> {
         } else {
             Shape::Trimesh(mesh)
         })))
-    }
-
-    /// The nearest of a node and its ancestors that has a motion.
-    pub(super) fn mover(&self, node: usize) -> Option<usize> {
-        self.authored.model.hierarchy.lineage(node).find(|ancestor| self.rig.motions[*ancestor].is_some())
     }
 }

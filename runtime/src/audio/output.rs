@@ -1,0 +1,106 @@
+//! Where sound goes. The choice is a setting, which a restore never changes.
+
+use std::sync::Arc;
+#[cfg(feature = "audio-device")]
+use std::sync::{Mutex, PoisonError};
+
+use super::clip::Clip;
+#[cfg(feature = "audio-device")]
+use super::device::Device;
+use super::offline::{OfflineMixer, OfflineOutput};
+use super::voices::{SourceKey, SourceView};
+#[cfg(feature = "audio-device")]
+use crate::error::Error;
+use crate::scene::Instance;
+use crate::state::{Reader, State, Writer};
+
+#[derive(Default)]
+pub(crate) struct Output(Kind);
+
+#[derive(Default)]
+enum Kind {
+    #[default]
+    None,
+    Offline(OfflineOutput),
+    /// The mutex is never locked. It lets a runtime be `Sync`, which kira's types are not.
+    #[cfg(feature = "audio-device")]
+    Device(Mutex<Device>),
+}
+
+impl Output {
+    pub fn offline(sample_rate: u32) -> Self {
+        Self(Kind::Offline(OfflineOutput::new(OfflineMixer::new(sample_rate))))
+    }
+
+    #[cfg(feature = "audio-device")]
+    pub fn device() -> Result<Self, Error> {
+        let device = Device::open().map_err(|cause| Error::AudioDevice(cause.to_string()))?;
+        Ok(Self(Kind::Device(Mutex::new(device))))
+    }
+
+    /// Why the device has stopped for good, if it has.
+    #[cfg(feature = "audio-device")]
+    pub fn failure(&mut self) -> Option<Error> {
+        let Kind::Device(device) = &mut self.0 else { return None };
+        unlocked(device).failure().map(|cause| Error::AudioDevice(cause.to_string()))
+    }
+
+    pub fn drain(&mut self) -> Option<impl Iterator<Item = [f32; 2]>> {
+        let Kind::Offline(offline) = &mut self.0 else { return None };
+        Some(offline.drain())
+    }
+
+    pub(super) fn is_none(&self) -> bool {
+        matches!(self.0, Kind::None)
+    }
+
+    /// Plays the tick of `dt` seconds that ends at the simulated time `end`.
+    #[cfg_attr(not(feature = "audio-device"), expect(unused_variables))]
+    pub(super) fn play(&mut self, sources: &[SourceView], dt: f64, end: f64) {
+        match &mut self.0 {
+            Kind::None => {}
+            Kind::Offline(offline) => offline.play(sources, dt),
+            #[cfg(feature = "audio-device")]
+            Kind::Device(device) => unlocked(device).voices.play(sources, dt, end),
+        }
+    }
+
+    /// A device waits for the next tick, since a rollback may spawn the instance again.
+    pub(super) fn despawn(&mut self, instance: Instance) {
+        if let Kind::Offline(offline) = &mut self.0 {
+            offline.release_instance(instance);
+        }
+    }
+
+    /// Only the offline mixer has state. It is tagged with its sample rate.
+    pub(super) fn write_state<W: Writer>(&self, out: &mut W) {
+        if W::IS_HASH {
+            return;
+        }
+        let Kind::Offline(offline) = &self.0 else { return None::<u32>.write(out) };
+        Some(offline.mixer.sample_rate).write(out);
+        offline.write_state(out);
+    }
+
+    /// Passes over the state of a mixer that is not this one's kind. The voices then follow their sources.
+    pub(super) fn read_state(&mut self, input: &mut Reader, clip_of: impl Fn(SourceKey) -> Option<Arc<Clip>>) {
+        let sample_rate: Option<u32> = input.value();
+        match &mut self.0 {
+            Kind::None => {}
+            Kind::Offline(offline) if Some(offline.mixer.sample_rate) == sample_rate => {
+                return offline.read_state(input, clip_of);
+            }
+            Kind::Offline(offline) => offline.is_stale = true,
+            #[cfg(feature = "audio-device")]
+            Kind::Device(device) => unlocked(device).voices.note_restore(),
+        }
+        if let Some(sample_rate) = sample_rate {
+            OfflineOutput::new(OfflineMixer::new(sample_rate)).read_state(input, clip_of);
+        }
+    }
+}
+
+#[cfg(feature = "audio-device")]
+fn unlocked(device: &mut Mutex<Device>) -> &mut Device {
+    device.get_mut().unwrap_or_else(PoisonError::into_inner)
+}

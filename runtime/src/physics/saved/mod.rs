@@ -1,0 +1,119 @@
+//! The simulation, as the portable part of a save has it. `docs/saves.md` has the format.
+
+mod body;
+mod instance;
+mod numbers;
+mod parts;
+
+use std::collections::{BTreeMap, HashMap};
+
+use glam::DVec3;
+use rapier3d::prelude::ColliderHandle;
+use serde::{Deserialize, Serialize};
+
+use self::body::pending_forces;
+use self::instance::SavedInstance;
+use super::data::{Collider, Dialect};
+use super::resource::{Change, PhysicsState};
+use super::state::Physics;
+use crate::scene::{Mismatch, Scene};
+use crate::value::portable;
+
+/// A higher rate loads as this, so that no save can make a tick take for ever.
+const MAX_STEPS_PER_SECOND: u32 = 10_000;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct SavedPhysics {
+    #[serde(with = "portable")]
+    gravity: DVec3,
+    steps_per_second: u32,
+    max_steps_per_tick: u32,
+    #[serde(with = "portable")]
+    step_lead: f64,
+    instances: BTreeMap<u32, SavedInstance>,
+    /// The contacts and the overlaps with triggers that have begun.
+    pairs: Vec<[SavedCollider; 2]>,
+}
+
+/// A node may have a collider and a trigger, in each dialect.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+struct SavedCollider {
+    instance: u32,
+    node: usize,
+    trigger: bool,
+    khr: bool,
+}
+
+impl SavedCollider {
+    fn of(instance: u32, collider: &Collider) -> Self {
+        let (trigger, khr) = (collider.trigger.is_some(), collider.dialect == Dialect::Khr);
+        Self { instance, node: collider.node, trigger, khr }
+    }
+}
+
+/// All our colliders that rapier has.
+fn colliders(physics: &Physics) -> impl Iterator<Item = (ColliderHandle, SavedCollider)> {
+    physics.instances.iter().flat_map(|(id, own)| {
+        let name = move |index| SavedCollider::of(id.slot(), &own.data.colliders[index]);
+        own.colliders.iter().filter_map(move |attached| Some((attached.handle?, name(attached.index))))
+    })
+}
+
+impl SavedPhysics {
+    /// What pointers have written is saved as if it had been applied.
+    pub(super) fn of(physics: &Physics, scene: &Scene) -> Self {
+        let mut gravity = physics.world.gravity.as_dvec3();
+        let mut instances = BTreeMap::new();
+        let forces = pending_forces(&physics.forces);
+        for instance in scene.instances() {
+            let Some(own) = physics.instances.get(instance.id) else { continue };
+            let Some(state) = instance.resource::<PhysicsState>() else { continue };
+            if let Some(written) = state.gravity.filter(|_| state.changes.contains(&Change::WorldGravity)) {
+                gravity = written.acceleration();
+            }
+            instances.insert(instance.id.slot(), SavedInstance::of(physics, own, &state, instance, &forces));
+        }
+        let names: HashMap<_, _> = colliders(physics).collect();
+        let name_pair = |[a, b]: [ColliderHandle; 2]| Some([*names.get(&a)?, *names.get(&b)?]);
+        Self {
+            gravity,
+            steps_per_second: physics.clock.seconds_per_step.recip().round() as u32,
+            max_steps_per_tick: physics.clock.max_steps_per_tick,
+            step_lead: physics.clock.lead,
+            instances,
+            pairs: physics.contacts.active_pairs().filter_map(name_pair).collect(),
+        }
+    }
+
+    pub(super) fn load(self, physics: &mut Physics, scene: &mut Scene) -> Result<(), Mismatch> {
+        // First all that would wake bodies.
+        for (slot, saved) in &self.instances {
+            saved.load_motions(&mut scene.saved_instance(*slot)?)?;
+        }
+        scene.for_each_instance(|mut instance| {
+            physics.sync_from_nodes(&mut instance, 0.0);
+            physics.apply_changes(&mut instance);
+        });
+        for handle in physics.targeted.drain(..) {
+            if let Some(body) = physics.bodies.get_mut(handle.0) {
+                body.target = None;
+            }
+        }
+        physics.set_gravity(self.gravity);
+        physics.set_rate(self.steps_per_second.min(MAX_STEPS_PER_SECOND), self.max_steps_per_tick);
+        physics.clock.lead = if self.step_lead.abs() <= 1.0 { self.step_lead } else { 0.0 };
+
+        for (slot, saved) in &self.instances {
+            saved.load(physics, &mut scene.saved_instance(*slot)?)?;
+        }
+        // A collider whose shape has shrunk to nothing since may not have been made.
+        let handles: HashMap<_, _> = colliders(physics).map(|(handle, name)| (name, handle)).collect();
+        for [a, b] in &self.pairs {
+            if let (Some(a), Some(b)) = (handles.get(a), handles.get(b)) {
+                physics.contacts.resume([*a, *b], &physics.surfaces);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,63 @@
+//! The state of the whole simulation.
+
+use rapier3d::prelude::RigidBodyHandle;
+use slotmap::SecondaryMap;
+
+use super::bodies::Body;
+use super::clock::StepClock;
+use super::contacts::Contacts;
+use super::fields::FieldSample;
+use super::forces::Forces;
+use super::instance_bodies::InstanceBodies;
+use super::surfaces::Surfaces;
+use super::table::Table;
+use super::world::RapierWorld;
+use crate::scene::Instance;
+use crate::state::{Reader, State, Writer};
+
+/// One rapier world for all instances, and what ties it to their nodes.
+#[derive(Default, State)]
+pub(crate) struct Physics {
+    pub(super) world: RapierWorld,
+    pub(super) clock: StepClock,
+    /// Only those that have physics.
+    pub(super) instances: Instances,
+    pub(super) bodies: Table<Body>,
+    pub(super) surfaces: Surfaces,
+    /// The bodies whose nodes have yet to catch up with them.
+    pub(super) moving: Vec<RigidBodyHandle>,
+    /// The bodies that have a kinematic target.
+    pub(super) targeted: Vec<RigidBodyHandle>,
+    /// The kinematic, jointed and driven bodies that have not rotated yet. See [`Surfaces::mark_turntables`].
+    pub(super) turntable_candidates: Vec<RigidBodyHandle>,
+    pub(super) forces: Forces,
+    pub(super) contacts: Contacts,
+    #[state(cache)]
+    pub(super) scratch: Scratch,
+}
+
+pub(super) type Instances = SecondaryMap<Instance, InstanceBodies>;
+
+/// Lists that are empty between uses, and are kept for their memory.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub field_samples: Vec<FieldSample>,
+    pub to_wake: Vec<RigidBodyHandle>,
+    /// The bodies whose colliders have changed.
+    pub stale_masses: Vec<RigidBodyHandle>,
+}
+
+/// A restore has spawned and despawned by now, so the keys are not written.
+impl State for Instances {
+    fn write<W: Writer>(&self, out: &mut W) {
+        for instance in self.values() {
+            instance.write(out);
+        }
+    }
+
+    fn read(&mut self, input: &mut Reader) {
+        for instance in self.values_mut() {
+            instance.read(input);
+        }
+    }
+}

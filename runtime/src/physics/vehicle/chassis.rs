@@ -1,0 +1,126 @@
+//! A body with its wheels and thrusters.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
+
+use super::controls;
+use super::dynamics::{Dynamics, StepContext};
+use super::part::Part;
+use super::thrusters::{self, Thruster};
+use super::wheels::{self, Wheel};
+use crate::physics::data::{PhysicsData, Vehicle};
+use crate::physics::forces::Forces;
+use crate::physics::frame::vector;
+use crate::physics::resource::PhysicsState;
+use crate::physics::surfaces::Surfaces;
+use crate::scene::{InstanceMut, InstanceRef, Moves};
+use crate::state::State;
+
+/// A chassis at rest is woken once its forces change by enough to give it this many m/s², or rad/s².
+const WAKING_ACCELERATION: f64 = 0.05;
+
+#[derive(State)]
+pub(in crate::physics) struct Chassis {
+    pub body: RigidBodyHandle,
+    #[state(data)]
+    pub node: usize,
+    pub wheels: Box<[Wheel]>,
+    pub thrusters: Box<[Thruster]>,
+    /// The force and the torque of all its parts in the last step.
+    pub last_wrench: [DVec3; 2],
+}
+
+impl Chassis {
+    /// One for each body that is a vehicle or has parts. `owner` gives a node's body, and that body's own node.
+    pub fn gather(
+        instance: InstanceRef,
+        data: &PhysicsData,
+        owner: impl Fn(usize) -> Option<(RigidBodyHandle, usize)>,
+    ) -> Box<[Self]> {
+        let mut parts: BTreeMap<usize, (Vec<Wheel>, Vec<Thruster>)> = BTreeMap::new();
+        for (_, body_node) in data.vehicles.keys().filter_map(|node| owner(*node)) {
+            parts.entry(body_node).or_default();
+        }
+        for (&node, &id) in &data.wheels {
+            let Some((_, body_node)) = owner(node) else { continue };
+            let (wheels, _) = parts.entry(body_node).or_default();
+            if let Some(settings) = data.properties.wheel_settings.get(id) {
+                wheels.push(Wheel::new(Part::new(instance, node, body_node, id), settings));
+            }
+        }
+        for (&node, &id) in &data.thrusters {
+            let Some((_, body_node)) = owner(node) else { continue };
+            let (_, thrusters) = parts.entry(body_node).or_default();
+            if let Some(settings) = data.properties.thruster_settings.get(id) {
+                thrusters.push(Thruster::new(Part::new(instance, node, body_node, id), settings));
+            }
+        }
+        let chassis = |(node, (wheels, thrusters)): (usize, (Vec<Wheel>, Vec<Thruster>))| {
+            let (body, _) = owner(node)?;
+            Some(Self { body, node, wheels: wheels.into(), thrusters: thrusters.into(), last_wrench: [DVec3::ZERO; 2] })
+        };
+        parts.into_iter().filter_map(chassis).collect()
+    }
+
+    /// Notes that something other than the simulation has moved a node, which may be one of its parts.
+    pub fn sync_from_node(&mut self, instance: InstanceRef, node: usize, moves: Moves) {
+        let wheels = self.wheels.iter_mut().map(|it| &mut it.part);
+        for part in wheels.chain(self.thrusters.iter_mut().map(|it| &mut it.part)) {
+            if part.node == node {
+                part.sync_from_node(instance, self.node, moves);
+            }
+        }
+    }
+
+    pub fn write_back(&mut self, instance: &mut InstanceMut, blend: f64) {
+        for wheel in &mut self.wheels {
+            wheel.write_back(instance, blend);
+        }
+        for thruster in &mut self.thrusters {
+            thruster.write_back(instance, blend);
+        }
+    }
+
+    pub fn lowest_point(&self, world: &PhysicsWorld) -> Option<f32> {
+        let dynamics = Dynamics::of(world.bodies.get(self.body)?, world.gravity);
+        self.wheels.iter().filter_map(|wheel| wheel.bottom(&dynamics)).reduce(f64::min).map(|height| height as f32)
+    }
+
+    /// Adds the forces of its parts, and their reactions on the ground, for a step of `dt` seconds.
+    pub fn drive(
+        &mut self,
+        instance: InstanceRef,
+        world: &mut PhysicsWorld,
+        surfaces: &Surfaces,
+        forces: &mut Forces,
+        dt: f64,
+    ) {
+        let (Some(state), Some(rigid)) = (instance.resource::<PhysicsState>(), world.bodies.get(self.body)) else {
+            return;
+        };
+        if !(rigid.is_dynamic() && rigid.is_enabled() && rigid.mass() > 0.0) {
+            return;
+        }
+        let vehicle = instance.component::<Vehicle>(self.node).map(|vehicle| controls::clamped(&vehicle));
+        let (mut dynamics, is_asleep) = (Dynamics::of(rigid, world.gravity), rigid.is_sleeping());
+        let step = StepContext { world, surfaces, properties: &state, body: self.body, vehicle: vehicle.as_ref(), dt };
+        thrusters::add_forces(&mut self.thrusters, &mut dynamics, &step);
+        wheels::add_forces(&mut self.wheels, &mut dynamics, &step);
+
+        // Steady forces must not keep it awake, or a parked car would never sleep.
+        let [force_change, torque_change] = [0, 1].map(|kind| dynamics.wrench[kind] - self.last_wrench[kind]);
+        self.last_wrench = dynamics.wrench;
+        let change = (force_change / dynamics.mass).length().max((dynamics.inverse_inertia * torque_change).length());
+        let is_driven = vehicle.is_some_and(|it| it.linear_activation != DVec3::ZERO);
+        let wakes = is_driven || is_asleep && change > WAKING_ACCELERATION;
+        forces.add(world, self.body, dynamics.wrench.map(vector), wakes);
+        if !is_asleep {
+            for (ground, wrench) in self.wheels.iter().filter_map(Wheel::reaction) {
+                forces.add(world, ground, wrench.map(vector), false);
+                world.wake_up(ground, false);
+            }
+        }
+    }
+}
