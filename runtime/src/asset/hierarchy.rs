@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use super::NodeData;
-
 /// Nodes in depth-first order: parents precede children, and every subtree is one range.
 pub(crate) struct Hierarchy {
     parents: Vec<Option<usize>>,
@@ -13,25 +11,25 @@ pub(crate) struct Hierarchy {
 }
 
 impl Hierarchy {
-    /// Upgrading has made the nodes a forest.
-    pub(super) fn of(nodes: &[NodeData]) -> Self {
-        let mut parents = vec![None; nodes.len()];
-        for (parent, node) in nodes.iter().enumerate() {
-            for &child in &node.children {
+    /// From each node's children. Upgrading has made them a forest.
+    pub(super) fn of(children: &[&[usize]]) -> Self {
+        let mut parents = vec![None; children.len()];
+        for (parent, own) in children.iter().enumerate() {
+            for &child in *own {
                 parents[child] = Some(parent);
             }
         }
 
-        let mut order = Vec::with_capacity(nodes.len());
-        let mut spans = vec![0..0; nodes.len()];
+        let mut order = Vec::with_capacity(children.len());
+        let mut spans = vec![0..0; children.len()];
         let mut depth = 0;
         let mut pending: Vec<_> =
-            (0..nodes.len()).rev().filter(|node| parents[*node].is_none()).map(|root| (root, 1)).collect();
+            (0..children.len()).rev().filter(|node| parents[*node].is_none()).map(|root| (root, 1)).collect();
         while let Some((node, level)) = pending.pop() {
             spans[node] = order.len()..order.len() + 1;
             order.push(node);
             depth = depth.max(level);
-            pending.extend(nodes[node].children.iter().rev().map(|child| (*child, level + 1)));
+            pending.extend(children[node].iter().rev().map(|child| (*child, level + 1)));
         }
         for &node in order.iter().rev() {
             if let Some(parent) = parents[node] {

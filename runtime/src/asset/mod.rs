@@ -169,7 +169,7 @@ impl Model {
         };
         let nodes = node_objects.iter().map(|node| NodeData::read(node, &referable, &mut accessors));
         let mut nodes = nodes.collect::<Checked<Vec<_>>>()?;
-        let hierarchy = Hierarchy::of(&nodes);
+        let hierarchy = Hierarchy::of(&nodes.iter().map(|node| &node.children[..]).collect::<Vec<_>>());
         let lods = Lods::read(&node_objects, &hierarchy, &mut accessors.decoded)?;
         let first_person = FirstPerson::read(&root, &node_objects, &hierarchy)?;
         let scenes = root.each("scenes", |scene| SceneData::read(scene, &hierarchy))?;

@@ -73,12 +73,13 @@ impl Document {
     }
 
     /// Fetches a buffer, cut to its declared length.
+    #[cfg(feature = "tools")]
     pub fn buffer(&self, index: usize, buffer: &Object, sources: &mut Sources) -> Checked<Bytes> {
         self.buffer_reaching(index, buffer, 0, sources)
     }
 
-    /// Like [`Document::buffer`], but a declared length below `reach` is a breach, if the data goes that far
-    /// or has more than padding to spare.
+    /// Fetches a buffer, cut to its declared length. A length below `reach` is a breach, if the data
+    /// goes that far or has more than padding to spare.
     pub fn buffer_reaching(
         &self,
         index: usize,

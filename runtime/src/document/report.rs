@@ -28,7 +28,6 @@ enum Mode {
     /// A breach is an error.
     Strict,
     /// Breaches, upgrades and warnings are kept apart, with no limit.
-    #[cfg_attr(not(feature = "tools"), expect(dead_code))]
     Thorough,
 }
 

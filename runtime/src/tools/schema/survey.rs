@@ -85,7 +85,7 @@ impl Walk<'_> {
         // A top-level extension is not given up for a detail, such as an avatar for want of its author's name. It is
         // once one of its required lists is empty, since the rest then has nothing to refer to.
         let is_top_level_extension = part.rsplit_once('/').is_some_and(|it| it.0 == "/extensions");
-        let is_emptied_list = self.at.rsplit_once('/').is_some_and(|it| it.0 == part)
+        let is_emptied_list = is_in_top_level_extension(&self.at)
             && self.root.pointer(&self.at).and_then(Value::as_array).is_some_and(Vec::is_empty);
         let must_stay = part.is_empty() || is_top_level_extension && !is_vacuous && !is_emptied_list;
         let fault = Diagnostic::new(&self.at, message);
@@ -211,12 +211,16 @@ impl Walk<'_> {
             }
         }
         let has = |key: &str| fields.contains_key(key);
-        for (key, _) in class.properties.iter().filter(|(key, (_, is_required))| *is_required && !has(key)) {
+        for (key, (shape, _)) in class.properties.iter().filter(|(key, (_, is_required))| *is_required && !has(key)) {
             const MESSAGE: &str = "is required but missing";
             self.below(key, |walk| match *key {
                 "name" => walk.fault_mended_by(MESSAGE, [Repair::Set(walk.at.clone(), "".into())]),
                 // Each of VRM's extensions has had this one version.
                 "specVersion" => walk.fault_mended_by(MESSAGE, [Repair::Set(walk.at.clone(), "1.0".into())]),
+                // As an empty list, it costs a top-level extension in the next walk.
+                _ if matches!(shape, Shape::List(..)) && is_in_top_level_extension(&walk.at) => {
+                    walk.fault_mended_by(MESSAGE, [Repair::Set(walk.at.clone(), Value::Array(Vec::new()))]);
+                }
                 _ => walk.fault(MESSAGE),
             });
         }
@@ -291,6 +295,11 @@ impl Walk<'_> {
             _ => "an object".into(),
         }
     }
+}
+
+/// Whether a pointer names a property of a top-level extension's own object.
+fn is_in_top_level_extension(pointer: &str) -> bool {
+    pointer.strip_prefix("/extensions/").is_some_and(|rest| rest.matches('/').count() == 1)
 }
 
 /// Whether it is null, or holds nothing but nulls and empty containers.

@@ -34,6 +34,7 @@ const UNSEEN: &[Edit] = &[
     |it| set(it, "/scenes/0/nodes", json!([0, 1, 4])),
     |it| set(it, "/extensions/KHR_lights_punctual/lights/0/spot", json!({ "innerConeAngle": 0.5, "outerConeAngle": 0.5 })),
     |it| unset(it, "/extensions/KHR_lights_punctual/lights/0/spot"),
+    |it| set(it, "/extensions/KHR_lights_punctual", json!({ "variants": [{ "name": "day" }] })),
     |it| unset(it, "/extensions/KHR_materials_variants/variants/0/name"),
     |it| set(it, "/materials/0/pbrMetallicRoughness/roughnessFactor", 1.5),
     |it| set(it, "/materials/0/pbrMetallicRoughness/baseColorTexture/texCoord", 2),
@@ -93,7 +94,7 @@ fn so_is_each_that_only_the_validator_finds() {
 #[test]
 fn whatever_loads_after_random_damage_converts_to_a_valid_file() {
     let whole: Json = serde_json::from_slice(&stage().to_gltf()).unwrap();
-    let seeds = std::env::var("SEEDS").map_or(600, |count| count.parse().unwrap());
+    let seeds = 600;
     let mut converted_count = 0;
     for seed in 0..seeds {
         let mut json = whole.clone();
