@@ -104,8 +104,12 @@ pub struct Program {
     pub samplers: Vec<String>,
 }
 
-/// Fails for a shader that is invalid or not supported, that has a loop with no constant bound, or that may take
-/// more than `max_steps` operations for one vertex or pixel.
+/// Translates and links a vertex and a fragment shader.
+///
+/// # Errors
+///
+/// If a shader is invalid or not supported, has a loop with no constant bound, or may take more than `max_steps`
+/// operations for one vertex or pixel.
 pub fn translate(vertex: &str, fragment: &str, uniforms: &[Uniform], max_steps: u32) -> Result<Program, String> {
     std::thread::scope(|scope| {
         let work = || link(vertex, fragment, uniforms, max_steps);

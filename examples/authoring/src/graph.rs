@@ -259,6 +259,7 @@ fn positions(nodes: &[Value]) -> Vec<usize> {
     positions
 }
 
+#[expect(clippy::return_self_not_must_use, reason = "a node is a handle, and these change its graph")]
 impl<'a> Node<'a> {
     fn put(self, section: &str, key: &str, value: Value) -> Self {
         self.graph.0.borrow_mut().nodes[self.id][section][key] = value;

@@ -101,12 +101,14 @@ impl Shape {
     }
 
     /// This shape, moved.
+    #[must_use]
     pub fn at(mut self, offset: [f32; 3]) -> Self {
         self.positions.iter_mut().for_each(|position| *position = (Vec3::from(*position) + Vec3::from(offset)).into());
         self
     }
 
     /// This shape, turned about the origin.
+    #[must_use]
     pub fn turned(mut self, rotation: Quat) -> Self {
         self.positions
             .iter_mut()
@@ -116,6 +118,7 @@ impl Shape {
     }
 
     /// This shape and another as one.
+    #[must_use]
     pub fn with(mut self, other: Self) -> Self {
         self.indices.extend(other.indices.iter().map(|index| index + self.positions.len() as u32));
         self.positions.extend(other.positions);

@@ -33,17 +33,20 @@ impl Playback {
     }
 
     /// Clip seconds per second; 1 unless set. A negative speed plays backwards from the end.
+    #[must_use]
     pub fn speed(self, speed: f64) -> Self {
         Self { speed: if speed.is_finite() { speed } else { 0.0 }, ..self }
     }
 
     /// This clip's share of each property that it drives; 1 unless set. Weights that add up to
     /// more than 1 are scaled down, and the authored value makes up for less.
+    #[must_use]
     pub fn weight(self, weight: f64) -> Self {
         Self { weight, ..self }
     }
 
     /// Raises the weight from 0 over this many seconds.
+    #[must_use]
     pub fn fade_in(self, seconds: f64) -> Self {
         Self { fade_seconds: seconds, ..self }
     }

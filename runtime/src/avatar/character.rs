@@ -109,11 +109,19 @@ impl Character<'_> {
 
     /// Holds an expression at a weight from 0 to 1. The name is one of the file's own, one of any set that it
     /// maps, or a VRM preset's in either version.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] if the character has no such expression.
     pub fn set_expression(&mut self, name: &str, weight: f64) -> Result<(), Error> {
         self.control(name).map(|control| self.ask(control, weight))
     }
 
     /// As [`Character::set_expression`], for a name that several sets share.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] if the set has no such expression.
     pub fn set_mapped_expression(&mut self, set: &str, name: &str, weight: f64) -> Result<(), Error> {
         let control =
             self.actor.design.face.controls.iter().position(|it| it.set.as_deref() == Some(set) && it.name == name);
@@ -123,12 +131,20 @@ impl Character<'_> {
 
     /// The weight that one of the file's own expressions last showed with, after clips, blinks and masks.
     /// For a mapped one, the weight that it was given.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] if the character has no such expression.
     pub fn expression(&self, name: &str) -> Result<f64, Error> {
         let control = self.control(name)?;
         Ok(self.actor.shown.get(control).map_or(self.actor.asked[control], |[weight, _]| *weight))
     }
 
     /// Sets every morph target of this name, on any node. Expressions add to it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] if no mesh has such a target.
     pub fn set_morph_target(&mut self, name: &str, weight: f64) -> Result<(), Error> {
         let model = self.instance().model.clone();
         let names =
@@ -189,11 +205,20 @@ impl Character<'_> {
     }
 
     /// A joint's node, by its name in any rig that the file maps or in any [`Vocabulary`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] if the character has no such joint.
     pub fn joint(&self, name: &str) -> Result<Entity, Error> {
         Ok(self.instance().entities[self.socket(name)?.node])
     }
 
     /// Makes another instance follow a [joint](Self::joint) or a virtual transform, at an offset in its space.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] if there is no such joint; [`Error::NoSuchInstance`] if `other` is gone;
+    /// [`Error::CircularAttachment`] if it is this instance, or holds it.
     pub fn attach(&mut self, other: Instance, joint: &str, offset: Transform) -> Result<(), Error> {
         let socket = self.socket(joint)?;
         self.scene.instance(other).ok_or(Error::NoSuchInstance)?;

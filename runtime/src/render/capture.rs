@@ -69,6 +69,10 @@ pub struct Reading {
 impl Renderer {
     /// Meters a pixel of the last frame that you submitted for [eye](super::Target::eye) 0, counting from the
     /// top left of what was drawn. It waits for the GPU. `None` if there is no such frame or pixel.
+    ///
+    /// # Errors
+    ///
+    /// [`RenderError::Device`] if the pixel cannot be read back.
     pub fn meter(&self, x: u32, y: u32) -> Result<Option<Reading>, RenderError> {
         let (context, eye) = (&self.context, self.eyes.get(&0));
         let frame = eye.map(|eye| (eye, eye.attachments.resolved[0].texture()));
@@ -85,6 +89,10 @@ impl Renderer {
     }
 
     /// Draws a frame, waits for the GPU, and returns the picture.
+    ///
+    /// # Errors
+    ///
+    /// [`RenderError::Size`] if the device cannot hold such a picture; [`RenderError::Device`] if it fails.
     pub fn capture(&mut self, runtime: &Runtime, view: &View, width: u32, height: u32) -> Result<Picture, RenderError> {
         const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
         let limits = self.context.device.limits();

@@ -43,11 +43,19 @@ impl Gpu {
     ///
     /// Where `XDG_RUNTIME_DIR` is not set, Mesa prints a harmless error about it. Running with `NODEVICE_SELECT=1`
     /// prevents that.
+    ///
+    /// # Errors
+    ///
+    /// As [`Gpu::open`].
     pub fn headless() -> Result<Self, RenderError> {
         Self::open(&wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()), None)
     }
 
     /// The best device of an instance; one that can present to `surface`, if that is given.
+    ///
+    /// # Errors
+    ///
+    /// [`RenderError::NoAdapter`] if no adapter suits; [`RenderError::Device`] if it gives no device.
     pub fn open(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, RenderError> {
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
@@ -76,6 +84,10 @@ impl Gpu {
 
     /// Whether the device still works. Where wgpu would panic, as when memory runs out, this device notes
     /// its first failure for here. To recover, open another, and make a new [`Renderer`](super::Renderer) on it.
+    ///
+    /// # Errors
+    ///
+    /// [`RenderError::Device`], with the first failure.
     pub fn check(&self) -> Result<(), RenderError> {
         self.failure.get().map_or(Ok(()), |cause| Err(RenderError::Device(cause.clone())))
     }

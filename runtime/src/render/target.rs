@@ -39,22 +39,26 @@ impl<'a> Target<'a> {
 
     /// Also leaves the frame's depth in a depth texture of the same size, for what you draw afterwards.
     /// Depth is reversed: draw with [`View::clip_from_world`](crate::View::clip_from_world), and keep the greater.
+    #[must_use]
     pub fn depth(self, depth: &'a TextureView) -> Self {
         Self { depth: Some(depth), ..self }
     }
 
     /// Draws over what you have drawn, with no background. What is nearer in the [depth](Self::depth) texture
     /// stays in front, and that texture then needs `TEXTURE_BINDING` among its usages.
+    #[must_use]
     pub fn over(self) -> Self {
         Self { is_over: true, ..self }
     }
 
     /// Draws into a rectangle, in pixels from the top left, and keeps the rest. It is cut to fit the texture.
+    #[must_use]
     pub fn part(self, x: u32, y: u32, width: u32, height: u32) -> Self {
         Self { part: Some([x, y, width, height]), ..self }
     }
 
     /// Tells views apart, if you draw several. Each number adapts its own exposure. The default is 0.
+    #[must_use]
     pub fn eye(self, number: u32) -> Self {
         Self { eye: number, ..self }
     }

@@ -19,13 +19,21 @@ impl Runtime {
     }
 
     /// Plays on the system's default sound device from now on, in place of any other output.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::AudioDevice`] if there is none, or it cannot be opened.
     #[cfg(feature = "audio-device")]
     pub fn open_audio_device(&mut self) -> Result<(), Error> {
         self.subsystems.audio.output = Output::device()?;
         Ok(())
     }
 
-    /// Fails, once, when the sound device has gone away. The runtime goes on without it.
+    /// Checks that the sound device is still there. The runtime goes on without one that is not.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::AudioDevice`], once, when the device has gone away.
     #[cfg(feature = "audio-device")]
     pub fn check_audio_device(&mut self) -> Result<(), Error> {
         let Some(failure) = self.subsystems.audio.output.failure() else { return Ok(()) };
@@ -49,26 +57,51 @@ impl Runtime {
     }
 
     /// Plays from where it was paused or moved to, or else from the beginning.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoAudio`] if its file has no sound;
+    /// [`Error::NotFound`] or [`Error::Ambiguous`] if the key names no sound, or several.
     pub fn play_sound(&mut self, instance: Instance, sound: Sound) -> Result<(), Error> {
         self.command(instance, &sound, Command::Play)
     }
 
     /// Stops a sound where it is.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoAudio`] if its file has no sound;
+    /// [`Error::NotFound`] or [`Error::Ambiguous`] if the key names no sound, or several.
     pub fn pause_sound(&mut self, instance: Instance, sound: Sound) -> Result<(), Error> {
         self.command(instance, &sound, Command::Pause)
     }
 
     /// Stops a sound and takes it back to its beginning.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoAudio`] if its file has no sound;
+    /// [`Error::NotFound`] or [`Error::Ambiguous`] if the key names no sound, or several.
     pub fn stop_sound(&mut self, instance: Instance, sound: Sound) -> Result<(), Error> {
         self.command(instance, &sound, Command::Stop)
     }
 
     /// Moves a sound to a time in its clip, whether or not it is playing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoAudio`] if its file has no sound;
+    /// [`Error::NotFound`] or [`Error::Ambiguous`] if the key names no sound, or several.
     pub fn seek_sound(&mut self, instance: Instance, sound: Sound, seconds: f64) -> Result<(), Error> {
         self.command(instance, &sound, Command::Seek(seconds))
     }
 
-    /// How a source stands, by name or index. It needs no output.
+    /// How a source stands, by name or index. It needs no outlet.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoAudio`] if its file has no sound;
+    /// [`Error::NotFound`] or [`Error::Ambiguous`] if the key names no source, or several.
     pub fn sound_status(&self, instance: Instance, source: impl Into<Key>) -> Result<SoundStatus, Error> {
         let instance = self.instance(instance)?;
         let state = instance.resource::<AudioState>().ok_or(Error::NoAudio)?;

@@ -28,6 +28,11 @@ impl Runtime {
     }
 
     /// The node that carries one of the file's cameras, by the camera's name or index, or by the node's name.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names
+    /// no camera on a node, or several.
     pub fn find_camera(&self, instance: Instance, camera: impl Into<Key>) -> Result<Entity, Error> {
         let (instance, key) = (self.instance(instance)?, camera.into());
         let (model, in_scene) = (&instance.model, &instance.members.cameras);

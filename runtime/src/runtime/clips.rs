@@ -8,11 +8,21 @@ use crate::scene::Instance;
 
 impl Runtime {
     /// Plays a clip from its start, beside any others. It first shows in the next tick.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names
+    /// no clip, or several.
     pub fn play(&mut self, instance: Instance, clip: impl Into<Key>, playback: Playback) -> Result<(), Error> {
         self.with_clip(instance, &clip.into(), |player, clip, period| player.start(Track::new(clip, period, playback)))
     }
 
     /// Fades a clip in over `seconds`, and all others out. One that is already playing keeps its place.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names
+    /// no clip, or several.
     pub fn cross_fade(
         &mut self,
         instance: Instance,
@@ -26,6 +36,11 @@ impl Runtime {
     }
 
     /// Moves a playing clip's [weight](Playback::weight) to a new value over `seconds`, which may be 0.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names
+    /// no clip, or several.
     pub fn set_clip_weight(
         &mut self,
         instance: Instance,
@@ -39,6 +54,11 @@ impl Runtime {
     }
 
     /// Stops a clip, and leaves what it drove as it stands.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names
+    /// no clip, or several.
     pub fn stop(&mut self, instance: Instance, clip: impl Into<Key>) -> Result<(), Error> {
         self.with_clip(instance, &clip.into(), |player, clip, _| player.stop(clip))
     }

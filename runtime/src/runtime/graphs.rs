@@ -23,6 +23,10 @@ pub enum GraphStatus {
 
 impl Runtime {
     /// Whether an instance's graph is running, and if not, why.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn graph_status(&self, instance: Instance) -> Result<GraphStatus, Error> {
         Ok(match (self.asset(instance)?.0.get::<Graphs>(), self.subsystems.graphs.running.get(instance)) {
             (Some(Err(rejection)), _) => GraphStatus::Rejected(rejection.clone()),
@@ -32,18 +36,35 @@ impl Runtime {
     }
 
     /// Sends a custom event, by its id, for the next tick. Values left out have their initial ones.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoGraph`] if it has no graph; [`Error::NotFound`] if
+    /// the graph has no such event, or the event no such value; [`Error::WrongType`] if a value does not suit;
+    /// [`Error::TooManyEvents`] if too many wait already.
     pub fn send_event(&mut self, instance: Instance, id: &str, values: &[(&str, Value)]) -> Result<(), Error> {
         let limit = self.instance(instance)?.model.limits.pending_events;
         self.graph_mut(instance)?.send(id, values, limit)
     }
 
     /// Reads a graph variable, by name or index.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoGraph`] if it has no graph; [`Error::NotFound`] or
+    /// [`Error::Ambiguous`] if the key names no variable, or several; [`Error::WrongType`] if it is not a `T`.
     pub fn variable<T: FromValue>(&self, instance: Instance, variable: impl Into<Key>) -> Result<T, Error> {
         let key = variable.into();
         self.graph(instance)?.variable(&key)?.into_host(format_args!("the variable {key}"))
     }
 
     /// Writes a graph variable, as `variable/set` does.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoGraph`] if it has no graph; [`Error::NotFound`] or
+    /// [`Error::Ambiguous`] if the key names no variable, or several; [`Error::WrongType`] if the value does not suit
+    /// it.
     pub fn set_variable(
         &mut self,
         instance: Instance,
@@ -69,12 +90,20 @@ impl Runtime {
     }
 
     /// An instance's graph as nodes and sockets, with their values as of now.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoGraph`] if it has no graph.
     pub fn view_graph(&self, instance: Instance) -> Result<GraphView<'_>, Error> {
         self.graph(instance).map(GraphView)
     }
 
     /// Has a graph note when each of its nodes and flows runs, for [`Runtime::view_graph`].
     /// That slows it, and changes no result. A graph that is not watched pays nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoGraph`] if it has no graph.
     pub fn watch_graph(&mut self, instance: Instance, is_watched: bool) -> Result<(), Error> {
         self.graph_mut(instance).map(|graph| graph.watch(is_watched))
     }

@@ -32,17 +32,20 @@ impl SpawnOptions {
     }
 
     /// Shows another of the file's scenes.
+    #[must_use]
     pub fn scene(self, scene: impl Into<Key>) -> Self {
         Self { scene: Some(scene.into()), ..self }
     }
 
     /// Places the instance. Its graph still works in the file's own space, so it behaves alike anywhere.
+    #[must_use]
     pub fn at(self, placement: Transform) -> Self {
         Self { placement, ..self }
     }
 
     /// Whether a file with no behavior graph loops its first clip, unless that is an expression or a pose.
     /// It does unless this is false.
+    #[must_use]
     pub fn autoplay(self, autoplay: bool) -> Self {
         Self { autoplay, ..self }
     }
@@ -50,11 +53,19 @@ impl SpawnOptions {
 
 impl Runtime {
     /// Adds a copy of an asset's default scene, with its own state and its own running graph.
+    ///
+    /// # Errors
+    ///
+    /// None today: only the options of [`Runtime::spawn_with`] can be wrong.
     pub fn spawn(&mut self, asset: &Asset) -> Result<Instance, Error> {
         self.spawn_with(asset, &SpawnOptions::new())
     }
 
     /// Adds a copy of an asset, with options.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] or [`Error::Ambiguous`] if the options name a scene that the file lacks, or has several of.
     pub fn spawn_with(&mut self, asset: &Asset, options: &SpawnOptions) -> Result<Instance, Error> {
         let scene = options.scene.as_ref().map(|key| key.find("scene", asset.scene_names())).transpose()?;
         let instance = self.add_instance(asset, scene.or(asset.0.model.first_scene()), options.placement, None);
@@ -80,6 +91,10 @@ impl Runtime {
     }
 
     /// Removes an instance and its entities, with any components that you added to them.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn despawn(&mut self, instance: Instance) -> Result<(), Error> {
         self.subsystems.despawn(&mut self.scene.instance_mut(instance).ok_or(Error::NoSuchInstance)?);
         Arc::make_mut(&mut self.assets).remove(instance);
@@ -93,6 +108,10 @@ impl Runtime {
     }
 
     /// The asset that an instance is a copy of.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn asset(&self, instance: Instance) -> Result<&Asset, Error> {
         self.assets.get(instance).ok_or(Error::NoSuchInstance)
     }
@@ -100,17 +119,31 @@ impl Runtime {
     /// The entity whose [`Transform`] and [`NodeFlags`](crate::NodeFlags) govern the whole instance.
     /// It is one more than the file has, except that with GODOT_single_root it is node 0. The placement is
     /// then that node's transform, so the file's graph sees it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn root(&self, instance: Instance) -> Result<Entity, Error> {
         Ok(self.instance(instance)?.root)
     }
 
     /// A node's entity, by name or index. A name that several nodes share is an error.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names
+    /// no node, or several.
     pub fn find_node(&self, instance: Instance, node: impl Into<Key>) -> Result<Entity, Error> {
         let instance = self.instance(instance)?;
         Ok(instance.entities[node.into().find("node", instance.model.nodes.iter().map(|node| node.name.as_deref()))?])
     }
 
     /// Gives an instance the materials of one of its file's variants (KHR_materials_variants).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names
+    /// no variant, or several.
     pub fn set_variant(&mut self, instance: Instance, variant: impl Into<Key>) -> Result<(), Error> {
         let index = variant.into().find("variant", self.asset(instance)?.variant_names())?;
         self.instance_mut(instance)?.variant = Some(index);
@@ -118,12 +151,20 @@ impl Runtime {
     }
 
     /// Gives an instance its ordinary materials back.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn clear_variant(&mut self, instance: Instance) -> Result<(), Error> {
         self.instance_mut(instance)?.variant = None;
         Ok(())
     }
 
     /// The index of an instance's variant, if one is set.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn variant(&self, instance: Instance) -> Result<Option<usize>, Error> {
         Ok(self.instance(instance)?.variant)
     }

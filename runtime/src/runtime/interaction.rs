@@ -29,6 +29,7 @@ impl Aim {
     pub const NOTHING: Self = Self { at: Target::Nothing, controller: 0 };
 
     /// The same aim from another controller than the first, which is 0. Each hovers on its own.
+    #[must_use]
     pub fn by(self, controller: u16) -> Self {
         Self { controller, ..self }
     }

@@ -14,11 +14,19 @@ use crate::subsystem::{AssetData, FileContext};
 
 impl Asset {
     /// Loads a .gltf, .glb or .vrm file of glTF 1.0 or 2.0, told apart by content. [`Loader`] has the options.
+    ///
+    /// # Errors
+    ///
+    /// As [`Loader::open`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
         Loader::new().open(path)
     }
 
     /// Loads a file that refers to no other. For one that does, see [`Loader::load`].
+    ///
+    /// # Errors
+    ///
+    /// As [`Loader::load`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, LoadError> {
         Loader::new().load_bytes(bytes)
     }
@@ -57,23 +65,27 @@ impl Loader {
     }
 
     /// Refuses what the specifications refuse, drafts and rejected graphs included.
+    #[must_use]
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
     }
 
     /// Confines the files that a document refers to within one folder. Set it for untrusted content.
     /// With any root, a resolver of yours is given no path that leads out of the document's own folder.
+    #[must_use]
     pub fn root(self, folder: impl Into<PathBuf>) -> Self {
         Self { root: Some(folder.into()), ..self }
     }
 
     /// Replaces the default limits.
+    #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
     /// Declares that you support an extension, as by registering its [`Operation`](crate::Operation)s.
     /// Files may then require it, and their graphs see it as enabled.
+    #[must_use]
     pub fn extension(mut self, name: &str) -> Self {
         self.host_extensions.push(name.to_owned());
         self
@@ -81,23 +93,37 @@ impl Loader {
 
     /// Has [`Loader::open`] tell of each file just before it tries to read it, so that you can show
     /// progress, or watch those files for changes.
+    #[must_use]
     pub fn on_read(self, observer: impl Fn(&Path) + Send + Sync + 'static) -> Self {
         Self { on_read: ReadObserver(Some(Arc::new(observer))), ..self }
     }
 
     /// Loads a file, and the files beside it that it refers to.
+    ///
+    /// # Errors
+    ///
+    /// If the file or all of its buffers cannot be read, and otherwise as [`Loader::load`].
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Asset, LoadError> {
         let path = path.as_ref();
         self.load_through(&path.display().to_string(), self.read(path)?, &self.files_beside(path))
     }
 
     /// Loads a file from memory that refers to no other.
+    ///
+    /// # Errors
+    ///
+    /// As [`Loader::load`].
     pub fn load_bytes(&self, bytes: impl Into<Vec<u8>>) -> Result<Asset, LoadError> {
         self.load("<bytes>", bytes, &no_files)
     }
 
     /// Loads a document from memory. `name` stands for it in errors, and `resolver` supplies the
     /// files that it refers to.
+    ///
+    /// # Errors
+    ///
+    /// If the file is not glTF, requires an extension that is not supported, is past a limit, or has nothing left to
+    /// play. A [strict](Loader::strict) loader also fails at the first breach. [`Diagnostic::kind`] tells which.
     pub fn load(&self, name: &str, bytes: impl Into<Vec<u8>>, resolver: &dyn Resolver) -> Result<Asset, LoadError> {
         let confined = |path: &str| match self.root.is_some() && climbs_out(path) {
             true => Err(io::Error::other("it lies outside the document's folder")),

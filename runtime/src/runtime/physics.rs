@@ -34,6 +34,10 @@ impl Runtime {
     }
 
     /// Changes the velocity of the body that a node is part of, at once. Only a dynamic body gives way.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotANode`] if the entity is no node; [`Error::NoBody`] if it is part of no body.
     pub fn apply_impulse(&mut self, node: Entity, impulse: Push) -> Result<(), Error> {
         let (id, node) = self.body_part(node)?;
         self.subsystems.physics.apply_impulse(
@@ -45,6 +49,10 @@ impl Runtime {
     }
 
     /// Pushes the body that a node is part of, all through the next tick. Only a dynamic body gives way.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotANode`] if the entity is no node; [`Error::NoBody`] if it is part of no body.
     pub fn apply_force(&mut self, node: Entity, force: Push) -> Result<(), Error> {
         let (id, node) = self.body_part(node)?;
         self.subsystems.physics.apply_force(

@@ -24,6 +24,10 @@ pub struct PropertyValue {
 
 impl Runtime {
     /// Every property of one object, such as `/nodes/3` or `/materials/0`, for an inspector.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn properties(&self, instance: Instance, object: &str) -> Result<Vec<PropertyValue>, Error> {
         let instance = self.instance(instance)?;
         let describe = |(pointer, property): (String, Property)| {
@@ -37,11 +41,21 @@ impl Runtime {
     }
 
     /// Reads a property of the glTF Object Model, such as `/nodes/3/rotation`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoSuchProperty`] if the pointer names none;
+    /// [`Error::WrongType`] if the property is not a `T`.
     pub fn get<T: FromValue>(&self, instance: Instance, pointer: &str) -> Result<T, Error> {
         read_pointer(object_model(), self.instance(instance)?, pointer)?.into_host(pointer)
     }
 
     /// Writes a property, as a graph's `pointer/set` does. It takes effect at once.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoSuchProperty`] if the pointer names none;
+    /// [`Error::ReadOnly`] if it cannot be written; [`Error::WrongType`] if the value does not suit it.
     pub fn set(&mut self, instance: Instance, pointer: &str, value: impl Into<Value>) -> Result<(), Error> {
         let mut graph = self.subsystems.graphs.running.get_mut(instance);
         let release = |property| graph.iter_mut().for_each(|graph| graph.cancel_interpolation(property));
@@ -52,6 +66,10 @@ impl Runtime {
     }
 
     /// Moves a node within its parent, or an instance by its [root](Runtime::root).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotANode`] if the entity is neither a node nor an instance's root.
     pub fn set_transform(&mut self, entity: Entity, transform: Transform) -> Result<(), Error> {
         let node = self.scene.locate(entity).map(|(instance, node)| (instance.id, Some(node)));
         let (id, node) =
@@ -76,6 +94,11 @@ impl Runtime {
     /// Sets a point or spot light, by its index, to give off this many lumens in all.
     ///
     /// A spot's lumens all go into its cone as it is now, so a narrower one is brighter.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] if it has no point or spot light of that
+    /// index.
     pub fn set_light_lumens(&mut self, instance: Instance, light: usize, lumens: f64) -> Result<(), Error> {
         let solid_angle = self.instance(instance)?.lights.get(light).and_then(|light| light.solid_angle());
         let missing = || Error::NotFound { kind: "point or spot light", key: light.to_string(), known: Vec::new() };

@@ -60,6 +60,10 @@ pub struct Scenario {
 
 impl Scenario {
     /// Reads a scenario. Its scenes are relative to its own folder.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is not TOML, or has a key or a step that is unknown or malformed.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
         const MAX_BYTES: u64 = 1 << 30;
         let path = path.as_ref();
@@ -79,6 +83,10 @@ impl Scenario {
     }
 
     /// Loads the scenes and runs the steps. Returns the stage, for checks of your own.
+    ///
+    /// # Errors
+    ///
+    /// As [`Scenario::stage`] and [`Scenario::run_on`].
     pub fn run(&self) -> Result<Stage, ScenarioError> {
         let mut stage = self.stage(&Loader::new())?;
         self.run_on(&mut stage)?;
@@ -86,6 +94,10 @@ impl Scenario {
     }
 
     /// Loads and spawns the scenes, and runs nothing. Use it to register operations before [`Scenario::run_on`].
+    ///
+    /// # Errors
+    ///
+    /// If the scenario names no scene, or one that does not load.
     pub fn stage(&self, loader: &Loader) -> Result<Stage, ScenarioError> {
         let invalid = |message: String| ScenarioError::invalid(&self.name, None, message);
         if self.setup.files.is_empty() {
@@ -95,6 +107,10 @@ impl Scenario {
     }
 
     /// Runs the steps on a stage that you have set up, up to the first that fails.
+    ///
+    /// # Errors
+    ///
+    /// The first step that fails, with its line and time.
     pub fn run_on(&self, stage: &mut Stage) -> Result<(), ScenarioError> {
         run::steps(self, stage)
     }

@@ -28,6 +28,10 @@ pub struct Setup {
 
 impl Setup {
     /// Loads and spawns the files, aims the camera, and runs nothing.
+    ///
+    /// # Errors
+    ///
+    /// If a file does not load, or the start scene or the bone map does not fit the first.
     pub fn stage(&self, loader: &Loader) -> Result<Stage, LoadError> {
         let failed = |file: &str, error: Error| LoadError {
             file: file.to_owned(),

@@ -71,6 +71,10 @@ impl Stage {
     }
 
     /// Does what a user would.
+    ///
+    /// # Errors
+    ///
+    /// If the action names something that is not there, or the runtime refuses it.
     pub fn act(&mut self, action: Action) -> Result<(), Error> {
         self.perform(&action)?;
         self.recorder.iter_mut().for_each(|recorder| recorder.act(&action));
@@ -139,6 +143,10 @@ impl Stage {
     }
 
     /// The instance that has this number, from 0. The ground and the visitor have none.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] if there are not so many files.
     pub fn file(&self, number: usize) -> Result<Instance, Error> {
         let missing = || Error::NotFound { kind: "file", key: number.to_string(), known: Vec::new() };
         let files = self.runtime.instances();
@@ -148,6 +156,10 @@ impl Stage {
     }
 
     /// The instance that a key addresses, and the key within it. After a prefix, digits are an index.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] if the key addresses a file that is not there.
     pub fn resolve_key(&self, key: &Key) -> Result<(Instance, Key), Error> {
         let Key::Name(address) = key else { return Ok((self.file(0)?, key.clone())) };
         let (instance, rest) = self.resolve(address)?;
@@ -156,6 +168,11 @@ impl Stage {
     }
 
     /// Reads a property by its address.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFound`] if the address names no file; [`Error::NoSuchProperty`] if the pointer names none;
+    /// [`Error::WrongType`] if the property is not a `T`.
     pub fn get<T: FromValue>(&self, address: &str) -> Result<T, Error> {
         let (instance, pointer) = self.resolve(address)?;
         self.runtime.get(instance, pointer)

@@ -44,6 +44,7 @@ impl View {
     }
 
     /// This view with a vertical field of view of `radians`. An orthographic view is unchanged.
+    #[must_use]
     pub fn with_yfov(mut self, radians: f64) -> Self {
         if let Projection::Perspective { yfov, .. } = &mut self.projection {
             *yfov = radians;

@@ -18,12 +18,20 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
-    /// Fails only if the file cannot be read.
+    /// Reads a file, without parsing it.
+    ///
+    /// # Errors
+    ///
+    /// Only if the file cannot be read.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
         Self::open_with(&Loader::new(), path)
     }
 
     /// Keeps to a loader's root folder and limits, and takes its extensions as supported.
+    ///
+    /// # Errors
+    ///
+    /// Only if the file cannot be read, or is larger than the loader allows.
     pub fn open_with(loader: &Loader, path: impl AsRef<Path>) -> Result<Self, LoadError> {
         let (path, loader) = (path.as_ref(), loader.clone().strict(false));
         Ok(Self { name: path.display().to_string(), bytes: loader.read(path)?.into(), loader, path: Some(path.into()) })

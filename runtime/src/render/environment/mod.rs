@@ -61,6 +61,10 @@ impl Environment {
     }
 
     /// An equirectangular .hdr or .exr image in cd/m², with u = atan2(z, x) ÷ 2π + 0.5 and v = acos(y) ÷ π.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or is not an .hdr or .exr image.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
         let path = path.as_ref();
         let failed = |error| LoadError {

@@ -68,7 +68,11 @@ fn dimensions(size: [f64; 3], range_of: impl Fn(usize) -> [Option<f64>; 2]) -> V
 }
 
 impl SourceFile {
-    /// Checks the model against asset requirements. Fails for a file that does not load.
+    /// Checks the model against asset requirements.
+    ///
+    /// # Errors
+    ///
+    /// If the file does not load.
     pub fn audit(&self, wanted: &Requirements) -> Result<Vec<Check>, LoadError> {
         let (facts, validation) = (self.with_sources(false, |sources| Facts::of(self, sources))?, self.validate());
         let count = |value: usize, at: &str| within(value as f64, "", wanted.range(at));

@@ -57,11 +57,19 @@ fn check_types(object: &Value, at: &str) -> Result<(), InputError> {
 
 impl Requirements {
     /// Reads a schema file.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or is not such a schema.
     pub fn open(schema: impl AsRef<Path>) -> Result<Self, InputError> {
         read_input(schema.as_ref(), str::parse)
     }
 
     /// Adds a product file.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or has no dimensions.
     pub fn open_product(self, product: impl AsRef<Path>) -> Result<Self, InputError> {
         let read = |text: &str| {
             let sizes = parse_json::<Value>(text).map(|json| DIMENSIONS.map(|key| json["dimensions"][key].as_f64()))?;

@@ -47,7 +47,11 @@ pub struct Converted {
 
 impl SourceFile {
     /// Upgrades glTF 1.0 and every draft, mends each breach as the player reads it, runs a pipeline, and writes the
-    /// result. Fails for a file that does not load, or that lacks a buffer's file.
+    /// result.
+    ///
+    /// # Errors
+    ///
+    /// If the file does not load, or lacks the file of a buffer.
     pub fn convert(&self, pipeline: &Pipeline, format: Format) -> Result<Converted, LoadError> {
         self.with_sources(false, |sources| {
             let mut package = mend::read_mended(self, sources, format)?;

@@ -29,6 +29,10 @@ enum Step {
 
 impl Pipeline {
     /// Reads a pipeline's file.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read or parsed, or has an unknown step or option.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, InputError> {
         read_input(path.as_ref(), str::parse)
     }

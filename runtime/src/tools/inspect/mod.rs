@@ -89,7 +89,11 @@ pub struct Inspection {
 }
 
 impl SourceFile {
-    /// Fails only if the file has no JSON to show.
+    /// The file as it was written, in sections.
+    ///
+    /// # Errors
+    ///
+    /// Only if the file has no JSON to show.
     pub fn inspect(&self) -> Result<Inspection, LoadError> {
         let read = Document::read_json(self.bytes.clone(), &self.loader.limits, &mut Report::new(false));
         let mut root = Value::Object(read.map_err(|cause| LoadError { file: self.name.clone(), cause })?);
@@ -172,11 +176,13 @@ pub struct TextStyle {
 
 impl TextStyle {
     /// Gives each object one line, and cuts long values.
+    #[must_use]
     pub fn compact(self, is_compact: bool) -> Self {
         Self { is_compact, ..self }
     }
 
     /// Uses a terminal's colours.
+    #[must_use]
     pub fn color(self, has_color: bool) -> Self {
         Self { has_color, ..self }
     }

@@ -48,6 +48,10 @@ impl boon::UrlLoader for Shelf {
 
 impl Schemas {
     /// Reads every `.json` file in a folder and those below it, as if all stood in one.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read or is not a valid schema, or none is named for an extension or for the whole document.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self, InputError> {
         let (folder, mut files) = (folder.as_ref(), BTreeMap::new());
         for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
