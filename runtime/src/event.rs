@@ -220,7 +220,9 @@ impl Outbox {
                 self.entries.push_back((self.tick, instance, Content::Packed(batch)));
             }
         }
-        words.for_each(|word| self.words.push_back(word));
+        for word in words {
+            self.words.push_back(word);
+        }
         self.count_one_more();
     }
 

@@ -14,7 +14,9 @@ impl Runtime {
     /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names
     /// no clip, or several.
     pub fn play(&mut self, instance: Instance, clip: impl Into<Key>, playback: Playback) -> Result<(), Error> {
-        self.with_clip(instance, &clip.into(), |player, clip, period| player.start(Track::new(clip, period, playback)))
+        self.with_clip(instance, &clip.into(), |animation, clip, period| {
+            animation.start(Track::new(clip, period, playback))
+        })
     }
 
     /// Fades a clip in over `seconds`, and all others out. One that is already playing keeps its place.
@@ -30,8 +32,8 @@ impl Runtime {
         playback: Playback,
         seconds: f64,
     ) -> Result<(), Error> {
-        self.with_clip(instance, &clip.into(), |player, clip, period| {
-            player.cross_fade(clip, period, playback, seconds)
+        self.with_clip(instance, &clip.into(), |animation, clip, period| {
+            animation.cross_fade(clip, period, playback, seconds)
         })
     }
 
@@ -48,8 +50,10 @@ impl Runtime {
         weight: f64,
         seconds: f64,
     ) -> Result<(), Error> {
-        self.with_clip(instance, &clip.into(), |player, clip, _| {
-            player.track_mut(clip).into_iter().for_each(|track| track.fade_to(weight, seconds));
+        self.with_clip(instance, &clip.into(), |animation, clip, _| {
+            if let Some(track) = animation.track_mut(clip) {
+                track.fade_to(weight, seconds);
+            }
         })
     }
 
@@ -60,7 +64,7 @@ impl Runtime {
     /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names
     /// no clip, or several.
     pub fn stop(&mut self, instance: Instance, clip: impl Into<Key>) -> Result<(), Error> {
-        self.with_clip(instance, &clip.into(), |player, clip, _| player.stop(clip))
+        self.with_clip(instance, &clip.into(), |animation, clip, _| animation.stop(clip))
     }
 
     /// Calls `act` with the clip's index and its length in seconds.

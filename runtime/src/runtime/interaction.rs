@@ -35,7 +35,7 @@ impl Aim {
     }
 
     /// The node aimed at, if its flags allow, with the point and the ray's origin if there is a ray.
-    fn land(self, scene: &Scene, picker: &mut Picker, accepts: fn(NodeFlags) -> bool) -> Option<(Entity, [DVec3; 2])> {
+    fn hit(self, scene: &Scene, picker: &mut Picker, accepts: fn(NodeFlags) -> bool) -> Option<(Entity, [DVec3; 2])> {
         match self.at {
             Target::Nothing => None,
             Target::Node(entity) => {
@@ -85,7 +85,7 @@ impl Runtime {
             Some(instance.model.hierarchy.lineage(node).any(|node| program.listens_for_selection_of(node)))
         };
         self.subsystems.graphs.running.values().any(|graph| graph.program().listens_for_selection())
-            && aim.into().land(&self.scene, &mut Picker::default(), |it| it.selectable).and_then(is_heard) == Some(true)
+            && aim.into().hit(&self.scene, &mut Picker::default(), |it| it.selectable).and_then(is_heard) == Some(true)
     }
 
     /// The nearest visible mesh along a ray, as it is posed now. It tells no graph.
@@ -104,13 +104,13 @@ pub(super) struct Interaction {
 }
 
 impl Interaction {
-    /// Finds what the user's aims land on, and tells the graphs concerned.
+    /// Finds what the user's aims hit, and tells the graphs concerned.
     pub fn resolve(&mut self, scene: &Scene, graphs: &mut SecondaryMap<Instance, Graph>) {
         if !self.hovers.is_empty() && graphs.values().any(|graph| graph.program().listens_for_hover()) {
             self.resolve_hovers(scene, graphs);
         }
         for aim in self.selections.drain(..) {
-            if let Some((entity, points)) = aim.land(scene, &mut self.picker, |flags| flags.selectable)
+            if let Some((entity, points)) = aim.hit(scene, &mut self.picker, |flags| flags.selectable)
                 && let Some((instance, node)) = scene.locate(entity)
                 && let Some(graph) = graphs.get_mut(instance.id)
             {
@@ -123,7 +123,7 @@ impl Interaction {
 
     fn resolve_hovers(&mut self, scene: &Scene, graphs: &mut SecondaryMap<Instance, Graph>) {
         for (aim, hovered) in &mut self.hovers {
-            let now = aim.land(scene, &mut self.picker, |flags| flags.hoverable).map(|(entity, _)| entity);
+            let now = aim.hit(scene, &mut self.picker, |flags| flags.hoverable).map(|(entity, _)| entity);
             let before = std::mem::replace(hovered, now);
             if before == now {
                 continue;
@@ -138,8 +138,12 @@ impl Interaction {
             match (from, to) {
                 (Some((left, from)), Some((entered, to))) if left == entered => tell(left, Some(from), Some(to)),
                 _ => {
-                    from.into_iter().for_each(|(instance, node)| tell(instance, Some(node), None));
-                    to.into_iter().for_each(|(instance, node)| tell(instance, None, Some(node)));
+                    if let Some((instance, node)) = from {
+                        tell(instance, Some(node), None);
+                    }
+                    if let Some((instance, node)) = to {
+                        tell(instance, None, Some(node));
+                    }
                 }
             }
         }

@@ -138,7 +138,9 @@ impl Loader {
     }
 
     fn announce(&self, path: &Path) {
-        self.on_read.0.iter().for_each(|observer| observer(path));
+        if let Some(observer) = &self.on_read.0 {
+            observer(path);
+        }
     }
 
     pub(crate) fn read(&self, path: &Path) -> Result<Vec<u8>, LoadError> {

@@ -140,7 +140,7 @@ impl Runtime {
         self.state.outbox.drain(|| None)
     }
 
-    /// Puts the new events in the place of the old, and in their memory. `spare` is room to work in.
+    /// Puts the new events in the place of the old, and in their memory. `spare` is scratch.
     pub(crate) fn renew_events(&mut self, events: &mut Vec<Event>, spare: &mut Vec<Event>) {
         std::mem::swap(events, spare);
         events.clear();

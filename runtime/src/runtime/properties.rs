@@ -58,9 +58,13 @@ impl Runtime {
     /// [`Error::ReadOnly`] if it cannot be written; [`Error::WrongType`] if the value does not suit it.
     pub fn set(&mut self, instance: Instance, pointer: &str, value: impl Into<Value>) -> Result<(), Error> {
         let mut graph = self.subsystems.graphs.running.get_mut(instance);
-        let release = |property| graph.iter_mut().for_each(|graph| graph.cancel_interpolation(property));
+        let cancel_interpolation = |property| {
+            if let Some(graph) = &mut graph {
+                graph.cancel_interpolation(property);
+            }
+        };
         let mut scene = self.scene.instance_mut(instance).ok_or(Error::NoSuchInstance)?;
-        object_model().set(&mut scene, pointer, &value.into(), release)?;
+        object_model().set(&mut scene, pointer, &value.into(), cancel_interpolation)?;
         self.scene.propagate_instance(instance);
         Ok(())
     }

@@ -49,7 +49,7 @@ impl Ray {
         bounds.is_proper() && near <= far * (1.0 + SLACK)
     }
 
-    /// To the nearest of a primitive's triangles. `posed` is room to work in.
+    /// To the nearest of a primitive's triangles. `posed` is scratch.
     fn distance(self, pose: &Pose, primitive: &Primitive, vertices: &Vertices, posed: &mut Vec<DVec3>) -> Option<f64> {
         let triangles = primitive.triangles(vertices);
         let to_mesh = pose.matrix.inverse();

@@ -25,7 +25,7 @@ fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
 
     let InstanceState { model, entities, stale, journal, .. } = instance;
     // Each component costs a look-up, and flags seldom change.
-    let has_new_flags = std::mem::take(&mut stale.flags) || stale.everything;
+    let has_new_flags = stale.flags || stale.everything;
     // Siblings follow each other, so their parent is looked up once.
     let (mut parent, mut inheritance) = (None, inheritance_from(world, None));
     let update = |node: usize| {
@@ -46,12 +46,12 @@ fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
             inherited.0 = inheritance.1.and(*flags);
         }
     };
-    if std::mem::take(&mut stale.everything) {
+    if stale.everything {
         model.hierarchy.order().iter().copied().for_each(update);
     } else {
         model.hierarchy.subtrees(&mut stale.roots).for_each(update);
     }
-    stale.roots.drain(..).for_each(|node| stale.is_listed[node] = false);
+    stale.clear();
 }
 
 fn inheritance_from(world: &mut World, parent: Option<Entity>) -> (DAffine3, NodeFlags) {

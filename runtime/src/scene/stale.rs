@@ -6,7 +6,7 @@ pub(super) struct Stale {
     /// Whether any of the roots is there for its flags.
     pub flags: bool,
     pub roots: Vec<usize>,
-    pub is_listed: Vec<bool>,
+    is_listed: Vec<bool>,
     /// By node: whether it has ever been written to. The others are as their file has them.
     pub was_written: Vec<bool>,
     pub has_written_nodes: bool,
@@ -36,6 +36,14 @@ impl Stale {
             self.roots.push(node);
             self.was_written[node] = true;
             self.has_written_nodes = true;
+        }
+    }
+
+    /// Notes that all is up to date.
+    pub fn clear(&mut self) {
+        (self.everything, self.flags) = (false, false);
+        for node in self.roots.drain(..) {
+            self.is_listed[node] = false;
         }
     }
 
