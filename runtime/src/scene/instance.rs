@@ -193,11 +193,6 @@ impl InstanceMut<'_> {
         InstanceMut { id: self.id, world: self.world, state: self.state, view: self.view }
     }
 
-    #[cfg(feature = "avatar")]
-    pub fn propagate(&mut self) {
-        super::propagate(self.world, self.state);
-    }
-
     /// A component that nothing is derived from.
     pub fn component_mut<T: Component>(&mut self, node: usize) -> Option<&mut T> {
         self.world.query_one_mut::<&mut T>(*self.state.entities.get(node)?).ok()

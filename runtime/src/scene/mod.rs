@@ -10,6 +10,7 @@ mod materials;
 mod picking;
 mod pose;
 mod propagate;
+mod ray;
 mod roster;
 mod saved;
 mod saved_viewpoint;
@@ -30,9 +31,10 @@ pub(crate) use instance::{InstanceMut, InstanceRef, InstanceState};
 pub(crate) use journal::Journal;
 #[cfg(feature = "physics")]
 pub(crate) use journal::Moves;
+pub use picking::Hit;
 pub(crate) use picking::Picker;
-pub use picking::{Hit, Ray};
 pub(crate) use pose::Pose;
+pub use ray::Ray;
 pub use roster::Instance;
 pub(crate) use roster::Roster;
 #[cfg(feature = "avatar")]

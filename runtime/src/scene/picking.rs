@@ -3,18 +3,8 @@
 use glam::DVec3;
 use hecs::Entity;
 
-use super::{Pose, Scene};
+use super::{Pose, Ray, Scene};
 use crate::asset::{Bounds, NodeFlags, Primitive, Vertices};
-use crate::state::State;
-
-/// A half-line in the world's space.
-#[derive(Clone, Copy, Debug, PartialEq, State)]
-pub struct Ray {
-    /// Where it starts.
-    pub origin: DVec3,
-    /// Which way it goes. The length does not matter.
-    pub direction: DVec3,
-}
 
 /// Where a [`Ray`] meets a mesh.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,11 +19,6 @@ pub struct Hit {
 }
 
 impl Ray {
-    /// A ray from `origin` along `direction`.
-    pub fn new(origin: impl Into<DVec3>, direction: impl Into<DVec3>) -> Self {
-        Self { origin: origin.into(), direction: direction.into() }
-    }
-
     /// The slab test, over the first `reach` direction lengths.
     fn meets(&self, bounds: &Bounds, reach: f64) -> bool {
         let (mut near, mut far) = (0.0f64, reach);

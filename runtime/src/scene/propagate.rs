@@ -8,6 +8,13 @@ use crate::asset::{NodeFlags, Transform};
 
 type Placed<'a> = (&'a Transform, &'a NodeFlags, &'a mut GlobalTransform, &'a mut Inherited);
 
+#[cfg(feature = "avatar")]
+impl super::InstanceMut<'_> {
+    pub fn propagate(&mut self) {
+        propagate(self.world, self.state);
+    }
+}
+
 #[inline]
 pub(super) fn propagate(world: &mut World, instance: &mut InstanceState) {
     if instance.stale.is_any() {
