@@ -3,7 +3,6 @@
 use glam::{DQuat, DVec4};
 
 use super::data::{AnimationData, write};
-use super::sample::sample;
 use super::track::Track;
 use crate::math::slerp;
 use crate::property::Property;
@@ -23,18 +22,17 @@ impl Mixer {
         self.blends.resize(clips.targets.len(), None);
         for track in tracks {
             let (time, weight) = (track.clip_time(), track.weight());
-            for channel in clips.channels(track.clip) {
-                let target = &clips.targets[channel.target];
-                let value = sample(&channel.sampler, channel.first_component, target.definition, time);
-                match &mut self.blends[channel.target] {
+            for (target, curve) in clips.curves(track.clip) {
+                let value = curve.at(time);
+                match &mut self.blends[*target] {
                     Some((mean, total)) if weight > 0.0 => {
                         *total += weight;
-                        *mean = mix(target, *mean, value, weight / *total);
+                        *mean = mix(&curve.property, *mean, value, weight / *total);
                     }
                     Some(_) => {}
                     vacant => {
                         *vacant = Some((value, weight));
-                        self.touched.push(channel.target);
+                        self.touched.push(*target);
                     }
                 }
             }

@@ -1,6 +1,5 @@
 //! Plays and blends clips, and writes the result to properties.
 
-#[cfg(feature = "avatar")]
 mod curve;
 mod data;
 mod mixer;

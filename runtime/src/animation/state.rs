@@ -51,7 +51,7 @@ pub(super) fn advance(instance: &mut InstanceMut, dt: f64) {
 pub(crate) fn start_now(instance: &mut InstanceMut, track: Track) -> usize {
     let work = with_state(instance, |state, instance| {
         state.mixer.apply(&state.data, std::slice::from_ref(&track), instance);
-        let work = state.data.channels(track.clip).len() + state.tracks.len();
+        let work = state.data.curves(track.clip).len() + state.tracks.len();
         state.start(track);
         work
     });

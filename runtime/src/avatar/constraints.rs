@@ -30,7 +30,7 @@ impl Constraint {
     pub fn apply(&self, instance: &mut InstanceMut, overlay: &mut Overlay) {
         let rest = instance.model.nodes[self.node].rest.rotation.normalize();
         if let Some(wanted) = self.wanted(instance.as_ref(), rest) {
-            overlay.turn(instance, &self.rotation, |_| slerp(rest, wanted, self.weight));
+            overlay.rotate(instance, &self.rotation, |_| slerp(rest, wanted, self.weight));
         }
     }
 

@@ -1,4 +1,4 @@
-//! From the weights that are asked for to what a face does.
+//! Expressions: from the weights of controls, through masks, to properties.
 
 use glam::{DQuat, DVec4};
 
@@ -15,39 +15,41 @@ pub(super) struct Expression {
     pub name: String,
     /// What a VRM 0.x file itself calls a preset.
     pub alias: Option<String>,
-    pub effects: Vec<Effect>,
+    pub binds: Vec<Bind>,
     pub masks: Vec<Mask>,
-    /// How it holds back eyes that move by bones.
+    /// How it attenuates the gaze of eyes that move by bones.
     pub gaze_mask: Option<Attenuation>,
     pub is_binary: bool,
     pub procedural: Procedural,
 }
 
-/// What an automatic blink or glance does to the weight that was asked for.
+/// How the weight from a blink or from the gaze combines with the one that was set.
 #[derive(Clone, Copy, Default)]
 pub(super) enum Procedural {
-    Nothing,
+    Ignored,
     Replaces,
     #[default]
     Adds,
 }
 
+/// One property that an expression drives.
 #[derive(Clone)]
-pub(super) struct Effect {
+pub(super) struct Bind {
     pub property: Property,
     pub rest: DVec4,
-    pub path: Path,
+    pub response: Response,
 }
 
+/// How a property's value follows the weight.
 #[derive(Clone)]
-pub(super) enum Path {
-    /// Straight from rest to here.
-    To(DVec4),
-    /// Along a curve, between these two times.
-    Along(Curve, [f64; 2]),
+pub(super) enum Response {
+    /// Interpolated from rest to this value.
+    Linear(DVec4),
+    /// Sampled from a curve, between these two times.
+    Sampled(Curve, [f64; 2]),
 }
 
-/// How one expression holds another back.
+/// One expression's attenuation of another: a mask, a suppression or a VRM's override.
 #[derive(Clone)]
 pub(super) struct Mask {
     pub target: usize,
@@ -62,7 +64,7 @@ pub(super) struct Attenuation {
 }
 
 impl Attenuation {
-    /// The share that it takes away, when its own expression has this weight.
+    /// The fraction that it removes, when its own expression has this weight.
     fn at(self, weight: f64) -> f64 {
         self.amount * self.threshold.map_or(weight, |threshold| f64::from(weight > threshold))
     }
@@ -73,9 +75,11 @@ impl Attenuation {
 pub(super) struct Control {
     pub set: Option<String>,
     pub name: String,
+    /// Each expression that it drives, with a factor.
     pub parts: Vec<(usize, f64)>,
 }
 
+/// All of a character's expressions.
 #[derive(Clone, Default)]
 pub(super) struct Face {
     pub expressions: Vec<Expression>,
@@ -84,7 +88,7 @@ pub(super) struct Face {
     /// VRM's overrides add up, and KHR_character's masks multiply.
     pub masks_add: bool,
     /// The morph weights that a VRM's expressions bind, and so start from 0, each with the default that it would have.
-    pub zeroed: Vec<(Property, f64)>,
+    pub morph_defaults: Vec<(Property, f64)>,
 }
 
 /// Whether a property, such as a texture's index, is replaced by an expression and not added to.
@@ -102,67 +106,74 @@ impl Face {
         exact(name).or_else(alias).or_else(|| loose(name)).or_else(preset)
     }
 
-    /// Fills `weights`, by expression, from what is asked of each control by hand and automatically.
-    /// Returns the share of the gaze that is left to eyes that move by bones.
-    pub fn resolve(&self, asked: &[f64], automatic: &[(usize, f64)], weights: &mut Vec<[f64; 2]>) -> f64 {
-        weights.clear();
-        weights.resize(self.expressions.len(), [0.0, 1.0]);
-        for (control, weight) in self.controls.iter().zip(asked).filter(|(_, weight)| **weight > 0.0) {
-            control.parts.iter().for_each(|(expression, share)| weights[*expression][0] += weight * share);
-        }
-        for (control, weight) in automatic.iter().filter(|(_, weight)| *weight > 0.0) {
-            for (expression, share) in &self.controls[*control].parts {
-                let own = &mut weights[*expression][0];
-                *own = match self.expressions[*expression].procedural {
-                    Procedural::Nothing => *own,
-                    Procedural::Replaces => weight * share,
-                    Procedural::Adds => *own + weight * share,
-                };
+    /// Fills `weights`, by expression, from the controls' own weights and their procedural ones.
+    pub fn sum_controls(&self, control_weights: &[f64], procedural: &[(usize, f64)], weights: &mut [f64]) {
+        weights.fill(0.0);
+        for (control, weight) in self.controls.iter().zip(control_weights).filter(|(_, weight)| **weight > 0.0) {
+            for (expression, factor) in &control.parts {
+                weights[*expression] += weight * factor;
             }
         }
-        let mut gaze_share = 1.0;
-        // The second of each pair is the share that masks leave.
-        for (index, expression) in self.expressions.iter().enumerate() {
-            let asked = weights[index][0];
-            let weight = if expression.is_binary { f64::from(asked > 0.5) } else { asked.clamp(0.0, 1.0) };
-            weights[index][0] = weight;
-            gaze_share -= expression.gaze_mask.map_or(0.0, |mask| mask.at(weight));
-            for mask in &expression.masks {
-                let taken = mask.attenuation.at(weight);
-                let left = &mut weights[mask.target][1];
-                *left = if self.masks_add { (*left - taken).max(0.0) } else { *left * (1.0 - taken) };
-            }
-        }
-        for ([weight, left], expression) in weights.iter_mut().zip(&self.expressions) {
-            *weight *= if expression.is_binary { left.floor() } else { *left };
-        }
-        gaze_share.max(0.0)
-    }
-
-    /// Each effect adds how far it is from rest.
-    pub fn show(&self, weights: &[[f64; 2]], instance: &mut InstanceMut, overlay: &mut Overlay) {
-        for (property, default) in &self.zeroed {
-            overlay.change(instance, property, |under| under - DVec4::X * default);
-        }
-        for (expression, &[weight, _]) in self.expressions.iter().zip(weights).filter(|(_, [weight, _])| *weight > 0.0)
-        {
-            for Effect { property, rest, path } in &expression.effects {
-                let (end, share) = match path {
-                    Path::To(end) => (*end, weight),
-                    Path::Along(curve, [first, last]) => (curve.at(first + (last - first) * weight), 1.0),
-                };
-                if property.definition.is_rotation {
-                    let [rest, end] = [*rest, end].map(|it| DQuat::from_vec4(it.normalize_or(DVec4::W)));
-                    overlay.turn(instance, property, |under| under * rest.inverse() * slerp(rest, end, share));
-                } else if is_discrete(property) {
-                    // The last expression wins.
-                    if end != *rest && share > 0.5 {
-                        overlay.change(instance, property, |_| end);
-                    }
-                } else {
-                    overlay.change(instance, property, |under| under + (end - *rest) * share);
+        for (control, weight) in procedural.iter().filter(|(_, weight)| *weight > 0.0) {
+            for (expression, factor) in &self.controls[*control].parts {
+                match self.expressions[*expression].procedural {
+                    Procedural::Ignored => {}
+                    Procedural::Replaces => weights[*expression] = weight * factor,
+                    Procedural::Adds => weights[*expression] += weight * factor,
                 }
             }
+        }
+        for (weight, expression) in weights.iter_mut().zip(&self.expressions) {
+            *weight = if expression.is_binary { f64::from(*weight > 0.5) } else { weight.clamp(0.0, 1.0) };
+        }
+    }
+
+    /// Attenuates `weights`, and returns the factor for eyes that move by bones. `factors` is scratch.
+    pub fn apply_masks(&self, weights: &mut [f64], factors: &mut Vec<f64>) -> f64 {
+        factors.clear();
+        factors.resize(weights.len(), 1.0);
+        let mut gaze_factor = 1.0;
+        for (expression, &weight) in self.expressions.iter().zip(weights.iter()) {
+            gaze_factor -= expression.gaze_mask.map_or(0.0, |mask| mask.at(weight));
+            for mask in &expression.masks {
+                let (factor, amount) = (&mut factors[mask.target], mask.attenuation.at(weight));
+                *factor = if self.masks_add { (*factor - amount).max(0.0) } else { *factor * (1.0 - amount) };
+            }
+        }
+        for ((weight, factor), expression) in weights.iter_mut().zip(factors.iter()).zip(&self.expressions) {
+            *weight *= if expression.is_binary { factor.floor() } else { *factor };
+        }
+        gaze_factor.max(0.0)
+    }
+
+    pub fn apply(&self, weights: &[f64], instance: &mut InstanceMut, overlay: &mut Overlay) {
+        for (property, default) in &self.morph_defaults {
+            overlay.change(instance, property, |base| base - DVec4::X * default);
+        }
+        for (expression, &weight) in self.expressions.iter().zip(weights).filter(|(_, weight)| **weight > 0.0) {
+            for bind in &expression.binds {
+                bind.apply(weight, instance, overlay);
+            }
+        }
+    }
+}
+
+impl Bind {
+    /// Adds its difference from `rest` to the property.
+    fn apply(&self, weight: f64, instance: &mut InstanceMut, overlay: &mut Overlay) {
+        let Self { property, rest, response } = self;
+        let (end, fraction) = match response {
+            Response::Linear(end) => (*end, weight),
+            Response::Sampled(curve, [first, last]) => (curve.at(first + (last - first) * weight), 1.0),
+        };
+        if property.definition.is_rotation {
+            let [rest, end] = [*rest, end].map(|it| DQuat::from_vec4(it.normalize_or(DVec4::W)));
+            overlay.rotate(instance, property, |base| base * rest.inverse() * slerp(rest, end, fraction));
+        } else if !is_discrete(property) {
+            overlay.change(instance, property, |base| base + (end - *rest) * fraction);
+        } else if end != *rest && fraction > 0.5 {
+            // The last expression wins.
+            overlay.change(instance, property, |_| end);
         }
     }
 }

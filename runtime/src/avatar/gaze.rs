@@ -37,12 +37,12 @@ impl LookTarget {
 
 /// An angle of up to `input` radians gives up to `output`, in radians or as a weight.
 #[derive(Clone, Copy)]
-pub(super) struct Range {
+pub(super) struct RangeMap {
     pub input: f64,
     pub output: f64,
 }
 
-impl Range {
+impl RangeMap {
     fn map(self, angle: f64) -> f64 {
         (angle / self.input.max(1e-5)).clamp(0.0, 1.0) * self.output
     }
@@ -53,19 +53,19 @@ impl Range {
 pub(super) struct GazeSettings {
     /// From the head to between the eyes.
     pub offset: DVec3,
-    pub inner: Range,
-    pub outer: Range,
-    pub down: Range,
-    pub up: Range,
+    pub inner: RangeMap,
+    pub outer: RangeMap,
+    pub down: RangeMap,
+    pub up: RangeMap,
     /// The controls that look left, right, down and up. With `None`, the eyes' bones turn.
     pub controls: Option<[Option<usize>; 4]>,
 }
 
 impl GazeSettings {
     /// With no VRM `lookAt`, eyes follow their target up to 30°, by these controls if there are any.
-    pub fn unauthored(controls: [Option<usize>; 4]) -> Self {
+    pub fn fallback(controls: [Option<usize>; 4]) -> Self {
         let (controls, input) = (Some(controls).filter(|controls| *controls != [None; 4]), 30f64.to_radians());
-        let range = Range { input, output: if controls.is_some() { 1.0 } else { input } };
+        let range = RangeMap { input, output: if controls.is_some() { 1.0 } else { input } };
         Self { offset: DVec3::ZERO, inner: range, outer: range, down: range, up: range, controls }
     }
 }
@@ -105,22 +105,22 @@ impl Gaze {
     }
 
     /// For eyes that move by expressions: adds the weights of their controls.
-    pub fn weigh_controls(&self, direction: DVec3, automatic: &mut Vec<(usize, f64)>) {
+    pub fn add_control_weights(&self, direction: DVec3, procedural_weights: &mut Vec<(usize, f64)>) {
         let (GazeSettings { outer, down, up, controls, .. }, (yaw, pitch)) = (self.settings, angles(direction));
         let weights = [outer.map(yaw), outer.map(-yaw), down.map(pitch), up.map(-pitch)];
         let controls = controls.into_iter().flatten().zip(weights);
-        automatic.extend(controls.filter_map(|(control, weight)| Some((control?, weight))));
+        procedural_weights.extend(controls.filter_map(|(control, weight)| Some((control?, weight))));
     }
 
-    /// For eyes that move by bones: turns them, by the `share` that expressions leave of the gaze.
-    pub fn turn_eyes(&self, direction: DVec3, share: f64, instance: &mut InstanceMut, overlay: &mut Overlay) {
+    /// For eyes that move by bones: turns them, by the `factor` that expressions leave of the gaze.
+    pub fn rotate_eyes(&self, direction: DVec3, factor: f64, instance: &mut InstanceMut, overlay: &mut Overlay) {
         let GazeSettings { inner, outer, down, up, controls: None, .. } = self.settings else { return };
         let (yaw, pitch) = angles(direction);
-        let pitch = (down.map(pitch) - up.map(-pitch)) * share;
+        let pitch = (down.map(pitch) - up.map(-pitch)) * factor;
         for (eye, [to_left, to_right]) in self.eyes.iter().zip([[outer, inner], [inner, outer]]) {
             let Some((rotation, rest)) = eye else { continue };
-            let turn = DQuat::from_euler(EulerRot::YXZ, (to_left.map(yaw) - to_right.map(-yaw)) * share, pitch, 0.0);
-            overlay.turn(instance, rotation, |under| under * rest.inverse() * turn * *rest);
+            let turn = DQuat::from_euler(EulerRot::YXZ, (to_left.map(yaw) - to_right.map(-yaw)) * factor, pitch, 0.0);
+            overlay.rotate(instance, rotation, |base| base * rest.inverse() * turn * *rest);
         }
     }
 }
@@ -128,7 +128,7 @@ impl Gaze {
 #[derive(State)]
 pub(super) struct Blinker {
     pub random: Random,
-    /// Since the last blink began; negative before the next.
+    /// The time since the last blink began; negative before the next.
     pub seconds: f64,
 }
 

@@ -12,26 +12,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod actor;
 mod attachment;
 mod bone_map;
 mod bones;
 mod character;
 mod constraints;
-mod design;
+mod data;
 mod expressions;
 mod gaze;
 mod infer;
-mod motion;
 mod overlay;
-mod performance;
 mod pose_difference;
 mod read;
 mod rest;
 mod retargeted_clip;
+mod retargeter;
 mod saved;
 mod skeleton;
+mod source_clip;
 mod springs;
+mod state;
 #[cfg(feature = "tools")]
 mod summary;
 
@@ -39,17 +39,17 @@ use std::sync::Arc;
 
 pub use bone_map::BoneMap;
 pub use bones::Vocabulary;
-pub use character::{Character, Metadata};
-pub(crate) use design::Design;
+pub use character::Character;
+pub(crate) use data::CharacterData;
+pub use data::Metadata;
 pub use gaze::LookTarget;
 #[cfg(feature = "tools")]
 pub(crate) use infer::names_a_leg;
-use performance::Performance;
 use slotmap::SecondaryMap;
 
-use self::actor::Actor;
 use self::attachment::Attachments;
 use self::saved::SavedCharacters;
+use self::state::CharacterState;
 use crate::error::Checked;
 use crate::math::Random;
 use crate::scene::{Instance, InstanceMut, Mismatch, Scene};
@@ -59,27 +59,27 @@ use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 /// Every character of a runtime.
 #[derive(Default)]
 pub(crate) struct Characters {
-    actors: SecondaryMap<Instance, Actor>,
+    states: SecondaryMap<Instance, CharacterState>,
     attachments: Attachments,
 }
 
 impl Characters {
-    /// Takes off all that characters added, so that clips and graphs find their own values.
+    /// Reverts all that characters wrote, so that clips and graphs find their own values.
     pub fn remove_overlays(&mut self, scene: &mut Scene) {
-        for (id, actor) in &mut self.actors {
+        for (id, state) in &mut self.states {
             if let Some(mut instance) = scene.instance_mut(id) {
-                actor.overlay.lift(&mut instance);
+                state.overlay.revert(&mut instance);
             }
         }
     }
 
     pub fn update(&mut self, tick: &mut Tick) {
-        if self.actors.is_empty() {
+        if self.states.is_empty() {
             return;
         }
-        for (id, actor) in &mut self.actors {
+        for (id, state) in &mut self.states {
             if let Some(mut instance) = tick.scene.instance_mut(id) {
-                actor.pose(&mut instance, tick.dt);
+                state.update(&mut instance, tick.dt);
             }
         }
         self.attachments.follow_sockets(tick.scene);
@@ -88,34 +88,34 @@ impl Characters {
 }
 
 impl Subsystem for Characters {
-    type Data = Arc<Design>;
+    type Data = Arc<CharacterData>;
     type Saved = SavedCharacters;
 
     fn read(file: &mut FileContext) -> Checked<Option<Self::Data>> {
-        let design = Design::read(file.root.clone(), file.instance.as_ref(), file.object_model, file.report)?;
-        file.autoplays &= !design.as_ref().is_some_and(|design| design.is_still(0));
-        Ok(design.map(Arc::new))
+        let data = CharacterData::read(file.root.clone(), file.instance.as_ref(), file.object_model, file.report)?;
+        file.autoplays &= !data.as_ref().is_some_and(|data| data.is_pose_clip(0));
+        Ok(data.map(Arc::new))
     }
 
     fn spawn(&mut self, instance: &mut InstanceMut, data: &Self::Data, _: &mut Random) {
-        self.actors.insert(instance.id, Actor::new(data.clone()));
+        self.states.insert(instance.id, CharacterState::new(data.clone()));
     }
 
     fn despawn(&mut self, instance: &mut InstanceMut) {
-        self.actors.remove(instance.id);
+        self.states.remove(instance.id);
         self.attachments.forget(instance.id);
     }
 
     fn write_state(&self, _: &Scene, out: &mut impl Writer) {
-        for actor in self.actors.values() {
-            actor.write(out);
+        for state in self.states.values() {
+            state.write(out);
         }
         self.attachments.write(out);
     }
 
     fn read_state(&mut self, _: &mut Scene, input: &mut Reader) {
-        for actor in self.actors.values_mut() {
-            actor.read(input);
+        for state in self.states.values_mut() {
+            state.read(input);
         }
         self.attachments.read(input);
     }

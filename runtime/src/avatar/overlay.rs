@@ -1,4 +1,4 @@
-//! Changes that lie on top of what clips, graphs and the host have written, and can be taken off again.
+//! A character's writes to properties, kept so that they can be reverted to what clips, graphs and the host wrote.
 
 use glam::{DQuat, DVec4};
 
@@ -23,12 +23,12 @@ impl Overlay {
         }
     }
 
-    pub fn turn(&mut self, instance: &mut InstanceMut, rotation: &Property, turn: impl FnOnce(DQuat) -> DQuat) {
-        self.change(instance, rotation, |before| turn(DQuat::from_vec4(before.normalize_or(DVec4::W))).into());
+    pub fn rotate(&mut self, instance: &mut InstanceMut, rotation: &Property, change: impl FnOnce(DQuat) -> DQuat) {
+        self.change(instance, rotation, |before| change(DQuat::from_vec4(before.normalize_or(DVec4::W))).into());
     }
 
-    /// What someone else has written since stays.
-    pub fn lift(&mut self, instance: &mut InstanceMut) {
+    /// Restores each property, unless something else has written it since.
+    pub fn revert(&mut self, instance: &mut InstanceMut) {
         for (property, before, after) in self.changes.drain(..).rev() {
             if read(&property, instance.as_ref()) == after {
                 write(&property, instance, before);

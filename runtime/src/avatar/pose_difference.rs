@@ -3,7 +3,7 @@
 use glam::DQuat;
 
 use super::bones::{BONES, Bone, CHEST, NECK, Paired, SPINE, UPPER_CHEST, is_major};
-use super::rest::{RestSource, next_bone};
+use super::rest::RestSource;
 use super::skeleton::Skeleton;
 
 /// Two rigs have the same axes if no major bone differs by this many degrees. Other axes differ by a quarter turn.
@@ -57,6 +57,6 @@ fn recovery_error(bone: Bone) -> f64 {
 /// A bone's angle from the vertical at rest, in radians.
 fn forward_lean(skeleton: &Skeleton, bone: Bone) -> Option<f64> {
     let body = skeleton.body();
-    let along = skeleton.rest.facing * body.between(bone, next_bone(body, bone)?)?;
+    let along = skeleton.rest.facing * body.between(bone, body.next_bone(bone)?)?;
     Some(along.z.atan2(along.y))
 }

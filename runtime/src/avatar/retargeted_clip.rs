@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use super::motion::Motion;
-use super::{Characters, Design, Performance};
+use super::Characters;
+use super::data::CharacterData;
+use super::retargeter::Retargeter;
+use super::source_clip::SourceClip;
 use crate::animation::Track;
 use crate::asset::Model;
 use crate::error::Error;
@@ -15,30 +17,30 @@ pub(super) struct RetargetedClip {
     pub track: Track,
     /// `None` only in a blank one.
     pub source: Option<Arc<AssetData>>,
-    /// A cache, which is built when the clip first shows.
-    motion: Option<Motion>,
+    /// A cache, which is built when the clip is first applied.
+    retargeter: Option<Retargeter>,
 }
 
-fn performance(source: &AssetData, clip: usize) -> Result<Arc<Performance>, Error> {
-    Design::performance(source.get::<Characters>().map(Arc::as_ref), &source.model, clip, &source.name)
+fn source_clip(source: &AssetData, clip: usize) -> Result<Arc<SourceClip>, Error> {
+    CharacterData::source_clip(source.get::<Characters>().map(Arc::as_ref), &source.model, clip, &source.name)
 }
 
 impl RetargetedClip {
     /// Fails if the source or the character lacks bones that it needs.
-    pub fn new(source: &Arc<AssetData>, track: Track, character: &Design) -> Result<Self, Error> {
-        if !performance(source, track.clip)?.bones.is_empty() {
+    pub fn new(source: &Arc<AssetData>, track: Track, character: &CharacterData) -> Result<Self, Error> {
+        if !source_clip(source, track.clip)?.bones.is_empty() {
             character.skeleton.check("the character")?;
         }
-        Ok(Self { track, source: Some(source.clone()), motion: None })
+        Ok(Self { track, source: Some(source.clone()), retargeter: None })
     }
 
     /// `model` is the character's.
-    pub fn motion(&mut self, character: &Design, model: &Model) -> Option<(&mut Motion, &Track)> {
-        if self.motion.is_none() {
-            let performance = performance(self.source.as_ref()?, self.track.clip).ok()?;
-            self.motion = Some(Motion::new(performance, character, model));
+    pub fn retargeter(&mut self, character: &CharacterData, model: &Model) -> Option<(&mut Retargeter, &Track)> {
+        if self.retargeter.is_none() {
+            let source_clip = source_clip(self.source.as_ref()?, self.track.clip).ok()?;
+            self.retargeter = Some(Retargeter::new(source_clip, character, model));
         }
-        Some((self.motion.as_mut()?, &self.track))
+        Some((self.retargeter.as_mut()?, &self.track))
     }
 }
 
@@ -56,13 +58,13 @@ impl State for RetargetedClip {
         let source = input.attachment::<Arc<AssetData>>();
         if clip != self.track.clip || source.map(Arc::as_ptr) != self.source.as_ref().map(Arc::as_ptr) {
             self.source = source.cloned();
-            self.motion = None;
+            self.retargeter = None;
         }
     }
 }
 
 impl Blank for RetargetedClip {
     fn blank() -> Self {
-        Self { track: Track::blank(), source: None, motion: None }
+        Self { track: Track::blank(), source: None, retargeter: None }
     }
 }

@@ -7,11 +7,11 @@ use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
 use serde::{Deserialize, Serialize};
 
 use super::Characters;
-use super::actor::Actor;
 use super::attachment::{Attachment, Socket};
 use super::gaze::{Blinker, LookTarget};
 use super::retargeted_clip::RetargetedClip;
 use super::springs::Swing;
+use super::state::CharacterState;
 use crate::animation::SavedTrack;
 use crate::math::Random;
 use crate::scene::{Mismatch, SavedEntity, SavedTransform, Scene};
@@ -46,7 +46,7 @@ struct SavedExpression {
     name: String,
     /// What the host has set.
     weight: f64,
-    /// What showed in the last tick.
+    /// The weight that was applied in the last tick.
     #[serde(with = "portable")]
     shown: f64,
 }
@@ -82,7 +82,7 @@ struct SavedAttachment {
 impl SavedCharacters {
     pub(super) fn of(characters: &Characters, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> Self {
         let instances =
-            characters.actors.iter().map(|(id, actor)| (id.slot(), SavedCharacter::of(actor, scene, assets)));
+            characters.states.iter().map(|(id, state)| (id.slot(), SavedCharacter::of(state, scene, assets)));
         let attachments = characters.attachments.iter().map(|it| SavedAttachment {
             held: it.held.slot(),
             holder: it.holder.slot(),
@@ -103,8 +103,8 @@ impl SavedCharacters {
     ) -> Result<(), Mismatch> {
         for (slot, saved) in self.instances {
             // A skeleton that one release infers, the next may not.
-            if let Some(actor) = characters.actors.get_mut(scene.instance_in_slot(slot)?) {
-                saved.load(actor, scene, context)?;
+            if let Some(state) = characters.states.get_mut(scene.instance_in_slot(slot)?) {
+                saved.load(state, scene, context)?;
             }
         }
         for it in self.attachments {
@@ -122,68 +122,68 @@ impl SavedCharacters {
 }
 
 impl SavedCharacter {
-    fn of(actor: &Actor, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> Self {
-        let design = &actor.design;
-        let expressions = design.face.controls.iter().enumerate().map(|(index, control)| SavedExpression {
+    fn of(state: &CharacterState, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> Self {
+        let data = &state.data;
+        let expressions = data.face.controls.iter().enumerate().map(|(index, control)| SavedExpression {
             set: control.set.clone(),
             name: control.name.clone(),
-            weight: actor.asked[index],
-            shown: actor.shown.get(index).map_or(0.0, |[weight, _]| *weight),
+            weight: state.input_weights[index],
+            shown: state.output_weights.get(index).copied().unwrap_or_default(),
         });
-        let look_at = actor.target.and_then(|target| match target {
+        let look_at = state.look_target.and_then(|target| match target {
             LookTarget::Point(point) => Some(SavedTarget::Point(Portable(point))),
             LookTarget::Entity(entity) => scene.save_entity(entity).map(SavedTarget::Entity),
             LookTarget::Camera => Some(SavedTarget::Camera),
         });
         let clips =
-            actor.motions.iter().filter_map(|clip| Some((clip.source.as_ref()?.index_in(assets), clip.track.save())));
-        let overlay = actor.overlay.changes.iter().map(|(property, before, after)| {
-            (design.object_model.pointer(*property), Portable(*before), Portable(*after))
+            state.clips.iter().filter_map(|clip| Some((clip.source.as_ref()?.index_in(assets), clip.track.save())));
+        let overlay = state.overlay.changes.iter().map(|(property, before, after)| {
+            (data.object_model.pointer(*property), Portable(*before), Portable(*after))
         });
-        let springs = actor.sway.swings(&design.springs).into_iter().map(|Swing { node, tails, rotations }| {
+        let springs = state.springs.swings(&data.springs).into_iter().map(|Swing { node, tails, rotations }| {
             SavedSwing { node, tails: tails.map(Portable), rotations: rotations.map(Portable) }
         });
         Self {
             expressions: expressions.filter(|it| it.weight != 0.0 || it.shown != 0.0).collect(),
             look_at,
-            blink: actor.blinker.as_ref().map(|blinker| (blinker.random.0, Portable(blinker.seconds))),
+            blink: state.blinker.as_ref().map(|blinker| (blinker.random.0, Portable(blinker.seconds))),
             clips: clips.collect(),
             overlay: overlay.collect(),
             springs: springs.collect(),
-            spring_time: actor.sway.seconds,
+            spring_time: state.springs.seconds,
         }
     }
 
-    fn load(self, actor: &mut Actor, scene: &Scene, context: &LoadContext) -> Result<(), Mismatch> {
+    fn load(self, state: &mut CharacterState, scene: &Scene, context: &LoadContext) -> Result<(), Mismatch> {
         for SavedExpression { set, name, weight, shown } in self.expressions {
-            let control = actor.design.face.controls.iter().position(|it| it.set == set && it.name == name);
+            let control = state.data.face.controls.iter().position(|it| it.set == set && it.name == name);
             let control = Mismatch::find(control, "expression", format!("{name:?}"))?;
-            actor.asked[control] = weight.clamp(0.0, 1.0);
-            if let Some([own, _]) = actor.shown.get_mut(control) {
+            state.input_weights[control] = weight.clamp(0.0, 1.0);
+            if let Some(own) = state.output_weights.get_mut(control) {
                 *own = shown;
             }
         }
-        actor.target = match self.look_at {
+        state.look_target = match self.look_at {
             None => None,
             Some(SavedTarget::Point(point)) => Some(LookTarget::Point(point.0)),
             Some(SavedTarget::Entity(entity)) => Some(LookTarget::Entity(scene.load_entity(entity)?)),
             Some(SavedTarget::Camera) => Some(LookTarget::Camera),
         };
-        actor.blinker = self.blink.map(|(random, seconds)| Blinker { random: Random(random), seconds: seconds.0 });
+        state.blinker = self.blink.map(|(random, seconds)| Blinker { random: Random(random), seconds: seconds.0 });
         for (asset, track) in self.clips {
             let source = Mismatch::find(context.assets.get(asset), "asset", asset)?;
-            let clip = RetargetedClip::new(source, track.load(&source.model)?, &actor.design);
-            actor.motions.push(clip.map_err(|error| Mismatch(error.to_string()))?);
+            let clip = RetargetedClip::new(source, track.load(&source.model)?, &state.data);
+            state.clips.push(clip.map_err(|error| Mismatch(error.to_string()))?);
         }
         for (pointer, before, after) in self.overlay {
             let property = context.object_model.resolve(&pointer).filter(|it| it.definition.ty.width() <= 4);
-            actor.overlay.changes.push((Mismatch::find(property, "property", &pointer)?, before.0, after.0));
+            state.overlay.changes.push((Mismatch::find(property, "property", &pointer)?, before.0, after.0));
         }
         for SavedSwing { node, tails, rotations } in self.springs {
             let swing = Swing { node, tails: tails.map(|it| it.0), rotations: rotations.map(|it| it.0) };
-            actor.sway.loaded_swings.push(swing);
+            state.springs.loaded_swings.push(swing);
         }
-        actor.sway.seconds = self.spring_time;
+        state.springs.seconds = self.spring_time;
         Ok(())
     }
 }

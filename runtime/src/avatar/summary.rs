@@ -2,13 +2,13 @@
 
 use serde_json::{Map, Value, json};
 
-use super::Design;
 use super::bones::Vocabulary;
+use super::data::CharacterData;
 use super::rest::RestSource;
 use super::skeleton::vrm_names;
 use crate::asset::Model;
 
-impl Design {
+impl CharacterData {
     /// `None` if it has no bones. Its `bones` can be saved as a bone map.
     pub fn summary(&self, model: &Model) -> Option<Value> {
         let skeleton = Some(&self.skeleton).filter(|skeleton| skeleton.has_bones())?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Asset, Runtime, object_model};
 use crate::animation::Playback;
-use crate::avatar::{BoneMap, Character, Characters, Design};
+use crate::avatar::{BoneMap, Character, CharacterData, Characters};
 use crate::error::Error;
 use crate::key::Key;
 use crate::scene::Instance;
@@ -39,30 +39,30 @@ impl Asset {
     /// # Errors
     /// [`Error::InvalidBoneMap`] if the map names a node that the file lacks, or gives two bones one node.
     pub fn with_bone_map(&self, map: &BoneMap) -> Result<Self, Error> {
-        let design = Design::with_bone_map(self.design(), &self.0.model, map, object_model())?;
+        let data = CharacterData::with_bone_map(self.character_data(), &self.0.model, map, object_model())?;
         let mut asset = AssetData::clone(&self.0);
-        asset.set::<Characters>(Arc::new(design));
+        asset.set::<Characters>(Arc::new(data));
         asset.content.bone_map =
             map.entries().map(|(bone, node)| (bone.to_owned(), node.map(Key::to_string))).collect();
         Ok(Self(Arc::new(asset)))
     }
 
-    fn design(&self) -> Option<&Design> {
+    fn character_data(&self) -> Option<&CharacterData> {
         self.0.get::<Characters>().map(Arc::as_ref)
     }
 
     pub(crate) fn bone_map(&self) -> Option<&BoneMap> {
-        self.design()?.bone_map()
+        self.character_data()?.bone_map()
     }
 
     /// Its humanoid's mapping, as `inspect` shows it.
     #[cfg(feature = "tools")]
     pub(crate) fn humanoid_summary(&self) -> Option<serde_json::Value> {
-        self.design()?.summary(&self.0.model)
+        self.character_data()?.summary(&self.0.model)
     }
 
     /// The first clip that is a motion, and not an expression or a reference pose.
     pub(crate) fn first_motion(&self) -> Option<usize> {
-        (0..self.0.model.clips.len()).find(|clip| !self.design().is_some_and(|design| design.is_still(*clip)))
+        (0..self.0.model.clips.len()).find(|clip| !self.character_data().is_some_and(|data| data.is_pose_clip(*clip)))
     }
 }

@@ -95,7 +95,7 @@ impl Stage {
         let instance = self.file(0)?;
         match self.runtime.character(instance) {
             Ok(mut character) => character.play(source, clip, Playback::looping()),
-            Err(Error::NoCharacter) => Err(crate::avatar::Design::no_bones("the character")),
+            Err(Error::NoCharacter) => Err(crate::avatar::CharacterData::no_bones("the character")),
             Err(error) => Err(error),
         }
     }

@@ -2,17 +2,10 @@
 
 use glam::DVec3;
 
-use super::Found;
+use super::found::{Doubt, Found};
 use super::joints::Joints;
 use super::limbs::Figure;
 use crate::avatar::bones::{Bone, HEAD, HIPS, Limb, Paired, Side};
-
-/// Bones that may be the wrong nodes, and why.
-#[derive(Clone)]
-pub(in crate::avatar) struct Doubt {
-    pub bones: Vec<Bone>,
-    pub reason: &'static str,
-}
 
 /// The left and the right bone of a pair may differ in length by this factor.
 const MAX_ASYMMETRY: f64 = 1.5;

@@ -1,6 +1,6 @@
 //! Finds the optional bones that hang on those already found: shoulders, fingers, toes, eyes and the jaw.
 
-use super::Found;
+use super::found::Found;
 use super::joints::{Joints, best};
 use super::names::Part;
 use crate::avatar::bones::{HEAD, HIPS, JAW, Paired, Side};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DAffine3, DVec3};
 
-use super::names::{Name, Part};
+use super::names::{Name, Part, names_a_leg};
 use crate::asset::{Hierarchy, Model};
 
 /// A rig's nodes past these are not considered.
@@ -40,7 +40,9 @@ pub(super) fn influences(model: &Model) -> Influences {
     let (mut found, mut skinned) = (Influences::new(), BTreeSet::new());
     for (index, node) in model.nodes.iter().enumerate() {
         match (node.mesh, node.skin) {
-            (Some(mesh), Some(skin)) => _ = skinned.insert((mesh, skin)),
+            (Some(mesh), Some(skin)) => {
+                skinned.insert((mesh, skin));
+            }
             (Some(_), None) => found.extend(model.hierarchy.lineage(index).take(2).map(|node| (node, None))),
             _ => {}
         }
@@ -97,7 +99,7 @@ pub(super) fn unskinned_rig(model: &Model) -> BTreeSet<usize> {
     if model.meshes.is_empty() && !model.clips.is_empty() && model.nodes.len() <= MAX_JOINTS {
         return all.collect();
     }
-    if !super::names_a_leg(model.nodes.iter().filter_map(|node| node.name.as_deref())) {
+    if !names_a_leg(model.nodes.iter().filter_map(|node| node.name.as_deref())) {
         return BTreeSet::new();
     }
     all.filter(is_named).flat_map(|node| model.hierarchy.lineage(node).take(2)).collect()
@@ -123,7 +125,9 @@ impl<'a> Joints<'a> {
         let mut list: Vec<Joint> = Vec::new();
         let mut above: Vec<usize> = Vec::new();
         for (index, (node, name)) in nodes.into_iter().zip(names).enumerate() {
-            while above.pop_if(|joint| !hierarchy.contains(list[*joint].node, node)).is_some() {}
+            while above.last().is_some_and(|joint| !hierarchy.contains(list[*joint].node, node)) {
+                above.pop();
+            }
             let parent = above.last().copied();
             if let Some(parent) = parent {
                 list[parent].children.push(index);

@@ -5,6 +5,7 @@
 
 mod doubts;
 mod extremities;
+mod found;
 mod joints;
 mod limbs;
 mod names;
@@ -14,11 +15,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DAffine3, DVec3};
 
-pub(super) use self::doubts::Doubt;
+pub(super) use self::found::Doubt;
+use self::found::Found;
 use self::joints::{Joints, best};
 use self::limbs::{Figure, Search};
+#[cfg(feature = "tools")]
+pub(crate) use self::names::names_a_leg;
 use self::names::{Name, Part};
-use super::bones::{BONES, Bone, HEAD, HIPS, Limb, Need, Paired, Side, Vocabulary};
+use super::bones::{BONES, Bone, HEAD, HIPS, Limb, Paired, Side, Vocabulary};
 use crate::asset::Model;
 
 /// A file's further rigs are not searched.
@@ -31,43 +35,6 @@ pub(super) struct Inference {
     pub doubts: Vec<Doubt>,
     /// The rig's nodes that skin vertices, whether they are bones or not.
     pub deforming: BTreeSet<usize>,
-}
-
-/// The bones that have been found so far, as joints.
-struct Found {
-    bones: Vec<Option<usize>>,
-    /// Those that were found by shape alone, on either side.
-    unnamed_limbs: Vec<Limb>,
-    doubts: Vec<Doubt>,
-}
-
-impl Found {
-    fn pair(&self, bone: Paired) -> Option<[usize; 2]> {
-        Some([self.bones[Side::Left.bone(bone)]?, self.bones[Side::Right.bone(bone)]?])
-    }
-
-    fn has(&self, joint: usize) -> bool {
-        self.bones.contains(&Some(joint))
-    }
-
-    fn missing_count(&self) -> usize {
-        BONES.iter().zip(&self.bones).filter(|(bone, joint)| bone.need == Need::Always && joint.is_none()).count()
-    }
-
-    fn swap_sides(&mut self) {
-        for bone in Paired::all() {
-            self.bones.swap(Side::Left.bone(bone), Side::Right.bone(bone));
-        }
-        for bone in self.doubts.iter_mut().flat_map(|doubt| &mut doubt.bones) {
-            *bone = Paired::of(*bone).map_or(*bone, |(side, paired)| side.other().bone(paired));
-        }
-    }
-}
-
-/// A quick test that every rig with names passes, and most other scenes fail.
-pub(crate) fn names_a_leg<'a>(names: impl Iterator<Item = &'a str>) -> bool {
-    let hints = ["hip", "pelvis", "leg", "thigh", "knee"];
-    names.map(str::to_ascii_lowercase).any(|name| hints.iter().any(|hint| name.contains(hint)))
 }
 
 /// Whether it is worth calling [`infer`]. It is quick, and reads no vertices.

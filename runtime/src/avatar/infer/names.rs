@@ -209,3 +209,9 @@ fn biped_finger(words: &[String]) -> Option<usize> {
     let finger = number.chars().next()?.to_digit(5)?;
     words.iter().any(|word| word == "bip").then_some(finger as usize)
 }
+
+/// A quick test that every rig with names passes, and most other scenes fail.
+pub(crate) fn names_a_leg<'a>(names: impl Iterator<Item = &'a str>) -> bool {
+    let hints = ["hip", "pelvis", "leg", "thigh", "knee"];
+    names.map(str::to_ascii_lowercase).any(|name| hints.iter().any(|hint| name.contains(hint)))
+}

@@ -1,6 +1,6 @@
 //! Finds the hips, the spine, the neck and the head, given the limbs.
 
-use super::Found;
+use super::found::Found;
 use super::joints::{Joints, best};
 use super::limbs::Figure;
 use super::names::Part;

@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::Reader;
-use crate::avatar::gaze::{GazeSettings, Range};
+use super::reader::Reader;
+use crate::avatar::gaze::{GazeSettings, RangeMap};
 use crate::error::Checked;
 
 /// VRM's `lookAt`, if the file has it. `controls` are those that look left, right, down and up.
@@ -14,7 +14,7 @@ pub(super) fn read(reader: &Reader, controls: [Option<usize>; 4]) -> Checked<Opt
         let map = look_at.object_or_empty(&format!("rangeMap{way}"))?;
         let input: f64 = map.or("inputMaxValue", 90.0)?;
         let output: f64 = map.or("outputScale", if by_bone { 10.0 } else { 1.0 })?;
-        Checked::Ok(Range { input: input.to_radians(), output: if by_bone { output.to_radians() } else { output } })
+        Checked::Ok(RangeMap { input: input.to_radians(), output: if by_bone { output.to_radians() } else { output } })
     };
     Ok(Some(GazeSettings {
         offset: look_at.or("offsetFromHeadBone", DVec3::ZERO)?,

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use glam::{DAffine3, DQuat, DVec3};
 use serde_json::Value;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::animation::Curve;
 use crate::asset::Transform;
-use crate::avatar::Metadata;
 use crate::avatar::attachment::Socket;
-use crate::avatar::design::CameraHint;
+use crate::avatar::data::CameraHint;
+use crate::avatar::data::Metadata;
 use crate::avatar::skeleton::Rig;
 use crate::document::{FromJson, Object};
 use crate::error::Checked;
@@ -76,18 +76,18 @@ pub(super) fn sockets(reader: &Reader, rest: &[DAffine3]) -> Checked<Vec<(String
 type Hints = (Vec<CameraHint>, Vec<(Option<String>, usize)>);
 
 pub(super) fn hints(reader: &Reader) -> Checked<Hints> {
-    let (mut cameras, mut sights) = Hints::default();
+    let (mut cameras, mut look_at_targets) = Hints::default();
     for (node, object) in reader.nodes.iter().enumerate() {
         cameras.extend(object.extension_part("KHR_node_camera_hint", |hint| {
             let camera = hint.index("camera", reader.authored.model.cameras.len())?;
             let target = hint.index("targetNode", reader.nodes.len())?;
             Ok(CameraHint { role: hint.required("role")?, node, target, camera })
         })?);
-        if let Some(sight) = object.extension("KHR_node_lookat_target")? {
-            sights.push((sight.optional("hint")?, node));
+        if let Some(target) = object.extension("KHR_node_lookat_target")? {
+            look_at_targets.push((target.optional("hint")?, node));
         }
     }
-    Ok((cameras, sights))
+    Ok((cameras, look_at_targets))
 }
 
 pub(super) fn metadata(reader: &Reader) -> Checked<Option<Metadata>> {

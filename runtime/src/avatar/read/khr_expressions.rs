@@ -7,19 +7,21 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::animation::{self, Curve};
-use crate::avatar::expressions::{Attenuation, Control, Effect, Expression, Face, Mask, Path, Procedural, is_discrete};
+use crate::avatar::expressions::{
+    Attenuation, Bind, Control, Expression, Face, Mask, Procedural, Response, is_discrete,
+};
 use crate::document::Object;
 use crate::error::Checked;
 
-/// Adds the expressions' animations to `still_clips`.
-pub(super) fn read(reader: &Reader, still_clips: &mut BTreeSet<usize>) -> Checked<Face> {
+/// Adds the expressions' animations to `pose_clips`.
+pub(super) fn read(reader: &Reader, pose_clips: &mut BTreeSet<usize>) -> Checked<Face> {
     let listed = reader.list("KHR_character_expression", "expressions")?;
     let mut face = Face::default();
     let mut places = Vec::new();
     for object in &listed {
-        let expression = object.part(|object| expression(reader, object, still_clips))?;
+        let expression = object.part(|object| expression(reader, object, pose_clips))?;
         places.push(expression.as_ref().map(|_| face.expressions.len()));
         face.expressions.extend(expression);
     }
@@ -53,9 +55,9 @@ impl Lookup {
     }
 }
 
-fn expression(reader: &Reader, object: &Object, still_clips: &mut BTreeSet<usize>) -> Checked<Expression> {
+fn expression(reader: &Reader, object: &Object, pose_clips: &mut BTreeSet<usize>) -> Checked<Expression> {
     let animation = object.required_index("animation", reader.authored.model.clips.len())?;
-    still_clips.insert(animation);
+    pose_clips.insert(animation);
     let is_later_draft = object.has("name") && !object.has("expression");
     let name = object.required(if is_later_draft { "name" } else { "expression" })?;
 
@@ -68,22 +70,22 @@ fn expression(reader: &Reader, object: &Object, still_clips: &mut BTreeSet<usize
     } else {
         curves.iter().map(Curve::span).reduce(|[a, b], [c, d]| [a.min(c), b.max(d)]).unwrap_or_default()
     };
-    let effect = |curve: Curve| {
+    let new_bind = |curve: Curve| {
         let (property, [first, last]) = (curve.property, curve.span());
         let authored = animation::read(&property, reader.authored);
         if first == last {
-            return Effect { property, rest: authored, path: Path::To(curve.at(last)) };
+            return Bind { property, rest: authored, response: Response::Linear(curve.at(last)) };
         }
         let rest = if is_later_draft && !is_discrete(&property) { curve.at(0.0) } else { authored };
-        Effect { property, rest, path: Path::Along(curve, span) }
+        Bind { property, rest, response: Response::Sampled(curve, span) }
     };
 
     let mut procedural = Procedural::default();
     if let Some(hint) = object.extension("KHR_character_expression_procedural")? {
-        let ways = [("none", Procedural::Nothing), ("block", Procedural::Replaces), ("blend", Procedural::Adds)];
+        let ways = [("none", Procedural::Ignored), ("block", Procedural::Replaces), ("blend", Procedural::Adds)];
         procedural = hint.choice("conflictResolution", &ways)?.unwrap_or_default();
     }
-    Ok(Expression { name, effects: curves.into_iter().map(effect).collect(), procedural, ..Expression::default() })
+    Ok(Expression { name, binds: curves.into_iter().map(new_bind).collect(), procedural, ..Expression::default() })
 }
 
 /// `None` if it has no extension that lists channels.

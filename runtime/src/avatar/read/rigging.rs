@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec3;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::asset::Hierarchy;
 use crate::avatar::constraints::{Constraint, Kind};
-use crate::avatar::springs::{Collider, Joint, Shape, Springs};
+use crate::avatar::springs::{Collider, Joint, Shape, SpringData};
 use crate::document::{Object, Repair};
 use crate::error::Checked;
 
@@ -55,9 +55,10 @@ fn in_dependency_order(constraints: Vec<Constraint>, hierarchy: &Hierarchy) -> V
     let mut by_node: BTreeMap<usize, Constraint> = constraints.into_iter().map(|it| (it.node, it)).collect();
     let (mut ordered, mut begun) = (Vec::new(), BTreeSet::new());
     while let Some(task) = pending.pop() {
-        if !begun.insert(task) {
+        if begun.contains(&task) {
             continue;
         }
+        begun.insert(task);
         match task {
             Task::Emit(node) => ordered.extend(by_node.remove(&node)),
             Task::World(node) => {
@@ -112,10 +113,10 @@ fn collider(object: &Object, node_count: usize) -> Checked<Collider> {
     Ok(Collider { node: object.required_index("node", node_count)?, offset, shape })
 }
 
-pub(super) fn springs(reader: &Reader) -> Checked<Springs> {
-    let Some(extension) = reader.extension("VRMC_springBone")? else { return Ok(Springs::default()) };
+pub(super) fn springs(reader: &Reader) -> Checked<SpringData> {
+    let Some(extension) = reader.extension("VRMC_springBone")? else { return Ok(SpringData::default()) };
     let (hierarchy, node_count) = (&reader.authored.state.model.hierarchy, reader.nodes.len());
-    let mut springs = Springs::default();
+    let mut springs = SpringData::default();
     // Where each of the file's colliders went, unless it was left out.
     let mut places = Vec::new();
     for collider in extension.parts("colliders", |object| collider(object, node_count))? {
@@ -138,7 +139,9 @@ pub(super) fn springs(reader: &Reader) -> Checked<Springs> {
     springs.joints.dedup_by_key(|joint| joint.node);
     let mut above: Vec<(usize, usize)> = Vec::new();
     for (index, joint) in springs.joints.iter_mut().enumerate() {
-        while above.pop_if(|(_, node)| !hierarchy.contains(*node, joint.node)).is_some() {}
+        while above.last().is_some_and(|(_, node)| !hierarchy.contains(*node, joint.node)) {
+            above.pop();
+        }
         joint.parent = above.last().map(|(parent, _)| *parent);
         above.push((index, joint.node));
     }

@@ -2,16 +2,16 @@
 
 use glam::{DVec2, DVec4};
 
-use super::Reader;
+use super::reader::Reader;
 use crate::animation;
 use crate::asset::{Factor, Slot};
-use crate::avatar::Metadata;
-use crate::avatar::expressions::{Attenuation, Effect, Expression, Face, Mask, Path};
+use crate::avatar::data::Metadata;
+use crate::avatar::expressions::{Attenuation, Bind, Expression, Face, Mask, Response};
 use crate::avatar::skeleton::Rig;
 use crate::document::Object;
 use crate::error::Checked;
 
-/// Each kind of override, and the presets that it holds back.
+/// Each kind of override, and the presets that it attenuates.
 const OVERRIDES: [(&str, &[&str]); 3] = [
     ("overrideMouth", &["aa", "ih", "ou", "ee", "oh"]),
     ("overrideBlink", &["blink", "blinkLeft", "blinkRight"]),
@@ -27,7 +27,7 @@ const COLORS: [(&str, Factor); 6] = [
     ("outlineColor", Factor::OutlineColor),
 ];
 
-/// The node of each entry that has a sound one.
+/// The node of each entry that has a valid one.
 fn nodes_of(reader: &Reader, entries: Vec<(&str, Object)>) -> Vec<(String, usize)> {
     let count = reader.nodes.len();
     let mut nodes = Vec::new();
@@ -64,7 +64,7 @@ pub(super) fn animated_nodes(reader: &Reader) -> Checked<AnimatedNodes> {
 pub(super) fn face(reader: &Reader) -> Checked<Face> {
     let listed = expressions(reader, "VRMC_vrm")?;
     let mut face = Face { masks_add: true, ..Face::default() };
-    let mut zeroed = indexmap::IndexMap::new();
+    let mut morph_defaults = indexmap::IndexMap::new();
     for (name, object) in &listed {
         let mut expression =
             Expression { name: name.to_string(), alias: object.extra("name"), ..Expression::default() };
@@ -83,47 +83,47 @@ pub(super) fn face(reader: &Reader) -> Checked<Face> {
             [("morphTargetBinds", morph), ("materialColorBinds", color), ("textureTransformBinds", transform)];
         for (key, read) in kinds {
             for bind in object.objects(key)? {
-                let effects = bind.part(|bind| read(reader, bind))?.unwrap_or_default();
+                let binds = bind.part(|bind| read(reader, bind))?.unwrap_or_default();
                 if key == "morphTargetBinds" {
-                    let with_defaults = effects.iter().filter(|effect| effect.rest.x != 0.0);
-                    zeroed.extend(with_defaults.map(|effect| (effect.property, effect.rest.x)));
+                    let with_defaults = binds.iter().filter(|bind| bind.rest.x != 0.0);
+                    morph_defaults.extend(with_defaults.map(|bind| (bind.property, bind.rest.x)));
                 }
-                expression.effects.extend(effects);
+                expression.binds.extend(binds);
             }
         }
         face.expressions.push(expression);
     }
-    face.zeroed = zeroed.into_iter().collect();
+    face.morph_defaults = morph_defaults.into_iter().collect();
     Ok(face)
 }
 
-type ReadBind = fn(&Reader, &Object) -> Checked<Vec<Effect>>;
+type ReadBind = fn(&Reader, &Object) -> Checked<Vec<Bind>>;
 
-fn effect(reader: &Reader, pointer: &str, end: impl FnOnce(DVec4) -> DVec4) -> Option<Effect> {
+fn new_bind(reader: &Reader, pointer: &str, end: impl FnOnce(DVec4) -> DVec4) -> Option<Bind> {
     let property = reader.property(pointer)?;
     let rest = animation::read(&property, reader.authored);
-    Some(Effect { property, rest, path: Path::To(end(rest)) })
+    Some(Bind { property, rest, response: Response::Linear(end(rest)) })
 }
 
-fn morph(reader: &Reader, bind: &Object) -> Checked<Vec<Effect>> {
+fn morph(reader: &Reader, bind: &Object) -> Checked<Vec<Bind>> {
     let pointer = format!("/nodes/{}/weights/{}", bind.required::<usize>("node")?, bind.required::<usize>("index")?);
     let weight: f64 = bind.required("weight")?;
     Ok(vec![
-        effect(reader, &pointer, |rest| rest + DVec4::X * weight)
+        new_bind(reader, &pointer, |rest| rest + DVec4::X * weight)
             .ok_or_else(|| bind.fault("there is no such morph target"))?,
     ])
 }
 
 /// A colour that the material does not have is passed over, as the specification says.
-fn color(reader: &Reader, bind: &Object) -> Checked<Vec<Effect>> {
+fn color(reader: &Reader, bind: &Object) -> Checked<Vec<Bind>> {
     let material = bind.required_index("material", reader.authored.materials.len())?;
     let factor = bind.choice("type", &COLORS)?.ok_or_else(|| bind.missing("type"))?;
     let value: Vec<f64> = bind.required("targetValue")?;
     let end = |rest: DVec4| DVec4::from_array(std::array::from_fn(|at| value.get(at).copied().unwrap_or(rest[at])));
-    Ok(effect(reader, &format!("/materials/{material}/{}", factor.path()), end).into_iter().collect())
+    Ok(new_bind(reader, &format!("/materials/{material}/{}", factor.path()), end).into_iter().collect())
 }
 
-fn transform(reader: &Reader, bind: &Object) -> Checked<Vec<Effect>> {
+fn transform(reader: &Reader, bind: &Object) -> Checked<Vec<Bind>> {
     let material = bind.required_index("material", reader.authored.materials.len())?;
     let ends = [("offset", bind.or("offset", DVec2::ZERO)?), ("scale", bind.or("scale", DVec2::ONE)?)];
     let slots = reader.authored.materials[material]
@@ -131,13 +131,13 @@ fn transform(reader: &Reader, bind: &Object) -> Checked<Vec<Effect>> {
         .iter()
         .map(|texture| texture.slot)
         .filter(|slot| *slot != Slot::Matcap);
-    let effects = slots.flat_map(|slot| {
+    let binds = slots.flat_map(|slot| {
         ends.map(|(part, end)| {
             let pointer = format!("/materials/{material}/{}/extensions/KHR_texture_transform/{part}", slot.path());
-            effect(reader, &pointer, |_| end.extend(0.0).extend(0.0))
+            new_bind(reader, &pointer, |_| end.extend(0.0).extend(0.0))
         })
     });
-    Ok(effects.flatten().collect())
+    Ok(binds.flatten().collect())
 }
 
 pub(super) fn metadata(reader: &Reader) -> Checked<Option<Metadata>> {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use glam::DVec3;
 
-use super::Body;
+use super::body::Body;
 use crate::asset::Hierarchy;
 use crate::avatar::bones::{BONES, Bone, HIPS, is_major};
 
@@ -48,7 +48,7 @@ pub(super) fn anchors(body: Body, hierarchy: &Hierarchy, deforming: &BTreeSet<us
 fn nearest(body: Body, point: DVec3) -> Option<Bone> {
     let distance = |bone: Bone| {
         let start = body.position(bone)?;
-        let along = super::next_bone(body, bone).and_then(|next| body.between(bone, next)).unwrap_or_default();
+        let along = body.next_bone(bone).and_then(|next| body.between(bone, next)).unwrap_or_default();
         // Short of the far end, so that a point on a joint goes to the bone that starts there.
         let share = ((point - start).dot(along) / along.length_squared()).clamp(0.0, 0.9);
         Some((bone, point.distance(start + along * if share.is_nan() { 0.0 } else { share })))

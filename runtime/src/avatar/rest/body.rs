@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use glam::{DAffine3, DQuat, DVec3};
 
 use crate::asset::Transform;
-use crate::avatar::bones::{Bone, HEAD, HIPS, Limb, Paired, Side};
+use crate::avatar::bones::{BONES, Bone, HEAD, HIPS, Limb, Paired, Side, is_major, parent_among};
 
 pub(in crate::avatar) fn rotation_of(matrix: &DAffine3) -> DQuat {
     Transform::from_affine(matrix).rotation
@@ -36,6 +36,20 @@ impl Body<'_> {
 
     pub fn between(self, from: Bone, to: Bone) -> Option<DVec3> {
         Some(self.position(to)? - self.position(from)?)
+    }
+
+    /// The bone that one points at.
+    pub fn next_bone(self, bone: Bone) -> Option<Bone> {
+        let side_of = |bone| Paired::of(bone).map(|(side, _)| side);
+        let mut children = (bone + 1..BONES.len()).filter(|child| {
+            let is_child = self.nodes[*child].is_some() && parent_among(self.nodes, *child) == Some(bone);
+            is_child && side_of(*child) == side_of(bone)
+        });
+        match Paired::of(bone) {
+            Some((side, Paired::HAND)) => children.find(|child| *child == side.bone(Paired::finger(2, 0))),
+            Some(_) => children.next(),
+            None => children.find(|child| is_major(*child)),
+        }
     }
 
     fn pair(self, bone: Paired) -> Option<[DVec3; 2]> {

@@ -14,7 +14,7 @@ use glam::{DAffine3, DQuat, DVec3};
 pub(super) use self::bind::{BindPose, node_pose};
 pub(super) use self::body::{Body, rotation_of};
 pub(super) use self::t_pose::{t_pose, vrm_t_pose};
-use super::bones::{BONES, Bone, HIPS, Limb, Paired, Side, is_major, parent_among};
+use super::bones::{Bone, HIPS, Limb, Paired, Side};
 use crate::asset::Model;
 
 /// A heading within this many radians of an axis is the rig's own asymmetry.
@@ -42,20 +42,6 @@ pub(super) struct RestPose {
     pub anchors: Vec<Option<Bone>>,
     /// From the file's space to one in which the character stands along +Y and faces +Z.
     pub facing: DQuat,
-}
-
-/// The bone that one points at.
-pub(super) fn next_bone(body: Body, bone: Bone) -> Option<Bone> {
-    let side_of = |bone| Paired::of(bone).map(|(side, _)| side);
-    let mut children = (bone + 1..BONES.len()).filter(|child| {
-        let is_child = body.nodes[*child].is_some() && parent_among(body.nodes, *child) == Some(bone);
-        is_child && side_of(*child) == side_of(bone)
-    });
-    match Paired::of(bone) {
-        Some((side, Paired::HAND)) => children.find(|child| *child == side.bone(Paired::finger(2, 0))),
-        Some(_) => children.next(),
-        None => children.find(|child| is_major(*child)),
-    }
 }
 
 impl RestPose {

@@ -2,8 +2,7 @@
 
 use glam::{DQuat, DVec3};
 
-use super::Body;
-use super::body::nearest_axis;
+use super::body::{Body, nearest_axis};
 use crate::asset::Model;
 use crate::avatar::bones::{BONES, Limb, Paired, Side};
 

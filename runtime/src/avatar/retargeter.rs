@@ -10,11 +10,12 @@ use std::sync::Arc;
 use glam::{DAffine3, DQuat, DVec3};
 
 use super::bones::{BONES, Bone, HIPS, parent_among};
+use super::data::{CharacterData, ROTATION, TRANSLATION};
 use super::overlay::Overlay;
 use super::pose_difference::t_pose_differences;
 use super::rest::{animated_nodes, node_pose, rotation_of};
 use super::skeleton::Skeleton;
-use super::{Design, Performance};
+use super::source_clip::SourceClip;
 use crate::animation::Track;
 use crate::asset::Model;
 use crate::math::slerp;
@@ -43,12 +44,12 @@ struct TargetBone {
     parent: Option<Bone>,
     /// At rest, in the file's space.
     position: DVec3,
-    /// If the source has the bone: its place among the performance's nodes, and what follows its rotation to give the
+    /// If the source has the bone: its index among the source's nodes, and what follows its rotation to give the
     /// displacement's. Otherwise it moves with its parent.
     source: Option<(usize, DQuat)>,
 }
 
-/// A node that the motion writes.
+/// A node that is written.
 struct TargetNode {
     node: usize,
     /// The bones that it and its parent move with.
@@ -63,31 +64,32 @@ struct TargetNode {
     placement: Option<(DVec3, DAffine3)>,
 }
 
-pub(super) struct Motion {
-    performance: Arc<Performance>,
+/// Applies one source clip to one character.
+pub(super) struct Retargeter {
+    source_clip: Arc<SourceClip>,
     /// Parents first.
     bones: Vec<TargetBone>,
     nodes: Vec<TargetNode>,
-    /// For each of the performance's expressions, the character's control.
+    /// For each of the source's expressions, the character's control.
     controls: Vec<Option<usize>>,
     /// From the source's space to the character's.
     to_own_facing: DQuat,
-    /// The source's hips at rest, and the character's legs over the source's.
+    /// The source's hips at rest, and the ratio of the character's leg length to the source's.
     source_hips: DVec3,
-    stride: f64,
-    /// Room to work in: the source's nodes, and the character's bones.
+    leg_ratio: f64,
+    /// Scratch: the poses of the source's nodes, and the character's bones.
     pose: Vec<(DAffine3, DQuat)>,
     displacements: Vec<Displacement>,
 }
 
-fn target_bones(performance: &Performance, skeleton: &Skeleton) -> Vec<TargetBone> {
-    let (body, differences) = (skeleton.body(), t_pose_differences(&performance.skeleton, skeleton));
+fn target_bones(source_clip: &SourceClip, skeleton: &Skeleton) -> Vec<TargetBone> {
+    let (body, differences) = (skeleton.body(), t_pose_differences(&source_clip.skeleton, skeleton));
     let target = |bone: Bone| {
         let correction = differences[bone] * body.rotation(bone)?.inverse();
-        let source = performance.bones.get(&bone).map(|place| (*place, correction));
+        let source = source_clip.bones.get(&bone).map(|place| (*place, correction));
         Some(TargetBone { bone, parent: parent_among(&skeleton.nodes, bone), position: body.position(bone)?, source })
     };
-    (0..BONES.len()).filter(|_| !performance.bones.is_empty()).filter_map(target).collect()
+    (0..BONES.len()).filter(|_| !source_clip.bones.is_empty()).filter_map(target).collect()
 }
 
 /// The played bones, whatever would not follow by itself, and the nodes between those that may not be at rest.
@@ -131,31 +133,31 @@ fn target_nodes(bones: &[TargetBone], skeleton: &Skeleton, model: &Model) -> Vec
     needed.into_iter().filter_map(target).collect()
 }
 
-impl Motion {
-    pub fn new(performance: Arc<Performance>, design: &Design, model: &Model) -> Self {
-        let (source, skeleton) = (&performance.skeleton, &design.skeleton);
-        let bones = target_bones(&performance, skeleton);
+impl Retargeter {
+    pub fn new(source_clip: Arc<SourceClip>, data: &CharacterData, model: &Model) -> Self {
+        let (source, skeleton) = (&source_clip.skeleton, &data.skeleton);
+        let bones = target_bones(&source_clip, skeleton);
         Self {
             nodes: target_nodes(&bones, skeleton, model),
             bones,
-            controls: performance.expressions.iter().map(|(name, _)| design.face.control(name)).collect(),
+            controls: source_clip.expressions.iter().map(|(name, _)| data.face.control(name)).collect(),
             to_own_facing: skeleton.rest.facing.inverse() * source.rest.facing,
             source_hips: source.body().position(HIPS).unwrap_or_default(),
-            stride: skeleton.body().leg_length() / source.body().leg_length(),
-            performance,
+            leg_ratio: skeleton.body().leg_length() / source.body().leg_length(),
+            source_clip,
             pose: Vec::new(),
             displacements: vec![Displacement::default(); BONES.len()],
         }
     }
 
-    /// Poses the bones, and blends the expressions into `asked`. Returns where the clip looks, if it does.
-    pub fn show(
+    /// Poses the bones, and blends the expressions into `control_weights`. Returns where the clip looks, if it does.
+    pub fn apply(
         &mut self,
         track: &Track,
-        design: &Design,
+        data: &CharacterData,
         instance: &mut InstanceMut,
         overlay: &mut Overlay,
-        asked: &mut [f64],
+        control_weights: &mut [f64],
     ) -> Option<DVec3> {
         let (time, weight) = (track.clip_time(), track.weight().min(1.0));
         self.displace_bones(time);
@@ -168,22 +170,23 @@ impl Motion {
                 turn = DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w);
             }
             let rotation = turn * target.authored;
-            overlay.turn(instance, &design.node_property(target.node, 1), |under| slerp(under, rotation, weight));
+            overlay.rotate(instance, &data.node_property(target.node, ROTATION), |base| slerp(base, rotation, weight));
             if let Some((position, to_parent)) = &target.placement {
                 let place = to_parent.transform_point3(parent.undo(own.apply(*position))).extend(0.0);
-                overlay.change(instance, &design.node_property(target.node, 0), |under| under.lerp(place, weight));
+                overlay
+                    .change(instance, &data.node_property(target.node, TRANSLATION), |base| base.lerp(place, weight));
             }
         }
-        for (control, (_, curve)) in self.controls.iter().zip(&self.performance.expressions) {
+        for (control, (_, curve)) in self.controls.iter().zip(&self.source_clip.expressions) {
             if let Some(control) = *control {
-                asked[control] += (curve.at(time).x.clamp(0.0, 1.0) - asked[control]) * weight;
+                control_weights[control] += (curve.at(time).x.clamp(0.0, 1.0) - control_weights[control]) * weight;
             }
         }
-        self.performance.gaze.as_ref().map(|curve| DVec3::Z.lerp(DQuat::from_vec4(curve.at(time)) * DVec3::Z, weight))
+        self.source_clip.gaze.as_ref().map(|curve| DVec3::Z.lerp(DQuat::from_vec4(curve.at(time)) * DVec3::Z, weight))
     }
 
     fn displace_bones(&mut self, time: f64) {
-        self.performance.pose(time, &mut self.pose);
+        self.source_clip.pose(time, &mut self.pose);
         for target in &self.bones {
             let parent = target.parent.map(|bone| self.displacements[bone]);
             let Some((source, correction)) = target.source else {
@@ -194,7 +197,7 @@ impl Motion {
             let rotation = self.to_own_facing * *rotation * correction;
             let position = match parent {
                 Some(parent) => parent.apply(target.position),
-                None => target.position + self.to_own_facing * (matrix.translation - self.source_hips) * self.stride,
+                None => target.position + self.to_own_facing * (matrix.translation - self.source_hips) * self.leg_ratio,
             };
             let translation = position - rotation * target.position;
             self.displacements[target.bone] = Displacement { rotation, translation };
