@@ -28,8 +28,8 @@ const SOFT_BOXES: [SoftBox; 4] = [
     SoftBox { toward: Vec3::new(0.9, 0.15, 0.5), half_size: [0.12, 0.45], edge: 0.06, luminance: 1.2 },
     // A rim light, which parts dark models from the background and is the key light from behind.
     SoftBox { toward: Vec3::new(0.3, 0.35, -0.9), half_size: [0.55, 0.2], edge: 0.06, luminance: 4.4 },
-    // A low reflector, which is what upright metal mirrors in the default view.
-    SoftBox { toward: Vec3::new(-0.3, -0.2, 1.0), half_size: [0.6, 0.35], edge: 0.3, luminance: 0.35 },
+    // A low reflector. It keeps the front close to its true colour, and upright metal mirrors it in the default view.
+    SoftBox { toward: Vec3::new(-0.3, -0.2, 1.0), half_size: [0.6, 0.35], edge: 0.3, luminance: 0.55 },
 ];
 
 pub(super) fn panorama() -> Panorama {
