@@ -14,6 +14,8 @@ Examples:
   player scene.glb
   player scene.glb --record played.scenario.toml
   player sim scene.glb --time 2 --get /nodes/0/translation --json
+  player sim scene.glb --time 60 --save later.save
+  player scene.glb --load later.save
   player render scene.glb -o scene.png --size 1920x1080
   player test scenes/ --junit report.xml
   player inspect scene.glb --only scene,behavior
@@ -60,7 +62,7 @@ pub struct WindowArgs {
     /// Add no ground plane, even if bodies have nothing to land on
     #[arg(long, conflicts_with = "ground")]
     pub no_ground: bool,
-    /// On closing, save all input as a scenario that ends by expecting the final state hash
+    /// Write all input, as it comes, to a scenario that ends by expecting the variables, events and state hash
     #[arg(long, value_name = "FILE")]
     pub record: Option<PathBuf>,
     /// Keep every effect on a software adapter, however slow that is
@@ -240,6 +242,9 @@ pub struct SceneArgs {
     /// A JSON object from humanoid bones to nodes, for an avatar or a --retarget file whose rig cannot be inferred
     #[arg(long, value_name = "FILE")]
     pub bone_map: Option<PathBuf>,
+    /// Start from a state that --save wrote, of the same files. --ticks counts on from there
+    #[arg(long, value_name = "FILE")]
+    pub load: Option<PathBuf>,
     /// Run these steps. With --ticks, run that many more afterwards
     #[arg(long, value_name = "FILE")]
     pub scenario: Option<PathBuf>,
@@ -274,6 +279,9 @@ pub struct ReportArgs {
     /// Read a property after the last tick
     #[arg(long, value_name = "POINTER")]
     pub get: Vec<String>,
+    /// Write the state after the last tick, for --load
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,

@@ -15,15 +15,28 @@ pub fn write(path: &Path, contents: &[u8]) -> anyhow::Result<()> {
 /// Fails now if [`write()`] would fail later for want of a folder or a permission, when there is more to lose.
 pub fn check_writable(path: &Path) -> anyhow::Result<()> {
     anyhow::ensure!(!path.is_dir(), "cannot write {}: it is a folder", path.display());
-    beside(path).map(drop).with_context(|| format!("cannot write {}", path.display()))
+    if is_device(path) {
+        return Ok(());
+    }
+    temporary_beside(path).map(drop).with_context(|| format!("cannot write {}", path.display()))
 }
 
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Whether both paths exist, and lead to one file.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// Whether it exists and is no regular file.
+fn is_device(path: &Path) -> bool {
+    path.metadata().is_ok_and(|existing| !existing.is_file())
+}
+
 /// A temporary file in the same folder. It is created like any other, since `tempfile`'s own permissions are private.
-fn beside(path: &Path) -> std::io::Result<tempfile::NamedTempFile> {
+fn temporary_beside(path: &Path) -> std::io::Result<tempfile::NamedTempFile> {
     tempfile::Builder::new().make_in(folder_of(path), |name| std::fs::File::create_new(name))
 }
 
@@ -41,12 +54,12 @@ pub fn write_picture(path: &Path, picture: &Picture, format: ImageFormat) -> any
 
 fn replace(path: &Path, contents: &[u8]) -> std::io::Result<()> {
     // Renaming over a device or a pipe, such as /dev/stdout, would replace the device itself.
-    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+    if is_device(path) {
         return std::fs::write(path, contents);
     }
     // A symbolic link is written through.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let mut file = beside(&path)?;
+    let mut file = temporary_beside(&path)?;
     file.write_all(contents)?;
     file.persist(path)?;
     Ok(())

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::fmt::Display;
 
-use gltf_runtime::{Asset, Diagnostic, Event, EventKind};
+use gltf_runtime::{Diagnostic, Event, EventKind, Instance};
 
 use crate::terminal;
 
@@ -18,7 +18,8 @@ pub struct History {
     pub earlier_events: u64,
     pub warnings: Vec<(usize, Diagnostic)>,
     pub log: VecDeque<LogLine>,
-    file_names: Vec<String>,
+    /// Each file's instance and name, by its number.
+    pub files: Vec<(Instance, String)>,
     keeps_contacts: bool,
 }
 
@@ -29,63 +30,75 @@ pub struct LogLine {
 }
 
 impl History {
-    /// It starts with the warnings that the files got as they loaded.
-    pub fn new<'a>(files: impl Iterator<Item = &'a Asset>, keeps_contacts: bool) -> Self {
-        let mut history = Self { keeps_contacts, ..Self::default() };
-        for (number, file) in files.enumerate() {
-            history.file_names.push(file.name().to_owned());
-            file.warnings().iter().for_each(|warning| history.warn(number, warning.clone()));
-        }
-        history
+    pub fn new(keeps_contacts: bool) -> Self {
+        Self { keeps_contacts, ..Self::default() }
+    }
+
+    /// Forgets the events and log lines of the ticks after this one, which have been undone.
+    pub fn truncate(&mut self, tick: u64) {
+        self.events.retain(|(_, event)| event.tick <= tick);
+        self.log.retain(|line| line.tick <= tick);
     }
 
     pub fn warn(&mut self, file: usize, warning: Diagnostic) {
-        terminal::note(format_args!("warning: {}: {warning}", self.file_names[file]));
+        terminal::note(format_args!("warning: {}: {warning}", self.files[file].1));
         self.warnings.push((file, warning));
     }
 
-    pub fn complain(&mut self, tick: u64, error: &impl Display) {
+    pub fn log_error(&mut self, tick: u64, error: &impl Display) {
         terminal::note(format_args!("error: {error}"));
-        self.keep(LogLine { tick, is_error: true, text: error.to_string() });
+        self.push_log(LogLine { tick, is_error: true, text: error.to_string() });
     }
 
-    fn keep(&mut self, line: LogLine) {
+    fn push_log(&mut self, line: LogLine) {
         if self.log.len() == KEPT_LOG_LINES {
             self.log.pop_front();
         }
         self.log.push_back(line);
     }
 
-    pub fn record(&mut self, file: usize, event: &Event) {
+    pub fn record(&mut self, event: &Event) {
+        let file = self.files.iter().position(|(instance, _)| *instance == event.instance).unwrap_or(0);
         match &event.kind {
             EventKind::Log { message, .. } => {
                 terminal::note(format_args!("log: {message}"));
-                self.keep(LogLine { tick: event.tick, is_error: false, text: message.clone() });
+                self.push_log(LogLine { tick: event.tick, is_error: false, text: message.clone() });
             }
             EventKind::Flow { node, operation, socket, .. } => {
                 terminal::note(format_args!("trace: tick {}: node {node} {operation} {socket}", event.tick));
             }
             EventKind::Halted(cause) => self.warn(file, cause.clone()),
             EventKind::ContactBegin { .. } | EventKind::ContactEnd { .. } if !self.keeps_contacts => {}
-            _ => {
-                let oldest = if self.events.len() == KEPT_EVENTS { self.events.pop_front() } else { None };
-                self.earlier_events += u64::from(oldest.is_some());
-                self.events
-                    .push_back((file, oldest.map_or_else(|| event.clone(), |(_, spent)| copy_over(spent, event))));
-            }
+            _ => self.push_event(file, event),
         }
+    }
+
+    fn push_event(&mut self, file: usize, event: &Event) {
+        let oldest = if self.events.len() == KEPT_EVENTS { self.events.pop_front() } else { None };
+        let copy = match oldest {
+            Some((_, oldest)) => {
+                self.earlier_events += 1;
+                clone_into(oldest, event)
+            }
+            None => event.clone(),
+        };
+        self.events.push_back((file, copy));
     }
 }
 
+/// Clones an event in the memory of an old one.
+///
 /// A graph may send thousands of events in a tick, and allocating for each would take longer than the tick.
-fn copy_over(mut spent: Event, event: &Event) -> Event {
-    match (&mut spent.kind, &event.kind) {
+fn clone_into(mut old: Event, event: &Event) -> Event {
+    match (&mut old.kind, &event.kind) {
         (EventKind::Custom { id, values, .. }, EventKind::Custom { id: new_id, values: new, .. })
             if id == new_id && values.iter().map(|it| &it.0).eq(new.iter().map(|it| &it.0)) =>
         {
-            values.iter_mut().zip(new).for_each(|((_, value), (_, new))| value.clone_from(new));
-            (spent.tick, spent.instance) = (event.tick, event.instance);
-            spent
+            for ((_, value), (_, new)) in values.iter_mut().zip(new) {
+                value.clone_from(new);
+            }
+            (old.tick, old.instance) = (event.tick, event.instance);
+            old
         }
         _ => event.clone(),
     }

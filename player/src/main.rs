@@ -9,6 +9,7 @@ mod picture;
 mod render;
 mod report;
 mod retarget;
+mod save;
 mod session;
 mod sim;
 mod terminal;
@@ -36,7 +37,9 @@ fn print_completions(shell: clap_complete::Shell) -> Verdict {
     // The generator panics if its output closes, as a pipe may.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "player", &mut script);
-    String::from_utf8_lossy(&script).lines().for_each(terminal::line);
+    for line in String::from_utf8_lossy(&script).lines() {
+        terminal::line(line);
+    }
     Verdict::Passed
 }
 

@@ -26,8 +26,9 @@ pub fn run(args: &RenderArgs, began: Instant) -> anyhow::Result<Verdict> {
     if let Some([x, y]) = args.probe.iter().find(|[x, y]| *x >= width || *y >= height) {
         bail!("--probe {x},{y} lies outside the picture of {width}x{height}");
     }
+    args.report.check_save_path()?;
     let settings = args.picture.settings()?;
-    let mut session = Session::open_headless(&args.scene, args.picture.aspect_ratio())?;
+    let mut session = Session::open_headless(&args.scene, args.picture.aspect_ratio(), None)?;
     session.stage.act(Action::AspectRatio(args.picture.aspect_ratio()))?;
     let outcome = session.run(&args.scene, 0);
 
@@ -40,6 +41,7 @@ pub fn run(args: &RenderArgs, began: Instant) -> anyhow::Result<Verdict> {
 
     let mut report = Report::new(&session, &args.report, &outcome)?;
     files::write_picture(&args.output, &picture, format)?;
+    session.save_if_asked(&args.report)?;
     let probes: Vec<_> = args.probe.iter().filter_map(|[x, y]| picture.probe(*x, *y)).collect();
     let frame_time = time_frames(&mut session, &mut renderer, &gpu, args)?;
     report.0["ev100"] = json!(picture.ev100);
@@ -53,7 +55,9 @@ pub fn run(args: &RenderArgs, began: Instant) -> anyhow::Result<Verdict> {
         for ([x, y], [r, g, b]) in args.probe.iter().zip(probes) {
             terminal::line(format_args!("probe {x},{y} = [{r}, {g}, {b}] cd/m²"));
         }
-        frame_time.inspect(|time| terminal::line(format_args!("median frame: {:.2} ms", milliseconds(*time))));
+        if let Some(time) = frame_time {
+            terminal::line(format_args!("median frame: {:.2} ms", milliseconds(time)));
+        }
         terminal::line(format_args!("wrote {} at EV100 {:.2}", args.output.display(), picture.ev100));
     }
     Ok(verdict)

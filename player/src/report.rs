@@ -26,6 +26,7 @@ impl Report {
             }
             entry
         };
+        let ticks_run = runtime.ticks().saturating_sub(session.loaded_ticks.unwrap_or(0));
         let mut report = json!({
             "ticks": runtime.ticks(),
             "time": runtime.time(),
@@ -43,9 +44,12 @@ impl Report {
             "warnings": history.warnings.iter().map(|(file, warning)| from_file(*file, json!(warning))).collect::<Json>(),
             "timing": {
                 "loadMs": milliseconds(session.load_time),
-                "tickMs": milliseconds(session.tick_time) / runtime.ticks().max(1) as f64,
+                "tickMs": milliseconds(session.tick_time) / ticks_run.max(1) as f64,
             },
         });
+        if !session.stage.notes().is_empty() {
+            report["notes"] = json!(session.stage.notes());
+        }
         if let Err(failure) = outcome {
             report["failure"] =
                 json!({ "file": failure.file, "line": failure.line, "time": failure.time, "message": failure.message });

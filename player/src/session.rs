@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, ensure};
 use gltf_runtime::hecs::Entity;
 use gltf_runtime::scenario::{Action, Scenario, ScenarioError, Setup, Stage};
-use gltf_runtime::{Instance, Key, Loader, Node, Runtime, View, Viewpoint};
+use gltf_runtime::{Asset, Instance, Key, Loader, Node, Runtime, View, Viewpoint};
 
 use crate::cli::{LoadArgs, SceneArgs};
 use crate::history::History;
@@ -21,6 +21,8 @@ pub struct Session {
     pub own_camera: Option<(usize, usize)>,
     scenario: Option<Scenario>,
     history: Arc<Mutex<History>>,
+    /// The ticks that the save had, if it started from one.
+    pub loaded_ticks: Option<u64>,
     pub load_time: Duration,
     pub tick_time: Duration,
 }
@@ -28,7 +30,10 @@ pub struct Session {
 impl LoadArgs {
     pub fn loader(&self) -> Loader {
         let loader = Loader::new().strict(self.strict);
-        self.root.iter().fold(loader, Loader::root)
+        match &self.root {
+            Some(root) => loader.root(root),
+            None => loader,
+        }
     }
 }
 
@@ -47,22 +52,40 @@ impl Session {
     pub fn empty() -> Self {
         let mut runtime = Runtime::new();
         runtime.set_camera(runtime.default_viewpoint(Stage::ASPECT_RATIO));
-        Self::on(Stage::new(runtime, Stage::DT), 0, false)
+        Self::new(Stage::new(runtime, Stage::DT), false)
     }
 
-    fn on(mut stage: Stage, file_count: usize, keeps_contacts: bool) -> Self {
-        let instances: Vec<Instance> = stage.runtime().instances().take(file_count).collect();
-        let assets = instances.iter().filter_map(|instance| stage.runtime().asset(*instance).ok());
-        let history = Arc::new(Mutex::new(History::new(assets, keeps_contacts)));
-        let (shared, numbered) = (history.clone(), instances.clone());
-        stage.observe(move |event| {
-            lock(&shared).record(numbered.iter().position(|known| *known == event.instance).unwrap_or(0), event)
-        });
-        let (load_time, tick_time) = Default::default();
-        Self { stage, instances, own_camera: None, scenario: None, history, load_time, tick_time }
+    fn new(mut stage: Stage, keeps_contacts: bool) -> Self {
+        let history = Arc::new(Mutex::new(History::new(keeps_contacts)));
+        let shared = history.clone();
+        stage.observe(move |event| lock(&shared).record(event));
+        let mut session = Self {
+            stage,
+            instances: Vec::new(),
+            own_camera: None,
+            scenario: None,
+            history,
+            loaded_ticks: None,
+            load_time: Duration::ZERO,
+            tick_time: Duration::ZERO,
+        };
+        session.refresh_instances();
+        for (file, asset) in session.assets().enumerate() {
+            for warning in asset.warnings() {
+                session.history().warn(file, warning.clone());
+            }
+        }
+        session
     }
 
-    /// Loads the files. They stand as authored until they are [directed](Self::direct).
+    /// Finds each file's instance. A save brings its own.
+    pub fn refresh_instances(&mut self) {
+        self.instances = (0..).map_while(|file| self.stage.file(file).ok()).collect();
+        let names = self.assets().map(|asset| asset.name().to_owned());
+        self.history().files = self.instances.iter().copied().zip(names).collect();
+    }
+
+    /// Loads the files. They stand as authored until [the flags are applied](Self::apply_flags).
     pub fn load(args: &SceneArgs, loader: &Loader, default_seed: u64) -> anyhow::Result<Self> {
         let scenario = args.scenario.as_ref().map(Scenario::open).transpose()?;
         let mut setup = scenario.as_ref().map_or_else(Setup::default, |scenario| scenario.setup().clone());
@@ -74,14 +97,36 @@ impl Session {
         setup.has_ground |= args.ground;
 
         let began = Instant::now();
-        let mut session = Self::on(retarget::stage(&setup, args, loader)?, setup.files.len(), args.contacts);
+        let mut session = Self::new(retarget::stage(&setup, args, loader)?, args.contacts);
         session.stage.runtime_mut().set_tracing(args.trace);
         (session.scenario, session.load_time) = (scenario, began.elapsed());
         Ok(session)
     }
 
-    /// Does what the flags ask before the first tick, for a picture of this width over height.
-    pub fn direct(&mut self, args: &SceneArgs, loader: &Loader, aspect_ratio: f64) -> anyhow::Result<()> {
+    /// Does what the flags ask before the first tick, for a viewport of this width over height.
+    pub fn apply_flags(&mut self, args: &SceneArgs, loader: &Loader, aspect_ratio: f64) -> anyhow::Result<()> {
+        let retargeted_clip = self.play_own_clips(args)?;
+        self.apply_edits(args)?;
+        if let Some(file) = &args.retarget {
+            retarget::play(&mut self.stage, file, retargeted_clip, args, loader).context("--retarget")?;
+        }
+        self.aim_camera(args, aspect_ratio)?;
+
+        // A save comes last, so that the defaults cannot undo it. Only what is asked for by name goes on top of it.
+        if let Some(save) = &args.load {
+            let began = Instant::now();
+            self.load_save(save, args)?;
+            self.load_time += began.elapsed();
+            self.apply_edits(args)?;
+            if args.camera.is_some() || args.eye.is_some() {
+                self.aim_camera(args, aspect_ratio)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Plays each `--animation` in place of the default clip. Returns the one that is for `--retarget`, if any is.
+    fn play_own_clips(&mut self, args: &SceneArgs) -> anyhow::Result<Option<Key>> {
         let animated: Vec<_> =
             args.animation.iter().filter_map(|key| Some(self.stage.resolve_key(key).ok()?.0)).collect();
         for (file, instance) in self.instances.clone().into_iter().enumerate() {
@@ -90,22 +135,27 @@ impl Session {
                 self.stage.act(Action::Stop(indexed(file, 0)))?;
             }
         }
-        let source_clip = |key| args.retarget.as_ref().and_then(|_| retarget::source_clip(&self.stage, key));
-        let retargeted_clip = args.animation.iter().rev().find_map(source_clip);
-        let own_clips = args.animation.iter().filter(|key| source_clip(key).is_none());
-        let flags = (args.variant.iter().map(|key| ("--variant", Action::Variant(self.variant(key)))))
-            .chain(own_clips.map(|key| ("--animation", Action::Play(key.clone()))))
-            .chain(args.set.iter().cloned().map(|(pointer, value)| ("--set", Action::Set(pointer, value))))
-            .chain(
-                args.expression.iter().cloned().map(|(name, weight)| ("--expression", Action::Express(name, weight))),
-            );
-        for (flag, action) in flags.collect::<Vec<_>>() {
-            self.stage.act(action).context(flag)?;
+        let mut retargeted_clip = None;
+        for key in &args.animation {
+            match args.retarget.as_ref().and_then(|_| retarget::source_clip(&self.stage, key)) {
+                Some(clip) => retargeted_clip = Some(clip),
+                None => self.stage.act(Action::Play(key.clone())).context("--animation")?,
+            }
         }
-        if let Some(file) = &args.retarget {
-            retarget::play(&mut self.stage, file, retargeted_clip, args, loader).context("--retarget")?;
+        Ok(retargeted_clip)
+    }
+
+    fn apply_edits(&mut self, args: &SceneArgs) -> anyhow::Result<()> {
+        if let Some(key) = &args.variant {
+            self.stage.act(Action::Variant(self.variant(key))).context("--variant")?;
         }
-        self.aim_camera(args, aspect_ratio)
+        for (pointer, value) in &args.set {
+            self.stage.act(Action::Set(pointer.clone(), value.clone())).context("--set")?;
+        }
+        for (name, weight) in &args.expression {
+            self.stage.act(Action::Express(name.clone(), *weight)).context("--expression")?;
+        }
+        Ok(())
     }
 
     /// Variants are often called 1, 2 and 3, so here digits are a name before they are an index.
@@ -116,12 +166,17 @@ impl Session {
         if matches!(key, Key::Index(_)) && is_name { digits.into() } else { key.clone() }
     }
 
-    /// Loads and directs a scene for a run without a window, which needs something to run.
-    pub fn open_headless(args: &SceneArgs, aspect_ratio: f64) -> anyhow::Result<Self> {
+    /// Opens a scene for a run without a window, which needs something to run. With a `sample_rate`, it mixes sound.
+    pub fn open_headless(args: &SceneArgs, aspect_ratio: f64, sample_rate: Option<u32>) -> anyhow::Result<Self> {
         let loader = args.loading.loader();
         let mut session = Self::load(args, &loader, 0)?;
         ensure!(!session.instances.is_empty(), "give a FILE, or a --scenario that names a scene");
-        session.direct(args, &loader, aspect_ratio).map(|()| session)
+        // Before a save is loaded, so that the mixer takes up where that one left off.
+        if let Some(sample_rate) = sample_rate {
+            session.stage.runtime_mut().mix_audio(sample_rate);
+        }
+        session.apply_flags(args, &loader, aspect_ratio)?;
+        Ok(session)
     }
 
     pub fn aim_camera(&mut self, args: &SceneArgs, aspect_ratio: f64) -> anyhow::Result<()> {
@@ -133,7 +188,8 @@ impl Session {
             (Some(key), _) => find(key).context("--camera")?.into(),
             (None, Some((eye, target))) => {
                 ensure!(eye != target, "--eye and --target must differ");
-                args.yfov.map(f64::to_radians).into_iter().fold(View::look_at(eye, target), View::with_yfov).into()
+                let view = View::look_at(eye, target);
+                args.yfov.map_or(view, |degrees| view.with_yfov(degrees.to_radians())).into()
             }
             (None, None) => self.runtime().default_viewpoint(aspect_ratio),
         };
@@ -153,9 +209,28 @@ impl Session {
 
     /// Does what the user asked by hand. If that fails they are told, and the scene goes on.
     pub fn act(&mut self, action: Action) {
+        let rewound_to = self.rewound_to();
         if let Err(error) = self.stage.act(action) {
-            self.history().complain(self.runtime().ticks(), &error);
+            self.history().log_error(self.runtime().ticks(), &error);
         }
+        // Any action but a camera's has dropped the later ticks.
+        if let (Some(tick), None) = (rewound_to, self.rewound_to()) {
+            self.history().truncate(tick);
+        }
+    }
+
+    /// Runs a tick, in place of any that follow on the timeline.
+    pub fn tick_by(&mut self, dt: f64) {
+        if let Some(tick) = self.rewound_to() {
+            self.history().truncate(tick);
+        }
+        self.stage.tick_by(dt);
+    }
+
+    /// The tick that shows, if the timeline has later ones.
+    pub fn rewound_to(&self) -> Option<u64> {
+        let tick = self.runtime().ticks();
+        (tick < *self.stage.timeline()?.end()).then_some(tick)
     }
 
     pub fn file_of(&self, instance: Instance) -> Option<usize> {
@@ -189,7 +264,11 @@ impl Session {
 
     /// The scene's files, as they were named.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        self.instances.iter().filter_map(|instance| Some(self.runtime().asset(*instance).ok()?.name().into()))
+        self.assets().map(|asset| asset.name().into())
+    }
+
+    fn assets(&self) -> impl Iterator<Item = &Asset> {
+        self.instances.iter().filter_map(|instance| self.runtime().asset(*instance).ok())
     }
 
     pub fn runtime(&self) -> &Runtime {
@@ -206,10 +285,18 @@ impl Session {
     }
 
     pub fn run_scenario(&mut self) -> Result<(), ScenarioError> {
+        let Some(scenario) = &self.scenario else { return Ok(()) };
         let began = Instant::now();
-        let outcome = self.scenario.iter().try_for_each(|scenario| scenario.run_on(&mut self.stage));
+        let outcome = scenario.run_on(&mut self.stage);
         self.tick_time += began.elapsed();
-        outcome.inspect_err(|failure| terminal::note(format_args!("FAIL {failure}")))
+        self.refresh_instances();
+        for note in self.stage.notes() {
+            terminal::note(format_args!("note: {note}"));
+        }
+        if let Err(failure) = &outcome {
+            terminal::note(format_args!("FAIL {failure}"));
+        }
+        outcome
     }
 
     /// Runs the scenario and then the ticks. Without a scenario, those are `default_ticks` unless asked for.

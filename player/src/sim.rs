@@ -13,15 +13,15 @@ const DEFAULT_TICKS: u64 = 60;
 const SAMPLE_RATE: u32 = 48_000;
 
 pub fn run(args: &SimArgs) -> anyhow::Result<Verdict> {
-    let mut session = Session::open_headless(&args.scene, Stage::ASPECT_RATIO)?;
-    if args.wav.is_some() {
-        session.stage.runtime_mut().mix_audio(SAMPLE_RATE);
-    }
+    args.report.check_save_path()?;
+    let sample_rate = args.wav.is_some().then_some(SAMPLE_RATE);
+    let mut session = Session::open_headless(&args.scene, Stage::ASPECT_RATIO, sample_rate)?;
     let outcome = session.run(&args.scene, DEFAULT_TICKS);
     let report = Report::new(&session, &args.report, &outcome)?;
     if let Some(path) = &args.wav {
         files::write(path, &encode(session.stage.runtime_mut().drain_audio())?)?;
     }
+    session.save_if_asked(&args.report)?;
     Ok(report.print(&args.report))
 }
 
@@ -34,7 +34,9 @@ fn encode(frames: impl Iterator<Item = [f32; 2]>) -> hound::Result<Vec<u8>> {
     };
     let mut bytes = Cursor::new(Vec::new());
     let mut writer = hound::WavWriter::new(&mut bytes, format)?;
-    frames.flatten().try_for_each(|sample| writer.write_sample((sample * 32_768.0).round() as i16))?;
+    for sample in frames.flatten() {
+        writer.write_sample((sample * 32_768.0).round() as i16)?;
+    }
     writer.finalize()?;
     Ok(bytes.into_inner())
 }

@@ -18,6 +18,10 @@ pub fn document(suites: &[Suite]) -> String {
             };
             xml += &format!("    <testcase classname=\"{file}\" name=\"{}\">{result}</testcase>\n", escape(&case.name));
         }
+        if !suite.notes.is_empty() {
+            let notes: Vec<_> = suite.notes.iter().map(|note| escape(note)).collect();
+            xml += &format!("    <system-out>{}</system-out>\n", notes.join("\n"));
+        }
         xml += "  </testsuite>\n";
     }
     xml + "</testsuites>\n"

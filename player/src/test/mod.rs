@@ -57,6 +57,8 @@ struct Case {
 struct Suite {
     file: String,
     cases: Vec<Case>,
+    /// What is worth saying, and is no failure.
+    notes: Vec<String>,
     time: Duration,
 }
 
@@ -89,12 +91,16 @@ pub fn run(args: &TestArgs) -> anyhow::Result<Verdict> {
     let mut suites = Vec::new();
     for (path, test) in tests.into_iter().skip(shard - 1).step_by(shards) {
         let began = Instant::now();
+        let mut notes = Vec::new();
         let cases = match test {
-            Test::Scenario => vec![run_scenario(&path, &loader)],
+            Test::Scenario => vec![run_scenario(&path, &loader, &mut notes)],
             Test::SelfChecking(check) => check.run(&path, &loader),
         };
-        suites.push(Suite { file: path.display().to_string(), cases, time: began.elapsed() });
-        suites.last().filter(|_| !args.json).inspect(|suite| print_suite(suite));
+        let suite = Suite { file: path.display().to_string(), cases, notes, time: began.elapsed() };
+        if !args.json {
+            print_suite(&suite);
+        }
+        suites.push(suite);
     }
 
     let Tally { passed, failed, skipped } = Tally::of(&suites);
@@ -103,7 +109,14 @@ pub fn run(args: &TestArgs) -> anyhow::Result<Verdict> {
         files::write(path, junit::document(&suites).as_bytes())?;
     }
     if args.json {
-        let describe = |(suite, case): (&Suite, &Case)| json!({ "file": suite.file, "name": case.name, "result": case.outcome.name(), "message": case.outcome.message() });
+        let describe = |(suite, case): (&Suite, &Case)| {
+            let (result, message) = (case.outcome.name(), case.outcome.message());
+            let mut test = json!({ "file": suite.file, "name": case.name, "result": result, "message": message });
+            if !suite.notes.is_empty() {
+                test["notes"] = json!(suite.notes);
+            }
+            test
+        };
         terminal::json(
             &json!({ "passed": passed, "failed": failed, "skipped": skipped, "tests": cases().map(describe).collect::<Vec<_>>() }),
         );
@@ -153,10 +166,13 @@ fn discover(paths: &[PathBuf]) -> anyhow::Result<Vec<(PathBuf, Test)>> {
     Ok(tests)
 }
 
-fn run_scenario(path: &Path, loader: &Loader) -> Case {
-    let run = || {
+fn run_scenario(path: &Path, loader: &Loader, notes: &mut Vec<String>) -> Case {
+    let mut run = || {
         let scenario = Scenario::open(path)?;
-        scenario.run_on(&mut scenario.stage(loader)?)
+        let mut stage = scenario.stage(loader)?;
+        let outcome = scenario.run_on(&mut stage);
+        notes.extend_from_slice(stage.notes());
+        outcome
     };
     let outcome = match run() {
         Ok(()) => Outcome::Passed,
@@ -185,6 +201,11 @@ fn print_suite(suite: &Suite) {
     terminal::line(format_args!("{status} {}{tally}", suite.file));
     for case in &suite.cases {
         let name = if total > 1 { format!("{}: ", case.name) } else { String::new() };
-        case.outcome.message().inspect(|message| terminal::line(format_args!("       {name}{message}")));
+        if let Some(message) = case.outcome.message() {
+            terminal::line(format_args!("       {name}{message}"));
+        }
+    }
+    for note in &suite.notes {
+        terminal::line(format_args!("       note: {note}"));
     }
 }

@@ -17,6 +17,7 @@ use super::panels::{Desk, Panels};
 use super::request::{CameraMode, Request};
 use super::screen::Screen;
 use super::speaker::Speaker;
+use super::timeline::Scrubber;
 use super::watch::Watch;
 use crate::cli::WindowArgs;
 use crate::session::Session;
@@ -36,6 +37,7 @@ pub struct App {
     controls: Controls,
     speaker: Speaker,
     clock: Clock,
+    scrubber: Scrubber,
     last_frame: Option<Instant>,
     ticks_left: Option<u64>,
     /// The scene's time once its scenario had run, which `--time` counts from.
@@ -61,6 +63,7 @@ impl App {
             controls: Controls::default(),
             speaker: Speaker::new(args.volume),
             clock: Clock::default(),
+            scrubber: Scrubber::default(),
             last_frame: None,
             ticks_left: args.scene.ticks,
             first_moment: 0.0,
@@ -74,10 +77,11 @@ impl App {
     }
 
     pub fn close(mut self) -> anyhow::Result<Verdict> {
-        if let Some((path, scenario)) = self.args.record.as_ref().zip(self.session.stage.finish_recording())
-            && !self.session.instances.is_empty()
-        {
-            files::write(path, scenario.as_bytes())?;
+        let Some(path) = self.args.record.as_ref().filter(|_| !self.session.instances.is_empty()) else {
+            return Ok(self.verdict);
+        };
+        if self.session.stage.finish_recording().is_some() {
+            self.session.stage.check_recording().with_context(|| format!("cannot write {}", path.display()))?;
             terminal::note(format_args!("wrote {}", path.display()));
         }
         Ok(self.verdict)
@@ -90,8 +94,9 @@ impl App {
             WindowEvent::DroppedFile(file) => self.load(self.args.for_another(file), false),
             event => {
                 self.screen.hear(&event);
-                let request = self.controls.handle(&event, &mut self.session, self.screen.overlay());
-                request.into_iter().for_each(|request| self.obey(request));
+                if let Some(request) = self.controls.handle(&event, &mut self.session, self.screen.overlay()) {
+                    self.obey(request);
+                }
             }
         }
         Ok(())
@@ -108,18 +113,34 @@ impl App {
         let elapsed = now - self.last_frame.replace(now).unwrap_or(now);
         self.controls.notice_cover(self.screen.overlay());
         self.speaker.update(&mut self.session, self.clock.is_real_time());
+        self.seek();
         // Single steps that were asked for are meant for the scene that is coming.
         if self.loading.is_none() || !(self.clock.is_paused() || self.session.instances.is_empty()) {
             self.tick(elapsed.as_secs_f64());
         }
         let seconds = elapsed.as_secs_f64().min(Clock::LONGEST_FRAME_SECONDS);
         self.controls.end_frame(&mut self.session, seconds, self.clock.is_paused());
+        if let Err(error) = self.session.stage.check_recording() {
+            self.report_recording_error(&error);
+        }
 
-        self.show_panels().into_iter().for_each(|request| self.obey(request));
+        for request in self.show_panels() {
+            self.obey(request);
+        }
         let composed = Instant::now();
         let stats = self.screen.draw(&self.session, &self.settings, self.controls.viewport)?;
         self.panels.note_frame(elapsed, composed.elapsed(), stats);
         Ok(())
+    }
+
+    fn seek(&mut self) {
+        let is_newly_watched = self.panels.instrument(&mut self.session);
+        if self.scrubber.seek(&mut self.session, &mut self.controls) {
+            self.screen.reset_exposure();
+        } else if is_newly_watched && self.clock.is_paused() {
+            // The tick that shows is run again, for the debugger to see.
+            self.session.stage.seek(self.session.runtime().ticks());
+        }
     }
 
     fn tick(&mut self, elapsed: f64) {
@@ -129,7 +150,6 @@ impl App {
             self.aspect_ratio = Some(aspect_ratio);
             self.session.act(Action::AspectRatio(aspect_ratio));
         }
-        self.panels.instrument(&mut self.session);
         for _ in 0..self.ticks_left.unwrap_or(u64::MAX).min(due.into()) {
             self.controls.tick(&mut self.session, dt);
             self.ticks_left = self.ticks_left.map(|ticks| ticks - 1);
@@ -180,6 +200,7 @@ impl App {
                 Err(error) => self.panels.notices.tell(format!("error: {error:#}")),
             },
             Request::Pace(pace) => self.clock.change(pace),
+            Request::Seek(seek) => self.scrubber.request(seek, session, &mut self.clock),
             Request::Volume(volume) => self.speaker.volume = volume,
             Request::ToggleGround => session.act(Action::Ground(!session.stage.has_ground())),
             Request::ToggleColliders => self.settings.collider_outlines ^= true,
@@ -236,7 +257,11 @@ impl App {
         self.panels.notices.set_load_error(loaded.as_ref().err());
         match loaded {
             Ok(loaded) => self.replace_scene(loaded, is_restart),
-            Err(_) if is_restart => self.watch.paths().for_each(|path| watch.add(path)),
+            Err(_) if is_restart => {
+                for path in self.watch.paths() {
+                    watch.add(path);
+                }
+            }
             Err(_) if !self.session.instances.is_empty() => return,
             Err(_) => {
                 self.verdict = Verdict::Broken;
@@ -254,11 +279,28 @@ impl App {
         self.screen.adopt(easel);
         self.speaker.start_afresh();
         self.controls.let_go();
+        self.scrubber = Scrubber::default();
         self.panels.start_afresh(is_restart);
         match is_restart {
             true => self.controls.camera.carry_over(&old, &mut self.session),
             false => self.controls.camera = Default::default(),
         }
+        self.start_writing_recording(!old.instances.is_empty());
+    }
+
+    /// Only a scene that has loaded replaces the file, so a failed reload costs the old recording nothing.
+    fn start_writing_recording(&mut self, replaces_another: bool) {
+        let Some(path) = self.args.record.clone().filter(|_| !self.session.instances.is_empty()) else { return };
+        if let Err(error) = self.session.stage.record_to_file(&path) {
+            self.report_recording_error(&error);
+        } else if replaces_another {
+            let reason = "a replay cannot change its files half way";
+            self.panels.notices.tell(format!("note: {} starts again from here, since {reason}", path.display()));
+        }
+    }
+
+    fn report_recording_error(&mut self, error: &std::io::Error) {
+        self.panels.notices.tell(format!("warning: cannot write the recording: {error}; closing will try again"));
     }
 
     /// Writes to the current folder, under the first free name.
@@ -273,7 +315,8 @@ impl App {
         let names: Vec<_> =
             self.session.files().filter_map(|path| Some(path.file_name()?.display().to_string())).collect();
         let subject = (!names.is_empty()).then(|| names.join(", "));
-        let parts = [subject, self.clock.remark(), self.panels.notices.load_error(), Some("player".into())];
+        let rewound = self.session.rewound_to().map(|tick| format!("rewound to tick {tick}"));
+        let parts = [subject, self.clock.remark(), rewound, self.panels.notices.load_error(), Some("player".into())];
         terminal::inert(parts.into_iter().flatten().collect::<Vec<_>>().join(" - "))
     }
 }
@@ -285,13 +328,13 @@ impl WindowArgs {
         let scene = &mut args.scene;
         (scene.files, scene.scene, scene.camera, scene.scenario) = (vec![file], None, None, None);
         (scene.animation, scene.set, scene.eye, scene.variant) = (Vec::new(), Vec::new(), None, None);
-        (scene.expression, scene.retarget, scene.bone_map) = (Vec::new(), None, None);
+        (scene.expression, scene.retarget, scene.bone_map, scene.load) = (Vec::new(), None, None, None);
         args
     }
 
     fn for_scene(&self, scene: usize) -> Self {
         let mut args = self.clone();
-        args.scene.scene = Some(scene.into());
+        (args.scene.scene, args.scene.load) = (Some(scene.into()), None);
         args
     }
 }

@@ -40,6 +40,9 @@ pub struct Controls {
     /// What the scene last heard of the pointer: where it hovers, and where it drags to.
     hovered: Option<Ray>,
     dragged: Option<Ray>,
+    has_ever_grabbed: bool,
+    /// Whether the scene has the input of another tick, which a seek brought back.
+    has_stale_input: bool,
 }
 
 /// What the panels lay claim to.
@@ -95,8 +98,9 @@ impl Controls {
 
     fn press(&mut self, button: MouseButton, session: &mut Session) {
         let (Some(start), Some(ray), None) = (self.pointer(), self.ray(session), &self.press) else { return };
-        let has_grabbed = button == MouseButton::Left && self.modifiers.is_empty() && session.stage.can_grab(ray);
+        let has_grabbed = button == MouseButton::Left && self.modifiers.is_empty() && can_grab(ray, session);
         if has_grabbed {
+            self.has_ever_grabbed = true;
             session.act(Action::Grab(Some(ray)));
         }
         self.press = Some(Press { button, start, is_drag: false, has_grabbed });
@@ -113,12 +117,16 @@ impl Controls {
         if keys::is_command(self.modifiers) {
             return session.runtime().pick(ray).map(|hit| Request::Inspect(hit.node));
         }
-        session.act(Action::Select(Pointing::Ray(ray)));
+        // A stray click must not cost the ticks that follow on the timeline.
+        if session.rewound_to().is_none() || session.runtime().is_clickable(ray) {
+            session.act(Action::Select(Pointing::Ray(ray)));
+        }
         None
     }
 
     fn move_to(&mut self, cursor: DVec2, session: &mut Session) {
-        let before = self.cursor.replace(cursor).unwrap_or(cursor);
+        let before = self.cursor.unwrap_or(cursor);
+        self.cursor = Some(cursor);
         let Some(press) = &mut self.press else { return };
         press.is_drag |= cursor.distance(press.start) > CLICK_SLOP;
         if press.is_drag && !press.has_grabbed {
@@ -130,16 +138,37 @@ impl Controls {
     /// Runs one tick, with what the user is pointing at and holding down.
     pub fn tick(&mut self, session: &mut Session, dt: f64) {
         let ray = self.ray(session);
-        if std::mem::replace(&mut self.hovered, ray) != ray {
+        if self.hovered != ray || self.has_stale_input {
+            self.hovered = ray;
             session.act(Action::Hover(ray.map(Pointing::Ray)));
         }
+        if self.has_stale_input {
+            self.has_stale_input = false;
+            self.release_stale_input(session);
+        }
         if let (Some(Press { is_drag: true, has_grabbed: true, .. }), Some(ray)) = (&self.press, ray)
-            && self.dragged.replace(ray) != Some(ray)
+            && self.dragged != Some(ray)
         {
+            self.dragged = Some(ray);
             session.act(Action::Drag(ray));
         }
         self.camera.tick(&self.keys, session, dt);
         self.keys.settle();
+    }
+
+    /// Catches up with a scene that has gone to another tick. It changes nothing there but the camera.
+    pub fn follow_seek(&mut self, session: &mut Session) {
+        self.press.take_if(|press| press.has_grabbed);
+        (self.dragged, self.has_stale_input) = (None, true);
+        self.camera.follow_seek(session);
+    }
+
+    /// Lets go of what the user held in the tick that play goes on from, and does not hold now.
+    fn release_stale_input(&mut self, session: &mut Session) {
+        if self.has_ever_grabbed && !self.press.as_ref().is_some_and(|press| press.has_grabbed) {
+            session.act(Action::Grab(None));
+        }
+        self.camera.release_stale_input(session);
     }
 
     /// Ends a frame that took this many real seconds.
@@ -154,6 +183,7 @@ impl Controls {
     /// Forgets what the user held and hovered, which belongs to a scene that has gone.
     pub fn let_go(&mut self) {
         (self.press, self.hovered, self.dragged) = (None, None, None);
+        (self.has_ever_grabbed, self.has_stale_input) = (false, false);
     }
 
     /// `None` where the pointer is not the scene's.
@@ -164,10 +194,15 @@ impl Controls {
             Some(Press { is_drag: true, .. }) => CursorIcon::Default,
             _ if keys::is_command(self.modifiers) => CursorIcon::Crosshair,
             _ if session.runtime().is_clickable(ray) => CursorIcon::PointingHand,
-            _ if session.stage.can_grab(ray) => CursorIcon::Grab,
+            _ if can_grab(ray, session) => CursorIcon::Grab,
             _ => CursorIcon::Default,
         })
     }
+}
+
+/// In the past, a drag moves the camera even if it starts on a body, so that looking around changes nothing.
+fn can_grab(ray: Ray, session: &Session) -> bool {
+    session.rewound_to().is_none() && session.stage.can_grab(ray)
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use winit::event::KeyEvent;
 use winit::keyboard::KeyCode::{self, *};
 use winit::keyboard::{Key, ModifiersState, NamedKey, PhysicalKey};
 
-use super::request::{Pace, Panel, Request};
+use super::request::{Pace, Panel, Request, Seek};
 
 /// Groups of inputs, each with what it does.
 pub const HELP: &[(&str, &[(&str, &str)])] = &[
@@ -45,7 +45,10 @@ pub const HELP: &[(&str, &[(&str, &str)])] = &[
             ("Tab", "The next vehicle"),
         ],
     ),
-    ("Time", &[("P", "Pause"), (".", "One tick"), ("+, -", "Faster, slower"), ("F5", "Restart")]),
+    (
+        "Time",
+        &[("P", "Pause"), (", and .", "A tick back; a tick forward"), ("+, -", "Faster, slower"), ("F5", "Restart")],
+    ),
     (
         "Window",
         &[
@@ -64,7 +67,7 @@ pub fn is_command(modifiers: ModifiersState) -> bool {
 
 pub fn request(event: &KeyEvent, modifiers: ModifiersState) -> Option<Request> {
     let PhysicalKey::Code(place) = event.physical_key else { return None };
-    if !event.state.is_pressed() || event.repeat && place != Period {
+    if !event.state.is_pressed() || event.repeat && ![Comma, Period].contains(&place) {
         return None;
     }
     match &event.logical_key {
@@ -86,7 +89,8 @@ fn plain_request(place: KeyCode, meaning: &Key) -> Option<Request> {
         (KeyN, _) => Request::NextSceneCamera,
         (KeyZ, _) => Request::FrameSelection,
         (KeyP, _) => Request::Pace(Pace::TogglePause),
-        (Period, _) => Request::Pace(Pace::Step),
+        (Comma, _) => Request::Seek(Seek::Back),
+        (Period, _) => Request::Seek(Seek::Forward),
         (_, Key::Character("+" | "=")) => Request::Pace(Pace::Faster),
         (_, Key::Character("-")) => Request::Pace(Pace::Slower),
         (_, Key::Named(NamedKey::Escape)) => Request::ToggleTools,

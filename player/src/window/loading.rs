@@ -1,4 +1,4 @@
-//! Loading on a thread of its own, up to and including the scene's first picture.
+//! Loading on a thread of its own, up to and including the scene's first frame.
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -10,6 +10,7 @@ use gltf_runtime::render::Settings;
 use gltf_runtime::scenario::Action;
 
 use super::easel::Easel;
+use super::timeline;
 use super::watch::Watch;
 use crate::cli::WindowArgs;
 use crate::session::Session;
@@ -50,13 +51,14 @@ fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
 }
 
 impl Loading {
-    /// The scene is framed for a picture whose width over height is `aspect_ratio`.
+    /// The scene is framed for a viewport whose width over height is `aspect_ratio`.
     pub fn start(args: WindowArgs, is_restart: bool, mut easel: Easel, settings: Settings, aspect_ratio: f64) -> Self {
         let state = Arc::<Mutex<State>>::default();
         let (shared, own_args) = (state.clone(), args.clone());
         let worker = std::thread::spawn(move || {
             let mut session = open(&own_args, aspect_ratio, &shared)?;
             let verdict = session.run_scenario().map_or(Verdict::Failed, |()| Verdict::Passed);
+            timeline::start(&mut session);
             lock(&shared).progress = Progress { share: READING_SHARE, doing: "Preparing images and shaders".into() };
             easel.warm_up(&session, settings, aspect_ratio);
             Ok(Loaded { session, verdict, easel })
@@ -88,7 +90,12 @@ fn open(args: &WindowArgs, aspect_ratio: f64, state: &Arc<Mutex<State>>) -> anyh
         progress.share += (READING_SHARE - progress.share) / 4.0;
         progress.doing = format!("Reading {}", path.file_name().unwrap_or_default().display());
     };
-    args.scene.scenario.as_deref().inspect(|scenario| note_read(scenario));
+    // A scenario that the recording replaces changes in every frame, and would restart the scene each time.
+    if let Some(scenario) = &args.scene.scenario
+        && !args.record.as_ref().is_some_and(|recording| files::is_same(recording, scenario))
+    {
+        note_read(scenario);
+    }
     let loader = args.scene.loading.loader().on_read(note_read);
 
     let seed = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u32);
@@ -96,9 +103,10 @@ fn open(args: &WindowArgs, aspect_ratio: f64, state: &Arc<Mutex<State>>) -> anyh
     if let Some(path) = &args.record {
         session.stage.start_recording(files::folder_of(path));
     }
-    session.direct(&args.scene, &loader, aspect_ratio)?;
-    // A scenario must do here what it does headless.
-    if !args.no_ground && args.scene.scenario.is_none() && session.runtime().lacks_ground() {
+    session.apply_flags(&args.scene, &loader, aspect_ratio)?;
+    // A scenario or a save must do here what it does headless.
+    let is_fresh = args.scene.scenario.is_none() && args.scene.load.is_none();
+    if is_fresh && !args.no_ground && session.runtime().lacks_ground() {
         session.act(Action::Ground(true));
     }
     Ok(session)

@@ -17,8 +17,12 @@ mod speaker;
 mod surface_state;
 #[cfg(test)]
 mod testing;
+mod timeline;
 mod viewport;
 mod watch;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Context;
 use gltf_runtime::render::Settings;
@@ -36,20 +40,35 @@ struct Shell<'a> {
     args: &'a WindowArgs,
     settings: Settings,
     app: Option<App>,
+    is_interrupted: Arc<AtomicBool>,
     outcome: anyhow::Result<Verdict>,
 }
 
 pub fn run(args: &WindowArgs) -> anyhow::Result<Verdict> {
     // A file that is broken may be mended while the window waits, but a wrong name will stay wrong.
-    for file in args.scene.files.iter().chain(&args.scene.scenario) {
+    for file in args.scene.files.iter().chain(&args.scene.scenario).chain(&args.scene.load) {
         file.metadata().with_context(|| format!("{}: cannot read the file", file.display()))?;
     }
-    args.record.as_deref().map_or(Ok(()), files::check_writable)?;
-    let mut shell = Shell { args, settings: args.picture.settings()?, app: None, outcome: Ok(Verdict::Passed) };
+    let is_interrupted = Arc::default();
+    if let Some(path) = &args.record {
+        files::check_writable(path)?;
+        close_on_interrupt(&is_interrupted).context("cannot catch Ctrl+C")?;
+    }
+    let settings = args.picture.settings()?;
+    let mut shell = Shell { args, settings, app: None, is_interrupted, outcome: Ok(Verdict::Passed) };
     let event_loop =
         EventLoop::new().context("cannot open a window; `player render FILE -o OUT.png` needs no display")?;
     event_loop.run_app(&mut shell)?;
     shell.outcome
+}
+
+/// Has Ctrl+C set a flag, so that a recording can end with its expectations. A second one kills the program as usual.
+fn close_on_interrupt(flag: &Arc<AtomicBool>) -> std::io::Result<()> {
+    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
+        signal_hook::flag::register_conditional_default(signal, flag.clone())?;
+        signal_hook::flag::register(signal, flag.clone())?;
+    }
+    Ok(())
 }
 
 impl Shell<'_> {
@@ -76,9 +95,17 @@ impl ApplicationHandler for Shell<'_> {
         }
     }
 
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        if self.is_interrupted.load(Ordering::Relaxed) {
+            event_loop.exit();
+        }
+    }
+
     /// The surface must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        if let Some(closed) = self.app.take().map(App::close).filter(|_| self.outcome.is_ok()) {
+        let Some(app) = self.app.take() else { return };
+        let closed = app.close();
+        if self.outcome.is_ok() {
             self.outcome = closed;
         }
     }

@@ -15,6 +15,7 @@ const THROTTLE_RATE: f64 = 0.5;
 pub struct Pilot {
     /// The vehicle that keys are acting on. While they are not, a graph may drive it.
     driven: Option<Entity>,
+    ever_driven: Vec<Entity>,
 }
 
 impl Pilot {
@@ -22,19 +23,32 @@ impl Pilot {
     pub fn drive(&mut self, vehicle: Option<Entity>, keys: &Held, session: &mut Session, dt: f64) -> bool {
         let activation = keys.activation();
         let driven = vehicle.filter(|_| activation != [DVec3::ZERO; 2]);
-        if let Some(left) = std::mem::replace(&mut self.driven, driven).filter(|last| Some(*last) != driven) {
+        if let Some(left) = self.driven.filter(|last| Some(*last) != driven) {
             activate(left, [DVec3::ZERO; 2], session, dt);
         }
-        driven.and_then(|vehicle| activate(vehicle, activation, session, dt)).is_some()
+        self.driven = driven;
+        let Some(vehicle) = driven else { return false };
+        if !self.ever_driven.contains(&vehicle) {
+            self.ever_driven.push(vehicle);
+        }
+        activate(vehicle, activation, session, dt);
+        true
+    }
+
+    /// Centres the controls of every vehicle that keys have acted on. A throttle stays where it is.
+    pub fn release_all(&mut self, session: &mut Session) {
+        for vehicle in &self.ever_driven {
+            activate(*vehicle, [DVec3::ZERO; 2], session, 0.0);
+        }
     }
 }
 
-fn activate(vehicle: Entity, [mut linear, angular]: [DVec3; 2], session: &mut Session, dt: f64) -> Option<()> {
-    let now = Vehicle::clone(&*session.runtime().world().get::<&Vehicle>(vehicle).ok()?);
+fn activate(vehicle: Entity, [mut linear, angular]: [DVec3; 2], session: &mut Session, dt: f64) {
+    let Ok(now) = session.runtime().world().get::<&Vehicle>(vehicle).map(|now| Vehicle::clone(&now)) else { return };
+    let Some((file, node)) = session.locate(vehicle) else { return };
     if now.use_throttle {
         linear.z = (now.linear_activation.z + linear.z * THROTTLE_RATE * dt).clamp(0.0, 1.0);
     }
-    let (file, node) = session.locate(vehicle)?;
     for (key, before, after) in
         [("linear", now.linear_activation, linear), ("angular", now.angular_activation, angular)]
     {
@@ -43,5 +57,4 @@ fn activate(vehicle: Entity, [mut linear, angular]: [DVec3; 2], session: &mut Se
             session.act(Action::Set(address(file, pointer), after.into()));
         }
     }
-    Some(())
 }

@@ -10,6 +10,7 @@ pub enum Request {
     ShowScene(usize),
     Screenshot,
     Pace(Pace),
+    Seek(Seek),
     Volume(f64),
     ToggleGround,
     ToggleColliders,
@@ -33,6 +34,14 @@ pub enum Pace {
     Step,
     Faster,
     Slower,
+}
+
+/// A move along the timeline: by one tick, or to one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Seek {
+    Back,
+    Forward,
+    To(u64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -115,6 +115,11 @@ impl Screen {
         self.overlay.compose(&self.window, &self.easel.gpu, show);
     }
 
+    /// Makes the next frame's exposure that of its own content, as after a cut.
+    pub fn reset_exposure(&mut self) {
+        self.easel.renderer.reset_exposure();
+    }
+
     pub fn meter(&self, pixel: UVec2) -> Option<Reading> {
         self.easel.renderer.meter(pixel.x, pixel.y).ok().flatten()
     }

@@ -9,12 +9,13 @@ use gltf_runtime::{EventKind, GlobalTransform};
 use crate::cli::Cli;
 use crate::session::Session;
 
-/// It records from its start.
+/// It records, and keeps a timeline, from its start.
 pub fn session_of(file: &Path) -> Session {
     let args = Cli::parse_from(["player".as_ref(), file.as_os_str()]).window.scene;
     let mut session = Session::load(&args, &args.loading.loader(), 7).unwrap();
     session.stage.start_recording(Path::new(""));
-    session.direct(&args, &args.loading.loader(), 1.5).unwrap();
+    session.apply_flags(&args, &args.loading.loader(), 1.5).unwrap();
+    super::timeline::start(&mut session);
     session
 }
 

@@ -15,6 +15,11 @@ use crate::subsystem::AssetData;
 pub struct Asset(pub(super) Arc<AssetData>);
 
 impl Asset {
+    /// What a save knows it by.
+    pub(crate) fn content(&self) -> &crate::document::Content {
+        &self.0.content
+    }
+
     /// The path or name that it was loaded under.
     pub fn name(&self) -> &str {
         &self.0.name

@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::Asset;
+use super::{Asset, Runtime};
+use crate::scene::Instance;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Builtin {
@@ -15,9 +16,17 @@ pub(crate) enum Builtin {
 impl Builtin {
     pub const ALL: [Self; 2] = [Self::Ground, Self::Visitor];
 
+    /// What a save calls it.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Ground => "ground",
+            Self::Visitor => "visitor",
+        }
+    }
+
     pub fn asset(self) -> &'static Asset {
-        static GROUND: LazyLock<Asset> = LazyLock::new(|| load("ground", include_bytes!("ground.gltf")));
-        static VISITOR: LazyLock<Asset> = LazyLock::new(|| load("visitor", include_bytes!("visitor.gltf")));
+        static GROUND: LazyLock<Asset> = LazyLock::new(|| load(Builtin::Ground, include_bytes!("ground.gltf")));
+        static VISITOR: LazyLock<Asset> = LazyLock::new(|| load(Builtin::Visitor, include_bytes!("visitor.gltf")));
         match self {
             Self::Ground => &GROUND,
             Self::Visitor => &VISITOR,
@@ -25,8 +34,15 @@ impl Builtin {
     }
 }
 
-fn load(name: &'static str, bytes: &[u8]) -> Asset {
+impl Runtime {
+    /// The first instance of a built-in asset.
+    pub(crate) fn find_builtin(&self, builtin: Builtin) -> Option<Instance> {
+        self.assets.iter().find(|(_, asset)| asset.0.content.builtin == Some(builtin.name())).map(|(id, _)| id)
+    }
+}
+
+fn load(builtin: Builtin, bytes: &[u8]) -> Asset {
     let mut asset = Asset::from_bytes(bytes).expect("a built-in asset is valid");
-    Arc::make_mut(&mut asset.0).content.builtin = Some(name);
+    Arc::make_mut(&mut asset.0).content.builtin = Some(builtin.name());
     asset
 }

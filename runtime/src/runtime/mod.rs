@@ -10,6 +10,8 @@ mod builtin;
 mod cameras;
 mod clips;
 mod contents;
+#[cfg(feature = "physics")]
+mod grab;
 mod graphs;
 mod instances;
 mod interaction;
@@ -30,6 +32,8 @@ use slotmap::SecondaryMap;
 pub use asset::Asset;
 #[cfg(feature = "physics")]
 pub(crate) use builtin::Builtin;
+#[cfg(feature = "physics")]
+pub(crate) use grab::Grab;
 pub use graphs::GraphStatus;
 pub use instances::SpawnOptions;
 pub use interaction::Aim;
@@ -71,6 +75,8 @@ struct RuntimeState {
     /// Seeds each instance's own generator.
     seeds: Random,
     interaction: Interaction,
+    #[cfg(feature = "physics")]
+    grab: Option<Grab>,
     /// Events only feed the host.
     #[state(unhashed)]
     outbox: Outbox,

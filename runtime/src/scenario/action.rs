@@ -43,7 +43,7 @@ pub enum Action {
     Retarget(Asset),
     /// As [`Action::Retarget`], with this one of the file's clips.
     RetargetClip(Asset, Key),
-    /// Adds the ground plane, or takes it away. This and the rest need the `physics` feature.
+    /// Adds the ground plane, or takes it away. This and the next three need the `physics` feature.
     Ground(bool),
     /// Takes hold of the dynamic body that a ray meets first, or with `None` lets go.
     Grab(Option<Ray>),
@@ -51,8 +51,19 @@ pub enum Action {
     Drag(Ray),
     /// Puts the user's [own body](super::Stage::visitor) with its feet here, or with `None` takes it away.
     Stand(Option<DVec3>),
-    /// Tells graphs the width over the height of the picture, as when a window is resized.
+    /// Tells graphs the viewport's width over its height, as when a window is resized.
     AspectRatio(f64),
+    /// Keeps a [snapshot](crate::Runtime::snapshot) in memory under this name, in place of any earlier one.
+    Snapshot(String),
+    /// Restores the snapshot of this name, which stays for later restores.
+    Restore(String),
+}
+
+impl Action {
+    /// Whether it changes only how the scene is viewed.
+    pub(super) fn is_camera_change(&self) -> bool {
+        matches!(self, Self::Look(_) | Self::LookThrough(_) | Self::AspectRatio(_))
+    }
 }
 
 /// What a user points at.

@@ -20,19 +20,19 @@
 //! `docs/testing.md` lists every step.
 
 mod action;
-mod expectation;
 #[cfg(feature = "physics")]
-mod grab;
+mod builtins;
+mod expectation;
+mod load;
 mod parse;
 mod perform;
-#[cfg(feature = "physics")]
-mod props;
 mod record;
 mod retarget;
 mod run;
 mod setup;
 mod stage;
 mod tables;
+mod timeline;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -63,7 +63,7 @@ impl Scenario {
     ///
     /// # Errors
     ///
-    /// If the file cannot be read, is not TOML, or has a key or a step that is unknown or malformed.
+    /// If the file cannot be read, is not TOML, or has a key or a step that is not known.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
         const MAX_BYTES: u64 = 1 << 30;
         let path = path.as_ref();
@@ -86,7 +86,7 @@ impl Scenario {
     ///
     /// # Errors
     ///
-    /// As [`Scenario::stage`] and [`Scenario::run_on`].
+    /// If a scene cannot be loaded, or a step fails.
     pub fn run(&self) -> Result<Stage, ScenarioError> {
         let mut stage = self.stage(&Loader::new())?;
         self.run_on(&mut stage)?;
@@ -97,7 +97,7 @@ impl Scenario {
     ///
     /// # Errors
     ///
-    /// If the scenario names no scene, or one that does not load.
+    /// If it names no scene, or one cannot be loaded.
     pub fn stage(&self, loader: &Loader) -> Result<Stage, ScenarioError> {
         let invalid = |message: String| ScenarioError::invalid(&self.name, None, message);
         if self.setup.files.is_empty() {
@@ -110,7 +110,7 @@ impl Scenario {
     ///
     /// # Errors
     ///
-    /// The first step that fails, with its line and time.
+    /// That failure. What is worth saying and is no failure goes to [`Stage::notes`].
     pub fn run_on(&self, stage: &mut Stage) -> Result<(), ScenarioError> {
         run::steps(self, stage)
     }
@@ -150,8 +150,12 @@ impl ScenarioError {
 impl fmt::Display for ScenarioError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.file)?;
-        self.line.map_or(Ok(()), |line| write!(f, ":{line}"))?;
-        self.time.map_or(Ok(()), |time| write!(f, ": at {time:.3} s"))?;
+        if let Some(line) = self.line {
+            write!(f, ":{line}")?;
+        }
+        if let Some(time) = self.time {
+            write!(f, ": at {time:.3} s")?;
+        }
         write!(f, ": {}", self.message)
     }
 }

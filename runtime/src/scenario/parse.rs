@@ -19,6 +19,8 @@ use crate::value::Value;
 pub(super) enum Step {
     Act(Action),
     Retarget(RetargetStep),
+    /// The path of a save.
+    Load(PathBuf),
     Wait(f64),
     Ticks(u64),
     /// A tick of each of these lengths.
@@ -67,6 +69,8 @@ const ACTIONS: &[Verb<Action>] = &[
     ("grab", |fields, verb| Ok(Action::Grab(fields.unless_false::<RayTable>(verb)?.map(Into::into)))),
     ("drag", |fields, verb| Ok(Action::Drag(fields.required::<RayTable>(verb)?.into()))),
     ("stand", |fields, verb| Ok(Action::Stand(fields.unless_false::<[f64; 3]>(verb)?.map(Into::into)))),
+    ("snapshot", |fields, verb| fields.required(verb).map(Action::Snapshot)),
+    ("restore", |fields, verb| fields.required(verb).map(Action::Restore)),
 ];
 
 const OTHER_STEPS: &[Verb<Step>] = &[
@@ -75,16 +79,17 @@ const OTHER_STEPS: &[Verb<Step>] = &[
         let (animation, bone_map) = (fields.optional("animation")?, fields.optional("bone_map")?);
         Ok(Step::Retarget(RetargetStep { file, animation, bone_map }))
     }),
-    ("wait", |fields, verb| Ok(Step::Wait(fields.amount(verb, 0.0)?))),
+    ("load", |fields, verb| named_file(verb, fields.required(verb)?).map(Step::Load)),
+    ("wait", |fields, verb| Ok(Step::Wait(fields.non_negative(verb, 0.0)?))),
     ("ticks", |fields, verb| Ok(Step::Ticks(fields.required(verb)?))),
     ("frames", |fields, verb| {
         let lengths: Vec<f64> = fields.required(verb)?;
-        lengths.into_iter().map(|length| amount(verb, length)).collect::<Result<_, _>>().map(Step::Frames)
+        lengths.into_iter().map(|length| non_negative(verb, length)).collect::<Result<_, _>>().map(Step::Frames)
     }),
     ("expect", |fields, verb| Ok(Step::Expect(fields.required(verb)?, fields.expectation()?))),
     ("expect_variable", |fields, verb| Ok(Step::ExpectVariable(fields.required(verb)?, fields.expectation()?))),
     ("expect_event", |fields, verb| {
-        let within = fields.amount("within", DEFAULT_TOLERANCE)?;
+        let within = fields.non_negative("within", DEFAULT_TOLERANCE)?;
         let values = fields.values()?.into_iter().map(|(id, value)| (id, Expectation::equal_to(value, within)));
         Ok(Step::ExpectEvent(fields.required(verb)?, values.collect()))
     }),
@@ -179,9 +184,9 @@ fn named_file(key: &str, path: PathBuf) -> Result<PathBuf, String> {
     if is_blank { Err(format!("`{key}` is empty, and must name a file")) } else { Ok(path) }
 }
 
-fn amount(key: &str, number: f64) -> Result<f64, String> {
-    let is_sound = number.is_finite() && number >= 0.0;
-    is_sound.then_some(number).ok_or_else(|| format!("`{key}` must be finite and not negative"))
+fn non_negative(key: &str, number: f64) -> Result<f64, String> {
+    let is_valid = number.is_finite() && number >= 0.0;
+    if is_valid { Ok(number) } else { Err(format!("`{key}` must be finite and not negative")) }
 }
 
 /// The keys of a step that have not been read yet.
@@ -221,8 +226,8 @@ impl Fields {
         self.optional(key)?.ok_or_else(|| format!("the step needs `{key}`"))
     }
 
-    fn amount(&mut self, key: &str, default: f64) -> Result<f64, String> {
-        amount(key, self.optional(key)?.unwrap_or(default))
+    fn non_negative(&mut self, key: &str, default: f64) -> Result<f64, String> {
+        non_negative(key, self.optional(key)?.unwrap_or(default))
     }
 
     fn expectation(&mut self) -> Result<Expectation, String> {
@@ -230,6 +235,6 @@ impl Fields {
         if equals.is_none() && above.is_none() && below.is_none() {
             return Err("the step needs `equals`, `above` or `below`".into());
         }
-        Ok(Expectation { equals, within: self.amount("within", DEFAULT_TOLERANCE)?, above, below })
+        Ok(Expectation { equals, within: self.non_negative("within", DEFAULT_TOLERANCE)?, above, below })
     }
 }

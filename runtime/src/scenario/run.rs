@@ -5,36 +5,38 @@ use std::path::Path;
 
 use super::expectation::Expectation;
 use super::parse::Step;
-use super::record;
-use super::{Scenario, ScenarioError, Stage};
+use super::{Action, Scenario, ScenarioError, Stage};
 use crate::error::Error;
 use crate::event::EventKind;
 use crate::key::Key;
-use crate::runtime::GraphStatus;
+use crate::runtime::{GraphStatus, Resumed, Runtime};
 use crate::scene::Instance;
 use crate::value::Value;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 type EventValues = Vec<(String, Value)>;
 
+/// The occurrences that no step has claimed yet, of the events that some step asks about.
+type Unclaimed = BTreeMap<(Instance, String), VecDeque<EventValues>>;
+
 /// Of each event that a step asks about, this many of the latest are remembered.
 const MAX_REMEMBERED: usize = 100_000;
 
 struct Runner<'a> {
+    scenario: &'a Scenario,
     stage: &'a mut Stage,
-    folder: &'a Path,
-    /// The occurrences that no step has claimed yet, of the events that some step asks about.
-    heard: BTreeMap<(Instance, String), VecDeque<EventValues>>,
+    /// The line of the step that is running.
+    line: usize,
+    unclaimed: Unclaimed,
+    /// `unclaimed` as it was at each `snapshot` step.
+    unclaimed_at_snapshot: BTreeMap<&'a str, Unclaimed>,
 }
 
 pub(super) fn steps(scenario: &Scenario, stage: &mut Stage) -> Result<(), ScenarioError> {
-    let asked_about = scenario.steps.iter().filter_map(|(_, step)| match step {
-        Step::ExpectEvent(address, _) | Step::ExpectNoEvent(address) => stage.resolve(address).ok(),
-        _ => None,
-    });
-    let heard = asked_about.map(|(instance, id)| ((instance, id.to_owned()), VecDeque::new())).collect();
-    let mut runner = Runner { stage, folder: &scenario.folder, heard };
+    let unclaimed = no_occurrences(scenario, stage);
+    let mut runner = Runner { scenario, stage, line: 0, unclaimed, unclaimed_at_snapshot: BTreeMap::new() };
     for (line, step) in &scenario.steps {
+        runner.line = *line;
         runner.step(step).map_err(|error| ScenarioError {
             file: scenario.name.clone(),
             line: Some(*line),
@@ -45,14 +47,28 @@ pub(super) fn steps(scenario: &Scenario, stage: &mut Stage) -> Result<(), Scenar
     Ok(())
 }
 
-impl Runner<'_> {
-    fn step(&mut self, step: &Step) -> Outcome {
+/// An empty list for each event that a step asks about.
+fn no_occurrences(scenario: &Scenario, stage: &Stage) -> Unclaimed {
+    let asked_about = scenario.steps.iter().filter_map(|(_, step)| match step {
+        Step::ExpectEvent(address, _) | Step::ExpectNoEvent(address) => stage.resolve(address).ok(),
+        _ => None,
+    });
+    asked_about.map(|(instance, id)| ((instance, id.to_owned()), VecDeque::new())).collect()
+}
+
+impl<'a> Runner<'a> {
+    fn step(&mut self, step: &'a Step) -> Outcome {
         match step {
-            Step::Act(action) => self.stage.act(action.clone())?,
-            Step::Retarget(step) => self.stage.act(step.load(&self.stage.loader, self.folder)?)?,
-            Step::Wait(seconds) => (0..self.stage.ticks_in(*seconds)).for_each(|_| self.tick(self.stage.dt)),
-            Step::Ticks(count) => (0..*count).for_each(|_| self.tick(self.stage.dt)),
-            Step::Frames(lengths) => lengths.iter().for_each(|dt| self.tick(*dt)),
+            Step::Act(action) => self.act(action)?,
+            Step::Retarget(step) => self.stage.act(step.load(&self.stage.loader, &self.scenario.folder)?)?,
+            Step::Load(save) => self.load(&self.scenario.folder.join(save))?,
+            Step::Wait(seconds) => self.run_ticks(self.stage.ticks_in(*seconds)),
+            Step::Ticks(count) => self.run_ticks(*count),
+            Step::Frames(lengths) => {
+                for dt in lengths {
+                    self.tick(*dt);
+                }
+            }
             Step::ExpectHash(expected, build) => self.check_hash(*expected, build.as_deref())?,
             Step::Expect(address, expectation) => check(address, &self.stage.get(address)?, expectation)?,
             Step::ExpectVariable(key, expectation) => {
@@ -75,12 +91,50 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn check_hash(&self, expected: u64, recorded_by: Option<&str>) -> Outcome {
-        let (actual, own) = (self.stage.runtime().state_hash(), record::build());
-        let other = recorded_by.filter(|build| *build != own);
-        let excuse = other.map(|other| format!("; a hash holds for one build, and this is {own:?}, not {other:?}"));
-        let failure = || format!("expected the state hash {expected:016x}, but it is {actual:016x}");
-        (actual == expected).then_some(()).ok_or_else(|| (failure() + &excuse.unwrap_or_default()).into())
+    fn act(&mut self, action: &'a Action) -> Result<(), Error> {
+        self.stage.act(action.clone())?;
+        match action {
+            Action::Snapshot(name) => _ = self.unclaimed_at_snapshot.insert(name, self.unclaimed.clone()),
+            Action::Restore(name) => {
+                // A snapshot may be from before this scenario began.
+                let earlier = self.unclaimed_at_snapshot.get(name.as_str()).cloned();
+                self.unclaimed = earlier.unwrap_or_else(|| no_occurrences(self.scenario, self.stage));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, save: &Path) -> Outcome {
+        let resumed = self.stage.load(save).map_err(|error| format!("cannot load {}: {error}", save.display()))?;
+        if resumed != Resumed::Exact {
+            self.note(&format!(
+                "only the portable part of {} could be used, so it may not go on bit for bit",
+                save.display()
+            ));
+        }
+        self.unclaimed = no_occurrences(self.scenario, self.stage);
+        Ok(())
+    }
+
+    fn note(&mut self, message: &str) {
+        self.stage.notes.push(format!("{}:{}: {message}", self.scenario.name, self.line));
+    }
+
+    fn check_hash(&mut self, expected: u64, recorded_by: Option<&str>) -> Outcome {
+        let actual = self.stage.runtime().state_hash();
+        if actual == expected {
+            return Ok(());
+        }
+        let Some(other) = recorded_by.filter(|build| *build != Runtime::BUILD) else {
+            return Err(format!("expected the state hash {expected:016x}, but it is {actual:016x}").into());
+        };
+        self.note(&format!(
+            "the state hash is {actual:016x}, not {expected:016x}. That is no failure: a hash holds for one build, \
+             and this is {:?}, not {other:?}",
+            Runtime::BUILD
+        ));
+        Ok(())
     }
 
     /// Whether a source plays, and its gain.
@@ -95,22 +149,30 @@ impl Runner<'_> {
         Err(Error::MissingFeature("audio"))
     }
 
+    fn run_ticks(&mut self, count: u64) {
+        for _ in 0..count {
+            self.tick(self.stage.dt);
+        }
+    }
+
     fn tick(&mut self, dt: f64) {
         for event in self.stage.tick_by(dt) {
             if let EventKind::Custom { id, values } = &event.kind
-                && let Some(occurrences) = self.heard.get_mut(&(event.instance, id.clone()))
+                && let Some(occurrences) = self.unclaimed.get_mut(&(event.instance, id.clone()))
             {
+                if occurrences.len() == MAX_REMEMBERED {
+                    occurrences.pop_front();
+                }
                 occurrences.push_back(values.clone());
-                occurrences.drain(..occurrences.len().saturating_sub(MAX_REMEMBERED));
             }
         }
     }
 
-    /// Fails for an id that the graph does not have, which could never be heard.
+    /// Fails for an id that the graph does not have, which could never be sent.
     fn occurrences(&mut self, address: &str) -> Result<&mut VecDeque<EventValues>, Error> {
         let (instance, id) = self.stage.resolve(address)?;
         self.stage.runtime().graph(instance)?.event_index(id)?;
-        Ok(self.heard.entry((instance, id.to_owned())).or_default())
+        Ok(self.unclaimed.entry((instance, id.to_owned())).or_default())
     }
 
     fn claim_event(&mut self, address: &str, wanted: &[(String, Expectation)]) -> Outcome {

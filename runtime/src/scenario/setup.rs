@@ -31,7 +31,7 @@ impl Setup {
     ///
     /// # Errors
     ///
-    /// If a file does not load, or the start scene or the bone map does not fit the first.
+    /// If a file cannot be loaded, lacks the start scene, or does not fit the bone map.
     pub fn stage(&self, loader: &Loader) -> Result<Stage, LoadError> {
         let failed = |file: &str, error: Error| LoadError {
             file: file.to_owned(),
@@ -48,7 +48,10 @@ impl Setup {
                 Some(map) => asset.with_bone_map(map).map_err(|error| failed(asset.name(), error))?,
                 None => asset,
             };
-            let options = start_scene.take().into_iter().fold(SpawnOptions::new(), SpawnOptions::scene);
+            let options = match start_scene.take() {
+                Some(scene) => SpawnOptions::new().scene(scene),
+                None => SpawnOptions::new(),
+            };
             runtime.spawn_with(&asset, &options).map_err(|error| failed(asset.name(), error))?;
         }
         runtime.set_camera(runtime.default_viewpoint(Stage::ASPECT_RATIO));

@@ -1,14 +1,16 @@
 //! A runtime that ticks at a fixed rate, and whose instances are addressed by number.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::record::Recorder;
+use super::record::{EventSummary, Recorder};
+use super::timeline::Timeline;
 use super::{Action, Setup};
 use crate::error::Error;
 use crate::event::Event;
 use crate::key::Key;
 use crate::math::{TIME_SLACK, tick_length};
-use crate::runtime::{Loader, Runtime};
+use crate::runtime::{Asset, Loader, Runtime, Snapshot};
 use crate::scene::Instance;
 use crate::value::FromValue;
 
@@ -24,19 +26,33 @@ pub struct Stage {
     pub(super) setup: Setup,
     /// For the files that steps name.
     pub(super) loader: Loader,
-    #[cfg(feature = "physics")]
-    pub(super) props: super::props::Props,
-    recorder: Option<Recorder>,
+    /// The files whose clips have been retargeted, which a save may name.
+    pub(super) clip_sources: Vec<Asset>,
+    pub(super) named_snapshots: BTreeMap<String, Arc<StageSnapshot>>,
+    pub(super) timeline: Option<Timeline>,
+    pub(super) recorder: Option<Recorder>,
+    /// Why a finished recording could not be written, until the host asks.
+    pub(super) recording_error: Option<std::io::Error>,
+    /// The custom events that the recording will expect.
+    pub(super) event_summary: EventSummary,
+    pub(super) notes: Vec<String>,
     observer: Option<Observer>,
     events: Vec<Event>,
-    spent_events: Vec<Event>,
+    /// The events of the tick before, whose memory the next tick reuses.
+    spare_events: Vec<Event>,
+}
+
+/// All of a stage that rewinds.
+pub(super) struct StageSnapshot {
+    pub runtime: Snapshot,
+    event_summary: EventSummary,
 }
 
 impl Stage {
     /// The seconds per tick, unless a scenario says otherwise.
     pub const DT: f64 = 1.0 / 60.0;
 
-    /// The shape of the picture that a headless run's camera is framed for.
+    /// The aspect ratio that a headless run's camera is framed for.
     pub const ASPECT_RATIO: f64 = crate::scene::View::DEFAULT_ASPECT_RATIO;
 
     /// A stage on which each tick of `runtime` takes `dt` seconds.
@@ -46,12 +62,16 @@ impl Stage {
             dt,
             setup: Setup::default(),
             loader: Loader::new(),
-            #[cfg(feature = "physics")]
-            props: Default::default(),
+            clip_sources: Vec::new(),
+            named_snapshots: BTreeMap::new(),
+            timeline: None,
             recorder: None,
+            recording_error: None,
+            event_summary: EventSummary::default(),
+            notes: Vec::new(),
             observer: None,
             events: Vec::new(),
-            spent_events: Vec::new(),
+            spare_events: Vec::new(),
         }
     }
 
@@ -60,7 +80,7 @@ impl Stage {
         &self.runtime
     }
 
-    /// The runtime, to change. What you do to it this way is not recorded.
+    /// The runtime, to change. What you do to it this way is not recorded, and a [seek](Stage::seek) does not repeat it.
     pub fn runtime_mut(&mut self) -> &mut Runtime {
         &mut self.runtime
     }
@@ -70,45 +90,34 @@ impl Stage {
         self.observer = Some(Box::new(observer));
     }
 
+    /// What scenarios have had to say that is no failure, each with its file and line: for one, that a state hash
+    /// differs because another build recorded it.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
     /// Does what a user would.
     ///
     /// # Errors
     ///
-    /// If the action names something that is not there, or the runtime refuses it.
+    /// If it names something that does not exist, has a value of the wrong type, or needs a feature that is off.
     pub fn act(&mut self, action: Action) -> Result<(), Error> {
+        self.check_timeline();
         self.perform(&action)?;
-        self.recorder.iter_mut().for_each(|recorder| recorder.act(&action));
+        if self.is_seeking() && action.is_camera_change() {
+            return Ok(());
+        }
+        self.resume();
+        self.log_action(action);
         Ok(())
     }
 
-    /// Keeps every action and tick from now on, for a scenario that will be stored in `folder`.
-    /// It replays only if you call this first, on a stage that a [`Setup`] made.
-    pub fn start_recording(&mut self, folder: impl AsRef<Path>) {
-        self.recorder = Some(Recorder::new(&self.setup, folder.as_ref()));
-    }
-
-    /// The scenario's text, which ends by expecting the state hash as it is now. `None` if nothing was recording.
-    pub fn finish_recording(&mut self) -> Option<String> {
-        self.recorder.take().map(|recorder| recorder.finish(self.runtime.state_hash()))
-    }
-
-    /// Whether it has the plane that [`Action::Ground`] adds.
-    #[cfg(feature = "physics")]
-    pub fn has_ground(&self) -> bool {
-        self.props.ground.is_some()
-    }
-
-    /// Whether [`Action::Grab`] would take hold of something along this ray.
-    #[cfg(feature = "physics")]
-    pub fn can_grab(&self, ray: crate::scene::Ray) -> bool {
-        super::grab::Grab::along(ray, &self.runtime, self.visitor()).is_some()
-    }
-
-    /// The collider of the body that [`Action::Stand`] adds: a capsule 1.75 m tall and 0.5 m wide,
-    /// which is not drawn. It sets off triggers, and pushes what it is walked into.
-    #[cfg(feature = "physics")]
-    pub fn visitor(&self) -> Option<hecs::Entity> {
-        self.props.visitor(&self.runtime)
+    /// Adds an action that has been performed to the recording and the timeline.
+    pub(super) fn log_action(&mut self, action: Action) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.push_action(&action);
+        }
+        self.push_timeline_action(action);
     }
 
     /// Runs one tick, and returns its events.
@@ -119,15 +128,40 @@ impl Stage {
     /// Runs one tick of another length than the stage's own, and returns its events.
     pub fn tick_by(&mut self, dt: f64) -> &[Event] {
         let dt = tick_length(dt);
-        #[cfg(feature = "physics")]
-        self.props.grab.as_ref().and_then(|grab| grab.pull(&mut self.runtime, dt));
-        self.recorder.iter_mut().for_each(|recorder| recorder.tick(dt));
-        self.runtime.tick(dt);
-        self.runtime.renew_events(&mut self.events, &mut self.spent_events);
+        self.check_timeline();
+        self.resume();
+        // Before the tick runs, so that a recording of a crash ends with the tick that crashed.
+        if let Some(recorder) = &mut self.recorder {
+            recorder.push_tick(dt);
+        }
+        self.simulate(dt);
+        self.push_timeline_tick(dt);
         if let Some(observer) = &mut self.observer {
-            self.events.iter().for_each(observer);
+            for event in &self.events {
+                observer(event);
+            }
         }
         &self.events
+    }
+
+    /// The part of a tick that a seek repeats.
+    pub(super) fn simulate(&mut self, dt: f64) {
+        #[cfg(feature = "physics")]
+        self.pull_grabbed_body(dt);
+        self.runtime.tick(dt);
+        self.runtime.renew_events(&mut self.events, &mut self.spare_events);
+        if self.recorder.is_some() {
+            self.event_summary.add(&self.events);
+        }
+    }
+
+    pub(super) fn snapshot(&self) -> Arc<StageSnapshot> {
+        Arc::new(StageSnapshot { runtime: self.runtime.snapshot(), event_summary: self.event_summary.clone() })
+    }
+
+    pub(super) fn restore(&mut self, snapshot: &StageSnapshot) {
+        self.runtime.restore(&snapshot.runtime);
+        self.event_summary.clone_from(&snapshot.event_summary);
     }
 
     /// How many ticks it takes for `seconds` to pass.
@@ -142,24 +176,27 @@ impl Stage {
         Ok((self.file(number)?, rest))
     }
 
+    /// The instances that have numbers, in order.
+    pub(super) fn files(&self) -> impl Iterator<Item = (Instance, &Asset)> {
+        let instances = self.runtime.instances().filter_map(|id| Some((id, self.runtime.asset(id).ok()?)));
+        instances.filter(|(_, asset)| asset.content().builtin.is_none())
+    }
+
     /// The instance that has this number, from 0. The ground and the visitor have none.
     ///
     /// # Errors
     ///
-    /// [`Error::NotFound`] if there are not so many files.
+    /// [`Error::NotFound`] if there are not that many.
     pub fn file(&self, number: usize) -> Result<Instance, Error> {
         let missing = || Error::NotFound { kind: "file", key: number.to_string(), known: Vec::new() };
-        let files = self.runtime.instances();
-        #[cfg(feature = "physics")]
-        let files = files.filter(|instance| !self.props.include(*instance));
-        { files }.nth(number).ok_or_else(missing)
+        self.files().nth(number).map(|(instance, _)| instance).ok_or_else(missing)
     }
 
     /// The instance that a key addresses, and the key within it. After a prefix, digits are an index.
     ///
     /// # Errors
     ///
-    /// [`Error::NotFound`] if the key addresses a file that is not there.
+    /// [`Error::NotFound`] if no file has the prefix's number.
     pub fn resolve_key(&self, key: &Key) -> Result<(Instance, Key), Error> {
         let Key::Name(address) = key else { return Ok((self.file(0)?, key.clone())) };
         let (instance, rest) = self.resolve(address)?;
@@ -171,11 +208,19 @@ impl Stage {
     ///
     /// # Errors
     ///
-    /// [`Error::NotFound`] if the address names no file; [`Error::NoSuchProperty`] if the pointer names none;
-    /// [`Error::WrongType`] if the property is not a `T`.
+    /// If there is no such file or property, or the property is not a `T`.
     pub fn get<T: FromValue>(&self, address: &str) -> Result<T, Error> {
         let (instance, pointer) = self.resolve(address)?;
         self.runtime.get(instance, pointer)
+    }
+}
+
+/// The address of a name or an index in a file: the reverse of [`Stage::resolve_key`].
+pub(super) fn address(file: usize, key: Key) -> Key {
+    match key {
+        Key::Index(index) if file > 0 => Key::Name(format!("{file}:{index}")),
+        Key::Name(name) if file > 0 || name.contains(':') => Key::Name(format!("{file}:{name}")),
+        key => key,
     }
 }
 

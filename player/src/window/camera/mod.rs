@@ -45,6 +45,7 @@ pub struct Camera {
     pilot: Pilot,
     /// Which vehicle the keys drive from outside, counting in the order of files and nodes.
     vehicle_choice: usize,
+    has_ever_walked: bool,
 }
 
 impl Camera {
@@ -83,11 +84,42 @@ impl Camera {
     }
 
     fn switch_to(&mut self, rig: Rig, session: &mut Session) {
+        self.has_ever_walked |= matches!(rig, Rig::Walk(_));
         self.rig = rig;
-        if session.stage.visitor().is_some() {
+        // In the past, the body goes only once play does, so that the later ticks stay.
+        if session.stage.visitor().is_some() && session.rewound_to().is_none() {
             session.act(Action::Stand(None));
         }
         self.show(session);
+    }
+
+    /// After a seek, the view stays, unless it is tied to the user's body or to a vehicle.
+    pub fn follow_seek(&mut self, session: &mut Session) {
+        let vehicle = self.vehicle(session);
+        match (&mut self.rig, vehicle) {
+            (Rig::Walk(walker), _) => walker.rewind(session.runtime().ticks()),
+            (Rig::Chase(chase), Some(vehicle)) => look(chase.follow(vehicle, session.runtime(), 0.0), session),
+            _ => {}
+        }
+        self.show(session);
+    }
+
+    /// Before play goes on from another tick, undoes the driving and walking that the user is not doing now.
+    pub fn release_stale_input(&mut self, session: &mut Session) {
+        self.pilot.release_all(session);
+        let feet = match &self.rig {
+            Rig::Walk(walker) => walker.standing_at(),
+            _ => None,
+        };
+        let visitor = session.stage.visitor().and_then(|visitor| walk::feet_of(visitor, session));
+        let is_in_place = match (visitor, feet) {
+            (Some(visitor), Some(feet)) => visitor.distance(feet) < 1e-3,
+            (visitor, _) => visitor.is_none(),
+        };
+        // A body that moved there would push all that is in between, so the walker makes a new one.
+        if self.has_ever_walked && !is_in_place {
+            session.act(Action::Stand(None));
+        }
     }
 
     /// Goes on in a scene that has been started again. The view stays, unless it follows the file's camera.
@@ -95,7 +127,7 @@ impl Camera {
         self.pilot = Pilot::default();
         if matches!(self.rig, Rig::Given) {
             let has_same_camera = old.own_camera.is_some_and(|camera| session.look_through(camera).is_ok());
-            if has_same_camera || session.own_camera.is_some() {
+            if has_same_camera || session.own_camera.is_some() || session.loaded_ticks.is_some() {
                 return;
             }
         }
@@ -153,10 +185,12 @@ impl Camera {
             self.rig = Rig::Chase(Chase::from_view(session.view()));
         }
 
-        session.stage.tick_by(dt);
+        session.tick_by(dt);
 
-        if let (Rig::Chase(chase), Some(vehicle)) = (&mut self.rig, vehicle) {
-            look(chase.follow(vehicle, session.runtime(), dt), session);
+        match (&mut self.rig, vehicle) {
+            (Rig::Walk(walker), _) => walker.remember(session),
+            (Rig::Chase(chase), Some(vehicle)) => look(chase.follow(vehicle, session.runtime(), dt), session),
+            _ => {}
         }
         self.show(session);
     }

@@ -1,10 +1,12 @@
 //! A camera in the head of someone who walks, jumps and sits.
 
+use std::collections::VecDeque;
+
 use gltf_runtime::glam::{DAffine3, DQuat, DVec3};
 use gltf_runtime::hecs::Entity;
 use gltf_runtime::physics::{Seat, SpawnPoint, Vehicle};
 use gltf_runtime::scenario::Action;
-use gltf_runtime::{GlobalTransform, Projection, View};
+use gltf_runtime::{GlobalTransform, Node, Projection, View};
 use winit::keyboard::KeyCode;
 
 use super::gaze::Gaze;
@@ -26,17 +28,31 @@ const JUMP_SPEED: f64 = 4.0;
 const ABYSS: f64 = 30.0;
 
 pub struct Walker {
-    feet: DVec3,
+    body: Body,
+    /// The body after each tick of the timeline since the user began to walk, oldest first.
+    past: VecDeque<(u64, Body)>,
     /// In the world's space, or in the seat's.
     pub gaze: Gaze,
+    terrain: Terrain,
+    start: DVec3,
+    lowest: f64,
+}
+
+/// What a seek rewinds of a walker.
+#[derive(Clone, Copy)]
+struct Body {
+    feet: DVec3,
     /// In m/s, upward.
     rise: f64,
     is_on_ground: bool,
     /// With the place that it was taken from, in its own space.
     seat: Option<(Entity, DVec3)>,
-    terrain: Terrain,
-    start: DVec3,
-    lowest: f64,
+}
+
+/// Where the stage's visitor stands, given its collider.
+pub fn feet_of(visitor: Entity, session: &Session) -> Option<DVec3> {
+    let instance = session.runtime().world().get::<&Node>(visitor).ok()?.instance();
+    Some(matrix_of(session.runtime().find_node(instance, 0).ok()?, session)?.translation)
 }
 
 fn matrix_of(node: Entity, session: &Session) -> Option<DAffine3> {
@@ -64,23 +80,36 @@ impl Walker {
         let (gaze, terrain) = (Gaze { pitch: 0.0, ..Gaze::of(facing) }, Terrain::of(session.runtime(), bedrock));
         // A little above the floor, so as not to start within it.
         let feet = feet.with_y(feet.y.max(bedrock) + 0.05);
-        Self {
-            feet,
-            gaze,
-            rise: 0.0,
-            is_on_ground: false,
-            seat: None,
-            terrain,
-            start: feet,
-            lowest: lowest.min(feet.y),
+        let body = Body { feet, rise: 0.0, is_on_ground: false, seat: None };
+        Self { body, past: VecDeque::new(), gaze, terrain, start: feet, lowest: lowest.min(feet.y) }
+    }
+
+    /// Notes the body for the tick that has just run.
+    pub fn remember(&mut self, session: &Session) {
+        let Some(timeline) = session.stage.timeline() else { return };
+        self.past.truncate(self.past.partition_point(|(tick, _)| tick < timeline.end()));
+        self.past.drain(..self.past.partition_point(|(tick, _)| tick < timeline.start()));
+        self.past.push_back((*timeline.end(), self.body));
+    }
+
+    /// Takes the body of a tick, or of the nearest in which the user walked.
+    pub fn rewind(&mut self, to: u64) {
+        let index = self.past.partition_point(|(tick, _)| *tick <= to).saturating_sub(1);
+        if let Some((_, body)) = self.past.get(index) {
+            self.body = *body;
         }
+    }
+
+    /// The feet, unless the user is seated.
+    pub fn standing_at(&self) -> Option<DVec3> {
+        self.body.seat.is_none().then_some(self.body.feet)
     }
 
     /// Goes on in a scene that has been started again, and may have changed. One who was seated starts again too.
     pub fn carry_over(&mut self, session: &Session) {
         let old = std::mem::replace(self, Self::start(session));
-        if old.seat.is_none() {
-            (self.feet, self.gaze) = (old.feet, old.gaze);
+        if old.body.seat.is_none() {
+            (self.body.feet, self.gaze) = (old.body.feet, old.gaze);
         }
     }
 
@@ -89,48 +118,49 @@ impl Walker {
         if keys.was_tapped(KeyCode::KeyE) {
             self.sit_or_stand(session);
         }
-        if self.seat.is_some() {
+        if self.body.seat.is_some() {
             return;
         }
-        let Some(visitor) = session.stage.visitor() else { return session.act(Action::Stand(Some(self.feet))) };
-        if self.is_on_ground && self.rise <= 0.0 {
-            self.rise = if keys.was_tapped(KeyCode::Space) { JUMP_SPEED } else { 0.0 };
+        let Some(visitor) = session.stage.visitor() else { return session.act(Action::Stand(Some(self.body.feet))) };
+        if self.body.is_on_ground && self.body.rise <= 0.0 {
+            self.body.rise = if keys.was_tapped(KeyCode::Space) { JUMP_SPEED } else { 0.0 };
         }
         let (speed, fall) =
             (if keys.is_hurrying() { RUNNING_SPEED } else { WALKING_SPEED }, session.runtime().gravity().y);
         let across = keys.stride().with_y(0.0).normalize_or_zero().rotate_y(self.gaze.yaw) * speed;
-        let wanted = across.with_y(self.rise + fall * dt / 2.0) * dt;
-        self.rise += fall * dt;
+        let wanted = across.with_y(self.body.rise + fall * dt / 2.0) * dt;
+        self.body.rise += fall * dt;
 
-        let landing = self.terrain.cross(session.runtime(), visitor, self.feet, wanted, dt);
-        self.is_on_ground = landing.is_on_ground;
+        let landing = self.terrain.cross(session.runtime(), visitor, self.body.feet, wanted, dt);
+        self.body.is_on_ground = landing.is_on_ground;
         // The controller jitters at rest, which would fill a recording.
-        if landing.feet.distance(self.feet) > 1e-4 {
-            self.feet = landing.feet;
-            if self.feet.y < self.lowest - ABYSS {
-                (self.feet, self.rise) = (self.start, 0.0);
+        if landing.feet.distance(self.body.feet) > 1e-4 {
+            self.body.feet = landing.feet;
+            if self.body.feet.y < self.lowest - ABYSS {
+                (self.body.feet, self.body.rise) = (self.start, 0.0);
             }
-            session.act(Action::Stand(Some(self.feet)));
+            session.act(Action::Stand(Some(self.body.feet)));
         }
     }
 
-    fn sit_or_stand(&mut self, session: &mut Session) -> Option<()> {
-        if let Some((seat, entry)) = self.seat {
-            let (eyes, beside) = (self.view(session), matrix_of(seat, session)?.transform_point3(entry));
+    fn sit_or_stand(&mut self, session: &mut Session) {
+        if let Some((seat, entry)) = self.body.seat {
+            let Some(matrix) = matrix_of(seat, session) else { return };
+            let (eyes, beside) = (self.view(session), matrix.transform_point3(entry));
             // A vehicle may have rolled over, so the drop to the ground starts no lower than its seat.
-            self.feet = beside.with_y(beside.y.max(eyes.position.y - SEATED_EYE_HEIGHT));
-            (self.gaze, self.seat, self.rise) = (Gaze::of(eyes.rotation), None, 0.0);
-        } else {
-            let seat = self.seat_in_reach(session)?;
-            self.seat = Some((seat, matrix_of(seat, session)?.inverse().transform_point3(self.feet)));
+            self.body.feet = beside.with_y(beside.y.max(eyes.position.y - SEATED_EYE_HEIGHT));
+            (self.gaze, self.body.seat, self.body.rise) = (Gaze::of(eyes.rotation), None, 0.0);
+        } else if let Some(seat) = self.seat_in_reach(session)
+            && let Some(matrix) = matrix_of(seat, session)
+        {
+            self.body.seat = Some((seat, matrix.inverse().transform_point3(self.body.feet)));
             self.gaze = Gaze::default();
             session.act(Action::Stand(None));
         }
-        Some(())
     }
 
     fn seat_in_reach(&self, session: &Session) -> Option<Entity> {
-        let eyes = self.feet + DVec3::Y * EYE_HEIGHT;
+        let eyes = self.body.feet + DVec3::Y * EYE_HEIGHT;
         let distances = |seat| Some((seat, seat_pose(seat, session)?.0.distance(eyes)));
         let seats = session.nodes_with::<Seat>().into_iter().filter_map(distances);
         seats.filter(|(_, distance)| *distance < REACH).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(seat, _)| seat)
@@ -138,20 +168,20 @@ impl Walker {
 
     /// The vehicle whose pilot's seat this is.
     pub fn vehicle(&self, session: &Session) -> Option<Entity> {
-        let (seat, _) = self.seat?;
+        let (seat, _) = self.body.seat?;
         let mut vehicles = session.runtime().world().query::<(Entity, &Vehicle)>();
         vehicles.iter().find(|(_, vehicle)| vehicle.pilot_seat == Some(seat)).map(|(node, _)| node)
     }
 
     /// What E would do now.
     pub fn prompt(&self, session: &Session) -> Option<&'static str> {
-        self.seat.map(|_| "E to get up").or_else(|| self.seat_in_reach(session).map(|_| "E to sit"))
+        self.body.seat.map(|_| "E to get up").or_else(|| self.seat_in_reach(session).map(|_| "E to sit"))
     }
 
     pub fn view(&self, session: &Session) -> View {
-        let (eyes, frame) = match self.seat.and_then(|(seat, _)| seat_pose(seat, session)) {
+        let (eyes, frame) = match self.body.seat.and_then(|(seat, _)| seat_pose(seat, session)) {
             Some((back, frame)) => (back + frame * DVec3::new(0.0, SEATED_EYE_HEIGHT, -0.1), frame),
-            None => (self.feet + DVec3::Y * EYE_HEIGHT, DQuat::IDENTITY),
+            None => (self.body.feet + DVec3::Y * EYE_HEIGHT, DQuat::IDENTITY),
         };
         let lens = Projection::Perspective { yfov: 60f64.to_radians(), aspect_ratio: None, znear: 0.02, zfar: None };
         View::new(eyes, frame * self.gaze.rotation(), lens)

@@ -36,8 +36,10 @@ pub fn show(ui: &mut Ui, session: &Session) {
     } else if ui.button("Clear").clicked() {
         history.log.clear();
     }
-    theme::long_list(ui, ScrollArea::vertical().id_salt("log").stick_to_bottom(true), history.log.len(), |ui, row| {
-        let line = &history.log[row];
+    let until = session.rewound_to().unwrap_or(u64::MAX);
+    let lines: Vec<_> = history.log.iter().filter(|line| line.tick <= until).collect();
+    theme::long_list(ui, ScrollArea::vertical().id_salt("log").stick_to_bottom(true), lines.len(), |ui, row| {
+        let line = lines[row];
         ui.label(RichText::new(format!("{:>5}", line.tick)).monospace().color(theme::FAINT));
         let color = if line.is_error { theme::DANGER } else { theme::TEXT };
         ui.add(Label::new(RichText::new(theme::brief(&line.text)).color(color)).truncate());

@@ -12,6 +12,7 @@ mod sound;
 #[cfg(test)]
 mod tests;
 pub mod theme;
+mod timeline;
 mod timing;
 mod toolbar;
 mod value;
@@ -61,6 +62,8 @@ pub struct Panels {
     has_graph: bool,
     /// The number of the file that the panels are about.
     file: usize,
+    /// The number of the file whose graph is being watched.
+    watched_file: Option<usize>,
     tree: NodeTree,
     debugger: Debugger,
     meter: Meter,
@@ -94,7 +97,8 @@ impl Panels {
     }
 
     fn show_file(&mut self, file: usize) {
-        if std::mem::replace(&mut self.file, file) != file {
+        if self.file != file {
+            self.file = file;
             (self.tree, self.debugger) = Default::default();
         }
     }
@@ -115,13 +119,17 @@ impl Panels {
     }
 
     /// Has the runtime measure what the open panels show, and nothing else.
-    pub fn instrument(&self, session: &mut Session) {
+    /// Returns whether a graph is watched that was not before.
+    pub fn instrument(&mut self, session: &mut Session) -> bool {
+        let watched_before = self.watched_file;
+        self.watched_file = self.is_open(Panel::Graph).then_some(self.file);
         let runtime = session.stage.runtime_mut();
         runtime.set_profiling(self.is_open(Panel::Time));
         for (file, instance) in session.instances.iter().enumerate() {
             // A file with no graph has nothing to watch.
-            runtime.watch_graph(*instance, file == self.file && self.is_open(Panel::Graph)).ok();
+            runtime.watch_graph(*instance, self.watched_file == Some(file)).ok();
         }
+        self.watched_file.is_some() && self.watched_file != watched_before
     }
 
     /// Breaks if a node with a breakpoint ran in the tick.
@@ -176,7 +184,9 @@ impl Panels {
             toolbar::show_opener(ui, desk);
         }
         self.notices.show(ui, scene, desk);
-        desk.cursor.filter(|it| *it != CursorIcon::Default).inspect(|icon| ui.ctx().set_cursor_icon(*icon));
+        if let Some(icon) = desk.cursor.filter(|icon| *icon != CursorIcon::Default) {
+            ui.ctx().set_cursor_icon(icon);
+        }
         Viewport::new(scene, ui.pixels_per_point())
     }
 

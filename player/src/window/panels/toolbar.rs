@@ -2,7 +2,7 @@
 
 use egui::{Align2, Area, Button, ComboBox, RichText, Ui};
 
-use super::{Desk, Panels, theme};
+use super::{Desk, Panels, theme, timeline};
 use crate::window::request::{CameraMode, Pace, Panel, Request};
 
 /// The one control that shows when the tools do not.
@@ -15,8 +15,10 @@ pub fn show_opener(ui: &Ui, desk: &mut Desk) {
 
 impl Desk<'_> {
     /// Makes a button do what a key does.
-    fn offer(&mut self, button: egui::Response, key: &str, request: Request) {
-        self.requests.extend(button.on_hover_text(format!("Key: {key}")).clicked().then_some(request));
+    pub(super) fn offer(&mut self, button: egui::Response, key: &str, request: Request) {
+        if button.on_hover_text(format!("Key: {key}")).clicked() {
+            self.requests.push(request);
+        }
     }
 }
 
@@ -47,6 +49,7 @@ impl Panels {
                 ui.colored_label(theme::DANGER, "Recording");
             }
         });
+        timeline::show(ui, desk);
         ui.add_space(2.0);
     }
 
@@ -65,13 +68,12 @@ impl Panels {
 fn show_pace(ui: &mut Ui, desk: &mut Desk) {
     let pause = Button::new(if desk.clock.is_paused() { "Play" } else { "Pause" }).min_size([48.0, 0.0].into());
     desk.offer(ui.add(pause.selected(desk.clock.is_paused())), "P", Request::Pace(Pace::TogglePause));
-    desk.offer(ui.button("Step"), ".", Request::Pace(Pace::Step));
     desk.offer(ui.button("Restart"), "F5", Request::Restart);
     desk.offer(ui.button("−"), "-", Request::Pace(Pace::Slower));
     ui.add_sized([38.0, 18.0], egui::Label::new(format!("{}×", desk.clock.speed())));
     desk.offer(ui.button("+"), "+", Request::Pace(Pace::Faster));
     let time = RichText::new(format!("{:7.2} s", desk.session.runtime().time())).monospace().color(theme::FAINT);
-    ui.label(time).on_hover_text(format!("Tick {}", desk.session.runtime().ticks()));
+    ui.label(time);
 }
 
 fn show_cameras(ui: &mut Ui, desk: &mut Desk) {

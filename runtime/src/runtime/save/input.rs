@@ -1,9 +1,11 @@
-//! The user's camera, hovers and pending clicks, as the portable part of a save has them.
+//! The user's camera, hovers, pending clicks and grab, as the portable part of a save has them.
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use crate::runtime::Runtime;
+#[cfg(feature = "physics")]
+use crate::runtime::grab::SavedGrab;
 use crate::runtime::interaction::{Aim, Target};
 use crate::scene::{Mismatch, Ray, SavedEntity, SavedViewpoint, Scene};
 use crate::value::portable::Portable;
@@ -16,6 +18,8 @@ pub(super) struct SavedInput {
     selections: Vec<SavedAim>,
     /// Each with the node that it was on in the last tick.
     hovers: Vec<(SavedAim, Option<SavedEntity>)>,
+    #[cfg(feature = "physics")]
+    grab: Option<SavedGrab>,
 }
 
 /// With neither a node nor a ray, it is at nothing.
@@ -58,6 +62,8 @@ impl SavedInput {
             hovers: hovers
                 .map(|(aim, on)| (SavedAim::of(aim, scene), on.and_then(|on| scene.save_entity(on))))
                 .collect(),
+            #[cfg(feature = "physics")]
+            grab: SavedGrab::of(runtime),
         }
     }
 
@@ -67,6 +73,10 @@ impl SavedInput {
         }
         if let Some(aspect_ratio) = self.aspect_ratio {
             runtime.set_aspect_ratio(aspect_ratio);
+        }
+        #[cfg(feature = "physics")]
+        if let Some(grab) = self.grab {
+            grab.load(runtime)?;
         }
         let (scene, interaction) = (&runtime.scene, &mut runtime.state.interaction);
         for aim in self.selections {

@@ -52,7 +52,9 @@ impl Sender {
 
 pub fn show_passed(ui: &mut Ui, session: &Session, file: usize) {
     let history = session.history();
-    let events: Vec<_> = history.events.iter().filter(|(own, _)| *own == file).map(|(_, event)| event).collect();
+    let until = session.rewound_to().unwrap_or(u64::MAX);
+    let shown = history.events.iter().filter(|(own, event)| *own == file && event.tick <= until);
+    let events: Vec<_> = shown.map(|(_, event)| event).collect();
     if events.is_empty() {
         theme::remark(ui, "None has passed yet");
     }

@@ -1,79 +1,31 @@
-//! Actions and ticks to TOML: the reverse of `parse`. Every number reads back bit for bit.
+//! A setup and actions as TOML: the reverse of `parse`. Every number reads back bit for bit.
 
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path};
 
-use super::{Action, Pointing, Setup};
 use crate::asset::Projection;
 use crate::key::Key;
 use crate::runtime::Asset;
+use crate::scenario::{Action, Pointing, Setup};
 use crate::scene::{Ray, View};
 use crate::value::Value;
 
-const FRAMES_PER_LINE: usize = 10;
-
-pub(super) struct Recorder {
-    /// Where the scenario will be kept.
-    folder: PathBuf,
-    text: String,
-    /// The lengths of the ticks since the last step that was written.
-    frames: Vec<f64>,
+/// A scenario that will be kept in `folder`, up to the bracket that opens its steps.
+pub(super) fn header(setup: &Setup, folder: &Path) -> String {
+    let files: Vec<_> = setup.files.iter().map(|file| path(file, folder)).collect();
+    let lines = [
+        Some(format!("scene = [{}]", files.join(", "))),
+        setup.start_scene.as_ref().map(|scene| format!("start_scene = {}", key(scene))),
+        Some(format!("seed = {}", setup.seed)),
+        setup.has_ground.then(|| "ground = true".to_owned()),
+        #[cfg(feature = "avatar")]
+        setup.bone_map.as_ref().map(bone_map),
+        Some("steps = [".to_owned()),
+    ];
+    lines.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
 
-impl Recorder {
-    pub fn new(setup: &Setup, folder: &Path) -> Self {
-        let files: Vec<_> = setup.files.iter().map(|file| path(file, folder)).collect();
-        let lines = [
-            Some(format!("scene = [{}]", files.join(", "))),
-            setup.start_scene.as_ref().map(|scene| format!("start_scene = {}", key(scene))),
-            Some(format!("seed = {}", setup.seed)),
-            setup.has_ground.then(|| "ground = true".to_owned()),
-            #[cfg(feature = "avatar")]
-            setup.bone_map.as_ref().map(bone_map),
-            Some("steps = [\n".to_owned()),
-        ];
-        let text = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
-        Self { folder: folder.to_owned(), text, frames: Vec::new() }
-    }
-
-    pub fn tick(&mut self, dt: f64) {
-        self.frames.push(dt);
-        if self.frames.len() == FRAMES_PER_LINE {
-            self.write_frames();
-        }
-    }
-
-    pub fn act(&mut self, action: &Action) {
-        // A custom value has no written form.
-        if !matches!(action, Action::SetVariable(_, Value::Custom(_))) {
-            self.write_frames();
-            self.write(&step(action, &self.folder));
-        }
-    }
-
-    pub fn finish(mut self, state_hash: u64) -> String {
-        self.write_frames();
-        self.write(&format!("expect_hash = \"{state_hash:016x}\", build = {}", text(&build())));
-        self.text + "]\n"
-    }
-
-    fn write_frames(&mut self) {
-        let frames = std::mem::take(&mut self.frames);
-        if !frames.is_empty() {
-            self.write(&format!("frames = {}", floats(&frames)));
-        }
-    }
-
-    fn write(&mut self, step: &str) {
-        self.text.extend(["  { ", step, " },\n"]);
-    }
-}
-
-/// What a state hash holds for.
-pub(super) fn build() -> String {
-    format!("{} {}-{}", env!("CARGO_PKG_VERSION"), std::env::consts::ARCH, std::env::consts::OS)
-}
-
-fn step(action: &Action, folder: &Path) -> String {
+/// The keys of an action's step, on one line.
+pub(super) fn step(action: &Action, folder: &Path) -> String {
     match action {
         Action::Select(Pointing::Node(node)) => format!("select = {}", key(node)),
         Action::Select(Pointing::Ray(along)) => format!("ray = {}", ray(along)),
@@ -103,6 +55,8 @@ fn step(action: &Action, folder: &Path) -> String {
         Action::Grab(along) => format!("grab = {}", along.as_ref().map_or("false".into(), ray)),
         Action::Drag(toward) => format!("drag = {}", ray(toward)),
         Action::Stand(feet) => format!("stand = {}", feet.map_or("false".into(), |feet| floats(feet.as_ref()))),
+        Action::Snapshot(name) => format!("snapshot = {}", text(name)),
+        Action::Restore(name) => format!("restore = {}", text(name)),
     }
 }
 
@@ -123,32 +77,32 @@ fn bone_map(map: &crate::avatar::BoneMap) -> String {
 }
 
 /// A basic string, which stays on one line and may also be a key.
-fn text(text: &str) -> String {
+pub(super) fn text(text: &str) -> String {
     // JSON's escapes are all TOML's too, and this is the one control that JSON leaves bare.
     serde_json::Value::from(text).to_string().replace('\x7f', "\\u007f")
 }
 
-fn path(file: &Path, folder: &Path) -> String {
+pub(super) fn path(file: &Path, folder: &Path) -> String {
     let [file, folder] = [file, &Path::new(".").join(folder)].map(|it| it.canonicalize().unwrap_or_else(|_| it.into()));
     text(&pathdiff::diff_paths(&file, folder).unwrap_or(file).to_string_lossy().replace(MAIN_SEPARATOR, "/"))
 }
 
-fn key(key: &Key) -> String {
+pub(super) fn key(key: &Key) -> String {
     match key {
         Key::Index(index) => index.to_string(),
         Key::Name(name) => text(name),
     }
 }
 
-fn float(number: f64) -> String {
+pub(super) fn float(number: f64) -> String {
     format!("{number:?}").to_lowercase()
 }
 
-fn floats(numbers: &[f64]) -> String {
+pub(super) fn floats(numbers: &[f64]) -> String {
     format!("[{}]", numbers.iter().copied().map(float).collect::<Vec<_>>().join(", "))
 }
 
-fn value(value: &Value) -> String {
+pub(super) fn value(value: &Value) -> String {
     match value {
         Value::Bool(_) | Value::Int(_) => value.to_string(),
         Value::Float(number) => float(*number),
