@@ -247,7 +247,7 @@ impl Session {
     pub fn name_of(&self, node: Entity) -> String {
         let node = self.runtime().world().get::<&Node>(node).ok();
         node.map_or("a node that is gone".into(), |it| {
-            it.name().map_or_else(|| format!("node {}", it.index()), terminal::inert)
+            it.name().map_or_else(|| format!("node {}", it.index()), terminal::escape_controls)
         })
     }
 

@@ -27,8 +27,8 @@ pub fn inspect(args: &InspectArgs) -> anyhow::Result<Verdict> {
     if args.common.json {
         terminal::json(&sections.iter().map(|section| (section.name(), inspection.section(*section))).collect());
     } else {
-        let style = TextStyle::default().compact(args.compact).color(!args.no_color && terminal::takes_color());
-        terminal::painted(&inspection.to_text(&sections, style));
+        let style = TextStyle::default().compact(args.compact).color(!args.no_color && terminal::supports_color());
+        terminal::colored(&inspection.to_text(&sections, style));
     }
     Ok(Verdict::Passed)
 }
@@ -51,8 +51,12 @@ pub fn validate(args: &ValidateArgs) -> anyhow::Result<Verdict> {
             verdict = Verdict::Failed;
         }
         if !args.common.json {
-            found.errors.iter().for_each(|problem| print_problem(&file, "error", problem));
-            found.warnings.iter().for_each(|problem| print_problem(&file, "warning", problem));
+            for problem in &found.errors {
+                print_problem(&file, "error", problem);
+            }
+            for problem in &found.warnings {
+                print_problem(&file, "warning", problem);
+            }
             terminal::line(format_args!(
                 "{file}: {}, {}",
                 count(found.errors.len(), "error"),
@@ -109,7 +113,9 @@ pub fn convert(args: &ConvertArgs) -> anyhow::Result<Verdict> {
     files::check_writable(&args.output)?;
     let converted = open(&args.input, &args.common)?.convert(&pipeline, format)?;
     files::write(&args.output, &converted.bytes)?;
-    converted.notes.iter().for_each(|note| terminal::note(format_args!("note: {note}")));
+    for note in &converted.notes {
+        terminal::note(format_args!("note: {note}"));
+    }
     let (file, bytes) = (args.output.display().to_string(), converted.bytes.len());
     match args.common.json {
         true => terminal::json(&json!({ "file": file, "bytes": bytes, "notes": converted.notes })),

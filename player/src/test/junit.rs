@@ -1,6 +1,6 @@
 //! Results as JUnit XML.
 
-use super::{Outcome, Suite, Tally};
+use super::{Outcome, Suite, Totals};
 use crate::terminal;
 
 pub fn document(suites: &[Suite]) -> String {
@@ -28,7 +28,7 @@ pub fn document(suites: &[Suite]) -> String {
 }
 
 fn totals(suites: &[Suite]) -> String {
-    let Tally { passed, failed, skipped } = Tally::of(suites);
+    let Totals { passed, failed, skipped } = Totals::of(suites);
     let seconds: f64 = suites.iter().map(|suite| suite.time.as_secs_f64()).sum();
     format!("tests=\"{}\" failures=\"{failed}\" skipped=\"{skipped}\" time=\"{seconds:.3}\"", passed + failed + skipped)
 }
@@ -43,5 +43,5 @@ fn escape(text: &str) -> String {
         ("\u{fffe}", "\\u{fffe}"),
         ("\u{ffff}", "\\u{ffff}"),
     ];
-    entities.into_iter().fold(terminal::inert(text), |text, (raw, escaped)| text.replace(raw, escaped))
+    entities.into_iter().fold(terminal::escape_controls(text), |text, (raw, escaped)| text.replace(raw, escaped))
 }

@@ -56,7 +56,7 @@ impl SelfCheck {
     pub fn recognise(path: &Path) -> Option<Self> {
         let bytes = std::fs::read(path).ok()?;
         let mentions = |text: &str| bytes.windows(text.len()).any(|window| window == text.as_bytes());
-        let is_in_invalid = lies_in(path, "invalid", 2);
+        let is_in_invalid = is_in_folder(path, "invalid", 2);
         let says_so = || {
             let json: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
             json["asset"]["extras"]["expectedOutcome"].as_str().is_some_and(|outcome| outcome.starts_with("reject"))
@@ -80,7 +80,7 @@ impl SelfCheck {
                 Err(error) if error.cause.pointer.starts_with("/extensions/KHR_interactivity") => Outcome::Passed,
                 Err(error) => Outcome::Broken(error.to_string()),
             }),
-            Self::Runs { .. } if lies_in(path, "InterGlb", usize::MAX) => {
+            Self::Runs { .. } if is_in_folder(path, "InterGlb", usize::MAX) => {
                 whole(Outcome::Skipped("it needs events to pass between files, which is a host's choice".into()))
             }
             Self::Runs { oracle } => run(path, oracle.as_deref(), loader)
@@ -90,7 +90,7 @@ impl SelfCheck {
 }
 
 /// Whether one of this many folders above a file has a name, however its path is spelt.
-fn lies_in(path: &Path, name: &str, levels: usize) -> bool {
+fn is_in_folder(path: &Path, name: &str, levels: usize) -> bool {
     let spellings = [Some(path.to_owned()), path.canonicalize().ok()];
     spellings.iter().flatten().any(|path| path.ancestors().skip(1).take(levels).any(|folder| folder.ends_with(name)))
 }

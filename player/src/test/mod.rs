@@ -63,23 +63,23 @@ struct Suite {
 }
 
 #[derive(Default)]
-struct Tally {
+struct Totals {
     passed: usize,
     failed: usize,
     skipped: usize,
 }
 
-impl Tally {
+impl Totals {
     fn of<'a>(suites: impl IntoIterator<Item = &'a Suite>) -> Self {
-        let mut tally = Self::default();
+        let mut totals = Self::default();
         for case in suites.into_iter().flat_map(|suite| &suite.cases) {
             match case.outcome {
-                Outcome::Passed => tally.passed += 1,
-                Outcome::Failed(_) | Outcome::Broken(_) => tally.failed += 1,
-                Outcome::Skipped(_) => tally.skipped += 1,
+                Outcome::Passed => totals.passed += 1,
+                Outcome::Failed(_) | Outcome::Broken(_) => totals.failed += 1,
+                Outcome::Skipped(_) => totals.skipped += 1,
             }
         }
-        tally
+        totals
     }
 }
 
@@ -103,7 +103,7 @@ pub fn run(args: &TestArgs) -> anyhow::Result<Verdict> {
         suites.push(suite);
     }
 
-    let Tally { passed, failed, skipped } = Tally::of(&suites);
+    let Totals { passed, failed, skipped } = Totals::of(&suites);
     let cases = || suites.iter().flat_map(|suite| suite.cases.iter().map(move |case| (suite, case)));
     if let Some(path) = &args.junit {
         files::write(path, junit::document(&suites).as_bytes())?;
@@ -189,7 +189,7 @@ impl Case {
 }
 
 fn print_suite(suite: &Suite) {
-    let (Tally { passed, failed, .. }, total) = (Tally::of([suite]), suite.cases.len());
+    let (Totals { passed, failed, .. }, total) = (Totals::of([suite]), suite.cases.len());
     let status = if failed > 0 {
         "FAIL"
     } else if passed == 0 {
@@ -197,8 +197,8 @@ fn print_suite(suite: &Suite) {
     } else {
         "ok  "
     };
-    let tally = if total > 1 { format!(" ({passed} of {total})") } else { String::new() };
-    terminal::line(format_args!("{status} {}{tally}", suite.file));
+    let totals = if total > 1 { format!(" ({passed} of {total})") } else { String::new() };
+    terminal::line(format_args!("{status} {}{totals}", suite.file));
     for case in &suite.cases {
         let name = if total > 1 { format!("{}: ", case.name) } else { String::new() };
         if let Some(message) = case.outcome.message() {

@@ -10,38 +10,38 @@ use image::ImageFormat;
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 
+use super::audio_output::AudioOutput;
 use super::clock::Clock;
 use super::controls::Controls;
+use super::file_watcher::FileWatcher;
 use super::loading::{Loaded, Loading};
-use super::panels::{Desk, Panels};
+use super::panels::{PanelContext, Panels};
 use super::request::{CameraMode, Request};
 use super::screen::Screen;
-use super::speaker::Speaker;
 use super::timeline::Scrubber;
-use super::watch::Watch;
 use crate::cli::WindowArgs;
 use crate::session::Session;
 use crate::{Verdict, files, terminal};
 
 pub struct App {
-    /// Those of the scene that plays.
+    /// The arguments of the scene that is playing.
     args: WindowArgs,
     session: Session,
     verdict: Verdict,
     loading: Option<Loading>,
-    watch: Watch,
+    watch: FileWatcher,
 
     screen: Screen,
     settings: Settings,
     panels: Panels,
     controls: Controls,
-    speaker: Speaker,
+    audio_output: AudioOutput,
     clock: Clock,
     scrubber: Scrubber,
     last_frame: Option<Instant>,
     ticks_left: Option<u64>,
     /// The scene's time once its scenario had run, which `--time` counts from.
-    first_moment: f64,
+    start_time: f64,
     /// How many times the user has asked for the file's next camera.
     camera_choice: usize,
     /// The viewport's width over its height, as the scene was last told it.
@@ -56,17 +56,17 @@ impl App {
             session: Session::empty(),
             verdict: Verdict::Passed,
             loading: None,
-            watch: Watch::default(),
+            watch: FileWatcher::default(),
             screen,
             settings,
             panels: Panels::default(),
             controls: Controls::default(),
-            speaker: Speaker::new(args.volume),
+            audio_output: AudioOutput::new(args.volume),
             clock: Clock::default(),
             scrubber: Scrubber::default(),
             last_frame: None,
             ticks_left: args.scene.ticks,
-            first_moment: 0.0,
+            start_time: 0.0,
             camera_choice: 0,
             aspect_ratio: None,
             is_over: false,
@@ -93,9 +93,9 @@ impl App {
             WindowEvent::RedrawRequested => self.frame()?,
             WindowEvent::DroppedFile(file) => self.load(self.args.for_another(file), false),
             event => {
-                self.screen.hear(&event);
+                self.screen.on_window_event(&event);
                 if let Some(request) = self.controls.handle(&event, &mut self.session, self.screen.overlay()) {
-                    self.obey(request);
+                    self.handle_request(request);
                 }
             }
         }
@@ -106,30 +106,30 @@ impl App {
         if let Some(loading) = self.loading.take_if(|loading| loading.is_over()) {
             self.finish_loading(loading);
         } else if self.loading.is_none() && self.watch.has_changed() {
-            self.obey(Request::Restart);
+            self.handle_request(Request::Restart);
         }
         self.screen.set_title(self.title());
         let now = Instant::now();
         let elapsed = now - self.last_frame.replace(now).unwrap_or(now);
-        self.controls.notice_cover(self.screen.overlay());
-        self.speaker.update(&mut self.session, self.clock.is_real_time());
+        self.controls.update_capture(self.screen.overlay());
+        self.audio_output.update(&mut self.session, self.clock.is_real_time());
         self.seek();
         // Single steps that were asked for are meant for the scene that is coming.
         if self.loading.is_none() || !(self.clock.is_paused() || self.session.instances.is_empty()) {
             self.tick(elapsed.as_secs_f64());
         }
-        let seconds = elapsed.as_secs_f64().min(Clock::LONGEST_FRAME_SECONDS);
+        let seconds = elapsed.as_secs_f64().min(Clock::MAX_FRAME_SECONDS);
         self.controls.end_frame(&mut self.session, seconds, self.clock.is_paused());
         if let Err(error) = self.session.stage.check_recording() {
             self.report_recording_error(&error);
         }
 
         for request in self.show_panels() {
-            self.obey(request);
+            self.handle_request(request);
         }
         let composed = Instant::now();
         let stats = self.screen.draw(&self.session, &self.settings, self.controls.viewport)?;
-        self.panels.note_frame(elapsed, composed.elapsed(), stats);
+        self.panels.record_frame(elapsed, composed.elapsed(), stats);
         Ok(())
     }
 
@@ -153,13 +153,13 @@ impl App {
         for _ in 0..self.ticks_left.unwrap_or(u64::MAX).min(due.into()) {
             self.controls.tick(&mut self.session, dt);
             self.ticks_left = self.ticks_left.map(|ticks| ticks - 1);
-            if self.panels.note_tick(&self.session).is_break() {
+            if self.panels.record_tick(&self.session).is_break() {
                 self.clock.pause();
                 break;
             }
         }
         let is_time_up =
-            self.args.scene.time.is_some_and(|seconds| self.session.runtime().time() - self.first_moment >= seconds);
+            self.args.scene.time.is_some_and(|seconds| self.session.runtime().time() - self.start_time >= seconds);
         self.is_over |= self.ticks_left == Some(0) || is_time_up;
     }
 
@@ -172,7 +172,7 @@ impl App {
     fn show_panels(&mut self) -> Vec<Request> {
         let pointer = self.controls.pointer().map(|pixel| self.controls.viewport.within(pixel).as_uvec2());
         self.panels.read_meter(pointer, |pixel| self.screen.meter(pixel));
-        let mut desk = Desk {
+        let mut context = PanelContext {
             cursor: self.controls.cursor_icon(&self.session),
             prompt: self.controls.camera.prompt(&self.session),
             camera: self.controls.camera.mode(),
@@ -181,14 +181,14 @@ impl App {
             session: &mut self.session,
             settings: &mut self.settings,
             clock: &self.clock,
-            speaker: &self.speaker,
+            audio_output: &self.audio_output,
             requests: Vec::new(),
         };
-        self.screen.compose(|ui| self.controls.viewport = self.panels.show(ui, &mut desk));
-        desk.requests
+        self.screen.compose(|ui| self.controls.viewport = self.panels.show(ui, &mut context));
+        context.requests
     }
 
-    fn obey(&mut self, request: Request) {
+    fn handle_request(&mut self, request: Request) {
         let (session, camera) = (&mut self.session, &mut self.controls.camera);
         let aspect_ratio = self.controls.viewport.aspect_ratio();
         match request {
@@ -196,18 +196,18 @@ impl App {
             Request::Restart => self.load(self.args.clone(), !self.session.instances.is_empty()),
             Request::ShowScene(scene) => self.load(self.args.for_scene(scene), false),
             Request::Screenshot => match self.take_screenshot() {
-                Ok(path) => self.panels.notices.tell(format!("wrote {}", path.display())),
-                Err(error) => self.panels.notices.tell(format!("error: {error:#}")),
+                Ok(path) => self.panels.notices.notify(format!("wrote {}", path.display())),
+                Err(error) => self.panels.notices.notify(format!("error: {error:#}")),
             },
-            Request::Pace(pace) => self.clock.change(pace),
+            Request::Clock(command) => self.clock.change(command),
             Request::Seek(seek) => self.scrubber.request(seek, session, &mut self.clock),
-            Request::Volume(volume) => self.speaker.volume = volume,
+            Request::Volume(volume) => self.audio_output.volume = volume,
             Request::ToggleGround => session.act(Action::Ground(!session.stage.has_ground())),
             Request::ToggleColliders => self.settings.collider_outlines ^= true,
 
             Request::Camera(mode) => {
                 camera.set_mode(mode, session);
-                self.panels.notices.explain(mode);
+                self.panels.notices.show_camera_hint(mode);
             }
             Request::NextCameraMode => {
                 let next = match camera.mode() {
@@ -215,25 +215,25 @@ impl App {
                     CameraMode::Fly => CameraMode::Walk,
                     CameraMode::Walk => CameraMode::Orbit,
                 };
-                self.obey(Request::Camera(next));
+                self.handle_request(Request::Camera(next));
             }
             Request::LookThrough(node) => {
                 camera.release(session);
                 if let Some(Err(error)) = session.locate(node).map(|camera| session.look_through(camera)) {
-                    self.panels.notices.tell(format!("error: {error:#}"));
+                    self.panels.notices.notify(format!("error: {error:#}"));
                 }
             }
             Request::NextSceneCamera => {
                 let cameras: Vec<_> = session.runtime().cameras().collect();
                 self.camera_choice += 1;
                 let next = self.camera_choice.checked_rem(cameras.len());
-                self.obey(next.map_or(Request::ResetCamera, |next| Request::LookThrough(cameras[next])));
+                self.handle_request(next.map_or(Request::ResetCamera, |next| Request::LookThrough(cameras[next])));
             }
             Request::ResetCamera => {
                 camera.release(session);
                 self.camera_choice = 0;
                 if let Err(error) = session.aim_camera(&self.args.scene, aspect_ratio) {
-                    self.panels.notices.tell(format!("error: {error:#}"));
+                    self.panels.notices.notify(format!("error: {error:#}"));
                 }
             }
             Request::FrameSelection => camera.frame(self.panels.selection(session), aspect_ratio, session),
@@ -244,10 +244,10 @@ impl App {
         }
     }
 
-    /// A load that is under way is left to finish unheard.
+    /// A load that is under way is left to finish, and its result is dropped.
     fn load(&mut self, args: WindowArgs, is_restart: bool) {
-        let (easel, aspect_ratio) = (self.screen.new_easel(), self.viewport_aspect_ratio());
-        self.loading = Some(Loading::start(args, is_restart, easel, self.settings.clone(), aspect_ratio));
+        let (canvas, aspect_ratio) = (self.screen.new_canvas(), self.viewport_aspect_ratio());
+        self.loading = Some(Loading::start(args, is_restart, canvas, self.settings.clone(), aspect_ratio));
     }
 
     /// After an error, the old scene plays on.
@@ -265,24 +265,24 @@ impl App {
             Err(_) if !self.session.instances.is_empty() => return,
             Err(_) => {
                 self.verdict = Verdict::Broken;
-                // Nobody is there to mend the file.
+                // Nobody is there to fix the file.
                 self.is_over |= args.scene.ticks.is_some() || args.scene.time.is_some();
             }
         }
         (self.args, self.watch) = (args, watch);
     }
 
-    fn replace_scene(&mut self, Loaded { session, verdict, easel }: Loaded, is_restart: bool) {
+    fn replace_scene(&mut self, Loaded { session, verdict, canvas }: Loaded, is_restart: bool) {
         let old = std::mem::replace(&mut self.session, session);
-        self.first_moment = self.session.runtime().time();
+        self.start_time = self.session.runtime().time();
         (self.verdict, self.last_frame, self.aspect_ratio) = (verdict, None, None);
-        self.screen.adopt(easel);
-        self.speaker.start_afresh();
-        self.controls.let_go();
+        self.screen.set_canvas(canvas);
+        self.audio_output.reset();
+        self.controls.clear_input();
         self.scrubber = Scrubber::default();
-        self.panels.start_afresh(is_restart);
+        self.panels.reset(is_restart);
         match is_restart {
-            true => self.controls.camera.carry_over(&old, &mut self.session),
+            true => self.controls.camera.transfer_to(&old, &mut self.session),
             false => self.controls.camera = Default::default(),
         }
         self.start_writing_recording(!old.instances.is_empty());
@@ -295,12 +295,12 @@ impl App {
             self.report_recording_error(&error);
         } else if replaces_another {
             let reason = "a replay cannot change its files half way";
-            self.panels.notices.tell(format!("note: {} starts again from here, since {reason}", path.display()));
+            self.panels.notices.notify(format!("note: {} starts again from here, since {reason}", path.display()));
         }
     }
 
     fn report_recording_error(&mut self, error: &std::io::Error) {
-        self.panels.notices.tell(format!("warning: cannot write the recording: {error}; closing will try again"));
+        self.panels.notices.notify(format!("warning: cannot write the recording: {error}; closing will try again"));
     }
 
     /// Writes to the current folder, under the first free name.
@@ -316,8 +316,8 @@ impl App {
             self.session.files().filter_map(|path| Some(path.file_name()?.display().to_string())).collect();
         let subject = (!names.is_empty()).then(|| names.join(", "));
         let rewound = self.session.rewound_to().map(|tick| format!("rewound to tick {tick}"));
-        let parts = [subject, self.clock.remark(), rewound, self.panels.notices.load_error(), Some("player".into())];
-        terminal::inert(parts.into_iter().flatten().collect::<Vec<_>>().join(" - "))
+        let parts = [subject, self.clock.status(), rewound, self.panels.notices.load_error(), Some("player".into())];
+        terminal::escape_controls(parts.into_iter().flatten().collect::<Vec<_>>().join(" - "))
     }
 }
 

@@ -2,10 +2,10 @@
 
 use gltf_runtime::scenario::Stage;
 
-use super::request::Pace;
+use super::request::ClockCommand;
 
 /// Speed is 2 to a power, up to this one either way.
-const MOST_DOUBLINGS: i32 = 3;
+const MAX_DOUBLINGS: i32 = 3;
 
 #[derive(Default)]
 pub struct Clock {
@@ -13,13 +13,13 @@ pub struct Clock {
     /// Single steps that are asked for and not yet taken.
     steps: u32,
     doublings: i32,
-    /// The part of a fixed tick that slow motion has saved up.
-    saved: f64,
+    /// The part of a fixed tick that slow motion has accumulated.
+    remainder: f64,
 }
 
 impl Clock {
     /// A longer frame, as after a stall or a dragged window, is played as this long.
-    pub const LONGEST_FRAME_SECONDS: f64 = 0.25;
+    pub const MAX_FRAME_SECONDS: f64 = 0.25;
 
     pub fn pause(&mut self) {
         (self.is_paused, self.steps) = (true, 0);
@@ -29,12 +29,12 @@ impl Clock {
         self.is_paused
     }
 
-    pub fn change(&mut self, pace: Pace) {
-        match pace {
-            Pace::TogglePause => (self.is_paused, self.steps) = (!self.is_paused, 0),
-            Pace::Step => (self.is_paused, self.steps) = (true, self.steps + 1),
-            Pace::Faster => self.doublings = (self.doublings + 1).min(MOST_DOUBLINGS),
-            Pace::Slower => self.doublings = (self.doublings - 1).max(-MOST_DOUBLINGS),
+    pub fn change(&mut self, command: ClockCommand) {
+        match command {
+            ClockCommand::TogglePause => (self.is_paused, self.steps) = (!self.is_paused, 0),
+            ClockCommand::Step => (self.is_paused, self.steps) = (true, self.steps + 1),
+            ClockCommand::Faster => self.doublings = (self.doublings + 1).min(MAX_DOUBLINGS),
+            ClockCommand::Slower => self.doublings = (self.doublings - 1).max(-MAX_DOUBLINGS),
         }
     }
 
@@ -45,15 +45,15 @@ impl Clock {
             return (std::mem::take(&mut self.steps), fixed.unwrap_or(Stage::DT));
         }
         // In whole microseconds, which keeps a recording short.
-        let (speed, elapsed) = (self.speed(), (elapsed.min(Self::LONGEST_FRAME_SECONDS) * 1e6).round() / 1e6);
+        let (speed, elapsed) = (self.speed(), (elapsed.min(Self::MAX_FRAME_SECONDS) * 1e6).round() / 1e6);
         let Some(dt) = fixed else { return (speed.max(1.0) as u32, elapsed * speed.min(1.0)) };
-        let due = self.saved + speed;
-        self.saved = due.fract();
+        let due = self.remainder + speed;
+        self.remainder = due.fract();
         (due as u32, dt)
     }
 
-    /// What is unusual about the pace, if anything.
-    pub fn remark(&self) -> Option<String> {
+    /// For the title: that it is paused, or its speed if that is not 1.
+    pub fn status(&self) -> Option<String> {
         let speed = (self.doublings != 0).then(|| format!("speed {}", self.speed()));
         self.is_paused.then(|| "paused".to_owned()).or(speed)
     }
@@ -71,28 +71,30 @@ impl Clock {
 mod tests {
     use super::*;
 
-    fn after(paces: &[Pace]) -> Clock {
+    fn after(commands: &[ClockCommand]) -> Clock {
         let mut clock = Clock::default();
-        paces.iter().for_each(|pace| clock.change(*pace));
+        for command in commands {
+            clock.change(*command);
+        }
         clock
     }
 
     #[test]
     fn speed_adds_ticks_or_shortens_them() {
         assert_eq!(after(&[]).ticks(9.0, None), (1, 0.25));
-        assert_eq!(after(&[Pace::Faster; 9]).ticks(0.02, None), (8, 0.02));
-        assert_eq!(after(&[Pace::Slower]).ticks(0.02, None), (1, 0.01));
+        assert_eq!(after(&[ClockCommand::Faster; 9]).ticks(0.02, None), (8, 0.02));
+        assert_eq!(after(&[ClockCommand::Slower]).ticks(0.02, None), (1, 0.01));
     }
 
     #[test]
     fn a_fixed_tick_keeps_its_length_in_slow_motion() {
-        let mut clock = after(&[Pace::Slower; 2]);
+        let mut clock = after(&[ClockCommand::Slower; 2]);
         assert_eq!([(); 5].map(|()| clock.ticks(0.02, Some(0.1))), [0, 0, 0, 1, 0].map(|count| (count, 0.1)));
     }
 
     #[test]
     fn a_step_pauses_and_is_taken_once() {
-        let mut clock = after(&[Pace::Faster, Pace::Step]);
+        let mut clock = after(&[ClockCommand::Faster, ClockCommand::Step]);
         assert_eq!([(); 2].map(|()| clock.ticks(0.2, None)), [(1, Stage::DT), (0, Stage::DT)]);
     }
 }

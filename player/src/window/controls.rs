@@ -1,4 +1,4 @@
-//! The mouse and the keyboard, when they are not busy with a panel.
+//! The mouse and the keyboard, when no panel has captured them.
 
 use egui::CursorIcon;
 use gltf_runtime::Ray;
@@ -8,7 +8,7 @@ use winit::event::{ElementState, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::keyboard::ModifiersState;
 
 use super::camera::Camera;
-use super::keys::{self, Held};
+use super::keys::{self, KeyState};
 use super::request::{CameraMode, Request};
 use super::viewport::Viewport;
 use crate::session::Session;
@@ -36,8 +36,8 @@ pub struct Controls {
     is_over_panel: bool,
     press: Option<Press>,
     modifiers: ModifiersState,
-    keys: Held,
-    /// What the scene last heard of the pointer: where it hovers, and where it drags to.
+    keys: KeyState,
+    /// What the scene was last told of the pointer: where it hovers, and where it drags to.
     hovered: Option<Ray>,
     dragged: Option<Ray>,
     has_ever_grabbed: bool,
@@ -45,25 +45,30 @@ pub struct Controls {
     has_stale_input: bool,
 }
 
-/// What the panels lay claim to.
-pub trait Cover {
-    fn covers(&self, pixel: DVec2) -> bool;
+/// Which input the panels take from the scene.
+pub trait InputCapture {
+    fn captures_pointer(&self, pixel: DVec2) -> bool;
     fn is_typing(&self) -> bool;
 }
 
 impl Controls {
-    pub fn handle(&mut self, event: &WindowEvent, session: &mut Session, panels: &impl Cover) -> Option<Request> {
-        self.notice_cover(panels);
+    pub fn handle(
+        &mut self,
+        event: &WindowEvent,
+        session: &mut Session,
+        panels: &impl InputCapture,
+    ) -> Option<Request> {
+        self.update_capture(panels);
         match event {
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => {
                 if !(event.state.is_pressed() && (panels.is_typing() || keys::is_command(self.modifiers))) {
-                    self.keys.note(event);
+                    self.keys.on_key_event(event);
                 }
                 return keys::request(event, self.modifiers).filter(|it| *it == Request::Quit || !panels.is_typing());
             }
-            // The window will not hear of keys that are let go.
-            WindowEvent::Focused(false) => self.keys = Held::default(),
+            // The window will get no event for keys that are released.
+            WindowEvent::Focused(false) => self.keys = KeyState::default(),
             WindowEvent::CursorLeft { .. } => self.cursor = None,
             WindowEvent::CursorMoved { position, .. } => self.move_to(DVec2::new(position.x, position.y), session),
             WindowEvent::MouseInput { state: ElementState::Pressed, button, .. } => self.press(*button, session),
@@ -83,8 +88,9 @@ impl Controls {
     }
 
     /// Panels and the window's size change under a pointer that is still.
-    pub fn notice_cover(&mut self, panels: &impl Cover) {
-        self.is_over_panel = self.cursor.is_some_and(|cursor| panels.covers(cursor) || !self.viewport.contains(cursor));
+    pub fn update_capture(&mut self, panels: &impl InputCapture) {
+        self.is_over_panel =
+            self.cursor.is_some_and(|cursor| panels.captures_pointer(cursor) || !self.viewport.contains(cursor));
     }
 
     /// The pointer's place in the window, if it is on the scene or is dragging it.
@@ -153,7 +159,7 @@ impl Controls {
             session.act(Action::Drag(ray));
         }
         self.camera.tick(&self.keys, session, dt);
-        self.keys.settle();
+        self.keys.clear_taps();
     }
 
     /// Catches up with a scene that has gone to another tick. It changes nothing there but the camera.
@@ -176,12 +182,12 @@ impl Controls {
         self.camera.fly(&self.keys, session, seconds);
         // In slow motion a frame may have no tick, and a tap must wait for one.
         if is_paused || self.camera.mode() == CameraMode::Fly {
-            self.keys.settle();
+            self.keys.clear_taps();
         }
     }
 
     /// Forgets what the user held and hovered, which belongs to a scene that has gone.
-    pub fn let_go(&mut self) {
+    pub fn clear_input(&mut self) {
         (self.press, self.hovered, self.dragged) = (None, None, None);
         (self.has_ever_grabbed, self.has_stale_input) = (false, false);
     }

@@ -7,7 +7,7 @@ use winit::event::KeyEvent;
 use winit::keyboard::KeyCode::{self, *};
 use winit::keyboard::{Key, ModifiersState, NamedKey, PhysicalKey};
 
-use super::request::{Pace, Panel, Request, Seek};
+use super::request::{ClockCommand, Panel, Request, Seek};
 
 /// Groups of inputs, each with what it does.
 pub const HELP: &[(&str, &[(&str, &str)])] = &[
@@ -38,7 +38,7 @@ pub const HELP: &[(&str, &[(&str, &str)])] = &[
         &[
             ("W A S D, arrows", "Move; drive and steer"),
             ("R, F", "Rise, sink"),
-            ("Shift", "Hurry"),
+            ("Shift", "Sprint"),
             ("Space", "Jump"),
             ("E", "Take a seat, or leave it"),
             ("J L, I K, U O", "Slide, pitch, roll a vehicle"),
@@ -66,33 +66,33 @@ pub fn is_command(modifiers: ModifiersState) -> bool {
 }
 
 pub fn request(event: &KeyEvent, modifiers: ModifiersState) -> Option<Request> {
-    let PhysicalKey::Code(place) = event.physical_key else { return None };
-    if !event.state.is_pressed() || event.repeat && ![Comma, Period].contains(&place) {
+    let PhysicalKey::Code(code) = event.physical_key else { return None };
+    if !event.state.is_pressed() || event.repeat && ![Comma, Period].contains(&code) {
         return None;
     }
     match &event.logical_key {
         Key::Character(text) if is_command(modifiers) => text.eq_ignore_ascii_case("q").then_some(Request::Quit),
-        meaning => plain_request(place, meaning),
+        logical => plain_request(code, logical),
     }
 }
 
-/// Letters go by their place, as those that move do, so that no layout gives one key two jobs.
-fn plain_request(place: KeyCode, meaning: &Key) -> Option<Request> {
+/// Letters go by their physical position, as those that move do, so that no layout gives one key two jobs.
+fn plain_request(code: KeyCode, logical: &Key) -> Option<Request> {
     const DIGITS: [KeyCode; 9] = [Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
-    if let Some(digit) = DIGITS.iter().position(|digit| *digit == place) {
+    if let Some(digit) = DIGITS.iter().position(|digit| *digit == code) {
         return Some(Request::TogglePanel(Panel::ALL[digit]));
     }
-    Some(match (place, meaning.as_ref()) {
+    Some(match (code, logical.as_ref()) {
         (KeyG, _) => Request::ToggleGround,
         (KeyC, _) => Request::ToggleColliders,
         (KeyV, _) => Request::NextCameraMode,
         (KeyN, _) => Request::NextSceneCamera,
         (KeyZ, _) => Request::FrameSelection,
-        (KeyP, _) => Request::Pace(Pace::TogglePause),
+        (KeyP, _) => Request::Clock(ClockCommand::TogglePause),
         (Comma, _) => Request::Seek(Seek::Back),
         (Period, _) => Request::Seek(Seek::Forward),
-        (_, Key::Character("+" | "=")) => Request::Pace(Pace::Faster),
-        (_, Key::Character("-")) => Request::Pace(Pace::Slower),
+        (_, Key::Character("+" | "=")) => Request::Clock(ClockCommand::Faster),
+        (_, Key::Character("-")) => Request::Clock(ClockCommand::Slower),
         (_, Key::Named(NamedKey::Escape)) => Request::ToggleTools,
         (_, Key::Named(NamedKey::Home)) => Request::ResetCamera,
         (_, Key::Named(NamedKey::F1)) => Request::TogglePanel(Panel::Keys),
@@ -113,16 +113,16 @@ const MOVE: Axes = [LEFT_RIGHT, UP_DOWN, FORWARD_BACK];
 const THRUST: Axes = [[&[KeyJ], &[KeyL]], UP_DOWN, FORWARD_BACK];
 const TURN: Axes = [[&[KeyI], &[KeyK]], LEFT_RIGHT, [&[KeyO], &[KeyU]]];
 
-/// The keys that are down, by their place on the keyboard.
+/// The keys that are down, by their physical position.
 #[derive(Default)]
-pub struct Held {
+pub struct KeyState {
     down: HashSet<KeyCode>,
     /// Those that went down since they were last looked at, so that a tap between two frames counts.
     tapped: HashSet<KeyCode>,
 }
 
-impl Held {
-    pub fn note(&mut self, event: &KeyEvent) {
+impl KeyState {
+    pub fn on_key_event(&mut self, event: &KeyEvent) {
         let PhysicalKey::Code(key) = event.physical_key else { return };
         if !event.state.is_pressed() {
             self.down.remove(&key);
@@ -132,8 +132,8 @@ impl Held {
         }
     }
 
-    /// Ends the taps, once a tick or a frame has seen them.
-    pub fn settle(&mut self) {
+    /// Clears the taps, once a tick or a frame has seen them.
+    pub fn clear_taps(&mut self) {
         self.tapped.clear();
     }
 
@@ -141,12 +141,12 @@ impl Held {
         self.tapped.contains(&key)
     }
 
-    pub fn is_hurrying(&self) -> bool {
+    pub fn is_sprinting(&self) -> bool {
         self.down.contains(&ShiftLeft) || self.down.contains(&ShiftRight)
     }
 
     /// Which way to move a camera, in its own space, where −Z is forward.
-    pub fn stride(&self) -> DVec3 {
+    pub fn move_direction(&self) -> DVec3 {
         self.along(MOVE) * DVec3::new(-1.0, 1.0, -1.0)
     }
 
@@ -156,14 +156,14 @@ impl Held {
     }
 
     fn along(&self, axes: Axes) -> DVec3 {
-        let pull =
+        let pressed =
             |keys: &[KeyCode]| f64::from(keys.iter().any(|key| self.down.contains(key) || self.was_tapped(*key)));
-        DVec3::from(axes.map(|[more, less]| pull(more) - pull(less)))
+        DVec3::from(axes.map(|[more, less]| pressed(more) - pressed(less)))
     }
 }
 
 #[cfg(test)]
-impl Held {
+impl KeyState {
     pub fn tapping(keys: &[KeyCode]) -> Self {
         Self { down: HashSet::new(), tapped: keys.iter().copied().collect() }
     }
@@ -175,9 +175,9 @@ mod tests {
 
     #[test]
     fn no_layout_gives_a_key_two_jobs() {
-        let typed = |place, letter: &str| plain_request(place, &Key::Character(letter.into()));
+        let typed = |code, letter: &str| plain_request(code, &Key::Character(letter.into()));
         assert_eq!([typed(KeyR, "p"), typed(KeyE, "."), typed(KeyW, "z")], [None; 3]);
         assert_eq!(typed(Digit6, "-"), Some(Request::TogglePanel(Panel::Log)));
-        assert_eq!(typed(KeyP, "з"), Some(Request::Pace(Pace::TogglePause)));
+        assert_eq!(typed(KeyP, "з"), Some(Request::Clock(ClockCommand::TogglePause)));
     }
 }

@@ -9,9 +9,9 @@ use anyhow::anyhow;
 use gltf_runtime::render::Settings;
 use gltf_runtime::scenario::Action;
 
-use super::easel::Easel;
+use super::canvas::Canvas;
+use super::file_watcher::FileWatcher;
 use super::timeline;
-use super::watch::Watch;
 use crate::cli::WindowArgs;
 use crate::session::Session;
 use crate::{Verdict, files};
@@ -30,7 +30,7 @@ pub struct Loading {
 #[derive(Default)]
 struct State {
     progress: Progress,
-    watch: Watch,
+    watch: FileWatcher,
 }
 
 #[derive(Clone, Default)]
@@ -43,7 +43,7 @@ pub struct Progress {
 pub struct Loaded {
     pub session: Session,
     pub verdict: Verdict,
-    pub easel: Easel,
+    pub canvas: Canvas,
 }
 
 fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
@@ -52,7 +52,13 @@ fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
 
 impl Loading {
     /// The scene is framed for a viewport whose width over height is `aspect_ratio`.
-    pub fn start(args: WindowArgs, is_restart: bool, mut easel: Easel, settings: Settings, aspect_ratio: f64) -> Self {
+    pub fn start(
+        args: WindowArgs,
+        is_restart: bool,
+        mut canvas: Canvas,
+        settings: Settings,
+        aspect_ratio: f64,
+    ) -> Self {
         let state = Arc::<Mutex<State>>::default();
         let (shared, own_args) = (state.clone(), args.clone());
         let worker = std::thread::spawn(move || {
@@ -60,8 +66,8 @@ impl Loading {
             let verdict = session.run_scenario().map_or(Verdict::Failed, |()| Verdict::Passed);
             timeline::start(&mut session);
             lock(&shared).progress = Progress { share: READING_SHARE, doing: "Preparing images and shaders".into() };
-            easel.warm_up(&session, settings, aspect_ratio);
-            Ok(Loaded { session, verdict, easel })
+            canvas.warm_up(&session, settings, aspect_ratio);
+            Ok(Loaded { session, verdict, canvas })
         });
         Self { args, is_restart, state, worker }
     }
@@ -75,7 +81,7 @@ impl Loading {
     }
 
     /// The watch is on each file as it was when it was read, so that a save during the load is not missed.
-    pub fn finish(self) -> (anyhow::Result<Loaded>, Watch) {
+    pub fn finish(self) -> (anyhow::Result<Loaded>, FileWatcher) {
         let loaded = self.worker.join().unwrap_or_else(|_| Err(anyhow!("the loader stopped unexpectedly")));
         (loaded, std::mem::take(&mut lock(&self.state).watch))
     }
@@ -83,7 +89,7 @@ impl Loading {
 
 fn open(args: &WindowArgs, aspect_ratio: f64, state: &Arc<Mutex<State>>) -> anyhow::Result<Session> {
     let shared = state.clone();
-    let note_read = move |path: &Path| {
+    let on_read = move |path: &Path| {
         let State { progress, watch } = &mut *lock(&shared);
         watch.add(path);
         // How many files there are is not known until the last is read.
@@ -94,9 +100,9 @@ fn open(args: &WindowArgs, aspect_ratio: f64, state: &Arc<Mutex<State>>) -> anyh
     if let Some(scenario) = &args.scene.scenario
         && !args.record.as_ref().is_some_and(|recording| files::is_same(recording, scenario))
     {
-        note_read(scenario);
+        on_read(scenario);
     }
-    let loader = args.scene.loading.loader().on_read(note_read);
+    let loader = args.scene.loading.loader().on_read(on_read);
 
     let seed = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u32);
     let mut session = Session::load(&args.scene, &loader, seed.into())?;

@@ -1,25 +1,25 @@
 //! `player FILE`: the window and its loop.
 
 mod app;
+mod audio_output;
 mod camera;
+mod canvas;
 mod clock;
 mod controls;
-mod easel;
+mod file_watcher;
 mod fonts;
 mod keys;
 mod loading;
 mod overlay;
 mod panels;
-mod pilot;
 mod request;
 mod screen;
-mod speaker;
 mod surface_state;
 #[cfg(test)]
 mod testing;
 mod timeline;
+mod vehicle_input;
 mod viewport;
-mod watch;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -36,7 +36,7 @@ use crate::cli::WindowArgs;
 use crate::{Verdict, files};
 
 /// Holds the app for as long as the event loop runs.
-struct Shell<'a> {
+struct EventHandler<'a> {
     args: &'a WindowArgs,
     settings: Settings,
     app: Option<App>,
@@ -45,7 +45,7 @@ struct Shell<'a> {
 }
 
 pub fn run(args: &WindowArgs) -> anyhow::Result<Verdict> {
-    // A file that is broken may be mended while the window waits, but a wrong name will stay wrong.
+    // A file that is broken may be fixed while the window waits, but a wrong name will stay wrong.
     for file in args.scene.files.iter().chain(&args.scene.scenario).chain(&args.scene.load) {
         file.metadata().with_context(|| format!("{}: cannot read the file", file.display()))?;
     }
@@ -55,11 +55,11 @@ pub fn run(args: &WindowArgs) -> anyhow::Result<Verdict> {
         close_on_interrupt(&is_interrupted).context("cannot catch Ctrl+C")?;
     }
     let settings = args.picture.settings()?;
-    let mut shell = Shell { args, settings, app: None, is_interrupted, outcome: Ok(Verdict::Passed) };
+    let mut handler = EventHandler { args, settings, app: None, is_interrupted, outcome: Ok(Verdict::Passed) };
     let event_loop =
         EventLoop::new().context("cannot open a window; `player render FILE -o OUT.png` needs no display")?;
-    event_loop.run_app(&mut shell)?;
-    shell.outcome
+    event_loop.run_app(&mut handler)?;
+    handler.outcome
 }
 
 /// Has Ctrl+C set a flag, so that a recording can end with its expectations. A second one kills the program as usual.
@@ -71,14 +71,14 @@ fn close_on_interrupt(flag: &Arc<AtomicBool>) -> std::io::Result<()> {
     Ok(())
 }
 
-impl Shell<'_> {
+impl EventHandler<'_> {
     fn stop(&mut self, event_loop: &ActiveEventLoop, error: anyhow::Error) {
         self.outcome = Err(error);
         event_loop.exit();
     }
 }
 
-impl ApplicationHandler for Shell<'_> {
+impl ApplicationHandler for EventHandler<'_> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         match App::open(event_loop, self.args.clone(), self.settings.clone()) {
             Ok(app) => self.app = Some(app),

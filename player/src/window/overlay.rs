@@ -1,4 +1,4 @@
-//! egui's ties to winit and wgpu.
+//! Connects egui to winit's input and to wgpu.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use gltf_runtime::wgpu;
 use winit::event::WindowEvent;
 use winit::window::Window;
 
-use super::controls::Cover;
+use super::controls::InputCapture;
 use super::fonts::SystemFonts;
 use super::{keys, panels};
 
@@ -20,7 +20,7 @@ pub struct Overlay {
     has_command_key: bool,
     /// These two are from the last composition. Its textures can go once it has been painted.
     triangles: Vec<ClippedPrimitive>,
-    spent_textures: Vec<TextureId>,
+    textures_to_free: Vec<TextureId>,
 }
 
 impl Overlay {
@@ -34,11 +34,11 @@ impl Overlay {
             renderer: egui_wgpu::Renderer::new(&gpu.device, format, RendererOptions::default()),
             has_command_key: false,
             triangles: Vec::new(),
-            spent_textures: Vec::new(),
+            textures_to_free: Vec::new(),
         }
     }
 
-    pub fn hear(&mut self, window: &Window, event: &WindowEvent) {
+    pub fn on_window_event(&mut self, window: &Window, event: &WindowEvent) {
         match event {
             WindowEvent::ModifiersChanged(modifiers) => self.has_command_key = keys::is_command(modifiers.state()),
             // Tab and Space drive and jump, and must not also press buttons.
@@ -49,7 +49,7 @@ impl Overlay {
             }
             _ => {}
         }
-        // Whether egui took the event is as of the last frame's pointer, so `Cover` is asked instead.
+        // Whether egui took the event is as of the last frame's pointer, so `InputCapture` is asked instead.
         let _ = self.input.on_window_event(window, event);
     }
 
@@ -57,10 +57,14 @@ impl Overlay {
         let context = self.input.egui_ctx().clone();
         let mut output = context.run_ui(self.input.take_egui_input(window), show);
         self.input.handle_platform_output(window, output.platform_output);
-        self.spent_textures.drain(..).for_each(|id| self.renderer.free_texture(&id));
-        self.spent_textures.extend(output.textures_delta.free.drain());
+        for id in self.textures_to_free.drain(..) {
+            self.renderer.free_texture(&id);
+        }
+        self.textures_to_free.extend(output.textures_delta.free.drain());
         for (id, changes) in output.textures_delta.set.drain() {
-            changes.iter().for_each(|change| self.renderer.update_texture(&gpu.device, &gpu.queue, id, change));
+            for change in changes.iter() {
+                self.renderer.update_texture(&gpu.device, &gpu.queue, id, change);
+            }
         }
         self.triangles = context.tessellate(output.shapes, output.pixels_per_point);
     }
@@ -84,8 +88,8 @@ impl Overlay {
     }
 }
 
-impl Cover for Overlay {
-    fn covers(&self, pixel: DVec2) -> bool {
+impl InputCapture for Overlay {
+    fn captures_pointer(&self, pixel: DVec2) -> bool {
         let context = self.input.egui_ctx();
         let point = egui::pos2(pixel.x as f32, pixel.y as f32) / context.pixels_per_point();
         context.egui_is_using_pointer() || context.layer_id_at(point).is_some_and(|it| it.order != Order::Background)

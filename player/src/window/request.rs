@@ -9,7 +9,7 @@ pub enum Request {
     /// Restarts with another of the first file's scenes.
     ShowScene(usize),
     Screenshot,
-    Pace(Pace),
+    Clock(ClockCommand),
     Seek(Seek),
     Volume(f64),
     ToggleGround,
@@ -29,7 +29,7 @@ pub enum Request {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Pace {
+pub enum ClockCommand {
     TogglePause,
     Step,
     Faster,

@@ -12,7 +12,7 @@ use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
-use super::easel::Easel;
+use super::canvas::Canvas;
 use super::overlay::Overlay;
 use super::surface_state::SurfaceState;
 use super::viewport::Viewport;
@@ -21,10 +21,10 @@ use crate::session::Session;
 use crate::terminal;
 
 /// A device that fails again within this time of being opened is not tried once more.
-const SHORTEST_LIFE: Duration = Duration::from_secs(5);
+const MIN_DEVICE_LIFETIME: Duration = Duration::from_secs(5);
 
 pub struct Screen {
-    easel: Easel,
+    canvas: Canvas,
     overlay: Overlay,
     /// `None` only while a device that failed is being replaced.
     surface: Option<wgpu::Surface<'static>>,
@@ -46,7 +46,7 @@ impl Screen {
         let display = Box::new(event_loop.owned_display_handle());
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(display));
         let screen = Self::on(instance, window)?;
-        if screen.easel.gpu.is_software() && !args.full_quality {
+        if screen.canvas.gpu.is_software() && !args.full_quality {
             settings.msaa &= args.picture.msaa.is_some();
             (settings.ambient_occlusion, settings.bloom) = (false, false);
             let left_out =
@@ -70,7 +70,7 @@ impl Screen {
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
         window.request_redraw();
         let mut screen = Self {
-            easel: Easel::new(&gpu, configuration.format),
+            canvas: Canvas::new(&gpu, configuration.format),
             overlay: Overlay::new(&window, &gpu, configuration.format),
             surface: Some(surface),
             configuration,
@@ -93,18 +93,18 @@ impl Screen {
     }
 
     /// For the next scene.
-    pub fn new_easel(&self) -> Easel {
-        self.easel.another()
+    pub fn new_canvas(&self) -> Canvas {
+        self.canvas.another()
     }
 
-    pub fn adopt(&mut self, easel: Easel) {
+    pub fn set_canvas(&mut self, canvas: Canvas) {
         // Its device may have been lost and replaced since.
-        self.easel = if easel.gpu.check().is_ok() { easel } else { self.new_easel() };
+        self.canvas = if canvas.gpu.check().is_ok() { canvas } else { self.new_canvas() };
     }
 
-    /// Tells the panels of an event.
-    pub fn hear(&mut self, event: &WindowEvent) {
-        self.overlay.hear(&self.window, event);
+    /// Passes an event to the panels.
+    pub fn on_window_event(&mut self, event: &WindowEvent) {
+        self.overlay.on_window_event(&self.window, event);
     }
 
     pub fn overlay(&self) -> &Overlay {
@@ -112,32 +112,32 @@ impl Screen {
     }
 
     pub fn compose(&mut self, show: impl FnMut(&mut egui::Ui)) {
-        self.overlay.compose(&self.window, &self.easel.gpu, show);
+        self.overlay.compose(&self.window, &self.canvas.gpu, show);
     }
 
     /// Makes the next frame's exposure that of its own content, as after a cut.
     pub fn reset_exposure(&mut self) {
-        self.easel.renderer.reset_exposure();
+        self.canvas.renderer.reset_exposure();
     }
 
     pub fn meter(&self, pixel: UVec2) -> Option<Reading> {
-        self.easel.renderer.meter(pixel.x, pixel.y).ok().flatten()
+        self.canvas.renderer.meter(pixel.x, pixel.y).ok().flatten()
     }
 
     /// The scene without the panels, at the window's size.
     pub fn capture(&mut self, session: &Session) -> anyhow::Result<Picture> {
         let [width, height] = self.window.inner_size().into();
-        Ok(self.easel.renderer.capture(session.runtime(), &session.view(), width, height)?)
+        Ok(self.canvas.renderer.capture(session.runtime(), &session.view(), width, height)?)
     }
 
     /// Draws a frame if the window can show one now, and asks for the next.
     pub fn draw(&mut self, session: &Session, settings: &Settings, viewport: Viewport) -> anyhow::Result<FrameStats> {
         self.window.request_redraw();
-        *self.easel.renderer.settings_mut() = settings.clone();
+        *self.canvas.renderer.settings_mut() = settings.clone();
         let drawn = self.present(session, viewport);
-        match self.easel.gpu.check() {
+        match self.canvas.gpu.check() {
             Ok(()) => drawn,
-            Err(failure) if self.opened.elapsed() < SHORTEST_LIFE => Err(failure.into()),
+            Err(failure) if self.opened.elapsed() < MIN_DEVICE_LIFETIME => Err(failure.into()),
             Err(failure) => {
                 terminal::note(format_args!("warning: {failure}; opening it again"));
                 // A window takes one surface at a time.
@@ -155,7 +155,7 @@ impl Screen {
             std::thread::sleep(Duration::from_millis(10));
             return Ok(stats);
         };
-        let Easel { renderer, gpu, .. } = &mut self.easel;
+        let Canvas { renderer, gpu, .. } = &mut self.canvas;
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         let (target, [x, y, width, height]) = (frame.texture.create_view(&Default::default()), viewport.pixels());
         if !session.instances.is_empty() {
@@ -172,12 +172,12 @@ impl Screen {
 
     /// While a load holds the queue, the surface keeps its old size.
     fn fit_window(&mut self) {
-        let Easel { gpu: Gpu { device, .. }, queue_gate, .. } = &self.easel;
+        let Canvas { gpu: Gpu { device, .. }, queue_lock, .. } = &self.canvas;
         let size =
             <[u32; 2]>::from(self.window.inner_size()).map(|it| it.min(device.limits().max_texture_dimension_2d));
         if (self.state.needs_configuring() || size != [self.configuration.width, self.configuration.height])
             && let Some(surface) = self.surface.as_ref().filter(|_| !size.contains(&0))
-            && let Ok(_alone) = queue_gate.try_write()
+            && let Ok(_alone) = queue_lock.try_write()
         {
             [self.configuration.width, self.configuration.height] = size;
             surface.configure(device, &self.configuration);

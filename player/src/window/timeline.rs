@@ -2,7 +2,7 @@
 
 use super::clock::Clock;
 use super::controls::Controls;
-use super::request::{Pace, Seek};
+use super::request::{ClockCommand, Seek};
 use crate::session::Session;
 
 /// How far back the user can go, in simulated seconds, and the most memory that this may take.
@@ -26,7 +26,7 @@ impl Scrubber {
         let range = session.stage.timeline().unwrap_or(0..=0);
         let from = self.target.unwrap_or(session.runtime().ticks());
         let tick = match seek {
-            Seek::Forward if from >= *range.end() => return clock.change(Pace::Step),
+            Seek::Forward if from >= *range.end() => return clock.change(ClockCommand::Step),
             Seek::Forward => from + 1,
             Seek::Back => from.saturating_sub(1),
             Seek::To(tick) => tick,

@@ -35,7 +35,7 @@ impl Viewport {
         self.size().x / self.size().y
     }
 
-    /// From the window's pixels to the picture's.
+    /// From the window's pixels to the viewport's.
     pub fn within(self, pixel: DVec2) -> DVec2 {
         pixel - self.corner.as_dvec2()
     }

@@ -7,7 +7,7 @@ use gltf_runtime::hecs::Entity;
 use gltf_runtime::{GlobalTransform, Runtime, View};
 
 /// The camera swings round behind the vehicle with this time constant, in seconds.
-const SWING_SECONDS: f64 = 0.3;
+const DAMPING_SECONDS: f64 = 0.3;
 
 pub struct Chase {
     /// Its +Z is the way that the camera faces.
@@ -26,7 +26,7 @@ impl Chase {
         let up = (-runtime.gravity()).try_normalize().or(matrix.y_axis.try_normalize())?;
         let ahead = matrix.z_axis.reject_from_normalized(up).try_normalize().unwrap_or(self.facing * DVec3::Z);
         let wanted = DQuat::from_mat3(&DMat3::from_cols(up.cross(ahead), up, ahead)).normalize();
-        self.facing = self.facing.slerp(wanted, 1.0 - (-dt / SWING_SECONDS).exp()).normalize();
+        self.facing = self.facing.slerp(wanted, 1.0 - (-dt / DAMPING_SECONDS).exp()).normalize();
 
         let rotation = self.facing * DQuat::from_rotation_y(PI) * DQuat::from_rotation_x(-0.25);
         let eye = matrix.translation + self.facing * DVec3::new(0.0, 1.3, -3.6) * reach(vehicle, runtime)?;

@@ -1,13 +1,13 @@
-//! The cameras that a user steers, and the way from each to the next.
+//! The cameras that a user steers, and switching between them.
 
 mod chase;
+mod collision;
 mod fly;
-mod gaze;
 mod orbit;
-mod terrain;
 #[cfg(test)]
 mod tests;
 mod walk;
+mod yaw_pitch;
 
 use gltf_runtime::View;
 use gltf_runtime::glam::DVec2;
@@ -20,19 +20,19 @@ use self::chase::Chase;
 use self::fly::Fly;
 use self::orbit::Orbit;
 use self::walk::Walker;
-use super::keys::Held;
-use super::pilot::Pilot;
+use super::keys::KeyState;
 use super::request::CameraMode;
+use super::vehicle_input::VehicleInput;
 use crate::session::Session;
 
-/// Looking around from one place turns less for a drag than circling does.
-const LOOK_SHARE: f64 = 0.5;
+/// Looking around from one place turns less for a drag than orbiting does.
+const LOOK_SENSITIVITY: f64 = 0.5;
 
 #[derive(Default)]
 enum Rig {
     /// The view is the scene's own, until the user takes over.
     #[default]
-    Given,
+    Scene,
     Orbit(Orbit),
     Chase(Chase),
     Fly(Fly),
@@ -42,7 +42,7 @@ enum Rig {
 #[derive(Default)]
 pub struct Camera {
     rig: Rig,
-    pilot: Pilot,
+    vehicle_input: VehicleInput,
     /// Which vehicle the keys drive from outside, counting in the order of files and nodes.
     vehicle_choice: usize,
     has_ever_walked: bool,
@@ -51,7 +51,7 @@ pub struct Camera {
 impl Camera {
     pub fn mode(&self) -> CameraMode {
         match self.rig {
-            Rig::Given | Rig::Orbit(_) | Rig::Chase(_) => CameraMode::Orbit,
+            Rig::Scene | Rig::Orbit(_) | Rig::Chase(_) => CameraMode::Orbit,
             Rig::Fly(_) => CameraMode::Fly,
             Rig::Walk(_) => CameraMode::Walk,
         }
@@ -69,10 +69,10 @@ impl Camera {
 
     /// Leaves the view to whoever sets it next.
     pub fn release(&mut self, session: &mut Session) {
-        self.switch_to(Rig::Given, session);
+        self.switch_to(Rig::Scene, session);
     }
 
-    /// Fills the picture with a node, or with the whole scene, from the side that the camera is on.
+    /// Fills the viewport with a node, or with the whole scene, from the side that the camera is on.
     pub fn frame(&mut self, node: Option<Entity>, aspect_ratio: f64, session: &mut Session) {
         let runtime = session.runtime();
         // An orbit is always upright, so the fit must be made for an upright view.
@@ -106,7 +106,7 @@ impl Camera {
 
     /// Before play goes on from another tick, undoes the driving and walking that the user is not doing now.
     pub fn release_stale_input(&mut self, session: &mut Session) {
-        self.pilot.release_all(session);
+        self.vehicle_input.release_all(session);
         let feet = match &self.rig {
             Rig::Walk(walker) => walker.standing_at(),
             _ => None,
@@ -123,9 +123,9 @@ impl Camera {
     }
 
     /// Goes on in a scene that has been started again. The view stays, unless it follows the file's camera.
-    pub fn carry_over(&mut self, old: &Session, session: &mut Session) {
-        self.pilot = Pilot::default();
-        if matches!(self.rig, Rig::Given) {
+    pub fn transfer_to(&mut self, old: &Session, session: &mut Session) {
+        self.vehicle_input = VehicleInput::default();
+        if matches!(self.rig, Rig::Scene) {
             let has_same_camera = old.own_camera.is_some_and(|camera| session.look_through(camera).is_ok());
             if has_same_camera || session.own_camera.is_some() || session.loaded_ticks.is_some() {
                 return;
@@ -133,15 +133,17 @@ impl Camera {
         }
         session.act(Action::Look(old.view()));
         if let Rig::Walk(walker) = &mut self.rig {
-            walker.carry_over(session);
+            walker.transfer_to(session);
         }
     }
 
-    /// `drag` is in picture heights, rightwards and downwards.
+    /// `drag` is in viewport heights, rightwards and downwards.
     pub fn drag(&mut self, drag: DVec2, pans: bool, session: &mut Session) {
         match &mut self.rig {
-            Rig::Fly(Fly { gaze, .. }) | Rig::Walk(Walker { gaze, .. }) => gaze.turn(drag * LOOK_SHARE),
-            _ => self.orbit(session, |orbit| if pans { orbit.pan(drag) } else { orbit.gaze.turn(drag) }),
+            Rig::Fly(Fly { orientation, .. }) | Rig::Walk(Walker { orientation, .. }) => {
+                orientation.turn(drag * LOOK_SENSITIVITY)
+            }
+            _ => self.orbit(session, |orbit| if pans { orbit.pan(drag) } else { orbit.orientation.turn(drag) }),
         }
         self.show(session);
     }
@@ -165,7 +167,7 @@ impl Camera {
     }
 
     /// Flying goes by real time, so that it works while the scene is paused.
-    pub fn fly(&mut self, keys: &Held, session: &mut Session, seconds: f64) {
+    pub fn fly(&mut self, keys: &KeyState, session: &mut Session, seconds: f64) {
         if let Rig::Fly(fly) = &mut self.rig {
             fly.advance(keys, seconds);
             self.show(session);
@@ -173,15 +175,15 @@ impl Camera {
     }
 
     /// Walks or drives, runs a tick, and follows.
-    pub fn tick(&mut self, keys: &Held, session: &mut Session, dt: f64) {
+    pub fn tick(&mut self, keys: &KeyState, session: &mut Session, dt: f64) {
         let has_switched = keys.was_tapped(KeyCode::Tab);
         self.vehicle_choice += usize::from(has_switched);
         if let Rig::Walk(walker) = &mut self.rig {
             walker.step(keys, session, dt);
         }
         let vehicle = self.vehicle(session);
-        let is_driving = self.pilot.drive(vehicle, keys, session, dt) || has_switched && vehicle.is_some();
-        if is_driving && matches!(self.rig, Rig::Given | Rig::Orbit(_)) {
+        let is_driving = self.vehicle_input.drive(vehicle, keys, session, dt) || has_switched && vehicle.is_some();
+        if is_driving && matches!(self.rig, Rig::Scene | Rig::Orbit(_)) {
             self.rig = Rig::Chase(Chase::from_view(session.view()));
         }
 
@@ -213,7 +215,7 @@ impl Camera {
 
     fn show(&self, session: &mut Session) {
         let view = match &self.rig {
-            Rig::Given | Rig::Chase(_) => None,
+            Rig::Scene | Rig::Chase(_) => None,
             Rig::Orbit(orbit) => Some(orbit.view()),
             Rig::Fly(fly) => Some(fly.view()),
             Rig::Walk(walker) => Some(walker.view(session)),

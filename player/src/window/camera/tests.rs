@@ -24,8 +24,9 @@ impl User {
     }
 
     fn hold(&mut self, keys: &[KeyCode], seconds: f64) -> DVec3 {
-        (0..(seconds * 60.0).max(1.0) as u32)
-            .for_each(|_| self.camera.tick(&Held::tapping(keys), &mut self.session, 1.0 / 60.0));
+        for _ in 0..(seconds * 60.0).max(1.0) as u32 {
+            self.camera.tick(&KeyState::tapping(keys), &mut self.session, 1.0 / 60.0);
+        }
         self.session.view().position
     }
 
@@ -33,7 +34,7 @@ impl User {
     fn go_to(&mut self, x: f64, z: f64) -> DVec3 {
         let Rig::Walk(walker) = &mut self.camera.rig else { panic!("not walking") };
         let way = (DVec3::new(x, 0.0, z) - self.session.view().position).with_y(0.0);
-        walker.gaze.yaw = f64::atan2(-way.x, -way.z);
+        walker.orientation.yaw = f64::atan2(-way.x, -way.z);
         self.hold(&[KeyW], way.length() / 2.5)
     }
 
@@ -148,10 +149,12 @@ fn flying_goes_where_it_looks_with_no_tick_and_drives_nothing() {
     let (mut camera, mut session) = (Camera::default(), asset("demo.glb"));
     let (before, parked) = (session.view(), session.position("Car"));
     camera.set_mode(CameraMode::Fly, &mut session);
-    camera.fly(&Held::tapping(&[KeyW]), &mut session, 0.5);
+    camera.fly(&KeyState::tapping(&[KeyW]), &mut session, 0.5);
     let moved = session.view().position - before.position;
     assert!(moved.length() > 1.0 && moved.normalize().dot(before.rotation * DVec3::NEG_Z) > 0.999);
-    (0..60).for_each(|_| camera.tick(&Held::tapping(&[KeyW]), &mut session, 1.0 / 60.0));
+    for _ in 0..60 {
+        camera.tick(&KeyState::tapping(&[KeyW]), &mut session, 1.0 / 60.0);
+    }
     assert_near(session.position("Car"), parked.into(), 0.1);
 }
 
@@ -171,6 +174,6 @@ fn a_restart_keeps_the_walker_where_it_stood() {
     let mut user = User::walking("demo.glb");
     let before = user.hold(&[KeyS], 0.3);
     let old = std::mem::replace(&mut user.session, asset("demo.glb"));
-    user.camera.carry_over(&old, &mut user.session);
+    user.camera.transfer_to(&old, &mut user.session);
     assert!(user.hold(&[], 1.0).distance(before) < 0.05);
 }

@@ -1,4 +1,4 @@
-//! A camera in the head of someone who walks, jumps and sits.
+//! A first-person camera, which walks, jumps and sits.
 
 use std::collections::VecDeque;
 
@@ -9,10 +9,10 @@ use gltf_runtime::scenario::Action;
 use gltf_runtime::{GlobalTransform, Node, Projection, View};
 use winit::keyboard::KeyCode;
 
-use super::gaze::Gaze;
-use super::terrain::Terrain;
+use super::collision::Collision;
+use super::yaw_pitch::YawPitch;
 use crate::session::Session;
-use crate::window::keys::Held;
+use crate::window::keys::KeyState;
 
 /// In metres: from the feet to the eyes, from a seat to the eyes, and from the eyes to a seat that can be taken.
 const EYE_HEIGHT: f64 = 1.62;
@@ -24,16 +24,16 @@ const WALKING_SPEED: f64 = 2.5;
 const RUNNING_SPEED: f64 = 6.0;
 const JUMP_SPEED: f64 = 4.0;
 
-/// One who falls this many metres below the scene starts again.
-const ABYSS: f64 = 30.0;
+/// A walker that falls this many metres below the scene respawns.
+const RESPAWN_DEPTH: f64 = 30.0;
 
 pub struct Walker {
     body: Body,
     /// The body after each tick of the timeline since the user began to walk, oldest first.
     past: VecDeque<(u64, Body)>,
     /// In the world's space, or in the seat's.
-    pub gaze: Gaze,
-    terrain: Terrain,
+    pub orientation: YawPitch,
+    collision: Collision,
     start: DVec3,
     lowest: f64,
 }
@@ -43,7 +43,7 @@ pub struct Walker {
 struct Body {
     feet: DVec3,
     /// In m/s, upward.
-    rise: f64,
+    vertical_speed: f64,
     is_on_ground: bool,
     /// With the place that it was taken from, in its own space.
     seat: Option<(Entity, DVec3)>,
@@ -73,15 +73,16 @@ impl Walker {
     pub fn start(session: &Session) -> Self {
         let lowest = session.runtime().drawn_bounds(None).map_or(0.0, |bounds| bounds.min.y);
         let spawn = session.nodes_with::<SpawnPoint>().first().and_then(|node| matrix_of(*node, session));
-        let (feet, facing, bedrock) = match spawn {
+        let (feet, facing, floor_height) = match spawn {
             Some(at) => (at.translation, View::look_at(DVec3::ZERO, at.z_axis).rotation, f64::NEG_INFINITY),
             None => (session.view().position - DVec3::Y * EYE_HEIGHT, session.view().rotation, lowest),
         };
-        let (gaze, terrain) = (Gaze { pitch: 0.0, ..Gaze::of(facing) }, Terrain::of(session.runtime(), bedrock));
+        let (orientation, collision) =
+            (YawPitch { pitch: 0.0, ..YawPitch::of(facing) }, Collision::of(session.runtime(), floor_height));
         // A little above the floor, so as not to start within it.
-        let feet = feet.with_y(feet.y.max(bedrock) + 0.05);
-        let body = Body { feet, rise: 0.0, is_on_ground: false, seat: None };
-        Self { body, past: VecDeque::new(), gaze, terrain, start: feet, lowest: lowest.min(feet.y) }
+        let feet = feet.with_y(feet.y.max(floor_height) + 0.05);
+        let body = Body { feet, vertical_speed: 0.0, is_on_ground: false, seat: None };
+        Self { body, past: VecDeque::new(), orientation, collision, start: feet, lowest: lowest.min(feet.y) }
     }
 
     /// Notes the body for the tick that has just run.
@@ -105,16 +106,16 @@ impl Walker {
         self.body.seat.is_none().then_some(self.body.feet)
     }
 
-    /// Goes on in a scene that has been started again, and may have changed. One who was seated starts again too.
-    pub fn carry_over(&mut self, session: &Session) {
+    /// Goes on in a scene that has been started again, and may have changed. A seated walker respawns.
+    pub fn transfer_to(&mut self, session: &Session) {
         let old = std::mem::replace(self, Self::start(session));
         if old.body.seat.is_none() {
-            (self.body.feet, self.gaze) = (old.body.feet, old.gaze);
+            (self.body.feet, self.orientation) = (old.body.feet, old.orientation);
         }
     }
 
     /// Moves for a tick that is about to run.
-    pub fn step(&mut self, keys: &Held, session: &mut Session, dt: f64) {
+    pub fn step(&mut self, keys: &KeyState, session: &mut Session, dt: f64) {
         if keys.was_tapped(KeyCode::KeyE) {
             self.sit_or_stand(session);
         }
@@ -122,22 +123,22 @@ impl Walker {
             return;
         }
         let Some(visitor) = session.stage.visitor() else { return session.act(Action::Stand(Some(self.body.feet))) };
-        if self.body.is_on_ground && self.body.rise <= 0.0 {
-            self.body.rise = if keys.was_tapped(KeyCode::Space) { JUMP_SPEED } else { 0.0 };
+        if self.body.is_on_ground && self.body.vertical_speed <= 0.0 {
+            self.body.vertical_speed = if keys.was_tapped(KeyCode::Space) { JUMP_SPEED } else { 0.0 };
         }
         let (speed, fall) =
-            (if keys.is_hurrying() { RUNNING_SPEED } else { WALKING_SPEED }, session.runtime().gravity().y);
-        let across = keys.stride().with_y(0.0).normalize_or_zero().rotate_y(self.gaze.yaw) * speed;
-        let wanted = across.with_y(self.body.rise + fall * dt / 2.0) * dt;
-        self.body.rise += fall * dt;
+            (if keys.is_sprinting() { RUNNING_SPEED } else { WALKING_SPEED }, session.runtime().gravity().y);
+        let across = keys.move_direction().with_y(0.0).normalize_or_zero().rotate_y(self.orientation.yaw) * speed;
+        let wanted = across.with_y(self.body.vertical_speed + fall * dt / 2.0) * dt;
+        self.body.vertical_speed += fall * dt;
 
-        let landing = self.terrain.cross(session.runtime(), visitor, self.body.feet, wanted, dt);
-        self.body.is_on_ground = landing.is_on_ground;
+        let result = self.collision.move_character(session.runtime(), visitor, self.body.feet, wanted, dt);
+        self.body.is_on_ground = result.is_on_ground;
         // The controller jitters at rest, which would fill a recording.
-        if landing.feet.distance(self.body.feet) > 1e-4 {
-            self.body.feet = landing.feet;
-            if self.body.feet.y < self.lowest - ABYSS {
-                (self.body.feet, self.body.rise) = (self.start, 0.0);
+        if result.feet.distance(self.body.feet) > 1e-4 {
+            self.body.feet = result.feet;
+            if self.body.feet.y < self.lowest - RESPAWN_DEPTH {
+                (self.body.feet, self.body.vertical_speed) = (self.start, 0.0);
             }
             session.act(Action::Stand(Some(self.body.feet)));
         }
@@ -149,12 +150,12 @@ impl Walker {
             let (eyes, beside) = (self.view(session), matrix.transform_point3(entry));
             // A vehicle may have rolled over, so the drop to the ground starts no lower than its seat.
             self.body.feet = beside.with_y(beside.y.max(eyes.position.y - SEATED_EYE_HEIGHT));
-            (self.gaze, self.body.seat, self.body.rise) = (Gaze::of(eyes.rotation), None, 0.0);
+            (self.orientation, self.body.seat, self.body.vertical_speed) = (YawPitch::of(eyes.rotation), None, 0.0);
         } else if let Some(seat) = self.seat_in_reach(session)
             && let Some(matrix) = matrix_of(seat, session)
         {
             self.body.seat = Some((seat, matrix.inverse().transform_point3(self.body.feet)));
-            self.gaze = Gaze::default();
+            self.orientation = YawPitch::default();
             session.act(Action::Stand(None));
         }
     }
@@ -184,6 +185,6 @@ impl Walker {
             None => (self.body.feet + DVec3::Y * EYE_HEIGHT, DQuat::IDENTITY),
         };
         let lens = Projection::Perspective { yfov: 60f64.to_radians(), aspect_ratio: None, znear: 0.02, zfar: None };
-        View::new(eyes, frame * self.gaze.rotation(), lens)
+        View::new(eyes, frame * self.orientation.rotation(), lens)
     }
 }

@@ -3,12 +3,12 @@
 use egui::{ProgressBar, Ui};
 use gltf_runtime::scenario::Action;
 
-use super::{Desk, properties, theme};
+use super::{PanelContext, properties, theme};
 use crate::session::{Session, indexed};
 use crate::window::request::Request;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, file: usize) {
-    let (instance, session) = (desk.session.instances[file], &mut *desk.session);
+pub fn show(ui: &mut Ui, context: &mut PanelContext, file: usize) {
+    let (instance, session) = (context.session.instances[file], &mut *context.session);
     let Ok(asset) = session.runtime().asset(instance).cloned() else { return };
 
     theme::heading(ui, "Scenes");
@@ -16,7 +16,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, file: usize) {
     for (scene, name) in asset.scene_names().enumerate() {
         let button = egui::RadioButton::new(shown == Some(scene), theme::name(name, "scene", scene));
         let button = ui.add_enabled(file == 0, button).on_disabled_hover_text("Only the first file's scene can change");
-        desk.requests.extend((button.clicked() && shown != Some(scene)).then_some(Request::ShowScene(scene)));
+        if button.clicked() && shown != Some(scene) {
+            context.requests.push(Request::ShowScene(scene));
+        }
     }
     none_if(ui, asset.scene_names().len() == 0);
 
@@ -41,7 +43,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, file: usize) {
 
 fn none_if(ui: &mut Ui, is_empty: bool) {
     if is_empty {
-        theme::remark(ui, "None");
+        theme::faint_label(ui, "None");
     }
 }
 

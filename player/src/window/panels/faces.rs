@@ -11,10 +11,10 @@ pub fn show(ui: &mut Ui, session: &mut Session, file: usize) {
     theme::heading(ui, "Expressions");
     let expressions = expressions(session, file);
     if expressions.is_empty() {
-        theme::remark(ui, "None");
+        theme::faint_label(ui, "None");
     }
     for (name, weight) in expressions {
-        if let Some(weight) = slider(ui, &theme::brief(&name), weight) {
+        if let Some(weight) = slider(ui, &theme::truncated(&name), weight) {
             session.act(Action::Express(address(file, name), weight));
         }
     }
@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, file: usize) {
     let located = session.nodes_with::<MorphWeights>().into_iter().filter_map(|it| Some((it, session.locate(it)?)));
     let nodes: Vec<_> = located.filter(|(_, (own, _))| *own == file).collect();
     if nodes.is_empty() {
-        theme::remark(ui, "None");
+        theme::faint_label(ui, "None");
     }
     for (number, (entity, (_, node))) in nodes.into_iter().enumerate() {
         CollapsingHeader::new(session.name_of(entity)).id_salt(node).default_open(number == 0).show_unindented(

@@ -9,7 +9,7 @@ use gltf_runtime::render::{Background, Exposure, Reading, Settings, ToneMapper};
 use gltf_runtime::scenario::Action;
 
 use super::properties::{self, LIGHTS};
-use super::{Desk, theme, value};
+use super::{PanelContext, theme, value};
 use crate::session::{Session, address};
 
 /// A reading waits for the GPU, so it is not taken in every frame.
@@ -42,19 +42,19 @@ impl Meter {
         if let Some((pointer, luminance)) = ui.ctx().pointer_latest_pos().zip(self.luminance()) {
             let area = Area::new(ui.scope_id().with("meter")).order(Order::Tooltip).interactable(false);
             area.fixed_pos(pointer + vec2(14.0, 14.0)).show(ui.ctx(), |ui| {
-                theme::bubble().show(ui, |ui| ui.add(egui::Label::new(luminance).extend()));
+                theme::overlay_frame().show(ui, |ui| ui.add(egui::Label::new(luminance).extend()));
             });
         }
     }
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, file: usize, meter: &Meter) {
+pub fn show(ui: &mut Ui, context: &mut PanelContext, file: usize, meter: &Meter) {
     theme::heading(ui, "Exposure");
-    show_exposure(ui, desk.settings, meter);
+    show_exposure(ui, context.settings, meter);
     theme::heading(ui, "Picture");
-    show_picture(ui, desk.settings);
+    show_picture(ui, context.settings);
     theme::heading(ui, "Lights");
-    show_lights(ui, desk.session, file);
+    show_lights(ui, context.session, file);
 }
 
 fn show_exposure(ui: &mut Ui, settings: &mut Settings, meter: &Meter) {
@@ -74,7 +74,7 @@ fn show_exposure(ui: &mut Ui, settings: &mut Settings, meter: &Meter) {
     });
     theme::row(ui, "Light meter", LABEL_WIDTH, |ui| match meter.luminance() {
         Some(luminance) => ui.label(luminance),
-        None => theme::remark(ui, "Point at the scene"),
+        None => theme::faint_label(ui, "Point at the scene"),
     });
 }
 
@@ -107,7 +107,7 @@ fn show_lights(ui: &mut Ui, session: &mut Session, file: usize) {
     let instance = session.instances[file];
     let lights: Vec<_> =
         session.runtime().lights().filter(|it| session.locate(*it).is_some_and(|it| it.0 == file)).collect();
-    theme::remark(ui, if lights.is_empty() { "None" } else { "A sun is in lux, and a lamp in candela." });
+    theme::faint_label(ui, if lights.is_empty() { "None" } else { "A sun is in lux, and a lamp in candela." });
     theme::long_list(ui, egui::ScrollArea::vertical().id_salt("lights"), lights.len(), |ui, row| {
         let light =
             session.locate(lights[row]).and_then(|(_, node)| properties::light_of(session.runtime(), instance, node));

@@ -15,24 +15,24 @@ pub fn show(ui: &mut Ui, session: &Session) {
         ui,
         |ui| {
             for (file, warning) in history.warnings.iter().take(SHOWN_WARNINGS) {
-                ui.colored_label(theme::LIVE, theme::brief(&warning.message));
+                ui.colored_label(theme::HIGHLIGHT, theme::truncated(&warning.message));
                 if !warning.pointer.is_empty() {
-                    let place = theme::brief(&crate::session::address(*file, &warning.pointer));
+                    let place = theme::truncated(&crate::session::address(*file, &warning.pointer));
                     ui.add(Label::new(RichText::new(place).monospace().color(theme::FAINT)).selectable(true));
                 }
                 ui.add_space(2.0);
             }
             match history.warnings.len() {
-                0 => drop(theme::remark(ui, "None")),
+                0 => drop(theme::faint_label(ui, "None")),
                 1..=SHOWN_WARNINGS => {}
-                count => drop(theme::remark(ui, format!("and {} more", count - SHOWN_WARNINGS))),
+                count => drop(theme::faint_label(ui, format!("and {} more", count - SHOWN_WARNINGS))),
             }
         },
     );
 
     theme::heading(ui, "The graph's log");
     if history.log.is_empty() {
-        theme::remark(ui, "Nothing yet");
+        theme::faint_label(ui, "Nothing yet");
     } else if ui.button("Clear").clicked() {
         history.log.clear();
     }
@@ -42,6 +42,6 @@ pub fn show(ui: &mut Ui, session: &Session) {
         let line = lines[row];
         ui.label(RichText::new(format!("{:>5}", line.tick)).monospace().color(theme::FAINT));
         let color = if line.is_error { theme::DANGER } else { theme::TEXT };
-        ui.add(Label::new(RichText::new(theme::brief(&line.text)).color(color)).truncate());
+        ui.add(Label::new(RichText::new(theme::truncated(&line.text)).color(color)).truncate());
     });
 }

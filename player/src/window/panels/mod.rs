@@ -30,20 +30,20 @@ use self::light::Meter;
 use self::nodes::NodeTree;
 use self::notices::Notices;
 use self::timing::Timing;
+use super::audio_output::AudioOutput;
 use super::clock::Clock;
 use super::keys;
 use super::loading::Progress;
 use super::request::{CameraMode, Panel, Request};
-use super::speaker::Speaker;
 use super::viewport::Viewport;
 use crate::session::Session;
 
-/// All that the panels show and change, for one frame.
-pub struct Desk<'a> {
+/// All that the panels read and change in one frame.
+pub struct PanelContext<'a> {
     pub session: &'a mut Session,
     pub settings: &'a mut Settings,
     pub clock: &'a Clock,
-    pub speaker: &'a Speaker,
+    pub audio_output: &'a AudioOutput,
     pub camera: CameraMode,
     pub progress: Option<Progress>,
     pub is_recording: bool,
@@ -109,13 +109,13 @@ impl Panels {
     }
 
     /// After a restart, the selection and the breakpoints stay.
-    pub fn start_afresh(&mut self, is_restart: bool) {
+    pub fn reset(&mut self, is_restart: bool) {
         if !is_restart {
             (self.file, self.tree, self.debugger) = Default::default();
-            self.notices.greet();
+            self.notices.show_welcome();
         }
-        self.tree.forget_file();
-        self.debugger.forget_file();
+        self.tree.clear_file_cache();
+        self.debugger.clear_file_cache();
     }
 
     /// Has the runtime measure what the open panels show, and nothing else.
@@ -133,21 +133,21 @@ impl Panels {
     }
 
     /// Breaks if a node with a breakpoint ran in the tick.
-    pub fn note_tick(&mut self, session: &Session) -> ControlFlow<()> {
-        self.timing.note_tick(session.runtime());
+    pub fn record_tick(&mut self, session: &Session) -> ControlFlow<()> {
+        self.timing.record_tick(session.runtime());
         let instance = session.instances.get(self.file).filter(|_| self.is_open(Panel::Graph));
         let Some(hit) = instance.and_then(|it| self.debugger.find_hit(session.runtime(), *it)) else {
             return ControlFlow::Continue(());
         };
-        self.notices.tell(format!("paused after tick {}: {hit} ran", session.runtime().ticks()));
+        self.notices.notify(format!("paused after tick {}: {hit} ran", session.runtime().ticks()));
         ControlFlow::Break(())
     }
 
-    pub fn note_frame(&mut self, whole: Duration, drawing: Duration, stats: FrameStats) {
-        self.timing.note_frame(whole, drawing, stats);
+    pub fn record_frame(&mut self, whole: Duration, drawing: Duration, stats: FrameStats) {
+        self.timing.record_frame(whole, drawing, stats);
     }
 
-    /// `pointer` is in the picture's pixels.
+    /// `pointer` is in the viewport's pixels.
     pub fn read_meter(&mut self, pointer: Option<UVec2>, read: impl FnOnce(UVec2) -> Option<Reading>) {
         if self.is_open(Panel::Light) {
             self.meter.update(pointer, read);
@@ -155,57 +155,58 @@ impl Panels {
     }
 
     /// Returns the room that is left for the scene.
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) -> Viewport {
-        if self.file >= desk.session.instances.len() {
+    pub fn show(&mut self, ui: &mut Ui, context: &mut PanelContext) -> Viewport {
+        if self.file >= context.session.instances.len() {
             self.show_file(0);
         }
         if self.has_tools {
-            egui::Panel::top("toolbar").show(ui, |ui| self.show_toolbar(ui, desk));
+            egui::Panel::top("toolbar").show(ui, |ui| self.show_toolbar(ui, context));
         }
         if let Some(panel) = self.side.filter(|_| self.has_tools) {
             let side = egui::Panel::right("side").default_size(344.0).min_size(240.0);
-            side.show(ui, |ui| ui.push_id(panel as u8, |ui| self.show_side(ui, desk, panel)));
+            side.show(ui, |ui| ui.push_id(panel as u8, |ui| self.show_side(ui, context, panel)));
         }
         if self.is_open(Panel::Graph) {
             let bottom = egui::Panel::bottom("graph").resizable(true).default_size(380.0).min_size(120.0);
-            bottom.show(ui, |ui| self.debugger.show(ui, desk.session, self.file));
+            bottom.show(ui, |ui| self.debugger.show(ui, context.session, self.file));
         }
 
         let scene = ui.available_rect_before_wrap();
         if self.is_open(Panel::Nodes)
-            && let Some(bounds) = self.selection(desk.session).and_then(|it| desk.session.runtime().node_bounds(it))
+            && let Some(bounds) =
+                self.selection(context.session).and_then(|it| context.session.runtime().node_bounds(it))
         {
-            nodes::outline(&ui.painter_at(scene), bounds, desk.session.view());
+            nodes::outline(&ui.painter_at(scene), bounds, context.session.view());
         }
         if self.is_open(Panel::Light) {
             self.meter.show_at_pointer(ui);
         }
         if !self.has_tools {
-            toolbar::show_opener(ui, desk);
+            toolbar::show_opener(ui, context);
         }
-        self.notices.show(ui, scene, desk);
-        if let Some(icon) = desk.cursor.filter(|icon| *icon != CursorIcon::Default) {
+        self.notices.show(ui, scene, context);
+        if let Some(icon) = context.cursor.filter(|icon| *icon != CursorIcon::Default) {
             ui.ctx().set_cursor_icon(icon);
         }
         Viewport::new(scene, ui.pixels_per_point())
     }
 
-    fn show_side(&mut self, ui: &mut Ui, desk: &mut Desk, panel: Panel) {
+    fn show_side(&mut self, ui: &mut Ui, context: &mut PanelContext, panel: Panel) {
         ui.take_available_space();
-        let (file, has_file) = (self.file, !desk.session.instances.is_empty());
+        let (file, has_file) = (self.file, !context.session.instances.is_empty());
         let scrolled = |ui: &mut Ui, show: &mut dyn FnMut(&mut Ui)| {
             ScrollArea::vertical().auto_shrink(false).show(ui, show);
         };
         match panel {
             Panel::Keys => scrolled(ui, &mut show_keys),
-            Panel::Log => log::show(ui, desk.session),
-            Panel::Time => self.timing.show(ui, desk.session.runtime()),
-            Panel::Nodes if has_file => self.tree.show(ui, desk, file),
-            Panel::Content if has_file => scrolled(ui, &mut |ui| content::show(ui, desk, file)),
-            Panel::Faces if has_file => scrolled(ui, &mut |ui| faces::show(ui, desk.session, file)),
-            Panel::Light if has_file => scrolled(ui, &mut |ui| light::show(ui, desk, file, &self.meter)),
-            Panel::Sound if has_file => scrolled(ui, &mut |ui| sound::show(ui, desk, file)),
-            _ => drop(theme::remark(ui, "No file is open.")),
+            Panel::Log => log::show(ui, context.session),
+            Panel::Time => self.timing.show(ui, context.session.runtime()),
+            Panel::Nodes if has_file => self.tree.show(ui, context, file),
+            Panel::Content if has_file => scrolled(ui, &mut |ui| content::show(ui, context, file)),
+            Panel::Faces if has_file => scrolled(ui, &mut |ui| faces::show(ui, context.session, file)),
+            Panel::Light if has_file => scrolled(ui, &mut |ui| light::show(ui, context, file, &self.meter)),
+            Panel::Sound if has_file => scrolled(ui, &mut |ui| sound::show(ui, context, file)),
+            _ => drop(theme::faint_label(ui, "No file is open.")),
         }
     }
 }
@@ -215,7 +216,7 @@ fn show_keys(ui: &mut Ui) {
     for (group, keys) in keys::HELP {
         theme::heading(ui, group);
         for (key, action) in *keys {
-            theme::row(ui, key, 120.0, |ui| theme::remark(ui, *action));
+            theme::row(ui, key, 120.0, |ui| theme::faint_label(ui, *action));
         }
     }
 }

@@ -6,17 +6,17 @@ use egui::{Button, Painter, Pos2, ScrollArea, Sense, Ui, collapsing_header, vec2
 use gltf_runtime::glam::{BVec3, DVec3, DVec4};
 use gltf_runtime::{Bounds, Instance, Node, Runtime, View};
 
-use super::{Desk, properties, theme};
+use super::{PanelContext, properties, theme};
 use crate::window::request::Request;
 
 /// In points. Past the deepest level, rows are no longer indented.
 const INDENT: f32 = 12.0;
-const DEEPEST: usize = 14;
+const MAX_DEPTH: usize = 14;
 
 #[derive(Default)]
 pub struct NodeTree {
     /// Read when the panel first shows a file.
-    family: Option<Family>,
+    hierarchy: Option<Hierarchy>,
     unfolded: HashSet<usize>,
     search: String,
     /// Each with its depth; `None` when they must be worked out again.
@@ -25,14 +25,14 @@ pub struct NodeTree {
     is_selection_hidden: bool,
 }
 
-/// By node.
-struct Family {
+/// Each node's name, parent and children, by its index.
+struct Hierarchy {
     names: Vec<String>,
     parents: Vec<Option<usize>>,
     children: Vec<Vec<usize>>,
 }
 
-impl Family {
+impl Hierarchy {
     fn read(runtime: &Runtime, instance: Instance) -> Self {
         let name = |index| {
             let node = runtime.world().get::<&Node>(runtime.find_node(instance, index).ok()?).ok()?;
@@ -42,7 +42,11 @@ impl Family {
         let parents: Vec<_> =
             (0..count).map(|it| properties::index(runtime, instance, &format!("/nodes/{it}/parent"))).collect();
         let mut children = vec![Vec::new(); count];
-        parents.iter().zip(0..).for_each(|(parent, node)| parent.iter().for_each(|it| children[*it].push(node)));
+        for (node, parent) in parents.iter().enumerate() {
+            if let Some(parent) = parent {
+                children[*parent].push(node);
+            }
+        }
         Self { names: (0..count).map(|index| name(index).unwrap_or_default()).collect(), parents, children }
     }
 
@@ -71,17 +75,18 @@ impl NodeTree {
         (self.selection, self.is_selection_hidden) = (Some(node), true);
     }
 
-    pub fn forget_file(&mut self) {
-        (self.family, self.rows) = (None, None);
+    pub fn clear_file_cache(&mut self) {
+        (self.hierarchy, self.rows) = (None, None);
     }
 
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk, file: usize) {
-        let family =
-            &*self.family.get_or_insert_with(|| Family::read(desk.session.runtime(), desk.session.instances[file]));
-        self.selection.take_if(|node| *node >= family.names.len());
+    pub fn show(&mut self, ui: &mut Ui, context: &mut PanelContext, file: usize) {
+        let hierarchy = &*self
+            .hierarchy
+            .get_or_insert_with(|| Hierarchy::read(context.session.runtime(), context.session.instances[file]));
+        self.selection.take_if(|node| *node >= hierarchy.names.len());
         let revealed = self.selection.filter(|_| std::mem::take(&mut self.is_selection_hidden));
         if let Some(node) = revealed {
-            self.unfolded.extend(std::iter::successors(family.parents[node], |it| family.parents[*it]));
+            self.unfolded.extend(std::iter::successors(hierarchy.parents[node], |it| hierarchy.parents[*it]));
             (self.search, self.rows) = Default::default();
         }
         ui.add_space(6.0);
@@ -89,7 +94,7 @@ impl NodeTree {
             self.rows = None;
         }
 
-        let rows = self.rows.get_or_insert_with(|| family.rows(&self.unfolded, &self.search));
+        let rows = self.rows.get_or_insert_with(|| hierarchy.rows(&self.unfolded, &self.search));
         let mut area = ScrollArea::vertical().id_salt("tree").max_height(ui.available_height() * 0.38);
         if let Some(row) = revealed.and_then(|node| rows.iter().position(|(own, _)| *own == node)) {
             let pitch = ui.spacing().interact_size.y + ui.spacing().item_spacing.y;
@@ -99,16 +104,22 @@ impl NodeTree {
         theme::long_list(ui, area, rows.len(), |ui, row| {
             let (node, depth) = rows[row];
             ui.spacing_mut().item_spacing.x = 2.0;
-            ui.add_space(depth.min(DEEPEST) as f32 * INDENT);
+            ui.add_space(depth.min(MAX_DEPTH) as f32 * INDENT);
             let (_, arrow) = ui.allocate_exact_size(vec2(INDENT, INDENT), Sense::click());
-            if !family.children[node].is_empty() && self.search.is_empty() {
+            if !hierarchy.children[node].is_empty() && self.search.is_empty() {
                 collapsing_header::paint_default_icon(ui, self.unfolded.contains(&node).into(), &arrow);
-                folded = folded.or(arrow.clicked().then_some(node));
+                if arrow.clicked() {
+                    folded = Some(node);
+                }
             }
             let label =
-                ui.add(Button::selectable(self.selection == Some(node), &family.names[node]).small().truncate());
-            self.selection = label.clicked().then_some(node).or(self.selection);
-            desk.requests.extend(label.double_clicked().then_some(Request::FrameSelection));
+                ui.add(Button::selectable(self.selection == Some(node), &hierarchy.names[node]).small().truncate());
+            if label.clicked() {
+                self.selection = Some(node);
+            }
+            if label.double_clicked() {
+                context.requests.push(Request::FrameSelection);
+            }
         });
         if let Some(node) = folded {
             self.rows = None;
@@ -119,11 +130,11 @@ impl NodeTree {
 
         ui.separator();
         match self.selection {
-            None => drop(theme::remark(ui, "Select a node here, or Ctrl+click it in the scene.")),
+            None => drop(theme::faint_label(ui, "Select a node here, or Ctrl+click it in the scene.")),
             Some(node) => drop(
                 ScrollArea::both()
                     .auto_shrink(false)
-                    .show(ui, |ui| properties::show(ui, desk.session, file, node, &family.names[node])),
+                    .show(ui, |ui| properties::show(ui, context.session, file, node, &hierarchy.names[node])),
             ),
         }
     }
@@ -146,7 +157,7 @@ pub fn outline(painter: &Painter, bounds: Bounds, view: View) {
         if a > 0.0 || b > 0.0 {
             let cut = from.lerp(to, a / (a - b));
             let ends = [if a > 0.0 { from } else { cut }, if b > 0.0 { to } else { cut }];
-            painter.line_segment(ends.map(on_picture), (1.5, theme::LIVE));
+            painter.line_segment(ends.map(on_picture), (1.5, theme::HIGHLIGHT));
         }
     }
 }

@@ -29,11 +29,11 @@ impl User {
     /// Shows enough frames for the layout to settle.
     fn input(&mut self, mut events: Vec<Event>) {
         for _ in 0..3 {
-            let mut desk = Desk {
+            let mut context = PanelContext {
                 session: &mut self.session,
                 settings: &mut self.settings,
                 clock: &Clock::default(),
-                speaker: &Speaker::new(1.0),
+                audio_output: &AudioOutput::new(1.0),
                 camera: CameraMode::Orbit,
                 progress: None,
                 is_recording: false,
@@ -43,9 +43,9 @@ impl User {
             };
             let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1280.0, 720.0)));
             let input = RawInput { screen_rect, events: std::mem::take(&mut events), ..Default::default() };
-            let mut output = self.context.run_ui(input, |ui| _ = self.panels.show(ui, &mut desk));
+            let mut output = self.context.run_ui(input, |ui| _ = self.panels.show(ui, &mut context));
             output.textures_delta.clear();
-            self.requests.extend(desk.requests);
+            self.requests.extend(context.requests);
             let text = |it: &egui::epaint::ClippedShape| match &it.shape {
                 Shape::Text(text) => Some((text.galley.text().to_owned(), text.visual_bounding_rect()))
                     .filter(|(_, rect)| it.clip_rect.contains(rect.center())),
@@ -107,7 +107,7 @@ impl User {
         self.panels.instrument(&mut self.session);
         let stop = (0..ticks).position(|_| {
             self.session.stage.tick();
-            self.panels.note_tick(&self.session).is_break()
+            self.panels.record_tick(&self.session).is_break()
         });
         self.input(Vec::new());
         stop

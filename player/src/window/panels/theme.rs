@@ -5,19 +5,19 @@ use egui::{Color32, Context, CornerRadius, FontId, Frame, Label, Response, RichT
 use crate::terminal;
 
 pub const ACCENT: Color32 = Color32::from_rgb(0x5c, 0xb3, 0xff);
-pub const LIVE: Color32 = Color32::from_rgb(0xff, 0xc4, 0x4d);
+pub const HIGHLIGHT: Color32 = Color32::from_rgb(0xff, 0xc4, 0x4d);
 pub const DANGER: Color32 = Color32::from_rgb(0xff, 0x6b, 0x61);
 pub const TEXT: Color32 = Color32::from_rgb(0xdd, 0xe1, 0xe8);
 pub const FAINT: Color32 = Color32::from_rgb(0x93, 0x9a, 0xa6);
 pub const PANEL: Color32 = Color32::from_rgb(0x1f, 0x22, 0x28);
-pub const WELL: Color32 = Color32::from_rgb(0x15, 0x17, 0x1b);
+pub const BACKGROUND: Color32 = Color32::from_rgb(0x15, 0x17, 0x1b);
 pub const CONTROL: Color32 = Color32::from_rgb(0x31, 0x36, 0x3f);
 
 pub fn apply(context: &Context) {
     context.set_theme(Theme::Dark);
     context.all_styles_mut(|style| {
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, PANEL, WELL);
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, PANEL, BACKGROUND);
         (visuals.selection.bg_fill, visuals.selection.stroke.color) =
             (Color32::from_rgb(0x24, 0x5a, 0x8c), Color32::WHITE);
         (visuals.slider_trailing_fill, visuals.weak_text_color) = (true, Some(FAINT));
@@ -33,7 +33,7 @@ pub fn apply(context: &Context) {
 }
 
 /// For what floats over the scene.
-pub fn bubble() -> Frame {
+pub fn overlay_frame() -> Frame {
     Frame::new().fill(PANEL.gamma_multiply(0.92)).corner_radius(CornerRadius::same(6)).inner_margin(vec2(10.0, 6.0))
 }
 
@@ -42,21 +42,21 @@ pub fn heading(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text.to_uppercase()).size(11.0).extra_letter_spacing(0.8).color(ACCENT));
 }
 
-pub fn remark(ui: &mut Ui, text: impl Into<String>) -> Response {
+pub fn faint_label(ui: &mut Ui, text: impl Into<String>) -> Response {
     ui.label(RichText::new(text).color(FAINT))
 }
 
 /// What a file calls one of its objects, or else the object's kind and index.
 pub fn name(name: Option<&str>, kind: &str, index: usize) -> String {
-    name.filter(|name| !name.is_empty()).map_or_else(|| format!("{kind} {index}"), brief)
+    name.filter(|name| !name.is_empty()).map_or_else(|| format!("{kind} {index}"), truncated)
 }
 
 /// A file's text, safe to show and short enough to lay out in every frame.
-pub fn brief(text: &str) -> String {
-    const LONGEST: usize = 400;
+pub fn truncated(text: &str) -> String {
+    const MAX_CHARS: usize = 400;
     text.char_indices()
-        .nth(LONGEST)
-        .map_or_else(|| terminal::inert(text), |(end, _)| terminal::inert(&text[..end]) + "…")
+        .nth(MAX_CHARS)
+        .map_or_else(|| terminal::escape_controls(text), |(end, _)| terminal::escape_controls(&text[..end]) + "…")
 }
 
 /// A label in a column of this width, and then the controls.

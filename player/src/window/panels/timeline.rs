@@ -2,20 +2,20 @@
 
 use egui::{Button, Label, RichText, Sense, Ui, vec2};
 
-use super::{Desk, theme};
+use super::{PanelContext, theme};
 use crate::window::request::{Request, Seek};
 
 const TRACK_HEIGHT: f32 = 6.0;
 const HANDLE_RADIUS: f32 = 6.0;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let Some(range) = desk.session.stage.timeline() else { return };
-    let (first, last, now) = (*range.start(), *range.end(), desk.session.runtime().ticks());
+pub fn show(ui: &mut Ui, context: &mut PanelContext) {
+    let Some(range) = context.session.stage.timeline() else { return };
+    let (first, last, now) = (*range.start(), *range.end(), context.session.runtime().ticks());
     ui.horizontal(|ui| {
-        desk.offer(ui.add_enabled(now > first, Button::new("Back")), ",", Request::Seek(Seek::Back));
-        desk.offer(ui.button("Step"), ".", Request::Seek(Seek::Forward));
+        context.bind_button(ui.add_enabled(now > first, Button::new("Back")), ",", Request::Seek(Seek::Back));
+        context.bind_button(ui.button("Step"), ".", Request::Seek(Seek::Forward));
         let (text, color) = match now < last {
-            true => (format!("tick {now} of {last}"), theme::LIVE),
+            true => (format!("tick {now} of {last}"), theme::HIGHLIGHT),
             false => (format!("tick {now}"), theme::FAINT),
         };
         // Its width is fixed, so that the track does not move under a pointer that drags it.
@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
 
         let span = (last - first) as f32;
         if let Some(share) = show_track(ui, if last > first { now.saturating_sub(first) as f32 / span } else { 1.0 }) {
-            desk.requests.push(Request::Seek(Seek::To(first + (share * span).round() as u64)));
+            context.requests.push(Request::Seek(Seek::To(first + (share * span).round() as u64)));
         }
     });
 }

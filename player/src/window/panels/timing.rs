@@ -9,7 +9,7 @@ use gltf_runtime::render::FrameStats;
 use super::theme;
 
 /// How much of each figure is the latest measurement. The rest is the earlier ones, so that it can be read.
-const NEW_SHARE: f64 = 0.1;
+const SMOOTHING: f64 = 0.1;
 
 #[derive(Default)]
 pub struct Timing {
@@ -29,21 +29,22 @@ impl Average {
     fn add(&mut self, time: Duration) {
         self.count = self.count.saturating_add(1);
         self.milliseconds +=
-            (time.as_secs_f64() * 1e3 - self.milliseconds) * NEW_SHARE.max(f64::from(self.count).recip());
+            (time.as_secs_f64() * 1e3 - self.milliseconds) * SMOOTHING.max(f64::from(self.count).recip());
     }
 }
 
 impl Timing {
-    pub fn note_tick(&mut self, runtime: &Runtime) {
+    pub fn record_tick(&mut self, runtime: &Runtime) {
         for (system, time) in runtime.tick_times() {
-            if !self.systems.iter().any(|(known, _)| known == system) {
+            let index = self.systems.iter().position(|(known, _)| known == system).unwrap_or(self.systems.len());
+            if index == self.systems.len() {
                 self.systems.push((system.to_owned(), Average::default()));
             }
-            self.systems.iter_mut().filter(|(known, _)| known == system).for_each(|(_, average)| average.add(time));
+            self.systems[index].1.add(time);
         }
     }
 
-    pub fn note_frame(&mut self, whole: Duration, drawing: Duration, stats: FrameStats) {
+    pub fn record_frame(&mut self, whole: Duration, drawing: Duration, stats: FrameStats) {
         self.frame.add(whole);
         self.drawing.add(drawing);
         self.stats = stats;
@@ -80,7 +81,7 @@ fn bar(ui: &mut Ui, name: &str, milliseconds: f64, of: f64) -> egui::Response {
         ui.monospace(format!("{milliseconds:8.3} ms"));
         let (track, response) = ui.allocate_exact_size(vec2(ui.available_width(), 8.0), Sense::hover());
         let share = (milliseconds / of.max(1e-9)).min(1.0) as f32;
-        ui.painter().rect_filled(track, 2.0, theme::WELL);
+        ui.painter().rect_filled(track, 2.0, theme::BACKGROUND);
         ui.painter().rect_filled(track.with_max_x(track.left() + track.width() * share), 2.0, theme::ACCENT);
         response
     })

@@ -20,7 +20,7 @@ const SMALLEST_TEXT_ZOOM: f32 = 0.4;
 const VALUE_WIRE: Color32 = Color32::from_rgb(0x4a, 0x74, 0x96);
 const FLOW_WIRE: Color32 = Color32::from_rgb(0xb4, 0xba, 0xc4);
 
-pub struct Canvas {
+pub struct GraphCanvas {
     /// From the cards' space to the panel's, from its top left.
     view: TSTransform,
     /// The card that was last gone to.
@@ -34,7 +34,7 @@ enum Goal {
     Focus,
 }
 
-impl Default for Canvas {
+impl Default for GraphCanvas {
     fn default() -> Self {
         Self { view: TSTransform::from_scaling(READING_ZOOM), focus: None, goal: Some(Goal::Start) }
     }
@@ -49,7 +49,7 @@ pub fn glow(last_ran: Option<u64>, tick: u64) -> f32 {
     }
 }
 
-impl Canvas {
+impl GraphCanvas {
     pub fn fit(&mut self) {
         self.goal = Some(Goal::Everything);
     }
@@ -76,20 +76,25 @@ impl Canvas {
         tick: u64,
     ) -> Option<usize> {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::click_and_drag());
-        self.pursue_goal(cards, response.rect.size());
-        self.steer(ui, &response);
-        painter.rect_filled(response.rect, 4.0, theme::WELL);
-        let easel =
-            Easel { painter, to_screen: TSTransform::from_translation(response.rect.min.to_vec2()) * self.view, tick };
+        if let Some(goal) = self.goal.take() {
+            self.view = self.view_of(goal, cards, response.rect.size()).unwrap_or(self.view);
+        }
+        self.pan_and_zoom(ui, &response);
+        painter.rect_filled(response.rect, 4.0, theme::BACKGROUND);
+        let card_painter = CardPainter {
+            painter,
+            to_screen: TSTransform::from_translation(response.rect.min.to_vec2()) * self.view,
+            tick,
+        };
 
-        let pointer = response.hover_pos().map(|it| easel.to_screen.inverse() * it);
+        let pointer = response.hover_pos().map(|it| card_painter.to_screen.inverse() * it);
         let hovered =
             pointer.and_then(|it| cards.iter().position(|card| card.rect().expand2(vec2(6.0, 0.0)).contains(it)));
         for (at, (card, node)) in cards.iter().zip(graph.nodes()).enumerate() {
-            easel.wires(cards, card, node, |other| hovered.is_some_and(|it| it == at || it == other));
+            card_painter.wires(cards, card, node, |other| hovered.is_some_and(|it| it == at || it == other));
         }
         for (at, (card, node)) in cards.iter().zip(graph.nodes()).enumerate() {
-            easel.card(card, node, [hovered, self.focus].contains(&Some(at)), breakpoints.contains(&at));
+            card_painter.card(card, node, [hovered, self.focus].contains(&Some(at)), breakpoints.contains(&at));
         }
         let (hovered, node) = (hovered?, graph.node(hovered?)?);
         if !response.dragged() {
@@ -100,9 +105,10 @@ impl Canvas {
         response.clicked().then_some(hovered)
     }
 
-    fn pursue_goal(&mut self, cards: &[Card], size: Vec2) -> Option<()> {
+    /// `None` if there is no card to show.
+    fn view_of(&self, goal: Goal, cards: &[Card], size: Vec2) -> Option<TSTransform> {
         let centred = |on: Pos2, zoom: f32| TSTransform::new(size / 2.0 - on.to_vec2() * zoom, zoom);
-        self.view = match self.goal.take()? {
+        Some(match goal {
             Goal::Start => {
                 let first = cards.iter().find(|card| card.is_handler()).or(cards.first())?;
                 TSTransform::new(vec2(12.0, 12.0) - first.corner.to_vec2() * READING_ZOOM, READING_ZOOM)
@@ -112,11 +118,10 @@ impl Canvas {
                 centred(all.center(), (size / all.size()).min_elem().clamp(1e-4, 1.0))
             }
             Goal::Focus => centred(cards.get(self.focus?)?.rect().center(), self.view.scaling.max(READING_ZOOM)),
-        };
-        Some(())
+        })
     }
 
-    fn steer(&mut self, ui: &Ui, response: &Response) {
+    fn pan_and_zoom(&mut self, ui: &Ui, response: &Response) {
         self.view.translation += response.drag_delta();
         if let Some(pointer) = response.hover_pos().map(|it| it - response.rect.min) {
             let factor = ui.input(|input| (input.smooth_scroll_delta.y / 250.0).exp() * input.zoom_delta());
@@ -126,13 +131,13 @@ impl Canvas {
     }
 }
 
-struct Easel {
+struct CardPainter {
     painter: Painter,
     to_screen: TSTransform,
     tick: u64,
 }
 
-impl Easel {
+impl CardPainter {
     fn zoom(&self) -> f32 {
         self.to_screen.scaling
     }
@@ -150,7 +155,7 @@ impl Easel {
         for (row, (socket, flow)) in card.right.iter().zip(node.flows()).enumerate() {
             let (Some((target, to)), glow) = (socket.wire, glow(flow.last_ran, self.tick)) else { continue };
             let resting = if is_marked(target) { Color32::WHITE } else { FLOW_WIRE.gamma_multiply(0.6) };
-            let stroke = Stroke::new(1.8 + 1.4 * glow, resting.lerp_to_gamma(theme::LIVE, (2.0 * glow).min(1.0)));
+            let stroke = Stroke::new(1.8 + 1.4 * glow, resting.lerp_to_gamma(theme::HIGHLIGHT, (2.0 * glow).min(1.0)));
             self.wire([card.row(row) + across, cards[target].row(to)], stroke);
         }
     }
@@ -175,22 +180,22 @@ impl Easel {
         if !painter.clip_rect().intersects(rect.expand(8.0)) {
             return;
         }
-        let (glow, tint) = (glow(node.last_ran(), self.tick), family_color(&card.operation));
+        let (glow, tint) = (glow(node.last_ran(), self.tick), category_color(&card.operation));
         if zoom < SMALLEST_TEXT_ZOOM {
-            painter.rect_filled(rect.expand(0.4), 0.0, tint.lerp_to_gamma(theme::LIVE, glow));
+            painter.rect_filled(rect.expand(0.4), 0.0, tint.lerp_to_gamma(theme::HIGHLIGHT, glow));
         } else {
             let radius = (5.0 * zoom) as u8;
             painter.rect_filled(rect, radius, theme::CONTROL);
             let header = rect.with_max_y(rect.top() + card.header_height() * zoom);
             painter.rect_filled(header, egui::CornerRadius { nw: radius, ne: radius, sw: 0, se: 0 }, tint);
-            painter.rect_stroke(rect, radius, (1.5, theme::LIVE.gamma_multiply(glow)), StrokeKind::Outside);
+            painter.rect_stroke(rect, radius, (1.5, theme::HIGHLIGHT.gamma_multiply(glow)), StrokeKind::Outside);
             self.labels(card);
         }
         if is_marked {
             painter.rect_stroke(rect.expand(2.0), 6.0 * zoom, (1.5, theme::ACCENT), StrokeKind::Outside);
         }
         if has_breakpoint {
-            painter.circle(rect.left_top(), (7.0 * zoom).max(3.5), theme::DANGER, (1.0, theme::WELL));
+            painter.circle(rect.left_top(), (7.0 * zoom).max(3.5), theme::DANGER, (1.0, theme::BACKGROUND));
         }
     }
 
@@ -252,7 +257,7 @@ fn shortened(subject: &str) -> &str {
     tails.find(|tail| tail.len() <= 28).unwrap_or(subject)
 }
 
-fn family_color(operation: &str) -> Color32 {
+fn category_color(operation: &str) -> Color32 {
     let [r, g, b] = match operation.split('/').next() {
         Some("event") => [0x8a, 0x3b, 0x3f],
         Some("flow") => [0x4d, 0x55, 0x63],
@@ -265,18 +270,18 @@ fn family_color(operation: &str) -> Color32 {
 }
 
 fn describe(ui: &mut Ui, card: &Card, node: GraphNode) {
-    const MOST_SOCKETS: usize = 16;
+    const MAX_SOCKETS: usize = 16;
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
     ui.strong(format!("{}   node {}", card.operation, card.index_in_file));
     if !card.subject.is_empty() {
         ui.label(&card.subject);
     }
-    let inputs = node.inputs().map(|it| ("in", it.id, it.value)).take(MOST_SOCKETS);
-    for (way, id, value) in inputs.chain(node.outputs().map(|(id, value)| ("out", id, value)).take(MOST_SOCKETS)) {
+    let inputs = node.inputs().map(|it| ("in", it.id, it.value)).take(MAX_SOCKETS);
+    for (way, id, value) in inputs.chain(node.outputs().map(|(id, value)| ("out", id, value)).take(MAX_SOCKETS)) {
         ui.horizontal(|ui| {
-            theme::remark(ui, format!("{way}  {}", theme::brief(id)));
+            theme::faint_label(ui, format!("{way}  {}", theme::truncated(id)));
             ui.monospace(value::text(&value));
         });
     }
-    theme::remark(ui, node.last_ran().map_or("Not seen to run".into(), |tick| format!("Last ran in tick {tick}")));
+    theme::faint_label(ui, node.last_ran().map_or("Not seen to run".into(), |tick| format!("Last ran in tick {tick}")));
 }

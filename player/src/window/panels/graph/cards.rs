@@ -66,7 +66,7 @@ impl Card {
 /// The row of a socket, which is added if it is not there yet.
 fn row_of(sockets: &mut Vec<Socket>, id: &str, is_flow: bool) -> usize {
     sockets.iter().position(|it| it.id == id && it.is_flow == is_flow).unwrap_or_else(|| {
-        sockets.push(Socket { id: id.to_owned(), label: theme::brief(id), is_flow, wire: None });
+        sockets.push(Socket { id: id.to_owned(), label: theme::truncated(id), is_flow, wire: None });
         sockets.len() - 1
     })
 }
@@ -75,7 +75,7 @@ pub fn read(graph: GraphView, session: &Session, file: usize) -> Vec<Card> {
     let names = Names::of(graph, session, file);
     let blank = |node: GraphNode| Card {
         index_in_file: node.index_in_file(),
-        operation: theme::brief(node.operation()),
+        operation: theme::truncated(node.operation()),
         subject: names.subject(node),
         left: Vec::new(),
         right: Vec::new(),
@@ -90,7 +90,7 @@ pub fn read(graph: GraphView, session: &Session, file: usize) -> Vec<Card> {
             let wire = Some((target, row_of(&mut cards[target].left, socket, true)));
             cards[position].right.push(Socket {
                 id: flow.id.to_owned(),
-                label: theme::brief(flow.id),
+                label: theme::truncated(flow.id),
                 is_flow: true,
                 wire,
             });
@@ -132,7 +132,7 @@ impl<'a> Names<'a> {
                 let node = self.session.runtime().find_node(self.session.instances[self.file], index).ok();
                 node.map(|node| self.session.name_of(node))
             }
-            ("pointer" | "message", _) => value.as_str().map(theme::brief),
+            ("pointer" | "message", _) => value.as_str().map(theme::truncated),
             _ => None,
         };
         let names = node.configuration().flat_map(|(key, values)| values.iter().filter_map(move |it| name(key, it)));
@@ -142,6 +142,6 @@ impl<'a> Names<'a> {
     /// The inputs of `variable/set` have their variables' indices as ids.
     fn input(&self, node: GraphNode, id: &str) -> String {
         let variable = id.parse().ok().filter(|_| node.operation() == "variable/set");
-        variable.and_then(|index: usize| self.variables.get(index).cloned()).unwrap_or_else(|| theme::brief(id))
+        variable.and_then(|index: usize| self.variables.get(index).cloned()).unwrap_or_else(|| theme::truncated(id))
     }
 }

@@ -1,4 +1,4 @@
-//! Sending a custom event by hand, and the events that have passed.
+//! Sending a custom event by hand, and the events that have happened.
 
 use egui::{ComboBox, Label, RichText, ScrollArea, Ui};
 use gltf_runtime::scenario::Action;
@@ -32,7 +32,7 @@ impl Sender {
         ui.horizontal(|ui| {
             let is_sent = ui.button("Send").on_hover_text("The graph hears it in the next tick").clicked();
             let choice = ComboBox::from_id_salt("event").width(ui.available_width()).truncate();
-            choice.show_index(ui, &mut self.choice, drafts.len(), |event| theme::brief(&drafts[event].0));
+            choice.show_index(ui, &mut self.choice, drafts.len(), |event| theme::truncated(&drafts[event].0));
             if is_sent {
                 let (id, values) = drafts[self.choice].clone();
                 session.act(Action::Send(address(file, id), values));
@@ -43,25 +43,25 @@ impl Sender {
             ScrollArea::both().id_salt("values").min_scrolled_height(0.0).max_height(ui.available_height() * 0.4);
         theme::long_list(ui, area, values.len(), |ui, row| {
             let (id, draft) = &mut values[row];
-            if let Some(edited) = theme::row(ui, &theme::brief(id), 130.0, |ui| edit_in_one_line(ui, draft)) {
+            if let Some(edited) = theme::row(ui, &theme::truncated(id), 130.0, |ui| edit_in_one_line(ui, draft)) {
                 *draft = edited;
             }
         });
     }
 }
 
-pub fn show_passed(ui: &mut Ui, session: &Session, file: usize) {
+pub fn show_history(ui: &mut Ui, session: &Session, file: usize) {
     let history = session.history();
     let until = session.rewound_to().unwrap_or(u64::MAX);
     let shown = history.events.iter().filter(|(own, event)| *own == file && event.tick <= until);
     let events: Vec<_> = shown.map(|(_, event)| event).collect();
     if events.is_empty() {
-        theme::remark(ui, "None has passed yet");
+        theme::faint_label(ui, "None yet");
     }
     let area = ScrollArea::vertical().id_salt("events").min_scrolled_height(0.0).stick_to_bottom(true);
     theme::long_list(ui, area, events.len(), |ui, row| {
         ui.label(RichText::new(format!("{:>5}", events[row].tick)).monospace().color(theme::FAINT));
-        ui.add(Label::new(theme::brief(&describe(&events[row].kind, session))).truncate());
+        ui.add(Label::new(theme::truncated(&describe(&events[row].kind, session))).truncate());
     });
 }
 

@@ -29,9 +29,10 @@ pub fn arrange(mut cards: Vec<Card>) -> Vec<Card> {
     for (band, root) in roots.into_iter().enumerate() {
         let mut pending = vec![(root, bottom)];
         while let Some((at, wanted)) = pending.pop() {
-            if std::mem::replace(&mut is_placed[at], true) {
+            if is_placed[at] {
                 continue;
             }
+            is_placed[at] = true;
             let (card, top) = (&mut cards[at], wanted.max(floors[columns[at]]));
             card.corner = pos2(columns[at] as f32 * COLUMN_PITCH, top);
             (card.band, bands[band]) = (band, bands[band].union(card.rect()));
@@ -44,7 +45,9 @@ pub fn arrange(mut cards: Vec<Card>) -> Vec<Card> {
         }
     }
     let shifts = pack(&bands);
-    cards.iter_mut().for_each(|card| card.corner += shifts[card.band]);
+    for card in &mut cards {
+        card.corner += shifts[card.band];
+    }
     name_distant_sources(&mut cards);
     cards
 }
@@ -82,7 +85,9 @@ fn columns(cards: &[Card]) -> Vec<usize> {
     let mut columns = vec![0; cards.len()];
     for (at, card) in cards.iter().enumerate() {
         columns[at] = Card::wires(&card.left).map(|source| columns[source] + 1).fold(columns[at], usize::max);
-        Card::wires(&card.right).for_each(|next| columns[next] = columns[next].max(columns[at] + 1));
+        for next in Card::wires(&card.right) {
+            columns[next] = columns[next].max(columns[at] + 1);
+        }
     }
     // Then what no flow leads to moves as near as it can to what it feeds.
     let mut first_reader = vec![None; cards.len()];

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use egui::{Key, Ui};
 use gltf_runtime::{GraphStatus, GraphView, Instance, Runtime};
 
-use self::canvas::Canvas;
+use self::canvas::GraphCanvas;
 use self::cards::Card;
 use self::events::Sender;
 use super::theme;
@@ -21,7 +21,7 @@ use crate::session::Session;
 pub struct Debugger {
     /// By node. They are laid out when the panel first shows a file.
     cards: Option<Vec<Card>>,
-    canvas: Canvas,
+    canvas: GraphCanvas,
     breakpoints: BTreeSet<usize>,
     search: String,
     sender: Sender,
@@ -29,7 +29,7 @@ pub struct Debugger {
 }
 
 impl Debugger {
-    pub fn forget_file(&mut self) {
+    pub fn clear_file_cache(&mut self) {
         (self.cards, self.sender) = Default::default();
     }
 
@@ -47,14 +47,16 @@ impl Debugger {
         let instance = session.instances.get(file).copied();
         match instance.and_then(|it| session.runtime().graph_status(it).ok()) {
             Some(GraphStatus::Running) => {}
-            Some(GraphStatus::Halted(cause)) => drop(ui.colored_label(theme::DANGER, theme::brief(&cause.to_string()))),
+            Some(GraphStatus::Halted(cause)) => {
+                drop(ui.colored_label(theme::DANGER, theme::truncated(&cause.to_string())))
+            }
             Some(GraphStatus::Rejected(cause)) => {
                 return drop(ui.colored_label(
                     theme::DANGER,
-                    format!("The graph was rejected: {}", theme::brief(&cause.to_string())),
+                    format!("The graph was rejected: {}", theme::truncated(&cause.to_string())),
                 ));
             }
-            _ => return drop(theme::remark(ui, "There is no behavior graph.")),
+            _ => return drop(theme::faint_label(ui, "There is no behavior graph.")),
         }
         let side = |panel: egui::Panel, width: f32| {
             panel.default_size(width).min_size(120.0).frame(egui::Frame::NONE.inner_margin(4))
@@ -63,7 +65,7 @@ impl Debugger {
             ui.take_available_space();
             variables::show(ui, session, file, &mut self.variable_search);
             self.sender.show(ui, session, file);
-            events::show_passed(ui, session, file);
+            events::show_history(ui, session, file);
         });
 
         let Some(graph) = instance.and_then(|it| session.runtime().view_graph(it).ok()) else { return };

@@ -16,7 +16,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, file: usize, search: &mut String
     let mut variables: Vec<_> =
         named.map(|(at, (name, value))| (at, theme::name(name, "variable", at), value)).collect();
     if variables.is_empty() {
-        theme::remark(ui, "None");
+        theme::faint_label(ui, "None");
     } else if variables.len() > FEW {
         theme::search_box(ui, search, "Find a variable", f32::INFINITY);
         let search = search.to_lowercase();

@@ -6,12 +6,12 @@ use gltf_runtime::glam::{DQuat, DVec2, EulerRot};
 
 /// In radians.
 #[derive(Clone, Copy, Default)]
-pub struct Gaze {
+pub struct YawPitch {
     pub yaw: f64,
     pub pitch: f64,
 }
 
-impl Gaze {
+impl YawPitch {
     pub fn of(rotation: DQuat) -> Self {
         let (yaw, pitch, _) = rotation.to_euler(EulerRot::YXZ);
         Self { yaw, pitch }
@@ -21,7 +21,7 @@ impl Gaze {
         DQuat::from_euler(EulerRot::YXZ, self.yaw, self.pitch, 0.0)
     }
 
-    /// Drags are measured in picture heights, rightwards and downwards.
+    /// Drags are measured in viewport heights, rightwards and downwards.
     pub fn turn(&mut self, drag: DVec2) {
         self.yaw -= drag.x * PI;
         self.pitch = (self.pitch - drag.y * PI).clamp(-FRAC_PI_2, FRAC_PI_2);

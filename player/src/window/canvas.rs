@@ -8,27 +8,27 @@ use gltf_runtime::wgpu;
 use crate::picture;
 use crate::session::Session;
 
-pub struct Easel {
+pub struct Canvas {
     pub renderer: Renderer,
     pub gpu: Gpu,
     format: wgpu::TextureFormat,
-    /// A surface cannot be configured while another thread submits, so each that does reads this.
-    pub queue_gate: Arc<RwLock<()>>,
+    /// Read-locked by a thread that submits, since a surface cannot be configured meanwhile.
+    pub queue_lock: Arc<RwLock<()>>,
 }
 
-impl Easel {
+impl Canvas {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
         Self {
             renderer: Renderer::new(&gpu.device, &gpu.queue, format),
             gpu: gpu.clone(),
             format,
-            queue_gate: Arc::default(),
+            queue_lock: Arc::default(),
         }
     }
 
-    /// On the same device, with nothing uploaded.
+    /// Another canvas on the same device, with nothing uploaded.
     pub fn another(&self) -> Self {
-        Self { queue_gate: self.queue_gate.clone(), ..Self::new(&self.gpu, self.format) }
+        Self { queue_lock: self.queue_lock.clone(), ..Self::new(&self.gpu, self.format) }
     }
 
     /// Draws a tiny frame, so that images are decoded and shaders compiled before the window needs them.
@@ -36,7 +36,7 @@ impl Easel {
         const HEIGHT: u32 = 32;
         let size = [(f64::from(HEIGHT) * aspect_ratio).clamp(1.0, 1024.0) as u32, HEIGHT];
         let target = picture::offscreen_target(&self.gpu, size, self.format);
-        let _submitting = self.queue_gate.read();
+        let _submitting = self.queue_lock.read();
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         *self.renderer.settings_mut() = settings;
         self.renderer.render(session.runtime(), &session.view(), &mut encoder, &target);

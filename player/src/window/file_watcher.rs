@@ -11,16 +11,16 @@ const INTERVAL: Duration = Duration::from_millis(200);
 type Stamp = Option<(u64, Option<SystemTime>)>;
 
 #[derive(Default)]
-pub struct Watch {
+pub struct FileWatcher {
     paths: Vec<PathBuf>,
     /// As of the last change that was reported.
     known: Vec<Stamp>,
-    /// As of the last look.
+    /// As of the last poll.
     seen: Vec<Stamp>,
-    looked: Option<Instant>,
+    polled: Option<Instant>,
 }
 
-impl Watch {
+impl FileWatcher {
     pub fn add(&mut self, path: &Path) {
         if !self.paths().any(|known| known == path) {
             let now = stamp(path);
@@ -34,15 +34,21 @@ impl Watch {
         self.paths.iter().map(PathBuf::as_path)
     }
 
-    /// True once for each change, when the files have stood still for a moment, since a save takes time.
+    /// True once for each change, when the files have not changed for a moment, since a save takes time.
     pub fn has_changed(&mut self) -> bool {
-        self.looked.is_none_or(|looked| looked.elapsed() >= INTERVAL) && self.look()
+        self.polled.is_none_or(|polled| polled.elapsed() >= INTERVAL) && self.poll()
     }
 
-    fn look(&mut self) -> bool {
-        self.looked = Some(Instant::now());
-        let before = std::mem::replace(&mut self.seen, self.paths.iter().map(|path| stamp(path)).collect());
-        before == self.seen && std::mem::replace(&mut self.known, before) != self.seen
+    fn poll(&mut self) -> bool {
+        self.polled = Some(Instant::now());
+        let now: Vec<_> = self.paths.iter().map(|path| stamp(path)).collect();
+        if now != self.seen {
+            self.seen = now;
+            return false;
+        }
+        let has_changed = now != self.known;
+        self.known = now;
+        has_changed
     }
 }
 
@@ -58,12 +64,14 @@ mod tests {
     fn a_save_is_reported_once_when_it_is_over() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.glb");
-        let mut watch = Watch::default();
+        let mut watch = FileWatcher::default();
         watch.add(&path);
-        let looks = [None, Some("a"), Some("ab"), None, None].map(|contents| {
-            contents.inspect(|contents| std::fs::write(&path, contents).unwrap());
-            watch.look()
+        let polls = [None, Some("a"), Some("ab"), None, None].map(|contents| {
+            if let Some(contents) = contents {
+                std::fs::write(&path, contents).unwrap();
+            }
+            watch.poll()
         });
-        assert_eq!(looks, [false, false, false, true, false]);
+        assert_eq!(polls, [false, false, false, true, false]);
     }
 }

@@ -5,22 +5,22 @@ use gltf_runtime::hecs::Entity;
 use gltf_runtime::physics::Vehicle;
 use gltf_runtime::scenario::Action;
 
-use super::keys::Held;
+use super::keys::KeyState;
 use crate::session::{Session, address};
 
 /// How far a held key moves a throttle in a second, of its whole range.
 const THROTTLE_RATE: f64 = 0.5;
 
 #[derive(Default)]
-pub struct Pilot {
+pub struct VehicleInput {
     /// The vehicle that keys are acting on. While they are not, a graph may drive it.
     driven: Option<Entity>,
     ever_driven: Vec<Entity>,
 }
 
-impl Pilot {
+impl VehicleInput {
     /// Returns whether any key acts on the vehicle.
-    pub fn drive(&mut self, vehicle: Option<Entity>, keys: &Held, session: &mut Session, dt: f64) -> bool {
+    pub fn drive(&mut self, vehicle: Option<Entity>, keys: &KeyState, session: &mut Session, dt: f64) -> bool {
         let activation = keys.activation();
         let driven = vehicle.filter(|_| activation != [DVec3::ZERO; 2]);
         if let Some(left) = self.driven.filter(|last| Some(*last) != driven) {
