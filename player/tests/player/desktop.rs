@@ -100,6 +100,13 @@ impl Desktop {
         window
     }
 
+    /// Sends the player a signal, such as `KILL`, and returns its exit status.
+    pub fn signal(mut self, name: &str) -> Option<i32> {
+        let kill = Command::new("sh").arg("-c").arg(format!("kill -s {name} {}", self.player.0.id())).status();
+        assert!(kill.unwrap().success());
+        self.player.0.wait().unwrap().code()
+    }
+
     pub fn quit(self, window: &str) {
         assert_eq!(self.close(window), Some(0));
     }

@@ -10,6 +10,7 @@ mod demo;
 mod desktop;
 mod physics;
 mod render;
+mod saves;
 mod showcase;
 mod sim;
 mod support;

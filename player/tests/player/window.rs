@@ -217,7 +217,9 @@ fn what_a_user_plays_is_recorded_and_replays_headless_to_the_same_hash() {
         desktop.xdotool(words);
         // The sled reports four times a second, so these are ticks after the input.
         while desktop.listen_for("log: [", std::time::Duration::ZERO).is_some() {}
-        (0..2).for_each(|_| _ = desktop.wait_for("log: ["));
+        for _ in 0..2 {
+            desktop.wait_for("log: [");
+        }
     }
     desktop.quit(&window);
 
@@ -233,6 +235,61 @@ fn what_a_user_plays_is_recorded_and_replays_headless_to_the_same_hash() {
     let without_drags: Vec<_> = recording.lines().filter(|line| !line.contains("{ drag")).collect();
     folder.write("takes/a.scenario.toml", without_drags.join("\n"));
     assert!(folder.run("test takes").expect_status(1).stdout.contains("expected the state hash"));
+}
+
+#[test]
+fn a_recording_from_a_save_survives_a_kill_and_ctrl_c_also_ends_it() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    folder.write("ball.glb", ball("started", 1.0));
+    folder.run("sim ball.glb --ticks 10 --dt 1 --save a.save").expect_status(0);
+    for (signal, status) in [("KILL", None), ("INT", Some(0))] {
+        let words = "ball.glb --size 160x120 --dt 1 --load a.save --record a.scenario.toml";
+        let Some(desktop) = Desktop::open(&folder, words) else { return };
+        assert_eq!(desktop.wait_for("log: "), "at 10");
+        let window = desktop.window("ball.glb");
+        desktop.xdotool(&format!("mousemove --window {window} 80 60 click 1"));
+        let camera = desktop.wait_for("log: clicked from ");
+        let last_tick = desktop.wait_for("log: at ");
+        assert_eq!(desktop.signal(signal), status);
+
+        let replay = folder.run("sim --scenario a.scenario.toml");
+        for line in [format!("log: clicked from {camera}\n"), format!("log: at {last_tick}\n")] {
+            assert!(replay.expect_status(0).stderr.contains(&line), "{signal}: no {line} in {}", replay.stderr);
+        }
+        let recording = std::fs::read_to_string(folder.path("a.scenario.toml")).unwrap();
+        assert_eq!(recording.contains("expect_hash"), signal == "INT");
+    }
+}
+
+#[test]
+fn a_user_steps_back_drags_the_timeline_plays_on_and_the_recording_replays() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    folder.write("ball.glb", ball("started", 1.0));
+    let Some(desktop) = Desktop::open(&folder, "ball.glb --size 1000x120 --dt 1 --record a.scenario.toml") else {
+        return;
+    };
+    let window = desktop.window("ball.glb");
+    desktop.xdotool("key p F5");
+    assert!(desktop.wait_for("note: a.scenario.toml").contains("starts again"));
+    desktop.xdotool("key --repeat 10 period");
+    desktop.wait_for("log: at 9");
+
+    desktop.xdotool("key comma comma comma period search --sync --name rewound.to.tick.8");
+    desktop.xdotool("key Escape");
+    // The track runs from about 280 to the window's right edge.
+    let rewound = (0..60).any(|_| {
+        let point_at = |x: u32| format!("mousemove --window {window} {x} 40 sleep 0.3");
+        desktop.xdotool(&format!("{} mousedown 1 {} mouseup 1 sleep 0.3", point_at(900), point_at(490)));
+        desktop.xdotool(&format!("getwindowname {window}")).contains("rewound to tick 3")
+    });
+    assert!(rewound);
+
+    // Nothing was logged meanwhile.
+    desktop.xdotool("key p");
+    assert_eq!(desktop.wait_for("log: "), "at 3");
+    desktop.quit(&window);
+    let replay = folder.run("sim --scenario a.scenario.toml");
+    assert_eq!(replay.expect_status(0).stderr.matches("log: at 3\n").count(), 1);
 }
 
 #[test]

@@ -16,11 +16,13 @@ mod object_model;
 #[cfg(feature = "physics")]
 mod physics;
 mod picking;
+mod recording;
 #[cfg(feature = "render")]
 mod render;
 mod scenario;
 mod snapshots;
 mod stored;
 mod support;
+mod timeline;
 #[cfg(feature = "tools")]
 mod tools;

@@ -170,7 +170,46 @@ fn the_ground_is_no_file_and_time_does_not_run_backwards() {
 }
 
 #[test]
-fn a_wrong_hash_says_when_another_build_recorded_it() {
-    let message = run(r#"{ expect_hash = "00", build = "0.0.1 vax-vms" }"#).unwrap_err().message;
-    assert!(message.contains("a hash holds for one build") && message.contains("vax-vms"), "{message}");
+fn a_wrong_hash_is_a_note_only_if_another_build_recorded_it() {
+    let stage = run(r#"{ expect_hash = "00", build = "0.0.1 vax-vms" }, { ticks = 2 }"#).unwrap();
+    let [note] = stage.notes() else { panic!("{:?}", stage.notes()) };
+    assert!(note.contains("a hash holds for one build") && note.contains("vax-vms"), "{note}");
+    assert_eq!(stage.runtime().ticks(), 2);
+
+    for build in [String::new(), format!(", build = {:?}", gltf_runtime::Runtime::BUILD)] {
+        let message = run(&format!(r#"{{ expect_hash = "00"{build} }}"#)).unwrap_err().message;
+        assert!(message.starts_with("expected the state hash 0000000000000000"), "{message}");
+    }
+    let same = format!(r#"{{ expect_hash = "{:x}", build = "0.0.1" }}"#, run("").unwrap().runtime().state_hash());
+    assert!(run(&same).unwrap().notes().is_empty());
+}
+
+#[test]
+fn a_restore_rewinds_the_scene_and_the_events_that_were_sent_and_claimed() {
+    let stage = run(r#"
+        { select = "Button" },
+        { ticks = 1 },
+        { select = "Button" },
+        { snapshot = "one click, and one pending" },
+        { expect_event = "clicked", values = { count = 1 } },
+        { ticks = 5 },
+        { snapshot = "two clicks" },
+        { restore = "one click, and one pending" },
+        { expect_variable = "clicks", equals = 1 },
+        { expect_event = "clicked", values = { count = 1 } },
+        { expect_no_event = "clicked" },
+        { ticks = 1 },
+        { expect_event = "clicked", values = { count = 2 } },
+        { restore = "two clicks" },
+        { expect_event = "clicked", values = { count = 2 } },
+        { expect_no_event = "clicked" },
+    "#);
+    assert_eq!(stage.unwrap().runtime().ticks(), 6);
+
+    let error = run("{ snapshot = \"start\" },\n{ restore = \"strat\" },").unwrap_err();
+    assert_eq!(error.line, Some(4));
+    assert!(
+        error.message.contains(r#"there is no snapshot "strat""#) && error.message.contains("\"start\""),
+        "{error}"
+    );
 }

@@ -177,3 +177,37 @@ fn a_restart_keeps_the_walker_where_it_stood() {
     user.camera.transfer_to(&old, &mut user.session);
     assert!(user.hold(&[], 1.0).distance(before) < 0.05);
 }
+
+#[test]
+fn a_seek_takes_the_walker_back_and_play_goes_on_without_the_keys_of_then() {
+    let mut user = User::walking("demo.glb");
+    let midway = user.hold(&[KeyW], 0.2);
+    let walking = user.session.runtime().ticks();
+    user.go_to(-3.6, 5.6);
+    user.hold(&[KeyE], 0.0);
+    let in_the_car = user.hold(&[KeyW], 0.5);
+    let driving = user.session.runtime().ticks();
+    user.hold(&[], 0.2);
+
+    for (tick, eyes) in [(walking, midway), (driving, in_the_car)] {
+        user.session.stage.seek(tick);
+        user.camera.follow_seek(&mut user.session);
+        assert_eq!((user.session.view().position, user.session.rewound_to()), (eyes, Some(tick)));
+    }
+    let car = user.session.nodes_with::<Vehicle>()[0];
+    let throttle = |user: &User| user.session.runtime().world().get::<&Vehicle>(car).unwrap().linear_activation.z;
+    assert_eq!(throttle(&user), 1.0);
+    user.camera.release_stale_input(&mut user.session);
+    user.hold(&[], 0.1);
+    assert_eq!(throttle(&user), 0.0);
+
+    // Changing cameras in the past keeps the later ticks, and leaves no body behind once play goes on.
+    user.session.stage.seek(walking);
+    user.camera.follow_seek(&mut user.session);
+    user.camera.set_mode(CameraMode::Fly, &mut user.session);
+    assert_eq!(user.session.rewound_to(), Some(walking));
+    user.camera.release_stale_input(&mut user.session);
+    user.hold(&[], 0.1);
+    assert_eq!(user.session.stage.visitor(), None);
+    user.session.assert_replays();
+}

@@ -218,6 +218,25 @@ fn the_debugger_sets_variables_sends_events_shows_values_and_breaks() {
 }
 
 #[test]
+fn the_timeline_asks_for_seeks_and_the_debugger_shows_the_tick_that_it_is_at() {
+    use crate::window::request::Seek;
+
+    let mut user = User::new(asset("door.glb"), Panel::Graph);
+    user.session.act(gltf_runtime::scenario::Action::Send("door/toggle".into(), Vec::new()));
+    user.run(100);
+    user.click("Back");
+    user.click_at(egui::pos2(1270.0, user.find("Back").center().y));
+    assert_eq!(user.requests[..2], [Request::Seek(Seek::Back), Request::Seek(Seek::To(100))]);
+
+    for (tick, has_opened) in [(72, false), (73, true)] {
+        user.session.stage.seek(tick);
+        user.input(Vec::new());
+        assert!(user.sees(&format!("tick {tick} of 100")));
+        assert_eq!([user.sees("   73"), user.sees("None yet")], [has_opened, !has_opened]);
+    }
+}
+
+#[test]
 fn the_log_and_the_times_show_what_happened() {
     let mut user = User::new(asset("demo.glb"), Panel::Log);
     user.session.act(gltf_runtime::scenario::Action::Set("/nodes/\u{1b}[2J".into(), 1.into()));
