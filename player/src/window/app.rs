@@ -265,8 +265,8 @@ impl App {
             Err(_) if !self.session.instances.is_empty() => return,
             Err(_) => {
                 self.verdict = Verdict::Broken;
-                // Nobody is there to fix the file.
-                self.is_over |= args.scene.ticks.is_some() || args.scene.time.is_some();
+                // In a timed run nobody is there to fix the file, and a save fits no file that has been changed.
+                self.is_over |= args.scene.ticks.is_some() || args.scene.time.is_some() || args.scene.load.is_some();
             }
         }
         (self.args, self.watch) = (args, watch);

@@ -101,10 +101,10 @@ impl Desktop {
     }
 
     /// Sends the player a signal, such as `KILL`, and returns its exit status.
-    pub fn signal(mut self, name: &str) -> Option<i32> {
+    pub fn signal(self, name: &str) -> Option<i32> {
         let kill = Command::new("sh").arg("-c").arg(format!("kill -s {name} {}", self.player.0.id())).status();
         assert!(kill.unwrap().success());
-        self.player.0.wait().unwrap().code()
+        self.exit_status()
     }
 
     pub fn quit(self, window: &str) {
@@ -112,8 +112,13 @@ impl Desktop {
     }
 
     /// Returns the exit status.
-    pub fn close(mut self, window: &str) -> Option<i32> {
+    pub fn close(self, window: &str) -> Option<i32> {
         self.xdotool(&format!("windowfocus --sync {window} key ctrl+q"));
+        self.exit_status()
+    }
+
+    /// Waits for the player to end.
+    pub fn exit_status(mut self) -> Option<i32> {
         let end = std::iter::repeat_with(|| self.stderr.recv_timeout(PATIENCE)).find_map(Result::err);
         assert_eq!(end, Some(mpsc::RecvTimeoutError::Disconnected), "the player did not quit");
         self.player.0.wait().unwrap().code()

@@ -242,6 +242,11 @@ fn a_recording_from_a_save_survives_a_kill_and_ctrl_c_also_ends_it() {
     let Some(folder) = Folder::with_gpu() else { return };
     folder.write("ball.glb", ball("started", 1.0));
     folder.run("sim ball.glb --ticks 10 --dt 1 --save a.save").expect_status(0);
+    folder.write("other.glb", ball("other", 1.0));
+    let Some(desktop) = Desktop::open(&folder, "other.glb --load a.save") else { return };
+    assert!(desktop.wait_for("error: cannot load a.save").contains("ball.glb"));
+    assert_eq!(desktop.exit_status(), Some(2));
+
     for (signal, status) in [("KILL", None), ("INT", Some(0))] {
         let words = "ball.glb --size 160x120 --dt 1 --load a.save --record a.scenario.toml";
         let Some(desktop) = Desktop::open(&folder, words) else { return };

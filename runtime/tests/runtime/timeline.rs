@@ -166,7 +166,7 @@ fn the_ground_the_visitor_and_a_grab_rewind_and_are_saved() {
             loaded.tick();
         }
         assert!(loaded.has_ground());
-        assert!(loaded.get::<[f64; 3]>("/nodes/0/translation").unwrap()[1] > 2.0, "it is still held up");
+        assert!(loaded.get::<Vec<f64>>("/nodes/0/translation").unwrap()[1] > 2.0, "it is still held up");
         let visitor = loaded.runtime().world().get::<&gltf_runtime::GlobalTransform>(loaded.visitor().unwrap());
         assert_eq!(visitor.unwrap().affine().translation.to_array(), [4.0, 0.875, 3.0]);
         assert!(loaded.file(1).is_err());
