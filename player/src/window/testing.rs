@@ -15,7 +15,7 @@ pub fn session_of(file: &Path) -> Session {
     let mut session = Session::load(&args, &args.loading.loader(), 7).unwrap();
     session.stage.start_recording(Path::new(""));
     session.apply_flags(&args, &args.loading.loader(), 1.5).unwrap();
-    super::timeline::start(&mut session);
+    session.stage.keep_timeline(60.0, 1 << 28);
     session
 }
 

@@ -75,3 +75,12 @@ pub enum Pointing {
     /// The first mesh along a ray that takes it, as the mouse would find.
     Ray(Ray),
 }
+
+/// The address of a name or an index in a file: the reverse of [`Stage::resolve_key`](super::Stage::resolve_key).
+pub(super) fn address(file: usize, key: Key) -> Key {
+    match key {
+        Key::Index(index) if file > 0 => Key::Name(format!("{file}:{index}")),
+        Key::Name(name) if file > 0 || name.contains(':') => Key::Name(format!("{file}:{name}")),
+        key => key,
+    }
+}

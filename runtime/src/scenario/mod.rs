@@ -20,19 +20,15 @@
 //! `docs/testing.md` lists every step.
 
 mod action;
-#[cfg(feature = "physics")]
-mod builtins;
 mod expectation;
-mod load;
+mod keyframes;
 mod parse;
-mod perform;
-mod record;
+mod recorder;
 mod retarget;
 mod run;
 mod setup;
 mod stage;
 mod tables;
-mod timeline;
 
 use std::fmt;
 use std::path::{Path, PathBuf};

@@ -12,17 +12,17 @@ use crate::runtime::{Builtin, Grab, SpawnOptions};
 use crate::scene::Ray;
 
 impl Stage {
-    /// Whether it has the plane that [`Action::Ground`](super::Action::Ground) adds.
+    /// Whether it has the plane that [`Action::Ground`](crate::scenario::Action::Ground) adds.
     pub fn has_ground(&self) -> bool {
         self.runtime.find_builtin(Builtin::Ground).is_some()
     }
 
-    /// Whether [`Action::Grab`](super::Action::Grab) would take hold of something along this ray.
+    /// Whether [`Action::Grab`](crate::scenario::Action::Grab) would take hold of something along this ray.
     pub fn can_grab(&self, ray: Ray) -> bool {
         Grab::along(ray, &self.runtime).is_some()
     }
 
-    /// The collider of the body that [`Action::Stand`](super::Action::Stand) adds: a capsule 1.75 m tall and 0.5 m
+    /// The collider of the body that [`Action::Stand`](crate::scenario::Action::Stand) adds: a capsule 1.75 m tall and 0.5 m
     /// wide, which is not drawn. It sets off triggers, and pushes what it is walked into.
     pub fn visitor(&self) -> Option<Entity> {
         self.runtime.find_node(self.runtime.find_builtin(Builtin::Visitor)?, "Visitor").ok()

@@ -1,4 +1,4 @@
-//! Recording a stage's actions and ticks as a scenario.
+//! A recording: actions and ticks as a scenario's text, in memory and in a file.
 
 mod format;
 mod journal;
@@ -10,8 +10,9 @@ use std::path::{Path, PathBuf};
 pub(super) use summary::EventSummary;
 
 use self::journal::Journal;
-use super::{Action, Stage};
+use super::{Action, Setup};
 use crate::runtime::Runtime;
+use crate::scene::Instance;
 use crate::value::Value;
 
 const FRAMES_PER_LINE: usize = 10;
@@ -33,78 +34,38 @@ pub(super) struct Recorder {
     /// That file, while steps can be appended to it.
     journal: Option<Journal>,
     /// Why they no longer can, until the host asks.
-    error: Option<io::Error>,
-}
-
-impl Stage {
-    /// Keeps every action and tick from now on, for a scenario that will be stored in `folder`.
-    /// It replays only if you call this first, on a stage that a [`Setup`](super::Setup) made.
-    pub fn start_recording(&mut self, folder: impl AsRef<Path>) {
-        let folder = folder.as_ref().to_owned();
-        let header = format::header(&self.setup, &folder);
-        self.recorder = Some(Recorder { folder, header, steps: Vec::new(), path: None, journal: None, error: None });
-        self.event_summary = EventSummary::default();
-        self.restart_timeline();
-    }
-
-    /// Replaces a file with the recording so far, and adds each later step to it at once. The file is a valid
-    /// scenario at every moment, so a crash loses no input. It must be in the folder that
-    /// [`Stage::start_recording`] was given; if nothing is recording, this starts.
-    ///
-    /// # Errors
-    ///
-    /// If the file cannot be written. The recording goes on in memory, and its end tries the file again.
-    pub fn record_to_file(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
-        let path = path.as_ref();
-        if self.recorder.is_none() {
-            self.start_recording(path.parent().unwrap_or(path));
-        }
-        if let Some(recorder) = &mut self.recorder {
-            recorder.path = Some(path.to_owned());
-            recorder.rewrite_file();
-        }
-        self.check_recording()
-    }
-
-    /// Reports, once, that the file of [`Stage::record_to_file`] has stopped following the recording.
-    ///
-    /// # Errors
-    ///
-    /// That of the write that failed, since the last call. The file keeps what it had.
-    pub fn check_recording(&mut self) -> io::Result<()> {
-        let error = match &mut self.recorder {
-            Some(recorder) => recorder.error.take(),
-            None => self.recording_error.take(),
-        };
-        error.map_or(Ok(()), Err)
-    }
-
-    /// The scenario's text, or `None` if nothing was recording. It ends by expecting the variables, the custom events
-    /// that were sent, and the state hash. After a [seek](Stage::seek), it first returns to the latest tick.
-    ///
-    /// The text also replaces the file of [`Stage::record_to_file`]; [`Stage::check_recording`] says if that failed.
-    pub fn finish_recording(&mut self) -> Option<String> {
-        if self.recorder.is_some() && self.is_seeking() {
-            self.seek(u64::MAX);
-        }
-        let recorder = self.recorder.take()?;
-        let mut text = recorder.text() + "\n\n";
-        for line in summary::expectations(self) {
-            text += &format!("  {line}\n");
-        }
-        let (hash, build) = (self.runtime.state_hash(), format::text(Runtime::BUILD));
-        text += &format!("  {{ expect_hash = \"{hash:016x}\", build = {build} }},\n]\n");
-
-        self.recording_error = match &recorder.path {
-            Some(path) if journal::is_stream(path) => std::fs::write(path, &text).err(),
-            Some(path) => journal::replace_file(path, &text).err(),
-            None => None,
-        };
-        Some(text)
-    }
+    pub error: Option<io::Error>,
 }
 
 impl Recorder {
+    pub fn new(setup: &Setup, folder: &Path) -> Self {
+        let header = format::header(setup, folder);
+        Self { folder: folder.to_owned(), header, steps: Vec::new(), path: None, journal: None, error: None }
+    }
+
+    /// Replaces a file with the steps so far, and appends the later ones to it.
+    pub fn set_file(&mut self, path: &Path) {
+        self.path = Some(path.to_owned());
+        self.rewrite_file();
+    }
+
+    /// The whole scenario, and whether its file could be written. `files` are the instances by number.
+    pub fn finish(self, runtime: &Runtime, files: &[Instance], events: &EventSummary) -> (String, io::Result<()>) {
+        let mut text = self.text() + "\n\n";
+        for line in summary::expectations(runtime, files, events) {
+            text += &format!("  {line}\n");
+        }
+        let (hash, build) = (runtime.state_hash(), format::text(Runtime::BUILD));
+        text += &format!("  {{ expect_hash = \"{hash:016x}\", build = {build} }},\n]\n");
+
+        let written = match &self.path {
+            Some(path) if journal::is_stream(path) => std::fs::write(path, &text),
+            Some(path) => journal::replace_file(path, &text).map(drop),
+            None => Ok(()),
+        };
+        (text, written)
+    }
+
     pub fn step_count(&self) -> usize {
         self.steps.len()
     }

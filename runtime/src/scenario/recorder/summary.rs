@@ -2,11 +2,13 @@
 //!
 //! Unlike the state hash, they go on testing something in another build, so their numbers have tolerances.
 
+use std::collections::HashMap;
+
 use super::format;
 use crate::event::{Event, EventKind};
 use crate::key::Key;
-use crate::scenario::Stage;
-use crate::scenario::stage::address;
+use crate::runtime::Runtime;
+use crate::scenario::action::address;
 use crate::scene::Instance;
 use crate::value::{Ref, Value};
 
@@ -44,29 +46,29 @@ impl EventSummary {
 }
 
 /// Lines of steps and comments.
-pub(super) fn expectations(stage: &Stage) -> Vec<String> {
-    let mut lines = variable_steps(stage);
+pub(super) fn expectations(runtime: &Runtime, files: &[Instance], events: &EventSummary) -> Vec<String> {
+    let mut lines = variable_steps(runtime, files);
     if lines.len() > MAX_VARIABLES {
         let left_out = lines.len() - MAX_VARIABLES;
         lines.truncate(MAX_VARIABLES);
         lines.push(format!("# {left_out} more variables are left out."));
     }
-    for sent in &stage.event_summary.0 {
-        if let Some(file) = stage.files().position(|(instance, _)| instance == sent.instance) {
+    for sent in &events.0 {
+        if let Some(file) = files.iter().position(|instance| *instance == sent.instance) {
             lines.push(event_step(file, sent));
         }
     }
     lines
 }
 
-fn variable_steps(stage: &Stage) -> Vec<String> {
+fn variable_steps(runtime: &Runtime, files: &[Instance]) -> Vec<String> {
     let mut steps = Vec::new();
-    for (file, (instance, _)) in stage.files().enumerate() {
-        let mut uses_of_name = std::collections::HashMap::new();
-        for (name, _) in stage.runtime.variables(instance) {
+    for (file, &instance) in files.iter().enumerate() {
+        let mut uses_of_name = HashMap::new();
+        for (name, _) in runtime.variables(instance) {
             *uses_of_name.entry(name).or_insert(0) += 1;
         }
-        for (index, (name, value)) in stage.runtime.variables(instance).enumerate() {
+        for (index, (name, value)) in runtime.variables(instance).enumerate() {
             if !has_written_form(&value) {
                 continue;
             }

@@ -1,14 +1,12 @@
 //! Seeking through a stage's recent ticks. A seek restores a keyframe and replays the input since.
 
-mod keyframes;
-
 use std::ops::RangeInclusive;
 
-use self::keyframes::{Budget, Keyframe, Keyframes};
-use super::record::Recorder;
-use super::stage::address;
-use super::{Action, Stage};
+use super::Stage;
 use crate::key::Key;
+use crate::scenario::action::{Action, address};
+use crate::scenario::keyframes::{Budget, Keyframe, Keyframes};
+use crate::scenario::recorder::Recorder;
 use crate::scene::{Scene, Viewpoint};
 
 pub(super) struct Timeline {
@@ -63,6 +61,7 @@ impl Stage {
     ///
     /// That tick is run again, so a [watched](crate::Runtime::watch_graph) graph shows what ran in it, and your own
     /// operations are called again. Nothing is heard or [observed](Stage::observe), and the camera stays.
+    /// Mixed sound that you had not drained is dropped.
     ///
     /// Later ticks stay in the timeline while you only seek and change the camera. The next tick or other action
     /// drops them, from a recording too, and plays on from here.
@@ -87,6 +86,8 @@ impl Stage {
             }
             _ => self.restore(&keyframe.snapshot),
         }
+        #[cfg(feature = "audio")]
+        let device = self.runtime.begin_silence();
         // Actions that have had no tick yet are part of the latest state.
         let end = if target == keyframes.last_tick() { target + 1 } else { target };
         for tick in self.runtime.ticks()..end {
@@ -99,6 +100,8 @@ impl Stage {
                 self.simulate(dt);
             }
         }
+        #[cfg(feature = "audio")]
+        self.runtime.end_silence(device);
     }
 
     /// Whether it has not played on since a seek.
@@ -183,5 +186,57 @@ impl Stage {
 
     fn recorded_steps(&self) -> usize {
         self.recorder.as_ref().map_or(0, Recorder::step_count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::{Asset, Runtime};
+
+    /// A stage with enough doors that keyframes outweigh input, and the size of a keyframe.
+    fn stage() -> (Stage, usize) {
+        let door = Asset::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/door.glb")).unwrap();
+        let mut runtime = Runtime::new();
+        for _ in 0..20 {
+            runtime.spawn(&door).unwrap();
+        }
+        runtime.tick(Stage::DT);
+        let size = runtime.snapshot().size_in_bytes();
+        (Stage::new(runtime, Stage::DT), size)
+    }
+
+    fn keyframes(stage: &Stage) -> &Keyframes {
+        &stage.timeline.as_ref().unwrap().keyframes
+    }
+
+    #[test]
+    fn a_budget_thins_the_keyframes_first_and_then_shortens_the_history() {
+        for (room, reach) in [(1000, 1200..=1260), (8, 1200..=1700), (3, 30..=1000), (1, 0..=30)] {
+            let (mut stage, size) = stage();
+            let budget = room * size + size / 2;
+            stage.keep_timeline(20.0, budget);
+            for _ in 0..2000 {
+                stage.tick();
+                assert!(keyframes(&stage).size_in_bytes() <= budget, "room for {room}");
+            }
+            let range = keyframes(&stage).range();
+            assert!(reach.contains(&(range.end() - range.start())), "room for {room} reaches {range:?}");
+            let is_near = |tick: u64| tick - keyframes(&stage).before(tick).tick() <= 480;
+            assert!(range.clone().all(is_near));
+        }
+    }
+
+    #[test]
+    fn input_without_ticks_and_ticks_without_time_stay_within_the_budget() {
+        let (mut stage, size) = stage();
+        stage.keep_timeline(60.0, 4 * size);
+        for step in 0..6000 {
+            match step < 3000 {
+                true => stage.act(Action::Hover(None)).unwrap(),
+                false => _ = stage.tick_by(0.0),
+            }
+            assert!(keyframes(&stage).size_in_bytes() <= 4 * size);
+        }
     }
 }

@@ -1,16 +1,26 @@
-//! A runtime that ticks at a fixed rate, and whose instances are addressed by number.
+//! A runtime that ticks at a fixed rate, and whose instances are addressed by number. The other files here are its
+//! methods, by topic.
+
+#[cfg(feature = "physics")]
+mod builtins;
+mod load;
+mod open;
+mod perform;
+mod recording;
+mod timeline;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::record::{EventSummary, Recorder};
-use super::timeline::Timeline;
+use self::timeline::Timeline;
+use super::keyframes::StageSnapshot;
+use super::recorder::{EventSummary, Recorder};
 use super::{Action, Setup};
 use crate::error::Error;
 use crate::event::Event;
 use crate::key::Key;
 use crate::math::{TIME_SLACK, tick_length};
-use crate::runtime::{Asset, Loader, Runtime, Snapshot};
+use crate::runtime::{Asset, Loader, Runtime};
 use crate::scene::Instance;
 use crate::value::FromValue;
 
@@ -21,31 +31,25 @@ type Observer = Box<dyn FnMut(&Event) + Send>;
 /// A pointer or name addresses the first instance. With a prefix, as in `1:/nodes/0/scale`, it
 /// addresses another.
 pub struct Stage {
-    pub(super) runtime: Runtime,
+    runtime: Runtime,
     pub(super) dt: f64,
-    pub(super) setup: Setup,
+    setup: Setup,
     /// For the files that steps name.
     pub(super) loader: Loader,
     /// The files whose clips have been retargeted, which a save may name.
-    pub(super) clip_sources: Vec<Asset>,
-    pub(super) named_snapshots: BTreeMap<String, Arc<StageSnapshot>>,
-    pub(super) timeline: Option<Timeline>,
-    pub(super) recorder: Option<Recorder>,
+    clip_sources: Vec<Asset>,
+    named_snapshots: BTreeMap<String, Arc<StageSnapshot>>,
+    timeline: Option<Timeline>,
+    recorder: Option<Recorder>,
     /// Why a finished recording could not be written, until the host asks.
-    pub(super) recording_error: Option<std::io::Error>,
+    recording_error: Option<std::io::Error>,
     /// The custom events that the recording will expect.
-    pub(super) event_summary: EventSummary,
+    event_summary: EventSummary,
     pub(super) notes: Vec<String>,
     observer: Option<Observer>,
     events: Vec<Event>,
     /// The events of the tick before, whose memory the next tick reuses.
     spare_events: Vec<Event>,
-}
-
-/// All of a stage that rewinds.
-pub(super) struct StageSnapshot {
-    pub runtime: Snapshot,
-    event_summary: EventSummary,
 }
 
 impl Stage {
@@ -113,7 +117,7 @@ impl Stage {
     }
 
     /// Adds an action that has been performed to the recording and the timeline.
-    pub(super) fn log_action(&mut self, action: Action) {
+    fn log_action(&mut self, action: Action) {
         if let Some(recorder) = &mut self.recorder {
             recorder.push_action(&action);
         }
@@ -145,7 +149,7 @@ impl Stage {
     }
 
     /// The part of a tick that a seek repeats.
-    pub(super) fn simulate(&mut self, dt: f64) {
+    fn simulate(&mut self, dt: f64) {
         #[cfg(feature = "physics")]
         self.pull_grabbed_body(dt);
         self.runtime.tick(dt);
@@ -155,11 +159,11 @@ impl Stage {
         }
     }
 
-    pub(super) fn snapshot(&self) -> Arc<StageSnapshot> {
+    fn snapshot(&self) -> Arc<StageSnapshot> {
         Arc::new(StageSnapshot { runtime: self.runtime.snapshot(), event_summary: self.event_summary.clone() })
     }
 
-    pub(super) fn restore(&mut self, snapshot: &StageSnapshot) {
+    fn restore(&mut self, snapshot: &StageSnapshot) {
         self.runtime.restore(&snapshot.runtime);
         self.event_summary.clone_from(&snapshot.event_summary);
     }
@@ -177,7 +181,7 @@ impl Stage {
     }
 
     /// The instances that have numbers, in order.
-    pub(super) fn files(&self) -> impl Iterator<Item = (Instance, &Asset)> {
+    fn files(&self) -> impl Iterator<Item = (Instance, &Asset)> {
         let instances = self.runtime.instances().filter_map(|id| Some((id, self.runtime.asset(id).ok()?)));
         instances.filter(|(_, asset)| asset.content().builtin.is_none())
     }
@@ -212,15 +216,6 @@ impl Stage {
     pub fn get<T: FromValue>(&self, address: &str) -> Result<T, Error> {
         let (instance, pointer) = self.resolve(address)?;
         self.runtime.get(instance, pointer)
-    }
-}
-
-/// The address of a name or an index in a file: the reverse of [`Stage::resolve_key`].
-pub(super) fn address(file: usize, key: Key) -> Key {
-    match key {
-        Key::Index(index) if file > 0 => Key::Name(format!("{file}:{index}")),
-        Key::Name(name) if file > 0 || name.contains(':') => Key::Name(format!("{file}:{name}")),
-        key => key,
     }
 }
 

@@ -8,7 +8,7 @@ use crate::runtime::{Asset, Resumed, SaveError};
 
 impl Stage {
     /// Replaces the state with that of a [save](crate::Runtime::save) of the same files, as the `load` step does.
-    /// If the save plays a retargeted clip, [retarget](super::Action::Retarget) from that file first.
+    /// If the save plays a retargeted clip, [retarget](crate::scenario::Action::Retarget) from that file first.
     ///
     /// A recording gets the step, and so needs the save to replay. A timeline starts again.
     ///

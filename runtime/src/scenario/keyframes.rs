@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use crate::scenario::Action;
-use crate::scenario::stage::StageSnapshot;
+use super::Action;
+use super::recorder::EventSummary;
+use crate::runtime::Snapshot;
 
 /// The ticks between keyframes while memory allows. A seek replays up to this many.
 const KEYFRAME_INTERVAL: u64 = 30;
@@ -15,6 +16,12 @@ const MAX_KEYFRAME_INTERVAL: u64 = 16 * KEYFRAME_INTERVAL;
 
 /// About what an action takes, with its text.
 const BYTES_PER_ACTION: usize = size_of::<Action>() + 64;
+
+/// All of a stage that rewinds.
+pub(super) struct StageSnapshot {
+    pub runtime: Snapshot,
+    pub event_summary: EventSummary,
+}
 
 pub(super) struct Keyframe {
     /// Taken before the actions that follow its tick.
@@ -186,58 +193,5 @@ impl Keyframes {
         }
         self.remove(0);
         self.has_dropped_ticks = true;
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::runtime::{Asset, Runtime};
-    use crate::scenario::Stage;
-
-    /// A stage with enough doors that keyframes outweigh input, and the size of a keyframe.
-    fn stage() -> (Stage, usize) {
-        let door = Asset::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/door.glb")).unwrap();
-        let mut runtime = Runtime::new();
-        for _ in 0..20 {
-            runtime.spawn(&door).unwrap();
-        }
-        runtime.tick(Stage::DT);
-        let size = runtime.snapshot().size_in_bytes();
-        (Stage::new(runtime, Stage::DT), size)
-    }
-
-    fn keyframes(stage: &Stage) -> &Keyframes {
-        &stage.timeline.as_ref().unwrap().keyframes
-    }
-
-    #[test]
-    fn a_budget_thins_the_keyframes_first_and_then_shortens_the_history() {
-        for (room, reach) in [(1000, 1200..=1260), (8, 1200..=1700), (3, 30..=1000), (1, 0..=30)] {
-            let (mut stage, size) = stage();
-            let budget = room * size + size / 2;
-            stage.keep_timeline(20.0, budget);
-            for _ in 0..2000 {
-                stage.tick();
-                assert!(keyframes(&stage).size_in_bytes() <= budget, "room for {room}");
-            }
-            let range = keyframes(&stage).range();
-            assert!(reach.contains(&(range.end() - range.start())), "room for {room} reaches {range:?}");
-            let is_near = |tick: u64| tick - keyframes(&stage).before(tick).tick() <= MAX_KEYFRAME_INTERVAL;
-            assert!(range.clone().all(is_near));
-        }
-    }
-
-    #[test]
-    fn input_without_ticks_and_ticks_without_time_stay_within_the_budget() {
-        let (mut stage, size) = stage();
-        stage.keep_timeline(60.0, 4 * size);
-        for step in 0..6000 {
-            match step < 3000 {
-                true => stage.act(Action::Hover(None)).unwrap(),
-                false => _ = stage.tick_by(0.0),
-            }
-            assert!(keyframes(&stage).size_in_bytes() <= 4 * size);
-        }
     }
 }

@@ -2,11 +2,12 @@
 
 use hecs::Entity;
 
-use super::{Action, Pointing, Stage};
+use super::Stage;
 use crate::animation::Playback;
 use crate::error::Error;
 use crate::key::Key;
 use crate::runtime::Aim;
+use crate::scenario::{Action, Pointing};
 use crate::scene::Viewpoint;
 
 impl Stage {
