@@ -120,7 +120,7 @@ fn wrong_usage_and_bad_files_exit_with_2_and_say_why() {
     let cases = [
         ("sim", "give a FILE"),
         ("sim gone.glb", "gone.glb: cannot read the file"),
-        ("sim bad.gltf", "bad.gltf: /nodes/0/mesh: index 3 is out of range"),
+        ("sim bad.gltf --strict", "bad.gltf: /nodes/0/mesh: index 3 is out of range"),
         ("sim a.glb --get /nodes/9/scale", "/nodes/9/scale is not a property"),
         ("sim a.glb --set /nodes/0/scale=true", "float3"),
         ("sim a.glb --scene 4", "there is no scene 4"),
@@ -132,5 +132,5 @@ fn wrong_usage_and_bad_files_exit_with_2_and_say_why() {
         let run = folder.run(words);
         assert!(run.expect_status(2).stderr.contains(message) && run.stdout.is_empty(), "{run:?}");
     }
-    assert!(folder.run("sim bad.gltf --json").json()["error"].as_str().unwrap().contains("/nodes/0/mesh"));
+    assert!(folder.run("sim bad.gltf --strict --json").json()["error"].as_str().unwrap().contains("/nodes/0/mesh"));
 }

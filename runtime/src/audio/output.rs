@@ -50,6 +50,10 @@ impl Output {
         Some(offline.drain())
     }
 
+    pub fn is_offline(&self) -> bool {
+        matches!(self.0, Kind::Offline(_))
+    }
+
     pub(super) fn is_none(&self) -> bool {
         matches!(self.0, Kind::None)
     }

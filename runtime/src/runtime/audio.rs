@@ -46,6 +46,21 @@ impl Runtime {
         self.subsystems.audio.output = Output::default();
     }
 
+    /// Makes the ticks until [`Runtime::end_silence`] unheard. It returns a device, which must not get them. The
+    /// offline mixer stays, since its voices are state.
+    pub(crate) fn begin_silence(&mut self) -> Option<Output> {
+        let output = &mut self.subsystems.audio.output;
+        if output.is_offline() { None } else { Some(std::mem::take(output)) }
+    }
+
+    /// Puts the device back, or drops all that the offline mixer has mixed.
+    pub(crate) fn end_silence(&mut self, device: Option<Output>) {
+        match device {
+            Some(device) => self.subsystems.audio.output = device,
+            None => drop(self.drain_audio()),
+        }
+    }
+
     /// Sets a factor on all sound. It starts as 1.
     pub fn set_master_volume(&mut self, volume: f64) {
         self.subsystems.audio.volume = volume;

@@ -188,12 +188,12 @@ fn a_seek_makes_no_sound_and_play_goes_on_with_it() {
     for _ in 0..100 {
         stage.tick();
     }
-    assert_eq!(stage.runtime_mut().drain_audio().count(), 80_000);
+    let first_time: Vec<_> = stage.runtime_mut().drain_audio().collect();
 
     stage.seek(45);
     assert_eq!(stage.runtime_mut().drain_audio().count(), 0);
     assert!((stage.runtime().sound_status(instance, 0).unwrap().position - 0.75).abs() < 1e-9);
     stage.tick();
     let frames: Vec<_> = stage.runtime_mut().drain_audio().collect();
-    assert!(frames.len() == 800 && frames.iter().any(|frame| frame[0] > 0.4));
+    assert!(frames == first_time[45 * 800..46 * 800] && frames.iter().any(|frame| frame[0] > 0.4));
 }
