@@ -270,7 +270,7 @@ fn a_recording_from_a_save_survives_a_kill_and_ctrl_c_also_ends_it() {
 fn a_user_steps_back_drags_the_timeline_plays_on_and_the_recording_replays() {
     let Some(folder) = Folder::with_gpu() else { return };
     folder.write("ball.glb", ball("started", 1.0));
-    let Some(desktop) = Desktop::open(&folder, "ball.glb --size 1000x120 --dt 1 --record a.scenario.toml") else {
+    let Some(desktop) = Desktop::open(&folder, "ball.glb --size 1200x120 --dt 1 --record a.scenario.toml") else {
         return;
     };
     let window = desktop.window("ball.glb");
@@ -281,10 +281,10 @@ fn a_user_steps_back_drags_the_timeline_plays_on_and_the_recording_replays() {
 
     desktop.xdotool("key comma comma comma period search --sync --name rewound.to.tick.8");
     desktop.xdotool("key Escape");
-    // The track runs from about 280 to the window's right edge.
+    // The track runs from about 260 to the window's right edge.
     let rewound = (0..60).any(|_| {
         let point_at = |x: u32| format!("mousemove --window {window} {x} 40 sleep 0.3");
-        desktop.xdotool(&format!("{} mousedown 1 {} mouseup 1 sleep 0.3", point_at(900), point_at(490)));
+        desktop.xdotool(&format!("{} mousedown 1 {} mouseup 1 sleep 0.3", point_at(900), point_at(538)));
         desktop.xdotool(&format!("getwindowname {window}")).contains("rewound to tick 3")
     });
     assert!(rewound);
