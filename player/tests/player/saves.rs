@@ -40,11 +40,14 @@ fn a_run_goes_on_from_a_save_with_the_ground_the_visitor_and_a_held_body() {
     let folder = with_assets();
     let steps = r#"steps = [
       { stand = [0, 0, 3] }, { send = "door/toggle" }, { select = "1:Button" }, { ticks = 2 },
-      { grab = { from = [3, 5, 2.2], toward = [0, -1, 0] } }, { drag = { from = [3, 7, 2.2], toward = [0, -1, 0] } },
+      { grab = { from = [3.5, 1.5, 2.2], toward = [0, -1, 0] } }, { drag = { from = [3.5, 3, 2.2], toward = [0, -1, 0] } },
       { camera = { from = [1, 2, 3], toward = [0, 0, -1] } },
     ]"#;
     folder.write("start.toml", steps);
     assert_resumes(&folder, "demo.glb door.glb --get 1:/nodes/0/rotation", "--ground --seed 5 --scenario start.toml");
+    let ball = "/nodes/85/translation";
+    let held = state(&folder, &format!("demo.glb door.glb --load a.save --get {ball}"));
+    assert!(held["values"][ball][1].as_f64() > Some(1.0), "{held}");
 }
 
 #[test]
