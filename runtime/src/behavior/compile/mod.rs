@@ -10,11 +10,11 @@ mod nulls;
 mod preamble;
 mod schedule;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::builder::{Context, Edits, GraphBuilder, non_empty};
 use super::program::Program;
-use crate::document::{Document, Object, Repair, Report};
+use crate::document::{Document, Object, Repair, Report, brief};
 use crate::error::Checked;
 use crate::property::ObjectModel;
 use crate::scene::InstanceRef;
@@ -94,7 +94,9 @@ fn compile_graph(
 ) -> Checked<(Program, Edits)> {
     // Checked first, since a graph that lacks these arrays is rejected for that, and its other faults are not mended.
     for key in ["declarations", "nodes"] {
-        graph.optional::<Vec<&Value>>(key)?;
+        if let Some(other) = graph.get(key).filter(|value| !value.is_array() && !value.is_null()) {
+            return Err(graph.error(key, format!("must be an array, not {}", brief(other))));
+        }
     }
     let mut builder = GraphBuilder::new(graph, context, report);
     builder.read_preamble(graph)?;

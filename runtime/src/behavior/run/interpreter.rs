@@ -49,8 +49,13 @@ impl<'a> Interpreter<'a> {
         let (program, mut last_node) = (self.program, None);
         while let Some(id) = next.or_else(|| self.machine.caches.continuations.pop()) {
             let step = &program.steps[id as usize];
-            if let Some(block) = step.inputs.filter(|_| self.machine.fuel >= 0) {
-                self.evaluate(block);
+            if let Some(index) = step.inputs.filter(|_| self.machine.fuel >= 0) {
+                let block = &program.blocks[index];
+                if block.dependencies.is_empty() {
+                    self.execute(block);
+                } else {
+                    self.execute_with_dependencies(index);
+                }
             }
             self.machine.fuel -= step.cost;
             if self.machine.fuel < 0 {
@@ -68,12 +73,10 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Runs a block after the shared blocks that it depends on, each once.
-    #[inline]
-    fn evaluate(&mut self, root: usize) {
+    /// It is kept out of line, so that the common case does not pay for its set-up.
+    #[inline(never)]
+    fn execute_with_dependencies(&mut self, root: usize) {
         let blocks = &self.program.blocks;
-        if blocks[root].dependencies.is_empty() {
-            return self.execute(&blocks[root]);
-        }
         self.caches.evaluations += 1;
         let mut current = Some((root, 0));
         while let Some((block, done)) = current {
