@@ -185,7 +185,14 @@ impl Renderer {
         draws.clear();
         let sight = &Sight::new(objects, camera, draws);
         let (mut lights, light_count) = (lights::gather(scene, camera), lights::count(scene));
-        let ambience = &self.lighting.ambience(context, settings, scene, &lights, objects.key_illuminance);
+        let ambience = &self.lighting.ambience(
+            context,
+            &settings.environment,
+            settings.environment_intensity,
+            scene,
+            &lights,
+            objects.key_illuminance,
+        );
         let effects = Effects {
             environment: settings.environment != Environment::none(),
             harmonics: ambience.harmonics.is_some(),

@@ -8,12 +8,12 @@ use glam::{DMat3, DVec3, Vec4};
 use super::irradiance::Irradiance;
 use super::panorama::Panorama;
 use super::recipe::{Owner, Recipe};
-use super::{Source, prefilter, studio};
+use super::{Environment, Source, prefilter, studio};
 use crate::asset::{ImageLight, Sky, SkyLook};
 use crate::error::Diagnostic;
 use crate::render::context::Context;
+use crate::render::fill;
 use crate::render::lights::{LUMINANCE_WEIGHTS, PlacedLight};
-use crate::render::{Settings, fill};
 use crate::scene::{Instance, InstanceRef, Scene};
 
 /// The environment as a frame uses it. Most of this goes to `Frame` in frame.wgsl.
@@ -60,16 +60,17 @@ impl Lighting {
     pub fn ambience(
         &mut self,
         context: &Context,
-        settings: &Settings,
+        environment: &Environment,
+        intensity: f64,
         scene: &Scene,
         lights: &[PlacedLight],
         key: Option<f64>,
     ) -> Ambience {
-        let mut instances = scene.instances().filter(|_| settings.environment.0 == Source::Auto);
+        let mut instances = scene.instances().filter(|_| environment.0 == Source::Auto);
         let own = instances.find_map(|instance| self.own(context, instance, lights, key));
         let mut ambience = own.unwrap_or_else(|| {
-            let mut chosen = self.bake(context, Recipe::Chosen(settings.environment.clone()), None);
-            if matches!(settings.environment.0, Source::Auto | Source::Studio) {
+            let mut chosen = self.bake(context, Recipe::Chosen(environment.clone()), None);
+            if matches!(environment.0, Source::Auto | Source::Studio) {
                 let illuminance = fill::studio_illuminance(key);
                 chosen.luminance *= illuminance / chosen.metered;
                 chosen.metered = illuminance;
@@ -77,7 +78,7 @@ impl Lighting {
             }
             chosen
         });
-        let intensity = settings.environment_intensity.max(0.0);
+        let intensity = intensity.max(0.0);
         (ambience.luminance, ambience.metered) = (ambience.luminance * intensity, ambience.metered * intensity);
         ambience.reference = Some(key.unwrap_or(0.0) + ambience.metered).filter(|lux| *lux > 0.0).unwrap_or(PI);
         ambience
