@@ -82,6 +82,7 @@ pub(crate) struct LoadContext<'a> {
     /// In the order that [`Subsystem::save`] left them.
     #[cfg_attr(not(feature = "avatar"), expect(dead_code))]
     pub assets: &'a [Arc<AssetData>],
+    #[cfg_attr(not(feature = "avatar"), expect(dead_code))]
     pub object_model: &'static ObjectModel,
 }
 
