@@ -189,6 +189,7 @@ impl<'a> Reader<'a> {
         self.context.downcast_ref()
     }
 
+    #[cfg_attr(not(feature = "physics"), allow(dead_code))]
     pub fn is_save(&self) -> bool {
         self.stream.is_save
     }
