@@ -41,7 +41,6 @@ use std::sync::Arc;
 pub use bounds::Bounds;
 pub(crate) use camera::Camera;
 pub use camera::Projection;
-#[cfg(feature = "avatar")]
 pub(crate) use clip::Channel;
 pub(crate) use clip::Clip;
 pub(crate) use environment::{EnvironmentData, ImageLight};

@@ -18,7 +18,6 @@ use bytes::Bytes;
 pub(crate) use content::{Content, FileHash};
 pub(crate) use folder::{Folder, read_file};
 pub(crate) use from_json::FromJson;
-#[cfg(feature = "tools")]
 pub(crate) use json::brief;
 pub(crate) use json::{Object, escape_key};
 pub(crate) use report::{Repair, Report};
