@@ -194,7 +194,7 @@ mod tests {
     use super::*;
     use crate::runtime::{Asset, Runtime};
 
-    /// A stage with enough doors that keyframes outweigh input, and the size of a keyframe.
+    /// A stage, and the size of its keyframes. That is about the size of the input of 200 ticks.
     fn stage() -> (Stage, usize) {
         let door = Asset::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/door.glb")).unwrap();
         let mut runtime = Runtime::new();
@@ -212,7 +212,8 @@ mod tests {
 
     #[test]
     fn a_budget_thins_the_keyframes_first_and_then_shortens_the_history() {
-        for (room, reach) in [(1000, 1200..=1260), (8, 1200..=1700), (3, 30..=1000), (1, 0..=30)] {
+        // 20 s take 40 keyframes. With room for a few, the input too is past its half of the budget.
+        for (room, reach) in [(1000, 1200..=1260), (20, 1200..=1700), (3, 30..=1000), (1, 0..=30)] {
             let (mut stage, size) = stage();
             let budget = room * size + size / 2;
             stage.keep_timeline(20.0, budget);
