@@ -62,7 +62,13 @@ fn main() {
     println!(
         "| World | Tick, µs | Snapshot, µs | Restore, µs | Both, in ticks | Size, kB |\n|---|---|---|---|---|---|"
     );
-    measure("The demo", spawned(&asset("demo.glb"), 1), |_, _| {});
+    measure("The demo, at rest", spawned(&asset("demo.glb"), 1), |_, _| {});
+    measure("The demo, with the ball and a crate kicked", spawned(&asset("demo.glb"), 1), |runtime, round| {
+        let yard = runtime.instances().next().unwrap();
+        for name in ["Ball", "Crate 5"].into_iter().filter(|_| round % 50 == 0) {
+            runtime.select(runtime.find_node(yard, name).unwrap());
+        }
+    });
 
     let mut bodies = spawned(&Asset::from_bytes(heap(2000).to_glb()).unwrap(), 1);
     for (_, body) in bodies.rapier_mut().bodies.iter_mut() {

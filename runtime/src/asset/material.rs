@@ -7,7 +7,7 @@ use glam::{DMat2, DVec2, DVec4};
 
 use crate::document::Object;
 use crate::error::Checked;
-use crate::state::State;
+use crate::state::{Reader, State, Writer};
 use crate::value::ValueType;
 
 macro_rules! table {
@@ -190,6 +190,9 @@ pub(crate) struct Material {
     /// Whether the object that holds each factor is in the file. If not, its pointer does not resolve.
     #[state(data)]
     is_defined: [bool; Factor::ALL.len()],
+    /// In an instance's copy: one bit for each factor that may differ from the file's.
+    #[state(cache)]
+    written: u64,
     pub textures: Box<[TextureUse]>,
     #[state(data)]
     pub alpha_mode: AlphaMode,
@@ -220,12 +223,48 @@ pub(crate) enum Outline {
     PictureHeights,
 }
 
+const _: () = assert!(Factor::ALL.len() <= u64::BITS as usize, "`Material::written` has a bit for each factor");
+
+/// An instance's own copy. A snapshot has only the factors that were written, since there are dozens.
 impl Material {
-    /// Takes the values of another copy of the same material, without allocating.
+    pub fn copy_for_instance(&self) -> Self {
+        Self { written: 0, ..self.clone() }
+    }
+
+    pub fn write_changes(&self, out: &mut impl Writer) {
+        self.written.write(out);
+        for factor in set_bits(self.written) {
+            self.factors[factor].write(out);
+        }
+        self.textures.write(out);
+    }
+
+    pub fn read_changes(&mut self, input: &mut Reader, authored: &Self) {
+        self.reset_factors(authored);
+        self.written = input.word() & u64::MAX >> (u64::BITS as usize - Factor::ALL.len());
+        for factor in set_bits(self.written) {
+            self.factors[factor].read(input);
+        }
+        self.textures.read(input);
+    }
+
     pub fn reset_to(&mut self, authored: &Self) {
-        self.factors = authored.factors;
+        self.reset_factors(authored);
         self.textures.copy_from_slice(&authored.textures);
     }
+
+    fn reset_factors(&mut self, authored: &Self) {
+        for factor in set_bits(self.written) {
+            self.factors[factor] = authored.factors[factor];
+        }
+        self.written = 0;
+    }
+}
+
+/// The positions of a mask's ones, lowest first.
+fn set_bits(mask: u64) -> impl Iterator<Item = usize> {
+    let masks = std::iter::successors(Some(mask), |mask| Some(mask & mask.wrapping_sub(1)));
+    masks.take_while(|mask| *mask != 0).map(|mask| mask.trailing_zeros() as usize)
 }
 
 impl Toon {
@@ -250,6 +289,7 @@ impl Default for Material {
             factors: std::array::from_fn(|index| padded(Factor::ALL[index].row().1)),
             // The core specification gives every material these, whether or not it spells them out.
             is_defined: std::array::from_fn(|index| Factor::ALL[index].path().starts_with("pbrMetallicRoughness")),
+            written: 0,
             textures: Box::default(),
             alpha_mode: AlphaMode::Opaque,
             is_double_sided: false,
@@ -324,6 +364,7 @@ impl Index<Factor> for Material {
 
 impl IndexMut<Factor> for Material {
     fn index_mut(&mut self, factor: Factor) -> &mut DVec4 {
+        self.written |= 1 << factor as usize;
         &mut self.factors[factor as usize]
     }
 }

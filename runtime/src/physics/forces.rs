@@ -1,8 +1,9 @@
 //! The forces that last for one tick or one step.
 
 use glam::Vec3;
-use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
+use rapier3d::prelude::RigidBodyHandle;
 
+use super::world::RapierWorld;
 use crate::state::State;
 
 /// A force and a torque about the centre of mass, or their impulses.
@@ -37,7 +38,7 @@ impl Forces {
         }
     }
 
-    pub fn apply_scheduled(&mut self, world: &mut PhysicsWorld) {
+    pub fn apply_scheduled(&mut self, world: &mut RapierWorld) {
         for index in 0..self.scheduled.len() {
             let (body, wrench) = self.scheduled[index];
             self.add(world, body, wrench, true);
@@ -45,7 +46,7 @@ impl Forces {
     }
 
     /// Adds a force for the coming step. Unless it `wakes`, a body that sleeps does without it.
-    pub fn add(&mut self, world: &mut PhysicsWorld, body: RigidBodyHandle, [force, torque]: Wrench, wakes: bool) {
+    pub fn add(&mut self, world: &mut RapierWorld, body: RigidBodyHandle, [force, torque]: Wrench, wakes: bool) {
         let is_affected =
             world.bodies.get(body).is_some_and(|rigid| rigid.is_dynamic() && (wakes || !rigid.is_sleeping()));
         if is_affected && force.is_finite() && torque.is_finite() {
@@ -56,7 +57,7 @@ impl Forces {
         }
     }
 
-    pub fn remove_applied(&mut self, world: &mut PhysicsWorld) {
+    pub fn remove_applied(&mut self, world: &mut RapierWorld) {
         for (body, [force, torque]) in self.applied.drain(..).rev() {
             let Some(rigid) = world.bodies.get_mut(body) else { continue };
             rigid.reset_forces(false);

@@ -14,6 +14,7 @@ use rapier3d::prelude::{
 
 use super::data::{Drive, Limit, Properties};
 use super::frame::{real, shortest};
+use super::world::RapierWorld;
 use crate::state::State;
 
 const AXES: [JointAxis; 6] =
@@ -112,7 +113,7 @@ impl JointLink {
         }
     }
 
-    pub fn aim_tracked_limits(&self, world: &mut PhysicsWorld) {
+    pub fn aim_tracked_limits(&self, world: &mut RapierWorld) {
         if self.tracked_limits.is_empty() {
             return;
         }

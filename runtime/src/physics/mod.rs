@@ -92,7 +92,7 @@ impl Physics {
 
     fn step(&mut self, scene: &Scene) {
         self.clock.begin_step();
-        self.world.integration_parameters.dt = self.clock.seconds_per_step as f32;
+        self.world.set_step_length(self.clock.seconds_per_step as f32);
 
         self.move_toward_targets();
         self.forces.apply_scheduled(&mut self.world);
@@ -102,7 +102,7 @@ impl Physics {
             link.aim_tracked_limits(&mut self.world);
         }
         self.surfaces.mark_turntables(&mut self.turntable_candidates, &mut self.world);
-        self.world.step_with_events(&self.surfaces, &self.contacts.queue);
+        self.world.step(&self.surfaces, &self.contacts.queue);
         self.forces.remove_applied(&mut self.world);
         self.record_poses();
         self.keep_slow_bodies_awake();

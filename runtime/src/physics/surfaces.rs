@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Vec3;
 use rapier3d::prelude::{
     ActiveHooks, CoefficientCombineRule, Collider, ColliderHandle, ColliderSet, ContactModificationContext,
-    PairFilterContext, PhysicsHooks, PhysicsWorld, RigidBodyHandle, SolverFlags,
+    PairFilterContext, PhysicsHooks, RigidBodyHandle, SolverFlags,
 };
 
 use super::bodies::{Body, NodeRef};
@@ -13,6 +13,7 @@ use super::data::{self, Combine, Dialect, Filter, Material};
 use super::frame::real;
 use super::resource::PhysicsState;
 use super::table::Table;
+use super::world::RapierWorld;
 use crate::scene::InstanceRef;
 use crate::state::State;
 
@@ -96,7 +97,11 @@ impl Surfaces {
     /// rapier recycles a contact between bodies that turn together, old lever arms and all, so what rides
     /// a turntable spirals off it. It never recycles one that has a hook. Recycling is kept for the rest,
     /// since it is faster and brings a bullet back out of a thin floor.
-    pub fn mark_turntables(&mut self, candidates: &mut Vec<RigidBodyHandle>, world: &mut PhysicsWorld) {
+    pub fn mark_turntables(&mut self, candidates: &mut Vec<RigidBodyHandle>, world: &mut RapierWorld) {
+        if candidates.iter().all(|handle| world.bodies.get(*handle).is_some_and(|body| body.angvel() == Vec3::ZERO)) {
+            return;
+        }
+        let world = &mut **world;
         let bodies = candidates.iter().filter_map(|handle| world.bodies.get(*handle));
         for handle in bodies.filter(|body| body.angvel() != Vec3::ZERO).flat_map(|body| body.colliders()) {
             if let (Some(surface), Some(collider)) = (self.0.get_mut(handle.0), world.colliders.get_mut(*handle)) {

@@ -1,13 +1,15 @@
 //! rapier's world as state: cloned for a snapshot, serialised for a save, and walked for the hash.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 use rapier3d::data::Index;
 use rapier3d::prelude::{
     BroadPhaseBvh, CCDSolver, Collider, ColliderHandle, ColliderSet, CollisionPipeline, ContactManifold, ContactPair,
-    ImpulseJoint, ImpulseJointHandle, ImpulseJointSet, IntegrationParameters, IslandManager, MultibodyJointSet,
-    NarrowPhase, PhysicsPipeline, PhysicsWorld, Pose, RigidBody, RigidBodyHandle, RigidBodySet, SoftBodySet,
+    EventHandler, ImpulseJoint, ImpulseJointHandle, ImpulseJointSet, IntegrationParameters, IslandManager,
+    MultibodyJointSet, NarrowPhase, PhysicsHooks, PhysicsPipeline, PhysicsWorld, Pose, RigidBody, RigidBodyHandle,
+    RigidBodySet, SoftBodySet,
 };
 
 use crate::state::{Blank, Reader, State, Writer};
@@ -15,16 +17,49 @@ use crate::state::{Blank, Reader, State, Writer};
 /// In m/s², downward, until a file or the host says otherwise.
 const STANDARD_GRAVITY: f32 = 9.806_65;
 
-/// rapier's world. It notes whether it has ever been borrowed mutably, so that a runtime with no physics copies nothing.
+/// rapier's world. It notes each mutable borrow, so that a world at rest is neither stepped nor copied again.
 pub(super) struct RapierWorld {
     world: PhysicsWorld,
-    is_used: bool,
+    activity: Activity,
+    /// A cache: a copy of `world` as it is now, which snapshots share.
+    copy: OnceLock<Arc<WorldCopy>>,
+}
+
+#[derive(Clone, Copy, PartialEq, State)]
+enum Activity {
+    /// It is as new.
+    Unused,
+    /// It has been borrowed mutably since the last step, or has bodies that are awake.
+    Changing,
+    /// The last step left every body asleep.
+    Asleep,
+    /// So did the one before, so a step has nothing left to do.
+    AtRest,
 }
 
 impl Default for RapierWorld {
     fn default() -> Self {
         let world = PhysicsWorld { gravity: Vec3::NEG_Y * STANDARD_GRAVITY, ..PhysicsWorld::default() };
-        Self { world, is_used: false }
+        Self { world, activity: Activity::Unused, copy: OnceLock::new() }
+    }
+}
+
+impl RapierWorld {
+    pub fn step(&mut self, hooks: &dyn PhysicsHooks, events: &dyn EventHandler) {
+        let before = self.activity;
+        if before == Activity::AtRest {
+            return;
+        }
+        self.step_with_events(hooks, events);
+        if self.active_bodies().next().is_none() && self.soft_bodies.is_empty() {
+            self.activity = if before == Activity::Asleep { Activity::AtRest } else { Activity::Asleep };
+        }
+    }
+
+    pub fn set_step_length(&mut self, seconds: f32) {
+        if self.integration_parameters.dt != seconds {
+            self.integration_parameters.dt = seconds;
+        }
     }
 }
 
@@ -38,7 +73,8 @@ impl Deref for RapierWorld {
 
 impl DerefMut for RapierWorld {
     fn deref_mut(&mut self) -> &mut PhysicsWorld {
-        self.is_used = true;
+        self.activity = Activity::Changing;
+        self.copy.take();
         &mut self.world
     }
 }
@@ -48,22 +84,23 @@ impl State for RapierWorld {
         if W::IS_HASH {
             return hash(&self.world, out);
         }
-        self.is_used.write(out);
-        if !self.is_used {
+        self.activity.write(out);
+        if self.activity == Activity::Unused {
             return;
         }
         if out.is_save() {
             // A host's custom shape cannot be serialised. Reading no bytes fails, and the portable part is loaded.
             out.bytes(&postcard::to_allocvec(&self.world).unwrap_or_default());
         } else {
-            out.attach(WorldCopy::of(&self.world), heap_bytes(&self.world));
+            let copy = self.copy.get_or_init(|| Arc::new(WorldCopy::of(&self.world)));
+            out.attach(copy.clone(), heap_bytes(&self.world));
         }
     }
 
     fn read(&mut self, input: &mut Reader) {
-        let was_used: bool = input.value();
-        if !was_used {
-            if self.is_used {
+        let activity: Activity = input.value();
+        if activity == Activity::Unused {
+            if self.activity != Activity::Unused {
                 *self = Self::default();
             }
         } else if input.is_save() {
@@ -71,9 +108,13 @@ impl State for RapierWorld {
                 Some(world) => **self = world,
                 None => input.fail(),
             }
-        } else if let Some(copy) = input.attachment::<WorldCopy>() {
+        } else if let Some(copy) = input.attachment::<Arc<WorldCopy>>()
+            && !self.copy.get().is_some_and(|own| Arc::ptr_eq(own, copy))
+        {
             copy.restore(self);
+            self.copy = copy.clone().into();
         }
+        self.activity = activity;
     }
 }
 

@@ -19,8 +19,15 @@ impl Materials {
     }
 
     pub(super) fn get_mut(&mut self, index: usize) -> Option<&mut Material> {
-        self.has_copies = true;
-        self.current.get_mut(index).map(Arc::make_mut)
+        (index < self.current.len()).then(|| self.own_copy(index))
+    }
+
+    fn own_copy(&mut self, index: usize) -> &mut Material {
+        if self.is_shared(index) {
+            self.has_copies = true;
+            self.current[index] = Arc::new(self.current[index].copy_for_instance());
+        }
+        Arc::make_mut(&mut self.current[index])
     }
 
     fn is_shared(&self, index: usize) -> bool {
@@ -46,24 +53,27 @@ impl State for Materials {
             return;
         }
         self.has_copies.write(out);
-        for (index, material) in self.current.iter().enumerate().filter(|_| self.has_copies) {
+        if !self.has_copies {
+            return;
+        }
+        for (index, material) in self.current.iter().enumerate() {
             let is_copy = !self.is_shared(index);
             is_copy.write(out);
             if is_copy {
-                material.write(out);
+                material.write_changes(out);
             }
         }
     }
 
     fn read(&mut self, input: &mut Reader) {
         let has_copies: bool = input.value();
-        self.has_copies |= has_copies;
-        if !self.has_copies {
+        if !(has_copies || self.has_copies) {
             return;
         }
         for index in 0..self.current.len() {
             if has_copies && input.value() {
-                Arc::make_mut(&mut self.current[index]).read(input);
+                self.own_copy(index);
+                Arc::make_mut(&mut self.current[index]).read_changes(input, &self.model.materials[index]);
             } else if !self.is_shared(index) {
                 // The copy stays, or the next write to it would allocate.
                 Arc::make_mut(&mut self.current[index]).reset_to(&self.model.materials[index]);

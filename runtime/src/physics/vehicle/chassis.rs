@@ -15,6 +15,7 @@ use crate::physics::forces::Forces;
 use crate::physics::frame::vector;
 use crate::physics::resource::PhysicsState;
 use crate::physics::surfaces::Surfaces;
+use crate::physics::world::RapierWorld;
 use crate::scene::{InstanceMut, InstanceRef, Moves};
 use crate::state::State;
 
@@ -92,7 +93,7 @@ impl Chassis {
     pub fn drive(
         &mut self,
         instance: InstanceRef,
-        world: &mut PhysicsWorld,
+        world: &mut RapierWorld,
         surfaces: &Surfaces,
         forces: &mut Forces,
         dt: f64,
