@@ -145,3 +145,10 @@ pub(super) fn enabled(root: &Object, from_host: &[String], report: &Report) -> C
     }
     Ok(used.into_iter().chain(required).filter(|name| is_supported(name)).map(String::from).collect())
 }
+
+/// The extensions on a file's root and nodes that are not among those `enabled`.
+pub(super) fn unlisted(root: &Object, nodes: &[Object], enabled: &BTreeSet<String>) -> BTreeSet<String> {
+    let owners = std::iter::once(root).chain(nodes).filter(|owner| owner.has("extensions"));
+    let names = owners.filter_map(|owner| owner.object("extensions").ok()?).flat_map(|extensions| extensions.keys());
+    names.filter(|name| !enabled.contains(*name)).map(String::from).collect()
+}

@@ -102,6 +102,8 @@ pub(crate) struct Model {
     pub clip_names: Vec<Option<String>>,
     /// The extensions that the file uses and that we or the host support.
     pub enabled_extensions: BTreeSet<String>,
+    /// Those on its root or its nodes that it does not list. They are read all the same.
+    pub unlisted_extensions: BTreeSet<String>,
     pub limits: Limits,
     /// The budget of decoded bytes that is left for sounds.
     #[cfg(feature = "audio")]
@@ -209,6 +211,7 @@ impl Model {
             environment,
             clips,
             clip_names,
+            unlisted_extensions: extensions::unlisted(&root, &node_objects, &enabled_extensions),
             enabled_extensions,
             limits: limits.clone(),
         };

@@ -30,7 +30,7 @@ impl Clip {
         }
     }
 
-    /// The samples in a frame.
+    /// One or two, since more are mixed down.
     pub fn channels(&self) -> usize {
         if self.is_mono { 1 } else { 2 }
     }
@@ -40,6 +40,7 @@ impl Clip {
     }
 
     #[cfg_attr(not(feature = "audio-device"), allow(dead_code))]
+    #[cfg(feature = "audio-device")]
     pub fn is_decoded(&self) -> bool {
         self.samples.get().is_some()
     }

@@ -30,6 +30,7 @@ impl ClipReader {
     }
 
     #[cfg_attr(not(feature = "audio-device"), allow(dead_code))]
+    #[cfg_attr(not(feature = "audio-device"), expect(dead_code))]
     pub fn streamed(clip: Arc<Clip>, cursor: usize) -> Self {
         let ((producer, consumer), shared) = (RingBuffer::new(RING_FRAMES * clip.channels()), clip.clone());
         match std::thread::Builder::new().name("audio decoder".into()).spawn(move || stream(&shared, cursor, producer))

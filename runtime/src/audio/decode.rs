@@ -158,7 +158,9 @@ impl Decoder {
                 self.interleaved.resize(MAX_PACKET_SAMPLES * self.channels, 0.0);
                 let frames = decoder.decode(&packet.data, MAX_PACKET_SAMPLES, &mut self.interleaved)?;
                 self.interleaved.truncate(frames * self.channels);
-                self.interleaved.iter_mut().for_each(|sample| *sample *= *gain);
+                for sample in &mut self.interleaved {
+                    *sample *= *gain;
+                }
             }
         }
         Ok(())

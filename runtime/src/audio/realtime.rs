@@ -44,3 +44,6 @@ impl RealtimeVoices {
         self.voices.update(sources, dt);
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -40,7 +40,7 @@ enum PairKind {
 }
 
 /// In the world's space. The normal points out of the first collider.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, State)]
 struct Impact {
     point: Vec3,
     normal: Vec3,
@@ -56,6 +56,8 @@ pub(super) struct Contacts {
     /// By their colliders, the lower handle first.
     pairs: IndexMap<[ColliderHandle; 2], ActivePair>,
     has_unconfirmed: bool,
+    /// Pairs that rapier found during a load, and that the save did not have. They begin in the next step.
+    unreported: Vec<([ColliderHandle; 2], Impact)>,
     /// By trigger and collider: how many of the trigger's parts the collider is in.
     overlap_counts: IndexMap<(Entity, Entity), u32>,
     /// For the graphs.
@@ -116,8 +118,22 @@ impl Contacts {
         }
     }
 
+    /// Takes the events of a step that was made only to find the [resumed](Self::resume) pairs.
+    pub fn confirm_resumed(&mut self) {
+        for (event, impact) in self.queue.0.get_mut().unwrap_or_else(PoisonError::into_inner).drain(..) {
+            let colliders = [event.collider1(), event.collider2()];
+            match self.pairs.get_mut(&key(colliders)) {
+                Some(known) => known.is_confirmed = true,
+                None => self.unreported.push((colliders, impact)),
+            }
+        }
+    }
+
     /// Turns the last step's events into the host's and the graphs'.
     pub fn report(&mut self, surfaces: &Surfaces, outbox: &mut Outbox) {
+        for (colliders, impact) in std::mem::take(&mut self.unreported) {
+            self.begin(colliders, impact, surfaces, outbox);
+        }
         let mut events = std::mem::take(self.queue.0.get_mut().unwrap_or_else(PoisonError::into_inner));
         for (event, impact) in events.drain(..) {
             let colliders = [event.collider1(), event.collider2()];

@@ -51,12 +51,13 @@ fn words(property: Property, instance: InstanceRef) -> Option<[Word; MAX_WIDTH]>
 }
 
 fn is_saved(instance: InstanceRef, template: &str) -> bool {
+    let is_unlisted = |template: &str| template.split('/').any(|key| instance.model.unlisted_extensions.contains(key));
     match template.strip_prefix("/nodes/{}") {
         Some(rest) if !rest.starts_with("/extensions/") || rest.starts_with("/extensions/KHR_node_") => false,
         // Physics saves each motion whole.
         Some(rest) if rest.contains("/motion/") => false,
         // Files forget to list their materials' extensions.
-        _ => template.starts_with("/materials/") || applies(instance, template),
+        _ => template.starts_with("/materials/") || applies(instance, template) || is_unlisted(template),
     }
 }
 

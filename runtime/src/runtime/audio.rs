@@ -111,7 +111,7 @@ impl Runtime {
         self.command(instance, &sound, Command::Seek(seconds))
     }
 
-    /// How a source stands, by name or index. It needs no outlet.
+    /// A source's playback state, by name or index. It needs no output.
     ///
     /// # Errors
     ///

@@ -178,10 +178,6 @@ impl SavedBody {
         rigid.set_position(self.pose.load(), true);
         rigid.set_linvel(linear, true);
         rigid.set_angvel(angular, true);
-        if self.asleep {
-            rigid.sleep();
-        }
-        rigid.activation_mut().time_since_can_sleep = real(self.seconds_at_rest).max(0.0);
 
         if let Some(body) = physics.bodies.get_mut(handle.0) {
             body.poses = [self.previous_pose.load(), self.pose.load()];
@@ -196,6 +192,13 @@ impl SavedBody {
         if !self.pending_impulse.is_zero() {
             physics.forces.deferred.push((handle, self.pending_impulse.load_single()));
         }
+    }
+
+    pub fn load_sleep(&self, rigid: &mut RigidBody) {
+        if self.asleep {
+            rigid.sleep();
+        }
+        rigid.activation_mut().time_since_can_sleep = real(self.seconds_at_rest).max(0.0);
     }
 }
 

@@ -11,7 +11,7 @@ use crate::physics::data::{SpawnPoint, Vehicle};
 use crate::physics::instance_bodies::InstanceBodies;
 use crate::physics::resource::{Change, PhysicsState};
 use crate::physics::state::Physics;
-use crate::scene::{InstanceMut, InstanceRef, Mismatch, Moves};
+use crate::scene::{Instance, InstanceMut, InstanceRef, Mismatch, Moves};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -109,6 +109,15 @@ impl SavedInstance {
             instance.journal.note(node, |moves| *moves = saved);
         }
         self.load_components(instance)
+    }
+
+    /// [`Self::load`] must have succeeded.
+    pub fn load_sleep(&self, physics: &mut Physics, instance: Instance) {
+        for (&node, saved) in &self.bodies {
+            if let Some(handle) = physics.instances[instance].body_at(node) {
+                saved.load_sleep(&mut physics.world.bodies[handle]);
+            }
+        }
     }
 
     fn load_components(&self, instance: &mut InstanceMut) -> Result<(), Mismatch> {

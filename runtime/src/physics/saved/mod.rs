@@ -8,7 +8,7 @@ mod parts;
 use std::collections::{BTreeMap, HashMap};
 
 use glam::DVec3;
-use rapier3d::prelude::ColliderHandle;
+use rapier3d::prelude::{ColliderHandle, PhysicsWorld};
 use serde::{Deserialize, Serialize};
 
 use self::body::pending_forces;
@@ -87,7 +87,6 @@ impl SavedPhysics {
     }
 
     pub(super) fn load(self, physics: &mut Physics, scene: &mut Scene) -> Result<(), Mismatch> {
-        // First all that would wake bodies.
         for (slot, saved) in &self.instances {
             saved.load_motions(&mut scene.saved_instance(*slot)?)?;
         }
@@ -114,6 +113,27 @@ impl SavedPhysics {
                 physics.contacts.resume([*a, *b], &physics.surfaces);
             }
         }
+
+        if !physics.instances.is_empty() {
+            find_contacts(physics);
+        }
+        for (slot, saved) in &self.instances {
+            saved.load_sleep(physics, scene.instance_in_slot(*slot)?);
+        }
         Ok(())
     }
+}
+
+/// rapier wakes a body when it first finds its contacts. A step of no length finds them, and moves nothing.
+/// The world must never have been stepped.
+fn find_contacts(physics: &mut Physics) {
+    // An island manager's first full step renumbers its islands. That wakes them, and panics if a step of no length
+    // has numbered them before. So it takes that step in an empty world.
+    let mut empty = PhysicsWorld::default();
+    empty.step();
+    physics.world.islands = empty.islands;
+
+    physics.world.integration_parameters.dt = 0.0;
+    physics.world.step_with_events(&physics.surfaces, &physics.contacts.queue);
+    physics.contacts.confirm_resumed();
 }

@@ -73,7 +73,9 @@ fn a_clip_that_does_not_decode_is_named_and_its_fallback_and_the_rest_play() {
     let pointers: Vec<_> = asset.warnings().iter().map(|warning| warning.pointer.as_str()).collect();
     assert_eq!(pointers, ["/extensions/KHR_audio_emitter/audio/2/uri", "/extensions/KHR_audio_emitter/audio/1"]);
     let frames = Played::of(&asset).heard().listen(6);
-    [440.0, 1000.0].into_iter().for_each(|hertz| assert_level(&frames, hertz, [1.0; 2]));
+    for hertz in [440.0, 1000.0] {
+        assert_level(&frames, hertz, [1.0; 2]);
+    }
 }
 
 #[test]
@@ -103,7 +105,9 @@ fn a_clip_that_is_cut_short_or_damaged_never_panics() {
 fn a_clip_is_decoded_once_when_it_is_heard_and_freed_with_its_last_user() {
     let mut gltf = Gltf::new();
     gltf.audio(&tone(&[440.0], 48_000, 10.0));
-    (0..3).for_each(|_| _ = gltf.speaker(looping(), global(), [0.0; 3]));
+    for _ in 0..3 {
+        gltf.speaker(looping(), global(), [0.0; 3]);
+    }
     let asset = crate::support::load(&gltf);
     let mut played = Played::of(&asset);
     played.runtime.spawn(&asset).unwrap();
@@ -119,7 +123,9 @@ fn a_clip_is_decoded_once_when_it_is_heard_and_freed_with_its_last_user() {
 
     drop(asset);
     let freed = allocation_counter::measure(|| {
-        played.runtime.instances().collect::<Vec<_>>().into_iter().for_each(|it| played.runtime.despawn(it).unwrap());
+        for instance in played.runtime.instances().collect::<Vec<_>>() {
+            played.runtime.despawn(instance).unwrap();
+        }
         played.ticks(4);
     });
     assert!(freed.bytes_current < -1_920_000, "despawning freed only {} bytes", -freed.bytes_current);

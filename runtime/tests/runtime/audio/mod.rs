@@ -2,6 +2,7 @@
 
 mod files;
 mod playback;
+mod snapshots;
 mod space;
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};

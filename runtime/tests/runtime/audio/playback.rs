@@ -133,7 +133,9 @@ fn the_state_is_the_same_heard_or_not_and_any_tick_rate_gives_the_same_samples()
     let frames = heard.listen(60);
     assert_eq!(unheard.ticks(60).runtime.state_hash(), heard.runtime.state_hash());
     assert_eq!(unheard.runtime.drain_audio().count(), 0);
-    (0..144).for_each(|_| fast.runtime.tick(1.0 / 144.0));
+    for _ in 0..144 {
+        fast.runtime.tick(1.0 / 144.0);
+    }
     let others: Frames = fast.runtime.drain_audio().collect();
     assert!(others.len() == 48_000 && frames.iter().zip(others).all(|(a, b)| (a[0] - b[0]).abs() < 1e-5));
 }

@@ -46,7 +46,9 @@ fn velocities_and_the_gravity_factor_apply() {
     played.seconds(2.0);
     assert_near(played.position(0), [4.0, G, 0.0], 0.03);
     assert_near(played.position(1), [4.0, 0.0, 5.0], 1e-4);
-    (0..2).for_each(|node| assert_near(played.turn(node).to_scaled_axis(), [0.0, 0.6, 0.0], 1e-3));
+    for node in 0..2 {
+        assert_near(played.turn(node).to_scaled_axis(), [0.0, 0.6, 0.0], 1e-3);
+    }
 }
 
 #[test]
@@ -150,12 +152,17 @@ fn what_drifts_or_falls_slowly_does_not_fall_asleep() {
 #[test]
 fn a_steady_tick_allocates_no_more_than_rapier_does() {
     let mut gltf = Gltf::weightless();
-    (0..20).for_each(|index| {
+    for index in 0..20 {
         _ = gltf.ball([f64::from(index) * 2.0, 0.0, 0.0], json!({ "motion": { "angularVelocity": [0, 3, 0] } }))
-    });
+    }
     let mut played = Played::new(&gltf);
     played.seconds(1.0);
     let ours = allocation_counter::measure(|| _ = played.ticks(64)).count_total;
-    let bare = allocation_counter::measure(|| (0..64).for_each(|_| played.runtime.rapier_mut().step())).count_total;
+    let bare = allocation_counter::measure(|| {
+        for _ in 0..64 {
+            played.runtime.rapier_mut().step();
+        }
+    })
+    .count_total;
     assert!(ours <= bare, "{ours} allocations against {bare}");
 }

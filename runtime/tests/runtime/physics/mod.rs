@@ -8,7 +8,9 @@ mod gravity;
 mod host;
 mod joints;
 mod moved;
+mod saves;
 mod shapes;
+mod snapshots;
 mod surfaces;
 mod triggers;
 mod vehicles;
@@ -26,7 +28,9 @@ const G: f64 = 9.80665;
 fn merged(mut base: Value, more: Value) -> Value {
     match more {
         Value::Object(fields) if base.is_object() => {
-            fields.into_iter().for_each(|(key, value)| base[&key] = merged(base[&key].take(), value));
+            for (key, value) in fields {
+                base[&key] = merged(base[&key].take(), value);
+            }
             base
         }
         other => other,

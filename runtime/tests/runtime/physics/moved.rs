@@ -39,7 +39,9 @@ fn an_animated_platform_carries_what_stands_on_it_at_any_tick_rate() {
         let clip = gltf.animation("Lift");
         gltf.channel(clip, "/nodes/0/translation", "LINEAR", &[0.0, 10.0], &[[0.0; 3], [10.0, 5.0, 0.0]]);
         let mut played = Played::new(&gltf);
-        (0..4 * rate).for_each(|_| _ = played.tick(1.0 / f64::from(rate)));
+        for _ in 0..4 * rate {
+            played.tick(1.0 / f64::from(rate));
+        }
         assert_near(played.velocity(cargo), [1.0, 0.5, 0.0], 0.02);
         // It slips a little as the platform starts.
         assert_near(played.position(cargo) - played.position(0), [0.0, 1.0, 0.0], 0.1);

@@ -45,7 +45,9 @@ fn static_friction_holds_what_dynamic_friction_lets_slide() {
     assert_close(on_a_slope(1.0).seconds(1.0).velocity(1).x, 1.0 + 5.0 - 2.0, 0.05);
     let mut resting = on_a_slope(0.0);
     assert_close(resting.seconds(0.3).position(1).x, 0.0, 0.005);
-    (0..2).for_each(|index| _ = resting.write(&format!("/{MATERIALS}/{index}/staticFriction"), 0.2));
+    for index in 0..2 {
+        resting.write(&format!("/{MATERIALS}/{index}/staticFriction"), 0.2);
+    }
     assert_close(resting.seconds(1.0).velocity(1).x, 3.0, 0.06);
 }
 

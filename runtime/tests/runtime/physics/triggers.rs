@@ -17,9 +17,9 @@ fn course() -> Gltf {
         gltf.root(part([0.0; 3], json!({ "motion": { "type": "dynamic", "mass": 2, "linearVelocity": [6, 0, 0] } })));
     gltf.child(body, part([0.0; 3], json!({ "collider": { "shape": ball } })));
     let whole = gltf.root(part([3.0, 0.0, 0.0], json!({ "trigger": { "nodes": [3, 4] } })));
-    [0.0, 1.0]
-        .into_iter()
-        .for_each(|x| _ = gltf.child(whole, part([x, 0.0, 0.0], json!({ "trigger": { "shape": cube } }))));
+    for x in [0.0, 1.0] {
+        gltf.child(whole, part([x, 0.0, 0.0], json!({ "trigger": { "shape": cube } })));
+    }
     gltf
 }
 

@@ -54,6 +54,51 @@ pub fn framed(portable: &Json) -> Vec<u8> {
     bytes
 }
 
+/// Adds the JSON pointer of each value, but of only the first two in an array.
+pub fn pointers(value: &Json, pointer: String, all: &mut Vec<String>) {
+    match value {
+        Json::Object(fields) => {
+            for (key, field) in fields {
+                pointers(field, format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1")), all);
+            }
+        }
+        Json::Array(elements) => {
+            for (index, element) in elements.iter().enumerate().take(2) {
+                pointers(element, format!("{pointer}/{index}"), all);
+            }
+        }
+        _ => {}
+    }
+    all.push(pointer);
+}
+
+/// Changes every mutable property of these objects, and checks each after a portable load. Returns how many there were.
+#[cfg(any(feature = "audio", feature = "physics"))]
+pub fn assert_properties_survive(asset: &Asset, objects: impl Iterator<Item = String>) -> usize {
+    use gltf_runtime::Value;
+    let mut runtime = Runtime::new();
+    let instance = runtime.spawn(asset).unwrap();
+    let properties: Vec<_> = objects.flat_map(|object| runtime.properties(instance, &object).unwrap()).collect();
+    let mut written = Vec::new();
+    for property in properties.into_iter().filter(|property| property.is_writable) {
+        let other = match property.value {
+            Value::Bool(flag) => Value::Bool(!flag),
+            Value::Int(number) => Value::Int(number + 1),
+            Value::Float(number) => Value::Float(if number.is_finite() { number + 0.125 } else { 0.5 }),
+            Value::Float2(vector) => Value::Float2(vector + 0.125),
+            Value::Float3(vector) => Value::Float3(vector + 0.125),
+            _ => Value::from([0.0, 1.0, 0.0, 0.0]),
+        };
+        runtime.set(instance, &property.pointer, other).unwrap();
+        written.push(property.pointer);
+    }
+    let loaded = load_portably(&save(&runtime), std::slice::from_ref(asset));
+    for pointer in &written {
+        assert_eq!(loaded.get::<Value>(instance, pointer), runtime.get(instance, pointer), "{pointer}");
+    }
+    written.len()
+}
+
 /// A scene whose graph always has delays, interpolations, a clip, events and random numbers under way.
 pub fn busy() -> Asset {
     let mut gltf = Gltf::new();

@@ -4,8 +4,9 @@ use std::io;
 
 use gltf_runtime::glam::DVec3;
 use gltf_runtime::{Asset, Loader, ResumeOptions, Resumed, Runtime, SaveError, Value};
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
+use super::pointers;
 use super::{asset, busy, framed, load_portably, portable_part, run, save};
 use crate::support::Played;
 
@@ -151,23 +152,6 @@ fn the_limit_covers_the_bytes_and_what_they_ask_for() {
     let mut portable = portable_part(&saved);
     portable["instances"][0]["slot"] = json!(4_000_000_000u32);
     assert!(matches!(refusal(&framed(&portable), &assets, &ResumeOptions::new()), SaveError::TooLarge { .. }));
-}
-
-fn pointers(value: &Json, pointer: String, all: &mut Vec<String>) {
-    match value {
-        Json::Object(fields) => {
-            for (key, field) in fields {
-                pointers(field, format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1")), all);
-            }
-        }
-        Json::Array(elements) => {
-            for (index, element) in elements.iter().enumerate().take(2) {
-                pointers(element, format!("{pointer}/{index}"), all);
-            }
-        }
-        _ => {}
-    }
-    all.push(pointer);
 }
 
 #[test]
