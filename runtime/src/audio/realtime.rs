@@ -4,7 +4,7 @@
 //! untouched until simulated time is back where it was. If that takes too long, it was a rewind.
 
 use super::voice_mixer::VoiceSender;
-use super::voices::{SourceView, Voices};
+use super::voices::{SourceView, Voices, advanced};
 use crate::math::TIME_SLACK;
 
 /// A restore that goes back further than this many simulated seconds is a rewind at once.
@@ -35,9 +35,16 @@ impl RealtimeVoices {
     pub fn play(&mut self, sources: &[SourceView], dt: f64, end: f64) {
         self.voices.mixer.free_finished_voices();
         let is_played = (-TIME_SLACK..LONGEST_ROLLBACK_SECONDS).contains(&(self.played_until - end));
-        let now = self.voices.mixer.mixed_seconds();
-        if is_played && self.replay_began.is_some_and(|began| now - began < CATCH_UP_SECONDS) {
-            return;
+        if let Some(began) = self.replay_began {
+            let waited = self.voices.mixer.mixed_seconds() - began;
+            if waited >= CATCH_UP_SECONDS - TIME_SLACK {
+                // The voices have played on meanwhile, so they are no longer where the last tick left them.
+                for voice in &mut self.voices.active {
+                    voice.expected_position = advanced(voice.expected_position, waited, &voice.params, &voice.clip);
+                }
+            } else if is_played {
+                return;
+            }
         }
         self.replay_began = None;
         self.played_until = end;

@@ -144,10 +144,7 @@ impl<M: Mixer> Voices<M> {
 
     fn update_voice(&mut self, source: &SourceView, dt: f64) {
         let SourceView { key, generation, params, .. } = *source;
-        let mut expected_position = source.position + dt * params.speed;
-        if params.loops {
-            expected_position %= source.clip.seconds();
-        }
+        let expected_position = advanced(source.position, dt, &params, &source.clip);
         match self.active.binary_search_by_key(&key, |voice| voice.key) {
             Ok(position) => {
                 let voice = &mut self.active[position];
@@ -167,6 +164,12 @@ impl<M: Mixer> Voices<M> {
             Err(_) => {}
         }
     }
+}
+
+/// A position in a clip, after playing for some seconds.
+pub(super) fn advanced(position: f64, seconds: f64, params: &VoiceParams, clip: &Clip) -> f64 {
+    let position = position + seconds * params.speed;
+    if params.loops { position % clip.seconds() } else { position }
 }
 
 /// The seconds from a source's position to another in its clip, the short way round if it loops.

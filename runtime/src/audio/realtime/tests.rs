@@ -97,10 +97,10 @@ fn a_rollback_that_starts_a_sound_earlier_moves_it() {
     device.assert_at(14.0 * DT);
 }
 
-/// Seven ticks are the fewest that take longer to play than a rollback has to catch up.
+/// Six ticks are the fewest that take as long to play as a rollback has to catch up.
 #[test]
 fn a_rewind_restarts_a_sound_at_the_restored_position() {
-    for restored in [83, 75, 10] {
+    for restored in [84, 83, 75, 10] {
         let mut device = MockDevice::new();
         device.run(0..90, 0);
         device.voices.note_restore();
