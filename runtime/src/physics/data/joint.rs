@@ -1,9 +1,11 @@
 //! Joints, which OMI and KHR describe alike.
 
+use std::ops::{Deref, DerefMut};
+
 use super::lists::ListId;
 use crate::document::Object;
 use crate::error::Checked;
-use crate::state::State;
+use crate::state::{Blank, Reader, State, Writer};
 
 #[derive(Clone, State)]
 pub(in crate::physics) struct Joint {
@@ -16,8 +18,50 @@ pub(in crate::physics) struct Joint {
 
 #[derive(Clone, State)]
 pub(in crate::physics) struct JointSettings {
-    pub limits: Vec<Limit>,
+    pub limits: JointLimits,
     pub drives: Vec<Drive>,
+}
+
+#[derive(Clone)]
+pub(in crate::physics) struct JointLimits(Vec<Limit>);
+
+impl Deref for JointLimits {
+    type Target = [Limit];
+
+    fn deref(&self) -> &[Limit] {
+        &self.0
+    }
+}
+
+impl DerefMut for JointLimits {
+    fn deref_mut(&mut self) -> &mut [Limit] {
+        &mut self.0
+    }
+}
+
+/// A limit on both kinds of axes acts as two, which is how `convert` writes it. A hash takes it so too.
+impl State for JointLimits {
+    fn write<W: Writer>(&self, out: &mut W) {
+        if !W::IS_HASH {
+            return self.0.write(out);
+        }
+        for limit in self.iter().filter(|limit| limit.linear_axes.contains(&true)) {
+            Limit { angular_axes: [false; 3], ..*limit }.write(out);
+        }
+        for limit in self.iter().filter(|limit| limit.angular_axes.contains(&true)) {
+            Limit { linear_axes: [false; 3], ..*limit }.write(out);
+        }
+    }
+
+    fn read(&mut self, input: &mut Reader) {
+        self.0.read(input);
+    }
+}
+
+impl Blank for JointLimits {
+    fn blank() -> Self {
+        Self(Vec::new())
+    }
 }
 
 /// Bounds an offset along one axis, or else a distance or angle across several.
@@ -51,7 +95,10 @@ pub(in crate::physics) struct Drive {
 impl JointSettings {
     pub fn read(settings: &Object) -> Checked<Self> {
         // Pointers name limits and drives by their places, so one that is invalid costs the whole joint.
-        Ok(Self { limits: settings.each("limits", Limit::read)?, drives: settings.each("drives", Drive::read)? })
+        Ok(Self {
+            limits: JointLimits(settings.each("limits", Limit::read)?),
+            drives: settings.each("drives", Drive::read)?,
+        })
     }
 }
 
