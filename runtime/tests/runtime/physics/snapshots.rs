@@ -203,6 +203,7 @@ fn a_rollback_loop_allocates_only_inside_rapier() {
         run(runtime, 5);
         runtime.restore(&snapshot);
     }
+    run(runtime, 1);
     let world = runtime.rapier();
     let copy = allocation_counter::measure(|| {
         drop((world.islands.clone(), world.broad_phase.clone(), world.narrow_phase.clone(), world.bodies.clone()));
@@ -213,8 +214,36 @@ fn a_rollback_loop_allocates_only_inside_rapier() {
         use gltf_runtime::physics::rapier3d::prelude::{CollisionPipeline, PhysicsPipeline};
         drop((PhysicsPipeline::new(), CollisionPipeline::new()));
     });
-    assert_eq!(allocation_counter::measure(|| runtime.snapshot_into(&mut snapshot)).count_total, copy.count_total);
+    // One more holds the copy, which snapshots share until the world changes.
+    assert_eq!(allocation_counter::measure(|| runtime.snapshot_into(&mut snapshot)).count_total, copy.count_total + 1);
+    assert_eq!(allocation_counter::measure(|| runtime.snapshot_into(&mut snapshot)).count_total, 0);
     run(runtime, 5);
     let restore = allocation_counter::measure(|| runtime.restore(&snapshot));
     assert_eq!(restore.count_total, copy.count_total + pipelines.count_total);
+}
+
+#[test]
+fn a_world_at_rest_rewinds_with_no_copy_and_still_wakes() {
+    let mut played = Played::of(&crate::snapshots::asset("demo.glb"));
+    let ball = played.node("Ball");
+    let runtime = &mut played.ticks(240).runtime;
+    runtime.drain_events().count();
+    assert_eq!(runtime.rapier().active_bodies().count(), 0);
+    let mut snapshot = runtime.snapshot();
+    let rollback = allocation_counter::measure(|| {
+        run(runtime, 1);
+        runtime.snapshot_into(&mut snapshot);
+        run(runtime, 3);
+        runtime.restore(&snapshot);
+    });
+    assert_eq!(rollback.count_total, 0);
+
+    let body = runtime.rigid_body(ball).unwrap();
+    let height = |runtime: &gltf_runtime::Runtime| runtime.rapier().bodies[body].translation().y;
+    let at_rest = height(runtime);
+    runtime.rapier_mut().bodies[body].set_linvel(gltf_runtime::glam::Vec3::Y * 5.0, true);
+    run(runtime, 10);
+    assert!(height(runtime) > at_rest + 0.5);
+    runtime.restore(&snapshot);
+    assert_eq!(height(runtime), at_rest);
 }
