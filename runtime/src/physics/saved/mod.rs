@@ -114,9 +114,17 @@ impl SavedPhysics {
             }
         }
 
-        if !physics.instances.is_empty() {
-            find_contacts(physics);
+        if physics.instances.is_empty() {
+            return Ok(());
         }
+        find_contacts(physics);
+        self.load_sleep(physics, scene)?;
+        settle_islands(physics);
+        // That has restarted the timers of the bodies that are awake.
+        self.load_sleep(physics, scene)
+    }
+
+    fn load_sleep(&self, physics: &mut Physics, scene: &Scene) -> Result<(), Mismatch> {
         for (slot, saved) in &self.instances {
             saved.load_sleep(physics, scene.instance_in_slot(*slot)?);
         }
@@ -136,4 +144,26 @@ fn find_contacts(physics: &mut Physics) {
     physics.world.integration_parameters.dt = 0.0;
     physics.world.step_with_events(&physics.surfaces, &physics.contacts.queue);
     physics.contacts.confirm_resumed();
+}
+
+/// Only a full step puts an island to sleep. Until then, a body that is woken has no contacts and leaves its neighbours
+/// asleep. So this takes one with every body asleep, and then wakes those that were awake.
+fn settle_islands(physics: &mut Physics) {
+    let world = &mut *physics.world;
+    if !world.bodies.iter().any(|(_, body)| body.is_dynamic() && body.is_sleeping()) {
+        return;
+    }
+    let mut awake = Vec::new();
+    for (handle, body) in world.bodies.iter_mut().filter(|(_, body)| !body.is_fixed() && !body.is_sleeping()) {
+        awake.push((handle, body.linvel(), body.angvel()));
+        body.sleep();
+    }
+    world.integration_parameters.dt = physics.clock.seconds_per_step as f32;
+    world.step_with_events(&physics.surfaces, &physics.contacts.queue);
+    physics.contacts.confirm_resumed();
+    for (handle, linear, angular) in awake {
+        world.wake_up(handle, true);
+        world.bodies[handle].set_linvel(linear, true);
+        world.bodies[handle].set_angvel(angular, true);
+    }
 }

@@ -201,3 +201,20 @@ fn no_forged_value_makes_a_tick_panic() {
     }
     assert!(loaded > 100, "only {loaded} loaded");
 }
+
+#[test]
+fn a_push_in_the_first_tick_wakes_all_of_a_sleeping_pile() {
+    const CRATES: std::ops::RangeInclusive<usize> = 75..=84;
+    let mut played = Played::of(&crate::snapshots::asset("demo.glb"));
+    played.ticks(180);
+    let mut loaded = reloaded(&played);
+    let [first, again] = [&mut played, &mut loaded].map(|played| {
+        let velocity = "/nodes/82/extensions/OMI_physics_body/motion/linearVelocity";
+        played.runtime.set(played.instance, velocity, [0.0, 5.0, 0.0]).unwrap();
+        played.ticks(20);
+        CRATES.map(|node| played.get::<DVec3>(&format!("/nodes/{node}/translation"))).collect::<Vec<_>>()
+    });
+    for (first, again) in first.into_iter().zip(again) {
+        assert_near(again, first.to_array(), 0.05);
+    }
+}
