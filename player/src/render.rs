@@ -26,7 +26,7 @@ pub fn run(args: &RenderArgs, began: Instant) -> anyhow::Result<Verdict> {
     if let Some([x, y]) = args.probe.iter().find(|[x, y]| *x >= width || *y >= height) {
         bail!("--probe {x},{y} lies outside the picture of {width}x{height}");
     }
-    args.report.check_save_path()?;
+    args.report.check_save_path(&args.scene)?;
     let settings = args.picture.settings()?;
     let mut session = Session::open_headless(&args.scene, args.picture.aspect_ratio(), None)?;
     session.stage.act(Action::AspectRatio(args.picture.aspect_ratio()))?;

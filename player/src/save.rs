@@ -10,9 +10,14 @@ use crate::session::Session;
 use crate::{files, terminal};
 
 impl ReportArgs {
-    /// Fails before a long run if its save could not be written after it.
-    pub fn check_save_path(&self) -> anyhow::Result<()> {
-        self.save.as_deref().map_or(Ok(()), files::check_writable)
+    /// Fails before a long run if its save could not be written after it, or would replace one of its inputs.
+    pub fn check_save_path(&self, scene: &SceneArgs) -> anyhow::Result<()> {
+        let Some(path) = &self.save else { return Ok(()) };
+        let mut inputs = scene.files.iter().chain(&scene.retarget).chain(&scene.bone_map).chain(&scene.scenario);
+        if inputs.any(|input| files::is_same(input, path)) {
+            bail!("cannot write {}: this run reads that file", path.display());
+        }
+        files::check_writable(path)
     }
 }
 

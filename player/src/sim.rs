@@ -13,7 +13,7 @@ const DEFAULT_TICKS: u64 = 60;
 const SAMPLE_RATE: u32 = 48_000;
 
 pub fn run(args: &SimArgs) -> anyhow::Result<Verdict> {
-    args.report.check_save_path()?;
+    args.report.check_save_path(&args.scene)?;
     let sample_rate = args.wav.is_some().then_some(SAMPLE_RATE);
     let mut session = Session::open_headless(&args.scene, Stage::ASPECT_RATIO, sample_rate)?;
     let outcome = session.run(&args.scene, DEFAULT_TICKS);

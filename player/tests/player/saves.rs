@@ -120,6 +120,7 @@ fn a_save_of_other_files_or_a_damaged_one_is_status_2_with_the_cause() {
         ("door.glb --load door.glb", "not a save"),
         ("door.glb --load missing.save", "cannot load missing.save"),
         ("door.glb --save nowhere/a.save", "cannot write nowhere/a.save"),
+        ("door.glb --save ./door.glb", "this run reads that file"),
         ("door.glb --get /nothing --save a.save", "--get"),
     ] {
         let run = folder.run(&format!("sim --json {words}"));
