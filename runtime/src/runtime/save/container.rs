@@ -47,6 +47,9 @@ impl<'a> Parts<'a> {
         if version > VERSION {
             return Err(SaveError::NewerVersion { version, supported: VERSION });
         }
+        if version == 0 {
+            return Err(SaveError::Damaged("there is no format version 0".into()));
+        }
         let portable_length = u64::from_le_bytes(take_array(&mut rest)?);
         let exact_length = u64::from_le_bytes(take_array(&mut rest)?);
         let parts = Self { portable: take(&mut rest, portable_length)?, exact: take(&mut rest, exact_length)? };

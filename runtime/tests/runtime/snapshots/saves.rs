@@ -139,6 +139,8 @@ fn a_newer_version_is_named() {
     saved[8] = 2;
     let message = refusal(&saved, &[busy()], &ResumeOptions::new()).to_string();
     assert_eq!(message, "the save has format version 2, and this release reads up to 1");
+    saved[8] = 0;
+    assert!(refusal(&saved, &[busy()], &ResumeOptions::new()).to_string().ends_with("there is no format version 0"));
 }
 
 #[test]
