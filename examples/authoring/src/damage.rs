@@ -33,7 +33,7 @@ pub fn damage(json: &mut Value, seed: u64) -> String {
             Some([&old, &old].into_iter().flat_map(|it| it.as_array()).flatten().cloned().collect())
         }
         (3..=5, Some(number)) if old.is_u64() => {
-            Some(json!(number as i64 / random.i64(1..=2) - random.i64(-2..=2).min(number as i64)))
+            Some(json!((number as i64 / random.i64(1..=2)).saturating_sub(random.i64(-2..=2).min(number as i64))))
         }
         (3..=5, Some(number)) => Some(json!(number * (random.f64() * 4.0 - 2.0))),
         _ => serde_json::from_str::<Vec<Value>>(EDGES).ok().and_then(|edges| random.choice(edges)),
