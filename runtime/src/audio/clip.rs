@@ -39,7 +39,6 @@ impl Clip {
         self.frames as f64 / f64::from(self.sample_rate)
     }
 
-    #[cfg_attr(not(feature = "audio-device"), allow(dead_code))]
     #[cfg(feature = "audio-device")]
     pub fn is_decoded(&self) -> bool {
         self.samples.get().is_some()

@@ -29,7 +29,6 @@ impl ClipReader {
         Self { clip, cursor, stream: None }
     }
 
-    #[cfg_attr(not(feature = "audio-device"), allow(dead_code))]
     #[cfg_attr(not(feature = "audio-device"), expect(dead_code))]
     pub fn streamed(clip: Arc<Clip>, cursor: usize) -> Self {
         let ((producer, consumer), shared) = (RingBuffer::new(RING_FRAMES * clip.channels()), clip.clone());
