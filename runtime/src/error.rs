@@ -99,8 +99,8 @@ pub struct LoadError {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The instance has been despawned.
-    #[error("the instance no longer exists")]
+    /// The instance has been despawned, or is another runtime's.
+    #[error("the instance no longer exists, or is another runtime's")]
     NoSuchInstance,
     /// The entity is not a glTF node, or no longer is.
     #[error("the entity is not a node of any instance")]

@@ -45,21 +45,20 @@ pub use data::Metadata;
 pub use gaze::LookTarget;
 #[cfg(feature = "tools")]
 pub(crate) use infer::names_a_leg;
-use slotmap::SecondaryMap;
 
 use self::attachment::Attachments;
 use self::saved::SavedCharacters;
 use self::state::CharacterState;
 use crate::error::Checked;
 use crate::math::Random;
-use crate::scene::{Instance, InstanceMut, Mismatch, Scene};
+use crate::scene::{InstanceMap, InstanceMut, Mismatch, Scene};
 use crate::state::{Reader, State, Writer};
 use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 
 /// Every character of a runtime.
 #[derive(Default)]
 pub(crate) struct Characters {
-    states: SecondaryMap<Instance, CharacterState>,
+    states: InstanceMap<CharacterState>,
     attachments: Attachments,
 }
 

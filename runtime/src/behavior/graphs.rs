@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use slotmap::SecondaryMap;
-
 use super::compile::compile;
 use super::machine::{HostOperations, Operation, Services};
 use super::pointers;
@@ -14,7 +12,7 @@ use crate::error::{Checked, Diagnostic};
 use crate::math::Random;
 use crate::physics::Physics;
 use crate::property::ObjectModel;
-use crate::scene::{Instance, InstanceMut, Mismatch, Scene};
+use crate::scene::{InstanceMap, InstanceMut, Mismatch, Scene};
 use crate::state::{Reader, State, Writer};
 use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 
@@ -24,7 +22,7 @@ pub(crate) type GraphData = Checked<Arc<Program>>;
 /// Every instance's graph. The host's operations and `is_tracing` are settings, and not state.
 #[derive(Default)]
 pub(crate) struct Graphs {
-    pub running: SecondaryMap<Instance, Graph>,
+    pub running: InstanceMap<Graph>,
     operations: HostOperations,
     pub is_tracing: bool,
 }

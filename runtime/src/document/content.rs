@@ -26,6 +26,14 @@ impl FileHash {
         Self { bytes: Bytes::new(), hash: XxHash3_128::oneshot(bytes).into() }
     }
 
+    /// A number that most other files do not have, and that costs little. A GLB's start has its length and its JSON.
+    pub fn fingerprint(&self) -> u32 {
+        match self.hash.get() {
+            Some(hash) if self.bytes.is_empty() => *hash as u32,
+            _ => XxHash3_128::oneshot(&self.bytes[..self.bytes.len().min(2048)]) as u32,
+        }
+    }
+
     pub fn to_hex(&self) -> String {
         format!("{:032x}", self.hash.get_or_init(|| XxHash3_128::oneshot(&self.bytes)))
     }

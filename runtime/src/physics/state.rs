@@ -1,7 +1,6 @@
 //! The state of the whole simulation.
 
 use rapier3d::prelude::RigidBodyHandle;
-use slotmap::SecondaryMap;
 
 use super::bodies::Body;
 use super::clock::StepClock;
@@ -12,7 +11,7 @@ use super::instance_bodies::InstanceBodies;
 use super::surfaces::Surfaces;
 use super::table::Table;
 use super::world::RapierWorld;
-use crate::scene::Instance;
+use crate::scene::InstanceMap;
 use crate::state::{Reader, State, Writer};
 
 /// One rapier world for all instances, and what ties it to their nodes.
@@ -36,7 +35,7 @@ pub(crate) struct Physics {
     pub(super) scratch: Scratch,
 }
 
-pub(super) type Instances = SecondaryMap<Instance, InstanceBodies>;
+pub(super) type Instances = InstanceMap<InstanceBodies>;
 
 /// Lists that are empty between uses, and are kept for their memory.
 #[derive(Default)]

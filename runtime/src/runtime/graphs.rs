@@ -76,7 +76,7 @@ impl Runtime {
 
     /// Every variable's name and value, in the graph's order. Empty if there is no graph.
     pub fn variables(&self, instance: Instance) -> impl Iterator<Item = (Option<&str>, Value)> {
-        self.subsystems.graphs.running.get(instance).into_iter().flat_map(Graph::variables)
+        self.graph(instance).into_iter().flat_map(Graph::variables)
     }
 
     /// Adds an operation for all graphs, present and future. It replaces any with the same signature.

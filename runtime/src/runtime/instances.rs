@@ -83,7 +83,7 @@ impl Runtime {
         placement: Transform,
         wanted: Option<Instance>,
     ) -> Instance {
-        let id = self.scene.spawn_as(&asset.0.model, scene, placement, wanted);
+        let id = self.scene.spawn_as(&asset.0.model, asset.content().document.fingerprint(), scene, placement, wanted);
         Arc::make_mut(&mut self.assets).insert(id, asset.clone());
         let mut instance = self.scene.instance_mut(id).expect("it was spawned just now");
         self.subsystems.spawn(&mut instance, &asset.0, &mut self.state.seeds);
@@ -113,7 +113,7 @@ impl Runtime {
     ///
     /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn asset(&self, instance: Instance) -> Result<&Asset, Error> {
-        self.assets.get(instance).ok_or(Error::NoSuchInstance)
+        Ok(&self.assets[self.instance(instance)?.id])
     }
 
     /// The entity whose [`Transform`] and [`NodeFlags`](crate::NodeFlags) govern the whole instance.

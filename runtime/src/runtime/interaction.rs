@@ -2,12 +2,11 @@
 
 use glam::DVec3;
 use hecs::Entity;
-use slotmap::SecondaryMap;
 
 use super::Runtime;
 use crate::asset::NodeFlags;
 use crate::behavior::{Graph, Input};
-use crate::scene::{Hit, Instance, Picker, Ray, Scene};
+use crate::scene::{Hit, InstanceMap, Picker, Ray, Scene};
 use crate::state::State;
 
 /// What a user points at. A node's [`Entity`] and a [`Ray`] both convert into it.
@@ -105,7 +104,7 @@ pub(super) struct Interaction {
 
 impl Interaction {
     /// Finds what the user's aims hit, and tells the graphs concerned.
-    pub fn resolve(&mut self, scene: &Scene, graphs: &mut SecondaryMap<Instance, Graph>) {
+    pub fn resolve(&mut self, scene: &Scene, graphs: &mut InstanceMap<Graph>) {
         if !self.hovers.is_empty() && graphs.values().any(|graph| graph.program().listens_for_hover()) {
             self.resolve_hovers(scene, graphs);
         }
@@ -121,7 +120,7 @@ impl Interaction {
         }
     }
 
-    fn resolve_hovers(&mut self, scene: &Scene, graphs: &mut SecondaryMap<Instance, Graph>) {
+    fn resolve_hovers(&mut self, scene: &Scene, graphs: &mut InstanceMap<Graph>) {
         for (aim, hovered) in &mut self.hovers {
             let now = aim.hit(scene, &mut self.picker, |flags| flags.hoverable).map(|(entity, _)| entity);
             let before = std::mem::replace(hovered, now);

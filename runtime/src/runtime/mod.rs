@@ -27,7 +27,6 @@ mod subsystems;
 use std::sync::Arc;
 
 use hecs::World;
-use slotmap::SecondaryMap;
 
 pub use asset::Asset;
 #[cfg(feature = "physics")]
@@ -49,7 +48,7 @@ use self::profile::Profile;
 use self::subsystems::{Subsystems, object_model};
 use crate::event::{Event, Outbox};
 use crate::math::{Clock, Random};
-use crate::scene::{Instance, Scene};
+use crate::scene::{InstanceMap, Scene};
 use crate::state::State;
 use crate::subsystem::Tick;
 
@@ -62,7 +61,7 @@ use crate::subsystem::Tick;
 pub struct Runtime {
     pub(crate) scene: Scene,
     /// It changes only in a spawn or a despawn, so snapshots share it.
-    assets: Arc<SecondaryMap<Instance, Asset>>,
+    assets: Arc<InstanceMap<Asset>>,
     subsystems: Subsystems,
     state: RuntimeState,
     profile: Profile,

@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use slotmap::SecondaryMap;
-
 use super::{Asset, Runtime, object_model};
 use crate::asset::Transform;
-use crate::scene::{Instance, Roster};
-use crate::state::{State, StateHasher, Stream, Writer};
+use crate::scene::{InstanceMap, Roster};
+use crate::state::{RuntimeId, State, StateHasher, Stream, Writer};
 
 /// All the state of a [`Runtime`] at one moment, to [restore](Runtime::restore) any number of times.
 ///
@@ -31,9 +29,11 @@ use crate::state::{State, StateHasher, Stream, Writer};
 #[derive(Clone)]
 pub struct Snapshot {
     pub(super) roster: Arc<Roster>,
-    pub(super) assets: Arc<SecondaryMap<Instance, Asset>>,
+    pub(super) assets: Arc<InstanceMap<Asset>>,
     pub(super) stream: Stream,
     pub(super) ticks: u64,
+    /// The runtime that took it; `None` for a save's.
+    pub(super) origin: Option<RuntimeId>,
 }
 
 impl Snapshot {
@@ -94,7 +94,8 @@ impl Runtime {
 
     pub(super) fn snapshot_to(&self, mut stream: Stream) -> Snapshot {
         self.write_state(&mut stream.writer(self.scene.entity_ids()));
-        Snapshot { roster: self.scene.roster().clone(), assets: self.assets.clone(), stream, ticks: self.ticks() }
+        let (roster, origin) = (self.scene.roster().clone(), Some(self.scene.entity_ids().runtime));
+        Snapshot { roster, assets: self.assets.clone(), stream, ticks: self.ticks(), origin }
     }
 
     /// Puts back the state of a snapshot, which may be another runtime's. The same calls then give the same results.
@@ -111,6 +112,9 @@ impl Runtime {
 
     /// Returns whether the stream fitted. Only one from a save may not, and the runtime is then unusable.
     pub(super) fn try_restore(&mut self, snapshot: &Snapshot) -> bool {
+        if snapshot.origin != Some(self.scene.entity_ids().runtime) && !snapshot.assets.is_empty() {
+            self.scene.accept_foreign_handles();
+        }
         if !Arc::ptr_eq(self.scene.roster(), &snapshot.roster) || self.scene.has_lent_world() {
             self.restore_instances(snapshot);
         }
@@ -149,7 +153,7 @@ impl Runtime {
             if self.scene.is_whole(id) {
                 continue;
             }
-            self.scene.build(id, &asset.0.model, Transform::IDENTITY);
+            let id = self.scene.build(id, &asset.0.model, asset.content().document.fingerprint(), Transform::IDENTITY);
             if let Some(mut instance) = self.scene.instance_mut(id) {
                 self.subsystems.spawn(&mut instance, &asset.0, &mut self.state.seeds);
             }

@@ -3,8 +3,10 @@
 mod components;
 mod entities;
 mod framing;
+mod handle;
 mod hull;
 mod instance;
+mod instance_map;
 mod journal;
 mod materials;
 mod picking;
@@ -22,12 +24,13 @@ mod view;
 use std::sync::Arc;
 
 use hecs::{Entity, World};
-use slotmap::SecondaryMap;
 
 pub(crate) use components::Inherited;
 pub use components::{GlobalTransform, MorphWeights, Node};
+pub use handle::Instance;
 pub(crate) use hull::Hull;
 pub(crate) use instance::{InstanceMut, InstanceRef, InstanceState};
+pub(crate) use instance_map::InstanceMap;
 pub(crate) use journal::Journal;
 #[cfg(feature = "physics")]
 pub(crate) use journal::Moves;
@@ -35,7 +38,6 @@ pub use picking::Hit;
 pub(crate) use picking::Picker;
 pub(crate) use pose::Pose;
 pub use ray::Ray;
-pub use roster::Instance;
 pub(crate) use roster::Roster;
 #[cfg(feature = "avatar")]
 pub(crate) use saved::SavedTransform;
@@ -57,10 +59,12 @@ pub(crate) struct Scene {
     pub world: World,
     roster: Arc<Roster>,
     pool: EntityPool,
-    instances: SecondaryMap<Instance, InstanceState>,
+    instances: InstanceMap<InstanceState>,
     camera: ActiveCamera,
     /// Whether the host has ever had mutable access to the world, so that entities may be missing.
     has_lent_world: bool,
+    /// Whether it has ever taken on instances from a save, or from another runtime's snapshot.
+    has_foreign_state: bool,
 }
 
 #[derive(Default, State)]
@@ -97,17 +101,23 @@ impl Scene {
         self.has_lent_world
     }
 
+    /// `None` for a handle that is stale, or is another runtime's.
+    #[inline]
     pub fn instance(&self, id: Instance) -> Option<InstanceRef<'_>> {
-        Some(InstanceRef { id, world: &self.world, state: self.instances.get(id)?, view: &self.camera.view_in_picture })
+        let (id, state) = self.instances.entry(id).filter(|(own, _)| id.stands_for(*own, self.has_foreign_state))?;
+        Some(InstanceRef { id, world: &self.world, state, view: &self.camera.view_in_picture })
     }
 
+    #[inline]
     pub fn instance_mut(&mut self, id: Instance) -> Option<InstanceMut<'_>> {
-        Some(InstanceMut {
-            id,
-            world: &mut self.world,
-            state: self.instances.get_mut(id)?,
-            view: &self.camera.view_in_picture,
-        })
+        let (id, state) =
+            self.instances.entry_mut(id).filter(|(own, _)| id.stands_for(*own, self.has_foreign_state))?;
+        Some(InstanceMut { id, world: &mut self.world, state, view: &self.camera.view_in_picture })
+    }
+
+    /// From now on, takes the handles of other runtimes for its instances of the same assets.
+    pub fn accept_foreign_handles(&mut self) {
+        self.has_foreign_state = true;
     }
 
     pub fn instances(&self) -> impl Iterator<Item = InstanceRef<'_>> {
@@ -134,7 +144,8 @@ impl Scene {
 
     /// The instance whose root an entity is.
     pub fn instance_rooted_at(&self, entity: Entity) -> Option<Instance> {
-        self.world.get::<&Instance>(entity).ok().map(|id| *id)
+        let instance = self.instance(*self.world.get::<&Instance>(entity).ok()?)?;
+        (instance.root == entity).then_some(instance.id)
     }
 
     /// Brings global transforms and inherited flags up to date with all that was written.

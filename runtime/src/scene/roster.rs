@@ -2,52 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use slotmap::{Key, KeyData};
-
+use super::Instance;
 use crate::asset::Model;
-use crate::state::{Blank, Reader, SlotKey, Slots, State, Writer};
-
-slotmap::new_key_type! {
-    /// A handle to one spawned copy of an [`Asset`](crate::Asset). It is also a component of that
-    /// copy's [root entity](crate::Runtime::root).
-    pub struct Instance;
-}
-
-impl Instance {
-    /// slotmap counts its slots from 1.
-    pub(crate) fn from_key(key: SlotKey) -> Self {
-        KeyData::from_ffi(SlotKey { slot: key.slot.wrapping_add(1), ..key }.to_bits()).into()
-    }
-
-    pub(crate) fn key(self) -> SlotKey {
-        let bits = self.data().as_ffi();
-        SlotKey { slot: (bits as u32).wrapping_sub(1), version: (bits >> 32) as u32 }
-    }
-
-    /// Its number in a save. Instances tick in this order.
-    pub(crate) fn slot(self) -> u32 {
-        self.key().slot
-    }
-}
-
-/// The version changes no result, so a hash leaves it out.
-impl State for Instance {
-    #[inline]
-    fn write<W: Writer>(&self, out: &mut W) {
-        out.word(if W::IS_HASH { self.slot().into() } else { self.data().as_ffi() });
-    }
-
-    #[inline]
-    fn read(&mut self, input: &mut Reader) {
-        *self = KeyData::from_ffi(input.word()).into();
-    }
-}
-
-impl Blank for Instance {
-    fn blank() -> Self {
-        Self::null()
-    }
-}
+use crate::state::{SlotKey, Slots, State};
 
 /// It changes only in a spawn or a despawn, so snapshots share it.
 #[derive(Clone, Default, State)]

@@ -109,7 +109,8 @@ impl SavedNodes {
 impl Scene {
     /// The instance that a save gives the number of.
     pub fn instance_in_slot(&self, slot: u32) -> Result<Instance, Mismatch> {
-        Mismatch::find(self.roster.instance_in_slot(slot), "instance", slot)
+        let entry = self.roster.instance_in_slot(slot).and_then(|id| self.instances.entry(id));
+        Mismatch::find(entry.map(|(id, _)| id), "instance", slot)
     }
 
     pub fn saved_instance(&mut self, slot: u32) -> Result<InstanceMut<'_>, Mismatch> {

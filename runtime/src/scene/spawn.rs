@@ -11,20 +11,20 @@ use crate::asset::{Model, NodeFlags, Transform};
 
 impl Scene {
     pub fn spawn(&mut self, model: &Arc<Model>, scene: Option<usize>, placement: Transform) -> Instance {
-        self.spawn_as(model, scene, placement, None)
+        self.spawn_as(model, 0, scene, placement, None)
     }
 
-    /// A `wanted` handle must be past all others.
+    /// `fingerprint` is the asset's. A `wanted` handle must be past all others.
     pub fn spawn_as(
         &mut self,
         model: &Arc<Model>,
+        fingerprint: u32,
         scene: Option<usize>,
         placement: Transform,
         wanted: Option<Instance>,
     ) -> Instance {
         let id = Arc::make_mut(&mut self.roster).add(wanted, scene, model.entity_count());
-        self.build(id, model, placement);
-        id
+        self.build(id, model, fingerprint, placement)
     }
 
     /// Removes an instance's entities, with any components that the host gave them.
@@ -47,8 +47,10 @@ impl Scene {
     }
 
     /// Makes an instance of the roster as its file has it. Entities that it still has keep the host's components.
-    pub fn build(&mut self, id: Instance, model: &Arc<Model>, placement: Transform) {
-        let Some(entry) = self.roster.get(id) else { return };
+    /// Returns its handle as this runtime gives it out.
+    pub fn build(&mut self, id: Instance, model: &Arc<Model>, fingerprint: u32, placement: Transform) -> Instance {
+        let id = id.issued_by(self.pool.ids.runtime, fingerprint);
+        let Some(entry) = self.roster.get(id) else { return id };
         let mut entities = self.pool.spawn(&mut self.world, &entry.entities);
         for (index, entity) in entities.iter().take(model.nodes.len()).enumerate() {
             insert_node(&mut self.world, *entity, id, model, index);
@@ -61,6 +63,7 @@ impl Scene {
 
         self.instances.insert(id, InstanceState::new(model, entry.scene, root, entities));
         self.propagate_instance(id);
+        id
     }
 
     /// Removes an instance for a restore, which destroys nothing of the host's.

@@ -1,13 +1,29 @@
 //! Which hecs entity each of our entity slots stands for.
 
+use std::num::NonZeroU32;
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use hecs::Entity;
 
 use super::SlotKey;
+
+/// Tells a runtime from the others in its process. Each default one is new. It is not state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct RuntimeId(NonZeroU32);
+
+impl Default for RuntimeId {
+    fn default() -> Self {
+        static COUNT: AtomicU32 = AtomicU32::new(0);
+        Self(NonZeroU32::MIN.saturating_add(COUNT.fetch_add(1, Ordering::Relaxed)))
+    }
+}
 
 /// State names an entity by its [`SlotKey`]. The ids behind the keys are not state: they depend on what the host has
 /// spawned, and a restore leaves them as they are.
 #[derive(Clone, Default)]
 pub(crate) struct EntityIds {
+    /// Whose they are.
+    pub runtime: RuntimeId,
     /// `None` once the id has become the host's.
     by_slot: Vec<Option<Binding>>,
     slots_by_id: Vec<Option<u32>>,

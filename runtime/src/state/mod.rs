@@ -21,7 +21,7 @@ mod stream;
 
 use hecs::Entity;
 
-pub(crate) use entity_ids::EntityIds;
+pub(crate) use entity_ids::{EntityIds, RuntimeId};
 pub(crate) use gltf_runtime_derive::State;
 pub(crate) use hash::StateHasher;
 pub(crate) use slots::{SlotKey, Slots};

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use hecs::Entity;
 
-use super::{Blank, EntityIds, SlotKey, State, Writer};
+use super::{Blank, EntityIds, RuntimeId, SlotKey, State, Writer};
 
 /// What a snapshot stores.
 #[derive(Clone, Default)]
@@ -174,6 +174,12 @@ impl<'a> Reader<'a> {
     pub fn entity(&mut self) -> Entity {
         let key = SlotKey::from_bits(self.word());
         key.and_then(|key| self.entities.entity(key)).unwrap_or(Entity::DANGLING)
+    }
+
+    /// The runtime that is being read into.
+    #[inline]
+    pub fn runtime(&self) -> RuntimeId {
+        self.entities.runtime
     }
 
     /// What [`Writer::attach`] kept.

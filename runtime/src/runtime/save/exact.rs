@@ -50,7 +50,8 @@ pub(super) fn read(bytes: &[u8], saved: &SavedRuntime, assets: &[Asset], max_byt
     if !(input.is_complete() && has_same_instances && roster.is_consistent()) {
         return None;
     }
-    let snapshot = Snapshot { roster: Arc::new(roster), assets: Arc::new(instances), stream, ticks: saved.ticks };
+    let snapshot =
+        Snapshot { roster: Arc::new(roster), assets: Arc::new(instances), stream, ticks: saved.ticks, origin: None };
     let mut trial = Runtime::new();
     (trial.try_restore(&snapshot) && trial.state_hash() == hash).then_some(snapshot)
 }

@@ -5,7 +5,6 @@ use std::io;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use slotmap::SecondaryMap;
 
 use super::SaveError;
 use super::assets::SavedAsset;
@@ -15,7 +14,7 @@ use crate::math::{Clock, Random};
 use crate::property::SavedProperties;
 use crate::runtime::subsystems::Sections;
 use crate::runtime::{Asset, Runtime, object_model};
-use crate::scene::{Instance, Mismatch, SavedNodes};
+use crate::scene::{Instance, InstanceMap, Mismatch, SavedNodes};
 use crate::state::SlotKey;
 use crate::subsystem::{AssetData, LoadContext};
 use crate::value::portable;
@@ -52,7 +51,7 @@ struct SavedInstance {
 
 impl SavedInstance {
     fn id(&self) -> Instance {
-        Instance::from_key(SlotKey { slot: self.slot, version: self.version })
+        Instance::from_key(SlotKey { slot: self.slot, version: self.version | 1 })
     }
 
     fn asset<'a>(&self, assets: &'a [Asset]) -> Result<&'a Asset, Mismatch> {
@@ -119,7 +118,7 @@ impl SavedRuntime {
         if bytes > limit { Err(SaveError::TooLarge { limit }) } else { Ok(()) }
     }
 
-    pub fn instance_assets(&self, assets: &[Asset]) -> Result<SecondaryMap<Instance, Asset>, Mismatch> {
+    pub fn instance_assets(&self, assets: &[Asset]) -> Result<InstanceMap<Asset>, Mismatch> {
         self.instances.iter().map(|instance| Ok((instance.id(), instance.asset(assets)?.clone()))).collect()
     }
 

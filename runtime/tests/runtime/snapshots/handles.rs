@@ -1,7 +1,7 @@
 //! What a restore does to our handles, and to the host's entities and components.
 
 use gltf_runtime::glam::DVec3;
-use gltf_runtime::{Error, GlobalTransform, Node, Runtime, Transform};
+use gltf_runtime::{Error, GlobalTransform, Node, Playback, ResumeOptions, Runtime, Snapshot, Transform};
 
 use super::{asset, run};
 
@@ -131,4 +131,66 @@ fn another_runtime_takes_a_snapshot_whatever_it_holds() {
     assert!(branch.world().satisfies::<&Health>(own));
     let root = branch.world().get::<&GlobalTransform>(branch.root(room).unwrap()).unwrap().affine();
     assert_eq!(root.translation, DVec3::new(1.0, 2.0, 3.0));
+}
+
+#[test]
+fn a_runtime_refuses_the_handles_of_another_that_is_just_like_it() {
+    let (door, [mut menu, mut level]) = (asset("door.glb"), [Runtime::new(), Runtime::new()]);
+    level.restore(&Snapshot::default());
+    let [spawned, own] = [&mut menu, &mut level].map(|runtime| runtime.spawn(&door).unwrap());
+    for (runtime, room) in [(&mut menu, spawned), (&mut level, own)] {
+        runtime.select(runtime.find_node(room, "Button").unwrap());
+        run(runtime, 120);
+        runtime.restore(&runtime.snapshot());
+    }
+    let [events, own_events] = [&mut menu, &mut level].map(|runtime| runtime.drain_events().collect::<Vec<_>>());
+    assert_eq!(events, own_events);
+    let hash = level.state_hash();
+    assert_eq!(menu.state_hash(), hash);
+
+    for foreign in [spawned, events[0].instance] {
+        let outcomes = [
+            level.asset(foreign).err(),
+            level.root(foreign).err(),
+            level.find_node(foreign, 0).err(),
+            level.get::<DVec3>(foreign, "/nodes/0/translation").err(),
+            level.set(foreign, "/nodes/0/translation", [1.0, 2.0, 3.0]).err(),
+            level.play(foreign, 0, Playback::once()).err(),
+            level.send_event(foreign, "door/toggle", &[]).err(),
+            level.set_variable(foreign, "opened", false).err(),
+            level.graph_status(foreign).err(),
+            level.clear_variant(foreign).err(),
+            level.despawn(foreign).err(),
+        ];
+        assert_eq!(outcomes, [const { Some(Error::NoSuchInstance) }; 11]);
+        assert_eq!(level.variables(foreign).count(), 0);
+    }
+    assert_eq!(level.state_hash(), hash);
+    assert!(level.root(own).is_ok() && level.root(own_events[0].instance).is_ok());
+}
+
+#[test]
+fn a_loaded_runtime_takes_the_savers_handles_and_its_own_but_not_those_of_other_assets() {
+    let (door, mut saver, mut save) = (asset("door.glb"), Runtime::new(), Vec::new());
+    let saved = saver.spawn(&door).unwrap();
+    saver.save(&mut save).unwrap();
+    let other = Runtime::new().spawn(&asset("character.glb")).unwrap();
+
+    for exact in [true, false] {
+        let mut runtime = Runtime::new();
+        let own = runtime.spawn(&door).unwrap();
+        runtime.load_with(&save[..], std::slice::from_ref(&door), &ResumeOptions::new().exact(exact)).unwrap();
+        assert!(runtime.root(saved).is_ok() && runtime.root(own).is_ok());
+        assert_eq!(runtime.root(other), Err(Error::NoSuchInstance));
+    }
+}
+
+#[test]
+fn an_instance_on_an_entity_of_the_hosts_does_not_make_it_a_root() {
+    let mut runtime = Runtime::new();
+    let room = runtime.spawn(&asset("door.glb")).unwrap();
+    let own = runtime.world_mut().spawn((room, Transform::IDENTITY));
+    let hash = runtime.state_hash();
+    assert_eq!(runtime.set_transform(own, Transform::from_translation([7.0, 0.0, 0.0])), Err(Error::NotANode));
+    assert_eq!(runtime.state_hash(), hash);
 }
