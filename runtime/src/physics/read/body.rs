@@ -91,7 +91,7 @@ impl<'a> FileReader<'a> {
         if geometry.has("shape") {
             return Ok(Some(Geometry::Listed(self.data.properties.shapes.require(list, &geometry, "shape")?)));
         }
-        let mesh = self.node_mesh(&geometry)?;
+        let mesh = if geometry.has("mesh") { self.mesh(&geometry)? } else { self.node_mesh(&geometry)? };
         Ok(Some(Geometry::Own(if geometry.or("convexHull", false)? {
             Shape::Convex(mesh)
         } else {

@@ -39,16 +39,19 @@ impl FileReader<'_> {
         })
     }
 
-    fn mesh(&mut self, details: &Object) -> Checked<Arc<MeshShape>> {
+    /// The mesh that an object names, under its default morph weights.
+    pub(super) fn mesh(&mut self, details: &Object) -> Checked<Arc<MeshShape>> {
         let model = &self.authored.model;
         let index = details.required_index("mesh", model.meshes.len())?;
         if let Some(known) = self.meshes.get(&index) {
             return Ok(known.clone());
         }
         let mut triangles = Triangles::default();
+        let pose = Pose { weights: model.meshes[index].weights.to_vec(), ..Pose::default() };
         for primitive in &model.meshes[index].primitives {
             let Some(vertices) = primitive.vertices.map(|set| &model.vertex_sets[set]) else { continue };
-            triangles.extend(vertices.shape().positions.iter().copied(), primitive.triangles(vertices).all());
+            let points = (0..vertices.count).map(|index| pose.position(vertices, index).as_vec3());
+            triangles.extend(points, primitive.triangles(vertices).all());
         }
         let mesh = MeshShape::new(triangles).ok_or_else(|| details.error("mesh", NO_AREA))?;
         Ok(self.meshes.entry(index).or_insert(Arc::new(mesh)).clone())

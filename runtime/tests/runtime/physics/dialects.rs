@@ -4,6 +4,7 @@ use crate::support::load_with;
 use gltf_authoring::Gltf;
 use gltf_authoring::Shape;
 use gltf_runtime::physics::Push;
+use gltf_runtime::tools::{Format, Pipeline, SourceFile};
 use gltf_runtime::{Loader, Ray};
 use serde_json::json;
 
@@ -138,4 +139,107 @@ fn an_old_joint_bounds_each_axis_alone_about_its_own_node() {
     let joint = json!({ "constraints": [0, { "angularAxes": [0, 1, 2] }], "nodeA": 0, "nodeB": 1 });
     gltf.root(json!({ "translation": [0, 3, 0], "extensions": { "OMI_physics_joint": joint } }));
     assert_near(upgraded(&gltf).seconds(1.0).position(1), [1.0, -1.0, 0.0], 0.02);
+}
+
+#[test]
+fn a_khr_geometry_names_a_mesh_for_a_hull_or_a_surface() {
+    for (is_convex, height) in [(true, Some(0.5)), (false, None)] {
+        let mut gltf = Gltf::new();
+        let [left, right] = [-2.0, 2.0].map(|x| Shape::cuboid([1.0; 3]).at([x, 0.0, 0.0]));
+        let mesh = gltf.mesh(&left.with(right), None);
+        gltf.root(khr(json!({}), json!({ "collider": { "geometry": { "mesh": mesh, "convexHull": is_convex } } })));
+        assert_eq!(top(&Played::new(&gltf)), height);
+    }
+}
+
+/// Checks that `convert` makes a valid file of an earlier form, and returns both as played.
+fn upgraded_and_converted(gltf: &Gltf) -> [Played; 2] {
+    let source = SourceFile::from_bytes(gltf.to_glb());
+    assert!(source.validate().errors.iter().any(|it| it.message.contains("earlier form")));
+    let bytes = source.convert(&Pipeline::default(), Format::Binary).unwrap().bytes;
+    assert_eq!(SourceFile::from_bytes(&bytes[..]).validate().errors, []);
+    let converted = Loader::new().strict(true).load("converted.glb", bytes, &|_: &str| unreachable!()).unwrap();
+    [upgraded(gltf), Played::of(&converted)]
+}
+
+#[test]
+fn khr_collision_shapes_are_read_in_all_their_forms_and_under_all_their_names() {
+    let hull = json!({ "KHR_physics_rigid_bodies": { "convexHull": true } });
+    let cases = [
+        (json!({ "type": "box", "box": { "size": [1, 4, 1] } }), Some(2.0)),
+        (json!({ "type": "capsule", "capsule": { "height": 2, "radius": 0.5 } }), Some(1.5)),
+        (json!({ "type": "convex", "convex": { "mesh": 0 } }), Some(0.5)),
+        (json!({ "type": "trimesh", "trimesh": { "mesh": 0 } }), None),
+        (json!({ "type": "mesh", "mesh": { "mesh": 0 } }), None),
+        (json!({ "type": "mesh", "mesh": { "mesh": 0, "convexHull": true } }), Some(0.5)),
+        (json!({ "type": "mesh", "mesh": { "mesh": 0 }, "extensions": hull }), Some(0.5)),
+        (json!({ "type": "mesh", "mesh": { "mesh": 0, "weights": [1] }, "extensions": hull }), Some(3.5)),
+        (json!({ "type": "mesh", "mesh": { "mesh": 0, "useNodeWeights": true }, "extensions": hull }), Some(2.0)),
+    ];
+    let names = [
+        ["KHR_physics_rigid_bodies", "KHR_collision_shapes/shapes", "shape"],
+        ["KHR_rigid_bodies", "KHR_collision_shapes/shapes", "shape"],
+        ["MSFT_rigid_bodies", "MSFT_collision_primitives/colliders", "collider"],
+    ];
+    for (shape, expected) in cases {
+        for [bodies, list, key] in names {
+            let mut gltf = Gltf::new();
+            let [left, right] = [-2.0, 2.0].map(|x| Shape::cuboid([1.0; 3]).at([x, 0.0, 0.0]));
+            gltf.mesh(&left.with(right), None);
+            let lift = gltf.accessor(&[[0.0f32, 3.0, 0.0]; 48]);
+            gltf.json["meshes"][0]["primitives"][0]["targets"] = json!([{ "POSITION": lift }]);
+            gltf.add(&format!("extensions/{list}"), json!({ "type": "convex", "convex": { "mesh": 0 } }));
+            let index = gltf.add(&format!("extensions/{list}"), shape.clone());
+            gltf.root(json!({ "mesh": 0, "weights": [0.5], "extensions": { bodies: { "collider": { key: index } } } }));
+            for played in upgraded_and_converted(&gltf) {
+                assert_eq!(top(&played), expected, "{bodies}: {shape}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_joints_materials_triggers_and_pointers_of_2023_keep_their_meaning() {
+    let mut gltf = Gltf::new();
+    let old = |body: serde_json::Value| json!({ "extensions": { "KHR_rigid_bodies": body } });
+    gltf.add("extensions/KHR_collision_shapes/shapes", json!({ "type": "sphere", "sphere": { "radius": 0.5 } }));
+    gltf.add("extensions/KHR_rigid_bodies/physicsMaterials", json!({ "frictionCombine": "MAXIMUM" }));
+    let spring = json!({ "linearAxes": [1], "min": 0, "max": 0, "springConstant": 10.0 * G, "springDamping": 20 });
+    gltf.add("extensions/KHR_rigid_bodies/physicsJointLimits", json!({ "limits": [spring] }));
+    gltf.root(old(json!({ "motion": { "mass": 1 }, "collider": { "shape": 0, "physicsMaterial": 0 } })));
+    gltf.root(old(json!({ "joint": { "connectedNode": 0, "jointLimits": 0 } })));
+    gltf.root(old(json!({ "trigger": { "shape": 0 } })));
+    let clip = gltf.animation("Grow");
+    let radius = "/extensions/KHR_collision_shapes/shapes/0/sphere/radius";
+    gltf.channel(clip, radius, "STEP", &[0.0, 9.0], &[[2.0], [2.0]]);
+    for mut played in upgraded_and_converted(&gltf) {
+        assert_close(top(played.seconds(3.0)).unwrap(), 2.0 - 0.1, 0.005);
+        let mut events = played.runtime.drain_events();
+        assert!(events.any(|event| matches!(event.kind, gltf_runtime::EventKind::TriggerEnter { .. })));
+    }
+}
+
+#[test]
+fn what_blender_and_godot_write_for_ordinary_scenes_is_mended() {
+    let shapes = [
+        (json!({ "type": "box", "box": { "size": [2, 0, 2] } }), 0.001),
+        (json!({ "type": "cylinder", "cylinder": { "height": 0 } }), 0.001),
+        (json!({ "type": "capsule", "capsule": { "height": -0.2 } }), 0.25),
+    ];
+    for (shape, height) in shapes {
+        let mut gltf = Gltf::new();
+        gltf.json["asset"]["generator"] = json!("Khronos glTF Blender I/O v5.0.21");
+        gltf.add("extensions/KHR_implicit_shapes/shapes", shape);
+        gltf.root(khr(json!({}), json!({ "collider": { "geometry": { "shape": 0 } } })));
+        for played in upgraded_and_converted(&gltf) {
+            assert_eq!(top(&played), Some(height));
+        }
+    }
+
+    let mut gltf = Gltf::new();
+    gltf.json["asset"]["generator"] = json!("Godot Engine v4.5.stable.official");
+    gltf.cube([0.0; 3], json!({ "motion": { "inertiaDiagonal": [0, 0.6, 0, 0.8] } }));
+    for played in upgraded_and_converted(&gltf) {
+        assert_near(played.get::<DQuat>(&motion(0, "inertiaOrientation")), [0.0, 0.6, 0.0, 0.8], 1e-6);
+    }
 }

@@ -1,8 +1,10 @@
-//! OMI_collider, and the earlier forms of OMI's physics and vehicle extensions.
+//! OMI_collider, and the earlier forms of OMI's and KHR's physics extensions.
 
 mod bodies;
 mod colliders;
+mod exporters;
 mod joints;
+mod khr;
 mod vehicles;
 
 pub(super) use joints::harden_godot_limits;
@@ -14,4 +16,6 @@ pub(super) fn upgrade(file: &mut File) {
     bodies::upgrade(file);
     joints::upgrade(file);
     vehicles::upgrade(file);
+    khr::upgrade(file);
+    exporters::upgrade(file);
 }
