@@ -3,7 +3,7 @@
 use rapier3d::prelude::{LockedAxes, RigidBodyHandle};
 
 use super::bodies::body_type;
-use super::data::{Collider, ListId};
+use super::data::{Collider, ListId, Source};
 use super::frame::vector;
 use super::resource::{Change, PhysicsState};
 use super::state::Physics;
@@ -36,7 +36,9 @@ impl Physics {
                 // It may be the source of a gravity field.
                 own.invalidate_field_shapes();
                 self.rebuild_colliders(instance, |collider, _| collider.uses_shape(id));
-                self.world.wake_up_all(true);
+                if state.fields.iter().any(|(_, field)| matches!(field.source, Source::Shaped(it) if it == id)) {
+                    self.wake_within_fields(instance.id);
+                }
             }
             Change::Material(id) => self.apply_material(id, &state, instance),
             Change::JointSettings(id) => {
@@ -68,7 +70,7 @@ impl Physics {
             }
             Change::Field => {
                 own.invalidate_field_shapes();
-                self.world.wake_up_all(true);
+                self.wake_within_fields(instance.id);
             }
         }
     }

@@ -23,6 +23,7 @@ impl Physics {
 
     /// Follows a move of a collider's node. Its shape is built again only if its stretch has changed.
     pub(super) fn move_collider(&mut self, instance: InstanceRef, position: usize) {
+        self.wake_within_field(instance.id, position);
         let new = self.frame_on_body(instance, position);
         let attached = &mut self.instances[instance.id].colliders[position];
         let (new, old) = match (new, &mut attached.frame) {
@@ -41,6 +42,7 @@ impl Physics {
 
     /// Builds a collider's shape and places it. If nothing is left of the shape, the collider is disabled.
     pub(super) fn build_collider(&mut self, instance: InstanceRef, position: usize) {
+        self.wake_within_field(instance.id, position);
         let frame = self.frame_on_body(instance, position);
         let attached = &mut self.instances[instance.id].colliders[position];
         let (Some(body), Some(state)) = (self.bodies.get(attached.body.0), instance.resource::<PhysicsState>()) else {
@@ -78,6 +80,7 @@ impl Physics {
             (None, _) => return,
         }
         self.scratch.stale_masses.push(attached.body);
+        self.wake_within_field(instance.id, position);
     }
 
     /// Gives each surface its collision filter again, after a restore.

@@ -45,6 +45,7 @@ mod surfaces;
 mod sync_from_nodes;
 mod table;
 mod vehicle;
+mod wake;
 mod world;
 mod write_back;
 
@@ -159,6 +160,7 @@ impl Subsystem for Physics {
     }
 
     fn despawn(&mut self, instance: &mut InstanceMut) {
+        self.wake_within_fields(instance.id);
         if let Some(own) = self.instances.remove(instance.id) {
             resource::remove(instance, &own.data);
             self.remove_bodies(&own);

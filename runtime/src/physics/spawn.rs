@@ -49,9 +49,6 @@ impl Physics {
         if let Some(gravity) = data.properties.gravity {
             self.set_gravity(gravity.acceleration());
         }
-        if !data.properties.fields.is_empty() {
-            self.world.wake_up_all(true);
-        }
         self.turntable_candidates.extend(own.chassis.iter().map(|chassis| chassis.body));
         self.turntable_candidates.extend(own.handles.iter().filter(|body| self.world.bodies[**body].is_kinematic()));
         self.scratch.stale_masses.extend(&own.handles);
@@ -192,8 +189,6 @@ impl Physics {
             self.world.remove_body(body);
             self.bodies.remove(body.0);
         }
-        // They may have been what held others up, by gravity or under their wheels.
-        self.world.wake_up_all(true);
     }
 }
 

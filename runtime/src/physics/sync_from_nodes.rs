@@ -138,7 +138,11 @@ impl Physics {
 
         let response = decide(body, rigid, moved);
         let placement = match response {
-            Response::Disabled => return rigid.set_enabled(false),
+            Response::Disabled if rigid.is_enabled() => {
+                rigid.set_enabled(false);
+                return self.wake_joined(handle);
+            }
+            Response::Disabled => return,
             Response::Reverted => return body.mark_moving(handle, &mut self.moving),
             Response::Carried(placement) => {
                 body.mark_moving(handle, &mut self.moving);

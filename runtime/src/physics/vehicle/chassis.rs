@@ -19,8 +19,11 @@ use crate::physics::world::RapierWorld;
 use crate::scene::{InstanceMut, InstanceRef, Moves};
 use crate::state::State;
 
-/// A chassis at rest is woken once its forces change by enough to give it this many m/s², or rad/s².
+/// A chassis at rest is woken once its forces change by enough to give any part of it this many m/s².
 const WAKING_ACCELERATION: f64 = 0.05;
+
+/// The same in its first step asleep, when its forces also change because it has been stopped.
+const FIRST_WAKING_ACCELERATION: f64 = 1.0;
 
 #[derive(State)]
 pub(in crate::physics) struct Chassis {
@@ -29,8 +32,9 @@ pub(in crate::physics) struct Chassis {
     pub node: usize,
     pub wheels: Box<[Wheel]>,
     pub thrusters: Box<[Thruster]>,
-    /// The force and the torque of all its parts in the last step.
+    /// The force and the torque of all its parts in the last step, or in the first that it slept through.
     pub last_wrench: [DVec3; 2],
+    was_asleep: bool,
 }
 
 impl Chassis {
@@ -60,7 +64,8 @@ impl Chassis {
         }
         let chassis = |(node, (wheels, thrusters)): (usize, (Vec<Wheel>, Vec<Thruster>))| {
             let (body, _) = owner(node)?;
-            Some(Self { body, node, wheels: wheels.into(), thrusters: thrusters.into(), last_wrench: [DVec3::ZERO; 2] })
+            let (wheels, thrusters) = (wheels.into(), thrusters.into());
+            Some(Self { body, node, wheels, thrusters, last_wrench: [DVec3::ZERO; 2], was_asleep: false })
         };
         parts.into_iter().filter_map(chassis).collect()
     }
@@ -110,18 +115,34 @@ impl Chassis {
         thrusters::add_forces(&mut self.thrusters, &mut dynamics, &step);
         wheels::add_forces(&mut self.wheels, &mut dynamics, &step);
 
-        // Steady forces must not keep it awake, or a parked car would never sleep.
-        let [force_change, torque_change] = [0, 1].map(|kind| dynamics.wrench[kind] - self.last_wrench[kind]);
-        self.last_wrench = dynamics.wrench;
-        let change = (force_change / dynamics.mass).length().max((dynamics.inverse_inertia * torque_change).length());
         let is_driven = vehicle.is_some_and(|it| it.linear_activation != DVec3::ZERO);
-        let wakes = is_driven || is_asleep && change > WAKING_ACCELERATION;
-        forces.add(world, self.body, dynamics.wrench.map(vector), wakes);
-        if !is_asleep {
-            for (ground, wrench) in self.wheels.iter().filter_map(Wheel::reaction) {
-                forces.add(world, ground, wrench.map(vector), false);
-                world.wake_up(ground, false);
-            }
+        let wakes = is_driven || is_asleep && self.has_lost_balance(&dynamics);
+        if wakes {
+            world.wake_up(self.body, true);
         }
+        let stays_asleep = is_asleep && !wakes;
+        if !(stays_asleep && self.was_asleep) {
+            self.last_wrench = dynamics.wrench;
+        }
+        self.was_asleep = stays_asleep;
+
+        // Steady forces must not keep it awake, or a parked car would never sleep.
+        forces.add(world, self.body, dynamics.wrench.map(vector), false);
+        for (other, wrench) in self.wheels.iter().flat_map(Wheel::reactions) {
+            if !stays_asleep {
+                world.wake_up(other, false);
+            }
+            forces.add(world, other, wrench.map(vector), false);
+        }
+    }
+
+    /// Whether the forces on a sleeping chassis are no longer those that it came to rest under.
+    fn has_lost_balance(&self, dynamics: &Dynamics) -> bool {
+        let [force, torque] = [0, 1].map(|kind| dynamics.wrench[kind] - self.last_wrench[kind]);
+        let parts = self.wheels.iter().map(|it| &it.part).chain(self.thrusters.iter().map(|it| &it.part));
+        let size = parts.filter_map(|part| part.mount).map(|mount| mount.translation.length()).reduce(f64::max);
+        let turning = (dynamics.inverse_inertia * torque).length() * size.filter(|size| *size > 0.0).unwrap_or(1.0);
+        let change = (force.length() / dynamics.mass).max(turning);
+        change > if self.was_asleep { WAKING_ACCELERATION } else { FIRST_WAKING_ACCELERATION }
     }
 }

@@ -78,6 +78,14 @@ pub(super) fn approach(from: f64, to: f64, rate: f64, dt: f64) -> f64 {
     if rate < 0.0 { to } else { from + (to - from).max(-rate * dt).min(rate * dt) }
 }
 
+/// The least speed at which two things must part, given their overlap in metres. A gap may close within the step.
+pub(super) fn recovery_speed(overlap: f64, dt: f64) -> f64 {
+    /// The share of an overlap that one step pushes back out, and the most m/s that it does so at.
+    const SHARE: f64 = 0.2;
+    const MAX_SPEED: f64 = 1.0;
+    if overlap > 0.0 { (overlap * SHARE / dt).min(MAX_SPEED) } else { overlap / dt }
+}
+
 /// Clamps a setting that a pointer may have made negative or infinite.
 pub(super) fn amount(setting: f64) -> f64 {
     setting.clamp(0.0, 1e12)

@@ -4,8 +4,11 @@ mod chassis;
 mod controls;
 mod dynamics;
 mod part;
+mod probe;
+mod sweep;
 mod thrusters;
 mod tyres;
+mod walls;
 mod wheels;
 
 pub(super) use chassis::Chassis;

@@ -6,18 +6,13 @@
 use glam::DVec3;
 use rapier3d::prelude::{RigidBody, RigidBodyHandle};
 
-use super::dynamics::{Dynamics, amount};
+use super::dynamics::{Dynamics, amount, recovery_speed};
+use super::probe::Ground;
 use crate::physics::data::WheelSettings;
 use crate::physics::frame::vector;
 use crate::state::State;
 
 pub(super) const ITERATIONS: usize = 12;
-
-/// Ground is looked for this many metres below a wheel, so that a fall is caught within the step.
-pub(super) const LOOKAHEAD: f64 = 0.5;
-
-/// The share of any compression past the suspension's travel that one step pushes back out.
-const BUMP_STOP_RECOVERY: f64 = 0.2;
 
 /// A tyre's sideways force for each radian of slip, as a multiple of its load; typical of a road tyre.
 /// Two wheels that steer alike follow different circles, and rigid ones would fight.
@@ -36,6 +31,8 @@ pub(super) struct ContactPatch {
     point: DVec3,
     normal: DVec3,
     forward: DVec3,
+    /// The suspension's axis. The next four are as they act along the normal.
+    up: DVec3,
     /// In metres; negative while the wheel is above the ground.
     compression: f64,
     travel: f64,
@@ -58,21 +55,23 @@ pub(super) struct ContactPatch {
 
 impl ContactPatch {
     pub fn new(
-        point: DVec3,
-        [normal, forward]: [DVec3; 2],
-        compression: f64,
+        &Ground { point, normal, compression, .. }: &Ground,
+        [up, forward]: [DVec3; 2],
         travel: f64,
         settings: &WheelSettings,
         ground: Option<(RigidBodyHandle, &RigidBody)>,
     ) -> Self {
+        let cosine = normal.dot(up);
+        let along_normal = |rate: f64| amount(rate) / (cosine * cosine);
         Self {
             point,
             normal,
             forward,
-            compression,
-            travel,
-            stiffness: amount(settings.stiffness),
-            damping: [settings.rebound_damping, settings.compression_damping].map(amount),
+            up,
+            compression: compression * cosine,
+            travel: travel * cosine,
+            stiffness: along_normal(settings.stiffness),
+            damping: [settings.rebound_damping, settings.compression_damping].map(along_normal),
             ground_velocity: ground.map_or(DVec3::ZERO, |(_, body)| body.velocity_at_point(vector(point)).as_dvec3()),
             ground: ground
                 .filter(|(_, it)| it.is_dynamic())
@@ -132,13 +131,14 @@ impl ContactPatch {
             (body.inverse_mass_at(self.point, self.normal), -self.slip(body, dt).dot(self.normal));
         let damping = if self.compression > 0.0 { self.damping[usize::from(closing > 0.0)] } else { 0.0 };
         let resistance = damping + self.stiffness * dt;
-        let wanted = self.stiffness * self.compression + resistance * closing;
+        // On the edge of a kerb, the tyre's grip carries some of the spring's load.
+        let carried = (self.forward.dot(self.up) * self.along / self.normal.dot(self.up)).max(0.0);
+        let wanted = self.stiffness * self.compression + resistance * closing - carried;
         let spring = (self.spring + (wanted - self.spring) / (1.0 + resistance * inverse_mass * dt)).max(0.0);
         body.add_at(self.normal * (spring - self.spring), self.point);
         (self.spring, self.load) = (spring, inverse_mass.recip());
 
-        let excess = self.compression - self.travel;
-        let speed = if excess > 0.0 { excess * BUMP_STOP_RECOVERY } else { excess } / dt;
+        let speed = recovery_speed(self.compression - self.travel, dt);
         self.bump_stop = self.correct(
             body,
             dt,
@@ -165,7 +165,7 @@ impl ContactPatch {
     pub fn outcome(&self, body: &Dynamics, dt: f64) -> (f64, Option<f64>) {
         let slip = self.slip(body, dt);
         let compression = (self.compression - slip.dot(self.normal) * dt).max(0.0).min(self.travel);
-        (compression, (self.spring + self.bump_stop > 0.0).then(|| slip.dot(self.forward)))
+        (compression / self.normal.dot(self.up), (self.spring + self.bump_stop > 0.0).then(|| slip.dot(self.forward)))
     }
 
     pub fn reaction(&self) -> Option<(RigidBodyHandle, [DVec3; 2])> {

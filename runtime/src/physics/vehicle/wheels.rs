@@ -1,4 +1,4 @@
-//! Wheels: a ray for the ground, and what the driver asks of each. A wheel's state is its
+//! Wheels: what each touches, and what the driver asks of it. A wheel's state is its
 //! suspension's compression, its steering angle and its spin.
 
 use glam::{DQuat, DVec3};
@@ -6,10 +6,10 @@ use rapier3d::prelude::RigidBodyHandle;
 
 use super::dynamics::{Dynamics, StepContext, amount, approach};
 use super::part::Part;
+use super::probe::{Ground, Probe};
 use super::tyres::{self, ContactPatch, SpeedConstraint};
+use super::walls::WallContact;
 use crate::physics::data::WheelSettings;
-use crate::physics::frame::{real, vector};
-use crate::physics::rays::{first_solid, ground_for};
 use crate::scene::InstanceMut;
 use crate::state::State;
 
@@ -29,6 +29,8 @@ pub(in crate::physics) struct Wheel {
     /// In rad/s.
     pub spin_rate: f64,
     patch: Option<ContactPatch>,
+    #[state(cache)]
+    wall: Option<WallContact>,
 }
 
 impl Wheel {
@@ -36,7 +38,7 @@ impl Wheel {
         let steering = settings.steering_ratio.clamp(-1.0, 1.0) * settings.max_steering_angle;
         part.reset(DVec3::Y * steering);
         let radius = settings.radius * part.mount.map_or(1.0, |mount| mount.stretch.y_axis.length());
-        Self { part, radius, propulsion: 0.0, spin_rate: 0.0, patch: None }
+        Self { part, radius, propulsion: 0.0, spin_rate: 0.0, patch: None, wall: None }
     }
 
     pub fn write_back(&mut self, instance: &mut InstanceMut, blend: f64) {
@@ -49,15 +51,21 @@ impl Wheel {
         Some(self.part.place(body)?.0.y - self.radius)
     }
 
-    /// What it does to a dynamic body that it stands on.
-    pub fn reaction(&self) -> Option<(RigidBodyHandle, [DVec3; 2])> {
-        self.patch.as_ref()?.reaction()
+    /// What it does to the dynamic bodies that it stands on or pushes.
+    pub fn reactions(&self) -> impl Iterator<Item = (RigidBodyHandle, [DVec3; 2])> {
+        let on_ground = self.patch.as_ref().and_then(ContactPatch::reaction);
+        on_ground.into_iter().chain(self.wall.as_ref().and_then(WallContact::reaction))
     }
 
-    /// Steers, and finds the ground.
-    fn prepare(&mut self, body: &Dynamics, step: &StepContext) -> Option<ContactPatch> {
-        let (settings, mount) = (step.properties.wheel_settings.get(self.part.settings)?, self.part.mount?);
-        let (hub, axes) = self.part.place(body)?;
+    /// Steers, and finds what it touches.
+    fn prepare(&mut self, body: &Dynamics, step: &StepContext) {
+        let was_skidding = self.patch.take().is_some_and(|patch| patch.is_skidding());
+        self.wall = None;
+        let (Some(settings), Some(mount), Some((hub, axes))) =
+            (step.properties.wheel_settings.get(self.part.settings), self.part.mount, self.part.place(body))
+        else {
+            return;
+        };
         let (mut driving, mut steering) = (settings.propulsion_ratio, settings.steering_ratio);
         if let Some(vehicle) = step.vehicle {
             driving += vehicle.linear_activation.dot(mount.rotation * DVec3::Z);
@@ -80,26 +88,30 @@ impl Wheel {
 
         let scale = mount.stretch.y_axis.length();
         self.radius = amount(settings.radius) * scale;
-        let (up, travel) = (axes * DVec3::Y, amount(settings.travel) * scale);
-        let (top, length) = (hub + up * travel, travel + self.radius);
-        let is_ground = ground_for(step.world, step.surfaces, step.body);
-        let (collider, hit) =
-            first_solid(step.world, [top, -up].map(vector), real(length + tyres::LOOKAHEAD), is_ground)?;
-        let (distance, normal) = (f64::from(hit.time_of_impact), hit.normal.as_dvec3().normalize_or(up));
-        let forward = (axes * DQuat::from_rotation_y(self.part.state().y) * DVec3::X).cross(normal).try_normalize()?;
+        let probe = Probe {
+            hub,
+            axes: axes * DQuat::from_rotation_y(self.part.state().y),
+            radius: self.radius.max(1e-6),
+            half_width: amount(settings.width) * mount.stretch.x_axis.length() / 2.0,
+            travel: amount(settings.travel) * scale,
+            compression: state.x,
+        };
+        let (ground, wall) = probe.search(body, step);
+        let up = axes * DVec3::Y;
+        self.wall = wall.map(|wall| WallContact::new(hub + up * state.x, up, &wall, body, step));
+        let Some(ground @ Ground { collider, .. }) = ground else { return };
 
-        let ground = step.world.colliders[collider].parent().map(|it| (it, &step.world.bodies[it]));
-        let mut patch =
-            ContactPatch::new(top - up * distance, [normal, forward], length - distance, travel, settings, ground);
-        let (tyre, road) =
-            (settings.tyre(&step.properties.materials), step.surfaces.material(collider, &step.world.colliders));
-        patch.friction = amount(tyre.friction_with(&road, self.patch.as_ref().is_some_and(ContactPatch::is_skidding)));
+        let forward = (probe.axes * DVec3::X).cross(ground.normal).normalize();
+        let other = step.world.colliders[collider].parent().map(|it| (it, &step.world.bodies[it]));
+        let mut patch = ContactPatch::new(&ground, [up, forward], probe.travel, settings, other);
+        let road = step.surfaces.material(collider, &step.world.colliders);
+        patch.friction = amount(settings.tyre(&step.properties.materials).friction_with(&road, was_skidding));
         patch.constraint = self.constraint(driving, patch.slip(body, 0.0).dot(forward), settings, step);
         if patch.constraint.speed != 0.0 {
             // A top speed is the vehicle's, and each wheel keeps its own pace, as through a differential.
             patch.constraint.speed += patch.lead(body);
         }
-        Some(patch)
+        self.patch = Some(patch);
     }
 
     /// `driving` is the share of its force that is asked for, and `speed` is how fast it rolls forward.
@@ -132,11 +144,14 @@ impl Wheel {
 /// Solves all wheels together, and moves their suspension and spin on.
 pub(super) fn add_forces(wheels: &mut [Wheel], body: &mut Dynamics, step: &StepContext) {
     for wheel in wheels.iter_mut() {
-        wheel.patch = wheel.prepare(body, step);
+        wheel.prepare(body, step);
     }
     for _ in 0..tyres::ITERATIONS {
         for patch in wheels.iter_mut().filter_map(|wheel| wheel.patch.as_mut()) {
             patch.solve(body, step.dt);
+        }
+        for wall in wheels.iter_mut().filter_map(|wheel| wheel.wall.as_mut()) {
+            wall.solve(body, step.dt);
         }
     }
     if step.world.bodies[step.body].is_sleeping() {

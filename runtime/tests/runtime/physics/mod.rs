@@ -14,6 +14,8 @@ mod snapshots;
 mod surfaces;
 mod triggers;
 mod vehicles;
+mod waking;
+mod wheels;
 
 use gltf_authoring::Gltf;
 use gltf_runtime::Value as Property;
