@@ -188,6 +188,9 @@ pub enum Error {
     /// An instance would be attached to itself, or to something that it holds.
     #[error("an instance cannot be attached to itself, or to what it holds")]
     CircularAttachment,
+    /// A mesh, a material or a texture cannot go where it was asked to, for this reason.
+    #[error("{0}")]
+    InvalidSwap(String),
     /// The crate was built without this Cargo feature.
     #[error("this needs the {0} feature")]
     MissingFeature(&'static str),

@@ -30,7 +30,7 @@
 //! # }
 //! ```
 //!
-//! [`Asset`] loads, [`Runtime`] simulates, the `render` module draws, and [`scenario`] tests.
+//! [`Asset`] loads, [`build`] makes one from code, [`Runtime`] simulates, the `render` module draws, and [`scenario`] tests.
 //!
 //! # Features
 //!
@@ -93,6 +93,7 @@ mod behavior;
 
 mod runtime;
 
+pub mod build;
 #[cfg(feature = "render")]
 pub mod render;
 pub mod scenario;
@@ -104,7 +105,7 @@ pub use wgpu;
 pub use {glam, hecs, serde_json};
 
 pub use crate::animation::Playback;
-pub use crate::asset::{Bounds, NodeFlags, Projection, Transform};
+pub use crate::asset::{Bounds, NodeFlags, Projection, Slot as TextureSlot, Transform};
 pub use crate::behavior::{Call, FlowSocket, GraphNode, GraphView, InputSocket, Operation};
 pub use crate::document::Resolver;
 pub use crate::error::{Diagnostic, DiagnosticKind, Error, LoadError};

@@ -8,15 +8,15 @@
 //!
 //! State that pointers reach is a component of the instance's root, called a resource. The rest is in the subsystem.
 
-use std::any::{Any, TypeId};
+use std::any::TypeId;
 use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::asset::Model;
-use crate::document::{Content, Document, Object, Report};
-use crate::error::{Checked, Diagnostic};
+pub(crate) use crate::asset::AssetData;
+use crate::document::{Document, Object, Report};
+use crate::error::Checked;
 use crate::event::Outbox;
 use crate::math::Random;
 use crate::property::ObjectModel;
@@ -86,24 +86,7 @@ pub(crate) struct LoadContext<'a> {
     pub object_model: &'static ObjectModel,
 }
 
-/// All that an [`Asset`](crate::Asset) holds.
-#[derive(Clone)]
-pub(crate) struct AssetData {
-    pub name: String,
-    pub content: Content,
-    pub model: Arc<Model>,
-    pub autoplays: bool,
-    pub warnings: Vec<Diagnostic>,
-    /// By subsystem.
-    parts: Vec<(TypeId, Arc<dyn Any + Send + Sync>)>,
-}
-
 impl AssetData {
-    pub fn new(name: &str, model: Arc<Model>) -> Self {
-        let content = Content::default();
-        Self { name: name.to_owned(), content, model, autoplays: false, warnings: Vec::new(), parts: Vec::new() }
-    }
-
     pub fn get<S: Subsystem>(&self) -> Option<&S::Data> {
         self.parts.iter().find(|(subsystem, _)| *subsystem == TypeId::of::<S>())?.1.downcast_ref()
     }
@@ -111,14 +94,6 @@ impl AssetData {
     pub fn set<S: Subsystem>(&mut self, data: S::Data) {
         self.parts.retain(|(subsystem, _)| *subsystem != TypeId::of::<S>());
         self.parts.push((TypeId::of::<S>(), Arc::new(data)));
-    }
-
-    /// Its index in a save's list of assets, to which it is added if need be.
-    pub fn index_in(self: &Arc<Self>, assets: &mut Vec<Arc<Self>>) -> usize {
-        assets.iter().position(|listed| Arc::ptr_eq(listed, self)).unwrap_or_else(|| {
-            assets.push(self.clone());
-            assets.len() - 1
-        })
     }
 }
 

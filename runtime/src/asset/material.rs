@@ -11,20 +11,21 @@ use crate::state::{Reader, State, Writer};
 use crate::value::ValueType;
 
 macro_rules! table {
-    ($(#[$doc:meta])* $name:ident -> $row:ty { $($variant:ident: $value:expr,)* }) => {
+    ($(#[$doc:meta])* $vis:vis $name:ident -> $row:ty { $($variant:ident: ($path:literal, $value:expr),)* }) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) enum $name { $($variant),* }
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        $vis enum $name { $(#[doc = concat!("`", $path, "`")] $variant),* }
 
         impl $name {
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
 
             fn row(self) -> $row {
-                match self { $(Self::$variant => $value),* }
+                match self { $(Self::$variant => ($path, $value)),* }
             }
 
             /// Where it stands within a material.
-            pub fn path(self) -> &'static str {
+            pub(crate) fn path(self) -> &'static str {
                 self.row().0
             }
         }
@@ -36,7 +37,7 @@ const BLACK: &[f64] = &[0.0; 3];
 
 table! {
     /// A number or colour of a material: its path and its default.
-    Factor -> (&'static str, &'static [f64]) {
+    pub(crate) Factor -> (&'static str, &'static [f64]) {
         BaseColor: ("pbrMetallicRoughness/baseColorFactor", &[1.0; 4]),
         Metallic: ("pbrMetallicRoughness/metallicFactor", &[1.0]),
         Roughness: ("pbrMetallicRoughness/roughnessFactor", &[1.0]),
@@ -92,8 +93,8 @@ const SRGB: bool = true;
 const LINEAR: bool = false;
 
 table! {
-    /// A texture of a material: its path and its encoding.
-    Slot -> (&'static str, bool) {
+    /// One of the textures that a material can have.
+    pub Slot -> (&'static str, bool) {
         BaseColor: ("pbrMetallicRoughness/baseColorTexture", SRGB),
         MetallicRoughness: ("pbrMetallicRoughness/metallicRoughnessTexture", LINEAR),
         Normal: ("normalTexture", LINEAR),
@@ -135,9 +136,18 @@ impl Factor {
 }
 
 impl Slot {
-    pub fn is_srgb(self) -> bool {
+    pub(crate) fn is_srgb(self) -> bool {
         self.row().1
     }
+
+    /// The material extension that it belongs to, if any.
+    pub(crate) fn extension(self) -> Option<&'static str> {
+        extension_in(self.path())
+    }
+}
+
+fn extension_in(path: &str) -> Option<&str> {
+    path.strip_prefix("extensions/")?.split('/').next()
 }
 
 /// The forerunner of KHR_materials_emissive_strength, which wins if a material has both.
@@ -145,7 +155,7 @@ const HDR_EMISSIVE: &str = "VRMC_materials_hdr_emissiveMultiplier";
 
 /// Whether a material extension is read here.
 pub(super) fn is_extension(name: &str) -> bool {
-    name == HDR_EMISSIVE || Factor::ALL.iter().any(|factor| factor.path().split('/').nth(1) == Some(name))
+    name == HDR_EMISSIVE || Factor::ALL.iter().any(|factor| extension_in(factor.path()) == Some(name))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -343,6 +353,10 @@ impl Material {
 
     pub fn defines(&self, factor: Factor) -> bool {
         self.is_defined[factor as usize]
+    }
+
+    pub fn has_extension(&self, name: &str) -> bool {
+        Factor::ALL.iter().any(|factor| self.defines(*factor) && extension_in(factor.path()) == Some(name))
     }
 
     pub fn texture(&self, slot: Slot) -> Option<&TextureUse> {

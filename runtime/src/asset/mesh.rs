@@ -12,6 +12,7 @@ use crate::document::{Object, Repair};
 use crate::error::Checked;
 
 pub(crate) struct Mesh {
+    pub name: Option<String>,
     pub primitives: Vec<Primitive>,
     /// One default weight for each morph target.
     pub weights: Vec<f64>,
@@ -156,7 +157,7 @@ impl Reader<'_> {
             std::iter::once(mesh).chain(&objects).find_map(|object| object.extra("targetNames")).unwrap_or_default();
         names.resize(target_count, String::new());
         let weights = read_weights(mesh, &vec![0.0; target_count])?;
-        Ok(Mesh { primitives, weights, target_names: names.into() })
+        Ok(Mesh { name: mesh.optional("name")?, primitives, weights, target_names: names.into() })
     }
 
     fn primitive(&mut self, primitive: &Object) -> Checked<Primitive> {

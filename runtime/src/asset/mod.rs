@@ -8,6 +8,7 @@ mod accessors;
 mod bounds;
 mod camera;
 mod clip;
+mod data;
 #[cfg(feature = "draco")]
 pub(crate) mod draco;
 mod environment;
@@ -43,28 +44,28 @@ pub(crate) use camera::Camera;
 pub use camera::Projection;
 pub(crate) use clip::Channel;
 pub(crate) use clip::Clip;
+pub(crate) use data::AssetData;
 pub(crate) use environment::{EnvironmentData, ImageLight};
 pub(crate) use first_person::{FirstPerson, SeenBy};
 pub(crate) use hierarchy::Hierarchy;
 pub(crate) use keyframes::{Interpolation, Sampler};
 pub(crate) use light::{Light, LightKind};
 pub(crate) use lod::Lods;
-pub(crate) use material::{AlphaMode, Factor, Material, Outline, Slot, TextureTransform, TextureUse};
+pub use material::Slot;
+pub(crate) use material::{AlphaMode, Factor, Material, Outline, TextureTransform, TextureUse};
 pub(crate) use mesh::{Mesh, Primitive};
 pub use node::NodeFlags;
 pub(crate) use node::{NodeData, SceneData};
 pub(crate) use point_set::PointSet;
 pub(crate) use skin::Skin;
 pub(crate) use sky::{Atmosphere, Gradient, Sky, SkyLook};
-pub(crate) use texture::{Filter, Image, Sampling, Texture, Wrap};
+pub(crate) use texture::{Filter, Image, Sampling, Texture, Wrap, media_type};
 pub(crate) use topology::Topology;
 pub use transform::Transform;
 pub(crate) use vertices::{Attribute, Attributes, Vertices};
 
 #[cfg(feature = "tools")]
-pub(crate) use self::{
-    accessor::Accessor, texture::media_type, views::View as BufferView, views::read_all as read_views,
-};
+pub(crate) use self::{accessor::Accessor, views::View as BufferView, views::read_all as read_views};
 
 use self::accessors::Accessors;
 use crate::document::{Document, Object, Report, Sources};

@@ -7,7 +7,7 @@ use crate::document::Object;
 use crate::error::Checked;
 
 /// A skin. The default one is the placeholder for one that is invalid, and no node has it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Skin {
     /// Node indices; never empty in a skin that a node has.
     pub joints: Vec<usize>,

@@ -8,6 +8,7 @@ use crate::error::{Checked, Diagnostic, DiagnosticKind};
 use crate::limits::{Allowance, Limits};
 
 pub(crate) struct Image {
+    pub name: Option<String>,
     /// The encoded file; `None` if it could not be fetched.
     pub bytes: Option<Bytes>,
 }
@@ -41,7 +42,7 @@ impl Image {
                 Err(fault) => Err(fault),
             }
         })?;
-        Ok(Self { bytes: bytes.flatten() })
+        Ok(Self { name: image.optional("name")?, bytes: bytes.flatten() })
     }
 
     /// Counts the pixels that its header declares. One that cannot be read will not be decoded either.
@@ -112,6 +113,7 @@ impl Sampling {
 }
 
 pub(crate) struct Texture {
+    pub name: Option<String>,
     /// Images to try, best first.
     pub images: Vec<usize>,
     pub sampling: Sampling,
@@ -125,6 +127,6 @@ impl Texture {
             images.extend(holder.index("source", image_count)?);
         }
         let sampling = texture.index("sampler", samplers.len())?.map(|index| samplers[index]).unwrap_or_default();
-        Ok(Self { images, sampling })
+        Ok(Self { name: texture.optional("name")?, images, sampling })
     }
 }

@@ -1,4 +1,4 @@
-//! Tells GLB from JSON by content, and splits a GLB into its chunks.
+//! Tells GLB from JSON by content, splits a GLB into its chunks, and joins them.
 
 use bytes::Bytes;
 
@@ -37,6 +37,23 @@ pub(super) fn split(bytes: Bytes, report: &mut Report) -> Checked<(Bytes, Option
     // Only the header is wrong if both chunks say that they are whole. Otherwise a download or a save was cut off.
     let is_whole = version == 2 && matches!(chunks, Ok((_, Some(_))));
     if is_cut_short && !is_whole { Err(mismatch()) } else { chunks }
+}
+
+/// A GLB of JSON text and, unless it is empty, a binary chunk.
+pub(crate) fn join(text: &[u8], binary: &[u8]) -> Checked<Vec<u8>> {
+    let chunks = [(JSON_CHUNK, text, b' '), (BINARY_CHUNK, binary, 0)].into_iter().filter(|chunk| !chunk.1.is_empty());
+    let sizes = chunks.clone().map(|(_, data, _)| CHUNK_HEADER_BYTES + data.len().next_multiple_of(4));
+    let length = GLB_HEADER_BYTES + sizes.sum::<usize>();
+    let stated = u32::try_from(length).map_err(|_| fault("it is too large for a GLB, which holds less than 4 GiB"))?;
+    let mut file = Vec::with_capacity(length);
+    file.extend([GLB_MAGIC, &2u32.to_le_bytes(), &stated.to_le_bytes()].concat());
+    for (kind, data, padding) in chunks {
+        file.extend((data.len().next_multiple_of(4) as u32).to_le_bytes());
+        file.extend_from_slice(kind);
+        file.extend_from_slice(data);
+        file.resize(file.len().next_multiple_of(4), padding);
+    }
+    Ok(file)
 }
 
 /// As much of a GLB's JSON as there is, whatever its header says of the rest.

@@ -10,12 +10,13 @@ use twox_hash::XxHash3_128;
 #[derive(Clone, Default)]
 pub(crate) struct FileHash {
     bytes: Bytes,
+    length: usize,
     hash: OnceLock<u128>,
 }
 
 impl FileHash {
     pub fn lazy(bytes: Bytes) -> Self {
-        Self { bytes, hash: OnceLock::new() }
+        Self { length: bytes.len(), bytes, hash: OnceLock::new() }
     }
 
     /// A document's text is not kept after loading, so it is hashed at once. A GLB's binary chunk is kept.
@@ -23,7 +24,7 @@ impl FileHash {
         if bytes.starts_with(b"glTF") {
             return Self::lazy(bytes.clone());
         }
-        Self { bytes: Bytes::new(), hash: XxHash3_128::oneshot(bytes).into() }
+        Self { bytes: Bytes::new(), length: bytes.len(), hash: XxHash3_128::oneshot(bytes).into() }
     }
 
     /// A number that most other files do not have, and that costs little. A GLB's start has its length and its JSON.
@@ -34,8 +35,18 @@ impl FileHash {
         }
     }
 
+    pub fn value(&self) -> u128 {
+        *self.hash.get_or_init(|| XxHash3_128::oneshot(&self.bytes))
+    }
+
     pub fn to_hex(&self) -> String {
-        format!("{:032x}", self.hash.get_or_init(|| XxHash3_128::oneshot(&self.bytes)))
+        format!("{:032x}", self.value())
+    }
+}
+
+impl PartialEq for FileHash {
+    fn eq(&self, other: &Self) -> bool {
+        self.length == other.length && self.value() == other.value()
     }
 }
 
@@ -48,4 +59,14 @@ pub(crate) struct Content {
     pub bone_map: BTreeMap<String, Option<String>>,
     /// For an asset that is part of the runtime, its name. Its bytes may change between releases.
     pub builtin: Option<&'static str>,
+}
+
+impl Content {
+    pub fn has_same_files(&self, other: &Self) -> bool {
+        self.document == other.document && self.resources == other.resources
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &FileHash> {
+        std::iter::once(&self.document).chain(self.resources.values())
+    }
 }

@@ -1,6 +1,6 @@
 //! Bytes to JSON and buffers. Older dialects end here: later modules see one form of each extension.
 
-mod container;
+pub(crate) mod container;
 mod content;
 mod folder;
 mod foreign;

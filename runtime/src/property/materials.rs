@@ -1,7 +1,10 @@
 //! Every material factor, texture and texture transform, from the tables in `asset::material`.
 
+use std::sync::Arc;
+
 use super::ObjectModel;
 use crate::asset::{Factor, Slot, TextureTransform};
+use crate::scene::TextureSwap;
 use crate::value::Packed;
 
 pub(super) fn define(model: &mut ObjectModel) {
@@ -52,7 +55,10 @@ fn define_factor(model: &mut ObjectModel, factor: Factor) {
         }),
         Some(Box::new(move |instance, [material, ..], words| {
             // An authored index of refraction of 0 selects a mode, which cannot be left.
-            if factor == Factor::Ior && instance.model.materials.get(material)?[factor].x == 0.0 {
+            if factor == Factor::Ior
+                && material < instance.materials.len()
+                && instance.materials.authored(material)[factor].x == 0.0
+            {
                 return Some(());
             }
             let material = instance.material_mut(material).filter(|material| material.defines(factor))?;
@@ -62,13 +68,28 @@ fn define_factor(model: &mut ObjectModel, factor: Factor) {
     );
 }
 
-/// Which texture a slot has. KHR_character_expression_texture animates it.
+/// Which texture of the material's file a slot has, or -1 if the host has put one from elsewhere in it.
+/// KHR_character_expression_texture animates it.
 fn define_texture(model: &mut ObjectModel, slot: Slot) {
     model.computed(
         &format!("/materials/{{}}/{}/index", slot.path()),
-        move |instance, [material, ..]| i32::try_from(instance.materials.get(material)?.texture(slot)?.texture).ok(),
+        move |instance, [material, ..]| {
+            let (origin, _) = instance.material_origin(material)?;
+            match instance.swaps.texture(material, slot) {
+                None => i32::try_from(instance.materials[material].texture(slot)?.texture).ok(),
+                Some(TextureSwap::Asset(source)) if Arc::ptr_eq(source.model(&instance.model), origin) => {
+                    i32::try_from(source.index).ok()
+                }
+                Some(_) => Some(-1),
+            }
+        },
         move |instance, [material, ..], texture| {
-            let texture = usize::try_from(texture).ok().filter(|texture| *texture < instance.model.textures.len())?;
+            let count = instance.material_origin(material)?.0.textures.len();
+            let texture = usize::try_from(texture).ok().filter(|texture| *texture < count)?;
+            instance.materials[material].texture(slot)?;
+            if instance.swaps.texture(material, slot).is_some() {
+                instance.swap_texture(material, slot, None);
+            }
             instance.material_mut(material)?.texture_mut(slot)?.texture = texture;
             Some(())
         },

@@ -14,7 +14,7 @@ use crate::scene::{InstanceRef, Pose};
 pub(super) fn for_each_mesh(instance: InstanceRef, camera: &Camera, mut visit: impl FnMut(usize, Option<DAffine3>)) {
     let (model, hierarchy) = (&instance.model, &instance.model.hierarchy);
     let meshes_under =
-        |root| hierarchy.order()[hierarchy.span(root)].iter().copied().filter(|node| model.nodes[*node].mesh.is_some());
+        |root| hierarchy.order()[hierarchy.span(root)].iter().copied().filter(|node| instance.mesh(*node).is_some());
     let (mut replaced, bounds) = (Vec::new(), detailed_bounds(instance));
     for &node in &instance.members.detailed {
         if replaced.last().is_some_and(|root| hierarchy.contains(*root, node)) {
@@ -45,15 +45,15 @@ pub(super) fn for_each_mesh(instance: InstanceRef, camera: &Camera, mut visit: i
 
 /// The box around each node that has levels. They may nest, so the inner ones come first and are used again.
 fn detailed_bounds(instance: InstanceRef) -> HashMap<usize, Bounds> {
-    let (model, hierarchy) = (&instance.model, &instance.model.hierarchy);
+    let hierarchy = &instance.model.hierarchy;
     let (mut known, mut pose) = (HashMap::new(), Pose::default());
     for &root in instance.members.detailed.iter().rev() {
         let (mut bounds, mut rest) = (Bounds::EMPTY, hierarchy.span(root));
         while let Some(node) = rest.next().map(|place| hierarchy.order()[place]) {
             if let Some(inner) = known.get(&node) {
                 (bounds, rest.start) = (bounds.union(*inner), hierarchy.span(node).end);
-            } else if model.nodes[node].mesh.is_some() && pose.capture(instance, node).is_some() {
-                bounds = bounds.union(pose.mesh_bounds(model, node));
+            } else if instance.mesh(node).is_some() && pose.capture(instance, node).is_some() {
+                bounds = bounds.union(pose.mesh_bounds(instance, node));
             }
         }
         known.insert(root, bounds);

@@ -23,6 +23,9 @@ pub enum RenderError {
         /// The longest side that the device allows.
         max: u32,
     },
+    /// A material cannot sample a texture of the host's, for this reason.
+    #[error("a material cannot use the texture: {0}")]
+    UnsuitableTexture(String),
 }
 
 /// A wgpu device, for hosts and tests that have none of their own.

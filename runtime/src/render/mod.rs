@@ -83,7 +83,7 @@ const IDLE_FRAMES: u64 = 1000;
 /// Draws a runtime on a device of the host's.
 ///
 /// An asset's meshes and textures go to the GPU when it is first drawn, once for all its instances,
-/// and are freed in the first frame that has none of them.
+/// and are freed in the first frame that has none of them, and no swap that uses it.
 pub struct Renderer {
     context: Context,
     format: wgpu::TextureFormat,
@@ -150,6 +150,27 @@ impl Renderer {
     /// Each comes once, with the first instance of its asset that was drawn.
     pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
         self.resources.drain_warnings().chain(self.lighting.drain_warnings())
+    }
+
+    /// Gives a texture of yours, on this renderer's device, to the materials that [ask for this
+    /// name](Runtime::set_host_texture). It replaces any earlier one.
+    ///
+    /// It is sampled where it is, so a frame shows whatever you last wrote or drew to it. The view's format says how it
+    /// is read: give colours in an sRGB format or as linear numbers, and other data in a linear one. Mipmaps are used
+    /// if you keep any. It wraps as the texture that it replaces does, or else is clamped. Do not draw a frame into a
+    /// texture that the same frame shows.
+    ///
+    /// # Errors
+    ///
+    /// [`RenderError::UnsuitableTexture`] unless it is 2D, has one layer and one sample, has the usage
+    /// `TEXTURE_BINDING`, and can be filtered.
+    pub fn set_host_texture(&mut self, name: &str, view: &wgpu::TextureView) -> Result<(), RenderError> {
+        self.resources.host_textures.insert(&self.context.device, name, view)
+    }
+
+    /// Lets go of a texture of yours, by the next frame. Materials that ask for it show their own again.
+    pub fn remove_host_texture(&mut self, name: &str) {
+        self.resources.host_textures.remove(name);
     }
 
     /// Records a frame. `target` is a `&wgpu::TextureView`, or a [`Target`] that says more.

@@ -12,8 +12,8 @@ use super::pipelines::{Faces, Pipelines, Style, StyleId};
 use super::resources::{GpuMaterial, GpuModel, GpuPrimitive, Resources};
 use super::variant::{SOLID_ALPHA, Variant};
 use super::vertex_layout::Placement;
-use crate::asset::{AlphaMode, Attribute, Bounds, Factor, Outline, Primitive, SeenBy, Topology};
-use crate::scene::{InstanceRef, Pose, Scene};
+use crate::asset::{AlphaMode, Attribute, Bounds, Factor, Outline, SeenBy, Topology};
+use crate::scene::{InstanceRef, NodePrimitive, Pose, Scene};
 
 pub(super) struct Object {
     pub batch: usize,
@@ -73,11 +73,19 @@ struct Manner {
 /// One instance, as it is being gathered.
 struct Source<'a> {
     instance: InstanceRef<'a>,
+    resources: &'a Resources,
+    /// The instance's own model.
     uploaded: &'a GpuModel,
     camera: &'a Camera,
     pipelines: &'a mut Pipelines,
     #[cfg(feature = "techniques")]
     context: &'a Context,
+}
+
+impl<'a> Source<'a> {
+    fn material(&self, index: Option<usize>) -> &'a Arc<GpuMaterial> {
+        self.resources.material(self.instance, self.uploaded, index)
+    }
 }
 
 impl Objects {
@@ -115,11 +123,13 @@ impl Objects {
         resources.keep_only_what_is_in(scene);
         let mut pose = Pose::default();
         for instance in scene.instances() {
-            let uploaded = resources.prepare(context, encoder, instance);
+            resources.prepare(context, encoder, instance);
+            let uploaded = resources.model(&instance.model);
             self.key_illuminance =
                 self.key_illuminance.into_iter().chain(uploaded.key_illuminance(instance)).reduce(f64::max);
             let mut source = Source {
                 instance,
+                resources,
                 uploaded,
                 camera,
                 pipelines,
@@ -136,32 +146,26 @@ impl Objects {
     }
 
     fn add_node(&mut self, source: &mut Source, node: usize, pose: &mut Pose) {
-        let (model, camera, uploaded) = (&source.instance.state.model, source.camera, source.uploaded);
+        let (instance, model, camera) = (source.instance.state, &source.instance.state.model, source.camera);
         let (seen_by, is_first_person) = (model.first_person.nodes[node], source.instance.is_first_person);
-        let Some(mesh) = model.nodes[node].mesh.filter(|_| seen_by.includes(is_first_person)) else { return };
+        let Some(mesh) = instance.mesh(node).filter(|_| seen_by.includes(is_first_person)) else { return };
+        let is_own = Arc::ptr_eq(mesh.model, model);
+        let uploaded = if is_own { source.uploaded } else { source.resources.model(mesh.model) }.mesh(mesh.index);
         let first_joint = self.poses.len();
         self.poses.extend(pose.joints.iter().flat_map(|joint| camera.rows(joint)));
         let first_morph = self.poses.len();
         let active = pose.weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
         self.poses.extend(active.map(|(target, weight)| Vec4::new(target as f32, *weight as f32, 0.0, 0.0)));
 
-        #[cfg_attr(not(feature = "techniques"), expect(unused_variables))]
-        for (number, (primitive, uploaded)) in
-            model.meshes[mesh].primitives.iter().zip(&uploaded.meshes[mesh]).enumerate()
-        {
-            let Some((set, uploaded)) =
-                primitive.vertices.zip(uploaded.as_ref()).filter(|_| primitive.seen_by.includes(is_first_person))
-            else {
-                continue;
-            };
-            let vertices = &model.vertex_sets[set];
+        for primitive in mesh.primitives().filter(|it| it.primitive.seen_by.includes(is_first_person)) {
+            let (vertices, Some(uploaded)) = (primitive.vertices, &uploaded[primitive.index]) else { continue };
             // A primitive may have fewer targets than others of its mesh.
             let morph_count =
                 self.poses[first_morph..].partition_point(|morph| (morph.x as usize) < vertices.targets.len());
             let indices = [first_joint, pose.joints.len(), first_morph, morph_count].map(|number| number as u32);
             let is_skinned = pose.skins(vertices);
             let is_headless = is_first_person && seen_by == SeenBy::Headless;
-            let toon = primitive.material_in(source.instance.variant).and_then(|index| model.materials[index].toon);
+            let toon = primitive.material.and_then(|index| instance.materials[index].toon);
             let outline =
                 toon.and_then(|toon| toon.outline).filter(|_| vertices.attributes.contains_key(&Attribute::Normal));
             let mut batches = [[None; 2]; 2];
@@ -174,7 +178,9 @@ impl Objects {
                     let placement = Placement { rows: camera.rows(&pose.matrix), pose: indices };
                     #[cfg(feature = "techniques")]
                     if let Some(shaded) =
-                        source.uploaded.techniques.get(mesh, number, primitive.material_in(source.instance.variant))
+                        source.uploaded.techniques.get(mesh.index, primitive.index, primitive.material)
+                        && is_own
+                        && primitive.material.is_none_or(|index| instance.swaps.textures_of(index).next().is_none())
                     {
                         let subject = super::technique::Subject { instance: source.instance, node, pose, camera };
                         let shaded = Some(shaded.prepare(source.context, &subject, is_mirrored));
@@ -199,10 +205,10 @@ impl Objects {
     fn batch(
         &mut self,
         source: &mut Source,
-        (primitive, uploaded): (&Primitive, &Arc<GpuPrimitive>),
+        (primitive, uploaded): (NodePrimitive, &Arc<GpuPrimitive>),
         manner: Manner,
     ) -> usize {
-        let material = source.uploaded.material(source.instance.id, primitive.material_in(source.instance.variant));
+        let material = source.material(primitive.material);
         let key = (Arc::as_ptr(uploaded).addr(), Arc::as_ptr(material).addr(), manner);
         *self.batch_indices.entry(key).or_insert_with(|| {
             self.batches.push(Batch::new(source, (primitive, uploaded), manner));
@@ -220,11 +226,10 @@ impl Batch {
         false
     }
 
-    fn new(source: &mut Source, (primitive, uploaded): (&Primitive, &Arc<GpuPrimitive>), manner: Manner) -> Self {
+    fn new(source: &mut Source, (primitive, uploaded): (NodePrimitive, &Arc<GpuPrimitive>), manner: Manner) -> Self {
         let Manner { is_skinned, is_mirrored, is_headless, outline } = manner;
-        let index = primitive.material_in(source.instance.variant);
-        let material = source.uploaded.material(source.instance.id, index);
-        let (topology, layout) = (primitive.topology(), &uploaded.vertices.layout);
+        let (index, material) = (primitive.material, source.material(primitive.material));
+        let (topology, layout) = (primitive.primitive.topology(), &uploaded.vertices.layout);
         let live = index.map(|index| &source.instance.materials[index]);
         let mut look = material.variant.clone();
         look.lacks_area = topology != Topology::Triangles;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::asset::Texture;
 #[cfg(feature = "audio")]
 use crate::audio::Audio;
 use crate::error::Diagnostic;
@@ -50,6 +51,18 @@ impl Asset {
     /// The name of each material, in order.
     pub fn material_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
         self.0.model.material_names.iter().map(Option::as_deref)
+    }
+
+    /// The name of each mesh, in order.
+    pub fn mesh_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        self.0.model.meshes.iter().map(|mesh| mesh.name.as_deref())
+    }
+
+    /// The name of each texture, or else of its image, in order.
+    pub fn texture_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        let model = &self.0.model;
+        let of_image = |texture: &Texture| model.images[*texture.images.first()?].name.as_deref();
+        model.textures.iter().map(move |texture| texture.name.as_deref().or_else(|| of_image(texture)))
     }
 
     /// The name of each material variant, in order.

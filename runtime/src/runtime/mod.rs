@@ -23,6 +23,7 @@ mod properties;
 mod save;
 mod snapshot;
 mod subsystems;
+mod swaps;
 
 use std::sync::Arc;
 

@@ -4,6 +4,7 @@
 
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 
+use super::meshes::NodePrimitive;
 use super::{InstanceRef, Pose, Scene};
 use crate::asset::{AlphaMode, Bounds, Factor, Material, PointSet, Primitive, Topology, Vertices};
 
@@ -41,6 +42,7 @@ struct Part<'a> {
     /// In the world's space. It holds every vertex, drawn or not.
     bounds: Bounds,
     is_deformed: bool,
+    is_double_sided: bool,
     /// The points of a deformed part, once a query has needed them, and the transform from them to the world.
     posed: Option<Box<(PointSet, DAffine3)>>,
 }
@@ -67,8 +69,8 @@ impl<'a> Hull<'a> {
 
     fn add_node(&mut self, instance: InstanceRef<'a>, node: usize, pose: &mut Pose) {
         let model = &instance.state.model;
-        for (primitive, vertices) in model.primitives(node) {
-            let material = primitive.material_in(instance.variant).map(|index| &*instance.materials[index]);
+        for NodePrimitive { primitive, vertices, material, .. } in instance.state.primitives(node) {
+            let material = material.map(|index| &*instance.materials[index]);
             if !primitive.seen_by.includes(instance.is_first_person) || material.is_some_and(is_invisible) {
                 continue;
             }
@@ -86,6 +88,7 @@ impl<'a> Hull<'a> {
                         matrix,
                         bounds,
                         is_deformed,
+                        is_double_sided: material.is_some_and(|material| material.is_double_sided),
                         posed: None,
                     });
                 }
@@ -130,10 +133,8 @@ impl<'a> Hull<'a> {
         let (mut sum, mut area, mut index_count) = (DVec3::ZERO, 0.0, 0);
         for part in self.parts.iter().filter(|part| part.primitive.topology() == Topology::Triangles) {
             let (positions, matrix) = (&part.vertices.shape().positions, part.matrix.matrix3);
-            let material = part.primitive.material_in(part.instance.variant);
-            let is_double_sided = material.is_some_and(|index| part.instance.materials[index].is_double_sided);
             // A mirroring transform turns the winding around.
-            let sign = if is_double_sided || part.is_deformed { 0.0 } else { matrix.determinant().signum() };
+            let sign = if part.is_double_sided || part.is_deformed { 0.0 } else { matrix.determinant().signum() };
             let indices = part.primitive.index_list(part.vertices);
             index_count += indices.len();
             if index_count > MAX_SHEET_INDICES {

@@ -8,7 +8,7 @@ use hecs::{Component, Entity, World};
 
 use super::materials::Materials;
 use super::stale::Stale;
-use super::{GlobalTransform, Inherited, Instance, Journal, View};
+use super::{GlobalTransform, Inherited, Instance, Journal, Swaps, View};
 use crate::asset::{EnvironmentData, Light, Material, Model, NodeFlags, Projection, Transform};
 use crate::state::{Reader, State, Writer};
 
@@ -39,6 +39,9 @@ pub(crate) struct InstanceState {
     pub scene: Option<usize>,
     #[state(data)]
     pub members: Members,
+    /// It is state, but `snapshot` writes it before the nodes, whose morph weights depend on it.
+    #[state(cache)]
+    pub swaps: Arc<Swaps>,
     pub materials: Materials,
     /// KHR_materials_variants.
     pub variant: Option<usize>,
@@ -61,7 +64,8 @@ impl InstanceState {
             model: model.clone(),
             root,
             scene,
-            members: Members::of(model, scene),
+            members: Members::of(model, scene, Swaps::none()),
+            swaps: Swaps::none().clone(),
             materials: Materials::of(model),
             variant: None,
             is_first_person: false,
@@ -91,16 +95,19 @@ impl InstanceState {
 }
 
 impl Members {
-    fn of(model: &Model, scene: Option<usize>) -> Self {
+    pub(super) fn of(model: &Model, scene: Option<usize>, swaps: &Swaps) -> Self {
         let mut members = Self::default();
         for index in model.scene_nodes(scene) {
             let node = &model.nodes[index];
-            members.meshes.extend(node.mesh.map(|_| index));
+            members.meshes.extend((node.mesh.is_some() || swaps.fit(index).is_some()).then_some(index));
             members.lights.extend(node.light.map(|_| index));
             members.cameras.extend(node.camera.map(|_| index));
             members.detailed.extend(model.lods.levels.get(&index).map(|_| index));
         }
-        let has_weights = |node: &usize| model.nodes[*node].mesh.is_some() && !model.nodes[*node].weights.is_empty();
+        let has_weights = |node: &usize| match swaps.fit(*node) {
+            Some(fit) => !fit.default_weights.is_empty(),
+            None => !model.nodes[*node].weights.is_empty(),
+        };
         members.morphed = (0..model.nodes.len()).filter(has_weights).collect();
         members
     }

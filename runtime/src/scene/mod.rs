@@ -9,6 +9,7 @@ mod instance;
 mod instance_map;
 mod journal;
 mod materials;
+mod meshes;
 mod picking;
 mod pose;
 mod propagate;
@@ -19,6 +20,7 @@ mod saved_viewpoint;
 mod snapshot;
 mod spawn;
 mod stale;
+mod swaps;
 mod view;
 
 use std::sync::Arc;
@@ -34,6 +36,8 @@ pub(crate) use instance_map::InstanceMap;
 pub(crate) use journal::Journal;
 #[cfg(feature = "physics")]
 pub(crate) use journal::Moves;
+#[cfg(feature = "render")]
+pub(crate) use meshes::NodePrimitive;
 pub use picking::Hit;
 pub(crate) use picking::Picker;
 pub(crate) use pose::Pose;
@@ -43,6 +47,7 @@ pub(crate) use roster::Roster;
 pub(crate) use saved::SavedTransform;
 pub(crate) use saved::{Mismatch, SavedEntity, SavedNodes};
 pub(crate) use saved_viewpoint::SavedViewpoint;
+pub(crate) use swaps::{SavedSwaps, Source, Swaps, TextureSwap};
 pub use view::{View, Viewpoint};
 
 use self::entities::EntityPool;
@@ -214,7 +219,7 @@ impl Scene {
             for &node in instance.members.meshes.iter().filter(|node| includes(instance, **node)) {
                 let Some(flags) = pose.capture(instance, node) else { continue };
                 let total = if flags.visible { &mut visible } else { &mut hidden };
-                *total = total.union(pose.mesh_bounds(&instance.model, node));
+                *total = total.union(pose.mesh_bounds(instance, node));
             }
         }
         [visible, hidden].into_iter().find(Bounds::is_proper)

@@ -3,6 +3,7 @@
 use glam::DVec3;
 use hecs::Entity;
 
+use super::meshes::NodePrimitive;
 use super::{Pose, Ray, Scene};
 use crate::asset::{Bounds, NodeFlags, Primitive, Vertices};
 
@@ -86,7 +87,7 @@ impl Picker {
                     continue;
                 }
                 self.pose.for_each_copy(&instance.model.nodes[node], |pose| {
-                    for (primitive, vertices) in instance.model.primitives(node) {
+                    for NodePrimitive { primitive, vertices, .. } in instance.primitives(node) {
                         if ray.meets(&pose.bounds(vertices), reach)
                             && let Some(distance) = ray.distance(pose, primitive, vertices, &mut self.positions)
                             && distance < reach

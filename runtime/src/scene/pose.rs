@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::{InstanceRef, MorphWeights};
-use crate::asset::{Bounds, Model, NodeData, NodeFlags, Vertices};
+use crate::asset::{Bounds, NodeData, NodeFlags, Vertices};
 
 /// One mesh node's pose, in the world's space. Reuse it, and posing allocates nothing.
 #[derive(Default)]
@@ -17,17 +17,20 @@ pub(crate) struct Pose {
 impl Pose {
     /// Takes a node's pose, and returns its inherited flags.
     pub fn capture(&mut self, instance: InstanceRef, node: usize) -> Option<NodeFlags> {
-        let data = &instance.model.nodes[node];
         self.matrix = instance.world_matrix(node)?;
         self.joints.clear();
-        if let Some(skin) = data.skin.map(|skin| &instance.model.skins[skin]) {
+        if let Some(skin) = instance.skin(node) {
             for (joint, inverse_bind) in skin.joints.iter().zip(&skin.inverse_binds) {
                 self.joints.push(instance.world_matrix(*joint)? * *inverse_bind);
             }
         }
         self.weights.clear();
-        if !data.weights.is_empty() {
-            self.weights.extend(instance.component::<MorphWeights>(node)?.weights());
+        if !instance.default_weights(node).is_empty() {
+            let morph = instance.component::<MorphWeights>(node)?;
+            match instance.swaps.fit(node) {
+                Some(fit) => self.weights.extend(fit.target_weights.iter().map_while(|it| morph.weights().get(*it))),
+                None => self.weights.extend(morph.weights()),
+            }
         }
         instance.inherited_flags(node)
     }
@@ -46,10 +49,10 @@ impl Pose {
     }
 
     /// The box around a node's mesh and all its copies.
-    pub fn mesh_bounds(&mut self, model: &Model, node: usize) -> Bounds {
+    pub fn mesh_bounds(&mut self, instance: InstanceRef, node: usize) -> Bounds {
         let mut total = Bounds::EMPTY;
-        self.for_each_copy(&model.nodes[node], |pose| {
-            total = model.primitives(node).map(|(_, vertices)| pose.bounds(vertices)).fold(total, Bounds::union);
+        self.for_each_copy(&instance.model.nodes[node], |pose| {
+            total = instance.primitives(node).map(|it| pose.bounds(it.vertices)).fold(total, Bounds::union);
         });
         total
     }

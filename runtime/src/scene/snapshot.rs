@@ -57,6 +57,7 @@ impl State for Scene {
             if W::IS_HASH {
                 (id, instance.scene).write(out);
             }
+            instance.write_swaps(out);
             write_nodes(&self.world, instance, out);
             if !W::IS_HASH {
                 write_stale_globals(&self.world, instance, out);
@@ -72,6 +73,7 @@ impl State for Scene {
     fn read(&mut self, input: &mut Reader) {
         let mut has_despawned = false;
         for instance in self.instances.values_mut() {
+            instance.read_swaps(&mut self.world, input);
             read_nodes(&mut self.world, instance, input, &mut has_despawned);
             propagate(&mut self.world, instance);
             read_stale_globals(&mut self.world, instance, input);
@@ -118,7 +120,7 @@ fn write_nodes(world: &World, instance: &InstanceState, out: &mut impl Writer) {
     for &node in &instance.members.morphed {
         match world.get::<&MorphWeights>(instance.entities[node]) {
             Ok(morph) => morph.weights.write(out),
-            Err(_) => instance.model.nodes[node].weights[..].write(out),
+            Err(_) => instance.default_weights(node).write(out),
         }
     }
 }
@@ -147,7 +149,7 @@ fn read_nodes(world: &mut World, instance: &mut InstanceState, input: &mut Reade
     for &node in &instance.members.morphed {
         match world.query_one_mut::<&mut MorphWeights>(instance.entities[node]) {
             Ok(morph) => morph.weights.read(input),
-            Err(_) => _ = input.words(instance.model.nodes[node].weights.len()),
+            Err(_) => _ = input.words(instance.default_weights(node).len()),
         }
     }
 }

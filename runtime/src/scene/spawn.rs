@@ -115,5 +115,8 @@ fn insert_node(world: &mut World, entity: Entity, instance: Instance, model: &Mo
     if let Some(mesh) = node.mesh.filter(|_| !node.weights.is_empty()) {
         let names = model.meshes[mesh].target_names.clone();
         world.insert_one(entity, MorphWeights { weights: node.weights.as_slice().into(), names }).ok();
+    } else {
+        // An entity that is built again may have had a swapped mesh.
+        world.remove_one::<MorphWeights>(entity).ok();
     }
 }

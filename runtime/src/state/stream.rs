@@ -195,7 +195,6 @@ impl<'a> Reader<'a> {
         self.context.downcast_ref()
     }
 
-    #[cfg_attr(not(feature = "physics"), allow(dead_code))]
     pub fn is_save(&self) -> bool {
         self.stream.is_save
     }

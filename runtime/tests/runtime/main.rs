@@ -7,6 +7,7 @@ mod aspect_ratio;
 mod audio;
 #[cfg(feature = "avatar")]
 mod avatar;
+mod build;
 mod files;
 mod framing;
 mod graph;
@@ -23,6 +24,7 @@ mod scenario;
 mod snapshots;
 mod stored;
 mod support;
+mod swaps;
 mod timeline;
 #[cfg(feature = "tools")]
 mod tools;

@@ -6,8 +6,8 @@ use glam::{DVec4, Vec4};
 use wgpu::BufferUsages;
 
 use super::texture_set::TextureSet;
-use super::textures::{ModelTextures, drawn_textures};
-use crate::asset::{Factor, Material, Slot, TextureTransform};
+use super::textures::Sampled;
+use crate::asset::{Factor, Material, Slot, TextureTransform, TextureUse};
 use crate::render::context::Context;
 use crate::render::variant::MaterialVariant;
 
@@ -18,28 +18,19 @@ pub(in crate::render) struct GpuMaterial {
     pub variant: MaterialVariant,
     pub bindings: wgpu::BindGroup,
     textures: Arc<TextureSet>,
-    /// The index of each texture that the material had, whether or not it loaded.
-    texture_indices: Vec<usize>,
     buffer: wgpu::Buffer,
     /// What the buffer holds.
     uploaded: Mutex<Uniform>,
 }
 
 impl GpuMaterial {
-    pub(super) fn new(context: &Context, material: &Material, textures: &ModelTextures) -> Self {
-        // Leaving out a texture that failed to load makes it white, or for normals flat.
-        let loaded: Vec<_> =
-            drawn_textures(material).filter_map(|usage| Some((usage, textures.get(material, usage)?))).collect();
-        Self::with_textures(context, material, Arc::new(TextureSet::new(context, &loaded)))
+    pub(super) fn new(context: &Context, material: &Material, textures: &[(TextureUse, Sampled)]) -> Self {
+        Self::with_textures(context, material, Arc::new(TextureSet::new(context, textures)))
     }
 
     /// One with the same textures and numbers of its own.
     pub(super) fn copy(&self, context: &Context, material: &Material) -> Self {
         Self::with_textures(context, material, self.textures.clone())
-    }
-
-    pub(super) fn has_textures_of(&self, material: &Material) -> bool {
-        material.textures.iter().map(|usage| &usage.texture).eq(&self.texture_indices)
     }
 
     fn with_textures(context: &Context, material: &Material, textures: Arc<TextureSet>) -> Self {
@@ -49,8 +40,7 @@ impl GpuMaterial {
             context.buffer("material", BufferUsages::UNIFORM | BufferUsages::COPY_DST, bytemuck::cast_slice(&uniform));
         let resources = [buffer.as_entire_binding()].into_iter().chain(textures.resources());
         let bindings = context.bind(&variant.bindings.layout(context), resources);
-        let texture_indices = material.textures.iter().map(|usage| usage.texture).collect();
-        Self { variant, bindings, textures, texture_indices, buffer, uploaded: Mutex::new(uniform) }
+        Self { variant, bindings, textures, buffer, uploaded: Mutex::new(uniform) }
     }
 
     pub(super) fn update(&self, context: &Context, encoder: &mut wgpu::CommandEncoder, material: &Material) {

@@ -1,6 +1,7 @@
 //! Uploads a model's meshes.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -13,16 +14,25 @@ use crate::error::Diagnostic;
 use crate::render::context::Context;
 use crate::render::variant::TANGENT_SLOTS;
 
-/// By mesh and primitive; `None` where there is nothing to draw.
+/// By primitive; `None` where there is nothing to draw.
+pub(super) type GpuMesh = Vec<Option<Arc<GpuPrimitive>>>;
+
+/// Fills in those of the `wanted` meshes that `meshes` lacks.
 pub(super) fn upload(
     context: &Context,
     model: &Model,
+    wanted: Range<usize>,
+    meshes: &mut [Option<GpuMesh>],
     warnings: &mut Vec<Diagnostic>,
-) -> Vec<Vec<Option<Arc<GpuPrimitive>>>> {
-    let mut meshes: Vec<Vec<_>> = model.meshes.iter().map(|mesh| vec![None; mesh.primitives.len()]).collect();
-    let places =
-        meshes.iter().enumerate().flat_map(|(mesh, primitives)| (0..primitives.len()).map(move |index| (mesh, index)));
-    let places: Vec<_> = places.collect();
+) {
+    let mut places = Vec::new();
+    for mesh in wanted {
+        if meshes[mesh].is_none() {
+            let count = model.meshes[mesh].primitives.len();
+            meshes[mesh] = Some(vec![None; count]);
+            places.extend((0..count).map(|index| (mesh, index)));
+        }
+    }
     let mut shared = HashMap::new();
     // A few at a time, so that only those few are in memory at once.
     for group in places.chunks(rayon::current_num_threads() * 4) {
@@ -46,15 +56,14 @@ pub(super) fn upload(
                 false => indices.as_chunks().0.iter().partition(|triangle| triangle.iter().any(is_head)),
             };
             let body = if head.is_empty() { indices } else { body.as_flattened() };
-            meshes[mesh][index] =
-                vertices.and_then(|it| GpuPrimitive::new(context, it, body, head.as_flattened())).map(Arc::new);
-            if meshes[mesh][index].is_none() {
+            let uploaded = &mut meshes[mesh].get_or_insert_default()[index];
+            *uploaded = vertices.and_then(|it| GpuPrimitive::new(context, it, body, head.as_flattened())).map(Arc::new);
+            if uploaded.is_none() {
                 let pointer = format!("/meshes/{mesh}/primitives/{index}");
                 warnings.push(Diagnostic::new(pointer, "is too large for the GPU's buffers, so it is not drawn"));
             }
         }
     }
-    meshes
 }
 
 /// For each vertex, whether the head pulls it. Empty unless the mesh is a character's skinned triangles.

@@ -1,8 +1,12 @@
-//! Assets on the GPU. Each is uploaded once, however many instances it has.
+//! Assets on the GPU. Each is uploaded once, however many instances it has. Of one that only lends its parts to
+//! others, only those parts are.
 
 mod geometry;
+mod host_textures;
 mod material;
 mod meshes;
+mod model;
+mod own_materials;
 mod tangents;
 mod texture_set;
 mod textures;
@@ -12,35 +16,25 @@ use std::sync::Arc;
 
 pub(super) use geometry::GpuPrimitive;
 pub(super) use material::GpuMaterial;
+pub(super) use model::GpuModel;
+#[cfg(feature = "techniques")]
+pub(super) use textures::Sampled;
 
-use self::textures::{ModelTextures, TextureLoader};
+use self::host_textures::HostTextures;
+use self::model::{Models, address};
+use self::own_materials::OwnMaterial;
 use super::context::Context;
-use super::fill;
-use crate::asset::{Material, Model};
+use crate::asset::Model;
 use crate::error::Diagnostic;
 use crate::scene::{Instance, InstanceRef, Scene};
 
 #[derive(Default)]
 pub(super) struct Resources {
-    loader: TextureLoader,
-    /// By the model's address, which its entry keeps from being reused.
-    models: HashMap<usize, GpuModel>,
+    models: Models,
+    /// The materials that an instance has written to or swapped a texture of, by its index of them.
+    own_materials: HashMap<(Instance, usize), OwnMaterial>,
+    pub host_textures: HostTextures,
     warnings: Vec<(Instance, Diagnostic)>,
-}
-
-pub(super) struct GpuModel {
-    model: Arc<Model>,
-    /// By mesh and primitive; `None` where there is nothing to draw.
-    pub meshes: Vec<Vec<Option<Arc<GpuPrimitive>>>>,
-    #[cfg(feature = "techniques")]
-    pub techniques: super::technique::GpuTechniques,
-    textures: ModelTextures,
-    /// The file's materials, and then the default one.
-    materials: Vec<Arc<GpuMaterial>>,
-    /// The materials that an instance has written to.
-    changed_materials: HashMap<(Instance, usize), Arc<GpuMaterial>>,
-    /// By scene.
-    key_illuminances: HashMap<Option<usize>, Option<f64>>,
 }
 
 impl Resources {
@@ -49,78 +43,64 @@ impl Resources {
     }
 
     pub fn keep_only_what_is_in(&mut self, scene: &Scene) {
-        let present: HashSet<usize> = scene.instances().map(|instance| Arc::as_ptr(&instance.model).addr()).collect();
-        self.models.retain(|address, _| present.contains(address));
-        for model in self.models.values_mut() {
-            model.changed_materials.retain(|(instance, _), _| scene.instance(*instance).is_some());
+        let mut present = HashSet::new();
+        for instance in scene.instances() {
+            present.insert(address(&instance.model));
+            present.extend(instance.swaps.assets().map(|asset| address(&asset.model)));
         }
+        self.models.all.retain(|address, _| present.contains(address));
+        self.own_materials.retain(|&(id, index), _| scene.instance(id).is_some_and(|it| has_own_material(it, index)));
     }
 
     /// Brings the GPU up to date with an instance.
-    pub fn prepare(
-        &mut self,
-        context: &Context,
-        encoder: &mut wgpu::CommandEncoder,
-        instance: InstanceRef,
-    ) -> &GpuModel {
-        let Self { loader, models, warnings } = self;
-        let mut problems = Vec::new();
-        let upload = || GpuModel::new(context, &instance.model, loader, &mut problems);
-        let gpu = models.entry(Arc::as_ptr(&instance.model).addr()).or_insert_with(upload);
-        gpu.key_illuminances
-            .entry(instance.scene)
-            .or_insert_with(|| fill::key_illuminance(&instance.model, instance.scene));
-
-        for (index, (material, authored)) in instance.materials.iter().zip(&gpu.model.materials).enumerate() {
-            if !Arc::ptr_eq(material, authored) {
-                let key = (instance.id, index);
-                match gpu.changed_materials.get(&key).filter(|changed| changed.has_textures_of(material)) {
-                    Some(changed) => changed.update(context, encoder, material),
-                    None => {
-                        let changed = if gpu.materials[index].has_textures_of(material) {
-                            gpu.materials[index].copy(context, material)
-                        } else {
-                            loader.load_swapped(context, &gpu.model, material, &mut gpu.textures, &mut problems);
-                            GpuMaterial::new(context, material, &gpu.textures)
-                        };
-                        gpu.changed_materials.insert(key, Arc::new(changed));
-                    }
-                }
-            } else if !gpu.changed_materials.is_empty() {
-                // Another runtime may have had an instance with the same handle.
-                gpu.changed_materials.remove(&(instance.id, index));
+    pub fn prepare(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder, instance: InstanceRef) {
+        let Self { models, own_materials, host_textures, warnings } = self;
+        models.upload_whole(context, &instance.model, instance.scene);
+        for mesh in instance.swaps.meshes() {
+            models.upload_mesh(context, mesh.model(&instance.model), mesh.index);
+        }
+        for index in instance.swaps.used_materials().filter(|index| !has_own_material(instance, *index)) {
+            if let Some((model, index)) = instance.material_origin(index) {
+                models.upload_material(context, model, index);
             }
         }
-        warnings.extend(problems.into_iter().map(|problem| (instance.id, problem)));
-        gpu
+        for index in (0..instance.materials.len()).filter(|index| has_own_material(instance, *index)) {
+            match own_materials.get(&(instance.id, index)).filter(|own| own.is_for(instance, index, host_textures)) {
+                Some(own) => own.gpu.update(context, encoder, &instance.materials[index]),
+                None => {
+                    let own = OwnMaterial::new(context, instance, index, models, host_textures);
+                    own_materials.insert((instance.id, index), own);
+                }
+            }
+        }
+        warnings.extend(models.warnings.drain(..).map(|warning| (instance.id, warning)));
+    }
+
+    /// One that an instance which has been prepared uses.
+    pub fn model(&self, model: &Arc<Model>) -> &GpuModel {
+        &self.models.all[&address(model)]
+    }
+
+    /// A material that a prepared instance draws with. `uploaded` is its model.
+    pub fn material<'a>(
+        &'a self,
+        instance: InstanceRef,
+        uploaded: &'a GpuModel,
+        index: Option<usize>,
+    ) -> &'a Arc<GpuMaterial> {
+        if let Some(index) = index.filter(|index| has_own_material(instance, *index)) {
+            return &self.own_materials[&(instance.id, index)].gpu;
+        }
+        match index.and_then(|index| instance.material_origin(index)) {
+            Some((model, index)) if Arc::ptr_eq(model, &instance.model) => uploaded.material(Some(index)),
+            Some((model, index)) => self.model(model).material(Some(index)),
+            None => uploaded.material(None),
+        }
     }
 }
 
-impl GpuModel {
-    fn new(context: &Context, model: &Arc<Model>, loader: &mut TextureLoader, warnings: &mut Vec<Diagnostic>) -> Self {
-        let textures = loader.load(context, model, warnings);
-        let default = Material::default();
-        let materials = model.materials.iter().map(|material| &**material).chain([&default]);
-        let materials = materials.map(|material| Arc::new(GpuMaterial::new(context, material, &textures))).collect();
-
-        Self {
-            model: model.clone(),
-            meshes: meshes::upload(context, model, warnings),
-            #[cfg(feature = "techniques")]
-            techniques: super::technique::GpuTechniques::new(context, model, |it| textures.raw(it), warnings),
-            textures,
-            materials,
-            changed_materials: HashMap::new(),
-            key_illuminances: HashMap::new(),
-        }
-    }
-
-    pub fn material(&self, instance: Instance, index: Option<usize>) -> &Arc<GpuMaterial> {
-        let index = index.unwrap_or(self.materials.len() - 1);
-        self.changed_materials.get(&(instance, index)).unwrap_or(&self.materials[index])
-    }
-
-    pub fn key_illuminance(&self, instance: InstanceRef) -> Option<f64> {
-        *self.key_illuminances.get(&instance.scene)?
-    }
+/// Whether a material differs from its file's, so that the instance cannot share it with others.
+fn has_own_material(instance: InstanceRef, index: usize) -> bool {
+    instance.material_origin(index).is_some()
+        && (!instance.materials.is_shared(index) || instance.swaps.textures_of(index).next().is_some())
 }

@@ -6,6 +6,7 @@
 use indexmap::IndexSet;
 use wgpu::{BindingResource, Sampler, TextureView};
 
+use super::textures::Sampled;
 use crate::asset::TextureUse;
 use crate::render::attachments::COLOR_FORMAT;
 use crate::render::context::{Context, size_of_view, slice, texture_descriptor, with_mips};
@@ -27,15 +28,16 @@ pub(super) struct TextureSet {
 }
 
 impl TextureSet {
-    pub fn new(context: &Context, loaded: &[(&TextureUse, &(TextureView, Sampler))]) -> Self {
-        let mut views: IndexSet<_> = loaded.iter().map(|(_, (view, _))| view.clone()).collect();
-        let samplers: IndexSet<_> = loaded.iter().map(|(_, (_, sampler))| sampler.clone()).collect();
+    pub fn new(context: &Context, loaded: &[(TextureUse, Sampled)]) -> Self {
+        let mut views: IndexSet<_> = loaded.iter().map(|(_, texture)| texture.view.clone()).collect();
+        let samplers: IndexSet<_> = loaded.iter().map(|(_, texture)| texture.sampler.clone()).collect();
         let own = if views.len() > MAX_TEXTURES { MAX_TEXTURES - 1 } else { views.len() };
         if own < views.len() {
-            // The smallest are the cheapest to copy.
-            views.sort_by_key(|view| std::cmp::Reverse(size_of_view(view).into_iter().max()));
+            // The smallest are the cheapest to copy. A copy of the host's would not follow what it writes.
+            let is_hosts = |view: &TextureView| loaded.iter().any(|(_, it)| it.is_hosts && it.view == *view);
+            views.sort_by_key(|view| std::cmp::Reverse((is_hosts(view), size_of_view(view).into_iter().max())));
         }
-        let sampled = loaded.iter().map(|(usage, (view, sampler))| SampledTexture {
+        let sampled = loaded.iter().map(|(usage, Sampled { view, sampler, .. })| SampledTexture {
             slot: usage.slot,
             uv_set: usage.uv_set,
             is_transformed: usage.transform.is_some(),

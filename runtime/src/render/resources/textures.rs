@@ -13,13 +13,25 @@ use crate::render::images::{self, Texels};
 
 /// The textures of a material that its shader reads.
 pub(super) fn drawn_textures(material: &Material) -> impl Iterator<Item = &TextureUse> {
-    material.textures.iter().filter(|texture| match texture.slot {
+    material.textures.iter().filter(|texture| is_drawn(material, texture.slot))
+}
+
+pub(super) fn is_drawn(material: &Material, slot: Slot) -> bool {
+    match slot {
         slot if material.is_unlit => slot == Slot::BaseColor,
         Slot::MetallicRoughness | Slot::Occlusion if material.toon.is_some() => false,
         // These are only the fallback of KHR_materials_pbrSpecularGlossiness.
         Slot::BaseColor | Slot::MetallicRoughness => !material.defines(Factor::Diffuse),
         _ => true,
-    })
+    }
+}
+
+#[derive(Clone)]
+pub(in crate::render) struct Sampled {
+    pub view: wgpu::TextureView,
+    pub sampler: wgpu::Sampler,
+    /// Whether the host owns it, and may write to it at any time.
+    pub is_hosts: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,19 +56,19 @@ fn key(material: &Material, usage: &TextureUse) -> TextureKey {
 
 #[derive(Default)]
 pub(super) struct ModelTextures {
-    loaded: HashMap<TextureKey, (wgpu::TextureView, wgpu::Sampler)>,
+    loaded: HashMap<TextureKey, Sampled>,
     /// Those that no image could be decoded for, which are not tried again.
     failed: BTreeSet<TextureKey>,
 }
 
 impl ModelTextures {
-    pub fn get(&self, material: &Material, usage: &TextureUse) -> Option<&(wgpu::TextureView, wgpu::Sampler)> {
+    pub fn get(&self, material: &Material, usage: &TextureUse) -> Option<&Sampled> {
         self.loaded.get(&key(material, usage))
     }
 
     /// With its texels as they are stored, which is how WebGL reads them.
     #[cfg(feature = "techniques")]
-    pub fn raw(&self, texture: usize) -> Option<&(wgpu::TextureView, wgpu::Sampler)> {
+    pub fn raw(&self, texture: usize) -> Option<&Sampled> {
         self.loaded.get(&(texture, Reading::Linear))
     }
 }
@@ -68,7 +80,13 @@ pub(super) struct TextureLoader {
 
 impl TextureLoader {
     /// Loads the textures that the model's primitives are drawn with, and no others.
-    pub fn load(&mut self, context: &Context, model: &Model, warnings: &mut Vec<Diagnostic>) -> ModelTextures {
+    pub fn load_drawn(
+        &mut self,
+        context: &Context,
+        model: &Model,
+        textures: &mut ModelTextures,
+        warnings: &mut Vec<Diagnostic>,
+    ) {
         let materials: BTreeSet<usize> =
             model.meshes.iter().flat_map(|mesh| &mesh.primitives).flat_map(Primitive::materials).collect();
         let materials = materials.into_iter().map(|material| &model.materials[material]);
@@ -76,23 +94,26 @@ impl TextureLoader {
         #[cfg(feature = "techniques")]
         let keys = keys.chain(crate::render::technique::textures_of(model).map(|texture| (texture, Reading::Linear)));
 
-        let mut textures = ModelTextures::default();
-        self.load_keys(context, model, keys.collect(), &mut textures, warnings);
-        textures
+        self.load_keys(context, model, keys.collect(), textures, warnings);
     }
 
-    /// Loads any textures that a pointer has given a material since.
-    pub fn load_swapped(
+    /// Loads those of a model's textures that it has not yet, as a material reads them.
+    pub fn load<'a>(
         &mut self,
         context: &Context,
         model: &Model,
         material: &Material,
+        usages: impl IntoIterator<Item = &'a TextureUse>,
         textures: &mut ModelTextures,
         warnings: &mut Vec<Diagnostic>,
     ) {
-        let keys = drawn_textures(material).map(|usage| key(material, usage));
-        let missing = keys.filter(|key| !textures.loaded.contains_key(key) && !textures.failed.contains(key)).collect();
-        self.load_keys(context, model, missing, textures, warnings);
+        let keys = usages.into_iter().map(|usage| key(material, usage));
+        self.load_keys(context, model, keys.collect(), textures, warnings);
+    }
+
+    pub fn sampler(&mut self, context: &Context, sampling: Sampling) -> wgpu::Sampler {
+        let create = || context.device.create_sampler(&describe(sampling, &context.device));
+        self.samplers.entry(sampling).or_insert_with(create).clone()
     }
 
     fn load_keys(
@@ -103,6 +124,7 @@ impl TextureLoader {
         textures: &mut ModelTextures,
         warnings: &mut Vec<Diagnostic>,
     ) {
+        missing.retain(|key| !textures.loaded.contains_key(key) && !textures.failed.contains(key));
         // A texture whose first choice of image fails gets its fallback in the next round.
         for choice in 0.. {
             let mut users: BTreeMap<usize, Vec<TextureKey>> = BTreeMap::new();
@@ -143,12 +165,8 @@ impl TextureLoader {
         let mut views = [None, None, None];
         for &(texture, reading) in users {
             let view = views[reading as usize].get_or_insert_with(|| create(context, pixels, reading));
-            let sampling = model.textures[texture].sampling;
-            let sampler = self
-                .samplers
-                .entry(sampling)
-                .or_insert_with(|| context.device.create_sampler(&describe(sampling, &context.device)));
-            textures.loaded.insert((texture, reading), (view.clone(), sampler.clone()));
+            let sampler = self.sampler(context, model.textures[texture].sampling);
+            textures.loaded.insert((texture, reading), Sampled { view: view.clone(), sampler, is_hosts: false });
         }
     }
 }

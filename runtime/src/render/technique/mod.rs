@@ -16,11 +16,10 @@ use self::program::{GpuProgram, Manner};
 use super::attachments::Shape;
 use super::context::{Context, texture_descriptor};
 use super::pipelines::Faces;
+use super::resources::Sampled;
 use crate::asset::technique::{Setting, Technique, TechniqueUse};
 use crate::asset::{Model, Primitive, Vertices};
 use crate::error::Diagnostic;
-
-pub(super) type Sampled = (wgpu::TextureView, wgpu::Sampler);
 
 /// One model's primitives that have a technique which works, by mesh, primitive and material.
 #[derive(Default)]
@@ -110,7 +109,7 @@ impl GpuTechniques {
 fn white(context: &Context) -> Sampled {
     let view = context.texture(&texture_descriptor("no image", [1; 2], wgpu::TextureFormat::Rgba8Unorm));
     context.write_texture(view.texture(), &[u8::MAX; 4]);
-    (view, context.linear_sampler.clone())
+    Sampled { view, sampler: context.linear_sampler.clone(), is_hosts: false }
 }
 
 /// `None` if there is nothing to draw, or too much for the device.
@@ -149,7 +148,7 @@ impl Shaded {
         let textures = self
             .textures
             .iter()
-            .flat_map(|(view, sampler)| [BindingResource::TextureView(view), BindingResource::Sampler(sampler)]);
+            .flat_map(|it| [BindingResource::TextureView(&it.view), BindingResource::Sampler(&it.sampler)]);
         let bindings = context.bind(&self.program.layout, [uniforms.as_entire_binding()].into_iter().chain(textures));
         ShadedDraw { shaded: self.clone(), bindings, is_mirrored }
     }

@@ -97,7 +97,7 @@ impl Runtime {
     }
 
     /// Replaces all state with a save's, as [`Runtime::restore`] does. `assets` must include every asset that it was
-    /// saved with, sources of retargeted clips too, in any order. None need be spawned.
+    /// saved with, sources of swaps and of retargeted clips too, in any order. None need be spawned.
     ///
     /// [`Instance`](crate::Instance) handles are those of the runtime that wrote it. Find nodes' entities again.
     ///

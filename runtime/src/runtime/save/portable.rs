@@ -14,7 +14,7 @@ use crate::math::{Clock, Random};
 use crate::property::SavedProperties;
 use crate::runtime::subsystems::Sections;
 use crate::runtime::{Asset, Runtime, object_model};
-use crate::scene::{Instance, InstanceMap, Mismatch, SavedNodes};
+use crate::scene::{Instance, InstanceMap, Mismatch, SavedNodes, SavedSwaps};
 use crate::state::SlotKey;
 use crate::subsystem::{AssetData, LoadContext};
 use crate::value::portable;
@@ -47,6 +47,8 @@ struct SavedInstance {
     scene: Option<usize>,
     state: SavedNodes,
     properties: SavedProperties,
+    #[serde(default, skip_serializing_if = "SavedSwaps::is_empty")]
+    swaps: SavedSwaps,
 }
 
 impl SavedInstance {
@@ -81,6 +83,7 @@ impl SavedRuntime {
                 scene,
                 state: SavedNodes::of(instance),
                 properties,
+                swaps: SavedSwaps::of(&instance.swaps, assets),
             });
         }
         Ok(Self {
@@ -127,6 +130,7 @@ impl SavedRuntime {
         if !self.instances.is_sorted_by(|a, b| a.slot < b.slot) {
             return Err(Mismatch("the instances are not in the order of their slots".into()));
         }
+        let data: Vec<_> = assets.iter().map(|asset| asset.0.clone()).collect();
         let mut runtime = Runtime::new();
         for saved in &self.instances {
             let asset = saved.asset(assets)?;
@@ -134,13 +138,13 @@ impl SavedRuntime {
                 Mismatch::find(asset.0.model.scenes.get(scene), "scene", scene)?;
             }
             let id = runtime.add_instance(asset, saved.scene, saved.state.placement(), Some(saved.id()));
+            saved.swaps.load(&mut runtime.scene.saved_instance(saved.slot)?, &data)?;
             runtime.scene.load_nodes(id, &saved.state)?;
             saved.properties.load(object_model(), &mut runtime.scene.saved_instance(saved.slot)?)?;
         }
         runtime.scene.propagate();
 
-        let assets: Vec<_> = assets.iter().map(|asset| asset.0.clone()).collect();
-        let context = LoadContext { assets: &assets, object_model: object_model() };
+        let context = LoadContext { assets: &data, object_model: object_model() };
         runtime.subsystems.load(&mut runtime.scene, self.subsystems, &context)?;
         self.input.load(&mut runtime)?;
         // No run gets near this many ticks, and a forged count must not overflow.

@@ -80,9 +80,9 @@ impl Facts {
             .filter(|node| model.nodes[*node].mesh.is_some())
             .collect();
         let mut pose = crate::scene::Pose::default();
-        let posed = drawn
-            .iter()
-            .filter_map(|&node| pose.capture(scene.instance(instance)?, node).map(|_| pose.mesh_bounds(&model, node)));
+        let instance = scene.instance(instance).expect("it was spawned just now");
+        let posed =
+            drawn.iter().filter_map(|&node| pose.capture(instance, node).map(|_| pose.mesh_bounds(instance, node)));
         let extent = Some(posed.fold(Bounds::EMPTY, Bounds::union))
             .filter(|it| it.is_proper())
             .map_or(DVec3::ZERO, |it| it.max - it.min);

@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 
 use super::package::MESHOPT;
 use super::{Format, Package};
-use crate::error::{Checked, Diagnostic};
+use crate::document::container;
+use crate::error::Checked;
 use crate::tools::json::{items, remove};
 
 impl Package {
@@ -25,7 +26,7 @@ impl Package {
         json.as_object_mut().into_iter().for_each(|root| root.retain(|key, it| key == "extras" || *it != json!([])));
         match format {
             Format::Text => Ok(format!("{json:#}\n").into_bytes()),
-            Format::Binary => glb(json.to_string().as_bytes(), &body),
+            Format::Binary => container::join(json.to_string().as_bytes(), &body),
         }
     }
 
@@ -64,19 +65,4 @@ impl Package {
         json["buffers"] = buffers.into();
         body
     }
-}
-
-fn glb(text: &[u8], body: &[u8]) -> Checked<Vec<u8>> {
-    let mut file = [&b"glTF"[..], &2u32.to_le_bytes(), &[0; 4]].concat();
-    for (kind, data, padding) in
-        [(b"JSON", text, b' '), (b"BIN\0", body, 0)].into_iter().filter(|chunk| !chunk.1.is_empty())
-    {
-        file.extend((data.len().next_multiple_of(4) as u32).to_le_bytes());
-        file.extend_from_slice(kind);
-        file.extend_from_slice(data);
-        file.resize(file.len().next_multiple_of(4), padding);
-    }
-    let length = u32::try_from(file.len()).map_err(|_| Diagnostic::new("", "a GLB cannot hold more than 4 GiB"))?;
-    file[8..12].copy_from_slice(&length.to_le_bytes());
-    Ok(file)
 }

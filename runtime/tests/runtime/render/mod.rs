@@ -18,6 +18,7 @@ mod pictures;
 mod restore;
 mod shadows;
 mod studio;
+mod swaps;
 #[cfg(feature = "techniques")]
 mod techniques;
 #[cfg(feature = "avatar")]
