@@ -185,12 +185,24 @@ pub enum Error {
     /// A bone map cannot be read, or does not fit the file.
     #[error("{0}")]
     InvalidBoneMap(String),
-    /// An instance would be attached to itself, or to something that it holds.
-    #[error("an instance cannot be attached to itself, or to what it holds")]
+    /// A node or an instance would be attached to itself, or to something that is under it.
+    #[error("nothing can be attached to itself, or to what is under it")]
     CircularAttachment,
     /// A mesh, a material or a texture cannot go where it was asked to, for this reason.
     #[error("{0}")]
     InvalidSwap(String),
+    /// This has a NaN or an infinity in it.
+    #[error("{0} is not finite")]
+    NotFinite(&'static str),
+    /// An object's `extras` do not fit the type that was asked for.
+    #[error("{pointer}: {cause}")]
+    #[non_exhaustive]
+    InvalidExtras {
+        /// The value at fault, such as `/nodes/3/extras/speed`.
+        pointer: String,
+        /// What is wrong with it.
+        cause: String,
+    },
     /// The crate was built without this Cargo feature.
     #[error("this needs the {0} feature")]
     MissingFeature(&'static str),

@@ -8,9 +8,12 @@ use crate::state::State;
 /// make one second, whichever way the sum rounds.
 pub(crate) const TIME_SLACK: f64 = 1e-9;
 
+/// About thirty years. After a longer tick, a clock would be too coarse to count the short ones.
+const LONGEST_TICK: f64 = 1e9;
+
 /// The seconds that a tick takes, for any number that a host gives.
 pub(crate) fn tick_length(dt: f64) -> f64 {
-    if dt.is_finite() { dt.max(0.0) } else { 0.0 }
+    if dt > 0.0 && dt <= LONGEST_TICK { dt } else { 0.0 }
 }
 
 /// Spherical interpolation along the shorter arc, as glTF and `math/quatSlerp` both define it.

@@ -43,6 +43,9 @@ pub(crate) trait Subsystem: Default + 'static {
     /// Forgets an instance, and removes the components that it gave it. It is called for every instance.
     fn despawn(&mut self, instance: &mut InstanceMut);
 
+    /// Drops what it has on those of an instance's nodes that are gone. It may be told of a node more than once.
+    fn despawn_nodes(&mut self, _: &mut InstanceMut) {}
+
     /// Writes all of its state, for a snapshot or the hash.
     fn write_state(&self, scene: &Scene, out: &mut impl Writer);
 
@@ -105,6 +108,9 @@ pub(crate) struct Disabled;
 #[cfg(not(all(feature = "physics", feature = "audio", feature = "avatar")))]
 impl Disabled {
     pub fn update(&mut self, _: &mut Tick) {}
+
+    #[cfg(not(feature = "physics"))]
+    pub fn sync_attachments(&mut self, _: &mut Scene) {}
 
     #[cfg(not(feature = "avatar"))]
     pub fn remove_overlays(&mut self, _: &mut Scene) {}

@@ -13,6 +13,7 @@ mod data;
 pub(crate) mod draco;
 mod environment;
 pub(crate) mod extensions;
+mod extras;
 mod first_person;
 mod hierarchy;
 mod instancing;
@@ -24,6 +25,7 @@ mod mesh;
 #[cfg(feature = "meshopt")]
 mod meshopt;
 mod node;
+mod path;
 mod point_set;
 mod skin;
 mod sky;
@@ -68,6 +70,7 @@ pub(crate) use vertices::{Attribute, Attributes, Vertices};
 pub(crate) use self::{accessor::Accessor, views::View as BufferView, views::read_all as read_views};
 
 use self::accessors::Accessors;
+use self::extras::Extras;
 use crate::document::{Document, Object, Report, Sources};
 use crate::error::{Checked, Diagnostic};
 use crate::limits::{Allowance, Limits};
@@ -105,6 +108,7 @@ pub(crate) struct Model {
     pub enabled_extensions: BTreeSet<String>,
     /// Those on its root or its nodes that it does not list. They are read all the same.
     pub unlisted_extensions: BTreeSet<String>,
+    pub extras: Extras,
     pub limits: Limits,
     /// The budget of decoded bytes that is left for sounds.
     #[cfg(feature = "audio")]
@@ -214,6 +218,7 @@ impl Model {
             clip_names,
             unlisted_extensions: extensions::unlisted(&root, &node_objects, &enabled_extensions),
             enabled_extensions,
+            extras: Extras::read(&document.json),
             limits: limits.clone(),
         };
         if report.is_strict() {

@@ -36,6 +36,10 @@ impl Transform {
         DAffine3::from_scale_rotation_translation(self.scale, rotation, self.translation)
     }
 
+    pub(crate) fn is_finite(&self) -> bool {
+        self.translation.is_finite() && self.rotation.is_finite() && self.scale.is_finite()
+    }
+
     /// Decomposes a matrix as `math/matDecompose` does: a mirror goes into the X scale, shear is
     /// lost, and a flattened or non-finite basis has no rotation.
     pub(crate) fn from_affine(affine: &DAffine3) -> Self {

@@ -6,7 +6,6 @@ use glam::DAffine3;
 use hecs::Entity;
 
 use super::Characters;
-use super::attachment::{Attachment, Attachments, Socket};
 use super::bones::{BONES, Vocabulary};
 use super::data::Metadata;
 use super::gaze::{Blinker, LookTarget};
@@ -16,7 +15,7 @@ use crate::animation::{Playback, Track};
 use crate::asset::Transform;
 use crate::error::Error;
 use crate::math::Random;
-use crate::scene::{Instance, InstanceRef, MorphWeights, Scene, View};
+use crate::scene::{Address, Holder, Instance, InstanceRef, MorphWeights, Scene, Socket, View};
 use crate::subsystem::AssetData;
 
 /// One instance as a character, from [`Runtime::character`](crate::Runtime::character).
@@ -25,7 +24,6 @@ use crate::subsystem::AssetData;
 pub struct Character<'a> {
     id: Instance,
     state: &'a mut CharacterState,
-    attachments: &'a mut Attachments,
     scene: &'a mut Scene,
     random: &'a mut Random,
     has_changed: bool,
@@ -42,7 +40,6 @@ impl Characters {
         Ok(Character {
             id,
             state: self.states.get_mut(id).ok_or(Error::NoCharacter)?,
-            attachments: &mut self.attachments,
             scene,
             random,
             has_changed: false,
@@ -130,7 +127,7 @@ impl Character<'_> {
         Ok(self.state.output_weights.get(control).copied().unwrap_or(self.state.input_weights[control]))
     }
 
-    /// Sets every morph target of this name, on any node. Expressions add to it.
+    /// Sets every morph target of this name, on any node. Expressions add to it. A weight that is not finite counts as 0.
     ///
     /// # Errors
     ///
@@ -149,7 +146,7 @@ impl Character<'_> {
         self.state.overlay.revert(&mut instance);
         for (node, target) in targets {
             if let Some(morph) = instance.component_mut::<MorphWeights>(node) {
-                morph.weights_mut()[target] = weight;
+                morph.weights_mut()[target] = if weight.is_finite() { weight } else { 0.0 };
             }
         }
         Ok(())
@@ -180,10 +177,11 @@ impl Character<'_> {
         self.state.data.skeleton.is_inferred
     }
 
-    fn socket(&self, name: &str) -> Result<Socket, Error> {
+    /// A joint or a virtual transform, as a node and a place on it.
+    fn socket(&self, name: &str) -> Result<(usize, Socket), Error> {
         let data = &self.state.data;
         let own = data.sockets.iter().find(|(socket, _)| socket == name).map(|(_, socket)| *socket);
-        own.or_else(|| data.skeleton.joint(name).map(Socket::on)).ok_or_else(|| {
+        own.or_else(|| data.skeleton.joint(name).map(|node| (node, Socket::ON_HOLDER))).ok_or_else(|| {
             let bones = (0..BONES.len())
                 .filter(|bone| data.skeleton.nodes[*bone].is_some())
                 .map(|bone| Vocabulary::Vrm.name(bone));
@@ -199,26 +197,28 @@ impl Character<'_> {
     ///
     /// [`Error::NotFound`] if the character has no such joint.
     pub fn joint(&self, name: &str) -> Result<Entity, Error> {
-        Ok(self.instance().entities[self.socket(name)?.node])
+        Ok(self.instance().entities[self.socket(name)?.0])
     }
 
-    /// Makes another instance follow a [joint](Self::joint) or a virtual transform, at an offset in its space.
+    /// [Attaches](crate::Runtime::attach) another instance to a [joint](Self::joint) or a virtual transform, at an
+    /// offset in its space.
     ///
     /// # Errors
     ///
-    /// [`Error::NotFound`] if there is no such joint; [`Error::NoSuchInstance`] if `other` is gone;
-    /// [`Error::CircularAttachment`] if it is this instance, or holds it.
+    /// [`Error::NotFound`] if there is no such joint; [`Error::NoSuchInstance`] if `other` is gone; otherwise as
+    /// [`Runtime::attach`](crate::Runtime::attach).
     pub fn attach(&mut self, other: Instance, joint: &str, offset: Transform) -> Result<(), Error> {
-        let socket = self.socket(joint)?;
-        self.scene.instance(other).ok_or(Error::NoSuchInstance)?;
-        self.attachments.attach(Attachment { held: other, holder: self.id, socket, offset })?;
-        self.has_changed = true;
-        Ok(())
+        let (node, socket) = self.socket(joint)?;
+        let child = self.scene.root_address(other).ok_or(Error::NoSuchInstance)?;
+        self.scene.attach(child, Holder::Ours(Address { instance: self.id, node: Some(node) }), socket, Some(offset))
     }
 
-    /// Detaches an instance, which stays where it is.
+    /// [Detaches](crate::Runtime::detach) an instance, if this character holds it.
     pub fn detach(&mut self, other: Instance) {
-        self.attachments.detach(other, self.id);
+        let Some(child) = self.scene.root_address(other) else { return };
+        if matches!(self.scene.above(child), Some(Holder::Ours(holder)) if holder.instance == self.id) {
+            self.scene.detach(child);
+        }
     }
 
     /// The roles of the file's camera hints, such as `"portrait"`, each with its view as of now.
@@ -258,7 +258,7 @@ impl Drop for Character<'_> {
         if let Some(mut instance) = self.scene.instance_mut(self.id).filter(|_| self.has_changed) {
             self.state.overlay.revert(&mut instance);
             self.state.update(&mut instance, 0.0);
-            self.attachments.follow_sockets(self.scene);
+            self.scene.propagate_with_attached(self.id);
         }
     }
 }

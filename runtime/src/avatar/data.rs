@@ -3,7 +3,6 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::attachment::Socket;
 use super::bone_map::BoneMap;
 use super::bones::{BONES, Need};
 use super::constraints::Constraint;
@@ -16,6 +15,7 @@ use crate::animation::Curve;
 use crate::asset::Model;
 use crate::error::Error;
 use crate::property::{ObjectModel, Property};
+use crate::scene::Socket;
 
 /// The immutable part of a character, which all instances of a file share.
 #[derive(Clone)]
@@ -31,7 +31,7 @@ pub(crate) struct CharacterData {
     /// In the order of evaluation.
     pub(super) constraints: Vec<Constraint>,
     pub(super) springs: SpringData,
-    pub(super) sockets: Vec<(String, Socket)>,
+    pub(super) sockets: Vec<(String, (usize, Socket))>,
     pub(super) cameras: Vec<CameraHint>,
     /// Each KHR_node_lookat_target's hint and node.
     pub(super) look_at_targets: Vec<(Option<String>, usize)>,

@@ -12,7 +12,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod attachment;
 mod bone_map;
 mod bones;
 mod character;
@@ -46,7 +45,6 @@ pub use gaze::LookTarget;
 #[cfg(feature = "tools")]
 pub(crate) use infer::names_a_leg;
 
-use self::attachment::Attachments;
 use self::saved::SavedCharacters;
 use self::state::CharacterState;
 use crate::error::Checked;
@@ -59,7 +57,6 @@ use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 #[derive(Default)]
 pub(crate) struct Characters {
     states: InstanceMap<CharacterState>,
-    attachments: Attachments,
 }
 
 impl Characters {
@@ -81,7 +78,6 @@ impl Characters {
                 state.update(&mut instance, tick.dt);
             }
         }
-        self.attachments.follow_sockets(tick.scene);
         tick.scene.propagate();
     }
 }
@@ -102,21 +98,18 @@ impl Subsystem for Characters {
 
     fn despawn(&mut self, instance: &mut InstanceMut) {
         self.states.remove(instance.id);
-        self.attachments.forget(instance.id);
     }
 
     fn write_state(&self, _: &Scene, out: &mut impl Writer) {
         for state in self.states.values() {
             state.write(out);
         }
-        self.attachments.write(out);
     }
 
     fn read_state(&mut self, _: &mut Scene, input: &mut Reader) {
         for state in self.states.values_mut() {
             state.read(input);
         }
-        self.attachments.read(input);
     }
 
     fn save(&self, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> SavedCharacters {

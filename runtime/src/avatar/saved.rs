@@ -7,20 +7,21 @@ use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
 use serde::{Deserialize, Serialize};
 
 use super::Characters;
-use super::attachment::{Attachment, Socket};
 use super::gaze::{Blinker, LookTarget};
 use super::retargeted_clip::RetargetedClip;
 use super::springs::Swing;
 use super::state::CharacterState;
 use crate::animation::SavedTrack;
+use crate::asset::Transform;
 use crate::math::Random;
-use crate::scene::{Mismatch, SavedEntity, SavedTransform, Scene};
+use crate::scene::{Address, Holder, Mismatch, SavedEntity, SavedTransform, Scene, Socket};
 use crate::subsystem::{AssetData, LoadContext};
 use crate::value::portable::{self, Portable};
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct SavedCharacters {
     instances: BTreeMap<u32, SavedCharacter>,
+    /// Only saves of release 0.1 have any. The scene has kept them since.
     attachments: Vec<SavedAttachment>,
 }
 
@@ -83,22 +84,13 @@ impl SavedCharacters {
     pub(super) fn of(characters: &Characters, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> Self {
         let instances =
             characters.states.iter().map(|(id, state)| (id.slot(), SavedCharacter::of(state, scene, assets)));
-        let attachments = characters.attachments.iter().map(|it| SavedAttachment {
-            held: it.held.slot(),
-            holder: it.holder.slot(),
-            node: it.socket.node,
-            socket: it.socket.offset.into(),
-            follows: it.socket.follows,
-            node_at_rest: it.socket.rest.into(),
-            offset: it.offset.into(),
-        });
-        Self { instances: instances.collect(), attachments: attachments.collect() }
+        Self { instances: instances.collect(), attachments: Vec::new() }
     }
 
     pub(super) fn load(
         self,
         characters: &mut Characters,
-        scene: &Scene,
+        scene: &mut Scene,
         context: &LoadContext,
     ) -> Result<(), Mismatch> {
         for (slot, saved) in self.instances {
@@ -108,14 +100,12 @@ impl SavedCharacters {
             }
         }
         for it in self.attachments {
-            let rest = DAffine3::from_mat4(it.node_at_rest);
-            let attachment = Attachment {
-                held: scene.instance_in_slot(it.held)?,
-                holder: scene.instance_in_slot(it.holder)?,
-                socket: Socket { node: it.node, offset: it.socket.into(), follows: it.follows, rest },
-                offset: it.offset.into(),
-            };
-            characters.attachments.attach(attachment).map_err(|error| Mismatch(error.to_string()))?;
+            let child =
+                Mismatch::find(scene.root_address(scene.instance_in_slot(it.held)?), "root in instance", it.held)?;
+            let holder = Holder::Ours(Address { instance: scene.instance_in_slot(it.holder)?, node: Some(it.node) });
+            let (offset, rest) = (Transform::from(it.socket).to_affine(), DAffine3::from_mat4(it.node_at_rest));
+            let socket = Socket { offset, follows: it.follows, rest };
+            scene.attach(child, holder, socket, Some(it.offset.into())).map_err(|error| Mismatch(error.to_string()))?;
         }
         Ok(())
     }

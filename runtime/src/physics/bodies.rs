@@ -43,6 +43,18 @@ pub(super) struct Body {
     pub stretch: DMat3,
     /// Set if its node was moved in this tick or the last.
     pub target: Option<KinematicTarget>,
+    pub carry: Carry,
+}
+
+/// What attachments mean for a body.
+#[derive(Clone, Copy, PartialEq, State)]
+pub(super) enum Carry {
+    /// It is under none.
+    Free,
+    /// Its motion is dynamic, but it is kinematic and follows its node.
+    Held,
+    /// It is under one, and is simulated as its motion says.
+    Loose,
 }
 
 /// Where an animation, a graph or the host last moved a body's node to, in the world's space.
@@ -114,16 +126,6 @@ impl PoseToNode {
         let turn = mirrored_if(self.is_mirrored, self.inverse_parent_rotation * pose.rotation.as_dquat());
         (self.to_parent.transform_point3(pose.translation.as_dvec3()), turn * self.remainder)
     }
-}
-
-/// From the space that a node's transform is in to the world's, as of the last propagation.
-pub(super) fn parent_matrix(instance: InstanceRef, node: usize) -> DAffine3 {
-    instance
-        .model
-        .hierarchy
-        .parent(node)
-        .map_or(Some(instance.placement()), |it| instance.world_matrix(it))
-        .unwrap_or_default()
 }
 
 pub(super) fn body_type(kind: Option<MotionKind>) -> RigidBodyType {

@@ -2,7 +2,7 @@
 
 use rapier3d::prelude::{LockedAxes, RigidBodyHandle};
 
-use super::bodies::body_type;
+use super::bodies::{Carry, body_type};
 use super::data::{Collider, ListId, Source};
 use super::frame::vector;
 use super::resource::{Change, PhysicsState};
@@ -53,7 +53,9 @@ impl Physics {
             }
             Change::Motion(node) => self.apply_motion(node, &state, instance),
             Change::LinearVelocity(node) | Change::AngularVelocity(node) => {
-                let is_simulated = |it: &RigidBodyHandle| self.bodies.get(it.0).is_some_and(|body| body.is_simulated());
+                let is_simulated = |it: &RigidBodyHandle| {
+                    self.bodies.get(it.0).is_some_and(|body| body.is_simulated() && body.carry != Carry::Held)
+                };
                 let Some(handle) = own.body_at(node).filter(is_simulated) else { return };
                 let (Some(rigid), Some(motion)) = (self.world.bodies.get_mut(handle), state.motion(node)) else {
                     return;
@@ -84,7 +86,10 @@ impl Physics {
         };
         if body.kind != Some(motion.kind) {
             body.kind = Some(motion.kind);
-            rigid.set_body_type(body_type(body.kind), true);
+            if body.carry != Carry::Held {
+                rigid.set_body_type(body_type(body.kind), true);
+            }
+            self.has_new_motion_types |= body.carry != Carry::Free;
             rigid.set_locked_axes(LockedAxes::empty(), true);
             if !self.turntable_candidates.contains(&handle) {
                 self.turntable_candidates.push(handle);

@@ -24,10 +24,10 @@ impl Default for StepClock {
 }
 
 impl StepClock {
-    /// A zero counts as one.
+    /// A zero counts as one. The upper limits keep any caller, and any save, from making a tick take for ever.
     pub fn set_rate(&mut self, steps_per_second: u32, max_steps_per_tick: u32) {
-        self.seconds_per_step = f64::from(steps_per_second.max(1)).recip();
-        self.max_steps_per_tick = max_steps_per_tick.max(1);
+        self.seconds_per_step = f64::from(steps_per_second.clamp(1, 10_000)).recip();
+        self.max_steps_per_tick = max_steps_per_tick.clamp(1, 1_000_000);
     }
 
     /// Returns how many steps are due. Time past the cap is dropped, and the physics runs slow.

@@ -13,11 +13,15 @@ use super::surfaces::Surface;
 use crate::scene::InstanceRef;
 
 impl Physics {
-    /// Where a collider's node now is on its body; `None` if either is scaled to nothing.
+    /// Where a collider's node now is on its body; `None` if either is scaled to nothing, or it is attached elsewhere.
     fn frame_on_body(&self, instance: InstanceRef, position: usize) -> Option<Frame> {
         let own = &self.instances[instance.id];
         let node = own.colliders[position].node;
         let (_, body_node) = own.owner(node)?;
+        let attached_at = |node| instance.attachment_above(node).map(|attachment| attachment.node);
+        if attached_at(node) != attached_at(body_node) {
+            return None;
+        }
         Frame::of(&instance.world_matrix(body_node)?)?.localize(&instance.world_matrix(node)?)
     }
 

@@ -29,6 +29,8 @@ pub(super) struct InstanceBodies {
     pub nested: Vec<RigidBodyHandle>,
     /// Whether the nested bodies' nodes have to be placed again.
     pub has_moved_nested: bool,
+    /// Whether any of it was attached, when attachments were last taken in.
+    pub has_attachments: bool,
     /// The instance's placement at the last synchronisation.
     pub placement: DAffine3,
     pub links: Vec<JointLink>,

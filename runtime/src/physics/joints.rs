@@ -113,6 +113,16 @@ impl JointLink {
         }
     }
 
+    /// Takes its rapier joints out, and wakes its bodies.
+    pub fn remove(self, world: &mut PhysicsWorld) {
+        for handle in self.handles {
+            world.impulse_joints.remove(handle, false);
+        }
+        for body in self.bodies {
+            world.wake_up(body, true);
+        }
+    }
+
     pub fn aim_tracked_limits(&self, world: &mut RapierWorld) {
         if self.tracked_limits.is_empty() {
             return;

@@ -17,11 +17,13 @@
 //! ```
 
 mod bodies;
+mod carry;
 mod changes;
 mod clock;
 mod colliders;
 mod contacts;
 mod data;
+mod despawn_nodes;
 mod fields;
 mod forces;
 mod frame;
@@ -80,6 +82,7 @@ impl Physics {
             self.sync_from_nodes(&mut instance, tick.dt);
             self.apply_changes(&mut instance);
         });
+        self.sync_attachments(tick.scene);
         self.release_old_targets(tick.scene);
 
         let steps = self.clock.advance(tick.dt);
@@ -133,6 +136,7 @@ impl Physics {
 
     /// What pointers have written is applied first.
     pub fn rapier_mut(&mut self, scene: &mut Scene) -> &mut PhysicsWorld {
+        self.sync_attachments(scene);
         scene.for_each_instance(|mut instance| self.apply_changes(&mut instance));
         &mut self.world
     }
@@ -165,6 +169,10 @@ impl Subsystem for Physics {
             resource::remove(instance, &own.data);
             self.remove_bodies(&own);
         }
+    }
+
+    fn despawn_nodes(&mut self, instance: &mut InstanceMut) {
+        self.remove_despawned_nodes(instance.as_ref());
     }
 
     fn write_state(&self, scene: &Scene, out: &mut impl Writer) {

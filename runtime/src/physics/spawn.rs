@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DMat3;
 use rapier3d::prelude::{Pose, RigidBodyBuilder, RigidBodyHandle};
 
-use super::bodies::{Body, NodeRef, PoseToNode, body_type, parent_matrix};
+use super::bodies::{Body, Carry, NodeRef, PoseToNode, body_type};
 use super::data::{MotionKind, NodeMap, PhysicsData};
 use super::fields::FieldShape;
 use super::frame::{Frame, vector};
@@ -25,6 +25,8 @@ impl Physics {
     /// The instance must have been given its [`PhysicsState`].
     pub(super) fn add_instance(&mut self, instance: &mut InstanceMut, data: &Arc<PhysicsData>) {
         instance.journal = Journal::of(instance.entities.len());
+        let is_dynamic = |node: &usize| data.properties.motion(*node).is_some_and(|it| it.kind == MotionKind::Dynamic);
+        instance.dynamic_nodes = (0..instance.entities.len()).filter(is_dynamic).collect();
         let instance = instance.as_ref();
         let mut own = self.spawn_bodies(instance, data);
 
@@ -102,6 +104,7 @@ impl Physics {
             colliders: Box::default(),
             nested,
             has_moved_nested: false,
+            has_attachments: false,
             placement: instance.placement(),
             links: Vec::new(),
             unlinked: Vec::new(),
@@ -148,9 +151,10 @@ impl Physics {
             is_moving: false,
             is_nested,
             has_nested: false,
-            to_node: PoseToNode::new(&parent_matrix(instance, node), &local, &pose),
+            to_node: PoseToNode::new(&instance.parent_matrix(node), &local, &pose),
             stretch: frame.map_or(DMat3::IDENTITY, |it| it.stretch),
             target: None,
+            carry: Carry::Free,
         };
         self.bodies.insert(handle.0, body);
         handle
@@ -183,6 +187,7 @@ impl Physics {
     /// rapier removes their colliders and joints with them.
     pub(super) fn remove_bodies(&mut self, own: &InstanceBodies) {
         for collider in own.colliders.iter().filter_map(|attached| attached.handle) {
+            self.wake_touching(collider);
             self.surfaces.0.remove(collider.0);
         }
         for body in (0..own.owners.len()).filter_map(|node| own.body_at(node)) {

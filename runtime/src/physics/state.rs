@@ -29,6 +29,8 @@ pub(crate) struct Physics {
     pub(super) targeted: Vec<RigidBodyHandle>,
     /// The kinematic, jointed and driven bodies that have not rotated yet. See [`Surfaces::mark_turntables`].
     pub(super) turntable_candidates: Vec<RigidBodyHandle>,
+    /// Whether the motion of a body that is under an attachment has changed its type, and so whether it is held.
+    pub(super) has_new_motion_types: bool,
     pub(super) forces: Forces,
     pub(super) contacts: Contacts,
     #[state(cache)]

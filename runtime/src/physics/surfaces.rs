@@ -32,6 +32,8 @@ pub(super) struct Surface {
     /// A restore finds it again in the file's data.
     #[state(cache)]
     pub filter: Option<Arc<Filter>>,
+    /// The colliders of what its body is attached to, which it passes through.
+    pub carriers: Vec<ColliderHandle>,
     is_on_turntable: bool,
 }
 
@@ -46,6 +48,7 @@ impl Surface {
                 .and_then(|id| state.materials.get(id).copied())
                 .unwrap_or(Material::default_of(source.dialect)),
             filter: source.filter.and_then(|id| state.data.filters.get(id).cloned()),
+            carriers: Vec::new(),
             is_on_turntable: false,
         }
     }
@@ -65,7 +68,10 @@ impl Surface {
         let mut hooks = ActiveHooks::empty();
         hooks.set(ActiveHooks::MODIFY_SOLVER_CONTACTS, !is_plain || self.is_on_turntable);
         let filters = ActiveHooks::FILTER_CONTACT_PAIRS | ActiveHooks::FILTER_INTERSECTION_PAIR;
-        hooks.set(filters, self.filter.as_ref().is_some_and(|filter| filter.is_selective()));
+        hooks.set(
+            filters,
+            !self.carriers.is_empty() || self.filter.as_ref().is_some_and(|filter| filter.is_selective()),
+        );
         collider.set_active_hooks(hooks);
     }
 }
@@ -79,7 +85,9 @@ impl Surfaces {
     }
 
     pub fn allows_pair(&self, a: ColliderHandle, b: ColliderHandle) -> bool {
-        Filter::allows_pair(self.filter(a), self.filter(b))
+        let carries =
+            |carrier, load: ColliderHandle| self.0.get(load.0).is_some_and(|it| it.carriers.contains(&carrier));
+        Filter::allows_pair(self.filter(a), self.filter(b)) && !carries(a, b) && !carries(b, a)
     }
 
     /// A collider that the host added has only rapier's coefficients.

@@ -7,7 +7,7 @@
 use glam::{DAffine3, DQuat, DVec3};
 use rapier3d::prelude::{LockedAxes, Pose, RigidBody, RigidBodyHandle, RigidBodyType};
 
-use super::bodies::{Body, KinematicTarget, PoseToNode, parent_matrix};
+use super::bodies::{Body, Carry, KinematicTarget, PoseToNode};
 use super::data::MotionKind;
 use super::frame::{Frame, rotation, shortest, vector};
 use super::resource::PhysicsState;
@@ -58,7 +58,9 @@ fn decide(body: &Body, rigid: &RigidBody, moved: &NodeMove) -> Response {
     let to_node = PoseToNode::new(&moved.parent_matrix, &moved.local, &frame.pose());
     let Moves { translation_written, rotation_written, shifted, turned } = moved.moves;
 
-    let has_parent_moved = !body.to_node.has_same_parent(&to_node) && !moved.has_instance_moved;
+    // An instance that the host moves takes all its bodies along. One that follows a holder leaves them loose.
+    let is_taken_along = moved.has_instance_moved && body.carry != Carry::Loose;
+    let has_parent_moved = !body.to_node.has_same_parent(&to_node) && !is_taken_along;
     let is_written = translation_written || rotation_written;
     let is_carried = has_parent_moved && !is_written && rigid.is_dynamic() && body.target.is_some();
     let was_disabled = !rigid.is_enabled();
@@ -118,7 +120,7 @@ impl Physics {
                 && let Some(matrix) = view.world_matrix(node)
                 && let Some(local) = view.component::<Transform>(node).as_deref().copied()
             {
-                let parent_matrix = parent_matrix(view, node);
+                let parent_matrix = view.parent_matrix(node);
                 self.sync_body(handle, &NodeMove { matrix, parent_matrix, local, moves, has_instance_moved, dt });
             }
             for position in colliders {
@@ -231,7 +233,7 @@ fn release(body: &mut Body, rigid: &mut RigidBody, scene: &Scene) {
     let Some(target) = body.target.take() else { return };
     if rigid.is_dynamic() {
         rigid.set_locked_axes(LockedAxes::empty(), true);
-    } else if target.velocity.is_some() {
+    } else if target.velocity.is_some() || rigid.is_kinematic() && body.kind != Some(MotionKind::Kinematic) {
         teleport(body, rigid, &target);
         let state = scene.instance(body.node.instance).and_then(InstanceRef::resource::<PhysicsState>);
         let motion = state.as_ref().and_then(|state| state.motion(body.node.node));

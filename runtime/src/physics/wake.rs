@@ -3,7 +3,7 @@
 //! rapier wakes what is in contact with a collider that changes or goes, and the other end of a joint that is removed.
 //! A [`Chassis`](super::vehicle::Chassis) wakes itself when the forces of its parts change.
 
-use rapier3d::prelude::{QueryFilter, RigidBodyHandle};
+use rapier3d::prelude::{ColliderHandle, QueryFilter, RigidBodyHandle};
 
 use super::state::Physics;
 use crate::scene::Instance;
@@ -28,6 +28,14 @@ impl Physics {
         };
         let within = self.world.intersect_shape(*volume.position(), volume.shape(), QueryFilter::only_dynamic());
         self.scratch.to_wake.extend(within.filter_map(|(_, collider)| collider.parent()));
+        self.wake_listed();
+    }
+
+    /// Wakes what touches a collider that is about to go. rapier does so only in its next step, and a save may come first.
+    pub(super) fn wake_touching(&mut self, collider: ColliderHandle) {
+        let pairs = self.world.narrow_phase.contact_pairs_with(collider).filter(|pair| pair.has_any_active_contact());
+        let others = pairs.flat_map(|pair| [pair.collider1, pair.collider2]).filter(|other| *other != collider);
+        self.scratch.to_wake.extend(others.filter_map(|other| self.world.colliders.get(other)?.parent()));
         self.wake_listed();
     }
 

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use rapier3d::prelude::{Pose, RigidBodyHandle};
 
-use super::bodies::Body;
+use super::bodies::{Body, Carry};
 use super::resource::PhysicsState;
 use super::state::Physics;
 use crate::scene::{InstanceMut, Scene};
@@ -64,7 +64,7 @@ impl Physics {
         if !body.is_nested {
             place_node(body, &mut instance, self.clock.blend());
         }
-        if rigid.is_dynamic()
+        if (rigid.is_dynamic() || body.carry == Carry::Held)
             && let Some(motion) = instance.resource_mut::<PhysicsState>().and_then(|it| it.motion_mut(body.node.node))
         {
             let [linear, angular] =
@@ -89,7 +89,7 @@ impl Physics {
             for handle in &own.nested {
                 let Some(body) = self.bodies.get_mut(handle.0) else { continue };
                 let view = instance.as_ref();
-                let parent = view.model.hierarchy.parent(body.node.node).and_then(|it| view.asset_matrix(it));
+                let parent = view.parent_asset_matrix(body.node.node);
                 body.to_node.set_parent(&(view.placement() * parent.unwrap_or_default()));
                 place_node(body, &mut instance, if body.moved_in_step == self.clock.steps { blend } else { 1.0 });
             }
@@ -97,9 +97,12 @@ impl Physics {
     }
 }
 
-/// What was written to the node in this tick is left as it is.
+/// What was written to the node in this tick is left as it is, and so is a node that is held.
 #[inline]
 fn place_node(body: &Body, instance: &mut InstanceMut, blend: f32) {
+    if body.carry == Carry::Held {
+        return;
+    }
     let [from, to] = &body.poses;
     let pose = match blend {
         1.0 => *to,

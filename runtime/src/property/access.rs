@@ -14,6 +14,12 @@ pub(super) fn applies(instance: InstanceRef, path: &str) -> bool {
     path.split("/extensions/").skip(1).all(|it| it.split('/').next().is_some_and(is_used))
 }
 
+/// Whether a host's value has a NaN, or an infinity for a node's own pose. Elsewhere that often means no limit.
+fn is_unfit(pointer: &str, value: &Value) -> bool {
+    let is_pose = || pointer.starts_with("/nodes/") && !pointer.contains("/extensions/");
+    value.floats().unwrap_or_default().iter().any(|float| float.is_nan() || float.is_infinite() && is_pose())
+}
+
 impl ObjectModel {
     /// The handle for a pointer without parameters. The asset may still not define it.
     pub fn resolve(&'static self, pointer: &str) -> Option<Property> {
@@ -59,6 +65,7 @@ impl ObjectModel {
     }
 
     /// Writes a property, or all the elements of an array of floats. Calls `on_written` for each.
+    /// A value that is [unfit](is_unfit) is checked like any other, and is not written.
     pub fn set(
         &'static self,
         instance: &mut InstanceMut,
@@ -67,7 +74,11 @@ impl ObjectModel {
         mut on_written: impl FnMut(Property),
     ) -> Result<(), Error> {
         let read_only = || Error::ReadOnly(pointer.to_owned());
+        let is_ignored = is_unfit(pointer, value);
         let mut write = |property: Property, instance: &mut InstanceMut, words: &[Word]| {
+            if is_ignored && property.definition.is_mutable() {
+                return Ok(());
+            }
             property.write(instance, words).ok_or_else(read_only)?;
             on_written(property);
             Ok(())

@@ -11,9 +11,12 @@ use crate::scene::{Hull, Instance, View, Viewpoint};
 
 impl Runtime {
     /// Sets the active camera to a [`View`], or to follow a camera node's entity.
-    /// Until it is set, graphs read it as NaN.
+    /// Until it is set, graphs read it as NaN. A view whose position or rotation is not finite changes nothing.
     pub fn set_camera(&mut self, viewpoint: impl Into<Viewpoint>) {
-        self.scene.set_viewpoint(viewpoint.into());
+        match viewpoint.into() {
+            Viewpoint::Fixed(view) if !(view.position.is_finite() && view.rotation.is_finite()) => {}
+            viewpoint => self.scene.set_viewpoint(viewpoint),
+        }
     }
 
     /// Tells graphs the width over the height of the picture that the active camera is drawn in. Until then, or after

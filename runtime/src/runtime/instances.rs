@@ -65,8 +65,12 @@ impl Runtime {
     ///
     /// # Errors
     ///
-    /// [`Error::NotFound`] or [`Error::Ambiguous`] if the options name a scene that the file lacks, or has several of.
+    /// [`Error::NotFound`] or [`Error::Ambiguous`] if the options name a scene that the file lacks, or has several of;
+    /// [`Error::NotFinite`] if the placement is not finite.
     pub fn spawn_with(&mut self, asset: &Asset, options: &SpawnOptions) -> Result<Instance, Error> {
+        if !options.placement.is_finite() {
+            return Err(Error::NotFinite("the placement"));
+        }
         let scene = options.scene.as_ref().map(|key| key.find("scene", asset.scene_names())).transpose()?;
         let instance = self.add_instance(asset, scene.or(asset.0.model.first_scene()), options.placement, None);
         if options.autoplay && asset.0.autoplays {
@@ -90,7 +94,8 @@ impl Runtime {
         id
     }
 
-    /// Removes an instance and its entities, with any components that you added to them.
+    /// Removes an instance and its entities, with any components that you added to them. What is
+    /// [attached](Runtime::attach) to it is let go.
     ///
     /// # Errors
     ///
@@ -100,6 +105,33 @@ impl Runtime {
         Arc::make_mut(&mut self.assets).remove(instance);
         self.scene.despawn(instance);
         Ok(())
+    }
+
+    /// Removes a node and those under it, with their colliders, bodies, joints, lights and sounds. What is
+    /// [attached](Runtime::attach) to them is let go. For a root, it despawns the instance.
+    ///
+    /// The instance's clips and graph run on. To them, the properties of these nodes are ones that do not exist.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotANode`] if the entity is neither a node nor a root.
+    pub fn despawn_node(&mut self, entity: Entity) -> Result<(), Error> {
+        if let Some(instance) = self.scene.instance_rooted_at(entity) {
+            return self.despawn(instance);
+        }
+        let (instance, node) = self.scene.locate(entity).map(|(it, node)| (it.id, node)).ok_or(Error::NotANode)?;
+        self.scene.despawn_subtree(instance, node);
+        self.subsystems.despawn_nodes(&mut self.scene.instance_mut(instance).ok_or(Error::NoSuchInstance)?);
+        Ok(())
+    }
+
+    /// Finishes the despawn of the nodes that the host has taken out of the world.
+    pub(super) fn despawn_lost_nodes(&mut self) {
+        for id in self.scene.forget_lost_nodes() {
+            if let Some(mut instance) = self.scene.instance_mut(id) {
+                self.subsystems.despawn_nodes(&mut instance);
+            }
+        }
     }
 
     /// Every instance, in the order that they tick.
@@ -127,7 +159,8 @@ impl Runtime {
         Ok(self.instance(instance)?.root)
     }
 
-    /// A node's entity, by name or index. A name that several nodes share is an error.
+    /// A node's entity, by name or index. A name that several nodes share is an error. Those that have been
+    /// despawned do not count.
     ///
     /// # Errors
     ///
@@ -135,7 +168,15 @@ impl Runtime {
     /// no node, or several.
     pub fn find_node(&self, instance: Instance, node: impl Into<Key>) -> Result<Entity, Error> {
         let instance = self.instance(instance)?;
-        Ok(instance.entities[node.into().find("node", instance.model.nodes.iter().map(|node| node.name.as_deref()))?])
+        let key = node.into();
+        let is_live = |node: usize| instance.live_entity(Some(node)).is_some();
+        let nodes = instance.model.nodes.iter().enumerate();
+        let mut found = key.find("node", nodes.clone().map(|(_, node)| node.name.as_deref()));
+        if !found.as_ref().is_ok_and(|node| is_live(*node)) {
+            found = key.find("node", nodes.map(|(index, node)| node.name.as_deref().filter(|_| is_live(index))));
+        }
+        let despawned = || Error::NotFound { kind: "node", key: key.to_string(), known: Vec::new() };
+        instance.live_entity(Some(found?)).ok_or_else(despawned)
     }
 
     /// Gives an instance the materials of one of its file's variants (KHR_materials_variants).

@@ -10,9 +10,11 @@ mod builtin;
 mod cameras;
 mod clips;
 mod contents;
+mod extras;
 #[cfg(feature = "physics")]
 mod grab;
 mod graphs;
+mod hierarchy;
 mod instances;
 mod interaction;
 mod load;
@@ -93,10 +95,11 @@ impl Runtime {
         Self { state: RuntimeState { seeds: Random(seed), ..RuntimeState::default() }, ..Self::default() }
     }
 
-    /// Moves the world on by `dt` seconds. A negative or non-finite `dt` counts as zero.
+    /// Moves the world on by `dt` seconds. A `dt` that is negative, NaN or above 10⁹ counts as zero.
     ///
     /// An instance's graph starts in its first tick, and that is where its own clock reads zero.
     pub fn tick(&mut self, dt: f64) {
+        self.despawn_lost_nodes();
         let Self { scene, subsystems, state, profile, .. } = self;
         let Subsystems { physics, audio, animation, characters, graphs } = subsystems;
         let tick = &mut Tick { scene, outbox: &mut state.outbox, dt: crate::math::tick_length(dt) };
@@ -106,6 +109,8 @@ impl Runtime {
 
         // Input is aimed at the scene as the user last saw it.
         tick.scene.propagate();
+        tick.scene.follow_holders();
+        physics.sync_attachments(tick.scene);
         state.interaction.resolve(tick.scene, &mut graphs.running);
         profile.lap("input");
         characters.remove_overlays(tick.scene);
@@ -119,12 +124,14 @@ impl Runtime {
         tick.scene.propagate();
         profile.lap("transforms");
 
-        // Physics follows what the others moved, characters add to all that, and sound follows everything.
+        // Physics follows what the others moved, characters add to all that, and attachments and sound follow.
         physics.update(tick);
         graphs.queue_crossings(physics);
         profile.lap("physics");
         characters.update(tick);
         profile.lap("characters");
+        tick.scene.follow_holders();
+        profile.lap("transforms");
         audio.update(tick);
         profile.lap("sound");
     }
@@ -164,7 +171,8 @@ impl Runtime {
     /// The ECS world, to add your own entities and components or to change ours.
     ///
     /// The next tick recomputes every global transform. To move a few nodes,
-    /// [`Runtime::set_transform`] is cheaper, and shows at once.
+    /// [`Runtime::set_transform`] is cheaper, and shows at once. If you despawn a node here, its physics and sound go in the next
+    /// tick, and its children stay where they are. [`Runtime::despawn_node`] removes those too.
     pub fn world_mut(&mut self) -> &mut World {
         self.scene.lend_world()
     }

@@ -17,13 +17,17 @@ impl Runtime {
         self.subsystems.physics.rapier().gravity.as_dvec3()
     }
 
-    /// Sets the world's gravity, in m/s².
+    /// Sets the world's gravity, in m/s². One that is not finite changes nothing.
     pub fn set_gravity(&mut self, gravity: impl Into<DVec3>) {
-        self.subsystems.physics.set_gravity(gravity.into());
+        let gravity = gravity.into();
+        if gravity.is_finite() {
+            self.subsystems.physics.set_gravity(gravity);
+        }
     }
 
     /// Sets how many physics steps make a second, and how many one tick may take to catch up.
-    /// Time past that is dropped. The defaults are 60 and 15, and a zero counts as one.
+    /// Time past that is dropped. The defaults are 60 and 15, and a zero counts as one. They are held to 10,000 and to
+    /// 1,000,000.
     pub fn set_physics_rate(&mut self, steps_per_second: u32, max_steps_per_tick: u32) {
         self.subsystems.physics.set_rate(steps_per_second, max_steps_per_tick);
     }
@@ -103,7 +107,9 @@ impl Runtime {
         self.subsystems.physics.rapier_mut(&mut self.scene)
     }
 
-    fn body_part(&self, entity: Entity) -> Result<(Instance, usize), Error> {
+    /// A body that has just been let go is made dynamic first, so that it can be thrown.
+    fn body_part(&mut self, entity: Entity) -> Result<(Instance, usize), Error> {
+        self.subsystems.physics.sync_attachments(&mut self.scene);
         let (instance, node) = self.scene.locate(entity).ok_or(Error::NotANode)?;
         self.subsystems.physics.owner(instance.id, node).map(|_| (instance.id, node)).ok_or(Error::NoBody)
     }

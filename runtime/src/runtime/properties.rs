@@ -7,7 +7,7 @@ use crate::asset::Transform;
 use crate::behavior::read_pointer;
 use crate::error::Error;
 use crate::property::Property;
-use crate::scene::Instance;
+use crate::scene::{Address, Instance};
 use crate::value::{FromValue, Value};
 
 /// A property as it stands, from [`Runtime::properties`].
@@ -50,7 +50,8 @@ impl Runtime {
         read_pointer(object_model(), self.instance(instance)?, pointer)?.into_host(pointer)
     }
 
-    /// Writes a property, as a graph's `pointer/set` does. It takes effect at once.
+    /// Writes a property, as a graph's `pointer/set` does. It takes effect at once. A value with a NaN in it changes
+    /// nothing, and nor does an infinity in a node's transform or weights.
     ///
     /// # Errors
     ///
@@ -65,33 +66,22 @@ impl Runtime {
         };
         let mut scene = self.scene.instance_mut(instance).ok_or(Error::NoSuchInstance)?;
         object_model().set(&mut scene, pointer, &value.into(), cancel_interpolation)?;
-        self.scene.propagate_instance(instance);
+        self.scene.propagate_with_attached(instance);
         Ok(())
     }
 
-    /// Moves a node within its parent, or an instance by its [root](Runtime::root).
+    /// Moves a node within its parent, or an instance by its [root](Runtime::root). A transform that is not finite
+    /// changes nothing.
     ///
     /// # Errors
     ///
     /// [`Error::NotANode`] if the entity is neither a node nor an instance's root.
     pub fn set_transform(&mut self, entity: Entity, transform: Transform) -> Result<(), Error> {
-        let node = self.scene.locate(entity).map(|(instance, node)| (instance.id, Some(node)));
-        let (id, node) =
-            node.or_else(|| Some((self.scene.instance_rooted_at(entity)?, None))).ok_or(Error::NotANode)?;
-        let mut instance = self.instance_mut(id)?;
-        let current = match node {
-            Some(node) => {
-                instance.translation_mut(node);
-                instance.rotation_mut(node);
-                instance.transform_mut(node)
-            }
-            None => {
-                instance.mark_all_stale();
-                instance.resource_mut()
-            }
-        };
-        *current.ok_or(Error::NotANode)? = transform;
-        self.scene.propagate_instance(id);
+        let Address { instance, node } = self.scene.address(entity).ok_or(Error::NotANode)?;
+        if transform.is_finite() {
+            self.instance_mut(instance)?.set_transform(node, transform);
+            self.scene.propagate_with_attached(instance);
+        }
         Ok(())
     }
 

@@ -136,8 +136,12 @@ impl Runtime {
     fn restore_instances(&mut self, snapshot: &Snapshot) {
         for (id, asset) in self.assets.iter() {
             let is_kept = snapshot.assets.get(id).is_some_and(|kept| Arc::ptr_eq(&kept.0, &asset.0))
-                && snapshot.roster.get(id) == self.scene.roster().get(id);
-            if is_kept && self.scene.is_whole(id) {
+                && snapshot
+                    .roster
+                    .get(id)
+                    .zip(self.scene.roster().get(id))
+                    .is_some_and(|(a, b)| a.has_same_entities(b));
+            if is_kept && self.scene.is_whole(id, &snapshot.roster) {
                 continue;
             }
             if let Some(mut instance) = self.scene.instance_mut(id) {
@@ -150,7 +154,7 @@ impl Runtime {
         self.scene.adopt_roster(&snapshot.roster);
         self.assets = snapshot.assets.clone();
         for (id, asset) in snapshot.assets.iter() {
-            if self.scene.is_whole(id) {
+            if self.scene.is_whole(id, &snapshot.roster) {
                 continue;
             }
             let id = self.scene.build(id, &asset.0.model, asset.content().document.fingerprint(), Transform::IDENTITY);

@@ -40,6 +40,10 @@ macro_rules! subsystems {
                 $(self.$name.despawn(instance);)*
             }
 
+            pub fn despawn_nodes(&mut self, instance: &mut InstanceMut) {
+                $(self.$name.despawn_nodes(instance);)*
+            }
+
             pub fn write_state(&self, scene: &Scene, out: &mut impl Writer) {
                 $(self.$name.write_state(scene, out);)*
             }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DQuat, DVec3};
 use hecs::{Component, Entity, World};
 
+use super::attachment::{Attachment, Attachments};
 use super::materials::Materials;
 use super::stale::Stale;
 use super::{GlobalTransform, Inherited, Instance, Journal, Swaps, View};
@@ -54,6 +55,12 @@ pub(crate) struct InstanceState {
     pub environment: EnvironmentData,
     pub projections: Box<[Projection]>,
     pub journal: Journal,
+    /// The nodes that the file has as dynamic bodies.
+    #[state(data)]
+    pub dynamic_nodes: Vec<usize>,
+    /// These are state. They are written apart, since the nodes cannot be placed without them.
+    #[state(data)]
+    pub attachments: Attachments,
     #[state(cache)]
     pub(super) stale: Stale,
 }
@@ -75,6 +82,8 @@ impl InstanceState {
             projections: model.cameras.iter().map(|camera| camera.projection).collect(),
             stale: Stale::new(entities.len()),
             journal: Journal::default(),
+            dynamic_nodes: Vec::new(),
+            attachments: Attachments::default(),
             entities,
         }
     }
@@ -87,6 +96,14 @@ impl InstanceState {
     /// The root, unless it is one of the file's own nodes.
     pub fn frame(&self) -> Option<Entity> {
         (!self.model.has_single_root).then_some(self.root)
+    }
+
+    /// The attachment of a node, or else of its nearest ancestor in the file that has one, or else of the root.
+    pub fn attachment_above(&self, node: usize) -> Option<&Attachment> {
+        if self.attachments.is_empty() {
+            return None;
+        }
+        self.model.hierarchy.lineage(node).map(Some).chain([None]).find_map(|node| self.attachments.get(node))
     }
 
     pub fn mark_all_stale(&mut self) {
@@ -160,12 +177,34 @@ impl<'a> InstanceRef<'a> {
     ///
     /// This is what a graph knows as global space, so that it behaves alike wherever it is placed.
     pub fn asset_matrix(self, node: usize) -> Option<DAffine3> {
-        let local = self.local_matrix(node)?;
-        self.model
-            .hierarchy
-            .lineage(node)
-            .skip(1)
-            .try_fold(local, |matrix, ancestor| Some(self.local_matrix(ancestor)? * matrix))
+        self.up_to_asset(node, self.local_matrix(node)?)
+    }
+
+    /// From the space that a node's transform is in to the file's own, as of now.
+    #[cfg(feature = "physics")]
+    pub fn parent_asset_matrix(self, node: usize) -> Option<DAffine3> {
+        self.up_to_asset(node, DAffine3::IDENTITY)
+    }
+
+    /// Takes a matrix from the space that a node's transform is in to the file's own.
+    fn up_to_asset(self, mut node: usize, mut matrix: DAffine3) -> Option<DAffine3> {
+        loop {
+            if let Some(attachment) = self.attachments.get(Some(node)) {
+                return Some(self.placement().inverse() * attachment.matrix * matrix);
+            }
+            let Some(parent) = self.model.hierarchy.parent(node) else { return Some(matrix) };
+            (node, matrix) = (parent, self.local_matrix(parent)? * matrix);
+        }
+    }
+
+    /// From the space that a node's transform is in to the world's, as of the last propagation.
+    #[cfg(feature = "physics")]
+    pub fn parent_matrix(self, node: usize) -> DAffine3 {
+        match (self.attachments.get(Some(node)), self.model.hierarchy.parent(node)) {
+            (Some(attachment), _) => attachment.matrix,
+            (None, Some(parent)) => self.world_matrix(parent).unwrap_or_default(),
+            (None, None) => self.placement(),
+        }
     }
 
     /// From the file's own space to the world's.
@@ -242,6 +281,24 @@ impl InstanceMut<'_> {
     pub fn rotation_mut(&mut self, node: usize) -> Option<&mut DQuat> {
         self.state.journal.note(node, |moves| moves.rotation_written = true);
         Some(&mut self.transform_mut(node)?.rotation)
+    }
+
+    /// Moves a node, or with no index the root, in a way that wins over the simulation.
+    pub fn set_transform(&mut self, node: Option<usize>, transform: Transform) {
+        let current = match node {
+            Some(node) => {
+                self.translation_mut(node);
+                self.rotation_mut(node);
+                self.transform_mut(node)
+            }
+            None => {
+                self.mark_all_stale();
+                self.resource_mut()
+            }
+        };
+        if let Some(current) = current {
+            *current = transform;
+        }
     }
 
     pub fn flags_mut(&mut self, node: usize) -> Option<&mut NodeFlags> {

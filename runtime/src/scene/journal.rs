@@ -63,6 +63,13 @@ impl Journal {
         self.nodes.iter().map(|node| (*node, self.moves[*node]))
     }
 
+    /// Takes a node out, as if it had not moved.
+    #[cfg(feature = "physics")]
+    pub fn forget(&mut self, node: usize) {
+        self.moves[node] = Moves::default();
+        self.nodes.retain(|listed| *listed != node);
+    }
+
     pub fn clear(&mut self) {
         for node in self.nodes.drain(..) {
             self.moves[node] = Moves::default();

@@ -1,6 +1,8 @@
 //! Assets to hecs entities and components: hierarchy, transforms, visibility and picking.
 
+mod attachment;
 mod components;
+mod despawn_nodes;
 mod entities;
 mod framing;
 mod handle;
@@ -14,19 +16,23 @@ mod picking;
 mod pose;
 mod propagate;
 mod ray;
+mod reparent;
 mod roster;
 mod saved;
+mod saved_attachments;
 mod saved_viewpoint;
 mod snapshot;
 mod spawn;
 mod stale;
 mod swaps;
+mod tree;
 mod view;
 
 use std::sync::Arc;
 
 use hecs::{Entity, World};
 
+pub(crate) use attachment::{Address, Holder, Socket};
 pub(crate) use components::Inherited;
 pub use components::{GlobalTransform, MorphWeights, Node};
 pub use handle::Instance;
@@ -46,12 +52,14 @@ pub(crate) use roster::Roster;
 #[cfg(feature = "avatar")]
 pub(crate) use saved::SavedTransform;
 pub(crate) use saved::{Mismatch, SavedEntity, SavedNodes};
+pub(crate) use saved_attachments::SavedAttachment;
 pub(crate) use saved_viewpoint::SavedViewpoint;
 pub(crate) use swaps::{SavedSwaps, Source, Swaps, TextureSwap};
 pub use view::{View, Viewpoint};
 
 use self::entities::EntityPool;
 use self::propagate::propagate;
+use self::reparent::Followers;
 use crate::asset::Bounds;
 use crate::state::{EntityIds, State};
 
@@ -65,9 +73,12 @@ pub(crate) struct Scene {
     roster: Arc<Roster>,
     pool: EntityPool,
     instances: InstanceMap<InstanceState>,
+    pub followers: Followers,
     camera: ActiveCamera,
-    /// Whether the host has ever had mutable access to the world, so that entities may be missing.
+    /// Whether the host has ever had mutable access to the world or despawned a node, so that entities may be missing.
     has_lent_world: bool,
+    /// Whether entities may be missing that the roster does not know of.
+    may_have_lost_nodes: bool,
     /// Whether it has ever taken on instances from a save, or from another runtime's snapshot.
     has_foreign_state: bool,
 }
@@ -95,6 +106,7 @@ impl Scene {
     /// The world, for the host to change in any way.
     pub fn lend_world(&mut self) -> &mut World {
         self.has_lent_world = true;
+        self.may_have_lost_nodes = true;
         self.pool.needs_audit = true;
         for instance in self.instances.values_mut() {
             instance.stale.mark_every_node();

@@ -21,7 +21,7 @@ impl Pose {
         self.joints.clear();
         if let Some(skin) = instance.skin(node) {
             for (joint, inverse_bind) in skin.joints.iter().zip(&skin.inverse_binds) {
-                self.joints.push(instance.world_matrix(*joint)? * *inverse_bind);
+                self.joints.push(joint_matrix(instance, *joint) * *inverse_bind);
             }
         }
         self.weights.clear();
@@ -100,4 +100,12 @@ impl Pose {
         let influences = shape.influences[index * stride..][..stride].iter().filter(|influence| influence.weight > 0.0);
         influences.map(|pull| self.joint(pull.joint as usize).transform_point3(position) * f64::from(pull.weight)).sum()
     }
+}
+
+/// A joint that has been despawned shrinks to a point at its nearest ancestor, and takes its part of the mesh with it.
+fn joint_matrix(instance: InstanceRef, joint: usize) -> DAffine3 {
+    instance.world_matrix(joint).unwrap_or_else(|| {
+        let ancestor = instance.model.hierarchy.lineage(joint).find_map(|node| instance.world_matrix(node));
+        DAffine3 { translation: ancestor.unwrap_or_else(|| instance.placement()).translation, ..DAffine3::ZERO }
+    })
 }

@@ -27,10 +27,13 @@ fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
     if let Some((transform, flags, global, inherited)) =
         frame.and_then(|frame| world.query_one_mut::<Placed>(frame).ok())
     {
-        (global.0, inherited.0) = (transform.to_affine(), *flags);
+        (global.0, inherited.0) = match instance.attachments.get(None) {
+            Some(attachment) => (attachment.matrix * transform.to_affine(), attachment.flags.and(*flags)),
+            None => (transform.to_affine(), *flags),
+        };
     }
 
-    let InstanceState { model, entities, stale, journal, .. } = instance;
+    let InstanceState { model, entities, stale, journal, attachments, .. } = instance;
     // Each component costs a look-up, and flags seldom change.
     let has_new_flags = stale.flags || stale.everything;
     // Siblings follow each other, so their parent is looked up once.
@@ -40,6 +43,10 @@ fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
         if own_parent != parent {
             (parent, inheritance) = (own_parent, inheritance_from(world, own_parent));
         }
+        // A node whose parent the host has despawned stays as it is.
+        let Some(inheritance) = attachments.get(Some(node)).map(|it| (it.matrix, it.flags)).or(inheritance) else {
+            return;
+        };
         if let Ok((transform, global)) = world.query_one_mut::<(&Transform, &mut GlobalTransform)>(entities[node]) {
             let before = std::mem::replace(&mut global.0, inheritance.0 * model.nodes[node].local_matrix(transform));
             journal.note(node, |moves| {
@@ -61,7 +68,8 @@ fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
     stale.clear();
 }
 
-fn inheritance_from(world: &mut World, parent: Option<Entity>) -> (DAffine3, NodeFlags) {
-    let found = parent.and_then(|parent| world.query_one_mut::<(&GlobalTransform, &Inherited)>(parent).ok());
-    found.map_or((DAffine3::IDENTITY, NodeFlags::ALL), |(global, inherited)| (global.0, inherited.0))
+fn inheritance_from(world: &mut World, parent: Option<Entity>) -> Option<(DAffine3, NodeFlags)> {
+    let Some(parent) = parent else { return Some((DAffine3::IDENTITY, NodeFlags::ALL)) };
+    let (global, inherited) = world.query_one_mut::<(&GlobalTransform, &Inherited)>(parent).ok()?;
+    Some((global.0, inherited.0))
 }

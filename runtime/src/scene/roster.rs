@@ -14,14 +14,24 @@ pub(crate) struct Roster {
     entries: BTreeMap<Instance, RosterEntry>,
 }
 
-#[derive(Clone, PartialEq, State)]
+#[derive(Clone, State)]
 pub(crate) struct RosterEntry {
     pub scene: Option<usize>,
     /// By node index, and then the root's if it is not a node.
     pub entities: Vec<SlotKey>,
+    /// The nodes that have been despawned, in order. They keep their keys.
+    despawned: Vec<usize>,
 }
 
 impl RosterEntry {
+    pub fn has_same_entities(&self, other: &Self) -> bool {
+        (self.scene, &self.entities) == (other.scene, &other.entities)
+    }
+
+    pub fn has_despawned(&self, node: usize) -> bool {
+        self.despawned.binary_search(&node).is_ok()
+    }
+
     pub fn fits(&self, model: &Model) -> bool {
         self.entities.len() == model.entity_count() && self.scene.is_none_or(|scene| scene < model.scenes.len())
     }
@@ -61,8 +71,15 @@ impl Roster {
             None => Instance::from_key(self.instance_slots.allocate()),
         };
         let entities = (0..entity_count).map(|_| self.entity_slots.allocate()).collect();
-        self.entries.insert(id, RosterEntry { scene, entities });
+        self.entries.insert(id, RosterEntry { scene, entities, despawned: Vec::new() });
         id
+    }
+
+    pub(super) fn note_despawned(&mut self, id: Instance, nodes: Vec<usize>) {
+        let Some(entry) = self.entries.get_mut(&id) else { return };
+        entry.despawned.extend(nodes);
+        entry.despawned.sort();
+        entry.despawned.dedup();
     }
 
     pub(super) fn remove(&mut self, id: Instance) {

@@ -7,7 +7,7 @@ use hecs::Entity;
 use serde::{Deserialize, Serialize};
 
 use super::snapshot::Local;
-use super::{Instance, InstanceMut, InstanceRef, MorphWeights, Scene};
+use super::{Address, Instance, InstanceMut, InstanceRef, MorphWeights, Scene};
 use crate::asset::{NodeFlags, Transform};
 use crate::value::portable::{self, Portable};
 
@@ -71,6 +71,12 @@ pub(crate) struct SavedEntity {
     node: Option<usize>,
 }
 
+impl From<Address> for SavedEntity {
+    fn from(Address { instance, node }: Address) -> Self {
+        Self { instance: instance.slot(), node }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct SavedNodes {
@@ -120,15 +126,21 @@ impl Scene {
 
     /// `None` for an entity that is not ours.
     pub fn save_entity(&self, entity: Entity) -> Option<SavedEntity> {
-        match self.locate(entity) {
-            Some((instance, node)) => Some(SavedEntity { instance: instance.id.slot(), node: Some(node) }),
-            None => Some(SavedEntity { instance: self.instance_rooted_at(entity)?.slot(), node: None }),
+        self.address(entity).map(SavedEntity::from)
+    }
+
+    pub fn load_address(&self, saved: SavedEntity) -> Result<Address, Mismatch> {
+        let instance = self.instance_in_slot(saved.instance)?;
+        let state = &self.instances[instance];
+        if let Some(node) = saved.node {
+            Mismatch::find(state.entities.get(node), "node", node)?;
         }
+        Ok(Address { instance, node: saved.node.or(state.model.has_single_root.then_some(0)) })
     }
 
     pub fn load_entity(&self, saved: SavedEntity) -> Result<Entity, Mismatch> {
-        let instance = &self.instances[self.instance_in_slot(saved.instance)?];
-        saved.node.map_or(Ok(instance.root), |node| Mismatch::find(instance.entities.get(node).copied(), "node", node))
+        let Address { instance, node } = self.load_address(saved)?;
+        Ok(node.map_or(self.instances[instance].root, |node| self.instances[instance].entities[node]))
     }
 
     /// Puts a save's nodes into an instance that has just been spawned.

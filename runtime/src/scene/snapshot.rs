@@ -58,12 +58,14 @@ impl State for Scene {
                 (id, instance.scene).write(out);
             }
             instance.write_swaps(out);
+            instance.attachments.write(out);
             write_nodes(&self.world, instance, out);
             if !W::IS_HASH {
                 write_stale_globals(&self.world, instance, out);
             }
             instance.write(out);
         }
+        self.followers.write(out);
         if !W::IS_HASH {
             self.camera.write(out);
         }
@@ -74,12 +76,14 @@ impl State for Scene {
         let mut has_despawned = false;
         for instance in self.instances.values_mut() {
             instance.read_swaps(&mut self.world, input);
+            read_attachments(instance, input);
             read_nodes(&mut self.world, instance, input, &mut has_despawned);
             propagate(&mut self.world, instance);
             read_stale_globals(&mut self.world, instance, input);
             // Last, so that the journal does not keep the moves of the restore itself.
             instance.read(input);
         }
+        self.followers.read(input);
         self.camera.read(input);
         if has_despawned {
             self.note_missing_entities();
@@ -91,6 +95,7 @@ impl Scene {
     /// Call it after despawning entities that the host had despawned when the state was written.
     pub(super) fn note_missing_entities(&mut self) {
         self.has_lent_world = true;
+        self.may_have_lost_nodes = true;
         self.pool.withhold_free_ids(&mut self.world);
     }
 }
@@ -109,6 +114,22 @@ impl InstanceState {
             self.stale.mark(node);
         }
     }
+}
+
+#[inline]
+fn read_attachments(instance: &mut InstanceState, input: &mut Reader) {
+    let mark_attached = |instance: &mut InstanceState| {
+        for attachment in instance.attachments.iter() {
+            instance.stale.flags = true;
+            match attachment.node.filter(|node| *node < instance.entities.len()) {
+                Some(node) => instance.stale.mark(node),
+                None => instance.stale.everything = true,
+            }
+        }
+    };
+    mark_attached(instance);
+    instance.attachments.read(input);
+    mark_attached(instance);
 }
 
 fn write_nodes(world: &World, instance: &InstanceState, out: &mut impl Writer) {

@@ -27,7 +27,7 @@ impl Scene {
         self.build(id, model, fingerprint, placement)
     }
 
-    /// Removes an instance's entities, with any components that the host gave them.
+    /// Removes an instance's entities, with any components that the host gave them. What it holds is let go.
     pub fn despawn(&mut self, id: Instance) {
         let Some(instance) = self.instances.remove(id) else { return };
         for entity in instance.all_entities() {
@@ -38,6 +38,7 @@ impl Scene {
         }
         self.pool.withhold_free_ids(&mut self.world);
         Arc::make_mut(&mut self.roster).remove(id);
+        self.release_orphans();
     }
 
     /// Takes on a snapshot's roster. Instances that differ in it must have been [withdrawn](Self::withdraw).
@@ -95,15 +96,16 @@ impl Scene {
         }
     }
 
-    /// Whether an instance exists, and the host has taken none of its entities or their components away.
-    pub fn is_whole(&self, id: Instance) -> bool {
+    /// Whether an instance exists, with all the entities that `roster` has of it, and with all their components.
+    pub fn is_whole(&self, id: Instance, roster: &Roster) -> bool {
         type Placed<'a> = (&'a Transform, &'a NodeFlags, &'a GlobalTransform, &'a Inherited);
-        let Some(instance) = self.instances.get(id) else { return false };
+        let (Some(instance), Some(entry)) = (self.instances.get(id), roster.get(id)) else { return false };
+        let is_placed = |node: &usize| self.world.satisfies::<(Placed, &Node)>(instance.entities[*node]);
         let has_weights = |node: &usize| self.world.satisfies::<&MorphWeights>(instance.entities[*node]);
         !self.has_lent_world
-            || instance.all_entities().all(|entity| self.world.satisfies::<Placed>(entity))
-                && instance.entities.iter().all(|entity| self.world.satisfies::<&Node>(*entity))
-                && instance.members.morphed.iter().all(has_weights)
+            || self.world.satisfies::<Placed>(instance.root)
+                && (0..instance.entities.len()).all(|node| is_placed(&node) || entry.has_despawned(node))
+                && instance.members.morphed.iter().all(|node| has_weights(node) || entry.has_despawned(*node))
     }
 }
 

@@ -7,10 +7,14 @@ mod aspect_ratio;
 mod audio;
 #[cfg(feature = "avatar")]
 mod avatar;
+#[cfg(all(feature = "audio", feature = "avatar", feature = "physics"))]
+mod bad_numbers;
 mod build;
+mod extras;
 mod files;
 mod framing;
 mod graph;
+mod hierarchy;
 mod instances;
 mod loading;
 mod object_model;

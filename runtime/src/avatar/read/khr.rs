@@ -8,12 +8,12 @@ use serde_json::Value;
 use super::reader::Reader;
 use crate::animation::Curve;
 use crate::asset::Transform;
-use crate::avatar::attachment::Socket;
 use crate::avatar::data::CameraHint;
 use crate::avatar::data::Metadata;
 use crate::avatar::skeleton::Rig;
 use crate::document::{FromJson, Object};
 use crate::error::Checked;
+use crate::scene::Socket;
 
 /// The animations that are reference poses, and the curves of the one to use: a T-pose, or else the first.
 pub(super) fn reference_poses(reader: &Reader) -> Checked<(BTreeSet<usize>, Vec<Curve>)> {
@@ -57,7 +57,7 @@ pub(super) fn rigs(reader: &Reader) -> Checked<Vec<Rig>> {
     Ok(rigs)
 }
 
-pub(super) fn sockets(reader: &Reader, rest: &[DAffine3]) -> Checked<Vec<(String, Socket)>> {
+pub(super) fn sockets(reader: &Reader, rest: &[DAffine3]) -> Checked<Vec<(String, (usize, Socket))>> {
     let socket = |it: &Object| {
         let node = it.required_index("parent", rest.len())?;
         let follows = |part: &str| it.or(&format!("respectParent{part}"), true);
@@ -67,7 +67,7 @@ pub(super) fn sockets(reader: &Reader, rest: &[DAffine3]) -> Checked<Vec<(String
             scale: it.or("scale", DVec3::ONE)?,
         };
         let follows = [follows("Position")?, follows("Rotation")?, follows("Scale")?];
-        Ok((it.required("name")?, Socket { node, offset, follows, rest: rest[node] }))
+        Ok((it.required("name")?, (node, Socket { offset: offset.to_affine(), follows, rest: rest[node] })))
     };
     let listed = reader.list("KHR_virtual_transform", "virtualTransforms")?;
     listed.iter().filter_map(|it| it.part(socket).transpose()).collect()

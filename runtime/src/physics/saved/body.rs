@@ -7,7 +7,7 @@ use rapier3d::prelude::{RigidBody, RigidBodyHandle, RigidBodyType};
 use serde::{Deserialize, Serialize};
 
 use super::numbers::{SavedPose, SpatialVector, finite};
-use crate::physics::bodies::{Body, KinematicTarget, body_type};
+use crate::physics::bodies::{Body, Carry, KinematicTarget, body_type};
 use crate::physics::data::{Motion, MotionKind};
 use crate::physics::forces::Forces;
 use crate::physics::frame::{real, rotation};
@@ -145,7 +145,11 @@ impl SavedBody {
         let has_just_moved = body.moved_in_step == physics.clock.steps;
         let [pending_force, pending_impulse] = forces.get(&handle).copied().unwrap_or_default();
         Some(Self {
-            kind: SavedKind::of(if kind == body.kind { rigid.body_type() } else { body_type(kind) }),
+            kind: SavedKind::of(if kind == body.kind && body.carry != Carry::Held {
+                rigid.body_type()
+            } else {
+                body_type(kind)
+            }),
             pose: SavedPose::of(rigid.position()),
             previous_pose: SavedPose::of(if has_just_moved { &body.poses[0] } else { rigid.position() }),
             velocity,
@@ -165,7 +169,8 @@ impl SavedBody {
 
     pub fn load(&self, physics: &mut Physics, handle: RigidBodyHandle) {
         let kind = body_type(Some(self.kind.load()));
-        if physics.world.bodies[handle].body_type() != kind {
+        let is_held = physics.bodies.get(handle.0).is_some_and(|body| body.carry == Carry::Held);
+        if physics.world.bodies[handle].body_type() != kind && !is_held {
             physics.world.bodies[handle].set_body_type(kind, true);
             physics.turntable_candidates.push(handle);
         }

@@ -114,8 +114,10 @@ impl SavedInstance {
     /// [`Self::load`] must have succeeded.
     pub fn load_sleep(&self, physics: &mut Physics, instance: Instance) {
         for (&node, saved) in &self.bodies {
-            if let Some(handle) = physics.instances[instance].body_at(node) {
-                saved.load_sleep(&mut physics.world.bodies[handle]);
+            if let Some(rigid) =
+                physics.instances[instance].body_at(node).and_then(|it| physics.world.bodies.get_mut(it))
+            {
+                saved.load_sleep(rigid);
             }
         }
     }

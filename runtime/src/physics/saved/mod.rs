@@ -19,9 +19,6 @@ use super::state::Physics;
 use crate::scene::{Mismatch, Scene};
 use crate::value::portable;
 
-/// A higher rate loads as this, so that no save can make a tick take for ever.
-const MAX_STEPS_PER_SECOND: u32 = 10_000;
-
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct SavedPhysics {
@@ -99,18 +96,24 @@ impl SavedPhysics {
                 body.target = None;
             }
         }
+        physics.sync_attachments(scene);
         physics.set_gravity(self.gravity);
-        physics.set_rate(self.steps_per_second.min(MAX_STEPS_PER_SECOND), self.max_steps_per_tick);
+        physics.set_rate(self.steps_per_second, self.max_steps_per_tick);
         physics.clock.lead = if self.step_lead.abs() <= 1.0 { self.step_lead } else { 0.0 };
 
         for (slot, saved) in &self.instances {
             saved.load(physics, &mut scene.saved_instance(*slot)?)?;
         }
-        // A collider whose shape has shrunk to nothing since may not have been made.
+        for instance in scene.instances() {
+            physics.remove_despawned_nodes(instance);
+        }
+        // A collider whose shape has shrunk to nothing since may not have been made, and its node may be gone.
         let handles: HashMap<_, _> = colliders(physics).map(|(handle, name)| (name, handle)).collect();
+        let mut unsupported = Vec::new();
         for [a, b] in &self.pairs {
-            if let (Some(a), Some(b)) = (handles.get(a), handles.get(b)) {
-                physics.contacts.resume([*a, *b], &physics.surfaces);
+            match (handles.get(a), handles.get(b)) {
+                (Some(a), Some(b)) => physics.contacts.resume([*a, *b], &physics.surfaces),
+                (a, b) => unsupported.extend(a.or(b).and_then(|left| physics.world.colliders[*left].parent())),
             }
         }
 
@@ -121,7 +124,11 @@ impl SavedPhysics {
         self.load_sleep(physics, scene)?;
         settle_islands(physics);
         // That has restarted the timers of the bodies that are awake.
-        self.load_sleep(physics, scene)
+        self.load_sleep(physics, scene)?;
+        for body in unsupported {
+            physics.world.wake_up(body, true);
+        }
+        Ok(())
     }
 
     fn load_sleep(&self, physics: &mut Physics, scene: &Scene) -> Result<(), Mismatch> {

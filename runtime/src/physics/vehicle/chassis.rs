@@ -80,6 +80,14 @@ impl Chassis {
         }
     }
 
+    /// Switches off the wheels and thrusters whose nodes are gone.
+    pub fn unmount_parts(&mut self, is_gone: impl Fn(usize) -> bool) {
+        let wheels = self.wheels.iter_mut().map(|it| &mut it.part);
+        for part in wheels.chain(self.thrusters.iter_mut().map(|it| &mut it.part)).filter(|it| is_gone(it.node)) {
+            part.mount = None;
+        }
+    }
+
     pub fn write_back(&mut self, instance: &mut InstanceMut, blend: f64) {
         for wheel in &mut self.wheels {
             wheel.write_back(instance, blend);

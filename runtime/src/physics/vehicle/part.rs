@@ -4,7 +4,6 @@ use glam::{DMat3, DQuat, DVec3};
 
 use super::dynamics::Dynamics;
 use crate::asset::Transform;
-use crate::physics::bodies::parent_matrix;
 use crate::physics::data::ListId;
 use crate::physics::frame::{Frame, mirrored_if};
 use crate::scene::{InstanceMut, InstanceRef, Moves};
@@ -42,7 +41,7 @@ impl Part {
             rotation: if moves.rotation_written { now.rotation } else { self.rest.rotation },
             scale: now.scale,
         };
-        let matrix = parent_matrix(instance, self.node) * self.rest.to_affine();
+        let matrix = instance.parent_matrix(self.node) * self.rest.to_affine();
         self.mount = instance.world_matrix(body).and_then(|body| Frame::of(&body)?.localize(&matrix));
     }
 

@@ -14,7 +14,7 @@ use crate::math::{Clock, Random};
 use crate::property::SavedProperties;
 use crate::runtime::subsystems::Sections;
 use crate::runtime::{Asset, Runtime, object_model};
-use crate::scene::{Instance, InstanceMap, Mismatch, SavedNodes, SavedSwaps};
+use crate::scene::{Instance, InstanceMap, Mismatch, SavedAttachment, SavedNodes, SavedSwaps};
 use crate::state::SlotKey;
 use crate::subsystem::{AssetData, LoadContext};
 use crate::value::portable;
@@ -35,6 +35,8 @@ pub(super) struct SavedRuntime {
     random: u64,
     /// In the order of their slots.
     instances: Vec<SavedInstance>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    attachments: Vec<SavedAttachment>,
     input: SavedInput,
     subsystems: Sections,
 }
@@ -93,6 +95,7 @@ impl SavedRuntime {
             time: runtime.time(),
             random: runtime.state.seeds.0,
             instances,
+            attachments: runtime.scene.save_attachments(),
             input: SavedInput::of(runtime),
             subsystems: runtime.subsystems.save(&runtime.scene, assets)?,
         })
@@ -142,11 +145,13 @@ impl SavedRuntime {
             runtime.scene.load_nodes(id, &saved.state)?;
             saved.properties.load(object_model(), &mut runtime.scene.saved_instance(saved.slot)?)?;
         }
+        runtime.scene.load_attachments(&self.attachments)?;
         runtime.scene.propagate();
 
         let context = LoadContext { assets: &data, object_model: object_model() };
         runtime.subsystems.load(&mut runtime.scene, self.subsystems, &context)?;
         self.input.load(&mut runtime)?;
+        runtime.despawn_lost_nodes();
         // No run gets near this many ticks, and a forged count must not overflow.
         runtime.state.outbox.tick = self.ticks.min(u64::MAX / 2);
         runtime.state.clock = Clock::at(self.time);

@@ -151,11 +151,9 @@ fn a_write_of_nan_to_a_body_is_undone() {
     let mut gltf = Gltf::new();
     gltf.ball([0.0; 3], json!({}));
     let mut played = Played::new(&gltf);
-    played
-        .seconds(0.5)
-        .write("/nodes/0/translation", [f64::NAN; 3])
-        .write(&motion(0, "linearVelocity"), [f64::NAN; 3])
-        .write(&motion(0, "mass"), f64::NAN);
+    let ball = played.seconds(0.5).node(0);
+    played.runtime.world_mut().get::<&mut gltf_runtime::Transform>(ball).unwrap().translation = DVec3::NAN;
+    played.write(&motion(0, "linearVelocity"), [f64::NAN; 3]).write(&motion(0, "mass"), f64::NAN);
     played.runtime.apply_impulse(played.node(0), Push::linear(DVec3::INFINITY)).unwrap();
     assert_near(played.seconds(0.5).position(0), [0.0, -G / 2.0, 0.0], 0.03);
 }

@@ -2,7 +2,9 @@
 
 mod bad_input;
 mod bodies;
+mod carry;
 mod corpus;
+mod despawned_nodes;
 mod dialects;
 mod gravity;
 mod host;

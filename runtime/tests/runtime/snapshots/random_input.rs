@@ -48,7 +48,7 @@ impl RandomInput<'_> {
         for _ in 0..rng.usize(..4) {
             let instances: Vec<_> = runtime.instances().collect();
             let instance = rng.choice(&instances).copied().unwrap();
-            match rng.u8(..24) {
+            match rng.u8(..27) {
                 0 if instances.len() < 5 => {
                     let options = SpawnOptions::new().at(Transform::from_translation(vector(rng, 3.0).abs()));
                     runtime.spawn_with(rng.choice(self.assets).unwrap(), &options).unwrap();
@@ -58,6 +58,7 @@ impl RandomInput<'_> {
                 3..=11 => _ = give_to_node(runtime, instance, rng),
                 12..=15 => _ = give_to_instance(runtime, instance, rng),
                 16..=19 => _ = self.give_to_character(runtime, instance, &instances, rng),
+                24..=26 => _ = rearrange(runtime, instance, &instances, rng),
                 _ => give_to_sound(runtime, instance, rng),
             }
         }
@@ -111,6 +112,17 @@ fn give_to_node(runtime: &mut Runtime, instance: Instance, rng: &mut Rng) -> Opt
         _ => change_property(runtime, instance, &format!("/nodes/{index}"), rng)?,
     }
     Some(())
+}
+
+fn rearrange(runtime: &mut Runtime, instance: Instance, all: &[Instance], rng: &mut Rng) -> Option<()> {
+    let child = if rng.u8(..3) == 0 { runtime.root(instance).ok()? } else { node(runtime, instance, rng)?.1 };
+    let (_, parent) = node(runtime, *rng.choice(all)?, rng)?;
+    match rng.u8(..8) {
+        0 | 1 => runtime.attach(child, parent, Transform::from_translation(vector(rng, 1.0))).ok(),
+        2 | 3 => runtime.attach_in_place(child, parent).ok(),
+        4 if runtime.root(instance) != Ok(child) => runtime.despawn_node(child).ok(),
+        _ => runtime.detach(rng.choice(runtime.nodes(instance).chain([child]).collect::<Vec<_>>())?).ok(),
+    }
 }
 
 fn give_to_instance(runtime: &mut Runtime, instance: Instance, rng: &mut Rng) -> Option<()> {
