@@ -102,8 +102,8 @@ impl Physics {
         self.forces.apply_scheduled(&mut self.world);
         self.apply_gravity_fields(scene);
         self.drive_vehicles(scene);
-        for link in self.instances.values().flat_map(|own| &own.links) {
-            link.aim_tracked_limits(&mut self.world);
+        for link in self.instances.values_mut().flat_map(|own| &mut own.links) {
+            link.aim(&mut self.world);
         }
         self.surfaces.mark_turntables(&mut self.turntable_candidates, &mut self.world);
         self.world.step(&self.surfaces, &self.contacts.queue);

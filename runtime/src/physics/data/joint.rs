@@ -100,9 +100,18 @@ impl JointSettings {
             drives: settings.each("drives", Drive::read)?,
         })
     }
+
+    /// Whether a drive holds the angle about this axis to a target.
+    pub fn has_angular_spring(&self, axis: usize) -> bool {
+        self.drives.iter().any(|drive| drive.is_angular && drive.axis == axis && drive.is_spring())
+    }
 }
 
 impl Limit {
+    pub fn is_rigid(&self) -> bool {
+        !(0.0..f64::INFINITY).contains(&self.stiffness)
+    }
+
     pub fn read(limit: &Object) -> Checked<Self> {
         let axes = |key| limit.indices(key, 3).map(|listed| [0, 1, 2].map(|axis| listed.contains(&axis)));
         let (min, max) = (limit.or("min", f64::NEG_INFINITY)?, limit.or("max", f64::INFINITY)?);
@@ -121,6 +130,11 @@ impl Limit {
 }
 
 impl Drive {
+    /// Whether it pulls toward a position, and not only toward a velocity.
+    pub fn is_spring(&self) -> bool {
+        self.position_target.is_some() && self.stiffness > 0.0
+    }
+
     pub fn read(drive: &Object) -> Checked<Self> {
         let either = |key, no, yes| drive.required_choice(key, &[(no, false), (yes, true)]);
         Ok(Self {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use super::body::{PendingForces, SavedBody};
@@ -19,6 +20,8 @@ pub(super) struct SavedInstance {
     bodies: BTreeMap<usize, SavedBody>,
     /// Each joint's frame on its own body and on the connected one.
     joints: BTreeMap<usize, [SavedPose; 2]>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    driven_angles: BTreeMap<usize, [f64; 3]>,
     vehicles: BTreeMap<usize, SavedChassis>,
     /// These two have no pointers.
     pilot_seats: BTreeMap<usize, Option<usize>>,
@@ -63,9 +66,11 @@ impl SavedInstance {
         let moves = |(node, Moves { translation_written, rotation_written, shifted, turned })| {
             (node, SavedMoves { translation_written, rotation_written, shifted, turned })
         };
+        let driven = own.links.iter().filter(|link| link.driven_angles != DVec3::ZERO);
         Self {
             bodies: (0..instance.entities.len()).filter_map(body).collect(),
             joints: own.links.iter().map(|link| (link.node, link.frames.each_ref().map(SavedPose::of))).collect(),
+            driven_angles: driven.map(|link| (link.node, link.driven_angles.to_array())).collect(),
             vehicles: own.chassis.iter().map(|chassis| (chassis.node, SavedChassis::of(chassis))).collect(),
             pilot_seats: own.data.vehicles.keys().filter_map(pilot_seat).collect(),
             spawn_points: own.data.spawn_points.keys().filter_map(spawn_point).collect(),
@@ -92,6 +97,7 @@ impl SavedInstance {
             for link in &mut own.links {
                 if let Some(frames) = self.joints.get(&link.node) {
                     link.frames = frames.map(SavedPose::load);
+                    link.driven_angles = self.driven_angles.get(&link.node).map_or(DVec3::ZERO, |it| DVec3::from(*it));
                     link.rebuild(&state, &mut physics.world);
                 }
             }

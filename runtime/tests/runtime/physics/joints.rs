@@ -14,14 +14,8 @@ const SETTINGS: &str = "/extensions/OMI_physics_joint/physicsJoints/0";
 fn joined(mut gltf: Gltf, at: [f64; 3], anchor: [f64; 3], settings: serde_json::Value) -> Played {
     let shape = gltf.shape("sphere", json!({ "radius": 0.05 }));
     let body = gltf.body(shape, at, json!({ "motion": { "mass": 2 } }));
-    let end = gltf.child(body, json!({ "translation": anchor }));
-    gltf.add("extensions/OMI_physics_joint/physicsJoints", settings);
-    gltf.root(json!({ "extensions": { "OMI_physics_joint": { "joint": 0, "connectedNode": end } } }));
+    join_to_origin(&mut gltf, body, anchor.into(), false, settings);
     Played::new(&gltf)
-}
-
-fn pin() -> serde_json::Value {
-    json!({ "linearAxes": [0, 1, 2], "min": 0, "max": 0 })
 }
 
 #[test]

@@ -6,8 +6,10 @@ mod carry;
 mod corpus;
 mod despawned_nodes;
 mod dialects;
+mod drives;
 mod gravity;
 mod host;
+mod joint_energy;
 mod joints;
 mod moved;
 mod saves;
@@ -91,6 +93,28 @@ impl Physical for Gltf {
         gltf.json["extensions"]["OMI_physics_gravity"] = json!({ "gravity": 0 });
         gltf
     }
+}
+
+/// Joins a body to the world's origin at its point `anchor`. Either end may hold the joint, whose settings are the first.
+fn join_to_origin(gltf: &mut Gltf, body: usize, anchor: DVec3, is_on_body: bool, settings: Value) {
+    let mut ends = [gltf.root(json!({})), gltf.child(body, json!({ "translation": anchor.to_array() }))];
+    if is_on_body {
+        ends.reverse();
+    }
+    gltf.add("extensions/OMI_physics_joint/physicsJoints", settings);
+    gltf.amend(ends[0], json!({ "extensions": { "OMI_physics_joint": { "joint": 0, "connectedNode": ends[1] } } }));
+}
+
+fn linear_limit(axes: &[usize], min: f64, max: f64) -> Value {
+    json!({ "linearAxes": axes, "min": min, "max": max })
+}
+
+fn angular_limit(axes: &[usize], min: f64, max: f64) -> Value {
+    json!({ "angularAxes": axes, "min": min, "max": max })
+}
+
+fn pin() -> Value {
+    linear_limit(&[0, 1, 2], 0.0, 0.0)
 }
 
 fn motion(node: usize, key: &str) -> String {

@@ -10,7 +10,7 @@ use super::*;
 use crate::snapshots::{assert_properties_survive, framed, load_portably, pointers, portable_part, run, save};
 use crate::support::{assert_near, load};
 
-fn reloaded(played: &Played) -> Played {
+pub(super) fn reloaded(played: &Played) -> Played {
     let asset = played.runtime.asset(played.instance).unwrap().clone();
     Played { runtime: load_portably(&save(&played.runtime), &[asset]), instance: played.instance }
 }

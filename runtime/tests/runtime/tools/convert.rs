@@ -100,3 +100,31 @@ fn an_unknown_step_or_option_is_an_error_that_lists_the_known_ones() {
         assert!(parts.iter().all(|part| error.contains(part)), "{error}");
     }
 }
+
+#[test]
+fn what_wrote_to_a_joint_limit_of_both_kinds_writes_to_both_of_its_halves() {
+    let pointer =
+        |limit: usize, key: &str| format!("/extensions/OMI_physics_joint/physicsJoints/0/limits/{limit}/{key}");
+    let mut gltf = gltf_authoring::Gltf::new();
+    gltf.root(json!({}));
+    let limit = json!({ "linearAxes": [0], "angularAxes": [1], "min": 0, "max": 0 });
+    gltf.add("extensions/OMI_physics_joint/physicsJoints", json!({ "limits": [limit] }));
+    let clip = gltf.animation("Damp");
+    gltf.channel(clip, &pointer(0, "damping"), "STEP", &[0.0, 1.0], &[[7.0], [7.0]]);
+    let graph = gltf_authoring::Graph::new();
+    let widen =
+        graph.pointer("set", &pointer(0, "max"), "float").input("value", graph.math("add", [1.0.into(), 2.0.into()]));
+    let ease = graph.pointer("interpolate", &pointer(0, "min"), "float").eased(-2.0, 0.1);
+    let play = graph.node("animation/start").input("animation", gltf_authoring::Input::reference("/animations/0"));
+    let play = play.input("startTime", 0.0).input("endTime", 1.0).input("speed", 1.0);
+    graph.node("event/onStart").then(widen).then(ease.flow("done", graph.log("eased"))).then(play);
+    gltf.graph(&graph);
+
+    let bytes = run(&source(&gltf), json!([])).bytes;
+    assert_eq!(SourceFile::from_bytes(&bytes[..]).validate().errors, []);
+    let mut played = Played::of(&Loader::new().strict(true).load_bytes(bytes).unwrap());
+    assert_eq!(played.ticks(20).logs(), ["eased"]);
+    for half in 0..2 {
+        assert_eq!(["min", "max", "damping"].map(|key| played.get::<f64>(&pointer(half, key))), [-2.0, 3.0, 7.0]);
+    }
+}

@@ -3,7 +3,7 @@
 use glam::{DQuat, DVec3};
 use serde_json::{Value, json};
 
-use super::{images, placeholders, repairs};
+use super::{images, joint_limits, placeholders, repairs};
 use crate::asset::{Model, media_type};
 use crate::document::{Document, FromJson, Report, Sources};
 use crate::error::{Checked, Diagnostic, DiagnosticKind};
@@ -11,7 +11,7 @@ use crate::runtime::Loader;
 use crate::tools::SourceFile;
 use crate::tools::convert::Package;
 use crate::tools::convert::package::sound_type;
-use crate::tools::json::{fields, items, items_mut, push, remove};
+use crate::tools::json::{fields, items, items_mut, push};
 use crate::tools::schema::{Survey, VERSION_2};
 
 /// Each round mends all that is found, so it takes as many as one removal can set off others in a row.
@@ -105,7 +105,7 @@ fn respell(json: &mut Value, model: &Model) {
         move_excess_emission_to_strength(material);
     }
     add_fallback_collider_shapes(json);
-    split_joint_limits(json);
+    joint_limits::split(json);
     for (image, loaded) in items_mut(json, "images").iter_mut().zip(&model.images) {
         if let Some(bytes) = loaded.bytes.as_ref().filter(|_| image.get("bufferView").is_some()) {
             let kind = media_type(bytes).or(image["mimeType"].as_str()).unwrap_or("application/octet-stream");
@@ -140,27 +140,6 @@ fn add_fallback_collider_shapes(json: &mut Value) {
         let is_extended = collider["extensions"]["VRMC_springBone_extended_collider"]["shape"].is_object();
         if is_extended && collider["shape"].is_null() {
             collider["shape"] = json!({ "sphere": { "radius": 0, "offset": [0, -10_000, 0] } });
-        }
-    }
-}
-
-/// The player applies a limit that has both linear and angular axes to both, so it becomes two limits.
-fn split_joint_limits(json: &mut Value) {
-    for extension in ["/extensions/KHR_physics_rigid_bodies", "/extensions/OMI_physics_joint"] {
-        let Some(extension) = json.pointer_mut(extension) else { continue };
-        for joint in items_mut(extension, "physicsJoints") {
-            let mut added = Vec::new();
-            for limit in items_mut(joint, "limits") {
-                if limit["linearAxes"].is_array() && limit["angularAxes"].is_array() {
-                    let mut angular = limit.clone();
-                    remove(&mut angular, "linearAxes");
-                    remove(limit, "angularAxes");
-                    added.push(angular);
-                }
-            }
-            for limit in added {
-                push(joint, "limits", limit);
-            }
         }
     }
 }

@@ -8,6 +8,7 @@ mod accessors;
 mod animations;
 mod document;
 mod images;
+mod joint_limits;
 mod meshes;
 mod nodes;
 mod placeholders;
