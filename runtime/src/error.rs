@@ -203,6 +203,12 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// A [blend](crate::animation::Motion::blend) has no clips, or their places are not finite and distinct.
+    #[error("a blend needs at least one clip, and a finite place of its own for each")]
+    InvalidBlend,
+    /// The node has no parent and grandparent for [inverse kinematics](crate::Runtime::set_ik) to turn.
+    #[error("the node is not at the end of two bones")]
+    NoChain,
     /// The crate was built without this Cargo feature.
     #[error("this needs the {0} feature")]
     MissingFeature(&'static str),

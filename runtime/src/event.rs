@@ -90,6 +90,14 @@ pub enum EventKind {
         /// Its index in the file.
         source: usize,
     },
+    /// A clip that does not loop has played to its end. One that was being faded out does not count.
+    #[non_exhaustive]
+    ClipEnded {
+        /// Its index in its own file. Of a blend, the clip that had the most weight.
+        clip: usize,
+        /// The [layer](crate::Runtime::layer) that it played on, if any.
+        layer: Option<usize>,
+    },
     /// A graph activated a node. Reported only while [tracing](crate::Runtime::set_tracing).
     #[non_exhaustive]
     Flow {

@@ -69,7 +69,7 @@ mod property;
 
 mod subsystem;
 
-mod animation;
+pub mod animation;
 #[cfg(feature = "audio")]
 pub mod audio;
 #[cfg(not(feature = "audio"))]

@@ -83,9 +83,7 @@ pub(crate) struct Tick<'a> {
 
 pub(crate) struct LoadContext<'a> {
     /// In the order that [`Subsystem::save`] left them.
-    #[cfg_attr(not(feature = "avatar"), expect(dead_code))]
     pub assets: &'a [Arc<AssetData>],
-    #[cfg_attr(not(feature = "avatar"), expect(dead_code))]
     pub object_model: &'static ObjectModel,
 }
 
@@ -107,10 +105,14 @@ pub(crate) struct Disabled;
 
 #[cfg(not(all(feature = "physics", feature = "audio", feature = "avatar")))]
 impl Disabled {
+    #[cfg(not(all(feature = "physics", feature = "audio")))]
     pub fn update(&mut self, _: &mut Tick) {}
 
     #[cfg(not(feature = "physics"))]
     pub fn sync_attachments(&mut self, _: &mut Scene) {}
+
+    #[cfg(not(feature = "avatar"))]
+    pub fn pose<L, P>(&mut self, _: &mut Tick, _layers: &L, _physics: &P) {}
 
     #[cfg(not(feature = "avatar"))]
     pub fn remove_overlays(&mut self, _: &mut Scene) {}

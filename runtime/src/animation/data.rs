@@ -1,9 +1,10 @@
 //! An asset's clips, with their pointers resolved to properties.
 
 use glam::DVec4;
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 
 use super::curve::{Curve, Unplayable};
+use super::overlay::{Field, node_of};
 use crate::asset::Model;
 use crate::document::Report;
 use crate::error::{Checked, Diagnostic};
@@ -16,15 +17,18 @@ pub(crate) struct AnimationData {
     curves: Vec<Vec<(usize, Curve)>>,
     /// Every property that any clip drives. None is wider than four components.
     pub(super) targets: Vec<Property>,
+    /// Each target as a layer writes it, with the node that it belongs to.
+    pub(super) fields: Vec<(Field, Option<usize>)>,
     /// Each target's authored value, which shows through where weights add up to less than one.
     pub(super) rest: Vec<DVec4>,
+    pub(super) object_model: &'static ObjectModel,
 }
 
 impl AnimationData {
     /// `authored` is a fresh instance of the model, which tells what properties exist.
     pub fn bind(authored: InstanceRef, object_model: &'static ObjectModel, report: &mut Report) -> Checked<Self> {
         let model: &Model = &authored.model;
-        let mut targets = IndexSet::new();
+        let mut targets = IndexMap::new();
         let mut curves = Vec::new();
         for clip in &model.clips {
             let mut bound = Vec::new();
@@ -32,7 +36,8 @@ impl AnimationData {
                 match Curve::bind(authored, object_model, channel) {
                     Ok(curves) => {
                         for curve in curves {
-                            bound.push((targets.insert_full(curve.property).0, curve));
+                            let field = (Field::new(curve.property, &channel.target), node_of(&channel.target));
+                            bound.push((targets.insert_full(curve.property, field).0, curve));
                         }
                     }
                     Err(Unplayable::Unknown(cause)) => report.warn(Diagnostic::new(&channel.source, cause)),
@@ -41,9 +46,9 @@ impl AnimationData {
             }
             curves.push(bound);
         }
-        let targets: Vec<Property> = targets.into_iter().collect();
+        let (targets, fields): (Vec<Property>, _) = targets.into_iter().unzip();
         let rest = targets.iter().map(|target| read(target, authored)).collect();
-        Ok(Self { curves, targets, rest })
+        Ok(Self { curves, targets, fields, rest, object_model })
     }
 
     pub(super) fn clip_count(&self) -> usize {
@@ -64,7 +69,7 @@ pub(crate) fn read(target: &Property, instance: InstanceRef) -> DVec4 {
     }
 }
 
-pub(crate) fn write(target: &Property, instance: &mut InstanceMut, value: DVec4) {
+pub(super) fn write(target: &Property, instance: &mut InstanceMut, value: DVec4) {
     let mut words = [0; 4];
     match target.definition.ty {
         // Keyframes are whole numbers; only a blend lies between.

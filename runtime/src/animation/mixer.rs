@@ -5,7 +5,6 @@ use glam::{DQuat, DVec4};
 use super::data::{AnimationData, write};
 use super::track::Track;
 use crate::math::slerp;
-use crate::property::Property;
 use crate::scene::InstanceMut;
 
 /// A running weighted mean for each target.
@@ -27,7 +26,7 @@ impl Mixer {
                 match &mut self.blends[*target] {
                     Some((mean, total)) if weight > 0.0 => {
                         *total += weight;
-                        *mean = mix(&curve.property, *mean, value, weight / *total);
+                        *mean = mix(curve.property.definition.is_rotation, *mean, value, weight / *total);
                     }
                     Some(_) => {}
                     vacant => {
@@ -40,12 +39,14 @@ impl Mixer {
         for index in self.touched.drain(..) {
             if let Some((mean, total)) = self.blends[index].take() {
                 let target = &clips.targets[index];
-                write(target, instance, if total < 1.0 { mix(target, clips.rest[index], mean, total) } else { mean });
+                let is_rotation = target.definition.is_rotation;
+                let value = if total < 1.0 { mix(is_rotation, clips.rest[index], mean, total) } else { mean };
+                write(target, instance, value);
             }
         }
     }
 }
 
-fn mix(target: &Property, a: DVec4, b: DVec4, t: f64) -> DVec4 {
-    if target.definition.is_rotation { slerp(DQuat::from_vec4(a), DQuat::from_vec4(b), t).into() } else { a.lerp(b, t) }
+pub(super) fn mix(is_rotation: bool, a: DVec4, b: DVec4, t: f64) -> DVec4 {
+    if is_rotation { slerp(DQuat::from_vec4(a), DQuat::from_vec4(b), t).into() } else { a.lerp(b, t) }
 }

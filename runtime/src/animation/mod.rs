@@ -1,8 +1,12 @@
-//! Plays and blends clips, and writes the result to properties.
+//! Layers of clips, blends, root motion, and what adjusts a pose after its clips. Begin at
+//! [`Runtime::layer`](crate::Runtime::layer).
 
 mod curve;
 mod data;
+mod fade;
+mod layers;
 mod mixer;
+mod overlay;
 mod pointers;
 mod sample;
 mod saved;
@@ -13,14 +17,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(crate) use data::AnimationData;
+pub use layers::{BonePose, Ik, Layer, Motion, RootMotion};
+pub(crate) use layers::{CharacterPhysics, LayerStack, Layers, MotionClip};
 pub(crate) use state::{AnimationState, start_now};
 pub use track::Playback;
-pub(crate) use track::Track;
+pub(crate) use track::{Track, period};
 #[cfg(feature = "avatar")]
 pub(crate) use {
     curve::Curve,
-    data::{read, write},
-    track::SavedTrack,
+    data::read,
+    layers::{Chain, ClipSampler, Humanoid, Landmarks, Reach, Rig, RootSpace, Target, transform_turn},
+    overlay::{Field, Overlay, Part, SavedOverlay},
 };
 
 use self::saved::SavedAnimation;
@@ -40,7 +47,7 @@ impl Animation {
     pub fn update(&mut self, tick: &mut Tick) {
         tick.scene.for_each_instance(|mut instance| {
             if !instance.model.clips.is_empty() {
-                state::advance(&mut instance, tick.dt);
+                state::advance(&mut instance, tick.dt, tick.outbox);
             }
         });
     }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::data::AnimationData;
 use super::mixer::Mixer;
-use super::track::{Cue, Playback, Track};
+use super::track::{Cue, Playback, Track, cross_fade};
+use crate::event::{EventKind, Outbox};
 use crate::scene::InstanceMut;
 use crate::state::State;
 
@@ -13,7 +14,7 @@ use crate::state::State;
 #[derive(State)]
 pub(crate) struct AnimationState {
     #[state(data)]
-    data: Arc<AnimationData>,
+    pub(super) data: Arc<AnimationData>,
     /// At most one for each clip, oldest first.
     pub(super) tracks: Vec<Track>,
     /// Those that have ended since a clip was last started or stopped. A cross-fade begins from their last poses.
@@ -26,7 +27,7 @@ pub(crate) struct AnimationState {
     mixer: Mixer,
 }
 
-pub(super) fn advance(instance: &mut InstanceMut, dt: f64) {
+pub(super) fn advance(instance: &mut InstanceMut, dt: f64, outbox: &mut Outbox) {
     if instance.resource_mut::<AnimationState>().is_none_or(|state| state.tracks.is_empty()) {
         return;
     }
@@ -34,6 +35,9 @@ pub(super) fn advance(instance: &mut InstanceMut, dt: f64) {
         for track in &mut state.tracks {
             track.advance(dt);
             state.playheads[track.clip] = track.position();
+            if track.take_ending() {
+                outbox.push(instance.id, EventKind::ClipEnded { clip: track.clip, layer: None });
+            }
         }
         state.mixer.apply(&state.data, &state.tracks, instance);
         for track in &mut state.tracks {
@@ -105,12 +109,25 @@ impl AnimationState {
     /// Fades a clip of this length in, and all others out. One that is still playing keeps its place.
     pub fn cross_fade(&mut self, clip: usize, period: f64, playback: Playback, seconds: f64) {
         self.tracks.append(&mut self.ended);
-        for track in &mut self.tracks {
-            track.fade_out(seconds);
-        }
-        match self.track_mut(clip).filter(|track| !track.has_arrived()) {
-            Some(track) => track.fade_to(playback.weight, seconds),
+        let kept = self.tracks.iter().position(|track| track.clip == clip && !track.has_arrived());
+        cross_fade(&mut self.tracks, kept, playback.weight, seconds);
+        match kept {
+            Some(kept) => self.tracks[kept].adopt(playback),
             None => self.start(Track::new(clip, period, playback.fade_in(seconds))),
+        }
+    }
+
+    /// The time in a clip that is playing, or whose last pose stands.
+    pub fn position(&self, clip: usize) -> Option<f64> {
+        self.tracks.iter().chain(&self.ended).find(|track| track.clip == clip).map(Track::clip_time)
+    }
+
+    /// Changes the track of a clip that is playing, or whose last pose stands. That one plays again if it is moved.
+    pub fn retime(&mut self, clip: usize, change: impl FnOnce(&mut Track)) {
+        self.tracks.extend(self.ended.extract_if(.., |track| track.clip == clip));
+        if let Some(track) = self.tracks.iter_mut().find(|track| track.clip == clip) {
+            change(track);
+            self.playheads[clip] = track.position();
         }
     }
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::fade::Fade;
 use crate::asset::Model;
 use crate::math::{Clock, TIME_SLACK};
 use crate::scene::Mismatch;
@@ -15,16 +16,17 @@ use crate::value::portable::{self, Portable};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Playback {
-    loops: bool,
-    speed: f64,
+    pub(crate) loops: bool,
+    pub(crate) speed: f64,
     pub(crate) weight: f64,
-    fade_seconds: f64,
+    pub(crate) fade_seconds: f64,
+    fade_out_seconds: Option<f64>,
 }
 
 impl Playback {
     /// Plays to the end and leaves the last pose standing.
     pub fn once() -> Self {
-        Self { loops: false, speed: 1.0, weight: 1.0, fade_seconds: 0.0 }
+        Self { loops: false, speed: 1.0, weight: 1.0, fade_seconds: 0.0, fade_out_seconds: None }
     }
 
     /// Plays over and over.
@@ -50,6 +52,12 @@ impl Playback {
     pub fn fade_in(self, seconds: f64) -> Self {
         Self { fade_seconds: seconds, ..self }
     }
+
+    /// Once the clip has ended, lowers its weight to 0 over this many seconds, so that its last pose does not stay.
+    #[must_use]
+    pub fn fade_out(self, seconds: f64) -> Self {
+        Self { fade_out_seconds: Some(seconds.max(0.0)), ..self }
+    }
 }
 
 /// Whatever the starter of a clip wants handed back when it ends.
@@ -68,29 +76,19 @@ pub(crate) struct Track {
     /// An earlier place to stop, from `animation/stopAt`.
     stop: Option<(f64, Option<Cue>)>,
     elapsed: Clock,
+    /// On the clock of `elapsed`.
     fade: Fade,
-}
-
-/// A weight on its way from one value to another.
-#[derive(Clone, Copy, State, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Fade {
-    #[serde(with = "portable")]
-    from: f64,
-    #[serde(with = "portable")]
-    to: f64,
-    /// In the track's elapsed time.
-    #[serde(with = "portable")]
-    began: f64,
-    #[serde(with = "portable")]
-    seconds: f64,
-    ends_track: bool,
+    /// The length of the fade that follows its end, if one does.
+    fade_out_seconds: Option<f64>,
+    /// Whether its end has been reported.
+    has_ended: bool,
 }
 
 /// A track in the portable part of a save. Its cues are saved by the graph that they belong to.
 #[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub(crate) struct SavedTrack {
-    clip: usize,
+    pub clip: usize,
     #[serde(with = "portable")]
     start: f64,
     #[serde(with = "portable")]
@@ -101,46 +99,101 @@ pub(crate) struct SavedTrack {
     #[serde(with = "portable")]
     elapsed: f64,
     fade: Fade,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    fade_out: Option<Portable<f64>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    has_ended: bool,
 }
 
 impl SavedTrack {
     /// `model` is the clip's.
     pub fn load(&self, model: &Model) -> Result<Track, Mismatch> {
-        let clip = Mismatch::find(model.clips.get(self.clip), "animation", self.clip)?;
-        let period = clip.as_ref().map_or(0.0, |clip| clip.max_time);
-        Ok(Track {
+        Mismatch::find(model.clips.get(self.clip), "animation", self.clip)?;
+        Ok(self.with_period(period(model, self.clip)))
+    }
+
+    /// Negative if it plays backwards.
+    pub(super) fn signed_speed(&self) -> f64 {
+        if self.end < self.start { -self.speed } else { self.speed }
+    }
+
+    pub(super) fn with_period(&self, period: f64) -> Track {
+        Track {
             stop: self.stop.map(|stop| (stop.0, None)),
             elapsed: Clock::at(self.elapsed),
             fade: self.fade,
+            fade_out_seconds: self.fade_out.map(|seconds| seconds.0),
+            has_ended: self.has_ended,
             ..Track::between(self.clip, period, [self.start, self.end], self.speed, None)
-        })
+        }
+    }
+}
+
+/// A clip's length in seconds.
+pub(crate) fn period(model: &Model, clip: usize) -> f64 {
+    model.clips.get(clip).and_then(Option::as_ref).map_or(0.0, |clip| clip.max_time)
+}
+
+/// Where a clip that the host plays comes to rest.
+fn end_of(period: f64, is_backward: bool, loops: bool) -> f64 {
+    match (is_backward, loops) {
+        (false, false) => period,
+        (false, true) => f64::INFINITY,
+        (true, false) => 0.0,
+        (true, true) => f64::NEG_INFINITY,
+    }
+}
+
+/// Fades one of some tracks to `weight`, and the others out. If that is already under way, it goes on undisturbed.
+pub(super) fn cross_fade(tracks: &mut [impl AsMut<Track>], kept: Option<usize>, weight: f64, seconds: f64) {
+    let is_under_way = kept.is_some_and(|kept| tracks[kept].as_mut().is_fading_to(weight, seconds));
+    for (index, track) in tracks.iter_mut().map(AsMut::as_mut).enumerate() {
+        match Some(index) == kept {
+            true if !is_under_way => track.fade_to(weight, seconds),
+            false if !(is_under_way && track.is_fading_out()) => track.fade_out(seconds),
+            _ => {}
+        }
+    }
+}
+
+impl AsMut<Track> for Track {
+    fn as_mut(&mut self) -> &mut Self {
+        self
     }
 }
 
 impl Track {
     /// A track at full weight that runs from `start` to `end`, which may be infinite.
     pub fn between(clip: usize, period: f64, [start, end]: [f64; 2], speed: f64, on_end: Option<Cue>) -> Self {
-        let fade = Fade { from: 1.0, to: 1.0, began: 0.0, seconds: 0.0, ends_track: false };
-        Self { clip, period, start, end, speed, on_end, stop: None, elapsed: Clock::default(), fade }
+        Self {
+            clip,
+            period,
+            start,
+            end,
+            speed,
+            on_end,
+            stop: None,
+            elapsed: Clock::default(),
+            fade: Fade::FULL,
+            fade_out_seconds: None,
+            has_ended: false,
+        }
     }
 
     pub fn new(clip: usize, period: f64, playback: Playback) -> Self {
-        let span = match (playback.speed < 0.0, playback.loops) {
-            (false, false) => [0.0, period],
-            (false, true) => [0.0, f64::INFINITY],
-            (true, false) => [period, 0.0],
-            (true, true) => [period, f64::NEG_INFINITY],
-        };
+        let is_backward = playback.speed < 0.0;
+        let span = [if is_backward { period } else { 0.0 }, end_of(period, is_backward, playback.loops)];
         let mut track = Self::between(clip, period, span, playback.speed.abs(), None);
+        track.fade_out_seconds = playback.fade_out_seconds;
         track.fade_to(0.0, 0.0);
         track.fade_to(playback.weight, playback.fade_seconds);
         track
     }
 
     pub fn save(&self) -> SavedTrack {
-        let Self { clip, start, end, speed, fade, .. } = *self;
-        let stop = self.stop.map(|(time, _)| Portable(time));
-        SavedTrack { clip, start, end, stop, speed, elapsed: self.elapsed.seconds(), fade }
+        let Self { clip, start, end, speed, fade, has_ended, .. } = *self;
+        let (stop, fade_out) = (self.stop.map(|(time, _)| Portable(time)), self.fade_out_seconds.map(Portable));
+        SavedTrack { clip, start, end, stop, speed, elapsed: self.elapsed.seconds(), fade, fade_out, has_ended }
     }
 
     /// The cue at its end, and the one at its earlier stop.
@@ -158,8 +211,7 @@ impl Track {
     }
 
     pub fn fade_to(&mut self, weight: f64, seconds: f64) {
-        let to = if weight.is_finite() { weight.max(0.0) } else { 0.0 };
-        self.fade = Fade { from: self.weight(), to, began: self.elapsed.seconds(), seconds, ends_track: false };
+        self.fade = self.fade.redirected(self.elapsed.seconds(), weight, seconds);
     }
 
     pub fn fade_out(&mut self, seconds: f64) {
@@ -167,18 +219,101 @@ impl Track {
         self.fade.ends_track = true;
     }
 
+    /// Whether it will be at `weight` within `seconds`, and stay.
+    pub fn is_fading_to(&self, weight: f64, seconds: f64) -> bool {
+        !self.fade.ends_track && self.fade.reaches(self.elapsed.seconds(), weight, seconds)
+    }
+
+    pub(super) fn is_fading_out(&self) -> bool {
+        self.fade.ends_track
+    }
+
+    /// Whether it will have faded out within `seconds`.
+    pub(super) fn fades_out_within(&self, seconds: f64) -> bool {
+        self.fade.ends_track && self.fade.reaches(self.elapsed.seconds(), 0.0, seconds)
+    }
+
+    /// Gives up the share of its weight that `later` takes, as that fades in.
+    pub(super) fn make_room_for(&mut self, later: &Self) {
+        let [from, to] = [(self.weight(), later.weight()), (self.fade.to, later.fade.to)]
+            .map(|(own, later)| own * (1.0 - later.min(1.0)));
+        let (began, seconds) = (self.elapsed.seconds(), later.fade.seconds_left(later.elapsed.seconds()));
+        self.fade = Fade { from, to, began, seconds, ends_track: to == 0.0 };
+    }
+
     pub fn advance(&mut self, dt: f64) {
         self.elapsed.advance(dt);
     }
 
-    fn fade_progress(&self) -> f64 {
-        let elapsed = self.elapsed.seconds() - self.fade.began;
-        if elapsed + TIME_SLACK < self.fade.seconds { elapsed / self.fade.seconds } else { 1.0 }
+    pub fn weight(&self) -> f64 {
+        self.fade.weight(self.elapsed.seconds())
     }
 
-    pub fn weight(&self) -> f64 {
-        let progress = self.fade_progress();
-        self.fade.from * (1.0 - progress) + self.fade.to * progress
+    /// A graph's endless clip ends at the largest number.
+    pub(super) fn loops(&self) -> bool {
+        self.end.abs() >= f64::MAX
+    }
+
+    fn is_backward(&self) -> bool {
+        self.end < self.start || self.end == self.start && self.end <= 0.0
+    }
+
+    /// Counts its time anew, from a place on the endless timeline.
+    fn restart_at(&mut self, position: f64) {
+        self.start = if position.is_finite() { position } else { 0.0 };
+        self.fade.began -= self.elapsed.seconds();
+        self.elapsed = Clock::default();
+    }
+
+    /// Goes on from where it is to the clip's end or start, or without end. A speed of zero keeps its direction.
+    fn redirect(&mut self, speed: f64, loops: bool) {
+        let end = end_of(self.period, if speed == 0.0 { self.is_backward() } else { speed < 0.0 }, loops);
+        if (end, speed.abs()) != (self.end, self.speed) {
+            self.restart_at(if loops { self.position() } else { self.clip_time() });
+            (self.end, self.speed) = (end, speed.abs());
+            self.has_ended &= self.has_arrived();
+        }
+    }
+
+    /// Keeps its place, and from there plays as `playback` says. Its weight is left alone.
+    pub(super) fn adopt(&mut self, playback: Playback) {
+        self.redirect(playback.speed, playback.loops);
+        self.fade_out_seconds = playback.fade_out_seconds;
+    }
+
+    /// A negative speed is backwards. One that is not finite is ignored.
+    pub fn set_speed(&mut self, speed: f64) {
+        if !speed.is_finite() {
+            return;
+        }
+        if speed != 0.0 && (speed < 0.0) != self.is_backward() {
+            self.redirect(speed, self.loops());
+        } else if speed.abs() != self.speed {
+            self.restart_at(self.position());
+            self.speed = speed.abs();
+        }
+    }
+
+    /// Jumps to a time in the clip, which a loop wraps and any other clamps. One that is not finite is ignored.
+    pub fn seek(&mut self, time: f64) {
+        if !time.is_finite() {
+            return;
+        }
+        let time = if self.loops() { time } else { time.max(0.0).min(self.period) };
+        self.restart_at(if self.is_backward() { time.max(self.end) } else { time.min(self.end) });
+        self.has_ended &= self.has_arrived();
+    }
+
+    /// True once, when it has arrived. One that is being faded out has been interrupted, and does not end.
+    pub(super) fn take_ending(&mut self) -> bool {
+        if self.has_ended || self.fade.ends_track || !self.has_arrived() {
+            return false;
+        }
+        self.has_ended = true;
+        if let Some(seconds) = self.fade_out_seconds {
+            self.fade_out(seconds);
+        }
+        true
     }
 
     /// Where the track will come to rest, and whom it cues there. A stop outside its span is ignored.
@@ -205,7 +340,7 @@ impl Track {
     }
 
     pub fn has_faded_out(&self) -> bool {
-        self.fade.ends_track && self.fade_progress() == 1.0
+        self.fade.ends_track && self.fade.progress(self.elapsed.seconds()) == 1.0
     }
 
     /// The place on the endless timeline.

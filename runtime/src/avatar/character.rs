@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 use hecs::Entity;
 
 use super::Characters;
-use super::bones::{BONES, Vocabulary};
+use super::bones::{BONES, Limb, Side, Vocabulary};
 use super::data::Metadata;
 use super::gaze::{Blinker, LookTarget};
-use super::retargeted_clip::RetargetedClip;
+use super::head::HeadTracking;
+use super::skeleton::vrm_names;
 use super::state::CharacterState;
-use crate::animation::{Playback, Track};
+use crate::animation::{Layers, MotionClip, Playback};
 use crate::asset::Transform;
 use crate::error::Error;
 use crate::math::Random;
@@ -25,6 +26,7 @@ pub struct Character<'a> {
     id: Instance,
     state: &'a mut CharacterState,
     scene: &'a mut Scene,
+    layers: &'a mut Layers,
     random: &'a mut Random,
     has_changed: bool,
 }
@@ -34,6 +36,7 @@ impl Characters {
         &'a mut self,
         id: Instance,
         scene: &'a mut Scene,
+        layers: &'a mut Layers,
         random: &'a mut Random,
     ) -> Result<Character<'a>, Error> {
         scene.instance(id).ok_or(Error::NoSuchInstance)?;
@@ -41,6 +44,7 @@ impl Characters {
             id,
             state: self.states.get_mut(id).ok_or(Error::NoCharacter)?,
             scene,
+            layers,
             random,
             has_changed: false,
         })
@@ -157,6 +161,48 @@ impl Character<'_> {
         self.state_mut().look_target = target;
     }
 
+    /// Whether the neck and the head turn to the target of [`Character::look_at`] too. They go to it and come back over
+    /// the ticks that follow, and the eyes make up the rest.
+    pub fn set_head_tracking(&mut self, tracking: Option<HeadTracking>) {
+        self.state.head.set(tracking);
+    }
+
+    /// Whether its feet are placed on the colliders under them, from the next tick on: legs bend on steps and slopes,
+    /// the hips go down with the lower foot, and soles are aligned. It fades out while the character is in the air.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::MissingBones`] unless each leg has an upper bone, a lower one and a foot.
+    #[doc(alias = "foot_ik")]
+    pub fn set_foot_placement(&mut self, is_enabled: bool) -> Result<(), Error> {
+        if is_enabled && self.state.data.legs.is_none() {
+            let bones = Side::BOTH.into_iter().flat_map(|side| Limb::Leg.bones().map(|bone| side.bone(bone)));
+            let missing: Vec<_> = bones.filter(|bone| self.state.data.skeleton.nodes[*bone].is_none()).collect();
+            return Err(Error::MissingBones { subject: "the character".into(), bones: vrm_names(&missing) });
+        }
+        self.state.feet.is_enabled = is_enabled;
+        Ok(())
+    }
+
+    /// The velocity of the air around its spring bones, in the world's space, in m/s. They lean as they would if it
+    /// moved through still air. One that is not finite is ignored.
+    pub fn set_wind(&mut self, velocity: impl Into<DVec3>) {
+        let velocity = velocity.into();
+        if velocity.length_squared().is_finite() {
+            self.state.springs.wind = velocity;
+        }
+    }
+
+    /// Paused spring bones keep their bend, and go with the body. They resume with no velocity.
+    pub fn set_springs_paused(&mut self, is_paused: bool) {
+        self.state.springs.is_paused = is_paused;
+    }
+
+    /// Puts its spring bones back where the clips have them, with no velocity, as after a cut.
+    pub fn reset_springs(&mut self) {
+        self.state_mut().springs.restart();
+    }
+
     /// Whether the character blinks by itself, at times that follow from the runtime's seed.
     pub fn set_blinking(&mut self, blinks: bool) {
         if blinks != self.state.blinker.is_some() {
@@ -239,17 +285,16 @@ impl Character<'_> {
     }
 
     pub(crate) fn play_clip(&mut self, source: &Arc<AssetData>, clip: usize, playback: Playback) -> Result<(), Error> {
-        let period = source.model.clips[clip].as_ref().map_or(0.0, |clip| clip.max_time);
-        let clip = RetargetedClip::new(source, Track::new(clip, period, playback), &self.state.data)?;
-        self.state_mut().clips.push(clip);
+        let instance = self.scene.instance(self.id).ok_or(Error::NoSuchInstance)?;
+        self.layers.play_over(instance, MotionClip::new(0.0, source, clip), playback)?;
+        self.has_changed = true;
         Ok(())
     }
 
-    /// Fades out all that [`Character::play`] started, over `seconds`, which may be 0.
+    /// Fades out all that [`Character::play`] started, and the rest of layer 0, over `seconds`, which may be 0.
     pub fn stop(&mut self, seconds: f64) {
-        for clip in &mut self.state_mut().clips {
-            clip.track.fade_out(seconds);
-        }
+        self.layers.stop_lowest(self.id, seconds);
+        self.has_changed = true;
     }
 }
 
@@ -257,7 +302,10 @@ impl Drop for Character<'_> {
     fn drop(&mut self) {
         if let Some(mut instance) = self.scene.instance_mut(self.id).filter(|_| self.has_changed) {
             self.state.overlay.revert(&mut instance);
-            self.state.update(&mut instance, 0.0);
+            if let Some(layers) = self.layers.get_mut(self.id) {
+                layers.refresh_pose(&mut instance);
+            }
+            self.state.update(&mut instance, self.layers.get(self.id), 0.0);
             self.scene.propagate_with_attached(self.id);
         }
     }

@@ -2,8 +2,8 @@
 
 use glam::{DQuat, DVec3};
 
-use super::overlay::Overlay;
 use super::rest::rotation_of;
+use crate::animation::Overlay;
 use crate::asset::Transform;
 use crate::math::slerp;
 use crate::property::Property;

@@ -8,6 +8,7 @@ use super::bones::{BONES, Need};
 use super::constraints::Constraint;
 use super::expressions::Face;
 use super::gaze::{Gaze, GazeSettings};
+use super::legs::Legs;
 use super::skeleton::{Skeleton, vrm_names};
 use super::source_clip::SourceClip;
 use super::springs::SpringData;
@@ -22,6 +23,8 @@ use crate::scene::Socket;
 pub(crate) struct CharacterData {
     pub(super) metadata: Metadata,
     pub(super) skeleton: Arc<Skeleton>,
+    /// `None` unless both legs have all three bones.
+    pub(super) legs: Option<Legs>,
     pub(super) face: Face,
     /// The controls that shut the eyes.
     pub(super) blink_controls: Vec<usize>,
@@ -82,13 +85,14 @@ pub(super) fn node_properties(object_model: &'static ObjectModel) -> [Property; 
 
 impl CharacterData {
     /// A character that has only a skeleton.
-    pub(super) fn from_skeleton(skeleton: Skeleton, object_model: &'static ObjectModel) -> Self {
+    pub(super) fn from_skeleton(skeleton: Skeleton, model: &Model, object_model: &'static ObjectModel) -> Self {
         let node_properties = node_properties(object_model);
         let gaze_settings = GazeSettings::fallback([None; 4]);
         Self {
             metadata: Metadata::default(),
             gaze: Gaze::new(gaze_settings, &skeleton, node_properties[ROTATION]),
             gaze_settings,
+            legs: Legs::new(&skeleton, model),
             skeleton: Arc::new(skeleton),
             face: Face::default(),
             blink_controls: Vec::new(),
@@ -115,9 +119,10 @@ impl CharacterData {
     ) -> Result<Self, Error> {
         let declared = data.map(|data| data.skeleton.declared.clone()).unwrap_or_default();
         let skeleton = Skeleton::mapped(model, declared, map)?;
-        let Some(data) = data else { return Ok(Self::from_skeleton(skeleton, object_model)) };
+        let Some(data) = data else { return Ok(Self::from_skeleton(skeleton, model, object_model)) };
         let gaze = Gaze::new(data.gaze_settings, &skeleton, data.node_properties[ROTATION]);
-        Ok(Self { gaze, skeleton: Arc::new(skeleton), source_clips: Arc::default(), ..data.clone() })
+        let legs = Legs::new(&skeleton, model);
+        Ok(Self { gaze, legs, skeleton: Arc::new(skeleton), source_clips: Arc::default(), ..data.clone() })
     }
 
     pub fn bone_map(&self) -> Option<&BoneMap> {

@@ -2,8 +2,8 @@
 
 use glam::{DQuat, DVec4};
 
-use super::overlay::Overlay;
 use crate::animation::Curve;
+use crate::animation::Overlay;
 use crate::document::VRM0_PRESETS;
 use crate::math::slerp;
 use crate::property::Property;

@@ -4,9 +4,9 @@ use glam::{DAffine3, DQuat, DVec3, EulerRot};
 use hecs::Entity;
 
 use super::bones::{HEAD, Paired, Side};
-use super::overlay::Overlay;
 use super::rest::rotation_of;
 use super::skeleton::Skeleton;
+use crate::animation::Overlay;
 use crate::math::Random;
 use crate::property::Property;
 use crate::scene::{GlobalTransform, InstanceMut, InstanceRef};
@@ -81,7 +81,7 @@ pub(super) struct Gaze {
 }
 
 /// The angles by which a direction is to the left of +Z, and below it.
-fn angles(direction: DVec3) -> (f64, f64) {
+pub(super) fn angles(direction: DVec3) -> (f64, f64) {
     (direction.x.atan2(direction.z), (-direction.y).atan2(direction.x.hypot(direction.z)))
 }
 

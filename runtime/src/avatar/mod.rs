@@ -18,13 +18,15 @@ mod character;
 mod constraints;
 mod data;
 mod expressions;
+mod feet;
 mod gaze;
+mod head;
+mod humanoid;
 mod infer;
-mod overlay;
+mod legs;
 mod pose_difference;
 mod read;
 mod rest;
-mod retargeted_clip;
 mod retargeter;
 mod saved;
 mod skeleton;
@@ -42,11 +44,13 @@ pub use character::Character;
 pub(crate) use data::CharacterData;
 pub use data::Metadata;
 pub use gaze::LookTarget;
+pub use head::HeadTracking;
 #[cfg(feature = "tools")]
 pub(crate) use infer::names_a_leg;
 
 use self::saved::SavedCharacters;
 use self::state::CharacterState;
+use crate::animation::{CharacterPhysics, Layers, Rig};
 use crate::error::Checked;
 use crate::math::Random;
 use crate::scene::{InstanceMap, InstanceMut, Mismatch, Scene};
@@ -69,13 +73,19 @@ impl Characters {
         }
     }
 
-    pub fn update(&mut self, tick: &mut Tick) {
+    /// Its update. It adds to the poses that layers and physics have left.
+    pub fn pose(&mut self, tick: &mut Tick, layers: &Layers, physics: &impl CharacterPhysics) {
         if self.states.is_empty() {
             return;
         }
         for (id, state) in &mut self.states {
+            if state.feet.is_active()
+                && let Some((legs, instance)) = state.data.legs.as_ref().zip(tick.scene.instance(id))
+            {
+                state.feet.sense(legs, instance, tick.scene, physics, tick.dt);
+            }
             if let Some(mut instance) = tick.scene.instance_mut(id) {
-                state.update(&mut instance, tick.dt);
+                state.update(&mut instance, layers.get(id), tick.dt);
             }
         }
         tick.scene.propagate();
@@ -94,10 +104,13 @@ impl Subsystem for Characters {
 
     fn spawn(&mut self, instance: &mut InstanceMut, data: &Self::Data, _: &mut Random) {
         self.states.insert(instance.id, CharacterState::new(data.clone()));
+        instance.insert_resource(Rig(data.clone()));
     }
 
     fn despawn(&mut self, instance: &mut InstanceMut) {
-        self.states.remove(instance.id);
+        if self.states.remove(instance.id).is_some() {
+            instance.remove_resource::<Rig>();
+        }
     }
 
     fn write_state(&self, _: &Scene, out: &mut impl Writer) {
@@ -112,8 +125,8 @@ impl Subsystem for Characters {
         }
     }
 
-    fn save(&self, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> SavedCharacters {
-        SavedCharacters::of(self, scene, assets)
+    fn save(&self, scene: &Scene, _: &mut Vec<Arc<AssetData>>) -> SavedCharacters {
+        SavedCharacters::of(self, scene)
     }
 
     fn load(&mut self, scene: &mut Scene, saved: SavedCharacters, context: &LoadContext) -> Result<(), Mismatch> {

@@ -7,19 +7,16 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use glam::{DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec3, DVec4};
 
-use super::bones::{BONES, Bone, HIPS, parent_among};
-use super::data::{CharacterData, ROTATION, TRANSLATION};
-use super::overlay::Overlay;
+use super::bones::{BONES, Bone, HEAD, HIPS, parent_among};
+use super::data::CharacterData;
 use super::pose_difference::t_pose_differences;
 use super::rest::{animated_nodes, node_pose, rotation_of};
 use super::skeleton::Skeleton;
 use super::source_clip::SourceClip;
-use crate::animation::Track;
+use crate::animation::{ClipSampler, Field, Part, Target};
 use crate::asset::Model;
-use crate::math::slerp;
-use crate::scene::InstanceMut;
 
 /// A rigid motion away from the rest pose, in the file's space.
 #[derive(Clone, Copy, Default)]
@@ -72,6 +69,8 @@ pub(super) struct Retargeter {
     nodes: Vec<TargetNode>,
     /// For each of the source's expressions, the character's control.
     controls: Vec<Option<usize>>,
+    /// The node whose mask applies to the face.
+    head: Option<usize>,
     /// From the source's space to the character's.
     to_own_facing: DQuat,
     /// The source's hips at rest, and the ratio of the character's leg length to the source's.
@@ -141,6 +140,7 @@ impl Retargeter {
             nodes: target_nodes(&bones, skeleton, model),
             bones,
             controls: source_clip.expressions.iter().map(|(name, _)| data.face.control(name)).collect(),
+            head: skeleton.nodes[HEAD],
             to_own_facing: skeleton.rest.facing.inverse() * source.rest.facing,
             source_hips: source.body().position(HIPS).unwrap_or_default(),
             leg_ratio: skeleton.body().leg_length() / source.body().leg_length(),
@@ -148,41 +148,6 @@ impl Retargeter {
             pose: Vec::new(),
             displacements: vec![Displacement::default(); BONES.len()],
         }
-    }
-
-    /// Poses the bones, and blends the expressions into `control_weights`. Returns where the clip looks, if it does.
-    pub fn apply(
-        &mut self,
-        track: &Track,
-        data: &CharacterData,
-        instance: &mut InstanceMut,
-        overlay: &mut Overlay,
-        control_weights: &mut [f64],
-    ) -> Option<DVec3> {
-        let (time, weight) = (track.clip_time(), track.weight().min(1.0));
-        self.displace_bones(time);
-        for target in &self.nodes {
-            let own = self.displacements[target.anchor];
-            let parent = target.parent_anchor.map(|bone| self.displacements[bone]).unwrap_or_default();
-            let mut turn = target.to_parent * parent.rotation.inverse() * own.rotation * target.from_parent;
-            if target.is_parent_mirrored {
-                // The parent's rotation leaves out a mirror in X, through which the turn is seen.
-                turn = DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w);
-            }
-            let rotation = turn * target.authored;
-            overlay.rotate(instance, &data.node_property(target.node, ROTATION), |base| slerp(base, rotation, weight));
-            if let Some((position, to_parent)) = &target.placement {
-                let place = to_parent.transform_point3(parent.undo(own.apply(*position))).extend(0.0);
-                overlay
-                    .change(instance, &data.node_property(target.node, TRANSLATION), |base| base.lerp(place, weight));
-            }
-        }
-        for (control, (_, curve)) in self.controls.iter().zip(&self.source_clip.expressions) {
-            if let Some(control) = *control {
-                control_weights[control] += (curve.at(time).x.clamp(0.0, 1.0) - control_weights[control]) * weight;
-            }
-        }
-        self.source_clip.gaze.as_ref().map(|curve| DVec3::Z.lerp(DQuat::from_vec4(curve.at(time)) * DVec3::Z, weight))
     }
 
     fn displace_bones(&mut self, time: f64) {
@@ -201,6 +166,43 @@ impl Retargeter {
             };
             let translation = position - rotation * target.position;
             self.displacements[target.bone] = Displacement { rotation, translation };
+        }
+    }
+}
+
+impl ClipSampler for Retargeter {
+    fn targets(&self) -> Vec<(Target, Option<usize>)> {
+        let mut targets = Vec::new();
+        for TargetNode { node, placement, .. } in &self.nodes {
+            let target = |part| (Target::Field(Field::Node(*node, part)), Some(*node));
+            targets.push(target(Part::Rotation));
+            targets.extend(placement.map(|_| target(Part::Translation)));
+        }
+        targets.extend(self.controls.iter().flatten().map(|control| (Target::Expression(*control), self.head)));
+        targets.extend(self.source_clip.gaze.as_ref().map(|_| (Target::Gaze, self.head)));
+        targets
+    }
+
+    fn sample(&mut self, time: f64, values: &mut Vec<DVec4>) {
+        self.displace_bones(time);
+        for target in &self.nodes {
+            let own = self.displacements[target.anchor];
+            let parent = target.parent_anchor.map(|bone| self.displacements[bone]).unwrap_or_default();
+            let mut turn = target.to_parent * parent.rotation.inverse() * own.rotation * target.from_parent;
+            if target.is_parent_mirrored {
+                // The parent's rotation leaves out a mirror in X, through which the turn is seen.
+                turn = DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w);
+            }
+            values.push((turn * target.authored).into());
+            if let Some((position, to_parent)) = &target.placement {
+                values.push(to_parent.transform_point3(parent.undo(own.apply(*position))).extend(0.0));
+            }
+        }
+        for (control, (_, curve)) in self.controls.iter().zip(&self.source_clip.expressions) {
+            values.extend(control.map(|_| DVec4::X * curve.at(time).x.clamp(0.0, 1.0)));
+        }
+        if let Some(curve) = &self.source_clip.gaze {
+            values.push((DQuat::from_vec4(curve.at(time)) * DVec3::Z).extend(0.0));
         }
     }
 }

@@ -1,21 +1,21 @@
 //! Characters, as the portable part of a save has them.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
+use glam::{DAffine3, DMat4, DQuat, DVec3};
 use serde::{Deserialize, Serialize};
 
 use super::Characters;
+use super::feet::FeetState;
 use super::gaze::{Blinker, LookTarget};
-use super::retargeted_clip::RetargetedClip;
+use super::head::SavedHead;
 use super::springs::Swing;
 use super::state::CharacterState;
-use crate::animation::SavedTrack;
+use crate::animation::SavedOverlay;
 use crate::asset::Transform;
 use crate::math::Random;
 use crate::scene::{Address, Holder, Mismatch, SavedEntity, SavedTransform, Scene, Socket};
-use crate::subsystem::{AssetData, LoadContext};
+use crate::subsystem::LoadContext;
 use crate::value::portable::{self, Portable};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -32,13 +32,18 @@ struct SavedCharacter {
     look_at: Option<SavedTarget>,
     /// The generator's state, and the seconds since the last blink began.
     blink: Option<(u64, Portable<f64>)>,
-    /// Each with the index of its asset.
-    clips: Vec<(usize, SavedTrack)>,
-    /// Each property that the character has written, with its value before and after.
-    overlay: Vec<(String, Portable<DVec4>, Portable<DVec4>)>,
+    #[serde(default)]
+    head: Option<SavedHead>,
+    #[serde(default)]
+    feet: Option<FeetState>,
+    overlay: SavedOverlay,
     springs: Vec<SavedSwing>,
     /// The seconds since the springs' last step.
     spring_time: f64,
+    #[serde(default)]
+    springs_paused: bool,
+    #[serde(default)]
+    wind: [f64; 3],
 }
 
 #[derive(Serialize, Deserialize)]
@@ -81,9 +86,8 @@ struct SavedAttachment {
 }
 
 impl SavedCharacters {
-    pub(super) fn of(characters: &Characters, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> Self {
-        let instances =
-            characters.states.iter().map(|(id, state)| (id.slot(), SavedCharacter::of(state, scene, assets)));
+    pub(super) fn of(characters: &Characters, scene: &Scene) -> Self {
+        let instances = characters.states.iter().map(|(id, state)| (id.slot(), SavedCharacter::of(state, scene)));
         Self { instances: instances.collect(), attachments: Vec::new() }
     }
 
@@ -112,7 +116,7 @@ impl SavedCharacters {
 }
 
 impl SavedCharacter {
-    fn of(state: &CharacterState, scene: &Scene, assets: &mut Vec<Arc<AssetData>>) -> Self {
+    fn of(state: &CharacterState, scene: &Scene) -> Self {
         let data = &state.data;
         let expressions = data.face.controls.iter().enumerate().map(|(index, control)| SavedExpression {
             set: control.set.clone(),
@@ -125,11 +129,6 @@ impl SavedCharacter {
             LookTarget::Entity(entity) => scene.save_entity(entity).map(SavedTarget::Entity),
             LookTarget::Camera => Some(SavedTarget::Camera),
         });
-        let clips =
-            state.clips.iter().filter_map(|clip| Some((clip.source.as_ref()?.index_in(assets), clip.track.save())));
-        let overlay = state.overlay.changes.iter().map(|(property, before, after)| {
-            (data.object_model.pointer(*property), Portable(*before), Portable(*after))
-        });
         let springs = state.springs.swings(&data.springs).into_iter().map(|Swing { node, tails, rotations }| {
             SavedSwing { node, tails: tails.map(Portable), rotations: rotations.map(Portable) }
         });
@@ -137,10 +136,13 @@ impl SavedCharacter {
             expressions: expressions.filter(|it| it.weight != 0.0 || it.shown != 0.0).collect(),
             look_at,
             blink: state.blinker.as_ref().map(|blinker| (blinker.random.0, Portable(blinker.seconds))),
-            clips: clips.collect(),
-            overlay: overlay.collect(),
+            head: SavedHead::of(&state.head),
+            feet: Some(state.feet).filter(FeetState::is_active),
+            overlay: state.overlay.save(Some(data.object_model)),
             springs: springs.collect(),
             spring_time: state.springs.seconds,
+            springs_paused: state.springs.is_paused,
+            wind: state.springs.wind.into(),
         }
     }
 
@@ -160,20 +162,15 @@ impl SavedCharacter {
             Some(SavedTarget::Camera) => Some(LookTarget::Camera),
         };
         state.blinker = self.blink.map(|(random, seconds)| Blinker { random: Random(random), seconds: seconds.0 });
-        for (asset, track) in self.clips {
-            let source = Mismatch::find(context.assets.get(asset), "asset", asset)?;
-            let clip = RetargetedClip::new(source, track.load(&source.model)?, &state.data);
-            state.clips.push(clip.map_err(|error| Mismatch(error.to_string()))?);
-        }
-        for (pointer, before, after) in self.overlay {
-            let property = context.object_model.resolve(&pointer).filter(|it| it.definition.ty.width() <= 4);
-            state.overlay.changes.push((Mismatch::find(property, "property", &pointer)?, before.0, after.0));
-        }
+        state.head = self.head.map(SavedHead::load).unwrap_or_default();
+        state.feet = self.feet.unwrap_or_default();
+        state.overlay = self.overlay.load(context.object_model)?;
         for SavedSwing { node, tails, rotations } in self.springs {
             let swing = Swing { node, tails: tails.map(|it| it.0), rotations: rotations.map(|it| it.0) };
             state.springs.loaded_swings.push(swing);
         }
         state.springs.seconds = self.spring_time;
+        (state.springs.is_paused, state.springs.wind) = (self.springs_paused, self.wind.into());
         Ok(())
     }
 }

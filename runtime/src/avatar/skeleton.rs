@@ -3,9 +3,10 @@
 use glam::{DAffine3, DQuat};
 
 use super::bone_map::BoneMap;
-use super::bones::{BONES, Bone, Need, Vocabulary, guess};
+use super::bones::{BONES, Bone, Limb, Need, Side, Vocabulary, guess};
 use super::infer::{Doubt, Inference, infer};
 use super::rest::{BindPose, Body, RestPose, RestSource, node_pose, t_pose, vrm_t_pose};
+use crate::animation::Chain;
 use crate::asset::Model;
 use crate::error::Error;
 
@@ -103,6 +104,12 @@ impl Skeleton {
     /// In the rest pose.
     pub fn body(&self) -> Body<'_> {
         Body { nodes: &self.nodes, pose: &self.rest.matrices }
+    }
+
+    /// `None` if it lacks one of the three bones.
+    pub fn limb(&self, side: Side, limb: Limb) -> Option<Chain> {
+        let [upper, lower, end] = limb.bones().map(|bone| self.nodes[side.bone(bone)]);
+        Some(Chain { upper: upper?, lower: lower?, end: end? })
     }
 
     pub fn has_bones(&self) -> bool {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::data::CharacterData;
+use super::feet::FeetState;
 use super::gaze::{Blinker, LookTarget};
-use super::overlay::Overlay;
-use super::retargeted_clip::RetargetedClip;
+use super::head::HeadState;
 use super::springs::SpringState;
+use crate::animation::{LayerStack, Overlay};
 use crate::scene::InstanceMut;
 use crate::state::State;
 
@@ -22,8 +23,8 @@ pub(super) struct CharacterState {
     pub output_weights: Vec<f64>,
     pub look_target: Option<LookTarget>,
     pub blinker: Option<Blinker>,
-    /// Oldest first. Each is blended over those before.
-    pub clips: Vec<RetargetedClip>,
+    pub head: HeadState,
+    pub feet: FeetState,
     pub overlay: Overlay,
     pub springs: SpringState,
     #[state(cache)]
@@ -48,18 +49,27 @@ impl CharacterState {
             data,
             look_target: None,
             blinker: None,
-            clips: Vec::new(),
+            head: HeadState::default(),
+            feet: FeetState::default(),
             overlay: Overlay::default(),
             springs: SpringState::default(),
             scratch: Scratch::default(),
         }
     }
 
-    /// Advances by `dt` seconds, which may be zero, and poses the instance. The overlay must have been reverted.
-    pub fn update(&mut self, instance: &mut InstanceMut, dt: f64) {
-        self.advance_clips(dt);
-        let clip_gaze = self.apply_clips(instance);
-        self.apply_face(instance, clip_gaze, dt);
+    /// Advances by `dt` seconds, which may be zero, and adds to the pose of the instance's `layers`. The overlay must
+    /// have been reverted.
+    pub fn update(&mut self, instance: &mut InstanceMut, layers: Option<&LayerStack>, dt: f64) {
+        if let Some(legs) = &self.data.legs {
+            self.feet.apply(legs, instance, &mut self.overlay);
+        }
+        if let Some(layers) = layers {
+            layers.solve_ik(instance, &mut self.overlay);
+        }
+        let look_point = self.look_target.and_then(|target| target.locate(instance.as_ref()));
+        self.head.update(look_point, dt, &self.data.skeleton, instance, &mut self.overlay);
+        self.sum_control_weights(layers);
+        self.apply_face(instance, look_point, layers.and_then(|layers| layers.gaze), dt);
         for constraint in &self.data.constraints {
             constraint.apply(instance, &mut self.overlay);
         }
@@ -71,42 +81,22 @@ impl CharacterState {
         instance.propagate();
     }
 
-    /// Drops the clips that have faded out, or that a later one covers.
-    fn advance_clips(&mut self, dt: f64) {
-        for clip in &mut self.clips {
-            clip.track.advance(dt);
-        }
-        self.clips.retain(|clip| !clip.track.has_faded_out());
-        if let Some(covering) = self.clips.iter().rposition(|clip| clip.track.weight() >= 1.0) {
-            self.clips.drain(..covering);
-        }
-    }
-
-    /// Poses the body and fills in the controls' weights. Returns the direction in which the clips look, if any does.
-    fn apply_clips(&mut self, instance: &mut InstanceMut) -> Option<DVec3> {
+    fn sum_control_weights(&mut self, layers: Option<&LayerStack>) {
         let weights = &mut self.scratch.control_weights;
-        weights.clear();
-        weights.resize(self.input_weights.len(), 0.0);
-        let mut gaze = None;
-        for clip in &mut self.clips {
-            if let Some((retargeter, track)) = clip.retargeter(&self.data, &instance.model) {
-                let own_gaze = retargeter.apply(track, &self.data, instance, &mut self.overlay, weights);
-                gaze = own_gaze.or(gaze);
+        weights.clone_from(&self.input_weights);
+        for (control, weight) in layers.iter().flat_map(|layers| &layers.expressions) {
+            if let Some(own) = weights.get_mut(*control) {
+                *own += weight;
             }
         }
-        for (weight, input) in weights.iter_mut().zip(&self.input_weights) {
-            *weight += input;
-        }
-        gaze
     }
 
     /// Applies the gaze, blinks and expressions.
-    fn apply_face(&mut self, instance: &mut InstanceMut, clip_gaze: Option<DVec3>, dt: f64) {
+    fn apply_face(&mut self, instance: &mut InstanceMut, look_point: Option<DVec3>, clip_gaze: Option<DVec3>, dt: f64) {
         let (data, Scratch { control_weights, procedural_weights, mask_factors }) = (&self.data, &mut self.scratch);
         procedural_weights.clear();
         let gaze = data.gaze.as_ref().and_then(|gaze| {
-            let point = self.look_target.and_then(|target| target.locate(instance.as_ref()));
-            Some((gaze, point.and_then(|point| gaze.toward(instance.as_ref(), point)).or(clip_gaze)?))
+            Some((gaze, look_point.and_then(|point| gaze.toward(instance.as_ref(), point)).or(clip_gaze)?))
         });
         if let Some((gaze, direction)) = gaze {
             gaze.add_control_weights(direction, procedural_weights);

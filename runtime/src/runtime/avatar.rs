@@ -16,13 +16,18 @@ impl Runtime {
     /// # Errors
     /// [`Error::NoCharacter`] if it has neither, or [`Error::NoSuchInstance`].
     pub fn character(&mut self, instance: Instance) -> Result<Character<'_>, Error> {
-        self.subsystems.characters.character(instance, &mut self.scene, &mut self.state.seeds)
+        self.subsystems.characters.character(
+            instance,
+            &mut self.scene,
+            &mut self.subsystems.layers,
+            &mut self.state.seeds,
+        )
     }
 }
 
 impl Character<'_> {
-    /// Plays a clip of a .vrma, or of any humanoid's file, which need not be spawned. It lies over the
-    /// character's own clips, and takes over from any earlier one as it [fades in](Playback::fade_in).
+    /// Plays a clip of a .vrma, or of any humanoid's file, which need not be spawned. It goes on
+    /// [layer](Runtime::layer) 0, and takes over from any earlier one as it [fades in](Playback::fade_in).
     ///
     /// # Errors
     /// [`Error::NotFound`] if `source` has no such clip. [`Error::MissingBones`] or [`Error::DoubtfulBones`] if either

@@ -17,6 +17,7 @@ mod graphs;
 mod hierarchy;
 mod instances;
 mod interaction;
+mod layers;
 mod load;
 #[cfg(feature = "physics")]
 mod physics;
@@ -101,7 +102,7 @@ impl Runtime {
     pub fn tick(&mut self, dt: f64) {
         self.despawn_lost_nodes();
         let Self { scene, subsystems, state, profile, .. } = self;
-        let Subsystems { physics, audio, animation, characters, graphs } = subsystems;
+        let Subsystems { physics, audio, animation, layers, characters, graphs } = subsystems;
         let tick = &mut Tick { scene, outbox: &mut state.outbox, dt: crate::math::tick_length(dt) };
         tick.outbox.tick += 1;
         state.clock.advance(tick.dt);
@@ -115,12 +116,16 @@ impl Runtime {
         profile.lap("input");
         characters.remove_overlays(tick.scene);
         profile.lap("characters");
+        layers.remove_overlays(tick.scene);
 
         // Animation first: a graph must read animated values, and its own writes must be seen.
         animation.update(tick);
         profile.lap("animation");
         graphs.update(tick, physics);
         profile.lap("graphs");
+        // Layers lie over both, and come before physics so that root motion drives a controller in the same tick.
+        layers.update(tick, physics);
+        profile.lap("animation");
         tick.scene.propagate();
         profile.lap("transforms");
 
@@ -128,7 +133,8 @@ impl Runtime {
         physics.update(tick);
         graphs.queue_crossings(physics);
         profile.lap("physics");
-        characters.update(tick);
+        layers.solve_ik(tick.scene);
+        characters.pose(tick, layers, physics);
         profile.lap("characters");
         tick.scene.follow_holders();
         profile.lap("transforms");

@@ -59,6 +59,7 @@ macro_rules! subsystems {
             }
 
             pub fn load(&mut self, scene: &mut Scene, mut saved: Sections, context: &LoadContext) -> Result<(), Mismatch> {
+                crate::animation::Layers::upgrade(&mut saved);
                 $(load_section(&mut self.$name, scene, saved.remove(stringify!($name)), context)
                     .map_err(|Mismatch(cause)| Mismatch(format!("in {}, {cause}", stringify!($name))))?;)*
                 Ok(())
@@ -73,6 +74,7 @@ subsystems! {
     physics: crate::physics::Physics,
     audio: crate::audio::Audio,
     animation: crate::animation::Animation,
+    layers: crate::animation::Layers,
     characters: crate::avatar::Characters,
     graphs: crate::behavior::Graphs,
 }

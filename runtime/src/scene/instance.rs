@@ -198,7 +198,6 @@ impl<'a> InstanceRef<'a> {
     }
 
     /// From the space that a node's transform is in to the world's, as of the last propagation.
-    #[cfg(feature = "physics")]
     pub fn parent_matrix(self, node: usize) -> DAffine3 {
         match (self.attachments.get(Some(node)), self.model.hierarchy.parent(node)) {
             (Some(attachment), _) => attachment.matrix,

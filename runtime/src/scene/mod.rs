@@ -49,9 +49,7 @@ pub(crate) use picking::Picker;
 pub(crate) use pose::Pose;
 pub use ray::Ray;
 pub(crate) use roster::Roster;
-#[cfg(feature = "avatar")]
-pub(crate) use saved::SavedTransform;
-pub(crate) use saved::{Mismatch, SavedEntity, SavedNodes};
+pub(crate) use saved::{Mismatch, SavedEntity, SavedNodes, SavedTransform};
 pub(crate) use saved_attachments::SavedAttachment;
 pub(crate) use saved_viewpoint::SavedViewpoint;
 pub(crate) use swaps::{SavedSwaps, Source, Swaps, TextureSwap};

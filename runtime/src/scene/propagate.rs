@@ -8,7 +8,6 @@ use crate::asset::{NodeFlags, Transform};
 
 type Placed<'a> = (&'a Transform, &'a NodeFlags, &'a mut GlobalTransform, &'a mut Inherited);
 
-#[cfg(feature = "avatar")]
 impl super::InstanceMut<'_> {
     pub fn propagate(&mut self) {
         propagate(self.world, self.state);

@@ -84,7 +84,7 @@ impl CharacterData {
             expression_nodes,
             gaze_node,
             pose_clips,
-            ..Self::from_skeleton(skeleton, object_model)
+            ..Self::from_skeleton(skeleton, model, object_model)
         }))
     }
 }

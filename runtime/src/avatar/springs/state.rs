@@ -3,7 +3,7 @@
 use glam::{DAffine3, DQuat, DVec3};
 
 use super::data::{Collider, Joint, SpringData, scale_of};
-use crate::avatar::overlay::Overlay;
+use crate::animation::Overlay;
 use crate::math::TIME_SLACK;
 use crate::scene::{InstanceMut, InstanceRef};
 use crate::state::State;
@@ -58,6 +58,9 @@ pub(in crate::avatar) struct SpringState {
     world_colliders: Vec<Collider>,
     /// The time since the last step.
     pub seconds: f64,
+    /// The air's velocity in the world's space, in m/s.
+    pub wind: DVec3,
+    pub is_paused: bool,
     /// From a save. New joints start from these, and not from rest.
     pub loaded_swings: Vec<Swing>,
 }
@@ -82,11 +85,14 @@ impl SpringState {
         self.joints.resize(springs.joints.len(), JointState::default());
         self.colliders.resize(springs.colliders.len(), InterpolatedMatrix::default());
         let has_teleported = self.read_pose(springs, instance, dt);
-        if has_teleported || is_new {
+        if has_teleported || is_new || self.is_paused {
             // As if it had stood here all through the tick.
             self.read_pose(springs, instance, dt);
             self.reset(springs);
             self.apply_loaded_swings(springs);
+        }
+        if self.is_paused {
+            return;
         }
         let steps = ((self.seconds + dt + TIME_SLACK) / STEP).floor();
         self.seconds = (self.seconds + dt - steps * STEP).clamp(0.0, STEP);
@@ -94,6 +100,13 @@ impl SpringState {
             let before_now = self.seconds + f64::from(remaining) * STEP;
             self.step(springs, (1.0 - before_now / dt.max(1e-12)).clamp(0.0, 1.0), scale_of(&instance.placement()));
         }
+    }
+
+    /// Lets every joint start again from the animated pose.
+    pub fn restart(&mut self) {
+        self.joints.clear();
+        self.loaded_swings.clear();
+        self.seconds = 0.0;
     }
 
     pub fn swings(&self, springs: &SpringData) -> Vec<Swing> {
@@ -166,6 +179,8 @@ impl SpringState {
                 |tail: DVec3| head + (tail - head).try_normalize().map_or(rest, |along| along * rest.length());
 
             let inertial = center.transform_point3(own.tails[1] + (own.tails[1] - own.tails[0]) * (1.0 - joint.drag));
+            // Drag pulls a tail toward the air's velocity.
+            let inertial = inertial + self.wind * STEP * joint.drag;
             let mut tail =
                 keep_length(inertial + (rest.normalize_or_zero() * joint.stiffness + joint.gravity) * STEP * scale);
             let radius = joint.radius * scale_of(&unrotated);

@@ -76,6 +76,7 @@ fn describe(event: &EventKind, session: &Session) -> String {
         EventKind::ContactBegin { nodes: [a, b], .. } => format!("{} touched {}", name(*a), name(*b)),
         EventKind::ContactEnd { nodes: [a, b], .. } => format!("{} parted from {}", name(*a), name(*b)),
         EventKind::SoundEnded { source, .. } => format!("sound {source} ended"),
+        EventKind::ClipEnded { clip, .. } => format!("clip {clip} ended"),
         other => format!("{other:?}"),
     }
 }
