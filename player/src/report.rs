@@ -47,6 +47,9 @@ impl Report {
                 "tickMs": milliseconds(session.tick_time) / ticks_run.max(1) as f64,
             },
         });
+        if let Some(walker) = session.stage.walker() {
+            report["walker"] = json!({ "position": walker.position, "grounded": walker.is_grounded });
+        }
         if !session.stage.notes().is_empty() {
             report["notes"] = json!(session.stage.notes());
         }
@@ -91,6 +94,10 @@ impl Report {
             let details =
                 event.as_object().into_iter().flatten().filter(|(key, _)| *key != "tick").map(|(_, value)| text(value));
             terminal::line(format_args!("tick {}: {}", event["tick"], details.collect::<Vec<_>>().join(" ")));
+        }
+        if let Some(walker) = report.get("walker") {
+            let footing = if walker["grounded"] == true { "on the ground" } else { "not on the ground" };
+            terminal::line(format_args!("walker at {}, {footing}", walker["position"]));
         }
         for (address, value) in report["values"].as_object().into_iter().flatten() {
             terminal::line(format_args!("{address} = {}", text(value)));

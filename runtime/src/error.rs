@@ -156,6 +156,15 @@ pub enum Error {
     /// Neither the node nor any of its ancestors has a motion or a collider.
     #[error("the node is not part of a physics body")]
     NoBody,
+    /// The entity has no character controller.
+    #[error("the entity has no character controller")]
+    NoController,
+    /// A scenario's step needs the user's body, and there is none.
+    #[error("the user has no body; a `stand` step must come first")]
+    NoWalker,
+    /// A setting is out of its range.
+    #[error("{0}")]
+    InvalidSetting(String),
     /// The instance's file has no audio extension.
     #[error("the instance has no sound")]
     NoAudio,

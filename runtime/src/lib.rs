@@ -94,6 +94,7 @@ mod behavior;
 mod runtime;
 
 pub mod build;
+pub mod camera;
 #[cfg(feature = "render")]
 pub mod render;
 pub mod scenario;

@@ -101,7 +101,9 @@ impl Physics {
         let lineage = scene.holder_entity(holder).into_iter().flat_map(|holder| scene.lineage(holder));
         let bodies = lineage.filter_map(|entity| scene.locate(entity)).filter_map(|(it, node)| self.owner(it.id, node));
         let movable = bodies.filter(|body| self.world.bodies.get(*body).is_some_and(|it| !it.is_fixed()));
-        colliders_of(&self.world, joined_to(&self.world, movable).into_iter()).collect()
+        let above = scene.holder_entity(holder).into_iter().flat_map(|holder| scene.lineage(holder));
+        let capsules = above.filter_map(|entity| Some(self.controller(entity)?.collider()));
+        colliders_of(&self.world, joined_to(&self.world, movable).into_iter()).chain(capsules).collect()
     }
 
     fn set_carriers(&mut self, handle: RigidBodyHandle, carriers: Vec<ColliderHandle>) {

@@ -85,7 +85,7 @@ impl Physics {
 }
 
 /// What one body's samples, in order, add to the world's gravity. rapier applies that whatever the fields say.
-fn extra_gravity(samples: &[FieldSample], world_gravity: DVec3) -> DVec3 {
+pub(super) fn extra_gravity(samples: &[FieldSample], world_gravity: DVec3) -> DVec3 {
     let mut total = DVec3::ZERO;
     for sample in samples {
         total = sample.acceleration + if sample.replaces { DVec3::ZERO } else { total };

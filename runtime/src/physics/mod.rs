@@ -23,6 +23,7 @@ mod changes;
 mod clock;
 mod colliders;
 mod contacts;
+mod controller;
 mod data;
 mod despawn_nodes;
 mod fields;
@@ -56,6 +57,8 @@ use std::sync::Arc;
 
 use rapier3d::prelude::PhysicsWorld;
 
+pub(crate) use controller::CameraProbe;
+pub use controller::{Controller, ControllerMut, ControllerSettings};
 pub use data::{Seat, SpawnPoint, Vehicle};
 pub use push::Push;
 pub use queries::{Outline, RayHit};
@@ -85,6 +88,7 @@ impl Physics {
         });
         self.sync_attachments(tick.scene);
         self.release_old_targets(tick.scene);
+        self.sync_controllers(tick.scene, tick.dt);
 
         let steps = self.clock.advance(tick.dt);
         self.forces.schedule(tick.dt, f64::from(steps) * self.clock.seconds_per_step);
@@ -93,6 +97,7 @@ impl Physics {
             self.contacts.report(&self.surfaces, tick.outbox);
         }
         self.write_back(tick.scene);
+        self.write_back_controllers(tick.scene, steps > 0);
     }
 
     fn step(&mut self, scene: &Scene) {
@@ -110,6 +115,7 @@ impl Physics {
         self.world.step(&self.surfaces, &self.contacts.queue);
         self.forces.remove_applied(&mut self.world);
         self.record_poses();
+        self.move_controllers(scene);
         self.keep_slow_bodies_awake();
     }
 
@@ -166,6 +172,7 @@ impl Subsystem for Physics {
 
     fn despawn(&mut self, instance: &mut InstanceMut) {
         self.wake_within_fields(instance.id);
+        self.remove_controllers_of(instance.id);
         if let Some(own) = self.instances.remove(instance.id) {
             resource::remove(instance, &own.data);
             self.remove_bodies(&own);
@@ -193,6 +200,7 @@ impl Subsystem for Physics {
             }
         }
         self.find_filters();
+        self.find_controller_filters(scene);
     }
 
     fn save(&self, scene: &Scene, _: &mut Vec<Arc<AssetData>>) -> SavedPhysics {

@@ -5,6 +5,7 @@ use rapier3d::prelude::RigidBodyHandle;
 use super::bodies::Body;
 use super::clock::StepClock;
 use super::contacts::Contacts;
+use super::controller::Controllers;
 use super::fields::FieldSample;
 use super::forces::Forces;
 use super::instance_bodies::InstanceBodies;
@@ -33,6 +34,7 @@ pub(crate) struct Physics {
     pub(super) has_new_motion_types: bool,
     pub(super) forces: Forces,
     pub(super) contacts: Contacts,
+    pub(super) controllers: Controllers,
     #[state(cache)]
     pub(super) scratch: Scratch,
 }

@@ -53,6 +53,12 @@ impl Surface {
         }
     }
 
+    /// That of a character's capsule, which is slippery so that things slide off it.
+    pub fn of_controller(node: NodeRef, filter: Option<Arc<Filter>>) -> Self {
+        let material = Material { static_friction: 0.0, dynamic_friction: 0.0, ..Material::default_of(Dialect::Khr) };
+        Self { node, motion: Some(node), trigger: None, material, filter, carriers: Vec::new(), is_on_turntable: false }
+    }
+
     pub fn configure(&self, collider: &mut Collider) {
         let material = &self.material;
         collider.set_friction(real(material.dynamic_friction).max(0.0));

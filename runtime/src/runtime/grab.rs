@@ -48,8 +48,11 @@ impl Grab {
         let direction = ray.direction.try_normalize().filter(|_| ray.origin.is_finite())?;
         let (world, ray) = (runtime.rapier(), rapier3d::prelude::Ray::new(ray.origin.as_vec3(), direction.as_vec3()));
         let visitor = runtime.find_builtin(Builtin::Visitor);
-        let own = visitor.and_then(|visitor| runtime.rigid_body(runtime.find_node(visitor, 0).ok()?));
-        let is_other = |_, it: &Collider| it.is_enabled() && (own.is_none() || it.parent() != own);
+        let feet = visitor.and_then(|visitor| runtime.find_node(visitor, 0).ok());
+        let own = feet.and_then(|feet| runtime.rigid_body(feet));
+        let capsule = feet.and_then(|feet| Some(runtime.controller(feet).ok()?.collider()));
+        let is_other =
+            |handle, it: &Collider| it.is_enabled() && Some(handle) != capsule && (own.is_none() || it.parent() != own);
         let filter = QueryFilter::default().exclude_sensors().predicate(&is_other);
         let (collider, distance) = world.cast_ray(&ray, f32::MAX, true, filter)?;
         let body = world.colliders[collider].parent().filter(|body| world.bodies[*body].is_dynamic())?;

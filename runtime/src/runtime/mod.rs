@@ -10,6 +10,8 @@ mod builtin;
 mod cameras;
 mod clips;
 mod contents;
+#[cfg(feature = "physics")]
+mod controllers;
 mod extras;
 #[cfg(feature = "physics")]
 mod grab;

@@ -57,6 +57,13 @@ pub enum Action {
     Snapshot(String),
     /// Restores the snapshot of this name, which stays for later restores.
     Restore(String),
+    /// Has the user's body try to move at this velocity from now on, as a character. It then falls, collides, climbs
+    /// and rides. This and the rest need the `physics` feature, and an [`Action::Stand`] before them.
+    Walk(DVec3),
+    /// Has the user's body leave the ground at this many m/s, if it is on the ground.
+    Jump(f64),
+    /// Gives the user's body an unseen floor of its own at this height, for a scene that may have none.
+    WalkerFloor(f64),
 }
 
 impl Action {

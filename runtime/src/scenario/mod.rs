@@ -37,6 +37,8 @@ use std::str::FromStr;
 pub use action::{Action, Pointing};
 pub use setup::Setup;
 pub use stage::Stage;
+#[cfg(feature = "physics")]
+pub use stage::Walker;
 
 use self::parse::Step;
 use crate::document::read_file;

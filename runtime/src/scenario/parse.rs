@@ -69,6 +69,9 @@ const ACTIONS: &[Verb<Action>] = &[
     ("grab", |fields, verb| Ok(Action::Grab(fields.unless_false::<RayTable>(verb)?.map(Into::into)))),
     ("drag", |fields, verb| Ok(Action::Drag(fields.required::<RayTable>(verb)?.into()))),
     ("stand", |fields, verb| Ok(Action::Stand(fields.unless_false::<[f64; 3]>(verb)?.map(Into::into)))),
+    ("walk", |fields, verb| Ok(Action::Walk(fields.required::<[f64; 3]>(verb)?.into()))),
+    ("jump", |fields, verb| fields.required(verb).map(Action::Jump)),
+    ("walker_floor", |fields, verb| fields.required(verb).map(Action::WalkerFloor)),
     ("snapshot", |fields, verb| fields.required(verb).map(Action::Snapshot)),
     ("restore", |fields, verb| fields.required(verb).map(Action::Restore)),
 ];

@@ -1,6 +1,6 @@
 //! Places that mean something to a host, and nothing to the simulation.
 
-use glam::DVec3;
+use glam::{DQuat, DVec3};
 
 use crate::state::State;
 
@@ -16,6 +16,14 @@ pub struct Seat {
     pub knee: DVec3,
     /// The radians between the spine and the line from `back` to `knee`.
     pub angle: f64,
+}
+
+impl Seat {
+    /// In the node's space, the upright rotation whose +Z is the way that a sitter faces.
+    pub(crate) fn facing(&self) -> DQuat {
+        let ahead = self.knee - self.back;
+        DQuat::from_rotation_y(ahead.x.atan2(ahead.z))
+    }
 }
 
 /// Component: OMI_spawn_point. The node's transform says where.

@@ -101,6 +101,11 @@ impl Filter {
         })
     }
 
+    pub fn ignoring(systems: &[String], never_with: &[String]) -> Self {
+        let [systems, never_with] = [systems, never_with].map(|names| names.iter().cloned().collect());
+        Self { systems, only_with: BTreeSet::new(), never_with, admits_the_systemless: true }
+    }
+
     /// Whether it ever keeps a pair apart.
     pub fn is_selective(&self) -> bool {
         !self.only_with.is_empty() || !self.never_with.is_empty()

@@ -2,7 +2,7 @@
 
 mod body;
 mod instance;
-mod numbers;
+pub(super) mod numbers;
 mod parts;
 
 use std::collections::{BTreeMap, HashMap};
@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use self::body::pending_forces;
 use self::instance::SavedInstance;
+use super::controller::SavedController;
 use super::data::{Collider, Dialect};
 use super::resource::{Change, PhysicsState};
 use super::state::Physics;
@@ -31,6 +32,8 @@ pub(crate) struct SavedPhysics {
     instances: BTreeMap<u32, SavedInstance>,
     /// The contacts and the overlaps with triggers that have begun.
     pairs: Vec<[SavedCollider; 2]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    controllers: Vec<SavedController>,
 }
 
 /// A node may have a collider and a trigger, in each dialect.
@@ -40,21 +43,30 @@ struct SavedCollider {
     node: usize,
     trigger: bool,
     khr: bool,
+    /// For a capsule, its place among the controllers. It is then of no node.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    controller: Option<usize>,
 }
 
 impl SavedCollider {
     fn of(instance: u32, collider: &Collider) -> Self {
         let (trigger, khr) = (collider.trigger.is_some(), collider.dialect == Dialect::Khr);
-        Self { instance, node: collider.node, trigger, khr }
+        Self { instance, node: collider.node, trigger, khr, controller: None }
     }
 }
 
 /// All our colliders that rapier has.
 fn colliders(physics: &Physics) -> impl Iterator<Item = (ColliderHandle, SavedCollider)> {
-    physics.instances.iter().flat_map(|(id, own)| {
+    let capsules = physics.capsules().enumerate().map(|(index, (handle, instance))| {
+        (
+            handle,
+            SavedCollider { instance: instance.slot(), node: 0, trigger: false, khr: false, controller: Some(index) },
+        )
+    });
+    capsules.chain(physics.instances.iter().flat_map(|(id, own)| {
         let name = move |index| SavedCollider::of(id.slot(), &own.data.colliders[index]);
         own.colliders.iter().filter_map(move |attached| Some((attached.handle?, name(attached.index))))
-    })
+    }))
 }
 
 impl SavedPhysics {
@@ -80,6 +92,7 @@ impl SavedPhysics {
             step_lead: physics.clock.lead,
             instances,
             pairs: physics.contacts.active_pairs().filter_map(name_pair).collect(),
+            controllers: SavedController::all(physics, scene),
         }
     }
 
@@ -107,6 +120,9 @@ impl SavedPhysics {
         for instance in scene.instances() {
             physics.remove_despawned_nodes(instance);
         }
+        for controller in &self.controllers {
+            controller.load(physics, scene)?;
+        }
         // A collider whose shape has shrunk to nothing since may not have been made, and its node may be gone.
         let handles: HashMap<_, _> = colliders(physics).map(|(handle, name)| (name, handle)).collect();
         let mut unsupported = Vec::new();
@@ -117,7 +133,7 @@ impl SavedPhysics {
             }
         }
 
-        if physics.instances.is_empty() {
+        if physics.instances.is_empty() && self.controllers.is_empty() {
             return Ok(());
         }
         find_contacts(physics);
@@ -125,6 +141,7 @@ impl SavedPhysics {
         settle_islands(physics);
         // That has restarted the timers of the bodies that are awake.
         self.load_sleep(physics, scene)?;
+        SavedController::load_ground(&self.controllers, physics, scene);
         for body in unsupported {
             physics.world.wake_up(body, true);
         }

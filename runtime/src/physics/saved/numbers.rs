@@ -53,6 +53,6 @@ impl SpatialVector {
 }
 
 /// As [`vector`], but it keeps the precision.
-pub(super) fn finite(numbers: DVec3) -> DVec3 {
+pub(in crate::physics) fn finite(numbers: DVec3) -> DVec3 {
     if numbers.abs().cmplt(DVec3::splat(1e12)).all() { numbers } else { vector(numbers).as_dvec3() }
 }

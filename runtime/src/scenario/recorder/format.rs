@@ -55,6 +55,9 @@ pub(super) fn step(action: &Action, folder: &Path) -> String {
         Action::Grab(along) => format!("grab = {}", along.as_ref().map_or("false".into(), ray)),
         Action::Drag(toward) => format!("drag = {}", ray(toward)),
         Action::Stand(feet) => format!("stand = {}", feet.map_or("false".into(), |feet| floats(feet.as_ref()))),
+        Action::Walk(velocity) => format!("walk = {}", floats(velocity.as_ref())),
+        Action::Jump(speed) => format!("jump = {}", float(*speed)),
+        Action::WalkerFloor(height) => format!("walker_floor = {}", float(*height)),
         Action::Snapshot(name) => format!("snapshot = {}", text(name)),
         Action::Restore(name) => format!("restore = {}", text(name)),
     }

@@ -1,14 +1,10 @@
-//! The actions that need physics: the ground plane, the user's body, and dragging a body.
+//! The actions that need physics: the ground plane, and dragging a body.
 //!
 //! All their state is in the runtime, so a restore or a load needs nothing more.
 
-use glam::DVec3;
-use hecs::Entity;
-
 use super::Stage;
-use crate::asset::Transform;
 use crate::error::Error;
-use crate::runtime::{Builtin, Grab, SpawnOptions};
+use crate::runtime::{Builtin, Grab};
 use crate::scene::Ray;
 
 impl Stage {
@@ -22,12 +18,6 @@ impl Stage {
         Grab::along(ray, &self.runtime).is_some()
     }
 
-    /// The collider of the body that [`Action::Stand`](crate::scenario::Action::Stand) adds: a capsule 1.75 m tall and 0.5 m
-    /// wide, which is not drawn. It sets off triggers, and pushes what it is walked into.
-    pub fn visitor(&self) -> Option<Entity> {
-        self.runtime.find_node(self.runtime.find_builtin(Builtin::Visitor)?, "Visitor").ok()
-    }
-
     pub(super) fn set_ground(&mut self, is_wanted: bool) -> Result<(), Error> {
         match self.runtime.find_builtin(Builtin::Ground) {
             None if is_wanted => _ = self.runtime.add_ground(),
@@ -35,22 +25,6 @@ impl Stage {
             _ => {}
         }
         Ok(())
-    }
-
-    pub(super) fn stand(&mut self, feet: Option<DVec3>) -> Result<(), Error> {
-        match (self.runtime.find_builtin(Builtin::Visitor), feet) {
-            (None, None) => Ok(()),
-            (None, Some(feet)) => {
-                let options = SpawnOptions::new().at(Transform::from_translation(feet));
-                self.runtime.spawn_with(Builtin::Visitor.asset(), &options).map(drop)
-            }
-            (Some(visitor), Some(feet)) => {
-                let instance = self.runtime.scene.instance(visitor).ok_or(Error::NoSuchInstance)?;
-                let origin = instance.placement().translation;
-                self.runtime.set(visitor, "/nodes/0/translation", feet - origin)
-            }
-            (Some(visitor), None) => self.runtime.despawn(visitor),
-        }
     }
 
     pub(super) fn grab(&mut self, ray: Option<Ray>) {

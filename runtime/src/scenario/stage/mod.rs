@@ -8,9 +8,14 @@ mod open;
 mod perform;
 mod recording;
 mod timeline;
+#[cfg(feature = "physics")]
+mod walker;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+#[cfg(feature = "physics")]
+pub use walker::Walker;
 
 use self::timeline::Timeline;
 use super::keyframes::StageSnapshot;

@@ -103,8 +103,20 @@ impl Stage {
             Action::Drag(ray) => self.drag(*ray),
             #[cfg(feature = "physics")]
             Action::Stand(feet) => self.stand(*feet)?,
+            #[cfg(feature = "physics")]
+            Action::Walk(velocity) => self.steer_walker()?.walk(*velocity),
+            #[cfg(feature = "physics")]
+            Action::Jump(speed) => _ = self.steer_walker()?.jump(*speed),
+            #[cfg(feature = "physics")]
+            Action::WalkerFloor(height) => self.steer_walker()?.set_floor(*height),
             #[cfg(not(feature = "physics"))]
-            Action::Ground(_) | Action::Grab(_) | Action::Drag(_) | Action::Stand(_) => {
+            Action::Ground(_)
+            | Action::Grab(_)
+            | Action::Drag(_)
+            | Action::Stand(_)
+            | Action::Walk(_)
+            | Action::Jump(_)
+            | Action::WalkerFloor(_) => {
                 return Err(Error::MissingFeature("physics"));
             }
         }

@@ -3,6 +3,7 @@
 mod bad_input;
 mod bodies;
 mod carry;
+mod controller;
 mod corpus;
 mod despawned_nodes;
 mod dialects;
