@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use gltf_runtime::audio::Spatialization;
 use gltf_runtime::render::Background;
 use gltf_runtime::tools::Section;
 use gltf_runtime::{Key, Value};
@@ -71,6 +72,8 @@ pub struct WindowArgs {
     #[command(flatten)]
     pub scene: SceneArgs,
     #[command(flatten)]
+    pub sound: SoundArgs,
+    #[command(flatten)]
     pub picture: PictureArgs,
 }
 
@@ -81,6 +84,8 @@ pub struct SimArgs {
     pub wav: Option<PathBuf>,
     #[command(flatten)]
     pub scene: SceneArgs,
+    #[command(flatten)]
+    pub sound: SoundArgs,
     #[command(flatten)]
     pub report: ReportArgs,
 }
@@ -273,6 +278,17 @@ pub struct SceneArgs {
     pub loading: LoadArgs,
 }
 
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Sound")]
+pub struct SoundArgs {
+    /// How a sound's direction is rendered: as specified, or for headphones [default: pan]
+    #[arg(long, value_name = "pan|hrtf", value_parser = spatialization(), hide_possible_values = true)]
+    pub spatial: Option<Spatialization>,
+    /// Let pitch follow the closing speed; 1 is true to life [default: 0]
+    #[arg(long, value_name = "FACTOR", value_parser = not_negative)]
+    pub doppler: Option<f64>,
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Results")]
 pub struct ReportArgs {
@@ -339,6 +355,11 @@ pub enum ToneMap {
 fn section() -> impl TypedValueParser<Value = Section> {
     let named = |name: String| Section::all().find(|section| section.name() == name).ok_or("there is no such section");
     PossibleValuesParser::new(Section::all().map(Section::name)).try_map(named)
+}
+
+fn spatialization() -> impl TypedValueParser<Value = Spatialization> {
+    PossibleValuesParser::new(["pan", "hrtf"])
+        .map(|name| if name == "hrtf" { Spatialization::Hrtf } else { Spatialization::Pan })
 }
 
 fn weighted(text: &str) -> Result<(String, f64), String> {

@@ -16,6 +16,10 @@ pub fn run(args: &SimArgs) -> anyhow::Result<Verdict> {
     args.report.check_save_path(&args.scene)?;
     let sample_rate = args.wav.is_some().then_some(SAMPLE_RATE);
     let mut session = Session::open_headless(&args.scene, Stage::ASPECT_RATIO, sample_rate)?;
+    // After any --load, whose own settings stand unless a flag is given.
+    let runtime = session.stage.runtime_mut();
+    runtime.set_spatialization(args.sound.spatial.unwrap_or(runtime.spatialization()));
+    runtime.set_doppler_factor(args.sound.doppler.unwrap_or(runtime.doppler_factor()));
     let outcome = session.run(&args.scene, DEFAULT_TICKS);
     let report = Report::new(&session, &args.report, &outcome)?;
     if let Some(path) = &args.wav {

@@ -61,7 +61,7 @@ impl App {
             settings,
             panels: Panels::default(),
             controls: Controls::default(),
-            audio_output: AudioOutput::new(args.volume),
+            audio_output: AudioOutput::new(&args),
             clock: Clock::default(),
             scrubber: Scrubber::default(),
             last_frame: None,
@@ -201,7 +201,7 @@ impl App {
             },
             Request::Clock(command) => self.clock.change(command),
             Request::Seek(seek) => self.scrubber.request(seek, session, &mut self.clock),
-            Request::Volume(volume) => self.audio_output.volume = volume,
+            Request::Sound(settings) => self.audio_output.settings = settings,
             Request::ToggleGround => session.act(Action::Ground(!session.stage.has_ground())),
             Request::ToggleColliders => self.settings.collider_outlines ^= true,
 

@@ -2,6 +2,8 @@
 
 use gltf_runtime::hecs::Entity;
 
+use super::audio_output::SoundSettings;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Request {
     Quit,
@@ -11,7 +13,7 @@ pub enum Request {
     Screenshot,
     Clock(ClockCommand),
     Seek(Seek),
-    Volume(f64),
+    Sound(SoundSettings),
     ToggleGround,
     ToggleColliders,
 

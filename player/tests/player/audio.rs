@@ -40,6 +40,31 @@ fn sim_writes_the_same_wav_twice_and_the_same_hash_without_one() {
 }
 
 #[test]
+fn spatial_and_doppler_each_change_the_wav_and_a_save_keeps_them() {
+    let (folder, mut gltf) = (Folder::new(), Gltf::new());
+    gltf.audio(&tone(&[440.0], 8000, 0.5));
+    gltf.speaker(json!({ "audio": 0, "autoplay": true }), json!({ "type": "positional" }), [0.0; 3]);
+    let flight = gltf.animation("Flight");
+    gltf.channel(flight, "/nodes/0/translation", "LINEAR", &[0.0, 1.0], &[[3.0, 0.0, 1.0], [-9.0, 0.0, 1.0]]);
+    folder.write("bee.glb", gltf.to_glb());
+    let heard = |flags: &str| {
+        folder.run(&format!("sim bee.glb --eye 0,0,0 --target 0,0,-1 --wav out.wav {flags}")).expect_status(0);
+        let wav = std::fs::read(folder.path("out.wav")).unwrap();
+        wav[wav.len() - 3200..].to_vec()
+    };
+    let plain = heard("--ticks 9");
+    assert!(plain == heard("--ticks 9 --spatial pan --doppler 0"));
+    for flag in ["--spatial hrtf", "--doppler 1"] {
+        let changed = heard(&format!("--ticks 9 {flag}"));
+        heard(&format!("--ticks 6 {flag} --save half.save"));
+        assert!(changed != plain && changed == heard("--ticks 3 --load half.save"), "{flag}");
+    }
+    for flag in ["--spatial stereo", "--doppler=-1", "--doppler NaN"] {
+        folder.run(&format!("sim bee.glb {flag}")).expect_status(2);
+    }
+}
+
+#[test]
 fn the_sample_files_are_audible_and_a_click_starts_the_playgrounds_sound() {
     let folder = Folder::new();
     let peak = |words: &str, scene: &Path| {

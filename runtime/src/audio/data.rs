@@ -3,11 +3,15 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use glam::DAffine3;
+
 use super::clip::Clip;
+use super::filter_cache::CacheUse;
 use super::source::Source;
 use crate::asset::Model;
 use crate::document::Object;
 use crate::error::Checked;
+use crate::scene::InstanceRef;
 use crate::state::{Sparse, State};
 
 pub(super) const EXTENSION: &str = "KHR_audio_emitter";
@@ -62,6 +66,16 @@ pub(super) enum EmitterOwner {
     Node(usize),
 }
 
+impl EmitterOwner {
+    /// From the emitter's space to the world's; `None` if its node is gone.
+    pub fn place(self, instance: InstanceRef) -> Option<DAffine3> {
+        match self {
+            Self::Scene(_) => Some(instance.placement()),
+            Self::Node(node) => instance.world_matrix(node),
+        }
+    }
+}
+
 impl AudioData {
     pub fn source_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
         self.source_names.iter().map(Option::as_deref)
@@ -71,10 +85,11 @@ impl AudioData {
     pub(super) fn read(root: &Object, model: &Model) -> Checked<Option<Self>> {
         let Some(extension) = root.extension(EXTENSION)? else { return Ok(None) };
         let (mut data, mut decoded) = (model.audio_data.iter(), model.decoded.clone());
+        let cache_use = CacheUse::default();
         let clips = extension.parts("audio", |audio| {
             // Data that could not be fetched has had its warning.
             let Some(bytes) = data.next().and_then(Option::as_ref) else { return Ok(None) };
-            let clip = Clip::open(bytes.clone())
+            let clip = Clip::open(bytes.clone(), cache_use.clone())
                 .map_err(|cause| audio.fault(format!("the sound cannot be decoded: {cause}")))?;
             // Measuring it has read all of its bytes, and any number of clips may name the same ones.
             let size = clip.frames.saturating_mul(clip.channels() * size_of::<f32>()).max(bytes.len());

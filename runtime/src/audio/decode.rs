@@ -12,6 +12,8 @@ use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
 
+use super::webm::Trims;
+
 pub(super) type Fault = Box<dyn std::error::Error + Send + Sync>;
 
 /// No codec has packets this long, so a file that claims one is not believed.
@@ -33,6 +35,8 @@ enum Codec {
     Opus {
         decoder: Box<OpusMSDecoder>,
         gain: f32,
+        trims: Trims,
+        packets_read: usize,
     },
 }
 
@@ -50,7 +54,7 @@ pub(super) struct Decoder {
 impl Decoder {
     /// The format is told by the bytes, not by a name or a MIME type.
     pub fn open(bytes: Bytes) -> Result<Self, Fault> {
-        let stream = MediaSourceStream::new(Box::new(Cursor::new(bytes)), Default::default());
+        let stream = MediaSourceStream::new(Box::new(Cursor::new(bytes.clone())), Default::default());
         let reader = symphonia::default::get_probe().probe(
             &Default::default(),
             stream,
@@ -67,12 +71,11 @@ impl Decoder {
                 parameters.extra_data.as_deref().filter(|head| head.len() >= 19).ok_or("its Opus header is missing")?;
             let (channels, delay) = (usize::from(head[9]), u16::from_le_bytes([head[10], head[11]]));
             let gain = 10f32.powf(f32::from(i16::from_le_bytes([head[16], head[17]])) / (20.0 * 256.0));
-            (
-                Codec::Opus { decoder: Box::new(OpusMSDecoder::new(48_000, channels, head[18])?), gain },
-                48_000,
-                channels,
-                delay.into(),
-            )
+            let decoder = Box::new(OpusMSDecoder::new(48_000, channels, head[18])?);
+            let trims = Trims::read(&bytes, track.id.into());
+            // WebM states the delay too. Where a muxer has cut the track, only its own is right.
+            let delay = trims.codec_delay.filter(|delay| *delay > 0).map_or(delay.into(), opus_frames);
+            (Codec::Opus { decoder, gain, trims, packets_read: 0 }, 48_000, channels, delay)
         } else {
             // An MP3 with no LAME tag has only a guess at its length, which must not cut it short.
             let is_mp3 = parameters.codec == CODEC_ID_MP3;
@@ -95,8 +98,12 @@ impl Decoder {
             std::iter::from_fn(|| self.reader.next_packet().ok()?).find(|packet| packet.track_id == self.track)?;
         let frames = match self.codec {
             // WebM times its packets in milliseconds, which is too coarse.
-            Codec::Opus { .. } => {
-                opus_pure::packet::samples_48k(&packet.data).unwrap_or(0).saturating_sub(packet.trim_end.get() as usize)
+            Codec::Opus { ref trims, ref mut packets_read, .. } => {
+                let whole = opus_pure::packet::samples_48k(&packet.data).unwrap_or(0);
+                let padding = trims.discard_padding.get(packets_read).copied().unwrap_or(0);
+                *packets_read += 1;
+                self.to_drop += opus_frames(padding.min(0).unsigned_abs()).min(whole);
+                whole.saturating_sub(opus_frames(padding.max(0).unsigned_abs()).max(packet.trim_end.get() as usize))
             }
             // symphonia 0.6 counts an MP3's trimmed frames in `dur`, though it does not decode them.
             Codec::Symphonia { trimmed_block: Some(block), .. } => {
@@ -154,7 +161,7 @@ impl Decoder {
                 }
                 decoded.copy_to_vec_interleaved(&mut self.interleaved);
             }
-            Codec::Opus { decoder, gain } => {
+            Codec::Opus { decoder, gain, .. } => {
                 self.interleaved.resize(MAX_PACKET_SAMPLES * self.channels, 0.0);
                 let frames = decoder.decode(&packet.data, MAX_PACKET_SAMPLES, &mut self.interleaved)?;
                 self.interleaved.truncate(frames * self.channels);
@@ -165,4 +172,9 @@ impl Decoder {
         }
         Ok(())
     }
+}
+
+/// The nearest whole number of frames at 48 kHz.
+fn opus_frames(nanoseconds: u64) -> usize {
+    (nanoseconds as f64 * 48e-6).round().min(f64::from(u32::MAX >> 2)) as usize
 }

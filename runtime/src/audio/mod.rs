@@ -14,12 +14,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod buses;
 mod clip;
 mod clip_reader;
 mod data;
 mod decode;
 #[cfg(feature = "audio-device")]
 mod device;
+mod doppler;
+mod filter_cache;
+mod hrtf;
+mod limiter;
 mod offline;
 mod output;
 mod pointers;
@@ -30,24 +35,29 @@ mod saved;
 mod source;
 mod spatial;
 mod state;
+#[cfg(feature = "audio-device")]
+mod stream;
+#[cfg(all(test, feature = "audio-device"))]
+mod testing;
 mod voice;
 #[cfg(feature = "audio-device")]
 mod voice_mixer;
 mod voices;
+mod webm;
 
 use std::sync::Arc;
-
-use glam::{DVec4, Vec4};
 
 pub(crate) use output::Output;
 pub(crate) use source::Command;
 pub use source::SoundStatus;
+pub use spatial::Spatialization;
 pub(crate) use state::AudioState;
 pub use state::Sound;
 
 use self::data::AudioData;
+use self::doppler::Motion;
 use self::saved::{SavedAudio, SavedSources};
-use self::spatial::Listener;
+use self::spatial::{Heard, Listener};
 use self::voice::VoiceParams;
 use self::voices::{GLIDE_SECONDS, SourceView};
 use crate::error::Checked;
@@ -66,6 +76,14 @@ pub(crate) struct Audio {
     pub listener: Option<Viewpoint>,
     #[state(unhashed)]
     pub volume: f64,
+    #[state(unhashed)]
+    pub spatialization: Spatialization,
+    /// Zero, or finite and positive.
+    #[state(unhashed)]
+    doppler_factor: f64,
+    /// `None` while there is no Doppler shift.
+    #[state(unhashed)]
+    listener_motion: Option<Motion>,
     /// Simulated time, by which a device tells a rollback from a rewind.
     #[state(unhashed)]
     clock: Clock,
@@ -81,15 +99,35 @@ pub(crate) struct Audio {
 
 impl Default for Audio {
     fn default() -> Self {
-        let (clock, instances, output, views) = Default::default();
-        Self { listener: None, volume: 1.0, clock, instances, output, views }
+        Self {
+            listener: None,
+            volume: 1.0,
+            spatialization: Spatialization::Pan,
+            doppler_factor: 0.0,
+            listener_motion: None,
+            clock: Clock::default(),
+            instances: Vec::new(),
+            output: Output::default(),
+            views: Vec::new(),
+        }
     }
 }
 
 impl Audio {
+    pub fn doppler_factor(&self) -> f64 {
+        self.doppler_factor
+    }
+
+    pub fn set_doppler_factor(&mut self, factor: f64) {
+        if factor.is_finite() {
+            self.doppler_factor = factor.max(0.0);
+        }
+    }
+
     /// Plays `dt` seconds. What was started in this tick is heard from the tick's first sample.
     pub fn update(&mut self, tick: &mut Tick) {
         self.clock.advance(tick.dt);
+        self.follow_motion(tick.scene, tick.dt);
         if !self.output.is_none() {
             self.view_sources(tick.scene, tick.dt);
             self.output.play(&self.views, tick.dt, self.clock.seconds());
@@ -108,21 +146,42 @@ impl Audio {
         }
     }
 
+    /// Measures velocities, with any output or none, so that a snapshot has them.
+    fn follow_motion(&mut self, scene: &Scene, dt: f64) {
+        let is_on = self.doppler_factor > 0.0;
+        if is_on {
+            self.listener_motion.get_or_insert_default().update(Listener::of(scene, self.listener).position, dt);
+        } else if self.listener_motion.is_some() {
+            self.listener_motion = None;
+        } else {
+            return;
+        }
+        for instance in self.instances.iter().filter_map(|(id, _)| scene.instance(*id)) {
+            let Ok(mut state) = instance.world.get::<&mut AudioState>(instance.root) else { continue };
+            if is_on {
+                state.follow_emitters(instance, dt);
+            } else {
+                state.motions.clear();
+            }
+        }
+    }
+
     /// Lists each source that has a clip, with its gains for a tick of `dt` seconds.
     fn view_sources(&mut self, scene: &Scene, dt: f64) {
-        let listener = Listener::of(scene, self.listener);
-        let glide_seconds = dt.clamp(GLIDE_SECONDS[0], GLIDE_SECONDS[1]) as f32;
+        let mut listener = Listener::of(scene, self.listener);
+        listener.velocity = self.listener_motion.unwrap_or_default().velocity();
+        (listener.spatialization, listener.doppler_factor) = (self.spatialization, self.doppler_factor);
+        let glide_seconds = dt.clamp(GLIDE_SECONDS[0], GLIDE_SECONDS[1]);
         for instance in self.instances.iter().filter_map(|(id, _)| scene.instance(*id)) {
             let Some(state) = instance.resource::<AudioState>() else { continue };
             for (index, source) in state.sources.iter().enumerate() {
                 let Some(source) = source else { continue };
                 let Some(clip) = source.clip.clone() else { continue };
-                let mut gains = Vec4::ZERO;
                 // A clip that stands still has no sound.
-                if source.is_playing && source.speed() > 0.0 {
-                    let matrix = spatial::spatialize(instance, &state, index, &listener).matrix;
-                    gains = DVec4::from((matrix * spatial::clamp_gain(self.volume)).to_cols_array()).as_vec4();
-                }
+                let heard = match source.is_playing && source.speed() > 0.0 {
+                    true => spatial::spatialize(instance, &state, index, &listener),
+                    false => Heard::NOTHING,
+                };
                 self.views.push(SourceView {
                     key: (instance.id, index),
                     clip,
@@ -130,9 +189,11 @@ impl Audio {
                     is_playing: source.is_playing,
                     position: source.position,
                     params: VoiceParams {
-                        gains,
+                        gains: heard.gains * spatial::clamp_gain(self.volume),
+                        time_difference: heard.time_difference,
                         glide_seconds,
                         speed: source.speed(),
+                        doppler_shift: heard.doppler_shift,
                         loops: source.loops,
                         is_last: false,
                     },
@@ -208,13 +269,16 @@ impl Subsystem for Audio {
         let save = |instance: InstanceRef| Some((instance.id.slot(), SavedSources::of(&*instance.resource()?)));
         SavedAudio {
             volume: self.volume,
+            spatialization: self.spatialization,
+            doppler_factor: self.doppler_factor,
             listener: self.listener.and_then(|listener| SavedViewpoint::of(listener, scene)),
             sources: scene.instances().filter_map(save).collect(),
         }
     }
 
     fn load(&mut self, scene: &mut Scene, saved: SavedAudio, _: &LoadContext) -> Result<(), Mismatch> {
-        self.volume = saved.volume;
+        (self.volume, self.spatialization) = (saved.volume, saved.spatialization);
+        self.set_doppler_factor(saved.doppler_factor);
         self.listener = saved.listener.map(|listener| listener.load(scene)).transpose()?;
         for (slot, sources) in saved.sources {
             let mut instance = scene.saved_instance(slot)?;

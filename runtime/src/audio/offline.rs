@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use glam::Vec4;
-use kira::Frame;
-
+use super::buses::{BLOCK, Buses};
 use super::clip::Clip;
 use super::clip_reader::ClipReader;
-use super::voice::{BLOCK, MAX_VOICES, Voice, VoiceParams};
-use super::voices::{ActiveVoice, Mixer, SourceKey, SourceView, VoiceStart, Voices};
+use super::limiter::Limiter;
+use super::voice::{MAX_VOICES, Voice, VoiceParams, VoiceStart, Workspace};
+use super::voices::{ActiveVoice, Mixer, SourceKey, SourceView, Voices, fading_out};
 use crate::math::Clock;
 use crate::scene::Instance;
 use crate::state::{Reader, State, Writer};
@@ -16,15 +15,13 @@ use crate::state::{Reader, State, Writer};
 /// Of a longer tick, only this many seconds are mixed.
 const LONGEST_TICK_SECONDS: f64 = 600.0;
 
-/// A voice that is released ends within this many seconds, unless its clip stands still.
-const LONGEST_TAIL_SECONDS: usize = 1;
+/// A voice that is released is faded out after this many seconds. Only a Doppler shift leaves one so far behind.
+const LONGEST_TAIL_SECONDS: usize = 10;
 
 pub(super) type OfflineOutput = Voices<OfflineMixer>;
 
 #[derive(State)]
 pub(super) struct OfflineMixer {
-    #[state(data)]
-    pub sample_rate: u32,
     clock: Clock,
     /// The frames so far.
     mixed: u64,
@@ -33,11 +30,15 @@ pub(super) struct OfflineMixer {
     /// What released voices add to the coming frames. They are mixed to their end at once, so that no voice
     /// outlives its instance: a save could not name its clip.
     tail: Frames,
+    buses: Buses,
+    limiter: Limiter,
     #[state(cache)]
     voice_count: usize,
-    /// The memory of voices that have ended.
-    #[state(cache)]
-    spare_windows: Vec<Vec<f32>>,
+    /// These two are scratch.
+    #[state(data)]
+    tail_buses: Buses,
+    #[state(data)]
+    workspace: Workspace,
 }
 
 /// Left and right. As state, a frame is one word.
@@ -61,28 +62,31 @@ impl State for Frames {
 
 impl OfflineMixer {
     pub fn new(sample_rate: u32) -> Self {
-        let (clock, frames, tail, spare_windows) = Default::default();
-        Self { sample_rate, clock, mixed: 0, frames, tail, voice_count: 0, spare_windows }
-    }
-
-    fn seconds_per_frame(&self) -> f64 {
-        f64::from(self.sample_rate).recip()
-    }
-
-    fn recycle(&mut self, voice: Voice) {
-        self.voice_count -= 1;
-        self.spare_windows.push(voice.into_window());
+        Self {
+            clock: Clock::default(),
+            mixed: 0,
+            frames: Frames::default(),
+            tail: Frames::default(),
+            buses: Buses::new(sample_rate),
+            limiter: Limiter::new(sample_rate),
+            voice_count: 0,
+            tail_buses: Buses::new(sample_rate),
+            workspace: Workspace::new(sample_rate, ClipReader::default()),
+        }
     }
 }
 
+/// No clip is streamed, since a decoder's thread would make the samples depend on timing.
 impl Mixer for OfflineMixer {
     type Handle = Voice;
 
-    /// No clip is streamed, since a decoder's thread would make the samples depend on timing.
-    fn start(&mut self, start: VoiceStart) -> Voice {
+    fn sample_rate(&self) -> u32 {
+        self.workspace.sample_rate
+    }
+
+    fn start(&mut self, clip: &Arc<Clip>, start: VoiceStart) -> Voice {
         self.voice_count += 1;
-        let window = self.spare_windows.pop().unwrap_or_default();
-        Voice::new(ClipReader::whole(start.clip, start.frame), start.fraction, start.gains, start.params, window)
+        Voice::new(clip, start, self.sample_rate())
     }
 
     fn has_room(&self) -> bool {
@@ -97,20 +101,21 @@ impl Mixer for OfflineMixer {
         voice.cursor()
     }
 
-    fn release(&mut self, mut voice: Voice, params: VoiceParams) {
+    fn release(&mut self, mut voice: Voice, mut clip: &Clip, params: VoiceParams) {
+        self.voice_count -= 1;
+        self.tail_buses.reset();
         voice.params = params;
         let mut start = 0;
-        while !voice.is_finished() && start < self.sample_rate as usize * LONGEST_TAIL_SECONDS {
-            let mut block = [Frame::ZERO; BLOCK];
-            voice.add_to(&mut block, self.seconds_per_frame());
+        while !voice.is_finished(clip) {
+            if start >= self.sample_rate() as usize * LONGEST_TAIL_SECONDS && !voice.params.is_last {
+                voice.params = fading_out(params);
+            }
+            voice.mix(clip, &mut clip, BLOCK, &mut self.workspace, &mut self.tail_buses);
             let tail = &mut self.tail.0;
             tail.resize(tail.len().max(start + BLOCK), [0.0; 2]);
-            for (sum, frame) in tail[start..].iter_mut().zip(block) {
-                *sum = [sum[0] + frame.left, sum[1] + frame.right];
-            }
+            self.tail_buses.drain_into(&mut tail[start..start + BLOCK]);
             start += BLOCK;
         }
-        self.recycle(voice);
     }
 }
 
@@ -120,21 +125,21 @@ impl OfflineOutput {
         self.update(sources, dt);
         let mixer = &mut self.mixer;
         mixer.clock.advance(dt.min(LONGEST_TICK_SECONDS));
-        let due = (mixer.clock.seconds() * f64::from(mixer.sample_rate)).round() as u64;
+        let due = (mixer.clock.seconds() * f64::from(mixer.sample_rate())).round() as u64;
         let count = due.saturating_sub(mixer.mixed) as usize;
         mixer.mixed = due;
 
-        for start in (0..count).step_by(BLOCK) {
-            let block = &mut [Frame::ZERO; BLOCK][..BLOCK.min(count - start)];
-            for (frame, [left, right]) in block.iter_mut().zip(mixer.tail.0.iter().skip(start)) {
-                *frame = Frame::new(*left, *right);
+        let (frames, tail) = (&mut mixer.frames.0, &mut mixer.tail.0);
+        let start = frames.len();
+        frames.extend(tail.drain(..count.min(tail.len())));
+        frames.resize(start + count, [0.0; 2]);
+        for block in frames[start..].chunks_mut(BLOCK) {
+            for ActiveVoice { handle, clip, .. } in &mut self.active {
+                handle.mix(clip, &mut &**clip, block.len(), &mut mixer.workspace, &mut mixer.buses);
             }
-            for voice in &mut self.active {
-                voice.handle.add_to(block, mixer.seconds_per_frame());
-            }
-            mixer.frames.0.extend(block.iter().map(|frame| [frame.left, frame.right].map(|it| it.clamp(-1.0, 1.0))));
+            mixer.buses.drain_into(block);
         }
-        mixer.tail.0.drain(..count.min(mixer.tail.0.len()));
+        mixer.limiter.apply(&mut frames[start..]);
     }
 
     pub fn drain(&mut self) -> impl Iterator<Item = [f32; 2]> {
@@ -153,26 +158,21 @@ impl OfflineOutput {
         (self.is_stale, self.active.len()).write(out);
         for voice in &self.active {
             (voice.key, voice.generation, voice.expected_position).write(out);
-            voice.params.write(out);
-            voice.handle.write(out);
+            (voice.lead, voice.params, voice.handle).write(out);
         }
     }
 
     /// `clip_of` finds the clip of a source.
     pub fn read_state(&mut self, input: &mut Reader, clip_of: impl Fn(SourceKey) -> Option<Arc<Clip>>) {
-        for voice in self.active.drain(..) {
-            self.mixer.recycle(voice.handle);
-        }
+        self.active.clear();
         self.mixer.read(input);
         self.is_stale.read(input);
         for _ in 0..input.length() {
             let (key, generation, expected_position) = input.value();
-            let params = input.value();
+            let (lead, params, handle) = input.value();
             let Some(clip) = clip_of(key) else { return input.fail() };
-            let blank = VoiceStart { clip: clip.clone(), frame: 0, fraction: 0.0, gains: Vec4::ZERO, params };
-            let mut handle = self.mixer.start(blank);
-            handle.read(input);
-            self.active.push(ActiveVoice { key, clip, generation, expected_position, params, handle });
+            self.active.push(ActiveVoice { key, clip, generation, expected_position, lead, params, handle });
         }
+        self.mixer.voice_count = self.active.len();
     }
 }

@@ -6,9 +6,9 @@ use std::sync::{Mutex, PoisonError};
 
 use super::clip::Clip;
 #[cfg(feature = "audio-device")]
-use super::device::Device;
+use super::device::{Device, SystemHost};
 use super::offline::{OfflineMixer, OfflineOutput};
-use super::voices::{SourceKey, SourceView};
+use super::voices::{Mixer, SourceKey, SourceView};
 #[cfg(feature = "audio-device")]
 use crate::error::Error;
 use crate::scene::Instance;
@@ -21,28 +21,34 @@ pub(crate) struct Output(Kind);
 enum Kind {
     #[default]
     None,
-    Offline(OfflineOutput),
-    /// The mutex is never locked. It lets a runtime be `Sync`, which kira's types are not.
+    Offline(Box<OfflineOutput>),
+    /// The mutex is never contended. It lets a runtime be `Sync`, which kira's types are not.
     #[cfg(feature = "audio-device")]
     Device(Mutex<Device>),
 }
 
 impl Output {
     pub fn offline(sample_rate: u32) -> Self {
-        Self(Kind::Offline(OfflineOutput::new(OfflineMixer::new(sample_rate))))
+        Self(Kind::Offline(Box::new(OfflineOutput::new(OfflineMixer::new(sample_rate)))))
     }
 
     #[cfg(feature = "audio-device")]
     pub fn device() -> Result<Self, Error> {
-        let device = Device::open().map_err(|cause| Error::AudioDevice(cause.to_string()))?;
+        let device = Device::open(SystemHost).map_err(Error::AudioDevice)?;
         Ok(Self(Kind::Device(Mutex::new(device))))
     }
 
-    /// Why the device has stopped for good, if it has.
+    /// Why the device went away, if it has since the last call.
     #[cfg(feature = "audio-device")]
-    pub fn failure(&mut self) -> Option<Error> {
+    pub fn take_failure(&mut self) -> Option<Error> {
         let Kind::Device(device) = &mut self.0 else { return None };
-        unlocked(device).failure().map(|cause| Error::AudioDevice(cause.to_string()))
+        unlocked(device).take_failure().map(Error::AudioDevice)
+    }
+
+    #[cfg(feature = "audio-device")]
+    pub fn has_device(&self) -> bool {
+        let Kind::Device(device) = &self.0 else { return false };
+        device.lock().unwrap_or_else(PoisonError::into_inner).is_playing()
     }
 
     pub fn drain(&mut self) -> Option<impl Iterator<Item = [f32; 2]>> {
@@ -65,7 +71,7 @@ impl Output {
             Kind::None => {}
             Kind::Offline(offline) => offline.play(sources, dt),
             #[cfg(feature = "audio-device")]
-            Kind::Device(device) => unlocked(device).voices.play(sources, dt, end),
+            Kind::Device(device) => unlocked(device).play(sources, dt, end),
         }
     }
 
@@ -82,7 +88,7 @@ impl Output {
             return;
         }
         let Kind::Offline(offline) = &self.0 else { return None::<u32>.write(out) };
-        Some(offline.mixer.sample_rate).write(out);
+        Some(offline.mixer.sample_rate()).write(out);
         offline.write_state(out);
     }
 
@@ -91,12 +97,12 @@ impl Output {
         let sample_rate: Option<u32> = input.value();
         match &mut self.0 {
             Kind::None => {}
-            Kind::Offline(offline) if Some(offline.mixer.sample_rate) == sample_rate => {
+            Kind::Offline(offline) if Some(offline.mixer.sample_rate()) == sample_rate => {
                 return offline.read_state(input, clip_of);
             }
             Kind::Offline(offline) => offline.is_stale = true,
             #[cfg(feature = "audio-device")]
-            Kind::Device(device) => unlocked(device).voices.note_restore(),
+            Kind::Device(device) => unlocked(device).note_restore(),
         }
         if let Some(sample_rate) = sample_rate {
             OfflineOutput::new(OfflineMixer::new(sample_rate)).read_state(input, clip_of);

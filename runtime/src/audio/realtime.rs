@@ -40,7 +40,8 @@ impl RealtimeVoices {
             if waited >= CATCH_UP_SECONDS - TIME_SLACK {
                 // The voices have played on meanwhile, so they are no longer where the last tick left them.
                 for voice in &mut self.voices.active {
-                    voice.expected_position = advanced(voice.expected_position, waited, &voice.params, &voice.clip);
+                    let played = waited * voice.params.speed;
+                    voice.expected_position = advanced(voice.expected_position, played, &voice.params, &voice.clip);
                 }
             } else if is_played {
                 return;

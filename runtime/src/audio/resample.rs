@@ -1,110 +1,199 @@
-//! The mixer's inner loop: Catmull-Rom interpolation, gain and pan, two stereo frames at a time.
+//! Band-limited resampling, in two stages.
+//!
+//! A long [`LowPass`] removes all that the output cannot hold, and leaves the clip oversampled at least twice. A short
+//! kernel can then [`interpolate`] it at any position. Only the second stage depends on the exact speed, so voices
+//! can share the first. Both are Kaiser-windowed sincs (Oppenheim and Schafer, *Discrete-Time Signal Processing*).
 
-use std::sync::LazyLock;
+use std::f64::consts::PI;
+use std::ops::Range;
+use std::sync::{LazyLock, OnceLock};
 
-use glam::{Vec4, Vec4Swizzles};
-use kira::Frame;
+use glam::{Mat4, Vec4};
 
-/// The frames that one interpolation reads: one before its position, and three from it on.
-pub(super) const TAPS: usize = 4;
+/// A position or a distance in frames, with 32 bits after the point.
+pub(super) type Fixed = i64;
 
-/// A position between two frames is rounded down to one of 2^this. Looking its weights up is several times
-/// faster than working them out, and the error is 80 dB below a tone of 1 kHz.
-const PHASE_BITS: u32 = 9;
+pub(super) const ONE_FRAME: Fixed = 1 << 32;
 
-const PHASES: usize = 1 << PHASE_BITS;
+/// The most frames of a clip for one of output.
+pub(super) const MAX_STEP: usize = 1 << OCTAVES;
 
-static MONO_WEIGHTS: LazyLock<[Vec4; PHASES]> = LazyLock::new(|| {
-    std::array::from_fn(|phase| {
-        let t = phase as f32 / PHASES as f32;
-        ((Vec4::new(-0.5, 1.5, -1.5, 0.5) * t + Vec4::new(1.0, -2.5, 2.0, -0.5)) * t + Vec4::new(-0.5, 0.0, 0.5, 0.0))
-            * t
-            + Vec4::Y
-    })
+const OCTAVES: usize = 6;
+
+/// With four, the passband always reaches 75% of the output's Nyquist frequency.
+const FILTERS_PER_OCTAVE: usize = 4;
+
+/// The length of the widest filter, in the clip's frames. It grows as the cutoff falls.
+const LOW_PASS_TAPS: f64 = 80.0;
+
+/// Gives a stopband of -70 dB.
+const LOW_PASS_BETA: f64 = 6.8;
+
+/// The middle of the transition band, as a share of the frequency at which the stopband begins.
+const LOW_PASS_CUTOFF: f64 = 0.945;
+
+/// The frames that one interpolation reads: three before its position, and five from it on.
+const TAPS: usize = 8;
+
+/// Balances the passband's ripple against the images, for a signal that is oversampled twice.
+const INTERPOLATION_BETA: f64 = 6.8;
+
+/// A position between two frames is rounded to one of 2^this. The error is 68 dB below the highest tone.
+const PHASE_BITS: u32 = 10;
+
+static WEIGHTS: LazyLock<Box<[[Vec4; 2]; 1 << PHASE_BITS]>> = LazyLock::new(|| {
+    let mut table = Box::new([[Vec4::ZERO; 2]; 1 << PHASE_BITS]);
+    for (phase, weights) in table.iter_mut().enumerate() {
+        let fraction = (phase as f64 + 0.5) / f64::from(1 << PHASE_BITS);
+        let kernel = windowed_sinc(TAPS, fraction, 1.0, INTERPOLATION_BETA);
+        *weights = [Vec4::from_slice(&kernel), Vec4::from_slice(&kernel[4..])];
+    }
+    table
 });
 
-static STEREO_WEIGHTS: LazyLock<[[Vec4; 2]; PHASES]> =
-    LazyLock::new(|| MONO_WEIGHTS.map(|weights| [weights.xxyy(), weights.zzww()]));
+/// The first stage: one of a series of filters, whose cutoffs fall from the clip's Nyquist frequency.
+///
+/// Its output has twice the clip's rate in the first octave, and half as much in each that follows.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct LowPass(pub usize);
 
-/// A run of output frames over which the speed is constant and the gains change evenly.
-pub(super) struct Segment {
-    /// Where it starts, in the clip's frames.
-    pub position: f64,
-    /// The clip's frames for one of output.
-    pub step: f64,
-    /// As in [`VoiceParams`](super::voice::VoiceParams).
-    pub gains: Vec4,
-    /// What the gains change by in each frame.
-    pub slope: Vec4,
+impl LowPass {
+    pub const COUNT: usize = OCTAVES * FILTERS_PER_OCTAVE + 1;
+
+    /// The most of the clip's frames that any filter reads on one side of a position.
+    #[cfg(feature = "audio-device")]
+    pub const MAX_REACH: usize = (LOW_PASS_TAPS as usize / 2 + TAPS) * MAX_STEP;
+
+    /// The widest that leaves no alias when a frame of output takes `step` of the clip.
+    pub fn for_step(step: Fixed) -> Self {
+        let octaves = (step as f64 / ONE_FRAME as f64).max(1.0).log2();
+        Self(((octaves * FILTERS_PER_OCTAVE as f64).ceil() as usize).min(Self::COUNT - 1))
+    }
+
+    /// Builds every table now, so that an audio thread does not have to.
+    #[cfg(feature = "audio-device")]
+    pub fn build_tables() {
+        LazyLock::force(&WEIGHTS);
+        for index in 0..Self::COUNT {
+            Self(index).kernels();
+        }
+    }
+
+    fn octave(self) -> usize {
+        self.0 / FILTERS_PER_OCTAVE
+    }
+
+    /// For an output that falls on one of the clip's frames, and for one halfway to the next.
+    fn kernels(self) -> &'static [Vec<f32>; 2] {
+        static KERNELS: [OnceLock<[Vec<f32>; 2]>; LowPass::COUNT] = [const { OnceLock::new() }; LowPass::COUNT];
+        KERNELS[self.0].get_or_init(|| {
+            let stretch = (self.0 as f64 / FILTERS_PER_OCTAVE as f64).exp2();
+            let taps = ((LOW_PASS_TAPS * stretch) as usize).next_multiple_of(16);
+            [0.0, 0.5].map(|fraction| windowed_sinc(taps, fraction, LOW_PASS_CUTOFF / stretch, LOW_PASS_BETA))
+        })
+    }
+
+    /// From the clip's frames to those of the output.
+    pub fn scale(self, frames: Fixed) -> Fixed {
+        (frames << 1) >> self.octave()
+    }
+
+    /// The outputs that it takes to interpolate between two positions, which are [scaled](Self::scale) already.
+    pub fn outputs_for(first: Fixed, last: Fixed) -> Range<i64> {
+        let half = TAPS as i64 / 2;
+        (first >> 32) + 1 - half..(last >> 32) + 1 + half
+    }
+
+    /// The clip's frames that some outputs depend on.
+    pub fn inputs_for(self, outputs: &Range<i64>) -> Range<i64> {
+        let half = self.kernels()[0].len() as i64 / 2;
+        let frame = |output: i64| (output << self.octave()) >> 1;
+        frame(outputs.start) + 1 - half..frame(outputs.end - 1) + 1 + half
+    }
+
+    /// Appends some outputs to `out`. `input` is one channel of [the frames that they need](Self::inputs_for).
+    pub fn apply(self, input: &[f32], outputs: Range<i64>, out: &mut Vec<f32>) {
+        let (kernels, octave) = (self.kernels(), self.octave());
+        let first_frame = (outputs.start << octave) >> 1;
+        out.extend(outputs.map(|output| {
+            let half_frames = output << octave;
+            dot(&input[((half_frames >> 1) - first_frame) as usize..], &kernels[(half_frames & 1) as usize])
+        }));
+    }
 }
 
-impl Segment {
-    /// Adds to `out`. `window` has `channels` samples in a frame and begins one frame before position zero. It must
-    /// hold enough for `out`'s length rounded up to an even number.
-    pub fn add(&self, window: &[f32], channels: usize, out: &mut [Frame]) {
-        let halves = |a: Vec4, b: Vec4| Vec4::new(a.x, a.y, b.x, b.y) + Vec4::new(a.z, a.w, b.z, b.w);
-        if channels == 1 {
-            let (weights, mut gains) = (&*MONO_WEIGHTS, self.ramp(|gains| gains.xyxy() + gains.zwzw()));
-            let terms = |(taps, phase): (&[f32], usize)| Vec4::from_slice(taps) * weights[phase];
-            self.add_pairs(
-                window,
-                out,
-                #[inline(always)]
-                |[a, b]| {
-                    let halves = halves(terms(a), terms(b));
-                    (halves + halves.yxwz()) * gains()
-                },
-            );
-        } else {
-            let (weights, mut kept, mut crossed) = (&*STEREO_WEIGHTS, self.ramp(Vec4::xwxw), self.ramp(Vec4::zyzy));
-            let terms = |(taps, phase): (&[[f32; 2]], usize)| {
-                let (early, late) = taps.as_flattened().split_at(TAPS);
-                Vec4::from_slice(early) * weights[phase][0] + Vec4::from_slice(late) * weights[phase][1]
-            };
-            self.add_pairs(
-                window.as_chunks().0,
-                out,
-                #[inline(always)]
-                |[a, b]| {
-                    let frames = halves(terms(a), terms(b));
-                    frames * kept() + frames.yxwz() * crossed()
-                },
-            );
-        }
+/// The kernel's length is a multiple of 16. Four sums keep the additions from waiting for each other.
+fn dot(samples: &[f32], kernel: &[f32]) -> f32 {
+    let mut sums = [Vec4::ZERO; 4];
+    for (samples, weights) in samples.as_chunks::<16>().0.iter().zip(kernel.as_chunks::<16>().0) {
+        let (samples, weights) = (Mat4::from_cols_array(samples), Mat4::from_cols_array(weights));
+        sums[0] += samples.x_axis * weights.x_axis;
+        sums[1] += samples.y_axis * weights.y_axis;
+        sums[2] += samples.z_axis * weights.z_axis;
+        sums[3] += samples.w_axis * weights.w_axis;
     }
+    ((sums[0] + sums[1]) + (sums[2] + sums[3])).element_sum()
+}
 
-    /// Gives the gains of each pair of frames in turn. `pick` chooses them from the four.
-    fn ramp(&self, pick: impl Fn(Vec4) -> Vec4) -> impl FnMut() -> Vec4 {
-        let slope = pick(self.slope);
-        let mut gains = pick(self.gains) + slope * Vec4::new(0.0, 0.0, 1.0, 1.0);
-        move || {
-            let current = gains;
-            gains += 2.0 * slope;
-            current
+/// The second stage, and the mixer's inner loop. It fills each channel of `out`, four frames at a time.
+///
+/// `input` is a [`LowPass`]'s, and begins with [the first output](LowPass::outputs_for) that position zero needs.
+pub(super) fn interpolate<const N: usize>(input: [&[f32]; N], mut position: Fixed, step: Fixed, out: [&mut [f32]; N]) {
+    let weights = &**WEIGHTS;
+    let input = input.map(|channel| &channel[..input[0].len()]);
+    let Some(last_start) = input[0].len().checked_sub(TAPS) else { return };
+    let mut next_four = {
+        #[inline(always)]
+        || {
+            let mut products = [[Vec4::ZERO; 4]; N];
+            for frame in 0..4 {
+                // The limit serves the frames past the end of `out`, and lets the compiler drop its own checks.
+                let start = ((position >> 32) as usize).min(last_start);
+                let [early, late] = weights[(position as u32 >> (32 - PHASE_BITS)) as usize];
+                position += step;
+                for (products, channel) in products.iter_mut().zip(input) {
+                    let taps = &channel[start..start + TAPS];
+                    products[frame] = Vec4::from_slice(taps) * early + Vec4::from_slice(&taps[4..]) * late;
+                }
+            }
+            products.map(|[a, b, c, d]| {
+                let sums = Mat4::from_cols(a, b, c, d).transpose();
+                ((sums.x_axis + sums.y_axis) + (sums.z_axis + sums.w_axis)).to_array()
+            })
+        }
+    };
+    let mut out = out.map(|channel| channel.as_chunks_mut::<4>());
+    for index in 0..out[0].0.len() {
+        for ((whole, _), four) in out.iter_mut().zip(next_four()) {
+            whole[index] = four;
         }
     }
+    for ((_, rest), four) in out.iter_mut().zip(next_four()) {
+        rest.copy_from_slice(&four[..rest.len()]);
+    }
+}
 
-    /// `mix` makes two frames, each from its taps and its phase.
-    #[inline(always)]
-    fn add_pairs<T>(&self, window: &[T], out: &mut [Frame], mut mix: impl FnMut([(&[T], usize); 2]) -> Vec4) {
-        // Fixed point, with 32 bits after the point.
-        let [mut position, step] = [self.position, self.step].map(|frames| (frames * 2f64.powi(32)) as u64);
-        let Some(last_start) = window.len().checked_sub(TAPS) else { return };
-        let mut next = || {
-            let (start, phase) = ((position >> 32) as usize, (position as u32 >> (32 - PHASE_BITS)) as usize);
-            position += step;
-            // One comparison, which lets the compiler drop its own two.
-            assert!(start <= last_start);
-            (&window[start..start + TAPS], phase)
-        };
-        let (pairs, rest) = out.as_chunks_mut::<2>();
-        for [a, b] in pairs {
-            let sum = Vec4::new(a.left, a.right, b.left, b.right) + mix([next(), next()]);
-            [a.left, a.right, b.left, b.right] = sum.to_array();
-        }
-        if let [last] = rest {
-            let frames = mix([next(), next()]);
-            *last += Frame::new(frames.x, frames.y);
-        }
+/// Weights that add up to 1, for a position `fraction` past the frame before the middle. `cutoff` is a share of the
+/// Nyquist frequency.
+fn windowed_sinc(taps: usize, fraction: f64, cutoff: f64, beta: f64) -> Vec<f32> {
+    let half = taps as f64 / 2.0;
+    let weight = |tap: usize| {
+        let distance = tap as f64 + 1.0 - half - fraction;
+        let angle = PI * cutoff * distance;
+        let sinc = if angle == 0.0 { 1.0 } else { angle.sin() / angle };
+        sinc * bessel_i0(beta * (1.0 - (distance / half).powi(2)).sqrt())
+    };
+    let weights: Vec<f64> = (0..taps).map(weight).collect();
+    let sum: f64 = weights.iter().sum();
+    weights.iter().map(|weight| (weight / sum) as f32).collect()
+}
+
+/// The modified Bessel function of order zero, by its power series. Sixteen terms are plenty up to 8.
+fn bessel_i0(x: f64) -> f64 {
+    let (mut sum, mut term) = (1.0, 1.0);
+    for k in 1..16 {
+        term *= x / f64::from(2 * k);
+        sum += term * term;
     }
+    sum
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::source::{Command, Source};
+use super::spatial::Spatialization;
 use super::state::AudioState;
 use crate::scene::{Mismatch, SavedViewpoint};
 use crate::value::portable;
@@ -14,6 +15,10 @@ pub(crate) struct SavedAudio {
     #[serde(with = "portable")]
     pub(super) volume: f64,
     pub(super) listener: Option<SavedViewpoint>,
+    #[serde(default)]
+    pub(super) spatialization: Spatialization,
+    #[serde(default, rename = "dopplerFactor", with = "portable")]
+    pub(super) doppler_factor: f64,
     /// By instance.
     pub(super) sources: BTreeMap<u32, SavedSources>,
 }

@@ -1,12 +1,28 @@
-//! Distance attenuation, cones and panning. The formulas are those of Web Audio's PannerNode.
+//! What the listener hears of a source. Distance attenuation, cones and panning are those of Web Audio's PannerNode.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use glam::{DAffine3, DMat2, DQuat, DVec2, DVec3};
+use glam::{DAffine3, DMat2, DMat4, DQuat, DVec2, DVec3, DVec4};
+use serde::{Deserialize, Serialize};
 
-use super::data::{DistanceModel, EmitterOwner, Positional};
+use super::data::{DistanceModel, Positional};
+use super::doppler::{self, Motion};
+use super::hrtf::{self, Response};
 use super::state::AudioState;
 use crate::scene::{InstanceRef, Scene, Viewpoint};
+use crate::state::State;
+
+/// How the direction of a positional emitter is rendered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, State, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Spatialization {
+    /// Equal-power panning between left and right, as KHR_audio_emitter specifies.
+    #[default]
+    Pan,
+    /// For headphones: a delay and a shadow between the ears, and cues for behind, above and below.
+    Hrtf,
+}
 
 /// A gain above this, 60 dB, counts as this.
 const MAX_GAIN: f64 = 1000.0;
@@ -46,19 +62,30 @@ impl Positional {
 
 #[derive(Default)]
 pub(super) struct Listener {
-    position: DVec3,
+    pub position: DVec3,
     /// From the world's axes to the listener's, who faces −Z.
     inverse_rotation: DQuat,
+    pub velocity: DVec3,
+    pub spatialization: Spatialization,
+    pub doppler_factor: f64,
 }
 
 impl Listener {
-    /// With no viewpoint and no camera, it is at the origin.
+    /// One who stands still and pans. With no viewpoint and no camera, it is at the origin.
     pub fn of(scene: &Scene, own: Option<Viewpoint>) -> Self {
         let view = own.and_then(|viewpoint| viewpoint.resolve(scene)).or(scene.view());
         view.map_or_else(Self::default, |view| Self {
             position: view.position,
             inverse_rotation: view.rotation.normalize().inverse(),
+            ..Self::default()
         })
+    }
+
+    fn response(&self, offset: DVec3, is_mono: bool) -> Response {
+        match self.spatialization {
+            Spatialization::Pan => unfiltered(self.pan(offset, is_mono)),
+            Spatialization::Hrtf => hrtf::response(self.inverse_rotation * offset, is_mono),
+        }
     }
 
     /// From a clip's left and right to the listener's, at equal power. What is behind sounds as if in front.
@@ -74,36 +101,52 @@ impl Listener {
     }
 }
 
-/// A source's gain at the listener.
-pub(super) struct SpatialGain {
-    pub gain: f64,
-    /// The gain and the pan together. A mono clip counts as the same on both sides.
-    pub matrix: DMat2,
+/// The response that only mixes a clip's left and right into the listener's.
+fn unfiltered(pan: DMat2) -> Response {
+    let [a, b, c, d] = pan.to_cols_array().map(|gain| DVec4::X * gain);
+    Response { gains: DMat4::from_cols(a, b, c, d), time_difference: 0.0 }
 }
 
-/// All the emitters of a source play it in step, so they add up to one matrix, and it is mixed once.
-pub(super) fn spatialize(instance: InstanceRef, state: &AudioState, source: usize, listener: &Listener) -> SpatialGain {
-    let mut total = SpatialGain { gain: 0.0, matrix: DMat2::ZERO };
+/// A source at the listener.
+pub(super) struct Heard {
+    pub gain: f64,
+    /// These three are as in [`VoiceParams`](super::voice::VoiceParams).
+    pub gains: DMat4,
+    pub time_difference: f64,
+    pub doppler_shift: f64,
+}
+
+impl Heard {
+    pub const NOTHING: Self = Self { gain: 0.0, gains: DMat4::ZERO, time_difference: 0.0, doppler_shift: 1.0 };
+}
+
+/// All the emitters of a source play it in step, so it is mixed once. Their gains add up, and their delays and Doppler
+/// shifts are averaged by those gains.
+pub(super) fn spatialize(instance: InstanceRef, state: &AudioState, source: usize, listener: &Listener) -> Heard {
+    let mut total = Heard::NOTHING;
     let Some(own) = &state.sources[source] else { return total };
     let is_mono = own.clip.as_ref().is_some_and(|clip| clip.is_mono);
-    for (owner, emitter) in state.routes[source].iter().copied() {
+    for &route in &state.routes[source] {
+        let (owner, emitter) = state.data.uses[route];
         let Some(emitter) = &state.emitters[emitter] else { continue };
-        let (mut gain, mut pan) = (clamp_gain(own.gain) * clamp_gain(emitter.gain), DMat2::IDENTITY);
+        let mut gain = clamp_gain(own.gain) * clamp_gain(emitter.gain);
+        let (mut response, mut shift) = (unfiltered(DMat2::IDENTITY), 1.0);
         if let Some(positional) = &emitter.positional {
-            let place = if let EmitterOwner::Node(node) = owner {
-                instance.world_matrix(node)
-            } else {
-                Some(instance.placement())
-            };
-            let Some(place) = place else { continue };
+            let Some(place) = owner.place(instance) else { continue };
             let offset = place.translation - listener.position;
             gain *= clamp_gain(positional.distance_gain(offset.length()))
                 * clamp_gain(positional.cone_gain(&place, -offset));
-            pan = listener.pan(offset, is_mono);
+            response = listener.response(offset, is_mono);
+            if let Some(velocity) = state.motions.get(route).map(Motion::velocity) {
+                shift = doppler::shift(offset, listener.velocity, velocity, listener.doppler_factor);
+            }
         }
-        if pan.is_finite() {
+        if gain > 0.0 && response.gains.is_finite() {
             total.gain += gain;
-            total.matrix += pan * gain;
+            total.gains += response.gains * gain;
+            let share = gain / total.gain;
+            total.time_difference += (response.time_difference - total.time_difference) * share;
+            total.doppler_shift += (shift - total.doppler_shift) * share;
         }
     }
     total

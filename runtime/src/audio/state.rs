@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::data::{AudioData, Emitter, EmitterOwner};
+use super::doppler::Motion;
 use super::source::{Command, Source};
 use crate::error::Error;
 use crate::key::Key;
@@ -33,11 +34,14 @@ impl Sound {
 pub(crate) struct AudioState {
     #[state(data)]
     pub(super) data: Arc<AudioData>,
-    /// By source: each emitter in the instance's scene that plays it, and where that is.
+    /// By source: the uses of emitters that play it in the instance's scene.
     #[state(data)]
-    pub(super) routes: Vec<Vec<(EmitterOwner, usize)>>,
+    pub(super) routes: Vec<Vec<usize>>,
     pub(super) sources: Sparse<Source>,
     pub(super) emitters: Sparse<Emitter>,
+    /// By use of an emitter. It is empty while there is no Doppler shift.
+    #[state(unhashed)]
+    pub(super) motions: Vec<Motion>,
 }
 
 impl AudioState {
@@ -45,18 +49,29 @@ impl AudioState {
         let mut nodes = instance.model.scene_nodes(instance.scene);
         nodes.sort_unstable();
         let mut routes = vec![Vec::new(); data.sources.len()];
-        for &(owner, emitter) in &data.uses {
+        for (route, &(owner, emitter)) in data.uses.iter().enumerate() {
             let is_in_scene = match owner {
                 EmitterOwner::Scene(scene) => instance.scene == Some(scene),
                 EmitterOwner::Node(node) => nodes.binary_search(&node).is_ok(),
             };
             if is_in_scene {
                 for &source in &data.emitter_sources[emitter] {
-                    routes[source].push((owner, emitter));
+                    routes[source].push(route);
                 }
             }
         }
-        Self { data: data.clone(), routes, sources: data.sources.clone(), emitters: data.emitters.clone() }
+        let (sources, emitters) = (data.sources.clone(), data.emitters.clone());
+        Self { data: data.clone(), routes, sources, emitters, motions: Vec::new() }
+    }
+
+    /// Follows silent emitters too, so that a sound has its pitch from its first sample.
+    pub(super) fn follow_emitters(&mut self, instance: InstanceRef, dt: f64) {
+        self.motions.resize_with(self.data.uses.len(), Motion::default);
+        for (motion, (owner, _)) in self.motions.iter_mut().zip(&self.data.uses) {
+            if let Some(place) = owner.place(instance) {
+                motion.update(place.translation, dt);
+            }
+        }
     }
 
     pub fn find_source(&self, key: &Key) -> Result<usize, Error> {

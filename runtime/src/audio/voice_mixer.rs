@@ -11,12 +11,14 @@ use kira::info::Info;
 use kira::sound::{Sound, SoundData};
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use super::buses::{BLOCK, Buses};
+use super::clip::Clip;
 use super::clip_reader::ClipReader;
-use super::voice::{MAX_VOICES, Voice, VoiceParams};
-use super::voices::{Mixer, VoiceStart};
-
-/// A longer clip is streamed, unless it has been decoded already.
-const LONGEST_WHOLE_SECONDS: f64 = 10.0;
+use super::limiter::Limiter;
+use super::resample::LowPass;
+use super::stream::Stream;
+use super::voice::{MAX_VOICES, Voice, VoiceParams, VoiceStart, Workspace};
+use super::voices::{Mixer, SHORT_CLIP_SECONDS};
 
 /// The audio thread's side. Voices arrive and leave through ring buffers, so it never allocates or frees.
 pub(super) struct VoiceMixer {
@@ -24,6 +26,9 @@ pub(super) struct VoiceMixer {
     arrivals: Consumer<Option<SentVoice>>,
     departures: Producer<Option<SentVoice>>,
     mixed_frames: Arc<AtomicU64>,
+    workspace: Workspace,
+    buses: Buses,
+    limiter: Limiter,
 }
 
 /// The tick's side.
@@ -39,6 +44,9 @@ pub(super) struct VoiceSender {
 /// A voice on the audio thread.
 struct SentVoice {
     voice: Voice,
+    clip: Arc<Clip>,
+    /// `None` if the clip is decoded whole.
+    stream: Option<Stream>,
     params: CommandReader<VoiceParams>,
     cursor: Arc<AtomicUsize>,
 }
@@ -60,11 +68,20 @@ fn ring() -> (Producer<Option<SentVoice>>, Consumer<Option<SentVoice>>) {
 }
 
 pub(super) fn voice_channel(sample_rate: u32) -> (VoiceSender, VoiceMixer) {
+    LowPass::build_tables();
     let [(arrive, arrivals), (depart, departures)] = [ring(), ring()];
     let mixed_frames = Arc::<AtomicU64>::default();
     (
         VoiceSender { arrivals: arrive, departures, in_use: 0, mixed_frames: mixed_frames.clone(), sample_rate },
-        VoiceMixer { voices: Vec::with_capacity(MAX_VOICES), arrivals, departures: depart, mixed_frames },
+        VoiceMixer {
+            voices: Vec::with_capacity(MAX_VOICES),
+            arrivals,
+            departures: depart,
+            mixed_frames,
+            workspace: Workspace::new(sample_rate, ClipReader::with_room()),
+            buses: Buses::new(sample_rate),
+            limiter: Limiter::new(sample_rate),
+        },
     )
 }
 
@@ -86,15 +103,21 @@ impl VoiceSender {
 impl Mixer for VoiceSender {
     type Handle = VoiceHandle;
 
-    fn start(&mut self, VoiceStart { clip, frame, fraction, gains, params }: VoiceStart) -> VoiceHandle {
-        let reader = if clip.seconds() > LONGEST_WHOLE_SECONDS && !clip.is_decoded() {
-            ClipReader::streamed(clip, frame)
-        } else {
-            ClipReader::decoded(clip, frame)
-        };
-        let voice = Voice::new(reader, fraction, gains, params, Vec::new());
-        let ((writer, reader), cursor) = (command_writer_and_reader(), Arc::new(AtomicUsize::new(frame)));
-        let sent = self.arrivals.push(Some(SentVoice { voice, params: reader, cursor: cursor.clone() }));
+    fn sample_rate(&self) -> u32 {
+        self.sample_rate
+    }
+
+    fn start(&mut self, clip: &Arc<Clip>, start: VoiceStart) -> VoiceHandle {
+        let voice = Voice::new(clip, start, self.sample_rate);
+        let is_streamed = clip.seconds() > SHORT_CLIP_SECONDS && !clip.is_decoded();
+        let stream = if is_streamed { Stream::start(clip, voice.cursor()) } else { None };
+        if stream.is_none() {
+            // Decodes it now, so that the audio thread does not have to.
+            clip.samples();
+        }
+        let ((writer, params), cursor) = (command_writer_and_reader(), Arc::new(AtomicUsize::new(voice.cursor())));
+        let sent = SentVoice { voice, clip: clip.clone(), stream, params, cursor: cursor.clone() };
+        let sent = self.arrivals.push(Some(sent));
         self.in_use += usize::from(sent.is_ok());
         VoiceHandle { params: writer, cursor }
     }
@@ -111,18 +134,27 @@ impl Mixer for VoiceSender {
         voice.cursor.load(Ordering::Relaxed)
     }
 
-    fn release(&mut self, mut voice: VoiceHandle, params: VoiceParams) {
+    fn release(&mut self, mut voice: VoiceHandle, _: &Clip, params: VoiceParams) {
         voice.params.write(params);
     }
 }
 
 impl VoiceMixer {
-    /// Overwrites `out`, which is no longer than a block. `dt` is the seconds between two frames.
-    pub fn mix(&mut self, out: &mut [Frame], dt: f64) {
-        out.fill(Frame::ZERO);
-        for sent in &mut self.voices {
-            sent.voice.add_to(out, dt);
-            sent.cursor.store(sent.voice.cursor(), Ordering::Relaxed);
+    /// Overwrites `out`, which is no longer than a block.
+    pub fn mix(&mut self, out: &mut [Frame]) {
+        for SentVoice { voice, clip, stream, cursor, .. } in &mut self.voices {
+            match stream {
+                Some(stream) => voice.mix(clip, stream, out.len(), &mut self.workspace, &mut self.buses),
+                None => voice.mix(clip, &mut &**clip, out.len(), &mut self.workspace, &mut self.buses),
+            }
+            let has_run_out = voice.is_finished(clip) && !voice.params.is_last;
+            cursor.store(if has_run_out { clip.frames + 1 } else { voice.cursor() }, Ordering::Relaxed);
+        }
+        let block = &mut [[0.0; 2]; BLOCK][..out.len()];
+        self.buses.drain_into(block);
+        self.limiter.apply(block);
+        for (frame, [left, right]) in out.iter_mut().zip(block) {
+            *frame = Frame::new(*left, *right);
         }
         self.mixed_frames.fetch_add(out.len() as u64, Ordering::Relaxed);
     }
@@ -130,7 +162,7 @@ impl VoiceMixer {
 
 impl Sound for VoiceMixer {
     fn on_start_processing(&mut self) {
-        for sent in self.voices.extract_if(.., |sent| sent.voice.is_finished()) {
+        for sent in self.voices.extract_if(.., |sent| sent.voice.is_finished(&sent.clip)) {
             // The ring buffer has room for every voice that is in use.
             self.departures.push(Some(sent)).ok();
         }
@@ -144,8 +176,8 @@ impl Sound for VoiceMixer {
         }
     }
 
-    fn process(&mut self, out: &mut [Frame], dt: f64, _: &Info) {
-        self.mix(out, dt);
+    fn process(&mut self, out: &mut [Frame], _: f64, _: &Info) {
+        self.mix(out);
     }
 
     fn finished(&self) -> bool {

@@ -1,7 +1,7 @@
 //! The host's side of sound.
 
 use super::Runtime;
-use crate::audio::{AudioState, Command, Output, Sound, SoundStatus};
+use crate::audio::{AudioState, Command, Output, Sound, SoundStatus, Spatialization};
 use crate::error::Error;
 use crate::key::Key;
 use crate::scene::{Instance, Viewpoint};
@@ -20,6 +20,8 @@ impl Runtime {
 
     /// Plays on the system's default sound device from now on, in place of any other output.
     ///
+    /// If that changes its format, or goes away and comes back, sound goes on from where the sources then are.
+    ///
     /// # Errors
     ///
     /// [`Error::AudioDevice`] if there is none, or it cannot be opened.
@@ -29,16 +31,21 @@ impl Runtime {
         Ok(())
     }
 
-    /// Checks that the sound device is still there. The runtime goes on without one that is not.
+    /// Checks that the sound device is still there. The runtime goes on without one that is not, and plays on the
+    /// default device again when there is one.
     ///
     /// # Errors
     ///
-    /// [`Error::AudioDevice`], once, when the device has gone away.
+    /// [`Error::AudioDevice`], once each time that the device has gone away.
     #[cfg(feature = "audio-device")]
     pub fn check_audio_device(&mut self) -> Result<(), Error> {
-        let Some(failure) = self.subsystems.audio.output.failure() else { return Ok(()) };
-        self.close_audio();
-        Err(failure)
+        self.subsystems.audio.output.take_failure().map_or(Ok(()), Err)
+    }
+
+    /// Whether a sound device is open and was there at the last tick or [check](Runtime::check_audio_device).
+    #[cfg(feature = "audio-device")]
+    pub fn has_audio_device(&self) -> bool {
+        self.subsystems.audio.output.has_device()
     }
 
     /// Stops mixing and closes any device. Sources go on playing, unheard.
@@ -64,6 +71,29 @@ impl Runtime {
     /// Sets a factor on all sound. It starts as 1.
     pub fn set_master_volume(&mut self, volume: f64) {
         self.subsystems.audio.volume = volume;
+    }
+
+    /// How the directions of positional emitters are rendered.
+    pub fn spatialization(&self) -> Spatialization {
+        self.subsystems.audio.spatialization
+    }
+
+    /// Chooses how the directions of positional emitters are rendered. It starts as [`Spatialization::Pan`].
+    pub fn set_spatialization(&mut self, spatialization: Spatialization) {
+        self.subsystems.audio.spatialization = spatialization;
+    }
+
+    /// The strength of the Doppler effect.
+    pub fn doppler_factor(&self) -> f64 {
+        self.subsystems.audio.doppler_factor()
+    }
+
+    /// Makes the pitch of positional emitters follow their closing speed. It starts as 0, which is off; 1 is true to
+    /// sound at 343 m/s. A negative factor counts as 0, and one that is not finite is ignored.
+    ///
+    /// It changes only what is heard: a source's position and its end are as without it.
+    pub fn set_doppler_factor(&mut self, factor: f64) {
+        self.subsystems.audio.set_doppler_factor(factor);
     }
 
     /// Listens from a viewpoint of its own, or with `None` from the active camera, as it does at first.

@@ -1,18 +1,22 @@
-//! The volume, and each of a file's audio sources.
+//! How sound is heard, and each of a file's audio sources.
 
 use egui::{Slider, Ui};
+use gltf_runtime::audio::Spatialization;
 use gltf_runtime::scenario::Action;
 
 use super::{PanelContext, content, theme};
 use crate::session::indexed;
+use crate::window::audio_output::SoundSettings;
 use crate::window::request::Request;
+
+const LABEL_WIDTH: f32 = 60.0;
 
 pub fn show(ui: &mut Ui, context: &mut PanelContext, file: usize) {
     theme::heading(ui, "Output");
-    let mut volume = context.audio_output.volume;
-    let slider = Slider::new(&mut volume, 0.0..=2.0).clamping(egui::SliderClamping::Edits).fixed_decimals(2);
-    if theme::row(ui, "Volume", 60.0, |ui| ui.add(slider).changed()) {
-        context.requests.push(Request::Volume(volume));
+    let mut settings = context.audio_output.settings;
+    show_settings(ui, &mut settings);
+    if settings != context.audio_output.settings {
+        context.requests.push(Request::Sound(settings));
     }
     if let Some(failure) = &context.audio_output.failure {
         ui.colored_label(theme::HIGHLIGHT, theme::truncated(failure));
@@ -37,4 +41,15 @@ pub fn show(ui: &mut Ui, context: &mut PanelContext, file: usize) {
             session.act(Action::Sound(indexed(file, source), !status.is_playing));
         }
     }
+}
+
+fn show_settings(ui: &mut Ui, settings: &mut SoundSettings) {
+    for (label, factor) in [("Volume", &mut settings.volume), ("Doppler", &mut settings.doppler_factor)] {
+        let slider = Slider::new(factor, 0.0..=2.0).clamping(egui::SliderClamping::Edits).fixed_decimals(2);
+        theme::row(ui, label, LABEL_WIDTH, |ui| ui.add(slider));
+    }
+    theme::row(ui, "Direction", LABEL_WIDTH, |ui| {
+        ui.selectable_value(&mut settings.spatialization, Spatialization::Pan, "Pan");
+        ui.selectable_value(&mut settings.spatialization, Spatialization::Hrtf, "HRTF").on_hover_text("For headphones");
+    });
 }

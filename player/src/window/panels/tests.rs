@@ -5,6 +5,7 @@ use gltf_authoring::corpus;
 use gltf_runtime::Value;
 
 use super::*;
+use crate::window::audio_output::SoundSettings;
 use crate::window::testing::{asset, session_of};
 
 struct User {
@@ -33,7 +34,7 @@ impl User {
                 session: &mut self.session,
                 settings: &mut self.settings,
                 clock: &Clock::default(),
-                audio_output: &AudioOutput::new(1.0),
+                audio_output: &AudioOutput::default(),
                 camera: CameraMode::Orbit,
                 progress: None,
                 is_recording: false,
@@ -164,6 +165,11 @@ fn clips_expressions_morphs_lights_and_sounds_answer_to_their_panels() {
     user.run(1);
     user.click("Play");
     assert!(user.sees("Chirp, heard at"));
+    user.click("HRTF");
+    let spatialization = gltf_runtime::audio::Spatialization::Hrtf;
+    assert_eq!(user.requests.last(), Some(&Request::Sound(SoundSettings { spatialization, ..Default::default() })));
+    user.fill_in("Doppler", "1.5");
+    assert!(user.requests.contains(&Request::Sound(SoundSettings { doppler_factor: 1.5, ..Default::default() })));
     user.session.assert_replays();
 }
 

@@ -2,19 +2,15 @@
 
 use std::sync::Arc;
 
-use glam::Vec4;
 use kira::Frame;
 use kira::sound::Sound;
 
 use super::RealtimeVoices;
 use crate::audio::clip::Clip;
-use crate::audio::voice::VoiceParams;
+use crate::audio::testing::{DT, clip, playing};
 use crate::audio::voice_mixer::{VoiceMixer, voice_channel};
-use crate::audio::voices::SourceView;
-use crate::scene::Instance;
 
 const RATE: u32 = 6000;
-const DT: f64 = 1.0 / 60.0;
 
 /// Plays a ramp whose samples are a quarter of their own time in seconds.
 struct MockDevice {
@@ -26,22 +22,15 @@ struct MockDevice {
 
 impl MockDevice {
     fn new() -> Self {
-        let clip = Clip::open(gltf_authoring::wav(1, 8000, 3.0, |_, seconds| seconds / 4.0).into()).ok().unwrap();
+        let clip = clip(gltf_authoring::wav(1, 8000, 3.0, |_, seconds| seconds / 4.0));
         let (sender, mixer) = voice_channel(RATE);
-        Self { voices: RealtimeVoices::new(sender), mixer, clip: Arc::new(clip), samples: Vec::new() }
+        Self { voices: RealtimeVoices::new(sender), mixer, clip, samples: Vec::new() }
     }
 
     /// Simulates a tick in a run where the sound starts at the tick `start`.
     fn tick(&mut self, tick: u32, start: u32) {
-        let gains = Vec4::new(1.0, 0.0, 0.0, 1.0);
-        let source = SourceView {
-            key: (Instance::default(), 0),
-            clip: self.clip.clone(),
-            generation: (tick >= start).into(),
-            is_playing: tick >= start,
-            position: f64::from(tick.saturating_sub(start)) * DT,
-            params: VoiceParams { gains, glide_seconds: DT as f32, speed: 1.0, loops: false, is_last: false },
-        };
+        let mut source = playing(&self.clip, f64::from(tick.saturating_sub(start)) * DT);
+        (source.generation, source.is_playing) = ((tick >= start).into(), tick >= start);
         self.voices.play(&[source], DT, f64::from(tick + 1) * DT);
     }
 
@@ -49,7 +38,7 @@ impl MockDevice {
     fn wait(&mut self) {
         let mut block = [Frame::ZERO; RATE as usize / 60];
         self.mixer.on_start_processing();
-        self.mixer.mix(&mut block, f64::from(RATE).recip());
+        self.mixer.mix(&mut block);
         self.samples.extend(block.map(|frame| frame.left));
     }
 

@@ -1,7 +1,7 @@
 //! Codecs, bad clips and earlier forms.
 //!
 //! `tones/tone.*` are half a second of 440 Hz at half scale, through LAME, oggenc, opusenc and mkvmerge.
-//! `surround.opus` has that on the front left of six channels.
+//! `uneven.webm` is 20,741 frames of it through ffmpeg. `surround.opus` has that on the front left of six channels.
 
 use gltf_runtime::Loader;
 
@@ -17,10 +17,11 @@ fn playing(encoded: &[u8]) -> Played {
 
 #[test]
 fn each_codec_plays_at_its_level_for_its_exact_length() {
-    let clips: [(&str, &[u8]); 3] = [
+    let clips: [(&str, &[u8]); 4] = [
         ("mp3", include_bytes!("tones/tone.mp3")),
         ("ogg", include_bytes!("tones/tone.ogg")),
         ("opus", include_bytes!("tones/tone.opus")),
+        ("webm", include_bytes!("tones/tone.webm")),
     ];
     for (name, encoded) in clips {
         let mut played = playing(encoded);
@@ -28,7 +29,17 @@ fn each_codec_plays_at_its_level_for_its_exact_length() {
         // Across four loops: a gap or an overlap would put them out of phase. LAME scales by 0.95.
         assert_near(level(&played.listen(120), 440.0), [0.98; 2], 0.04);
     }
-    assert_level(&playing(include_bytes!("tones/tone.webm")).listen(24), 440.0, [1.0; 2]);
+}
+
+#[test]
+fn opus_in_webm_starts_and_ends_on_the_frame() {
+    let mut played = playing(include_bytes!("tones/uneven.webm"));
+    assert_eq!(played.runtime.sound_status(played.instance, 0).unwrap().duration, 20_741.0 / RATE);
+    let frames = played.listen(40);
+    for at in (1000..1100).chain(21_741..21_841) {
+        let expected = TONE_LEVEL * (TAU * 440.0 * (at % 20_741) as f64 / RATE).sin();
+        assert_near([f64::from(frames[at][0])], [expected], 0.02);
+    }
 }
 
 #[test]

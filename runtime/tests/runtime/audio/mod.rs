@@ -1,7 +1,11 @@
 //! Sound, measured in the samples that are mixed.
 
+mod doppler;
 mod files;
+mod hrtf;
+mod limiter;
 mod playback;
+mod resampling;
 mod snapshots;
 mod space;
 
@@ -38,6 +42,14 @@ fn speaker(source: Value, emitter: Value, at: [f64; 3]) -> Gltf {
     gltf
 }
 
+/// Loops a clip from node 0, which no distance makes quieter.
+fn far_reaching(encoded: &[u8], at: [f64; 3]) -> Gltf {
+    let mut gltf = Gltf::new();
+    gltf.audio(encoded);
+    gltf.speaker(looping(), positional(json!({ "refDistance": 1e6 })), at);
+    gltf
+}
+
 impl Played {
     fn heard(mut self) -> Self {
         self.runtime.mix_audio(RATE as u32);
@@ -65,6 +77,16 @@ fn level(frames: &[[f32; 2]], hertz: f64) -> [f64; 2] {
         };
         2.0 * along(f64::sin).hypot(along(f64::cos)) / frames.len() as f64 / TONE_LEVEL
     })
+}
+
+/// The amplitude of all on the left but one frequency, as a factor on a test tone. It needs whole cycles.
+fn residue(frames: &[[f32; 2]], hertz: f64) -> f64 {
+    let power = frames.iter().map(|frame| f64::from(frame[0]).powi(2)).sum::<f64>() / frames.len() as f64;
+    (2.0 * power / TONE_LEVEL.powi(2) - level(frames, hertz)[0].powi(2)).max(0.0).sqrt()
+}
+
+fn decibels(amplitude: f64) -> f64 {
+    20.0 * amplitude.log10()
 }
 
 /// The largest step between two samples, as a multiple of the largest in a test tone of 440 Hz.

@@ -7,6 +7,9 @@ use gltf_runtime::scenario::{Scenario, Stage};
 
 use super::*;
 
+/// The frames for which the corner at a test tone's own start rings, once it is band-limited.
+const ONSET: usize = 8;
+
 fn idle() -> Gltf {
     speaker(json!({ "audio": 0, "name": "Beep" }), json!({ "type": "global", "name": "Room" }), [0.0; 3])
 }
@@ -54,7 +57,7 @@ fn writing_true_in_every_tick_starts_it_once_and_false_stops_it_without_a_click(
         frames.extend(played.listen(1));
     }
     assert_level(&frames[..4800], 440.0, [1.0; 2]);
-    assert!(roughness(&frames) < 1.05 && is_silent(&frames[6000..]));
+    assert!(roughness(&frames[ONSET..]) < 1.05 && is_silent(&frames[6000..]));
 }
 
 #[test]
@@ -75,7 +78,7 @@ fn the_host_plays_pauses_seeks_and_stops() {
     played.runtime.seek_sound(id, Sound::source(0), 0.4).unwrap();
     let last = played.listen(12);
     assert!(!is_silent(&last[4700..4800]) && is_silent(&last[4810..]) && state(&played) == (false, 0.0));
-    assert!(roughness(&frames) < 1.05);
+    assert!(roughness(&frames[ONSET..]) < 1.05);
     played.runtime.play_sound(id, Sound::source(0)).unwrap();
     played.ticks(3).runtime.stop_sound(id, Sound::source(0)).unwrap();
     assert_eq!(state(&played), (false, 0.0));

@@ -1,6 +1,6 @@
 //! The mixed samples after a restore or a load.
 
-use gltf_runtime::audio::Sound;
+use gltf_runtime::audio::{Sound, Spatialization};
 use gltf_runtime::{Asset, Resumed, Runtime, Snapshot, Viewpoint};
 
 use super::*;
@@ -39,6 +39,23 @@ fn they_are_the_same_from_within_a_glide_and_with_frames_undrained() {
 }
 
 #[test]
+fn they_are_the_same_while_limited_shifted_and_heard_through_the_hrtf() {
+    let mut gltf = speaker(looping(), positional(json!({})), [0.0; 3]);
+    let flight = gltf.animation("Flight");
+    gltf.channel(flight, "/nodes/0/translation", "LINEAR", &[0.0, 1.0], &[[-4.0, 1.0, 1.0], [9.0, 1.0, 1.0]]);
+    let assets = [load(&gltf)];
+    let mut played = Played::of(&assets[0]).heard();
+    played.runtime.set_master_volume(20.0);
+    played.runtime.set_spatialization(Spatialization::Hrtf);
+    played.runtime.set_doppler_factor(1.5);
+    assert!(played.listen(9).iter().any(|frame| frame[0] > 0.99));
+    assert_replays(played.tick(0.001), &assets);
+
+    let later = load_portably(&save(&played.runtime), &assets);
+    assert_eq!((later.spatialization(), later.doppler_factor()), (Spatialization::Hrtf, 1.5));
+}
+
+#[test]
 fn a_despawned_sound_fades_out_the_same_without_its_asset() {
     let mut played = Played::of(&radio()).heard();
     played.listen(7);
@@ -51,6 +68,8 @@ fn the_hash_is_the_same_with_any_output_volume_or_listener() {
     let asset = radio();
     let [mut silent, mut heard] = [Played::of(&asset), Played::of(&asset).heard()];
     heard.runtime.set_master_volume(0.5);
+    heard.runtime.set_spatialization(Spatialization::Hrtf);
+    heard.runtime.set_doppler_factor(1.0);
     heard.runtime.set_listener(Some(Viewpoint::Camera(heard.node(0))));
     assert_eq!(silent.ticks(9).runtime.state_hash(), heard.ticks(9).runtime.state_hash());
     heard.runtime.seek_sound(heard.instance, Sound::source(0), 0.3).unwrap();
