@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::fmt::Display;
 
-use gltf_runtime::{Diagnostic, Event, EventKind, Instance};
+use gltf_runtime::{Diagnostic, Event, EventKind, EventQueue, Instance};
 
 use crate::terminal;
 
@@ -21,6 +21,8 @@ pub struct History {
     /// Each file's instance and name, by its number.
     pub files: Vec<(Instance, String)>,
     keeps_contacts: bool,
+    /// Events that follow `events`, and are still packed.
+    backlog: EventQueue,
 }
 
 pub struct LogLine {
@@ -58,7 +60,33 @@ impl History {
     }
 
     pub fn record(&mut self, event: &Event) {
-        let file = self.files.iter().position(|(instance, _)| *instance == event.instance).unwrap_or(0);
+        if self.report(event) {
+            self.push_event(event);
+        }
+    }
+
+    /// Records a tick's events, but leaves those to be kept packed until [`History::unpack_backlog`]. In a long run,
+    /// most are dropped before that.
+    pub fn record_packed(&mut self, events: &mut EventQueue) {
+        let mut backlog = std::mem::take(&mut self.backlog);
+        backlog.append_filtered(events, |event| self.report(event));
+        self.earlier_events += backlog.keep_latest(KEPT_EVENTS) as u64;
+        self.backlog = backlog;
+    }
+
+    pub fn unpack_backlog(&mut self) {
+        let mut backlog = std::mem::take(&mut self.backlog);
+        while let Some(event) = backlog.pop() {
+            self.push_event(event);
+        }
+    }
+
+    fn file_of(&self, event: &Event) -> usize {
+        self.files.iter().position(|(instance, _)| *instance == event.instance).unwrap_or(0)
+    }
+
+    /// Prints an event if it is for the terminal. Returns whether it is one to keep instead.
+    fn report(&mut self, event: &Event) -> bool {
         match &event.kind {
             EventKind::Log { message, .. } => {
                 terminal::note(format_args!("log: {message}"));
@@ -67,13 +95,14 @@ impl History {
             EventKind::Flow { node, operation, socket, .. } => {
                 terminal::note(format_args!("trace: tick {}: node {node} {operation} {socket}", event.tick));
             }
-            EventKind::Halted(cause) => self.warn(file, cause.clone()),
+            EventKind::Halted(cause) => self.warn(self.file_of(event), cause.clone()),
             EventKind::ContactBegin { .. } | EventKind::ContactEnd { .. } if !self.keeps_contacts => {}
-            _ => self.push_event(file, event),
+            _ => return true,
         }
+        false
     }
 
-    fn push_event(&mut self, file: usize, event: &Event) {
+    fn push_event(&mut self, event: &Event) {
         let oldest = if self.events.len() == KEPT_EVENTS { self.events.pop_front() } else { None };
         let copy = match oldest {
             Some((_, oldest)) => {
@@ -82,7 +111,7 @@ impl History {
             }
             None => event.clone(),
         };
-        self.events.push_back((file, copy));
+        self.events.push_back((self.file_of(event), copy));
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, ensure};
 use gltf_runtime::hecs::Entity;
 use gltf_runtime::scenario::{Action, Scenario, ScenarioError, Setup, Stage};
-use gltf_runtime::{Asset, Instance, Key, Loader, Node, Runtime, View, Viewpoint};
+use gltf_runtime::{Asset, EventQueue, Instance, Key, Loader, Node, Runtime, View, Viewpoint};
 
 use crate::cli::{LoadArgs, SceneArgs};
 use crate::history::History;
@@ -302,11 +302,13 @@ impl Session {
     /// Runs the scenario and then the ticks. Without a scenario, those are `default_ticks` unless asked for.
     pub fn run(&mut self, args: &SceneArgs, default_ticks: u64) -> Result<(), ScenarioError> {
         self.run_scenario()?;
-        let began = Instant::now();
+        let (began, mut events) = (Instant::now(), EventQueue::new());
         for _ in 0..self.requested_ticks(args).unwrap_or(if self.scenario.is_some() { 0 } else { default_ticks }) {
-            self.stage.tick();
+            self.stage.tick_into(&mut events);
+            self.history().record_packed(&mut events);
         }
         self.tick_time += began.elapsed();
+        self.history().unpack_backlog();
         Ok(())
     }
 

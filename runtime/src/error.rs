@@ -105,6 +105,9 @@ pub enum Error {
     /// The entity is not a glTF node, or no longer is.
     #[error("the entity is not a node of any instance")]
     NotANode,
+    /// The entity has been despawned.
+    #[error("the entity no longer exists")]
+    NoSuchEntity,
     /// Nothing has this name or index.
     #[error("there is no {kind} {key}{}", list_known(known))]
     #[non_exhaustive]

@@ -1,10 +1,14 @@
 //! What a runtime tells its host.
 
+mod queue;
+
 use std::collections::VecDeque;
 use std::sync::{Arc, LazyLock};
 
 use glam::DVec3;
 use hecs::Entity;
+
+pub use queue::EventQueue;
 
 use crate::error::Diagnostic;
 use crate::scene::Instance;
@@ -114,6 +118,11 @@ pub enum EventKind {
 pub(crate) trait EventFormat: Send + Sync {
     /// It may take over the memory of a `spent` event.
     fn unpack(&self, words: &[Word], spent: Option<EventKind>) -> EventKind;
+
+    /// Whether its events are [`EventKind::Custom`].
+    fn is_custom(&self) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, State)]
@@ -237,22 +246,34 @@ impl Outbox {
     #[inline]
     fn count_one_more(&mut self) {
         self.event_count += 1;
-        while self.event_count > MAX_EVENTS || self.words.len() > MAX_WORDS {
-            self.forget_oldest();
+        if self.event_count > MAX_EVENTS || self.words.len() > MAX_WORDS {
+            self.enforce_limits();
         }
     }
 
-    #[cold]
-    fn forget_oldest(&mut self) {
-        self.event_count -= 1;
-        if let Some((_, _, Content::Packed(batch))) = self.entries.front_mut() {
-            self.words.drain(..batch.width);
-            batch.count -= 1;
-            if batch.count > 0 {
-                return;
+    fn enforce_limits(&mut self) {
+        self.forget_oldest(self.event_count.saturating_sub(MAX_EVENTS));
+        while self.words.len() > MAX_WORDS {
+            self.forget_oldest(1);
+        }
+    }
+
+    /// It must have that many.
+    fn forget_oldest(&mut self, mut count: usize) {
+        self.event_count -= count;
+        while count > 0 {
+            let Some((_, _, Content::Packed(batch))) = self.entries.front_mut() else {
+                self.entries.pop_front();
+                count -= 1;
+                continue;
+            };
+            let forgotten = count.min(batch.count);
+            self.words.drain(..forgotten * batch.width);
+            (batch.count, count) = (batch.count - forgotten, count - forgotten);
+            if batch.count == 0 {
+                self.entries.pop_front();
             }
         }
-        self.entries.pop_front();
     }
 
     /// Yields every event. Those that the iterator does not get to are dropped with it.

@@ -110,11 +110,12 @@ pub use crate::asset::{Bounds, NodeFlags, Projection, Slot as TextureSlot, Trans
 pub use crate::behavior::{Call, FlowSocket, GraphNode, GraphView, InputSocket, Operation};
 pub use crate::document::Resolver;
 pub use crate::error::{Diagnostic, DiagnosticKind, Error, LoadError};
-pub use crate::event::{Event, EventKind};
+pub use crate::event::{Event, EventKind, EventQueue};
 pub use crate::key::Key;
 pub use crate::limits::Limits;
 pub use crate::runtime::{
-    Aim, Asset, GraphStatus, Loader, PropertyValue, ResumeOptions, Resumed, Runtime, SaveError, Snapshot, SpawnOptions,
+    Aim, Asset, GraphStatus, Loader, PropertyHandle, PropertyValue, ResumeOptions, Resumed, Runtime, SaveError,
+    Snapshot, SpawnOptions,
 };
 pub use crate::scene::{GlobalTransform, Hit, Instance, MorphWeights, Node, Ray, View, Viewpoint};
-pub use crate::value::{FromValue, Ref, Value, ValueType};
+pub use crate::value::{FromValue, PropertyType, Ref, Value, ValueType};

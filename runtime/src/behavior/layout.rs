@@ -111,6 +111,10 @@ impl EventFormat for CustomEvent {
         }
         EventKind::Custom { id, values }
     }
+
+    fn is_custom(&self) -> bool {
+        true
+    }
 }
 
 /// An operation as a graph declares it. Only an extension's has sockets here.

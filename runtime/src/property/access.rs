@@ -14,10 +14,15 @@ pub(super) fn applies(instance: InstanceRef, path: &str) -> bool {
     path.split("/extensions/").skip(1).all(|it| it.split('/').next().is_some_and(is_used))
 }
 
-/// Whether a host's value has a NaN, or an infinity for a node's own pose. Elsewhere that often means no limit.
-fn is_unfit(pointer: &str, value: &Value) -> bool {
-    let is_pose = || pointer.starts_with("/nodes/") && !pointer.contains("/extensions/");
-    value.floats().unwrap_or_default().iter().any(|float| float.is_nan() || float.is_infinite() && is_pose())
+/// Whether a pointer names part of a node's own transform, or its weights.
+pub(crate) fn is_pose(pointer: &str) -> bool {
+    pointer.starts_with("/nodes/") && !pointer.contains("/extensions/")
+}
+
+/// Whether a host's value has a NaN, or an infinity for a [pose](is_pose). Elsewhere that often means no limit.
+#[inline]
+pub(crate) fn is_unfit(floats: &[f64], is_pose: bool) -> bool {
+    floats.iter().any(|float| !float.is_finite() && (is_pose || float.is_nan()))
 }
 
 impl ObjectModel {
@@ -74,7 +79,7 @@ impl ObjectModel {
         mut on_written: impl FnMut(Property),
     ) -> Result<(), Error> {
         let read_only = || Error::ReadOnly(pointer.to_owned());
-        let is_ignored = is_unfit(pointer, value);
+        let is_ignored = is_unfit(value.floats().unwrap_or_default(), is_pose(pointer));
         let mut write = |property: Property, instance: &mut InstanceMut, words: &[Word]| {
             if is_ignored && property.definition.is_mutable() {
                 return Ok(());

@@ -15,6 +15,7 @@ mod structure;
 mod table;
 mod template;
 
+pub(crate) use access::{is_pose, is_unfit};
 pub(crate) use cameras::PROJECTION_FIELDS;
 pub(crate) use handle::{Definition, Indices, Property};
 pub(crate) use saved::SavedProperties;

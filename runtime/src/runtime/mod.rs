@@ -17,6 +17,7 @@ mod extras;
 mod grab;
 mod graphs;
 mod hierarchy;
+mod host_entities;
 mod instances;
 mod interaction;
 mod layers;
@@ -25,6 +26,7 @@ mod load;
 mod physics;
 mod profile;
 mod properties;
+mod property_handle;
 mod save;
 mod snapshot;
 mod subsystems;
@@ -46,13 +48,14 @@ pub use load::Loader;
 #[cfg(feature = "tools")]
 pub(crate) use load::no_files;
 pub use properties::PropertyValue;
+pub use property_handle::PropertyHandle;
 pub use save::{ResumeOptions, Resumed, SaveError};
 pub use snapshot::Snapshot;
 
 use self::interaction::Interaction;
 use self::profile::Profile;
 use self::subsystems::{Subsystems, object_model};
-use crate::event::{Event, Outbox};
+use crate::event::{Event, EventQueue, Outbox};
 use crate::math::{Clock, Random};
 use crate::scene::{InstanceMap, Scene};
 use crate::state::State;
@@ -161,6 +164,11 @@ impl Runtime {
         self.state.outbox.drain(|| None)
     }
 
+    /// Moves the events since the last call to the end of your queue, from which reading them allocates nothing.
+    pub fn drain_events_into(&mut self, queue: &mut EventQueue) {
+        queue.take_all(&mut self.state.outbox);
+    }
+
     /// Puts the new events in the place of the old, and in their memory. `spare` is scratch.
     pub(crate) fn renew_events(&mut self, events: &mut Vec<Event>, spare: &mut Vec<Event>) {
         std::mem::swap(events, spare);
@@ -170,13 +178,16 @@ impl Runtime {
 
     /// The ECS world: one entity for each node, and one for each instance's [root](Runtime::root).
     ///
+    /// hecs lets you change your own components through it, with `get::<&mut T>` and `query::<&mut T>`. To add them,
+    /// see [`Runtime::spawn_entity`] and [`Runtime::insert_components`].
+    ///
     /// Changes to a [`Transform`](crate::Transform) or [`NodeFlags`](crate::NodeFlags) made through
     /// this shared borrow go unnoticed. Use [`Runtime::world_mut`] for those.
     pub fn world(&self) -> &World {
         &self.scene.world
     }
 
-    /// The ECS world, to add your own entities and components or to change ours.
+    /// The ECS world, to change in any way.
     ///
     /// The next tick recomputes every global transform. To move a few nodes,
     /// [`Runtime::set_transform`] is cheaper, and shows at once. If you despawn a node here, its physics and sound go in the next

@@ -112,6 +112,11 @@ impl Scene {
         &mut self.world
     }
 
+    /// Whether an entity is a node or a root.
+    pub fn owns(&self, entity: Entity) -> bool {
+        entities::is_ours(&self.world, entity)
+    }
+
     pub fn has_lent_world(&self) -> bool {
         self.has_lent_world
     }

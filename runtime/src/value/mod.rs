@@ -5,6 +5,7 @@
 mod convert;
 mod json;
 pub(crate) mod portable;
+mod property_type;
 mod reference;
 mod words;
 
@@ -15,6 +16,7 @@ use glam::{DMat2, DMat3, DMat4, DVec2, DVec3, DVec4};
 use crate::state::State;
 
 pub use convert::FromValue;
+pub use property_type::PropertyType;
 pub use reference::Ref;
 pub(crate) use reference::{Collection, is_json_pointer};
 pub(crate) use words::{MAX_WIDTH, Packed, Word};
@@ -98,11 +100,13 @@ impl ValueType {
     }
 
     /// The specification's `floatN`.
+    #[inline]
     pub(crate) fn is_vector(self) -> bool {
         matches!(self, Self::Float | Self::Float2 | Self::Float3 | Self::Float4)
     }
 
     /// The specification's `floatN` or `floatNxN`.
+    #[inline]
     pub(crate) fn is_float(self) -> bool {
         self.is_vector() || matches!(self, Self::Float2x2 | Self::Float3x3 | Self::Float4x4)
     }

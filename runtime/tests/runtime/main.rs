@@ -10,6 +10,7 @@ mod avatar;
 #[cfg(all(feature = "audio", feature = "avatar", feature = "physics"))]
 mod bad_numbers;
 mod build;
+mod cheap_access;
 mod extras;
 mod files;
 mod framing;

@@ -55,8 +55,9 @@ struct Message {
 }
 
 impl EventFormat for Message {
-    fn unpack(&self, mut words: &[Word], _: Option<EventKind>) -> EventKind {
-        let mut message = String::new();
+    fn unpack(&self, mut words: &[Word], spent: Option<EventKind>) -> EventKind {
+        let mut message = if let Some(EventKind::Log { message, .. }) = spent { message } else { String::new() };
+        message.clear();
         for (text, ty) in &self.parts {
             write!(message, "{text}{}", Value::unpack(*ty, words)).expect("a String accepts all text");
             words = &words[ty.width()..];

@@ -78,12 +78,18 @@ impl<'a> Interpreter<'a> {
     /// Delivers custom events in the order sent, those that they send included. An event that sends
     /// itself is a legal way to loop, so what does not fit in this tick waits for the next.
     pub(super) fn deliver_events(&mut self) {
+        // A loop sends many of one kind, so their handlers are looked up once.
+        let mut last = None;
         while self.events_delivered < self.machine.limits().events_per_tick
             && (self.events_delivered == 0 || !self.machine.has_spent_half_its_budget())
         {
             let Some(event) = self.machine.state.pending_events.pop_front() else { return };
             self.events_delivered += 1;
-            let handlers = &self.machine.layout.handlers[&Trigger::Custom(event)];
+            let handlers = match last {
+                Some((known, handlers)) if known == event => handlers,
+                _ => &self.machine.layout.handlers[&Trigger::Custom(event)],
+            };
+            last = Some((event, handlers));
             for register in &mut self.machine.registers[handlers.payload.clone()] {
                 *register = self.machine.state.pending_words.pop_front().unwrap_or(0);
             }

@@ -22,7 +22,7 @@ use super::keyframes::StageSnapshot;
 use super::recorder::{EventSummary, Recorder};
 use super::{Action, Setup};
 use crate::error::Error;
-use crate::event::Event;
+use crate::event::{Event, EventQueue};
 use crate::key::Key;
 use crate::math::{TIME_SLACK, tick_length};
 use crate::runtime::{Asset, Loader, Runtime};
@@ -136,15 +136,7 @@ impl Stage {
 
     /// Runs one tick of another length than the stage's own, and returns its events.
     pub fn tick_by(&mut self, dt: f64) -> &[Event] {
-        let dt = tick_length(dt);
-        self.check_timeline();
-        self.resume();
-        // Before the tick runs, so that a recording of a crash ends with the tick that crashed.
-        if let Some(recorder) = &mut self.recorder {
-            recorder.push_tick(dt);
-        }
-        self.simulate(dt);
-        self.push_timeline_tick(dt);
+        self.run_tick(dt, None);
         if let Some(observer) = &mut self.observer {
             for event in &self.events {
                 observer(event);
@@ -153,11 +145,39 @@ impl Stage {
         &self.events
     }
 
-    /// The part of a tick that a seek repeats.
-    fn simulate(&mut self, dt: f64) {
+    /// Runs one tick, and puts its events in a queue instead of showing them to the [observer](Stage::observe).
+    /// That costs next to nothing for those that are never read.
+    pub fn tick_into(&mut self, queue: &mut EventQueue) {
+        if self.recorder.is_none() {
+            return self.run_tick(self.dt, Some(queue));
+        }
+        // A recording has to read them all.
+        self.run_tick(self.dt, None);
+        for event in &self.events {
+            queue.push(event.clone());
+        }
+    }
+
+    fn run_tick(&mut self, dt: f64, queue: Option<&mut EventQueue>) {
+        let dt = tick_length(dt);
+        self.check_timeline();
+        self.resume();
+        // Before the tick runs, so that a recording of a crash ends with the tick that crashed.
+        if let Some(recorder) = &mut self.recorder {
+            recorder.push_tick(dt);
+        }
+        self.simulate(dt, queue);
+        self.push_timeline_tick(dt);
+    }
+
+    /// The part of a tick that a seek repeats. Without a queue, its events are left in `self.events`.
+    fn simulate(&mut self, dt: f64, queue: Option<&mut EventQueue>) {
         #[cfg(feature = "physics")]
         self.pull_grabbed_body(dt);
         self.runtime.tick(dt);
+        if let Some(queue) = queue {
+            self.runtime.drain_events_into(queue);
+        }
         self.runtime.renew_events(&mut self.events, &mut self.spare_events);
         if self.recorder.is_some() {
             self.event_summary.add(&self.events);

@@ -97,7 +97,7 @@ impl Stage {
                 self.perform(action).ok();
             }
             if let Some(dt) = input.dt {
-                self.simulate(dt);
+                self.simulate(dt, None);
             }
         }
         #[cfg(feature = "audio")]
