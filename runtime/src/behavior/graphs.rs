@@ -52,12 +52,12 @@ impl Graphs {
     #[cfg(feature = "physics")]
     pub fn queue_crossings(&mut self, physics: &mut Physics) {
         for crossing in physics.drain_crossings() {
-            let Some(graph) = self.running.get_mut(crossing.trigger.instance) else { continue };
-            // Another instance's nodes have no index here.
-            let is_own = crossing.collider.instance == crossing.trigger.instance;
-            let [collider, motion] = [Some(crossing.collider), crossing.motion]
-                .map(|it| it.filter(|_| is_own).map_or(-1, |it| it.node as i32));
-            let (trigger, is_entry) = (crossing.trigger.node, crossing.is_entry);
+            let Some(trigger) = crossing.trigger.node() else { continue };
+            let Some(graph) = self.running.get_mut(trigger.instance) else { continue };
+            // Another instance's nodes have no index here, nor have the host's colliders.
+            let [collider, motion] = [crossing.collider.node(), crossing.collider.motion()]
+                .map(|it| it.filter(|it| it.instance == trigger.instance).map_or(-1, |it| it.node as i32));
+            let (trigger, is_entry) = (trigger.node, crossing.is_entry);
             graph.push_input(super::machine::Input::Crossing { trigger, is_entry, collider, motion });
         }
     }

@@ -14,7 +14,7 @@ use crate::scene::InstanceRef;
 
 impl Physics {
     /// Where a collider's node now is on its body; `None` if either is scaled to nothing, or it is attached elsewhere.
-    fn frame_on_body(&self, instance: InstanceRef, position: usize) -> Option<Frame> {
+    pub(super) fn frame_on_body(&self, instance: InstanceRef, position: usize) -> Option<Frame> {
         let own = &self.instances[instance.id];
         let node = own.colliders[position].node;
         let (_, body_node) = own.owner(node)?;
@@ -44,18 +44,25 @@ impl Physics {
         }
     }
 
+    /// A collider's shape under the stretch of a frame; `None` if nothing is left of it.
+    pub(super) fn build_shape(&self, instance: InstanceRef, position: usize, frame: &Frame) -> Option<SharedShape> {
+        let attached = &self.instances[instance.id].colliders[position];
+        let (body, state) = (self.bodies.get(attached.body.0)?, instance.resource::<PhysicsState>()?);
+        let source = &state.data.colliders[attached.index];
+        let needs_inside = source.trigger.is_some() || body.kind == Some(MotionKind::Dynamic);
+        shapes::build(source.shape(&state.shapes)?, frame, needs_inside)
+    }
+
     /// Builds a collider's shape and places it. If nothing is left of the shape, the collider is disabled.
     pub(super) fn build_collider(&mut self, instance: InstanceRef, position: usize) {
         self.wake_within_field(instance.id, position);
         let frame = self.frame_on_body(instance, position);
+        let built = frame.and_then(|frame| Some((frame, self.build_shape(instance, position, &frame)?)));
         let attached = &mut self.instances[instance.id].colliders[position];
         let (Some(body), Some(state)) = (self.bodies.get(attached.body.0), instance.resource::<PhysicsState>()) else {
             return;
         };
         let source = &state.data.colliders[attached.index];
-        let needs_inside = source.trigger.is_some() || body.kind == Some(MotionKind::Dynamic);
-        let build = |frame| Some((frame, shapes::build(source.shape(&state.shapes)?, &frame, needs_inside)?));
-        let built = frame.and_then(build);
         attached.frame = built.as_ref().map(|(frame, _)| *frame);
 
         // A host with access to rapier's world may have removed the collider or the body.
@@ -69,19 +76,22 @@ impl Physics {
                     collider.set_position_wrt_parent(frame.pose());
                 }
                 collider.set_enabled(is_enabled);
+                self.displaced.note_world_change();
             }
             (None, Some((frame, shape))) if world.bodies.contains(attached.body) => {
                 let surface = Surface::new(&state, source, body, instance);
                 let mut collider = new_collider(shape, &frame, source.trigger.is_some());
                 surface.configure(&mut collider);
                 let handle = world.insert_collider(collider, Some(attached.body));
-                // Or rays would miss it until the first step.
-                let bounds = world.colliders[handle].compute_aabb();
-                world.broad_phase.set_aabb(&world.integration_parameters, handle, bounds);
                 self.surfaces.0.insert(handle.0, surface);
                 attached.handle = Some(handle);
             }
             (None, _) => return,
+        }
+        // Or queries would miss it until the next step.
+        if let Some(handle) = attached.handle.filter(|_| attached.frame.is_some()) {
+            let bounds = world.colliders[handle].compute_aabb();
+            world.broad_phase.set_aabb(&world.integration_parameters, handle, bounds);
         }
         self.scratch.stale_masses.push(attached.body);
         self.wake_within_field(instance.id, position);

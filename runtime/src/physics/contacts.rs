@@ -3,15 +3,14 @@
 use std::sync::{Mutex, PoisonError};
 
 use glam::Vec3;
-use hecs::Entity;
 use indexmap::IndexMap;
 use rapier3d::prelude::{
     ColliderHandle, ColliderSet, CollisionEvent, ContactPair, EventHandler, RigidBodySet, SoftBodySet,
     SoftBodyTearEvent,
 };
 
-use super::bodies::NodeRef;
-use super::surfaces::Surfaces;
+use super::owner::{ColliderOwner, OwnerKey};
+use super::state::Physics;
 use crate::event::{EventKind, Outbox};
 use crate::state::State;
 
@@ -19,12 +18,11 @@ use crate::state::State;
 #[derive(Clone, Copy, State)]
 pub(crate) struct Crossing {
     pub is_entry: bool,
-    pub trigger: NodeRef,
-    pub collider: NodeRef,
-    pub motion: Option<NodeRef>,
+    pub trigger: ColliderOwner,
+    pub collider: ColliderOwner,
 }
 
-/// Two colliders that touch or overlap. It names their nodes, so that it can end after one of them is gone.
+/// Two colliders that touch or overlap. It names their owners, so that it can end after one of them is gone.
 #[derive(Clone, Copy, State)]
 struct ActivePair {
     colliders: [ColliderHandle; 2],
@@ -36,7 +34,7 @@ struct ActivePair {
 #[derive(Clone, Copy, State)]
 enum PairKind {
     Overlap(Crossing),
-    Contact([NodeRef; 2]),
+    Contact([ColliderOwner; 2]),
 }
 
 /// In the world's space. The normal points out of the first collider.
@@ -59,7 +57,7 @@ pub(super) struct Contacts {
     /// Pairs that rapier found during a load, and that the save did not have. They begin in the next step.
     unreported: Vec<([ColliderHandle; 2], Impact)>,
     /// By trigger and collider: how many of the trigger's parts the collider is in.
-    overlap_counts: IndexMap<(Entity, Entity), u32>,
+    overlap_counts: IndexMap<[OwnerKey; 2], u32>,
     /// For the graphs.
     crossings: Vec<Crossing>,
     #[state(cache)]
@@ -108,17 +106,7 @@ impl Contacts {
         self.crossings.drain(..)
     }
 
-    /// Takes a pair to have begun already. It ends in the next step unless rapier finds it there.
-    pub fn resume(&mut self, colliders: [ColliderHandle; 2], surfaces: &Surfaces) {
-        let Some(kind) = PairKind::of(colliders, surfaces) else { return };
-        let known = self.pairs.insert(key(colliders), ActivePair { colliders, kind, is_confirmed: false });
-        self.has_unconfirmed = true;
-        if let (None, PairKind::Overlap(crossing)) = (known, kind) {
-            *self.overlap_counts.entry((crossing.trigger.entity, crossing.collider.entity)).or_default() += 1;
-        }
-    }
-
-    /// Takes the events of a step that was made only to find the [resumed](Self::resume) pairs.
+    /// Takes the events of a step that was made only to find the [resumed](Physics::resume_contact) pairs.
     pub fn confirm_resumed(&mut self) {
         for (event, impact) in self.queue.0.get_mut().unwrap_or_else(PoisonError::into_inner).drain(..) {
             let colliders = [event.collider1(), event.collider2()];
@@ -129,22 +117,34 @@ impl Contacts {
         }
     }
 
-    /// Turns the last step's events into the host's and the graphs'.
-    pub fn report(&mut self, surfaces: &Surfaces, outbox: &mut Outbox) {
-        for (colliders, impact) in std::mem::take(&mut self.unreported) {
-            self.begin(colliders, impact, surfaces, outbox);
+    fn begin(&mut self, colliders: [ColliderHandle; 2], kind: PairKind, impact: Impact, outbox: &mut Outbox) {
+        if let Some(known) = self.pairs.get_mut(&key(colliders)) {
+            known.is_confirmed = true;
+            return;
         }
-        let mut events = std::mem::take(self.queue.0.get_mut().unwrap_or_else(PoisonError::into_inner));
-        for (event, impact) in events.drain(..) {
-            let colliders = [event.collider1(), event.collider2()];
-            if event.started() {
-                self.begin(colliders, impact, surfaces, outbox);
-            } else {
-                self.end(colliders, outbox);
+        self.pairs.insert(key(colliders), ActivePair { colliders, kind, is_confirmed: true });
+        match kind {
+            PairKind::Overlap(crossing) => self.cross(crossing, outbox),
+            PairKind::Contact(owners) => {
+                let (point, normal, speed) = (impact.point.as_dvec3(), impact.normal.as_dvec3(), impact.speed.into());
+                let nodes = owners.map(|it| it.entity());
+                announce(outbox, owners, EventKind::ContactBegin { nodes, point, normal, speed });
             }
         }
-        self.queue = EventQueue(Mutex::new(events));
+    }
 
+    fn end(&mut self, colliders: [ColliderHandle; 2], outbox: &mut Outbox) {
+        let Some(pair) = self.pairs.swap_remove(&key(colliders)) else { return };
+        match pair.kind {
+            PairKind::Overlap(crossing) => self.exits.push(Crossing { is_entry: false, ..crossing }),
+            PairKind::Contact(owners) => {
+                announce(outbox, owners, EventKind::ContactEnd { nodes: owners.map(|it| it.entity()) })
+            }
+        }
+    }
+
+    /// Ends the resumed pairs that rapier did not find, and reports the step's exits.
+    fn finish_step(&mut self, outbox: &mut Outbox) {
         if self.has_unconfirmed {
             self.has_unconfirmed = false;
             let lost: Vec<_> = self.pairs.values().filter(|it| !it.is_confirmed).map(|it| it.colliders).collect();
@@ -157,64 +157,95 @@ impl Contacts {
         }
     }
 
-    fn begin(&mut self, colliders: [ColliderHandle; 2], impact: Impact, surfaces: &Surfaces, outbox: &mut Outbox) {
-        let Some(kind) = PairKind::of(colliders, surfaces) else { return };
-        if let Some(known) = self.pairs.get_mut(&key(colliders)) {
-            known.is_confirmed = true;
-            return;
-        }
-        self.pairs.insert(key(colliders), ActivePair { colliders, kind, is_confirmed: true });
-        match kind {
-            PairKind::Overlap(crossing) => self.cross(crossing, outbox),
-            PairKind::Contact([a, b]) => {
-                let (point, normal, speed) = (impact.point.as_dvec3(), impact.normal.as_dvec3(), impact.speed.into());
-                outbox.push(a.instance, EventKind::ContactBegin { nodes: [a.entity, b.entity], point, normal, speed });
-            }
-        }
-    }
-
-    fn end(&mut self, colliders: [ColliderHandle; 2], outbox: &mut Outbox) {
-        let Some(pair) = self.pairs.swap_remove(&key(colliders)) else { return };
-        match pair.kind {
-            PairKind::Overlap(crossing) => self.exits.push(Crossing { is_entry: false, ..crossing }),
-            PairKind::Contact([a, b]) => outbox.push(a.instance, EventKind::ContactEnd { nodes: [a.entity, b.entity] }),
-        }
-    }
-
     /// Reports only the entry into a trigger's first part, and the exit from its last.
     fn cross(&mut self, crossing: Crossing, outbox: &mut Outbox) {
-        let (trigger, node) = (crossing.trigger.entity, crossing.collider.entity);
-        let body = crossing.motion.map(|it| it.entity);
-        let count = self.overlap_counts.entry((trigger, node)).or_default();
+        let (trigger, node, body) = (crossing.trigger.entity(), crossing.collider.entity(), crossing.collider.body());
+        let count = self.overlap_counts.entry(crossing.key()).or_default();
         *count = if crossing.is_entry { *count + 1 } else { count.saturating_sub(1) };
         let kind = match (crossing.is_entry, *count) {
             (true, 1) => EventKind::TriggerEnter { trigger, node, body },
             (false, 0) => {
-                self.overlap_counts.swap_remove(&(trigger, node));
+                self.overlap_counts.swap_remove(&crossing.key());
                 EventKind::TriggerExit { trigger, node, body }
             }
             _ => return,
         };
-        outbox.push(crossing.trigger.instance, kind);
+        announce(outbox, [crossing.trigger, crossing.collider], kind);
         self.crossings.push(crossing);
+    }
+}
+
+impl Crossing {
+    fn key(&self) -> [OwnerKey; 2] {
+        [self.trigger.key(), self.collider.key()]
+    }
+}
+
+impl Physics {
+    /// Turns the last step's events into the host's and the graphs'.
+    pub(super) fn report_contacts(&mut self, outbox: &mut Outbox) {
+        for (colliders, impact) in std::mem::take(&mut self.contacts.unreported) {
+            self.begin_contact(colliders, impact, outbox);
+        }
+        let mut events = std::mem::take(self.contacts.queue.0.get_mut().unwrap_or_else(PoisonError::into_inner));
+        for (event, impact) in events.drain(..) {
+            let colliders = [event.collider1(), event.collider2()];
+            if event.started() {
+                self.begin_contact(colliders, impact, outbox);
+            } else {
+                self.contacts.end(colliders, outbox);
+            }
+        }
+        self.contacts.queue = EventQueue(Mutex::new(events));
+        self.contacts.finish_step(outbox);
+    }
+
+    /// Takes a pair to have begun already. It ends in the next step unless rapier finds it there.
+    pub(super) fn resume_contact(&mut self, colliders: [ColliderHandle; 2]) {
+        let Some(kind) = self.pair_kind(colliders) else { return };
+        let contacts = &mut self.contacts;
+        let known = contacts.pairs.insert(key(colliders), ActivePair { colliders, kind, is_confirmed: false });
+        contacts.has_unconfirmed = true;
+        if let (None, PairKind::Overlap(crossing)) = (known, kind) {
+            *contacts.overlap_counts.entry(crossing.key()).or_default() += 1;
+        }
+    }
+
+    fn begin_contact(&mut self, colliders: [ColliderHandle; 2], impact: Impact, outbox: &mut Outbox) {
+        if let Some(kind) = self.pair_kind(colliders) {
+            self.contacts.begin(colliders, kind, impact, outbox);
+        }
+    }
+
+    /// `None` for two triggers, or if either collider is gone.
+    fn pair_kind(&self, colliders: [ColliderHandle; 2]) -> Option<PairKind> {
+        let [a, b] = colliders.map(|handle| {
+            let collider = self.world.colliders.get(handle)?;
+            let owner = self.owner_of(handle, collider);
+            let trigger = match self.surfaces.0.get(handle.0) {
+                Some(surface) => surface.trigger.map(|node| ColliderOwner::File(node, None)),
+                None => collider.is_sensor().then_some(owner),
+            };
+            Some((owner, trigger))
+        });
+        match (a?, b?) {
+            ((a, None), (b, None)) => Some(PairKind::Contact([a, b])),
+            ((_, Some(trigger)), (collider, None)) | ((collider, None), (_, Some(trigger))) => {
+                Some(PairKind::Overlap(Crossing { is_entry: true, trigger, collider }))
+            }
+            ((_, Some(_)), (_, Some(_))) => None,
+        }
+    }
+}
+
+/// An event belongs to the instance of the first owner that has one. Between two of the host's colliders there is none.
+fn announce(outbox: &mut Outbox, owners: [ColliderOwner; 2], kind: EventKind) {
+    if let Some(node) = owners.iter().find_map(ColliderOwner::node) {
+        outbox.push(node.instance, kind);
     }
 }
 
 fn key(mut colliders: [ColliderHandle; 2]) -> [ColliderHandle; 2] {
     colliders.sort_unstable_by_key(|handle| handle.into_raw_parts());
     colliders
-}
-
-impl PairKind {
-    /// `None` for two triggers, or if either collider is the host's.
-    fn of(colliders: [ColliderHandle; 2], surfaces: &Surfaces) -> Option<Self> {
-        let [a, b] = [surfaces.0.get(colliders[0].0)?, surfaces.0.get(colliders[1].0)?];
-        let (trigger, solid) = match (a.trigger, b.trigger) {
-            (None, None) => return Some(Self::Contact([a.node, b.node])),
-            (Some(trigger), None) => (trigger, b),
-            (None, Some(trigger)) => (trigger, a),
-            (Some(_), Some(_)) => return None,
-        };
-        Some(Self::Overlap(Crossing { is_entry: true, trigger, collider: solid.node, motion: solid.motion }))
-    }
 }

@@ -34,6 +34,7 @@ mod instance_bodies;
 mod joints;
 mod mass;
 mod mesh;
+mod owner;
 mod pointers;
 mod push;
 mod queries;
@@ -61,7 +62,7 @@ pub(crate) use controller::CameraProbe;
 pub use controller::{Controller, ControllerMut, ControllerSettings};
 pub use data::{Seat, SpawnPoint, Vehicle};
 pub use push::Push;
-pub use queries::{Outline, RayHit};
+pub use queries::{Outline, Overlap, QueryFilter, QueryShape, RayHit};
 pub use rapier3d;
 pub(crate) use state::Physics;
 
@@ -94,7 +95,8 @@ impl Physics {
         self.forces.schedule(tick.dt, f64::from(steps) * self.clock.seconds_per_step);
         for _ in 0..steps {
             self.step(tick.scene);
-            self.contacts.report(&self.surfaces, tick.outbox);
+            self.displaced.note_step();
+            self.report_contacts(tick.outbox);
         }
         self.write_back(tick.scene);
         self.write_back_controllers(tick.scene, steps > 0);
@@ -145,6 +147,7 @@ impl Physics {
     pub fn rapier_mut(&mut self, scene: &mut Scene) -> &mut PhysicsWorld {
         self.sync_attachments(scene);
         scene.for_each_instance(|mut instance| self.apply_changes(&mut instance));
+        self.displaced.note_world_change();
         &mut self.world
     }
 }
@@ -201,6 +204,7 @@ impl Subsystem for Physics {
         }
         self.find_filters();
         self.find_controller_filters(scene);
+        self.displaced.invalidate();
     }
 
     fn save(&self, scene: &Scene, _: &mut Vec<Arc<AssetData>>) -> SavedPhysics {
@@ -208,6 +212,7 @@ impl Subsystem for Physics {
     }
 
     fn load(&mut self, scene: &mut Scene, saved: SavedPhysics, _: &LoadContext) -> Result<(), Mismatch> {
+        self.displaced.note_world_change();
         saved.load(self, scene)
     }
 }

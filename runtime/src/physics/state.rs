@@ -9,6 +9,8 @@ use super::controller::Controllers;
 use super::fields::FieldSample;
 use super::forces::Forces;
 use super::instance_bodies::InstanceBodies;
+use super::owner::HostEntity;
+use super::queries::DisplacedCache;
 use super::surfaces::Surfaces;
 use super::table::Table;
 use super::world::RapierWorld;
@@ -35,6 +37,9 @@ pub(crate) struct Physics {
     pub(super) forces: Forces,
     pub(super) contacts: Contacts,
     pub(super) controllers: Controllers,
+    /// By collider: the entities that stand for the host's own.
+    pub(super) host_entities: Table<HostEntity>,
+    pub(super) displaced: DisplacedCache,
     #[state(cache)]
     pub(super) scratch: Scratch,
 }

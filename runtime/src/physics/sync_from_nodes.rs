@@ -111,6 +111,7 @@ impl Physics {
         own.placement = placement;
 
         for (node, moves) in view.journal.entries() {
+            self.displaced.note_world_change();
             let own = &mut self.instances[view.id];
             for chassis in &mut own.chassis {
                 chassis.sync_from_node(view, node, moves);
@@ -188,6 +189,7 @@ impl Physics {
     /// Drops the targets of bodies whose nodes were not moved in this tick.
     pub(super) fn release_old_targets(&mut self, scene: &Scene) {
         for &handle in &self.targeted {
+            self.displaced.note_world_change();
             let Some(body) = self.bodies.get_mut(handle.0) else { continue };
             match (&mut body.target, self.world.bodies.get_mut(handle)) {
                 (Some(target), Some(_)) if target.is_from_this_tick => target.is_from_this_tick = false,

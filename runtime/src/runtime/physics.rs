@@ -2,12 +2,12 @@
 
 use glam::DVec3;
 use hecs::Entity;
-use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
+use rapier3d::prelude::{ColliderHandle, PhysicsWorld, RigidBodyHandle};
 
 use super::{Builtin, Runtime, SpawnOptions};
 use crate::asset::Transform;
 use crate::error::Error;
-use crate::physics::{Outline, Push, RayHit};
+use crate::physics::{Outline, Overlap, Push, QueryFilter, QueryShape, RayHit};
 use crate::scene::{Instance, Ray};
 
 impl Runtime {
@@ -32,9 +32,44 @@ impl Runtime {
         self.subsystems.physics.set_rate(steps_per_second, max_steps_per_tick);
     }
 
-    /// The nearest solid collider within `length` metres along a ray, as of the last physics step.
+    /// The nearest solid collider within `length` metres along a ray.
+    ///
+    /// A query sees simulated bodies as of the last physics step, and whatever you have spawned, moved or added to
+    /// rapier's world since then. Input that is not a number, or is a million kilometres away, finds nothing.
+    #[doc(alias = "raycast")]
     pub fn cast_ray(&self, ray: Ray, length: f64) -> Option<RayHit> {
-        self.subsystems.physics.cast_ray(ray, length, None)
+        self.cast_ray_with(ray, length, QueryFilter::new())
+    }
+
+    /// As [`Runtime::cast_ray`], among the colliders that a filter accepts.
+    pub fn cast_ray_with(&self, ray: Ray, length: f64, filter: QueryFilter) -> Option<RayHit> {
+        self.subsystems.physics.search(&self.scene, filter).cast_ray(ray, length)
+    }
+
+    /// The first collider that a shape touches, as its centre goes up to `length` metres along a ray.
+    /// One that it touches from the start is hit at a distance of zero.
+    #[doc(alias = "sweep")]
+    pub fn cast_shape(&self, shape: QueryShape, ray: Ray, length: f64, filter: QueryFilter) -> Option<RayHit> {
+        self.subsystems.physics.search(&self.scene, filter).cast_shape(shape, ray, length)
+    }
+
+    /// Each collider that a shape overlaps, once, in no particular order. A triangle mesh that is only a surface
+    /// has no inside.
+    pub fn overlaps<'a>(
+        &'a self,
+        shape: QueryShape,
+        center: impl Into<DVec3>,
+        filter: QueryFilter<'a>,
+    ) -> impl Iterator<Item = Overlap> + 'a {
+        self.subsystems.physics.search(&self.scene, filter).overlaps(shape, center.into())
+    }
+
+    /// Says which entity stands for a collider that you added through [`Runtime::rapier_mut`], in hits and events.
+    /// Until then it is [`Entity::DANGLING`]. A handle that is stale, or is of a file's collider, is ignored.
+    ///
+    /// A snapshot keeps this. A save has none of your own entities, so after a load say it again.
+    pub fn set_collider_entity(&mut self, collider: ColliderHandle, entity: Entity) {
+        self.subsystems.physics.set_collider_entity(collider, entity);
     }
 
     /// Changes the velocity of the body that a node is part of, at once. Only a dynamic body gives way.

@@ -73,6 +73,8 @@ pub(crate) struct Scene {
     instances: InstanceMap<InstanceState>,
     pub followers: Followers,
     camera: ActiveCamera,
+    /// Changes whenever global transforms may have, for caches of them.
+    revision: u64,
     /// Whether the host has ever had mutable access to the world or despawned a node, so that entities may be missing.
     has_lent_world: bool,
     /// Whether entities may be missing that the roster does not know of.
@@ -170,6 +172,7 @@ impl Scene {
 
     /// Brings global transforms and inherited flags up to date with all that was written.
     pub fn propagate(&mut self) {
+        self.revision += 1;
         for state in self.instances.values_mut() {
             propagate(&mut self.world, state);
         }
@@ -177,10 +180,16 @@ impl Scene {
     }
 
     pub fn propagate_instance(&mut self, id: Instance) {
+        self.revision += 1;
         if let Some(state) = self.instances.get_mut(id) {
             propagate(&mut self.world, state);
         }
         self.refresh_view();
+    }
+
+    #[cfg_attr(not(feature = "physics"), expect(dead_code))]
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
     pub fn view(&self) -> Option<View> {

@@ -88,6 +88,11 @@ impl Physics {
         Ok(())
     }
 
+    /// Each capsule, and how far the next tick will teleport it.
+    pub(super) fn pending_teleports(&self, scene: &Scene) -> impl Iterator<Item = (ColliderHandle, Option<DVec3>)> {
+        self.controllers.list.values().map(|controller| (controller.collider, controller.pending_teleport(scene)))
+    }
+
     pub(super) fn remove_controllers_of(&mut self, instance: Instance) {
         while let Some(index) = self.controllers.list.values().position(|it| it.node.instance == instance) {
             self.remove_capsule(index, None);
@@ -157,6 +162,7 @@ impl Physics {
             self.with_surroundings(index, scene, Controller::settle);
         }
         self.controllers.list[index].place_capsule(&mut self.world);
+        self.displaced.invalidate();
     }
 
     pub(super) fn move_controllers(&mut self, scene: &Scene) {

@@ -67,7 +67,19 @@ impl Controller {
         {
             (self.pose.rotation, self.previous_pose.rotation) = (rotation, rotation);
         }
-        (has_instance_moved || place.local.translation != self.shown.local.translation).then(|| place.feet())?
+        self.destination(place)
+    }
+
+    fn destination(&self, place: &Place) -> Option<DVec3> {
+        let has_moved =
+            place.placement != self.shown.placement || place.local.translation != self.shown.local.translation;
+        place.feet().filter(|_| has_moved)
+    }
+
+    /// How far the next tick will teleport it, because someone else has moved the entity.
+    pub(super) fn pending_teleport(&self, scene: &Scene) -> Option<DVec3> {
+        let destination = self.place(scene).filter(|_| self.is_active).and_then(|place| self.destination(&place));
+        destination.map(|feet| feet - self.pose.feet)
     }
 
     /// Takes the entity to be as the controller left it.

@@ -106,6 +106,10 @@ impl Filter {
         Self { systems, only_with: BTreeSet::new(), never_with, admits_the_systemless: true }
     }
 
+    pub fn is_in(&self, system: &str) -> bool {
+        self.systems.contains(system)
+    }
+
     /// Whether it ever keeps a pair apart.
     pub fn is_selective(&self) -> bool {
         !self.only_with.is_empty() || !self.never_with.is_empty()

@@ -128,7 +128,7 @@ impl SavedPhysics {
         let mut unsupported = Vec::new();
         for [a, b] in &self.pairs {
             match (handles.get(a), handles.get(b)) {
-                (Some(a), Some(b)) => physics.contacts.resume([*a, *b], &physics.surfaces),
+                (Some(a), Some(b)) => physics.resume_contact([*a, *b]),
                 (a, b) => unsupported.extend(a.or(b).and_then(|left| physics.world.colliders[*left].parent())),
             }
         }

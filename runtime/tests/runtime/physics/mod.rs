@@ -13,6 +13,7 @@ mod host;
 mod joint_energy;
 mod joints;
 mod moved;
+mod queries;
 mod saves;
 mod shapes;
 mod snapshots;

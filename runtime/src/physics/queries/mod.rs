@@ -1,4 +1,9 @@
-//! Queries on the colliders, as of the last step.
+//! Queries on the colliders.
+
+mod displaced;
+mod filter;
+mod search;
+mod shape;
 
 use glam::{DVec3, Vec3};
 use hecs::Entity;
@@ -7,26 +12,43 @@ use rapier3d::pipeline::{
 };
 use rapier3d::prelude::{Collider, ColliderHandle, PhysicsWorld};
 
+pub(super) use self::displaced::DisplacedCache;
+pub use self::filter::QueryFilter;
+pub use self::shape::QueryShape;
 use super::data::{Dialect, Filter, ListId};
-use super::frame::{real, vector};
+use super::frame::vector;
 use super::rays::first_solid;
 use super::state::Physics;
 use crate::scene::{InstanceRef, Ray};
 
-/// Where a ray met a solid collider, in the world's space.
+/// Where a ray or a cast shape met a collider, in the world's space.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct RayHit {
-    /// The collider's node.
+    /// The collider's node. For one that you added, the [entity that stands for it](crate::Runtime::set_collider_entity).
     pub node: Entity,
     /// The node whose motion it belongs to, if it has one.
     pub body: Option<Entity>,
-    /// The point that was hit.
+    /// The point of the collider that was hit; the ray's origin if the cast began inside it.
     pub point: DVec3,
-    /// Of unit length; zero if the ray began inside the collider.
+    /// Of unit length; zero if the cast began inside the collider.
     pub normal: DVec3,
-    /// In metres from the ray's origin.
+    /// In metres from the ray's origin. For a shape, how far its centre went.
     pub distance: f64,
+    /// The collider in [rapier's world](crate::Runtime::rapier).
+    pub collider: ColliderHandle,
+}
+
+/// A collider that a shape [overlaps](crate::Runtime::overlaps).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Overlap {
+    /// The collider's node. For one that you added, the [entity that stands for it](crate::Runtime::set_collider_entity).
+    pub node: Entity,
+    /// The node whose motion it belongs to, if it has one.
+    pub body: Option<Entity>,
+    /// The collider in [rapier's world](crate::Runtime::rapier).
+    pub collider: ColliderHandle,
 }
 
 /// What a line of a [collider's outline](crate::Runtime::collider_outlines) belongs to.
@@ -46,9 +68,11 @@ pub enum Outline {
 }
 
 impl Physics {
+    /// A graph's ray, as of the last step.
+    ///
     /// With a filter, an instance and an index into its collision filters, the ray collides as a collider would.
     pub fn cast_ray(&self, ray: Ray, length: f64, filter: Option<(InstanceRef, usize)>) -> Option<RayHit> {
-        let direction = ray.direction.try_normalize().filter(|_| ray.origin.is_finite() && length >= 0.0)?;
+        let (ray, length) = search::checked(ray, length)?;
         let filter = filter.and_then(|(instance, index)| {
             let data = &self.instances.get(instance.id)?.data;
             [Dialect::Khr, Dialect::Omi]
@@ -56,18 +80,17 @@ impl Physics {
                 .find_map(|list| data.filters.get(ListId { list: *list as usize, index }).cloned())
         });
         let accepts = |handle: ColliderHandle, _: &Collider| {
-            let surface = self.surfaces.0.get(handle.0);
-            surface.is_some_and(|it| filter.is_none() || Filter::allows_pair(filter.as_deref(), it.filter.as_deref()))
+            filter.is_none() || Filter::allows_pair(filter.as_deref(), self.surfaces.filter(handle))
         };
-        let (handle, hit) = first_solid(&self.world, [vector(ray.origin), vector(direction)], real(length), accepts)?;
-        let (surface, distance) = (self.surfaces.0.get(handle.0)?, f64::from(hit.time_of_impact));
-        Some(RayHit {
-            node: surface.node.entity,
-            body: surface.motion.map(|motion| motion.entity),
-            point: ray.origin + direction * distance,
-            normal: hit.normal.as_dvec3(),
-            distance,
-        })
+        let (handle, hit) = first_solid(&self.world, [ray.origin, ray.direction].map(vector), length, accepts)?;
+        Some(self.ray_hit(handle, ray, hit.time_of_impact, hit.normal))
+    }
+
+    /// The ray's direction is of unit length.
+    fn ray_hit(&self, collider: ColliderHandle, ray: Ray, distance: f32, normal: Vec3) -> RayHit {
+        let (owner, distance) = (self.owner_of(collider, &self.world.colliders[collider]), f64::from(distance));
+        let point = ray.origin + ray.direction * distance;
+        RayHit { node: owner.entity(), body: owner.body(), point, normal: normal.as_dvec3(), distance, collider }
     }
 
     /// The height of the lowest collider or wheel.
