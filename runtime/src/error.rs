@@ -31,6 +31,8 @@ pub enum DiagnosticKind {
     Unreadable,
     /// The file was not loaded, since it asks for more than one of the [`Limits`](crate::Limits) allows.
     PastLimit,
+    /// The load was [cancelled](crate::LoadProgress::cancel). It says nothing about the file.
+    Cancelled,
 }
 
 impl Diagnostic {

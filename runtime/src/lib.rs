@@ -40,6 +40,7 @@
 //! - `render` (default): the wgpu renderer and the image decoders.
 //! - `avatar` (default): characters.
 //! - `basisu`, `draco`, `meshopt` (default): one codec each.
+//! - `gltf`: loading from the types of the `gltf` crate, and converting to them.
 //! - `tools`: inspecting, validating, auditing and converting files.
 //! - `techniques` (default): the GLSL shaders of glTF 1.0 and KHR_techniques_webgl.
 
@@ -55,6 +56,7 @@ mod value;
 mod error;
 
 mod key;
+mod progress;
 
 mod document;
 
@@ -95,6 +97,8 @@ mod runtime;
 
 pub mod build;
 pub mod camera;
+#[cfg(feature = "gltf")]
+mod gltf_crate;
 #[cfg(feature = "render")]
 pub mod render;
 pub mod scenario;
@@ -103,6 +107,8 @@ pub mod tools;
 
 #[cfg(feature = "render")]
 pub use wgpu;
+#[cfg(feature = "gltf")]
+pub use {crate::gltf_crate::GltfDocument, gltf};
 pub use {glam, hecs, serde_json};
 
 pub use crate::animation::Playback;
@@ -113,9 +119,10 @@ pub use crate::error::{Diagnostic, DiagnosticKind, Error, LoadError};
 pub use crate::event::{Event, EventKind, EventQueue};
 pub use crate::key::Key;
 pub use crate::limits::Limits;
+pub use crate::progress::LoadProgress;
 pub use crate::runtime::{
-    Aim, Asset, GraphStatus, Loader, PropertyHandle, PropertyValue, ResumeOptions, Resumed, Runtime, SaveError,
-    Snapshot, SpawnOptions,
+    Aim, Asset, GraphStatus, Loader, Loading, PropertyHandle, PropertyValue, ResumeOptions, Resumed, Runtime,
+    SaveError, Snapshot, SpawnOptions,
 };
 pub use crate::scene::{GlobalTransform, Hit, Instance, MorphWeights, Node, Ray, View, Viewpoint};
 pub use crate::value::{FromValue, PropertyType, Ref, Value, ValueType};

@@ -194,6 +194,7 @@ impl App {
         match request {
             Request::Quit => self.is_over = true,
             Request::Restart => self.load(self.args.clone(), !self.session.instances.is_empty()),
+            Request::CancelLoad => self.cancel_load(),
             Request::ShowScene(scene) => self.load(self.args.for_scene(scene), false),
             Request::Screenshot => match self.take_screenshot() {
                 Ok(path) => self.panels.notices.notify(format!("wrote {}", path.display())),
@@ -244,8 +245,15 @@ impl App {
         }
     }
 
-    /// A load that is under way is left to finish, and its result is dropped.
+    fn cancel_load(&self) {
+        if let Some(loading) = &self.loading {
+            loading.cancel();
+        }
+    }
+
+    /// It takes the place of any load that is under way.
     fn load(&mut self, args: WindowArgs, is_restart: bool) {
+        self.cancel_load();
         let (canvas, aspect_ratio) = (self.screen.new_canvas(), self.viewport_aspect_ratio());
         self.loading = Some(Loading::start(args, is_restart, canvas, self.settings.clone(), aspect_ratio));
     }
@@ -253,8 +261,9 @@ impl App {
     /// After an error, the old scene plays on.
     fn finish_loading(&mut self, loading: Loading) {
         let (args, is_restart) = (loading.args.clone(), loading.is_restart);
+        let is_cancelled = loading.is_cancelled();
         let (loaded, mut watch) = loading.finish();
-        self.panels.notices.set_load_error(loaded.as_ref().err());
+        self.panels.notices.set_load_error(loaded.as_ref().err().filter(|_| !is_cancelled));
         match loaded {
             Ok(loaded) => self.replace_scene(loaded, is_restart),
             Err(_) if is_restart => {

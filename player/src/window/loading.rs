@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::SystemTime;
 
-use anyhow::anyhow;
+use anyhow::{anyhow, ensure};
+use gltf_runtime::LoadProgress;
 use gltf_runtime::render::Settings;
 use gltf_runtime::scenario::Action;
 
@@ -19,10 +20,13 @@ use crate::{Verdict, files};
 /// About what share of a load is over once the files are read. Decoding images takes most of the rest.
 const READING_SHARE: f32 = 0.5;
 
+const CANCELLED: &str = "the load was cancelled";
+
 pub struct Loading {
     pub args: WindowArgs,
     /// Whether these are the files that play now, so that the camera stays.
     pub is_restart: bool,
+    files: LoadProgress,
     state: Arc<Mutex<State>>,
     worker: JoinHandle<anyhow::Result<Loaded>>,
 }
@@ -59,41 +63,60 @@ impl Loading {
         settings: Settings,
         aspect_ratio: f64,
     ) -> Self {
-        let state = Arc::<Mutex<State>>::default();
-        let (shared, own_args) = (state.clone(), args.clone());
+        let (state, files) = (Arc::<Mutex<State>>::default(), LoadProgress::new());
+        let (shared, own_args, own_files) = (state.clone(), args.clone(), files.clone());
         let worker = std::thread::spawn(move || {
-            let mut session = open(&own_args, aspect_ratio, &shared)?;
+            let mut session = open(&own_args, aspect_ratio, &shared, &own_files)?;
             let verdict = session.run_scenario().map_or(Verdict::Failed, |()| Verdict::Passed);
             timeline::start(&mut session);
+            ensure!(!own_files.is_cancelled(), CANCELLED);
             lock(&shared).progress = Progress { share: READING_SHARE, doing: "Preparing images and shaders".into() };
             canvas.warm_up(&session, settings, aspect_ratio);
             Ok(Loaded { session, verdict, canvas })
         });
-        Self { args, is_restart, state, worker }
+        Self { args, is_restart, files, state, worker }
     }
 
+    /// With several files, the bar waits for each to catch up with the one before.
     pub fn progress(&self) -> Progress {
-        lock(&self.state).progress.clone()
+        let progress = &mut lock(&self.state).progress;
+        progress.share = progress.share.max(self.files.fraction() * READING_SHARE);
+        progress.clone()
+    }
+
+    pub fn cancel(&self) {
+        self.files.cancel();
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.files.is_cancelled()
     }
 
     pub fn is_over(&self) -> bool {
-        self.worker.is_finished()
+        self.worker.is_finished() || self.is_cancelled()
     }
 
     /// The watch is on each file as it was when it was read, so that a save during the load is not missed.
+    /// A load that was cancelled is left to stop by itself.
     pub fn finish(self) -> (anyhow::Result<Loaded>, FileWatcher) {
-        let loaded = self.worker.join().unwrap_or_else(|_| Err(anyhow!("the loader stopped unexpectedly")));
+        let loaded = match self.is_cancelled() {
+            true => Err(anyhow!(CANCELLED)),
+            false => self.worker.join().unwrap_or_else(|_| Err(anyhow!("the loader stopped unexpectedly"))),
+        };
         (loaded, std::mem::take(&mut lock(&self.state).watch))
     }
 }
 
-fn open(args: &WindowArgs, aspect_ratio: f64, state: &Arc<Mutex<State>>) -> anyhow::Result<Session> {
+fn open(
+    args: &WindowArgs,
+    aspect_ratio: f64,
+    state: &Arc<Mutex<State>>,
+    files: &LoadProgress,
+) -> anyhow::Result<Session> {
     let shared = state.clone();
     let on_read = move |path: &Path| {
         let State { progress, watch } = &mut *lock(&shared);
         watch.add(path);
-        // How many files there are is not known until the last is read.
-        progress.share += (READING_SHARE - progress.share) / 4.0;
         progress.doing = format!("Reading {}", path.file_name().unwrap_or_default().display());
     };
     // A scenario that the recording replaces changes in every frame, and would restart the scene each time.
@@ -102,7 +125,7 @@ fn open(args: &WindowArgs, aspect_ratio: f64, state: &Arc<Mutex<State>>) -> anyh
     {
         on_read(scenario);
     }
-    let loader = args.scene.loading.loader().on_read(on_read);
+    let loader = args.scene.loading.loader().on_read(on_read).progress(files);
 
     let seed = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u32);
     let mut session = Session::load(&args.scene, &loader, seed.into())?;

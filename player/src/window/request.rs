@@ -8,6 +8,7 @@ use super::audio_output::SoundSettings;
 pub enum Request {
     Quit,
     Restart,
+    CancelLoad,
     /// Restarts with another of the first file's scenes.
     ShowScene(usize),
     Screenshot,

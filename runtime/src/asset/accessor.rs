@@ -208,7 +208,7 @@ impl Accessor {
     }
 
     /// The same data, with its integers read as fractions of their range or not.
-    pub(super) fn with_normalized(self, normalized: bool) -> Self {
+    pub fn with_normalized(self, normalized: bool) -> Self {
         Self { normalized, keyframes: OnceLock::new(), ..self }
     }
 

@@ -66,7 +66,7 @@ pub(crate) use topology::Topology;
 pub use transform::Transform;
 pub(crate) use vertices::{Attribute, Attributes, Vertices};
 
-#[cfg(feature = "tools")]
+#[cfg(any(feature = "gltf", feature = "tools"))]
 pub(crate) use self::{accessor::Accessor, views::View as BufferView, views::read_all as read_views};
 
 use self::accessors::Accessors;
@@ -74,6 +74,7 @@ use self::extras::Extras;
 use crate::document::{Document, Object, Report, Sources};
 use crate::error::{Checked, Diagnostic};
 use crate::limits::{Allowance, Limits};
+use crate::progress::Stage;
 
 /// A file's checked content, in its rest pose. Instances share one.
 pub(crate) struct Model {
@@ -135,8 +136,10 @@ impl Model {
         let enabled_extensions = extensions::enabled(&root, host_extensions, report)?;
 
         let mut allowance = Allowance::new("decoded_bytes", limits.decoded_bytes);
+        report.tracker.enter(Stage::Buffers);
         let (views, _) = views::read_all(document, &root, sources, &mut allowance)?;
         let mut accessors = Accessors::read(&root, &views, allowance, limits)?;
+        report.tracker.enter(Stage::Images);
         let images = root.each("images", |object| {
             let image = Image::read(object, &views, sources)?;
             image.claim(object, &mut accessors.decoded, limits).map(|()| image)
@@ -158,6 +161,7 @@ impl Model {
         let variants = root.extension("KHR_materials_variants")?;
         let variant_names = variants.map_or(Ok(Vec::new()), |it| it.each("variants", |it| it.optional("name")))?;
         let counts = mesh::Counts { materials: materials.len(), variants: variant_names.len() };
+        report.tracker.enter(Stage::Meshes);
         let (meshes, vertex_sets) = mesh::read_all(&root, (&views, &mut accessors), counts)?;
         let cameras = root.each("cameras", Camera::read)?;
         let lights = Light::read_all(&root)?;
@@ -183,6 +187,7 @@ impl Model {
         let has_single_root = enabled_extensions.contains("GODOT_single_root")
             && node::check_single_root(&root, &scenes, &nodes, report)?;
 
+        report.tracker.enter(Stage::Clips);
         let clips = root.each("animations", |animation| Clip::read(animation, &mut accessors, &mut nodes))?;
         let clip_names = root.each("animations", |animation| animation.optional("name"))?;
 

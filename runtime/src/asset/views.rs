@@ -65,6 +65,7 @@ fn read_buffers(document: &Document, root: &Object, sources: &mut Sources) -> Ch
 
     let mut fetched = Vec::new();
     for (index, (object, usage)) in objects.iter().zip(&usages).enumerate() {
+        root.step(index, objects.len())?;
         fetched.push(match usage {
             Usage { is_fallback: true, reach: None } => Ok(Bytes::new()),
             _ => document.buffer_reaching(index, object, usage.reach.unwrap_or(0), sources),

@@ -137,9 +137,9 @@ impl Character<'_> {
     ///
     /// [`Error::NotFound`] if no mesh has such a target.
     pub fn set_morph_target(&mut self, name: &str, weight: f64) -> Result<(), Error> {
-        let model = self.instance().model.clone();
-        let names =
-            |node: usize| model.nodes[node].mesh.into_iter().flat_map(|mesh| model.meshes[mesh].target_names.iter());
+        let instance = self.instance().state;
+        let model = &instance.model;
+        let names = |node: usize| instance.weight_names(node).into_iter().flat_map(|names| names.iter());
         let targets = (0..model.nodes.len()).filter_map(|node| Some((node, names(node).position(|own| own == name)?)));
         let targets: Vec<_> = targets.collect();
         if targets.is_empty() {

@@ -45,7 +45,7 @@ pub use texture::Texture;
 
 use self::writer::Writer;
 use crate::error::{Checked, LoadError};
-use crate::runtime::{Asset, Loader};
+use crate::runtime::{Asset, Loader, no_files};
 
 fn to_glb<T>(name: &str, write: impl FnOnce(&mut Writer) -> Checked<T>) -> Result<Vec<u8>, LoadError> {
     let mut writer = Writer::new();
@@ -53,6 +53,5 @@ fn to_glb<T>(name: &str, write: impl FnOnce(&mut Writer) -> Checked<T>) -> Resul
 }
 
 fn to_asset<T>(name: &str, write: impl FnOnce(&mut Writer) -> Checked<T>) -> Result<Asset, LoadError> {
-    let no_files = |_: &str| Err(std::io::ErrorKind::NotFound.into());
     Loader::new().strict(true).load(name, to_glb(name, write)?, &no_files)
 }

@@ -4,7 +4,7 @@ use glam::DVec3;
 use serde_json::{Value, json};
 
 use super::physics::BODIES;
-use super::writer::{Writer, check_finite};
+use super::writer::Writer;
 use super::{Body, Collider, Light, Mesh};
 use crate::asset::Transform;
 use crate::error::{Checked, Diagnostic, LoadError};
@@ -122,7 +122,7 @@ impl Node {
     }
 
     fn write_scene(&self, out: &mut Writer) -> Checked<()> {
-        // The tree is numbered first, since a collider may add a node of its own.
+        // Each node, with the indices of its children.
         let mut order: Vec<(&Self, Vec<usize>)> = Vec::new();
         let mut pending = vec![(self, None::<usize>)];
         while let Some((node, parent)) = pending.pop() {
@@ -133,23 +133,22 @@ impl Node {
             }
             pending.extend(node.children.iter().rev().map(|child| (child, Some(index))));
         }
-        out.array("nodes").resize(order.len(), Value::Null);
-        for (index, (node, children)) in order.into_iter().enumerate() {
+        for (node, children) in order {
             let name_it = |fault: Diagnostic| Diagnostic {
                 message: format!("{}, in the node {:?}", fault.message, node.name),
                 ..fault
             };
-            out.array("nodes")[index] = node.write(out, index, children).map_err(name_it)?;
+            node.write(out, children).map_err(name_it)?;
         }
         out.add("scenes", json!({ "nodes": [0] }))?;
         Ok(())
     }
 
-    fn write(&self, out: &mut Writer, index: usize, children: Vec<usize>) -> Checked<Value> {
+    fn write(&self, out: &mut Writer, children: Vec<usize>) -> Checked<usize> {
         let Transform { translation, rotation, scale } = self.transform;
         let length = rotation.length();
         if length == 0.0 {
-            return Err(Diagnostic::new(format!("/nodes/{index}/rotation"), "must not be zero"));
+            return Err(Diagnostic::new(out.next_pointer("nodes") + "/rotation", "must not be zero"));
         }
         let mut node =
             json!({ "name": self.name, "translation": translation, "rotation": rotation / length, "scale": scale });
@@ -174,8 +173,6 @@ impl Node {
         if let Some(extras) = &self.extras {
             node["extras"] = extras.clone();
         }
-        check_finite(&node, &|| format!("/nodes/{index}"))?;
-        out.declare_extensions_of(&node);
-        Ok(node)
+        out.push("nodes", node)
     }
 }

@@ -100,14 +100,11 @@ impl Collider {
         Ok(collider)
     }
 
-    /// As a node's `trigger`. A mesh goes on a node that is in no scene.
+    /// As a node's `trigger`.
     pub(super) fn write_trigger(&self, out: &mut Writer) -> Checked<Value> {
         let geometry = match &self.geometry {
             Geometry::Implicit(shape) => json!({ "shape": out.add(SHAPES, shape.clone())? }),
-            Geometry::Mesh { mesh, is_convex } => {
-                let holder = json!({ "mesh": mesh.write(out)? });
-                json!({ "node": out.add("nodes", holder)?, "convexHull": is_convex })
-            }
+            Geometry::Mesh { mesh, is_convex } => json!({ "mesh": mesh.write(out)?, "convexHull": is_convex }),
         };
         Ok(json!({ "geometry": geometry }))
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use serde_json::{Value, json};
 use twox_hash::XxHash3_128;
 
-use crate::document::{container, escape_key};
+use crate::document::{container, edit, escape_key};
 use crate::error::{Checked, Diagnostic};
 
 const UNSIGNED_INT: u32 = 5125;
@@ -43,14 +43,6 @@ impl Writer {
         }
     }
 
-    pub fn array(&mut self, path: &str) -> &mut Vec<Value> {
-        let array = entry(&mut self.json, path);
-        if array.is_null() {
-            *array = json!([]);
-        }
-        array.as_array_mut().expect("only arrays are written at this path")
-    }
-
     /// The pointer that the next object of an array will have.
     pub fn next_pointer(&self, path: &str) -> String {
         let count = self.json.pointer(&format!("/{path}")).and_then(Value::as_array).map_or(0, Vec::len);
@@ -58,25 +50,26 @@ impl Writer {
     }
 
     /// Returns the object's index.
-    pub fn add(&mut self, path: &'static str, object: Value) -> Checked<usize> {
+    pub fn push(&mut self, path: &str, object: Value) -> Checked<usize> {
         check_finite(&object, &|| self.next_pointer(path))?;
+        let in_path = path.strip_prefix("extensions/").and_then(|rest| rest.split('/').next());
+        self.extensions.extend(in_path.map(String::from));
+        self.extensions.extend(object["extensions"].as_object().into_iter().flat_map(|all| all.keys().cloned()));
+        Ok(match path.rsplit_once('/') {
+            Some((holder, key)) => edit::push(entry(&mut self.json, holder), key, object),
+            None => edit::push(&mut self.json, path, object),
+        })
+    }
+
+    /// As [`Writer::push`], unless an equal object is there already.
+    pub fn add(&mut self, path: &'static str, object: Value) -> Checked<usize> {
         let key = (path, object.to_string());
         if let Some(index) = self.objects.get(&key) {
             return Ok(*index);
         }
-        if let Some(extension) = path.strip_prefix("extensions/").and_then(|rest| rest.split('/').next()) {
-            self.extensions.insert(extension.to_owned());
-        }
-        self.declare_extensions_of(&object);
-        let array = self.array(path);
-        array.push(object);
-        let index = array.len() - 1;
+        let index = self.push(path, object)?;
         self.objects.insert(key, index);
         Ok(index)
-    }
-
-    pub fn declare_extensions_of(&mut self, object: &Value) {
-        self.extensions.extend(object["extensions"].as_object().into_iter().flat_map(|all| all.keys().cloned()));
     }
 
     pub fn view(&mut self, data: &[u8]) -> Checked<usize> {
@@ -130,7 +123,7 @@ impl Writer {
 }
 
 /// JSON has `null` where it was given a number that is not finite.
-pub(super) fn check_finite(value: &Value, pointer: &dyn Fn() -> String) -> Checked<()> {
+fn check_finite(value: &Value, pointer: &dyn Fn() -> String) -> Checked<()> {
     match value {
         Value::Null => return Err(Diagnostic::new(pointer(), "must be a finite number")),
         Value::Array(elements) => {

@@ -9,7 +9,7 @@ use twox_hash::XxHash3_128;
 /// The XXH3 hash of one file. A binary file stays in memory anyway, so it is hashed only when a save asks.
 #[derive(Clone, Default)]
 pub(crate) struct FileHash {
-    bytes: Bytes,
+    pub bytes: Bytes,
     length: usize,
     hash: OnceLock<u128>,
 }
@@ -19,9 +19,10 @@ impl FileHash {
         Self { length: bytes.len(), bytes, hash: OnceLock::new() }
     }
 
-    /// A document's text is not kept after loading, so it is hashed at once. A GLB's binary chunk is kept.
+    /// A document's text is not kept after loading, so it is hashed at once. A GLB's binary chunk is kept, and so
+    /// is any document that may have to be read again for the `gltf` crate.
     pub fn of_document(bytes: &Bytes) -> Self {
-        if bytes.starts_with(b"glTF") {
+        if bytes.starts_with(b"glTF") || cfg!(feature = "gltf") {
             return Self::lazy(bytes.clone());
         }
         Self { bytes: Bytes::new(), length: bytes.len(), hash: XxHash3_128::oneshot(bytes).into() }

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use crate::limits::Allowance;
+use crate::progress::{BYTES_PER_CHECK, Tracker};
 
 /// The files beside a document.
 pub(crate) struct Folder<'a> {
@@ -14,6 +15,7 @@ pub(crate) struct Folder<'a> {
     pub max_bytes: u64,
     /// Whether a name in the wrong letter case is found, as it was on its author's disk.
     pub ignores_case: bool,
+    pub tracker: &'a Tracker,
 }
 
 impl Folder<'_> {
@@ -36,7 +38,7 @@ impl Folder<'_> {
         {
             return Err(io::Error::other(format!("it lies outside the root folder {}", root.display())));
         }
-        read_file(&path, self.max_bytes)
+        read_tracked(&path, self.max_bytes, self.tracker)
     }
 }
 
@@ -54,6 +56,10 @@ fn entry_like(folder: &Path, name: Component) -> Option<PathBuf> {
 
 /// Reads a regular file. A pipe or a device could block or never end.
 pub(crate) fn read_file(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
+    read_tracked(path, max_bytes, &Tracker::default())
+}
+
+pub(crate) fn read_tracked(path: &Path, max_bytes: u64, tracker: &Tracker) -> io::Result<Vec<u8>> {
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a regular file"));
@@ -63,6 +69,9 @@ pub(crate) fn read_file(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
     claimed
         .map_err(|excess| io::Error::new(io::ErrorKind::FileTooLarge, excess.describe(format!("its {size} bytes"))))?;
     let mut bytes = Vec::with_capacity(size);
-    File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
+    let mut file = File::open(path)?.take(metadata.len());
+    while file.by_ref().take(BYTES_PER_CHECK as u64).read_to_end(&mut bytes)? > 0 {
+        tracker.advance(bytes.len(), size)?;
+    }
     Ok(bytes)
 }

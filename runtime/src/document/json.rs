@@ -71,6 +71,20 @@ impl<'a> Object<'a> {
         format!("{}/{}", self.pointer, escape_key(key))
     }
 
+    /// Fails once the load is cancelled. Every loop over objects gets here, through the reads in it.
+    #[inline]
+    fn check_cancelled(&self) -> Checked<()> {
+        self.report.as_ref().map_or(Ok(()), |report| report.tracker.check())
+    }
+
+    /// Tells the load's progress that this is the turn of one element of a top-level array.
+    pub fn step(&self, index: usize, count: usize) -> Checked<()> {
+        if let Some(report) = self.report.as_ref().filter(|_| self.pointer.is_empty()) {
+            report.tracker.step(index, count);
+        }
+        self.check_cancelled()
+    }
+
     fn child(&self, fields: &'a Map<String, Value>, pointer: String) -> Self {
         Self { fields, pointer, report: self.report.clone() }
     }
@@ -182,6 +196,7 @@ impl<'a> Object<'a> {
 
     /// What `read` makes of a property that need not be there. One that it refuses counts as absent.
     fn if_present<T>(&self, key: &str, read: impl FnOnce() -> Checked<T>) -> Checked<Option<T>> {
+        self.check_cancelled()?;
         if !self.has(key) {
             return Ok(None);
         }
@@ -338,6 +353,7 @@ impl<'a> Object<'a> {
         let (elements, list) = (self.array(key)?, self.pointer_to(key));
         let mut objects = Vec::with_capacity(elements.len());
         for (index, element) in elements.iter().enumerate() {
+            self.check_cancelled()?;
             match Self::at(element, format!("{list}/{index}")) {
                 Ok(object) => objects.push(self.child(object.fields, object.pointer)),
                 Err(breach) => {
@@ -351,8 +367,14 @@ impl<'a> Object<'a> {
     }
 
     /// Reads each object of an array. One that fails is the failure of whatever part holds the array.
-    pub fn each<T>(&self, key: &str, read: impl FnMut(&Self) -> Checked<T>) -> Checked<Vec<T>> {
-        self.objects(key)?.iter().map(read).collect()
+    pub fn each<T>(&self, key: &str, mut read: impl FnMut(&Self) -> Checked<T>) -> Checked<Vec<T>> {
+        let objects = self.objects(key)?;
+        let mut all = Vec::with_capacity(objects.len());
+        for (index, object) in objects.iter().enumerate() {
+            self.step(index, objects.len())?;
+            all.push(read(object)?);
+        }
+        Ok(all)
     }
 
     /// Reads each object of an array as a part. One that is left out is `None`, so indices hold.

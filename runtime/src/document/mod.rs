@@ -2,6 +2,8 @@
 
 pub(crate) mod container;
 mod content;
+#[cfg_attr(not(any(feature = "gltf", feature = "tools")), expect(dead_code))]
+pub(crate) mod edit;
 mod folder;
 mod foreign;
 mod from_json;
@@ -16,7 +18,7 @@ mod upgrade;
 use bytes::Bytes;
 
 pub(crate) use content::{Content, FileHash};
-pub(crate) use folder::{Folder, read_file};
+pub(crate) use folder::{Folder, read_file, read_tracked};
 pub(crate) use from_json::FromJson;
 pub(crate) use json::brief;
 pub(crate) use json::{Object, escape_key};

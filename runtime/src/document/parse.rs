@@ -1,12 +1,15 @@
 //! From a document's text to JSON, within the limits.
 
+use std::io::{self, BufReader, Read};
+
 use serde::Deserialize;
-use serde_json::{Map, Value};
+use serde_json::{Deserializer, Map, Value};
 
 use super::text::{self, TextEncoding};
 use super::{Report, escape_key, foreign, relaxed};
 use crate::error::{Checked, Diagnostic};
 use crate::limits::{Allowance, Excess, Limits};
+use crate::progress::{BYTES_PER_CHECK, Tracker};
 
 pub(super) fn json(bytes: &[u8], limits: &Limits, report: &mut Report) -> Checked<Map<String, Value>> {
     let fault = |message: String| Diagnostic::new("", message);
@@ -35,7 +38,7 @@ pub(super) fn json(bytes: &[u8], limits: &Limits, report: &mut Report) -> Checke
     if !text[trimmed.len()..].trim_ascii().is_empty() {
         report.fail_if_strict(|| fault("only spaces may follow the JSON".into()))?;
     }
-    let root = match parse(trimmed, limits) {
+    let root = match parse(trimmed, limits, &report.tracker) {
         Err(breach) if !breach.is_past_limit() => parse_relaxed(trimmed, limits, report)?,
         root => root?,
     };
@@ -49,18 +52,42 @@ pub(super) fn json(bytes: &[u8], limits: &Limits, report: &mut Report) -> Checke
     Ok(root)
 }
 
-fn parse(text: &str, limits: &Limits) -> Checked<Map<String, Value>> {
-    measure(text.as_bytes(), limits)?;
-    let mut parser = serde_json::Deserializer::from_str(text);
-    parser.disable_recursion_limit();
-    let root = Map::deserialize(&mut parser).and_then(|root| parser.end().map(|()| root));
+fn parse(text: &str, limits: &Limits, tracker: &Tracker) -> Checked<Map<String, Value>> {
+    measure(text.as_bytes(), limits, tracker)?;
+    // Parsing from a reader is slower, but is the only way to stop half way.
+    let root = if tracker.0.is_some() && text.len() > BYTES_PER_CHECK {
+        let text = TrackedText { rest: text.as_bytes(), length: text.len(), tracker };
+        parse_with(Deserializer::from_reader(BufReader::new(text)))
+    } else {
+        parse_with(Deserializer::from_str(text))
+    };
     root.map_err(|error| Diagnostic::new("", format!("invalid JSON: {error}")))
+}
+
+fn parse_with<'a>(mut parser: Deserializer<impl serde_json::de::Read<'a>>) -> serde_json::Result<Map<String, Value>> {
+    parser.disable_recursion_limit();
+    let root = Map::deserialize(&mut parser)?;
+    parser.end().map(|()| root)
+}
+
+struct TrackedText<'a> {
+    rest: &'a [u8],
+    length: usize,
+    tracker: &'a Tracker,
+}
+
+impl Read for TrackedText<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.tracker.advance(self.length - self.rest.len(), self.length)?;
+        self.rest.read(buffer)
+    }
 }
 
 /// The slower parser, for text that is not valid JSON.
 fn parse_relaxed(text: &str, limits: &Limits, report: &Report) -> Checked<Map<String, Value>> {
+    report.tracker.check()?;
     let (json, breaches) = relaxed::to_json(text);
-    let mut root = parse(&json, limits)?;
+    let mut root = parse(&json, limits, &report.tracker)?;
     for breach in breaches {
         report.warn_or_fail(breach)?;
     }
@@ -71,7 +98,7 @@ fn parse_relaxed(text: &str, limits: &Limits, report: &Report) -> Checked<Map<St
 }
 
 /// Counts values and levels without building any.
-fn measure(mut rest: &[u8], limits: &Limits) -> Checked<()> {
+fn measure(mut rest: &[u8], limits: &Limits, tracker: &Tracker) -> Checked<()> {
     let (mut depth, mut values) = (0usize, Allowance::new("json_values", limits.json_values as u64));
     while let Some(&byte) = rest.split_off_first() {
         match byte {
@@ -82,6 +109,7 @@ fn measure(mut rest: &[u8], limits: &Limits) -> Checked<()> {
                 return Err(Diagnostic::past_limit("", "the JSON's nesting", excess));
             }
             b'[' | b'{' | b',' => {
+                tracker.check()?;
                 depth += usize::from(byte != b',');
                 values.claim(1).map_err(|excess| Diagnostic::past_limit("", "the JSON", excess))?;
             }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use serde_json::Value;
 
 use crate::error::{Checked, Diagnostic};
+use crate::progress::Tracker;
 
 /// The most warnings that a load keeps. The first are the useful ones.
 const MAX_WARNINGS: usize = 1000;
@@ -36,6 +37,8 @@ enum Mode {
 pub(crate) struct Report {
     mode: Mode,
     log: Rc<RefCell<Log>>,
+    /// It goes wherever the report does, so every reader stops once the load is cancelled.
+    pub tracker: Tracker,
 }
 
 #[derive(Default)]
@@ -61,6 +64,10 @@ pub(crate) struct Findings {
 impl Report {
     pub fn new(strict: bool) -> Self {
         Self { mode: if strict { Mode::Strict } else { Mode::Lenient }, ..Self::default() }
+    }
+
+    pub fn tracked_by(self, tracker: &Tracker) -> Self {
+        Self { tracker: tracker.clone(), ..self }
     }
 
     /// For the tools. Such a load reads every graph, goes on past each breach that it can, and upgrades only what
@@ -120,6 +127,7 @@ impl Report {
         warning: Diagnostic,
         repairs: impl IntoIterator<Item = Repair>,
     ) -> Checked<()> {
+        self.tracker.check()?;
         if self.is_strict() {
             return Err(breach);
         }

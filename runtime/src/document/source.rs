@@ -46,6 +46,14 @@ impl<'a> Sources<'a> {
         Self { resolver, fetched: HashMap::new(), allowance, is_strict }
     }
 
+    /// Has the files that an earlier load read, and reads no others.
+    #[cfg(feature = "gltf")]
+    pub fn of_content(content: &super::Content) -> Self {
+        let fetched = content.resources.iter().map(|(uri, file)| (uri.clone(), file.bytes.clone())).collect();
+        let no_others = &|_: &str| Err(io::ErrorKind::NotFound.into());
+        Self { fetched, ..Self::new(no_others, Allowance::new("file_bytes", u64::MAX), false) }
+    }
+
     /// Of the document and the files that it has referred to so far.
     #[cfg(feature = "tools")]
     pub fn bytes_read(&self) -> u64 {

@@ -13,7 +13,7 @@ use crate::subsystem::AssetData;
 /// It never changes, is cheap to clone, and can be loaded on one thread and used on another.
 /// All its instances share its meshes, images, clips and compiled graph.
 #[derive(Clone)]
-pub struct Asset(pub(super) Arc<AssetData>);
+pub struct Asset(pub(crate) Arc<AssetData>);
 
 impl Asset {
     /// What a save knows it by.

@@ -54,14 +54,14 @@ impl Runtime {
         }
     }
 
-    /// The [`extras`](Asset::extras) of the mesh that a node has in its file. `None` if it has no mesh, or that has none.
+    /// The [`extras`](Asset::extras) of the mesh that a node has now. `None` if it has no mesh, or that has none.
     ///
     /// # Errors
     ///
     /// [`Error::NotANode`] if the entity is no node; [`Error::InvalidExtras`] if they are not a `T`.
     pub fn mesh_extras<T: DeserializeOwned>(&self, node: Entity) -> Result<Option<T>, Error> {
         let (instance, node) = self.scene.locate(node).ok_or(Error::NotANode)?;
-        let Some(mesh) = instance.model.nodes[node].mesh else { return Ok(None) };
-        instance.model.extras.get(&format!("/meshes/{mesh}"))
+        let Some(mesh) = instance.mesh(node) else { return Ok(None) };
+        mesh.model.extras.get(&format!("/meshes/{}", mesh.index))
     }
 }

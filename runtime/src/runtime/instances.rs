@@ -119,18 +119,23 @@ impl Runtime {
         if let Some(instance) = self.scene.instance_rooted_at(entity) {
             return self.despawn(instance);
         }
-        let (instance, node) = self.scene.locate(entity).map(|(it, node)| (it.id, node)).ok_or(Error::NotANode)?;
+        let (instance, node) = self.locate_node(entity)?;
         self.scene.despawn_subtree(instance, node);
-        self.subsystems.despawn_nodes(&mut self.scene.instance_mut(instance).ok_or(Error::NoSuchInstance)?);
+        self.forget_despawned_nodes(instance);
         Ok(())
     }
 
     /// Finishes the despawn of the nodes that the host has taken out of the world.
     pub(super) fn despawn_lost_nodes(&mut self) {
         for id in self.scene.forget_lost_nodes() {
-            if let Some(mut instance) = self.scene.instance_mut(id) {
-                self.subsystems.despawn_nodes(&mut instance);
-            }
+            self.forget_despawned_nodes(id);
+        }
+    }
+
+    fn forget_despawned_nodes(&mut self, id: Instance) {
+        if let Some(mut instance) = self.scene.instance_mut(id) {
+            self.subsystems.despawn_nodes(&mut instance);
+            instance.drop_swaps_of_despawned_nodes();
         }
     }
 
@@ -208,6 +213,10 @@ impl Runtime {
     /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn variant(&self, instance: Instance) -> Result<Option<usize>, Error> {
         Ok(self.instance(instance)?.variant)
+    }
+
+    pub(super) fn locate_node(&self, entity: Entity) -> Result<(Instance, usize), Error> {
+        self.scene.locate(entity).map(|(instance, node)| (instance.id, node)).ok_or(Error::NotANode)
     }
 
     pub(super) fn instance(&self, instance: Instance) -> Result<InstanceRef<'_>, Error> {

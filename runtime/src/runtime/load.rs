@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use super::{Asset, Subsystems, object_model};
 use crate::asset::{Model, Transform};
-use crate::document::{Content, Document, FileHash, Folder, Report, Resolver, Sources, read_file};
+use crate::document::{Content, Document, FileHash, Folder, Report, Resolver, Sources, read_tracked};
 use crate::error::{Checked, Diagnostic, LoadError};
 use crate::limits::{Allowance, Limits};
+use crate::progress::{LoadProgress, Stage, Tracker};
 use crate::scene::Scene;
 use crate::subsystem::{AssetData, FileContext};
 
@@ -45,6 +46,7 @@ pub struct Loader {
     pub(crate) limits: Limits,
     pub(crate) host_extensions: Vec<String>,
     on_read: ReadObserver,
+    tracker: Tracker,
 }
 
 type OnRead = dyn Fn(&Path) + Send + Sync;
@@ -98,6 +100,12 @@ impl Loader {
         Self { on_read: ReadObserver(Some(Arc::new(observer))), ..self }
     }
 
+    /// Lets another thread see how far each load has got, and cancel it.
+    #[must_use]
+    pub fn progress(self, progress: &LoadProgress) -> Self {
+        Self { tracker: Tracker(Some(progress.clone())), ..self }
+    }
+
     /// Loads a file, and the files beside it that it refers to.
     ///
     /// # Errors
@@ -123,7 +131,8 @@ impl Loader {
     /// # Errors
     ///
     /// If the file is not glTF, requires an extension that is not supported, is past a limit, or has nothing left to
-    /// play. A [strict](Loader::strict) loader also fails at the first breach. [`Diagnostic::kind`] tells which.
+    /// play, or if the load is [cancelled](LoadProgress::cancel). A [strict](Loader::strict) loader also fails at the
+    /// first breach. [`Diagnostic::kind`] tells which.
     pub fn load(&self, name: &str, bytes: impl Into<Vec<u8>>, resolver: &dyn Resolver) -> Result<Asset, LoadError> {
         let confined = |path: &str| match self.root.is_some() && climbs_out(path) {
             true => Err(io::Error::other("it lies outside the document's folder")),
@@ -133,8 +142,14 @@ impl Loader {
     }
 
     fn load_through(&self, name: &str, bytes: Vec<u8>, resolver: &dyn Resolver) -> Result<Asset, LoadError> {
-        let loaded = self.build(name, bytes, resolver);
-        loaded.map(|loaded| Asset(Arc::new(loaded))).map_err(|cause| LoadError { file: name.to_owned(), cause })
+        let loaded = self.build(name, bytes, resolver).map_err(|cause| self.failure(name, cause))?;
+        self.tracker.enter(Stage::Done);
+        Ok(Asset(Arc::new(loaded)))
+    }
+
+    /// A reader that is stopped half way may blame the file, so cancelling comes before any other cause.
+    fn failure(&self, name: &str, cause: Diagnostic) -> LoadError {
+        LoadError { file: name.to_owned(), cause: self.tracker.check().err().unwrap_or(cause) }
     }
 
     fn announce(&self, path: &Path) {
@@ -145,15 +160,15 @@ impl Loader {
 
     pub(crate) fn read(&self, path: &Path) -> Result<Vec<u8>, LoadError> {
         self.announce(path);
-        read_file(path, self.limits.file_bytes).map_err(|error| LoadError {
-            file: path.display().to_string(),
-            cause: Diagnostic::unreadable("the file", &error),
-        })
+        self.tracker.enter(Stage::Document);
+        read_tracked(path, self.limits.file_bytes, &self.tracker)
+            .map_err(|error| self.failure(&path.display().to_string(), Diagnostic::unreadable("the file", &error)))
     }
 
     pub(crate) fn files_beside(&self, path: &Path) -> impl Resolver {
         let (base, max_bytes) = (path.parent().unwrap_or(path).to_owned(), self.limits.file_bytes);
-        let folder = Folder { base, root: self.root.as_deref(), max_bytes, ignores_case: !self.strict };
+        let folder =
+            Folder { base, root: self.root.as_deref(), max_bytes, ignores_case: !self.strict, tracker: &self.tracker };
         move |relative: &str| {
             let path = folder.locate(relative);
             self.announce(&path);
@@ -169,7 +184,9 @@ impl Loader {
     }
 
     fn build(&self, name: &str, bytes: Vec<u8>, resolver: &dyn Resolver) -> Checked<AssetData> {
-        let (mut report, sources) = (Report::new(self.strict), &mut self.sources(bytes.len(), resolver)?);
+        self.tracker.enter(Stage::Json);
+        let mut report = Report::new(self.strict).tracked_by(&self.tracker);
+        let sources = &mut self.sources(bytes.len(), resolver)?;
         let bytes = bytes.into();
         let document_hash = FileHash::of_document(&bytes);
         let mut document = Document::read(bytes, &self.limits, &mut report)?;
@@ -177,6 +194,7 @@ impl Loader {
         let mut asset = self.assemble(name, &document, sources, &mut report)?;
         asset.content = Content { document: document_hash, resources: sources.hashes(), ..Content::default() };
         asset.warnings = report.into_warnings();
+        self.tracker.check()?;
         Ok(asset)
     }
 
@@ -189,6 +207,7 @@ impl Loader {
         report: &mut Report,
     ) -> Checked<AssetData> {
         let model = Arc::new(Model::read(document, sources, &self.host_extensions, &self.limits, report)?);
+        report.tracker.enter(Stage::Subsystems);
         let mut trial = Scene::default();
         let id = trial.spawn(&model, model.first_scene(), Transform::IDENTITY);
         let mut file = FileContext {

@@ -5,6 +5,7 @@ mod asset;
 mod audio;
 #[cfg(feature = "avatar")]
 mod avatar;
+mod background;
 #[cfg(feature = "physics")]
 mod builtin;
 mod cameras;
@@ -37,6 +38,7 @@ use std::sync::Arc;
 use hecs::World;
 
 pub use asset::Asset;
+pub use background::Loading;
 #[cfg(feature = "physics")]
 pub(crate) use builtin::Builtin;
 #[cfg(feature = "physics")]
@@ -45,7 +47,6 @@ pub use graphs::GraphStatus;
 pub use instances::SpawnOptions;
 pub use interaction::Aim;
 pub use load::Loader;
-#[cfg(feature = "tools")]
 pub(crate) use load::no_files;
 pub use properties::PropertyValue;
 pub use property_handle::PropertyHandle;

@@ -24,9 +24,12 @@ macro_rules! subsystems {
             }
 
             pub fn read(file: &mut FileContext, asset: &mut AssetData) -> Checked<()> {
-                $(if let Some(data) = <$ty as Subsystem>::read(file)? {
-                    asset.set::<$ty>(data);
-                })*
+                $(
+                    file.report.tracker.check()?;
+                    if let Some(data) = <$ty as Subsystem>::read(file)? {
+                        asset.set::<$ty>(data);
+                    }
+                )*
                 Ok(())
             }
 

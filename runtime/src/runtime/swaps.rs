@@ -171,10 +171,6 @@ impl Runtime {
         Ok(())
     }
 
-    fn locate_node(&self, entity: Entity) -> Result<(Instance, usize), Error> {
-        self.scene.locate(entity).map(|(instance, node)| (instance.id, node)).ok_or(Error::NotANode)
-    }
-
     /// Assets with the same content count as one, as they do in a save.
     fn source(&self, id: Instance, asset: &Asset, index: usize) -> Result<Source, Error> {
         let (own, swaps) = (&self.asset(id)?.0, &self.instance(id)?.state.swaps);

@@ -20,6 +20,7 @@ pub(crate) struct NodeMesh<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct NodePrimitive<'a> {
     /// Its index in its mesh.
+    #[cfg_attr(not(feature = "render"), expect(dead_code))]
     pub index: usize,
     pub primitive: &'a Primitive,
     pub vertices: &'a Vertices,
@@ -78,6 +79,14 @@ impl InstanceState {
     /// One for each of the node's [`MorphWeights`](super::MorphWeights).
     pub fn default_weights(&self, node: usize) -> &[f64] {
         self.swaps.fit(node).map_or(&self.model.nodes[node].weights, |fit| &fit.default_weights)
+    }
+
+    /// Likewise. `None` if the node has no mesh.
+    pub fn weight_names(&self, node: usize) -> Option<&Arc<[String]>> {
+        match self.swaps.fit(node) {
+            Some(fit) => Some(&fit.weight_names),
+            None => Some(&self.model.meshes[self.model.nodes[node].mesh?].target_names),
+        }
     }
 
     /// The index that pointers know a node's mesh by. If that is not one of the file's meshes with its own materials,

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use crate::asset::extensions::is_supported;
 use crate::document::FromJson;
+pub(super) use crate::document::edit::{detach, items_mut, push, remove};
 
 pub(super) fn whole(value: &Value) -> Option<usize> {
     usize::from_json(value)
@@ -34,33 +35,6 @@ pub(super) fn primitives(root: &Value) -> impl Iterator<Item = (String, &Value)>
             .enumerate()
             .map(move |(index, it)| (format!("/meshes/{mesh}/primitives/{index}"), it))
     })
-}
-
-pub(super) fn remove(object: &mut Value, key: &str) -> Option<Value> {
-    object.as_object_mut()?.shift_remove(key)
-}
-
-/// Adds to an array property, which is made if there is none, and returns the index.
-pub(super) fn push(holder: &mut Value, key: &str, element: Value) -> usize {
-    let mut list = holder[key].take().as_array_mut().map(std::mem::take).unwrap_or_default();
-    list.push(element);
-    let index = list.len() - 1;
-    holder[key] = list.into();
-    index
-}
-
-/// The elements of an array property, to change.
-pub(super) fn items_mut<'a>(holder: &'a mut Value, key: &str) -> &'a mut [Value] {
-    holder.get_mut(key).and_then(Value::as_array_mut).map_or(&mut [], Vec::as_mut_slice)
-}
-
-/// Takes an extension off an object.
-pub(super) fn detach(holder: &mut Value, extension: &str) -> Option<Value> {
-    let detached = remove(holder.get_mut("extensions")?, extension)?;
-    if fields(&holder["extensions"]).count() == 0 {
-        remove(holder, "extensions");
-    }
-    Some(detached)
 }
 
 /// The UV sets that a material's textures use, but for those of extensions that we do not know.

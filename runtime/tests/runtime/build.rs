@@ -137,7 +137,7 @@ fn a_save_finds_an_asset_that_was_built_again_or_written_to_a_file() {
 #[test]
 fn the_content_of_what_is_built_never_changes() {
     let saved = portable_part(&save(&Played::of(&everything().build().unwrap()).runtime));
-    assert_eq!(saved["assets"][0]["hash"], "017f8f7e067b127652cb2eaf8a1d2e4d");
+    assert_eq!(saved["assets"][0]["hash"], "778aa3ec2c8e08456c6b684de6affea6");
 }
 
 #[cfg(feature = "tools")]

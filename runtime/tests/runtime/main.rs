@@ -14,6 +14,8 @@ mod cheap_access;
 mod extras;
 mod files;
 mod framing;
+#[cfg(feature = "gltf")]
+mod gltf_crate;
 mod graph;
 mod hierarchy;
 mod instances;
@@ -22,6 +24,7 @@ mod object_model;
 #[cfg(feature = "physics")]
 mod physics;
 mod picking;
+mod progress;
 mod recording;
 #[cfg(feature = "render")]
 mod render;

@@ -1,7 +1,7 @@
 //! Other meshes, materials and textures for one instance. `render::swaps` has how they look.
 
 use gltf_authoring::{Gltf, Graph, Shape};
-use gltf_runtime::build::{Material, Mesh, Node, Texture};
+use gltf_runtime::build::{Material, Mesh, Texture};
 use gltf_runtime::glam::{DVec3, DVec4};
 use gltf_runtime::{Asset, Error, MorphWeights, Ray, Resumed, Runtime, SaveError, TextureSlot, Value};
 use serde_json::json;
@@ -354,10 +354,20 @@ fn damaged_swaps_in_a_save_are_refused_or_harmless() {
 }
 
 #[test]
-fn a_swapped_mesh_keeps_its_nodes_place_in_the_tree() {
-    let arm = Node::new("Arm").at([3.0, 0.0, 0.0]).child(Node::new("Hand").at([0.0, 0.0, 1.0]));
-    let mut played = Played::of(&arm.build().unwrap());
-    played.runtime.set_mesh(played.node("Hand"), &cubes(), 0).unwrap();
-    assert_eq!(played.depth_at(3.0), Some(1.5));
-    assert_near(played.runtime.node_bounds(played.node("Arm")).unwrap().center(), [3.0, 0.0, 1.0], 1e-9);
+fn a_despawned_node_lets_go_of_its_sources() {
+    let (mut played, assets) = swapped();
+    let (snapshot, hash) = (played.runtime.snapshot(), played.runtime.state_hash());
+    for node in [0, 1] {
+        played.runtime.despawn_node(played.node(node)).unwrap();
+    }
+    load_portably(&save(&played.runtime), &assets[..1]);
+    played.runtime.restore(&snapshot);
+    assert_is_swapped(&mut played, hash);
+}
+
+#[test]
+fn a_mesh_brings_its_extras() {
+    let mut played = Played::of(&cubes());
+    played.runtime.set_mesh(played.node(0), &load(&morphed(&[("Push", 1.0)])), 0).unwrap();
+    assert_eq!(played.runtime.mesh_extras(played.node(0)), Ok(Some(json!({ "targetNames": ["Push"] }))));
 }

@@ -6,7 +6,7 @@ use egui::{Align2, Area, ProgressBar, Rect, RichText, Ui, Vec2};
 
 use super::{PanelContext, theme};
 use crate::terminal;
-use crate::window::request::CameraMode;
+use crate::window::request::{CameraMode, Request};
 
 const SHOWN_FOR: Duration = Duration::from_secs(6);
 
@@ -51,17 +51,20 @@ impl Notices {
         self.load_error.as_deref().map(theme::truncated)
     }
 
-    pub fn show(&mut self, ui: &Ui, scene: Rect, context: &PanelContext) {
+    pub fn show(&mut self, ui: &Ui, scene: Rect, context: &mut PanelContext) {
         let is_empty = context.session.instances.is_empty();
         if is_empty {
             ui.painter().rect_filled(scene, 0.0, theme::BACKGROUND);
         }
         let (top, inset) = (if is_empty { Align2::CENTER_CENTER } else { Align2::CENTER_TOP }, scene.shrink(12.0));
         if let Some(progress) = &context.progress {
-            float(ui, "progress", top, inset, |ui| {
+            float_as(ui, "progress", top, inset, true, |ui| {
                 ui.label(theme::truncated(&progress.doing));
                 let bar = ProgressBar::new(progress.share).animate(true).fill(theme::ACCENT);
                 ui.add(bar.desired_width(inset.width().clamp(1.0, 280.0)).desired_height(8.0));
+                if ui.button("Cancel").clicked() {
+                    context.requests.push(Request::CancelLoad);
+                }
             });
         } else if let Some(error) = self.load_error() {
             float(ui, "error", top, inset, |ui| {
@@ -85,7 +88,12 @@ impl Notices {
 
 /// A box over the scene, which lets the pointer through.
 fn float(ui: &Ui, id: &str, anchor: Align2, within: Rect, show: impl FnOnce(&mut Ui)) {
-    let area = Area::new(ui.scope_id().with(id)).constrain_to(within).anchor(anchor, Vec2::ZERO).interactable(false);
+    float_as(ui, id, anchor, within, false, show);
+}
+
+fn float_as(ui: &Ui, id: &str, anchor: Align2, within: Rect, takes_pointer: bool, show: impl FnOnce(&mut Ui)) {
+    let area =
+        Area::new(ui.scope_id().with(id)).constrain_to(within).anchor(anchor, Vec2::ZERO).interactable(takes_pointer);
     area.show(ui.ctx(), |ui| {
         ui.set_max_width(within.width().clamp(40.0, 640.0));
         theme::overlay_frame().show(ui, show);

@@ -13,6 +13,7 @@ struct User {
     panels: Panels,
     session: Session,
     settings: Settings,
+    progress: Option<Progress>,
     requests: Vec<Request>,
     texts: Vec<(String, Rect)>,
 }
@@ -20,7 +21,7 @@ struct User {
 impl User {
     fn new(session: Session, panel: Panel) -> Self {
         let (context, panels, settings, requests, texts) = Default::default();
-        let mut user = Self { context, panels, session, settings, requests, texts };
+        let mut user = Self { context, panels, session, settings, progress: None, requests, texts };
         theme::apply(&user.context);
         user.panels.toggle(panel);
         user.input(Vec::new());
@@ -36,7 +37,7 @@ impl User {
                 clock: &Clock::default(),
                 audio_output: &AudioOutput::default(),
                 camera: CameraMode::Orbit,
-                progress: None,
+                progress: self.progress.clone(),
                 is_recording: false,
                 cursor: None,
                 prompt: None,
@@ -268,4 +269,14 @@ fn looking_at_any_panel_changes_nothing_and_needs_no_file() {
         }
         assert_eq!(user.session.runtime().state_hash(), hash);
     }
+}
+
+#[test]
+fn a_load_can_be_cancelled_under_its_progress_bar() {
+    let mut user = User::new(Session::empty(), Panel::Keys);
+    user.progress = Some(Progress { share: 0.3, doing: "Reading level.glb".into() });
+    user.input(Vec::new());
+    assert!(user.sees("Reading level.glb"));
+    user.click("Cancel");
+    assert_eq!(user.requests, [Request::CancelLoad]);
 }

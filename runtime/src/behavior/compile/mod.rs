@@ -74,7 +74,8 @@ fn compile_and_mend(graph: &Object, index: usize, context: Context, report: &mut
         origins = edits.apply(&mut json, &origins);
         let mended = Object::at(&json, graph.pointer().to_owned())?;
         // The first pass has said all that there is to say of the file.
-        let (program, further_edits) = compile_graph(&mended, Some(&origins), context, &mut Report::new(false))?;
+        let unheard = &mut Report::new(false).tracked_by(&report.tracker);
+        let (program, further_edits) = compile_graph(&mended, Some(&origins), context, unheard)?;
         if further_edits.is_empty() {
             if let Some((fault, outcome)) = first_breach {
                 report.work_around(fault, &outcome, [Repair::Set(graph.pointer().to_owned(), json)])?;

@@ -24,6 +24,7 @@ impl<'a> GraphBuilder<'a> {
         let definitions: Vec<_> = self.program.layout.declarations.iter().map(definition_of).collect();
         let mut rejection = None;
         for (index, node) in nodes.into_iter().enumerate() {
+            self.report.tracker.check()?;
             let origin = origins.map_or(index, |origins| origins[index]);
             let node = node.relocated(format!("{}/nodes/{origin}", graph.pointer()));
             self.program.layout.nodes.push(NodeInfo { origin, ..NodeInfo::default() });

@@ -61,6 +61,15 @@ impl InstanceMut<'_> {
         self.commit(swaps);
     }
 
+    pub fn drop_swaps_of_despawned_nodes(&mut self) {
+        let is_live = |node: &usize| self.as_ref().live_entity(Some(*node)).is_some();
+        if !self.swaps.nodes.keys().all(is_live) {
+            let mut swaps = Swaps::clone(&self.swaps);
+            swaps.nodes.retain(|node, _| is_live(node));
+            self.commit(swaps);
+        }
+    }
+
     fn commit(&mut self, mut swaps: Swaps) {
         swaps.release_unused(&self.model);
         swaps.digest = OnceLock::new();

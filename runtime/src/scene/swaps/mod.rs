@@ -104,6 +104,7 @@ impl Swaps {
         self.textures.get(&(material, slot))
     }
 
+    #[cfg(feature = "render")]
     pub fn textures_of(&self, material: usize) -> impl Iterator<Item = (Slot, &TextureSwap)> {
         let range = (material, Slot::ALL[0])..(material + 1, Slot::ALL[0]);
         self.textures.range(range).map(|((_, slot), texture)| (*slot, texture))
@@ -156,11 +157,7 @@ impl InstanceState {
     fn resize_weights(&self, world: &mut World, node: usize) {
         let entity = self.entities[node];
         let before = world.remove_one::<MorphWeights>(entity).ok();
-        let names = match (self.swaps.fit(node), self.model.nodes[node].mesh) {
-            (Some(fit), _) => &fit.weight_names,
-            (None, Some(mesh)) => &self.model.meshes[mesh].target_names,
-            (None, None) => return,
-        };
+        let Some(names) = self.weight_names(node) else { return };
         let mut weights: Box<[f64]> = self.default_weights(node).into();
         if let Some(before) = before {
             for (index, (weight, name)) in weights.iter_mut().zip(names.iter()).enumerate() {
@@ -169,8 +166,7 @@ impl InstanceState {
                 }
             }
         }
-        // The id of a node that was despawned may be the host's by now.
-        if !weights.is_empty() && world.satisfies::<&super::Node>(entity) {
+        if !weights.is_empty() {
             world.insert_one(entity, MorphWeights { weights, names: names.clone() }).ok();
         }
     }

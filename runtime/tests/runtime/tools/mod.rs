@@ -2,6 +2,7 @@
 
 mod audit;
 mod convert;
+mod independent;
 mod inspect;
 mod mend;
 mod steps;

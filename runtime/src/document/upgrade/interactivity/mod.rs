@@ -24,6 +24,7 @@ use serde_json::{Map, Value, json};
 use self::draft::{Changes, Draft};
 use crate::document::{FromJson, NodeOrigins, Report};
 use crate::error::{Checked, Diagnostic};
+use crate::progress::Tracker;
 
 const EXTENSION: &str = "/extensions/KHR_interactivity";
 
@@ -39,7 +40,8 @@ pub(super) fn upgrade(root: &mut Map<String, Value>, report: &mut Report) -> Che
     for (index, graph) in extension.get_mut("graphs").and_then(Value::as_array_mut).into_iter().flatten().enumerate() {
         let pointer = format!("{EXTENSION}/graphs/{index}");
         let graph = graph.as_object_mut().filter(|_| index == chosen || report.is_thorough());
-        let Some(changes) = graph.and_then(|graph| upgrade_graph(graph, &outline)) else { continue };
+        let Some(graph) = graph else { continue };
+        let Some(changes) = upgrade_graph(graph, &outline, &report.tracker)? else { continue };
         for note in changes.notes {
             report.upgraded(draft_note(&pointer, note))?;
         }
@@ -75,26 +77,30 @@ fn choose_graph(extension: &mut Map<String, Value>, report: &mut Report) -> Chec
     Ok(chosen.unwrap_or(0))
 }
 
-fn upgrade_graph(graph: &mut Map<String, Value>, outline: &references::Outline) -> Option<Changes> {
+fn upgrade_graph(
+    graph: &mut Map<String, Value>,
+    outline: &references::Outline,
+    tracker: &Tracker,
+) -> Checked<Option<Changes>> {
+    let run = |draft: &mut Draft, passes: &[&dyn Fn(&mut Draft)]| {
+        for pass in passes {
+            tracker.check()?;
+            pass(draft);
+        }
+        Checked::Ok(())
+    };
     layout::rename_event_list(graph);
-    let mut draft = Draft::open(graph)?;
-    layout::upgrade(&mut draft);
-    spelling::upgrade(&mut draft);
-    // Before anything is appended to an array, which would give an index past its end something to refer to.
-    malformed::mend(&mut draft);
-    typed_values::mend(&mut draft);
-    duplicates::merge(&mut draft);
+    let Some(mut draft) = Draft::open(graph) else { return Ok(None) };
+    // `malformed` goes before anything is appended to an array, which would give an index past its end a meaning.
+    run(
+        &mut draft,
+        &[&layout::upgrade, &spelling::upgrade, &malformed::mend, &typed_values::mend, &duplicates::merge],
+    )?;
 
     let has_references = draft.has_type("ref");
-    literals::upgrade(&mut draft);
-    pointers::upgrade(&mut draft);
-    renames::upgrade(&mut draft);
-    handlers::upgrade(&mut draft);
-    references::upgrade(&mut draft, outline);
-    order::note_backward_links(&mut draft);
+    run(&mut draft, &[&literals::upgrade, &pointers::upgrade, &renames::upgrade, &handlers::upgrade])?;
+    run(&mut draft, &[&|draft| references::upgrade(draft, outline), &order::note_backward_links])?;
     let predates_references = !has_references && draft.has_obsolete_form;
-    decompose::upgrade(&mut draft, predates_references);
-    feedback::upgrade(&mut draft);
-    order::sort(&mut draft);
-    Some(draft.close(graph))
+    run(&mut draft, &[&|draft| decompose::upgrade(draft, predates_references), &feedback::upgrade, &order::sort])?;
+    Ok(Some(draft.close(graph)))
 }
