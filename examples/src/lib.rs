@@ -15,3 +15,7 @@ struct Testing;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/saves.md")]
 struct Saves;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/animation.md")]
+struct Animation;

@@ -112,7 +112,7 @@ impl Disabled {
     pub fn sync_attachments(&mut self, _: &mut Scene) {}
 
     #[cfg(not(feature = "avatar"))]
-    pub fn pose<L, P>(&mut self, _: &mut Tick, _layers: &L, _physics: &P) {}
+    pub fn pose<L, P>(&mut self, _: &mut Tick, _layers: &L, _physics: &mut P) {}
 
     #[cfg(not(feature = "avatar"))]
     pub fn remove_overlays(&mut self, _: &mut Scene) {}

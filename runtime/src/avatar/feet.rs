@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::legs::{Leg, Legs};
 use crate::animation::{CharacterPhysics, Overlay, Reach, RootSpace};
-use crate::scene::{InstanceMut, InstanceRef, Ray, Scene};
+use crate::scene::{InstanceMut, InstanceRef, Scene};
 use crate::state::State;
 use crate::value::portable;
 
@@ -77,14 +77,14 @@ fn find_ground(
     legs: &Legs,
     space: &RootSpace,
     instance: InstanceRef,
-    cast: impl Fn(Ray, f64) -> Option<[DVec3; 2]>,
+    cast: &mut impl FnMut(DVec3, DVec3) -> Option<[DVec3; 2]>,
 ) -> Option<(f64, DVec3)> {
     let (foot, reach) = (space.matrix(instance, leg.chain.end)?, REACH * legs.length);
     let at_height = |point: DVec3, height: f64| point + legs.up * (legs.floor + height - point.dot(legs.up));
     let down = space.to_world.transform_vector3(legs.up * -2.0 * reach);
     let under = |sole: DVec3| {
         let start = space.to_world.transform_point3(at_height(foot.transform_point3(sole), reach));
-        let [point, normal] = cast(Ray::new(start, down), down.length())?;
+        let [point, normal] = cast(start, down)?;
         let normal = (space.to_world.matrix3.transpose() * normal).normalize_or_zero();
         let normal = if normal.dot(legs.up) >= MIN_SLOPE_COSINE { normal } else { legs.up };
         let from_floor = space.from_world.transform_point3(point) - at_height(foot.translation, 0.0);
@@ -104,15 +104,16 @@ impl FeetState {
         legs: &Legs,
         instance: InstanceRef,
         scene: &Scene,
-        physics: &impl CharacterPhysics,
+        physics: &mut impl CharacterPhysics,
         dt: f64,
     ) {
         let Some(space) = RootSpace::of(instance) else { return };
         let rise = space.from_world.transform_vector3(space.to_world.translation - self.origin).dot(legs.up);
         self.origin = space.to_world.translation;
 
-        let is_on_ground = physics.is_on_ground(scene, instance.entities[legs.legs[0].chain.upper]);
-        let cast = |ray, length| physics.find_ground(scene, instance.id, ray, length);
+        let node = instance.entities[legs.legs[0].chain.upper];
+        let is_on_ground = physics.is_on_ground(scene, node);
+        let cast = &mut |start, down| physics.find_ground(scene, node, start, down);
         let may_stand = self.is_enabled && is_on_ground != Some(false);
         let grounds =
             legs.legs.map(|leg| if may_stand { find_ground(&leg, legs, &space, instance, cast) } else { None });

@@ -74,7 +74,7 @@ impl Characters {
     }
 
     /// Its update. It adds to the poses that layers and physics have left.
-    pub fn pose(&mut self, tick: &mut Tick, layers: &Layers, physics: &impl CharacterPhysics) {
+    pub fn pose(&mut self, tick: &mut Tick, layers: &Layers, physics: &mut impl CharacterPhysics) {
         if self.states.is_empty() {
             return;
         }

@@ -16,7 +16,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod animation;
 mod bodies;
 mod carry;
 mod changes;
@@ -58,7 +57,7 @@ use std::sync::Arc;
 
 use rapier3d::prelude::PhysicsWorld;
 
-pub(crate) use controller::CameraProbe;
+pub(crate) use controller::SphereProbe;
 pub use controller::{Controller, ControllerMut, ControllerSettings};
 pub use data::{Seat, SpawnPoint, Vehicle};
 pub use push::Push;

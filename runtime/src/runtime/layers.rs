@@ -23,7 +23,7 @@ impl Motion {
     /// two that are nearest to it are blended.
     ///
     /// They play in step. On a humanoid, looping clips are matched stride for stride, whichever foot they start on, and
-    /// one that takes no steps keeps its own time. Any others are stretched to one length.
+    /// one that takes no steps keeps its own time. On any other rig, each clip is taken to be one cycle.
     ///
     /// # Errors
     ///

@@ -19,6 +19,7 @@ mod gltf_crate;
 mod graph;
 mod hierarchy;
 mod instances;
+mod layers;
 mod loading;
 mod object_model;
 #[cfg(feature = "physics")]

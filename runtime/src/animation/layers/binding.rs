@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec4;
 
-use super::gait::Gait;
+use super::gait::{Gait, Swings};
 use super::motion::MotionClip;
 use super::pose::Pose;
 use super::rig::{Rig, landmarks};
@@ -38,7 +38,9 @@ pub(super) struct Binding {
     /// By target, in the first frame.
     pub first_values: Vec<DVec4>,
     pub root_path: Option<RootPath>,
+    /// In a blend: a humanoid's strides, or the swings of any other rig.
     pub gait: Option<Gait>,
+    pub swings: Option<Swings>,
 }
 
 fn sampler(clip: &MotionClip, instance: InstanceRef) -> Result<Box<dyn ClipSampler>, Error> {
@@ -54,11 +56,15 @@ impl Binding {
     pub fn new(clip: &MotionClip, purpose: Purpose, instance: InstanceRef, pose: &mut Pose) -> Result<Self, Error> {
         let mut sampler = sampler(clip, instance)?;
         let mut targets = sampler.targets();
-        let (mut gait, mut root_path) = (None, None);
+        let (mut gait, mut swings, mut root_path) = (None, None, None);
         if purpose.is_in_blend || purpose.root.is_some() {
             let landmarks = landmarks(instance);
             let probe = &mut Probe::new(&mut *sampler, &instance.model, clip.period());
-            gait = landmarks.filter(|_| purpose.is_in_blend).and_then(|landmarks| Gait::find(probe, &landmarks));
+            match landmarks {
+                Some(landmarks) if purpose.is_in_blend => gait = Gait::find(probe, &landmarks),
+                None if purpose.is_in_blend => swings = Some(Swings::find(probe)),
+                _ => {}
+            }
             root_path = purpose.root.and_then(|root| RootPath::find(probe, root, landmarks));
         }
 
@@ -75,8 +81,18 @@ impl Binding {
         }
         let slots = targets.into_iter().map(|(target, node)| pose.slot(target, node)).collect();
         let (values, first_values) = (Vec::new(), Vec::new());
-        let mut binding =
-            Self { clip: clip.clone(), purpose, sampler, constants, slots, values, first_values, root_path, gait };
+        let mut binding = Self {
+            clip: clip.clone(),
+            purpose,
+            sampler,
+            constants,
+            slots,
+            values,
+            first_values,
+            root_path,
+            gait,
+            swings,
+        };
         binding.sample(0.0);
         binding.first_values = binding.values.clone();
         Ok(binding)

@@ -1,7 +1,7 @@
-//! Finds the strides in a humanoid's clip, so that a blend can keep its clips in step.
+//! Finds the strides in a clip, so that a blend can keep its clips in step.
 //!
-//! The offset from the right foot to the left swings once in each stride, so the strides are the strongest harmonic of
-//! its Fourier series over the clip.
+//! The offset from a humanoid's right foot to its left swings once in each stride, so the strides are the strongest
+//! harmonic of its Fourier series over the clip. Any other rig has no known feet, so its clips are compared instead.
 
 use std::f64::consts::TAU;
 
@@ -16,6 +16,9 @@ const MIN_LIFT: f64 = 0.03;
 
 /// A lift of less than this does not tell which foot is in the air.
 const TELLING_LIFT: f64 = 0.005;
+
+/// Clips whose bones' swings have less than this correlation, at the best shift, are left as their author timed them.
+const MIN_CORRELATION: f64 = 0.6;
 
 const SAMPLES_PER_SECOND: f64 = 20.0;
 const MAX_STRIDES: usize = 64;
@@ -66,5 +69,34 @@ impl Gait {
             return None;
         };
         Some(Self { strides: strides as f64, offset: (passing.to_angle() / TAU).rem_euclid(1.0) })
+    }
+}
+
+/// The first harmonic of each axis of each node's rotation.
+pub(super) struct Swings(Vec<DVec2>);
+
+impl Swings {
+    pub fn find(probe: &mut Probe) -> Self {
+        let count = probe.span_count(SAMPLES_PER_SECOND).min(64);
+        let mut samples = vec![Vec::with_capacity(count); probe.transforms.len()];
+        for index in 0..count {
+            probe.seek(probe.period * index as f64 / count as f64);
+            for ((samples, now), node) in samples.iter_mut().zip(&probe.transforms).zip(&probe.model.nodes) {
+                let turn = node.rest.rotation.inverse() * now.rotation;
+                samples.push(turn.xyz() * turn.w.signum());
+            }
+        }
+        Self(samples.iter().flat_map(|samples| harmonic(samples, 1)).collect())
+    }
+
+    /// The share of a cycle by which it lags another clip. `None` if they are not alike, or do not swing.
+    pub fn lag(&self, other: &Self) -> Option<f64> {
+        let products =
+            self.0.iter().zip(&other.0).map(|(own, other)| DVec2::new(other.dot(*own), other.perp_dot(*own)));
+        let correlation: DVec2 = products.sum();
+        let [own, other] =
+            [self, other].map(|swings| swings.0.iter().map(|it| it.length_squared()).sum::<f64>().sqrt());
+        let is_alike = own.min(other) > 1e-3 && correlation.length() >= MIN_CORRELATION * own * other;
+        is_alike.then(|| correlation.to_angle() / TAU)
     }
 }

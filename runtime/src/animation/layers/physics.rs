@@ -4,8 +4,6 @@ use glam::{DQuat, DVec3};
 use hecs::Entity;
 
 use crate::scene::Scene;
-#[cfg(feature = "avatar")]
-use crate::scene::{Instance, Ray};
 
 /// The defaults are those of a world with no physics. A node's controller is the nearest one at or above it.
 pub(crate) trait CharacterPhysics {
@@ -21,9 +19,9 @@ pub(crate) trait CharacterPhysics {
         None
     }
 
-    /// The point and the normal at which a ray first meets what a character can stand on.
+    /// The point and the normal at which a way down from `start` first meets what a node's character can stand on.
     #[cfg(feature = "avatar")]
-    fn find_ground(&self, _: &Scene, _character: Instance, _: Ray, _length: f64) -> Option<[DVec3; 2]> {
+    fn find_ground(&mut self, _: &Scene, _node: Entity, _start: DVec3, _down: DVec3) -> Option<[DVec3; 2]> {
         None
     }
 }

@@ -61,13 +61,29 @@ impl Playing {
     pub fn bind(&mut self, root: Option<usize>, instance: InstanceRef, pose: &mut Pose) -> Result<(), Error> {
         let purpose = Purpose { root, is_in_blend: self.is_blend() };
         self.bindings.resize_with(self.clips.len(), || None);
+        let mut has_changed = false;
         for (binding, clip) in self.bindings.iter_mut().zip(&self.clips) {
             if !binding.as_ref().is_some_and(|binding| binding.is_for(clip, purpose)) {
                 *binding = None;
                 *binding = Some(Binding::new(clip, purpose, instance, pose)?);
+                has_changed = true;
             }
         }
+        if has_changed {
+            self.align_swings();
+        }
         Ok(())
+    }
+
+    /// Gives each clip of a rig with no known feet the offset at which it swings with the one before.
+    fn align_swings(&mut self) {
+        let (mut before, mut offset) = (None, 0.0);
+        for (binding, clip) in self.bindings.iter_mut().zip(&self.clips) {
+            let Some(Binding { swings: Some(swings), gait, .. }) = binding else { continue };
+            offset += before.and_then(|before| swings.lag(before)).unwrap_or(0.0);
+            *gait = (clip.period() > 0.0).then_some(Gait { strides: 1.0, offset });
+            before = Some(&*swings);
+        }
     }
 
     /// The one or two clips that have weight at a parameter, each with its share.

@@ -8,7 +8,7 @@ use crate::camera::heading::Heading;
 use crate::camera::orbit::ZOOM_PER_NOTCH;
 use crate::camera::scrolled;
 use crate::math::tick_length;
-use crate::physics::CameraProbe;
+use crate::physics::SphereProbe;
 use crate::runtime::Runtime;
 use crate::scene::{GlobalTransform, View};
 
@@ -54,7 +54,7 @@ pub struct Chase {
     distance: f64,
     hold_seconds: f64,
     smoothing: StepSmoothing,
-    probe: CameraProbe,
+    probe: SphereProbe,
     view: View,
 }
 
@@ -82,7 +82,7 @@ impl Chase {
             distance: f64::INFINITY,
             hold_seconds: 0.0,
             smoothing: StepSmoothing::default(),
-            probe: CameraProbe::default(),
+            probe: SphereProbe::default(),
             view: View::look_at(DVec3::ZERO, DVec3::Z),
         }
     }

@@ -3,6 +3,7 @@
 //! From the bottom up: `convex` sweeps a capsule against one piece, `obstacles` holds the pieces that `surroundings`
 //! finds, `mover` slides and climbs among them, and `step` is one character's whole step.
 
+mod animation;
 mod capsule;
 mod convex;
 mod dynamics;
@@ -28,7 +29,7 @@ use rapier3d::prelude::ColliderHandle;
 pub use handle::ControllerMut;
 pub(super) use saved::SavedController;
 pub use settings::ControllerSettings;
-pub(crate) use sight::CameraProbe;
+pub(crate) use sight::SphereProbe;
 pub use state::Controller;
 
 use self::state::RootMotion;
@@ -49,6 +50,9 @@ pub(super) struct Controllers {
     list: IndexMap<Entity, Controller>,
     #[state(cache)]
     scratch: Scratch,
+    #[cfg(feature = "avatar")]
+    #[state(cache)]
+    foot_probe: SphereProbe,
 }
 
 impl Physics {
@@ -183,7 +187,7 @@ impl Physics {
                 self.with_surroundings(index, scene, |it, around, scratch| it.find_impacts(around, scratch, dt));
             }
 
-            let Controllers { list, scratch } = &mut self.controllers;
+            let Controllers { list, scratch, .. } = &mut self.controllers;
             let (controller, world) = (&mut list[index], &mut self.world);
             if has_moved {
                 controller.push(world, &scratch.pushes, dt);

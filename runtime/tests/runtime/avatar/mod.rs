@@ -4,7 +4,11 @@ mod bone_maps;
 mod breaches;
 mod corpus;
 mod expressions;
+#[cfg(feature = "physics")]
+mod feet;
 mod inference;
+mod locomotion;
+mod posing;
 mod retargeting;
 mod rigging;
 mod rigs;
@@ -12,10 +16,11 @@ mod skeleton;
 
 use gltf_authoring::{Bones, Gltf, Humanoid, Shape};
 use gltf_runtime::avatar::Character;
-use gltf_runtime::glam::{DAffine3, DQuat, DVec3};
-use gltf_runtime::{GlobalTransform, Loader};
+use gltf_runtime::glam::{DAffine3, DMat3, DQuat, DVec3};
+use gltf_runtime::{Asset, GlobalTransform, Loader, Transform};
 use serde_json::{Value as Json, json};
 
+use self::rigs::{LOW_POLY, MIXAMO, RIGIFY, Style};
 use crate::support::{Played, assert_near, load, load_with};
 
 impl Played {
@@ -42,6 +47,17 @@ impl Played {
         (self.joint(to).translation - self.joint(from).translation).normalize()
     }
 
+    /// Its left, its up and its front in the world, while it stands at rest.
+    fn body_axes(&mut self) -> DMat3 {
+        let (left, up) = (self.direction("rightUpperLeg", "leftUpperLeg"), self.direction("hips", "head"));
+        DMat3::from_cols(left, up, left.cross(up))
+    }
+
+    /// In the world, while it stands at rest.
+    fn leg_length(&mut self) -> f64 {
+        self.joint("leftUpperLeg").translation.distance(self.joint("leftFoot").translation)
+    }
+
     fn matrix(&self, node: usize) -> DAffine3 {
         self.runtime.world().get::<&GlobalTransform>(self.node(node)).unwrap().affine()
     }
@@ -57,6 +73,24 @@ fn old_vrm() -> (Gltf, Bones) {
     let listed: Json = bones.iter().map(|(name, node)| json!({ "bone": name, "node": node })).collect();
     gltf.json["extensions"]["VRM"] = json!({ "humanoid": { "humanBones": listed } });
     (gltf, bones)
+}
+
+/// One character of each kind of rig, with a name for messages.
+fn bodies() -> [(&'static str, Asset); 5] {
+    let odd = Humanoid { has_odd_axes: true, growth: 0.3, ..Humanoid::default() };
+    [
+        ("VRM 1.0", load(&odd.vrm("VRMC_vrm").0)),
+        ("VRM 0.x", load(&old_vrm().0)),
+        ("Mixamo", Style { is_fbx: true, ..Style::named(MIXAMO) }.build().asset()),
+        ("twist bones", Style::named(RIGIFY).build().asset()),
+        ("loose feet", Style { parents: "*Foot=", ..Style::named(LOW_POLY) }.build().asset()),
+    ]
+}
+
+/// A placement that is moved, turned off the vertical and scaled.
+fn askew() -> Transform {
+    let rotation = DQuat::from_scaled_axis(DVec3::new(0.4, 2.0, -0.3));
+    Transform { translation: DVec3::new(3.0, -1.0, 2.0), rotation, scale: DVec3::splat(0.4) }
 }
 
 /// Adds a mesh with three morph targets, of which the last is a quarter on by default, and returns its node.
