@@ -1,16 +1,17 @@
 //! A body's mass, centre and inertia: what the file gives, and the rest from its colliders.
 
 use glam::{DMat3, Mat3, Vec3};
-use rapier3d::prelude::{MassProperties, RigidBodyHandle};
+use rapier3d::prelude::{Ball, MassProperties, Pose, RigidBodyHandle};
 
 use super::data::{Dialect, Motion};
 use super::frame::{real, rotation, vector};
+use super::inertia::{Solid, principal_axes};
 use super::resource::PhysicsState;
 use super::state::Physics;
 use crate::scene::InstanceRef;
 
 /// In kg/m³, for a body whose file gives no mass: that of water.
-const DENSITY: f32 = 1000.0;
+const DENSITY: f64 = 1000.0;
 
 /// A body with no colliders turns like a solid ball of this many metres' radius.
 const BARE_RADIUS: f32 = 0.5;
@@ -36,48 +37,47 @@ impl Physics {
             return;
         };
         let colliders = rigid.colliders().iter().filter_map(|collider| world.colliders.get(*collider));
-        let solids =
-            colliders.filter(|collider| !collider.is_sensor() && collider.is_enabled()).filter_map(|collider| {
-                Some(collider.shape().mass_properties(DENSITY).transform_by(collider.position_wrt_parent()?))
-            });
-        let properties = properties(motion, body.stretch, solids.sum::<MassProperties>());
+        let mut solid = Solid::EMPTY;
+        for collider in colliders.filter(|collider| !collider.is_sensor() && collider.is_enabled()) {
+            solid.add(collider.shape(), &collider.position_wrt_parent().copied().unwrap_or_default());
+        }
+        let properties = properties(motion, body.stretch, solid);
         rigid.set_additional_mass_properties(properties, true);
         rigid.recompute_mass_properties_from_colliders(&world.colliders);
         rigid.set_gravity_scale(real(motion.gravity_factor), true);
         motion.computed.mass = properties.mass().into();
         motion.computed.center_of_mass = body.stretch.inverse() * properties.local_com.as_dvec3();
         motion.computed.inertia_diagonal = properties.principal_inertia().as_dvec3();
+        self.solver.update_body(world, handle);
     }
 }
 
-/// `solids` is the sum over the body's solid colliders at [`DENSITY`], about its rigid pose.
-fn properties(motion: &Motion, stretch: DMat3, solids: MassProperties) -> MassProperties {
-    let is_usable = solids.mass() > 0.0 && solids.mass().is_finite() && solids.principal_inertia().is_finite();
-    let solids = match is_usable {
-        true => solids,
-        false => MassProperties::new(Vec3::ZERO, 1.0, Vec3::splat(0.4 * BARE_RADIUS * BARE_RADIUS)),
-    };
-    let center = motion.center_of_mass.map_or(solids.local_com, |center| vector(stretch * center));
+/// `solid` is the sum over the body's solid colliders, about its rigid pose.
+fn properties(motion: &Motion, stretch: DMat3, mut solid: Solid) -> MassProperties {
+    let mut own_mass = DENSITY * solid.volume;
+    if !solid.is_usable() {
+        (solid, own_mass) = (Solid::EMPTY, 1.0);
+        solid.add(&Ball::new(BARE_RADIUS), &Pose::IDENTITY);
+    }
+    let center = motion.center_of_mass.map_or(solid.centroid(), |center| stretch * center);
     // rapier, like KHR, takes a zero for infinite. A body that cannot be shifted may still be turned.
-    let mass = motion.mass.map_or(solids.mass(), |mass| real(mass).max(0.0));
-    let spread_mass = if mass > 0.0 { mass } else { solids.mass() };
-
-    // The parallel axis theorem.
-    let offset = solids.local_com - center;
-    let shift = Mat3::from_diagonal(Vec3::splat(offset.length_squared()))
-        - Mat3::from_cols(offset * offset.x, offset * offset.y, offset * offset.z);
-    let computed = (solids.reconstruct_inertia_matrix() * solids.inv_mass + shift) * spread_mass;
+    let mass = motion.mass.unwrap_or(own_mass).max(0.0);
+    let computed = solid.inertia_about(center) * if mass > 0.0 { mass } else { own_mass };
+    let (center, mass) = (vector(center), real(mass));
 
     let given = motion.inertia_diagonal.map(|diagonal| vector(diagonal).max(Vec3::ZERO));
     let axes = rotation(motion.inertia_orientation);
     match (given, motion.dialect) {
         (Some(diagonal), Dialect::Khr) => MassProperties::with_principal_inertia_frame(center, mass, diagonal, axes),
         (Some(diagonal), Dialect::Omi) if diagonal != Vec3::ZERO => {
-            let about_axes = (Mat3::from_quat(axes.inverse()) * computed * Mat3::from_quat(axes)).diagonal();
+            let about_axes = (Mat3::from_quat(axes.inverse()) * computed.as_mat3() * Mat3::from_quat(axes)).diagonal();
             let diagonal = Vec3::select(diagonal.cmpgt(Vec3::ZERO), diagonal, about_axes);
             MassProperties::with_principal_inertia_frame(center, mass, diagonal, axes)
         }
-        _ if computed.is_finite() => MassProperties::with_inertia_matrix(center, mass, computed),
+        _ if computed.as_mat3().is_finite() => {
+            let (diagonal, axes) = principal_axes(computed);
+            MassProperties::with_principal_inertia_frame(center, mass, vector(diagonal), axes.as_quat())
+        }
         _ => MassProperties::new(center, mass, Vec3::ZERO),
     }
 }

@@ -29,6 +29,7 @@ mod fields;
 mod forces;
 mod frame;
 mod gravity;
+mod inertia;
 mod instance_bodies;
 mod joints;
 mod mass;
@@ -43,6 +44,7 @@ mod resource;
 mod saved;
 mod shapes;
 mod sleep;
+mod solver;
 mod spawn;
 mod state;
 mod surfaces;
@@ -113,7 +115,7 @@ impl Physics {
             link.aim(&mut self.world);
         }
         self.surfaces.mark_turntables(&mut self.turntable_candidates, &mut self.world);
-        self.world.step(&self.surfaces, &self.contacts.queue);
+        self.world.step(&mut self.solver, &self.surfaces, &self.contacts.queue);
         self.forces.remove_applied(&mut self.world);
         self.record_poses();
         self.move_controllers(scene);
@@ -147,6 +149,7 @@ impl Physics {
         self.sync_attachments(scene);
         scene.for_each_instance(|mut instance| self.apply_changes(&mut instance));
         self.displaced.note_world_change();
+        self.solver.note_host_changes();
         &mut self.world
     }
 }

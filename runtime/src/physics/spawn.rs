@@ -17,10 +17,6 @@ use super::vehicle::Chassis;
 use crate::asset::Transform;
 use crate::scene::{InstanceMut, InstanceRef, Journal};
 
-/// A body may sleep once no point of it moves faster than about twice this many m/s. rapier's own
-/// threshold stops things that are plainly still drifting.
-const SLEEP_SPEED: f32 = 0.01;
-
 impl Physics {
     /// The instance must have been given its [`PhysicsState`].
     pub(super) fn add_instance(&mut self, instance: &mut InstanceMut, data: &Arc<PhysicsData>) {
@@ -123,8 +119,6 @@ impl Physics {
         let frame = instance.world_matrix(node).as_ref().and_then(Frame::of);
         let pose = frame.map_or(Pose::IDENTITY, |it| it.pose());
         let mut builder = RigidBodyBuilder::new(body_type(kind)).pose(pose).enabled(frame.is_some());
-        // rapier sweeps any fast body against fixed colliders. This adds platforms and doors.
-        builder = builder.ccd_enabled(kind == Some(MotionKind::Dynamic));
         if let Ok(mut state) = instance.world.get::<&mut PhysicsState>(instance.root)
             && let Some(motion) = state.motion_mut(node)
         {
@@ -136,8 +130,6 @@ impl Physics {
             }
         }
         let mut rigid = builder.build();
-        rigid.activation_mut().normalized_linear_threshold = SLEEP_SPEED;
-        rigid.activation_mut().angular_threshold = SLEEP_SPEED;
         // rapier would otherwise cap a spin at an eighth of a turn in a step, which a fan or a marble exceeds.
         rigid.set_allow_fast_rotation(true);
         let handle = self.world.insert_body(rigid);

@@ -11,6 +11,7 @@ use super::forces::Forces;
 use super::instance_bodies::InstanceBodies;
 use super::owner::HostEntity;
 use super::queries::DisplacedCache;
+use super::solver::Solver;
 use super::surfaces::Surfaces;
 use super::table::Table;
 use super::world::RapierWorld;
@@ -21,6 +22,7 @@ use crate::state::{Reader, State, Writer};
 #[derive(Default, State)]
 pub(crate) struct Physics {
     pub(super) world: RapierWorld,
+    pub(super) solver: Solver,
     pub(super) clock: StepClock,
     /// Only those that have physics.
     pub(super) instances: Instances,

@@ -9,9 +9,10 @@ use rapier3d::prelude::{
 };
 
 use super::bodies::{Body, NodeRef};
-use super::data::{self, Combine, Dialect, Filter, Material};
+use super::data::{self, Combine, Dialect, Filter, Material, MotionKind};
 use super::frame::real;
 use super::resource::PhysicsState;
+use super::solver::SurfaceHooks;
 use super::table::Table;
 use super::world::RapierWorld;
 use crate::scene::InstanceRef;
@@ -34,6 +35,8 @@ pub(super) struct Surface {
     pub filter: Option<Arc<Filter>>,
     /// The colliders of what its body is attached to, which it passes through.
     pub carriers: Vec<ColliderHandle>,
+    /// What is not dynamic may be one of several tiles, and the solver has to see each of its contacts.
+    is_dynamic: bool,
     is_on_turntable: bool,
 }
 
@@ -49,6 +52,7 @@ impl Surface {
                 .unwrap_or(Material::default_of(source.dialect)),
             filter: source.filter.and_then(|id| state.data.filters.get(id).cloned()),
             carriers: Vec::new(),
+            is_dynamic: body.kind == Some(MotionKind::Dynamic),
             is_on_turntable: false,
         }
     }
@@ -56,7 +60,16 @@ impl Surface {
     /// That of a character's capsule, which is slippery so that things slide off it.
     pub fn of_controller(node: NodeRef, filter: Option<Arc<Filter>>) -> Self {
         let material = Material { static_friction: 0.0, dynamic_friction: 0.0, ..Material::default_of(Dialect::Khr) };
-        Self { node, motion: Some(node), trigger: None, material, filter, carriers: Vec::new(), is_on_turntable: false }
+        Self {
+            node,
+            motion: Some(node),
+            trigger: None,
+            material,
+            filter,
+            carriers: Vec::new(),
+            is_dynamic: false,
+            is_on_turntable: false,
+        }
     }
 
     pub fn configure(&self, collider: &mut Collider) {
@@ -66,19 +79,27 @@ impl Surface {
         collider.set_friction_combine_rule(CoefficientCombineRule::Average);
         collider.set_restitution_combine_rule(CoefficientCombineRule::Average);
 
-        // rapier has one friction, and ranks the rules in another order. So it is left only what averages.
-        let averages = |rule| matches!(rule, Combine::Average | Combine::Unset);
-        let is_plain = averages(material.friction_combine)
-            && averages(material.restitution_combine)
-            && material.static_friction == material.dynamic_friction;
         let mut hooks = ActiveHooks::empty();
-        hooks.set(ActiveHooks::MODIFY_SOLVER_CONTACTS, !is_plain || self.is_on_turntable);
+        hooks.set(ActiveHooks::MODIFY_SOLVER_CONTACTS, self.modifies_contacts());
         let filters = ActiveHooks::FILTER_CONTACT_PAIRS | ActiveHooks::FILTER_INTERSECTION_PAIR;
         hooks.set(
             filters,
             !self.carriers.is_empty() || self.filter.as_ref().is_some_and(|filter| filter.is_selective()),
         );
         collider.set_active_hooks(hooks);
+    }
+
+    /// rapier has one friction, and ranks the rules in another order. So it is left only what averages.
+    fn is_plain(&self) -> bool {
+        let material = &self.material;
+        let averages = |rule| matches!(rule, Combine::Average | Combine::Unset);
+        averages(material.friction_combine)
+            && averages(material.restitution_combine)
+            && material.static_friction == material.dynamic_friction
+    }
+
+    fn modifies_contacts(&self) -> bool {
+        !self.is_plain() || !self.is_dynamic || self.is_on_turntable
     }
 }
 
@@ -110,7 +131,7 @@ impl Surfaces {
     ///
     /// rapier recycles a contact between bodies that turn together, old lever arms and all, so what rides
     /// a turntable spirals off it. It never recycles one that has a hook. Recycling is kept for the rest,
-    /// since it is faster and brings a bullet back out of a thin floor.
+    /// since it is faster.
     pub fn mark_turntables(&mut self, candidates: &mut Vec<RigidBodyHandle>, world: &mut RapierWorld) {
         if candidates.iter().all(|handle| world.bodies.get(*handle).is_some_and(|body| body.angvel() == Vec3::ZERO)) {
             return;
@@ -127,6 +148,12 @@ impl Surfaces {
     }
 }
 
+impl SurfaceHooks for Surfaces {
+    fn modifies_contacts(&self, collider: ColliderHandle) -> bool {
+        self.0.get(collider.0).is_some_and(Surface::modifies_contacts)
+    }
+}
+
 impl PhysicsHooks for Surfaces {
     fn filter_contact_pair(&self, pair: &PairFilterContext) -> Option<SolverFlags> {
         self.allows_pair(pair.collider1, pair.collider2).then_some(SolverFlags::COMPUTE_RIGID_IMPULSES)
@@ -137,13 +164,17 @@ impl PhysicsHooks for Surfaces {
     }
 
     fn modify_solver_contacts(&self, pair: &mut ContactModificationContext) {
+        if [pair.collider1, pair.collider2].iter().all(|collider| self.0.get(collider.0).is_none_or(Surface::is_plain))
+        {
+            return;
+        }
         let [a, b] = [pair.collider1, pair.collider2].map(|collider| self.material(collider, pair.colliders));
         let bodies = [pair.rigid_body1, pair.rigid_body2].map(|body| pair.bodies.get(body?));
         let Some(manifold) = pair.rigid_mut() else { return };
         let is_sliding = manifold.solver_contacts.iter().all(|contact| {
             let [own, other] =
                 bodies.map(|body| body.map(|body| body.velocity_at_point(contact.anchor1)).unwrap_or_default());
-            (own - other).reject_from_normalized(*manifold.normal).length() > SLIDING_SPEED
+            (own - other + contact.tangent_velocity).reject_from_normalized(*manifold.normal).length() > SLIDING_SPEED
         });
         *manifold.friction = real(a.friction_with(&b, is_sliding)).max(0.0);
         *manifold.restitution = real(a.restitution_with(&b)).max(0.0);

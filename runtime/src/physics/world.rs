@@ -8,10 +8,11 @@ use rapier3d::data::Index;
 use rapier3d::prelude::{
     BroadPhaseBvh, CCDSolver, Collider, ColliderHandle, ColliderSet, CollisionPipeline, ContactManifold, ContactPair,
     EventHandler, ImpulseJoint, ImpulseJointHandle, ImpulseJointSet, IntegrationParameters, IslandManager,
-    MultibodyJointSet, NarrowPhase, PhysicsHooks, PhysicsPipeline, PhysicsWorld, Pose, RigidBody, RigidBodyHandle,
-    RigidBodySet, SoftBodySet,
+    MultibodyJointSet, NarrowPhase, PhysicsPipeline, PhysicsWorld, Pose, RigidBody, RigidBodyHandle, RigidBodySet,
+    SoftBodySet,
 };
 
+use super::solver::{self, Solver, SurfaceHooks};
 use crate::state::{Blank, Reader, State, Writer};
 
 /// In m/s², downward, until a file or the host says otherwise.
@@ -39,18 +40,19 @@ enum Activity {
 
 impl Default for RapierWorld {
     fn default() -> Self {
-        let world = PhysicsWorld { gravity: Vec3::NEG_Y * STANDARD_GRAVITY, ..PhysicsWorld::default() };
+        let mut world = PhysicsWorld { gravity: Vec3::NEG_Y * STANDARD_GRAVITY, ..PhysicsWorld::default() };
+        solver::configure(&mut world);
         Self { world, activity: Activity::Unused, copy: OnceLock::new() }
     }
 }
 
 impl RapierWorld {
-    pub fn step(&mut self, hooks: &dyn PhysicsHooks, events: &dyn EventHandler) {
+    pub fn step(&mut self, solver: &mut Solver, hooks: &dyn SurfaceHooks, events: &dyn EventHandler) {
         let before = self.activity;
         if before == Activity::AtRest {
             return;
         }
-        self.step_with_events(hooks, events);
+        solver.step(self, hooks, events);
         if self.active_bodies().next().is_none() && self.soft_bodies.is_empty() {
             self.activity = if before == Activity::Asleep { Activity::AtRest } else { Activity::Asleep };
         }
@@ -123,6 +125,7 @@ fn deserialize(bytes: &[u8]) -> Option<PhysicsWorld> {
     // rapier does not serialise its queue of joints that have yet to join an island. Borrowing them all mutably
     // queues them again, which changes nothing for those that have joined.
     _ = world.impulse_joints.iter_mut();
+    solver::set_dispatcher(&mut world);
     Some(world)
 }
 

@@ -13,7 +13,7 @@ impl Physics {
     pub(super) fn record_poses(&mut self) {
         for (handle, rigid) in self.world.active_bodies() {
             let Some(body) = self.bodies.get_mut(handle.0) else { continue };
-            body.poses = [body.poses[1], *rigid.position()];
+            body.poses = [body.poses[1], self.solver.shown_pose(handle, rigid)];
             body.moved_in_step = self.clock.steps;
             if body.is_simulated() && (rigid.is_dynamic() || body.poses[0] != body.poses[1]) {
                 body.mark_moving(handle, &mut self.moving);

@@ -166,7 +166,7 @@ fn find_contacts(physics: &mut Physics) {
     physics.world.islands = empty.islands;
 
     physics.world.integration_parameters.dt = 0.0;
-    physics.world.step_with_events(&physics.surfaces, &physics.contacts.queue);
+    physics.solver.find_contacts(&mut physics.world, &physics.surfaces, &physics.contacts.queue);
     physics.contacts.confirm_resumed();
 }
 
@@ -183,7 +183,7 @@ fn settle_islands(physics: &mut Physics) {
         body.sleep();
     }
     world.integration_parameters.dt = physics.clock.seconds_per_step as f32;
-    world.step_with_events(&physics.surfaces, &physics.contacts.queue);
+    physics.solver.find_contacts(world, &physics.surfaces, &physics.contacts.queue);
     physics.contacts.confirm_resumed();
     for (handle, linear, angular) in awake {
         world.wake_up(handle, true);

@@ -166,3 +166,25 @@ fn a_steady_tick_allocates_no_more_than_rapier_does() {
     .count_total;
     assert!(ours <= bare, "{ours} allocations against {bare}");
 }
+
+#[test]
+fn a_small_body_has_its_inertia_about_the_right_axes() {
+    let size = DVec3::new(0.004, 0.03, 0.01);
+    let tilt = DQuat::from_rotation_z(0.5);
+    for kind in ["box", "convex"] {
+        let mut gltf = Gltf::weightless();
+        let mesh = gltf.mesh(&gltf_authoring::Shape::cuboid(size.as_vec3().into()), None);
+        let shape = gltf.shape(kind, if kind == "box" { json!({ "size": size }) } else { json!({ "mesh": mesh }) });
+        let body = gltf.root(part([0.0; 3], json!({ "motion": { "type": "dynamic", "mass": 0.001 } })));
+        gltf.child(
+            body,
+            merged(part([0.0; 3], json!({ "collider": { "shape": shape } })), json!({ "rotation": tilt })),
+        );
+        let played = Played::new(&gltf);
+        let (_, rigid) = played.runtime.rapier().bodies.iter().next().unwrap();
+        let inertia = rigid.mass_properties().local_mprops.reconstruct_inertia_matrix().as_dmat3();
+        let long_axis = tilt * DVec3::Y;
+        let expected = 0.001 * (size.x.powi(2) + size.z.powi(2)) / 12.0;
+        crate::support::assert_near(inertia * long_axis / expected, long_axis.into(), 1e-3);
+    }
+}

@@ -1,5 +1,6 @@
 //! Physics against closed forms, and the helpers that let a test say "drop this on that".
 
+mod arena;
 mod bad_input;
 mod bodies;
 mod carry;
@@ -14,11 +15,14 @@ mod joint_energy;
 mod joints;
 mod moved;
 mod queries;
+mod resting;
 mod saves;
+mod seams;
 mod shapes;
 mod snapshots;
 mod surfaces;
 mod triggers;
+mod tunnelling;
 mod vehicles;
 mod waking;
 mod wheels;
