@@ -115,6 +115,11 @@ impl Disabled {
     pub fn pose<L, P>(&mut self, _: &mut Tick, _layers: &L, _physics: &mut P) {}
 
     #[cfg(not(feature = "avatar"))]
+    pub fn contains(&self, _: crate::scene::Instance) -> bool {
+        false
+    }
+
+    #[cfg(not(feature = "avatar"))]
     pub fn remove_overlays(&mut self, _: &mut Scene) {}
 }
 

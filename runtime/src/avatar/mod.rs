@@ -53,7 +53,7 @@ use self::state::CharacterState;
 use crate::animation::{CharacterPhysics, Layers, Rig};
 use crate::error::Checked;
 use crate::math::Random;
-use crate::scene::{InstanceMap, InstanceMut, Mismatch, Scene};
+use crate::scene::{Instance, InstanceMap, InstanceMut, Mismatch, Scene};
 use crate::state::{Reader, State, Writer};
 use crate::subsystem::{AssetData, FileContext, LoadContext, Subsystem, Tick};
 
@@ -71,6 +71,10 @@ impl Characters {
                 state.overlay.revert(&mut instance);
             }
         }
+    }
+
+    pub fn contains(&self, id: Instance) -> bool {
+        self.states.contains_key(id)
     }
 
     /// Its update. It adds to the poses that layers and physics have left.

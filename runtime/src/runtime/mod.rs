@@ -139,6 +139,8 @@ impl Runtime {
         physics.update(tick);
         graphs.queue_crossings(physics);
         profile.lap("physics");
+        // A rider must be in the seat before reaching for the wheel.
+        tick.scene.follow_holders_except(|holder| layers.get(holder).is_some() || characters.contains(holder));
         layers.solve_ik(tick.scene);
         characters.pose(tick, layers, physics);
         profile.lap("characters");

@@ -136,6 +136,11 @@ impl Scene {
 
     /// Moves all that is attached to where its holder is now. Global transforms must be up to date, and are left so.
     pub fn follow_holders(&mut self) {
+        self.follow_holders_except(|_| false);
+    }
+
+    /// As [`Scene::follow_holders`], but for the holders in instances that are yet to be posed.
+    pub fn follow_holders_except(&mut self, is_unposed: impl Fn(Instance) -> bool) {
         if self.followers.list.is_empty() {
             return;
         }
@@ -144,7 +149,10 @@ impl Scene {
             self.release_orphans();
         }
         for position in 0..self.followers.list.len() {
-            self.follow(self.followers.list[position].child);
+            let Follower { child, holder, .. } = self.followers.list[position];
+            if !matches!(holder, Holder::Ours(holder) if is_unposed(holder.instance)) {
+                self.follow(child);
+            }
         }
     }
 

@@ -61,7 +61,7 @@ impl State for Scene {
             instance.attachments.write(out);
             write_nodes(&self.world, instance, out);
             if !W::IS_HASH {
-                write_stale_globals(&self.world, instance, out);
+                write_stale_globals(&self.world, instance, self.may_have_lost_nodes, out);
             }
             instance.write(out);
         }
@@ -188,8 +188,10 @@ fn reset_nodes(world: &mut World, instance: &mut InstanceState, nodes: std::ops:
 }
 
 /// After the host has written to the world, global transforms lag until the next tick, which tells from them what moved.
-fn write_stale_globals(world: &World, instance: &InstanceState, out: &mut impl Writer) {
-    let is_stale = instance.stale.is_any();
+/// Until then, they are also all that says where the children of an entity that it has despawned are.
+fn write_stale_globals(world: &World, instance: &InstanceState, may_have_lost_nodes: bool, out: &mut impl Writer) {
+    let has_lost_nodes = || may_have_lost_nodes && instance.all_entities().any(|entity| !world.contains(entity));
+    let is_stale = instance.stale.is_any() || has_lost_nodes();
     is_stale.write(out);
     for entity in instance.all_entities().take_while(|_| is_stale) {
         let mut query = world.query_one::<(&GlobalTransform, &Inherited)>(entity);

@@ -288,3 +288,33 @@ fn the_children_of_an_entity_that_is_despawned_through_the_world_stay_where_they
         assert_at(&runtime, own[5], [5.0, 0.0, 20.0]);
     }
 }
+
+#[test]
+fn a_skinned_mesh_outlives_one_of_its_joints() {
+    let mut gltf = crane();
+    let (joints, weights) = (gltf.accessor(&[[0u16; 4]; 4]), gltf.accessor(&[[1f32, 0.0, 0.0, 0.0]; 4]));
+    let mesh = gltf.mesh(&Shape::quad(1.0, 1.0), None);
+    let attributes = &mut gltf.json["meshes"][mesh]["primitives"][0]["attributes"];
+    (attributes["JOINTS_0"], attributes["WEIGHTS_0"]) = (joints.into(), weights.into());
+    let skin = gltf.add("skins", json!({ "joints": [0, 2] }));
+    let skinned = gltf.root(json!({ "mesh": mesh, "skin": skin }));
+    let mut played = Played::new(&gltf);
+    played.runtime.despawn_node(played.node("Hand")).unwrap();
+    let hit = played.runtime.pick(Ray::new([0.0, 0.0, 5.0], DVec3::NEG_Z));
+    assert_eq!(hit.map(|hit| hit.node), Some(played.node(skinned)));
+}
+
+#[test]
+fn following_a_holder_allocates_nothing() {
+    let (mut runtime, asset) = (Runtime::new(), load(&crane()));
+    let [a, b] = [(); 2].map(|()| spawn(&mut runtime, &asset, [0.0; 3]));
+    runtime.attach(b[0], a[3], Transform::IDENTITY).unwrap();
+    runtime.attach(a[4], b[3], Transform::IDENTITY).unwrap();
+    run(&mut runtime, 5);
+    let snapshot = runtime.snapshot();
+    let count = allocation_counter::measure(|| {
+        run(&mut runtime, 30);
+        runtime.restore(&snapshot);
+    });
+    assert_eq!(count.count_total, 0);
+}

@@ -1,7 +1,6 @@
 //! Deserializes JSON as editors write it, and says where in it a fault is.
 //!
-//! Godot writes a whole number as `3.0` once it has read it from JSON. Blender had no boolean properties before 3.5,
-//! so older files have 0 and 1.
+//! An editor's number property is often a float though the game counts with it, and a switch is often 0 or 1.
 
 use std::fmt::Display;
 

@@ -53,9 +53,10 @@ struct JointState {
 #[derive(Default, State)]
 pub(in crate::avatar) struct SpringState {
     joints: Vec<JointState>,
-    colliders: Vec<InterpolatedMatrix>,
+    /// `None` for one whose node has been despawned.
+    colliders: Vec<Option<InterpolatedMatrix>>,
     #[state(cache)]
-    world_colliders: Vec<Collider>,
+    world_colliders: Vec<Option<Collider>>,
     /// The time since the last step.
     pub seconds: f64,
     /// The air's velocity in the world's space, in m/s.
@@ -83,7 +84,7 @@ impl SpringState {
             return;
         }
         self.joints.resize(springs.joints.len(), JointState::default());
-        self.colliders.resize(springs.colliders.len(), InterpolatedMatrix::default());
+        self.colliders.resize(springs.colliders.len(), None);
         let has_teleported = self.read_pose(springs, instance, dt);
         if has_teleported || is_new || self.is_paused {
             // As if it had stood here all through the tick.
@@ -130,7 +131,9 @@ impl SpringState {
         let mut has_teleported = false;
         for (own, joint) in self.joints.iter_mut().zip(&springs.joints) {
             let matrix = world(joint.node);
-            own.local_tail = matrix.inverse().transform_point3(world(joint.tail).translation);
+            // A joint whose tail has been despawned has no length, and does not swing.
+            let tail = instance.world_matrix(joint.tail);
+            own.local_tail = tail.map_or(DVec3::ZERO, |tail| matrix.inverse().transform_point3(tail.translation));
             own.center.advance(joint.center.map(world).unwrap_or_default());
             own.animated
                 .advance(joint.parent.map_or(matrix, |parent| world(springs.joints[parent].node).inverse() * matrix));
@@ -140,7 +143,10 @@ impl SpringState {
             has_teleported |= !own.tails[1].is_finite();
         }
         for (matrix, collider) in self.colliders.iter_mut().zip(&springs.colliders) {
-            matrix.advance(world(collider.node));
+            match instance.world_matrix(collider.node) {
+                Some(now) => matrix.get_or_insert_default().advance(now),
+                None => *matrix = None,
+            }
         }
         has_teleported
     }
@@ -168,7 +174,7 @@ impl SpringState {
                 .colliders
                 .iter()
                 .zip(&self.colliders)
-                .map(|(collider, matrix)| collider.transformed(&matrix.at(fraction))),
+                .map(|(collider, matrix)| matrix.map(|matrix| collider.transformed(&matrix.at(fraction)))),
         );
         for (index, joint) in springs.joints.iter().enumerate() {
             let unrotated = self.unrotated(index, joint, fraction);
@@ -184,10 +190,8 @@ impl SpringState {
             let mut tail =
                 keep_length(inertial + (rest.normalize_or_zero() * joint.stiffness + joint.gravity) * STEP * scale);
             let radius = joint.radius * scale_of(&unrotated);
-            for collider in &springs.groups[joint.colliders] {
-                tail = self.world_colliders[*collider]
-                    .separation(tail, radius)
-                    .map_or(tail, |push| keep_length(tail + push));
+            for collider in springs.groups[joint.colliders].iter().filter_map(|it| self.world_colliders[*it].as_ref()) {
+                tail = collider.separation(tail, radius).map_or(tail, |push| keep_length(tail + push));
             }
 
             let along = own.local_tail.try_normalize().zip(unrotated.inverse().transform_point3(tail).try_normalize());

@@ -93,6 +93,19 @@ fn with_a_centre_it_starts_at_rest_and_ignores_the_centres_own_motion() {
 }
 
 #[test]
+fn a_despawned_collider_holds_nothing_off_and_what_is_left_of_a_chain_swings_on() {
+    let mut gltf = limp_on(json!({ "plane": { "offset": [0, -0.15, 0], "normal": [0, 1, 0] } }));
+    gltf.json["extensions"]["VRMC_springBone"]["colliders"][0]["node"] = gltf.child(0, json!({})).into();
+    let mut played = Played::new(&gltf);
+    assert!(played.ticks(120).place(3).y > -0.15);
+    for node in [5, TIP] {
+        played.runtime.despawn_node(played.node(node)).unwrap();
+    }
+    assert_near(played.ticks(600).place(3), [0.0, -0.4, 0.0], 1e-3);
+    assert_near(played.get::<DQuat>("/nodes/3/rotation").to_array(), [0.0, 0.0, 0.0, 1.0], 1e-9);
+}
+
+#[test]
 fn every_collider_holds_it_off_and_scales_with_the_character() {
     type Clearance = fn(DVec3) -> f64;
     let cases: [(Json, Clearance); 5] = [

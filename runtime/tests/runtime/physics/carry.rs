@@ -175,3 +175,41 @@ fn a_hand_that_a_retargeted_clip_moves_throws_what_it_holds() {
     let flown = played.seconds(1.0).place_of(ball, 0) - hand[29];
     assert_near(flown, ((hand[29] - hand[28]) / DT).into(), 0.06);
 }
+
+#[cfg(feature = "avatar")]
+#[test]
+fn a_rider_keeps_a_hand_on_the_wheel_and_throws_with_a_hand_that_ik_moves() {
+    use gltf_runtime::animation::Ik;
+
+    let mut car = Gltf::weightless();
+    car.cube([0.0; 3], json!({ "motion": { "linearVelocity": [0, 0, 20] } }));
+    let wheel = car.child(0, json!({ "translation": [0.3, 1.2, 0.3] }));
+    let ball = car.ball([9.0; 3], json!({}));
+    let (figure, bones) = gltf_authoring::Humanoid::default().character();
+    let mut played = Played::new(&car);
+    let (rider, root) = played.add(&figure);
+    let hand = played.runtime.find_node(rider, bones["leftHand"]).unwrap();
+    played.runtime.attach(root, played.node(0), IDENTITY).unwrap();
+    played.runtime.attach(played.node(ball), hand, IDENTITY).unwrap();
+    played.runtime.set_ik(hand, Some(Ik::entity(played.node(wheel)))).unwrap();
+    for tick in 0..10 {
+        played.write("/nodes/1/translation", [0.3, 1.1 + f64::from(tick) * DT, 0.3]).ticks(1);
+        assert_near(played.position(ball), played.position(wheel).into(), 1e-3);
+    }
+    assert_near(played.let_go(ball).ticks(1).velocity(ball), [0.0, 1.0, 20.0], 0.05);
+}
+
+#[test]
+fn a_controller_walks_on_with_a_body_held_against_it() {
+    let mut gltf = Gltf::new();
+    let walker = gltf.root(json!({}));
+    let cube = gltf.cube([0.0, 0.5, 5.0], json!({}));
+    gltf.floor(json!({}));
+    let mut played = Played::new(&gltf);
+    let entity = played.node(walker);
+    played.runtime.add_controller(entity, Default::default()).unwrap();
+    played.runtime.controller_mut(entity).unwrap().walk([2.0, 0.0, 0.0]);
+    played.hold(cube, walker, [0.5, 1.0, 0.0]).seconds(1.0);
+    assert_near(played.position(walker), [2.0, 0.0, 0.0], 0.05);
+    assert_near(played.velocity(cube), [2.0, 0.0, 0.0], 0.02);
+}
