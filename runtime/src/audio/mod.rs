@@ -244,6 +244,13 @@ impl Subsystem for Audio {
         }
     }
 
+    fn despawn_nodes(&mut self, instance: &mut InstanceMut) {
+        let instance = instance.as_ref();
+        if let Ok(mut state) = instance.world.get::<&mut AudioState>(instance.root) {
+            state.stop_sources_without_emitters(instance);
+        }
+    }
+
     fn write_state(&self, scene: &Scene, out: &mut impl Writer) {
         for instance in self.instances.iter().filter_map(|(id, _)| scene.instance(*id)) {
             instance.write_resource::<AudioState>(out);

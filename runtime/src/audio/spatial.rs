@@ -128,11 +128,10 @@ pub(super) fn spatialize(instance: InstanceRef, state: &AudioState, source: usiz
     let is_mono = own.clip.as_ref().is_some_and(|clip| clip.is_mono);
     for &route in &state.routes[source] {
         let (owner, emitter) = state.data.uses[route];
-        let Some(emitter) = &state.emitters[emitter] else { continue };
+        let (Some(emitter), Some(place)) = (&state.emitters[emitter], owner.place(instance)) else { continue };
         let mut gain = clamp_gain(own.gain) * clamp_gain(emitter.gain);
         let (mut response, mut shift) = (unfiltered(DMat2::IDENTITY), 1.0);
         if let Some(positional) = &emitter.positional {
-            let Some(place) = owner.place(instance) else { continue };
             let offset = place.translation - listener.position;
             gain *= clamp_gain(positional.distance_gain(offset.length()))
                 * clamp_gain(positional.cone_gain(&place, -offset));

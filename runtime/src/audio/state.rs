@@ -74,6 +74,18 @@ impl AudioState {
         }
     }
 
+    /// Stops each source whose emitters were all on nodes that have been despawned.
+    pub(super) fn stop_sources_without_emitters(&mut self, instance: InstanceRef) {
+        for (source, routes) in self.sources.iter_mut().zip(&self.routes) {
+            let is_gone = |route: &usize| self.data.uses[*route].0.place(instance).is_none();
+            if let Some(source) = source.as_mut().filter(|it| it.is_playing && !routes.is_empty())
+                && routes.iter().all(is_gone)
+            {
+                source.apply(Command::Stop);
+            }
+        }
+    }
+
     pub fn find_source(&self, key: &Key) -> Result<usize, Error> {
         key.find("audio source", self.data.source_names())
     }

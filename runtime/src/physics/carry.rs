@@ -98,9 +98,17 @@ impl Physics {
 
     /// The colliders of the bodies that a holder is part of or is under, and of those joined to them, as a ragdoll's are.
     fn carriers(&self, scene: &Scene, holder: Holder) -> Vec<ColliderHandle> {
-        let lineage = scene.holder_entity(holder).into_iter().flat_map(|holder| scene.lineage(holder));
-        let bodies = lineage.filter_map(|entity| scene.locate(entity)).filter_map(|(it, node)| self.owner(it.id, node));
-        let movable = bodies.filter(|body| self.world.bodies.get(*body).is_some_and(|it| !it.is_fixed()));
+        let mut bodies = Vec::new();
+        for entity in scene.holder_entity(holder).into_iter().flat_map(|holder| scene.lineage(holder)) {
+            if let Some((instance, node)) = scene.locate(entity) {
+                bodies.extend(self.owner(instance.id, node));
+            } else if !scene.owns(entity) {
+                let own =
+                    self.world.colliders.iter().filter(|(handle, it)| self.owner_of(*handle, it).entity() == entity);
+                bodies.extend(own.filter_map(|(_, collider)| collider.parent()));
+            }
+        }
+        let movable = bodies.into_iter().filter(|body| self.world.bodies.get(*body).is_some_and(|it| !it.is_fixed()));
         let above = scene.holder_entity(holder).into_iter().flat_map(|holder| scene.lineage(holder));
         let capsules = above.filter_map(|entity| Some(self.controller(entity)?.collider()));
         colliders_of(&self.world, joined_to(&self.world, movable).into_iter()).chain(capsules).collect()
@@ -149,6 +157,7 @@ impl Physics {
         let Some(frame) = view.world_matrix(node).as_ref().and_then(Frame::of) else { return };
         let Some(local) = view.component::<Transform>(node).as_deref().copied() else { return };
         rigid.set_position(frame.pose(), true);
+        self.displaced.note_world_change();
         if let Some([linear, angular]) = velocity {
             let lever = frame.rotation * rigid.local_center_of_mass().as_dvec3();
             rigid.set_linvel(vector(linear + angular.cross(lever)), true);

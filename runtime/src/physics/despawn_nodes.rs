@@ -44,5 +44,6 @@ impl Physics {
             }
         }
         self.update_stale_masses(instance);
+        self.displaced.invalidate();
     }
 }

@@ -18,16 +18,16 @@ pub(crate) struct Address {
 #[derive(Clone, Copy, PartialEq, State)]
 pub(crate) enum Holder {
     Ours(Address),
-    Host(HostEntity),
+    Host(HostHolder),
     /// Its parent in the file is gone, or is no place to go back to. Its space stays where it last was.
     Nothing,
 }
 
 /// One of the host's entities. A restore leaves those alone, so its id stays good. The hash does not depend on it.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct HostEntity(pub Entity);
+pub(crate) struct HostHolder(pub Entity);
 
-impl State for HostEntity {
+impl State for HostHolder {
     fn write<W: Writer>(&self, out: &mut W) {
         if !W::IS_HASH {
             out.word(self.0.to_bits().get());
@@ -39,7 +39,7 @@ impl State for HostEntity {
     }
 }
 
-impl Blank for HostEntity {
+impl Blank for HostHolder {
     fn blank() -> Self {
         Self(Entity::DANGLING)
     }

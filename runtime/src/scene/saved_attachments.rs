@@ -4,7 +4,7 @@ use glam::{DAffine3, DMat4};
 use hecs::Entity;
 use serde::{Deserialize, Serialize};
 
-use super::attachment::{Address, Attachment, Holder, HostEntity, Socket};
+use super::attachment::{Address, Attachment, Holder, HostHolder, Socket};
 use super::{Mismatch, SavedEntity, Scene};
 use crate::asset::NodeFlags;
 use crate::error::Error;
@@ -68,7 +68,7 @@ impl Scene {
         for saved in attachments {
             let holder = match (saved.holder, saved.host_holder.and_then(Entity::from_bits)) {
                 (Some(holder), _) => Holder::Ours(self.load_address(holder)?),
-                (None, Some(host)) => Holder::Host(HostEntity(host)),
+                (None, Some(host)) => Holder::Host(HostHolder(host)),
                 (None, None) => Holder::Nothing,
             };
             let [offset, rest, matrix] = [saved.socket, saved.holder_at_rest, saved.matrix].map(DAffine3::from_mat4);

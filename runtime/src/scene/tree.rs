@@ -3,7 +3,7 @@
 use glam::DAffine3;
 use hecs::Entity;
 
-use super::attachment::{Address, Holder, HostEntity};
+use super::attachment::{Address, Holder, HostHolder};
 use super::entities::is_ours;
 use super::{GlobalTransform, Inherited, InstanceRef, Scene};
 use crate::asset::{NodeFlags, Transform};
@@ -42,7 +42,7 @@ impl Scene {
 
     /// An entity as a holder. One of the host's needs a [`Transform`].
     pub fn holder(&self, entity: Entity) -> Option<Holder> {
-        let holder = self.address(entity).map_or(Holder::Host(HostEntity(entity)), Holder::Ours);
+        let holder = self.address(entity).map_or(Holder::Host(HostHolder(entity)), Holder::Ours);
         self.inheritance(holder).map(|_| holder)
     }
 

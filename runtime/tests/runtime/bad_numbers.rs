@@ -1,5 +1,6 @@
 //! A NaN or an absurd number from the host is an error or is ignored, and the world goes on.
 
+use gltf_runtime::animation::{Ik, Motion};
 use gltf_runtime::audio::Sound;
 use gltf_runtime::avatar::LookTarget;
 use gltf_runtime::glam::{DQuat, DVec3};
@@ -81,7 +82,7 @@ const IGNORED: [(&str, Call); 10] = [
 ];
 
 /// These count a NaN as zero, or as nothing to aim at.
-const TAMED: [(&str, Call); 11] = [
+const TAMED: [(&str, Call); 15] = [
     ("tick", |it, x| it.runtime.tick(x)),
     ("aim", |it, x| {
         it.runtime.select(ray(x));
@@ -105,6 +106,30 @@ const TAMED: [(&str, Call); 11] = [
         character.set_expression(&expression, x).unwrap();
         character.look_at(Some(LookTarget::Point(DVec3::splat(x))));
         character.stop(x);
+    }),
+    ("air", |it, x| {
+        it.runtime.set_doppler_factor(x);
+        it.runtime.character(it.figure).unwrap().set_wind(DVec3::splat(x));
+    }),
+    ("layer", |it, x| {
+        let motion = Motion::clip(it.runtime.asset(it.figure).unwrap(), 0).unwrap();
+        let mut layer = it.runtime.layer(it.figure, 1).unwrap();
+        layer.cross_fade(&motion, Playback::looping(), x).unwrap();
+        layer.set_speed(x);
+        layer.seek(x);
+        layer.set_weight(x, 0.0);
+    }),
+    ("reach", |it, x| {
+        let hand = it.runtime.character(it.figure).unwrap().joint("leftHand").unwrap();
+        _ = it.runtime.set_ik(hand, Some(Ik::point([x; 3]).weight(x)));
+    }),
+    ("walk", |it, x| {
+        let root = it.runtime.root(it.figure).unwrap();
+        it.runtime.add_controller(root, Default::default()).unwrap();
+        let mut controller = it.runtime.controller_mut(root).unwrap();
+        controller.walk([x; 3]);
+        controller.launch([x; 3]);
+        controller.face([x; 3]);
     }),
     ("morph", |it, x| {
         let name = it.runtime.world().query::<&MorphWeights>().iter().find_map(|it| it.names().first().cloned());

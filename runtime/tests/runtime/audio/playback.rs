@@ -157,3 +157,21 @@ fn scenarios_expect_playing_and_loudness() {
     assert!(run("{ expect_loudness = 0, above = 0.3 }").unwrap_err().message.contains("0.25"));
     assert!(run("{ wait = 1 }, { expect_playing = 0 }").is_err());
 }
+
+#[test]
+fn a_sound_stops_with_the_last_node_that_emits_it() {
+    for emitter in [global(), positional(json!({}))] {
+        let mut gltf =
+            speaker(json!({ "audio": 0, "autoplay": true, "loop": true, "gain": 0.25 }), emitter, [0.0, 0.0, -1.0]);
+        gltf.root(gltf.json["nodes"][0].clone());
+        let mut played = hear(&gltf);
+        played.listen(6);
+        let [both, _] = level(&played.listen(12), 440.0);
+        played.runtime.despawn_node(played.node(0)).unwrap();
+        played.listen(6);
+        assert_level(&played.listen(12), 440.0, [both / 2.0; 2]);
+        played.runtime.despawn_node(played.node(1)).unwrap();
+        played.listen(6);
+        assert!(is_silent(&played.listen(6)) && !played.runtime.sound_status(played.instance, 0).unwrap().is_playing);
+    }
+}

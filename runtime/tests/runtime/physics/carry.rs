@@ -213,3 +213,28 @@ fn a_controller_walks_on_with_a_body_held_against_it() {
     assert_near(played.position(walker), [2.0, 0.0, 0.0], 0.05);
     assert_near(played.velocity(cube), [2.0, 0.0, 0.0], 0.02);
 }
+
+#[test]
+fn a_body_held_by_an_entity_of_the_hosts_does_not_push_that_entitys_own_body() {
+    use gltf_runtime::physics::rapier3d::prelude::{ColliderBuilder, RigidBodyBuilder};
+
+    let mut gltf = Gltf::weightless();
+    let cube = gltf.cube([0.0, 9.0, 0.0], json!({}));
+    let mut played = Played::new(&gltf);
+    let own = played.runtime.spawn_entity((IDENTITY,));
+    let (body, collider) = played.runtime.rapier_mut().insert(RigidBodyBuilder::dynamic(), ColliderBuilder::ball(0.5));
+    played.runtime.set_collider_entity(collider, own);
+    played.runtime.attach(played.node(cube), own, Transform::from_translation([0.7, 0.0, 0.0])).unwrap();
+    assert_eq!(played.seconds(0.5).runtime.rapier().bodies[body].translation().length(), 0.0);
+}
+
+#[test]
+fn a_ray_finds_a_body_in_the_hand_and_where_it_was_let_go_with_no_tick_between() {
+    let mut played = Played::new(&hand_and_cube());
+    let hit = |played: &Played| {
+        let down = gltf_runtime::Ray::new(played.position(0) + DVec3::Y * 5.0, DVec3::NEG_Y);
+        played.runtime.cast_ray(down, 9.0).map(|hit| hit.node)
+    };
+    assert_eq!(hit(played.ticks(2).hold(1, 0, [0.0; 3])), Some(played.node(1)));
+    assert_eq!(hit(played.ticks(2).write("/nodes/0/translation", [40.0, 2.0, 0.0]).let_go(1)), Some(played.node(1)));
+}
