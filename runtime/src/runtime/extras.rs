@@ -12,7 +12,7 @@ impl Asset {
     /// one of the file's arrays, such as `/nodes/3`, `/materials/0` or `/scenes/0`; a mesh's primitive; a light;
     /// `/asset`; or with an empty pointer the file itself.
     ///
-    /// Editors are loose with types, so `3.0` is taken for an integer, and 0 or 1 for a `bool`.
+    /// Editors are loose with types, so `3.0` is taken for an integer, and 0, 1, `"false"` or `"true"` for a `bool`.
     ///
     /// # Errors
     ///

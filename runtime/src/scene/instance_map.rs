@@ -66,6 +66,7 @@ impl<T> InstanceMap<T> {
         self.entry_mut(id).map(|(_, value)| value)
     }
 
+    #[cfg(any(feature = "physics", feature = "avatar"))]
     pub fn contains_key(&self, id: Instance) -> bool {
         self.get(id).is_some()
     }
@@ -78,6 +79,7 @@ impl<T> InstanceMap<T> {
         IterMut(self.slots.iter_mut())
     }
 
+    #[cfg(feature = "physics")]
     pub fn keys(&self) -> impl Iterator<Item = Instance> {
         self.iter().map(|(id, _)| id)
     }

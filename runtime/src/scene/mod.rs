@@ -32,7 +32,9 @@ use std::sync::Arc;
 
 use hecs::{Entity, World};
 
-pub(crate) use attachment::{Address, Holder, Socket};
+#[cfg(any(feature = "physics", feature = "avatar"))]
+pub(crate) use attachment::Holder;
+pub(crate) use attachment::{Address, Socket};
 pub(crate) use components::Inherited;
 pub use components::{GlobalTransform, MorphWeights, Node};
 pub use handle::Instance;

@@ -3,6 +3,8 @@
 use glam::DAffine3;
 use hecs::Entity;
 
+#[cfg(feature = "avatar")]
+use super::Instance;
 use super::attachment::{Address, Holder, HostHolder};
 use super::entities::is_ours;
 use super::{GlobalTransform, Inherited, InstanceRef, Scene};
@@ -32,7 +34,7 @@ impl Scene {
     }
 
     #[cfg(feature = "avatar")]
-    pub fn root_address(&self, id: super::Instance) -> Option<Address> {
+    pub fn root_address(&self, id: Instance) -> Option<Address> {
         self.address(self.instance(id)?.root)
     }
 
@@ -84,6 +86,7 @@ impl Scene {
     }
 
     /// An entity, then its parent, and so on, through attachments. The last may be the host's.
+    #[cfg(feature = "physics")]
     pub fn lineage(&self, entity: Entity) -> impl Iterator<Item = Entity> {
         std::iter::successors(Some(entity), |entity| self.parent(*entity))
     }

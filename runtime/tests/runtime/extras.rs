@@ -61,6 +61,8 @@ fn whole_floats_and_zero_or_one_are_taken_as_editors_mean_them() {
     let door = read(json!({ "keys": 2.0, "locked": 1, "side": { "Turned": 3.0 }, "other": [1.0] }));
     assert_eq!(door, Ok(Some(Door { keys: 2, locked: true, stops: Vec::new(), side: Some(Side::Turned(3)) })));
 
+    assert_eq!(read(json!(["true", "false", 0])), Ok(Some([true, false, false])));
+
     #[derive(Debug, PartialEq, Deserialize)]
     #[serde(tag = "type")]
     enum Kind {

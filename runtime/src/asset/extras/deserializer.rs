@@ -1,6 +1,6 @@
 //! Deserializes JSON as editors write it, and says where in it a fault is.
 //!
-//! An editor's number property is often a float though the game counts with it, and a switch is often 0 or 1.
+//! An editor's number property is often a float though the game counts with it, and a switch is 0 or 1, or text.
 
 use std::fmt::Display;
 
@@ -59,8 +59,9 @@ impl<'de> Deserializer<'de> for Lenient<'de> {
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        match self.0.as_f64().and_then(whole) {
-            Some(number @ (0 | 1)) => visitor.visit_bool(number == 1),
+        match (self.0.as_f64().and_then(whole), self.0.as_str()) {
+            (Some(0), _) | (_, Some("false")) => visitor.visit_bool(false),
+            (Some(1), _) | (_, Some("true")) => visitor.visit_bool(true),
             _ => self.deserialize_any(visitor),
         }
     }
