@@ -44,7 +44,7 @@ pub(crate) use instance_map::InstanceMap;
 pub(crate) use journal::Journal;
 #[cfg(feature = "physics")]
 pub(crate) use journal::Moves;
-#[cfg(feature = "render")]
+#[cfg(any(feature = "physics", feature = "render"))]
 pub(crate) use meshes::NodePrimitive;
 pub use picking::Hit;
 pub(crate) use picking::Picker;
