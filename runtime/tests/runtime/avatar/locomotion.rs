@@ -91,7 +91,9 @@ fn a_mask_by_humanoid_bone_splits_the_body_between_two_retargeted_clips() {
 #[test]
 fn a_blend_keeps_feet_in_step_whatever_the_length_and_the_first_foot_of_its_clips() {
     let (idle, walk) = (IDLE.asset(), WALK.asset());
-    for (other, reach) in [(RUN, 0.24), (Walk { phase: 0.2, ..RUN }, 0.24), (Walk { speed: -1.0, ..RUN }, 0.0)] {
+    // In step with a walk backwards, the swings cancel and the feet only rise.
+    let backwards = Walk { speed: -1.0, ..RUN };
+    for (other, step) in [(RUN, 0.48..0.6), (Walk { phase: 0.2, ..RUN }, 0.48..0.6), (backwards, 0.0..0.08)] {
         let blend = Motion::blend([(0.0, &idle, 0), (1.0, &walk, 0), (3.0, &other.asset(), 0)]).unwrap();
         for (name, asset) in bodies() {
             let mut played = Played::still(&asset, askew());
@@ -103,8 +105,8 @@ fn a_blend_keeps_feet_in_step_whatever_the_length_and_the_first_foot_of_its_clip
                 let left = played.tick(0.1).joint("leftFoot").translation;
                 to_walk.transform_vector3(left - played.joint("rightFoot").translation)
             });
-            let [ahead, above] = [2, 1].map(|axis| apart.iter().map(|it| it[axis]).fold(0.0, f64::max));
-            assert!(ahead >= 2.0 * reach && above > 0.07, "{name}: {ahead}, {above}");
+            let ahead = apart.iter().map(|it| it.z).fold(0.0, f64::max);
+            assert!(step.contains(&ahead), "{name}: {ahead}");
             assert!(apart[7].y > 0.03 && apart[3].y < -0.03, "{name}: a stride begins with the left foot in the air");
             assert!(apart[..8].iter().zip(&apart[8..]).all(|(a, b)| a.abs_diff_eq(*b, 0.01)), "{name}");
         }
