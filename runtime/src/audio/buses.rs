@@ -9,14 +9,14 @@ use glam::Vec4;
 use super::hrtf::{ELEVATION_BAND, FRONT_BAND, HEAD_SHADOW_HERTZ};
 use crate::state::State;
 
-/// The most frames that are mixed at once.
-pub(super) const BLOCK: usize = 512;
+/// The most frames that are mixed at once. A tick of 1/60 s at 48 kHz fits.
+pub(super) const BLOCK: usize = 1024;
 
 /// A filter's memory is cleared below this, since subnormal numbers are slow.
 const NEGLIGIBLE: f32 = 1e-15;
 
 /// Each index as a float, so that a ramp of gain vectorises.
-const INDICES: [f32; BLOCK] = {
+static INDICES: [f32; BLOCK] = {
     let (mut indices, mut index) = ([0.0; BLOCK], 0);
     while index < BLOCK {
         indices[index] = index as f32;
@@ -63,14 +63,22 @@ impl Buses {
         Self { sums: Box::new([[[0.0; BLOCK]; 4]; 2]), filters: Biquads::new(sample_rate), memory: Default::default() }
     }
 
-    /// Adds to an ear's buses from the frame `start` on, with gains that change by `slope` in each frame.
-    pub fn add(&mut self, ear: usize, start: usize, samples: &[f32], gains: Vec4, slope: Vec4) {
-        for ((sums, gain), slope) in self.sums[ear].iter_mut().zip(gains.to_array()).zip(slope.to_array()) {
-            if gain == 0.0 && slope == 0.0 {
+    /// Adds a clip's channels to an ear's buses, from the frame `start` on. Each channel has its gains, and what they
+    /// change by in each frame.
+    pub fn add<const N: usize>(&mut self, ear: usize, start: usize, channels: [&[f32]; N], ramps: [[Vec4; 2]; N]) {
+        let frames = channels[0].len();
+        let (channels, indices) = (channels.map(|samples| &samples[..frames]), &INDICES[..frames]);
+        for (bus, sums) in self.sums[ear].iter_mut().enumerate() {
+            let ramps = ramps.map(|[gains, slopes]| [gains[bus], slopes[bus]]);
+            if ramps == [[0.0; 2]; N] {
                 continue;
             }
-            for ((sum, sample), index) in sums[start..].iter_mut().zip(samples).zip(&INDICES) {
-                *sum += sample * (gain + slope * index);
+            for (frame, sum) in sums[start..][..frames].iter_mut().enumerate() {
+                let mut total = *sum;
+                for (samples, [gain, slope]) in channels.iter().zip(ramps) {
+                    total += samples[frame] * (gain + slope * indices[frame]);
+                }
+                *sum = total;
             }
         }
     }

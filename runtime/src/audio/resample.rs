@@ -140,36 +140,37 @@ fn dot(samples: &[f32], kernel: &[f32]) -> f32 {
 /// `input` is a [`LowPass`]'s, and begins with [the first output](LowPass::outputs_for) that position zero needs.
 pub(super) fn interpolate<const N: usize>(input: [&[f32]; N], mut position: Fixed, step: Fixed, out: [&mut [f32]; N]) {
     let weights = &**WEIGHTS;
-    let input = input.map(|channel| &channel[..input[0].len()]);
-    let Some(last_start) = input[0].len().checked_sub(TAPS) else { return };
-    let mut next_four = {
-        #[inline(always)]
-        || {
-            let mut products = [[Vec4::ZERO; 4]; N];
-            for frame in 0..4 {
-                // The limit serves the frames past the end of `out`, and lets the compiler drop its own checks.
-                let start = ((position >> 32) as usize).min(last_start);
-                let [early, late] = weights[(position as u32 >> (32 - PHASE_BITS)) as usize];
-                position += step;
-                for (products, channel) in products.iter_mut().zip(input) {
-                    let taps = &channel[start..start + TAPS];
-                    products[frame] = Vec4::from_slice(taps) * early + Vec4::from_slice(&taps[4..]) * late;
-                }
-            }
-            products.map(|[a, b, c, d]| {
-                let sums = Mat4::from_cols(a, b, c, d).transpose();
-                ((sums.x_axis + sums.y_axis) + (sums.z_axis + sums.w_axis)).to_array()
-            })
-        }
+    let (length, frames) = (input[0].len(), out[0].len());
+    let input = input.map(|channel| &channel[..length]);
+    // For each channel of the next frame, four terms that are yet to be added up.
+    let mut next = || {
+        let start = (position as u64 >> 32) as usize;
+        let [early, late] = weights[(position as u32 >> (32 - PHASE_BITS)) as usize];
+        position += step;
+        // One comparison, which lets the compiler drop its own.
+        assert!(start + TAPS <= length);
+        input.map(|channel| {
+            let taps = &channel[start..start + TAPS];
+            Vec4::from_slice(taps) * early + Vec4::from_slice(&taps[4..]) * late
+        })
     };
-    let mut out = out.map(|channel| channel.as_chunks_mut::<4>());
-    for index in 0..out[0].0.len() {
-        for ((whole, _), four) in out.iter_mut().zip(next_four()) {
-            whole[index] = four;
+    // Two steps that take the terms of four frames to their four sums.
+    let add_halves = |a: Vec4, b: Vec4| Vec4::new(a.x, a.y, b.x, b.y) + Vec4::new(a.z, a.w, b.z, b.w);
+    let add_pairs = |a: Vec4, b: Vec4| Vec4::new(a.x, a.z, b.x, b.z) + Vec4::new(a.y, a.w, b.y, b.w);
+
+    let mut out = out.map(|channel| channel[..frames].as_chunks_mut::<4>());
+    for index in 0..frames / 4 {
+        let (first, second) = (next(), next());
+        let early: [Vec4; N] = std::array::from_fn(|channel| add_halves(first[channel], second[channel]));
+        let (third, fourth) = (next(), next());
+        for (channel, (fours, _)) in out.iter_mut().enumerate() {
+            fours[index] = add_pairs(early[channel], add_halves(third[channel], fourth[channel])).to_array();
         }
     }
-    for ((_, rest), four) in out.iter_mut().zip(next_four()) {
-        rest.copy_from_slice(&four[..rest.len()]);
+    for index in 0..frames % 4 {
+        for ((_, rest), terms) in out.iter_mut().zip(next()) {
+            rest[index] = (terms.x + terms.z) + (terms.y + terms.w);
+        }
     }
 }
 

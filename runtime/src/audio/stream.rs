@@ -10,8 +10,8 @@ use super::clip::Clip;
 use super::clip_reader::FrameSource;
 use super::resample::LowPass;
 
-/// About a second and a half.
-const RING_FRAMES: usize = 1 << 16;
+/// About three seconds, or a block at the highest speed.
+const RING_FRAMES: usize = 1 << 17;
 
 /// The frames that are kept behind a voice, for its filter and for the delay of its far ear.
 const HISTORY_FRAMES: i64 = 2 * LowPass::MAX_REACH as i64;

@@ -183,12 +183,13 @@ impl Voice {
             if ear == 0 || (run.position, run.step) != (runs[0].position, runs[0].step) {
                 workspace.resample(clip, source, run, fade_from);
             }
-            let [gains, slope] = [self.gains, slope].map(|it| match clip.is_mono {
-                true => [(it.col(ear) + it.col(2 + ear)).as_vec4(); 2],
-                false => [it.col(ear).as_vec4(), it.col(2 + ear).as_vec4()],
-            });
-            for (channel, samples) in workspace.resampled.iter().enumerate().take(clip.channels()) {
-                buses.add(ear, frames.start, &samples[..count], gains[channel], slope[channel]);
+            let [from_left, from_right] =
+                [ear, 2 + ear].map(|it| [self.gains.col(it).as_vec4(), slope.col(it).as_vec4()]);
+            let [left, right] = workspace.resampled.each_ref().map(|samples| &samples[..count]);
+            if clip.is_mono {
+                buses.add(ear, frames.start, [left], [[from_left[0] + from_right[0], from_left[1] + from_right[1]]]);
+            } else {
+                buses.add(ear, frames.start, [left, right], [from_left, from_right]);
             }
         }
 

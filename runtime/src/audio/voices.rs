@@ -189,7 +189,8 @@ pub(super) fn fading_out(params: VoiceParams) -> VoiceParams {
 
 /// A position in a clip, after some more of the clip's own seconds.
 pub(super) fn advanced(position: f64, seconds: f64, params: &VoiceParams, clip: &Clip) -> f64 {
-    if params.loops { (position + seconds) % clip.seconds() } else { position + seconds }
+    let position = position + seconds;
+    if params.loops && position >= clip.seconds() { position % clip.seconds() } else { position }
 }
 
 /// The seconds from `lead` past a source's position to another in its clip, the short way round if it loops.
