@@ -37,7 +37,7 @@ pub fn source_clip(stage: &Stage, key: &Key) -> Option<Key> {
     (!is_own && stage.file(0) == Ok(instance)).then_some(clip)
 }
 
-/// Plays a clip of `file`, or its first, on the first file's avatar.
+/// Plays a clip of `file`, or its first, on the first avatar among the files.
 pub fn play(
     stage: &mut Stage,
     file: &Path,
@@ -53,7 +53,9 @@ pub fn play(
         Some(clip) => Action::RetargetClip(source, clip.clone()),
         None => Action::Retarget(source),
     };
-    let (avatar, map) = (stage.file(0)?, bone_map(args)?);
+    let files: Vec<_> = (0..).map_while(|file| stage.file(file).ok()).collect();
+    let first_character = files.into_iter().find(|instance| stage.runtime_mut().character(*instance).is_ok());
+    let (avatar, map) = (first_character.map_or_else(|| stage.file(0), Ok)?, bone_map(args)?);
     let mapped = map.as_ref().and_then(|map| source.with_bone_map(map).ok());
     let fits_avatar = |map: &BoneMap| stage.runtime().asset(avatar).is_ok_and(|it| it.with_bone_map(map).is_ok());
     // A map that fits both files is the avatar's, and the source's too only if that cannot do without.

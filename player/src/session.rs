@@ -1,7 +1,7 @@
 //! From the command line to a running scene, and running it.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
@@ -19,6 +19,8 @@ pub struct Session {
     pub instances: Vec<Instance>,
     /// The file and the node, if the scene was last aimed through one of its own cameras.
     pub own_camera: Option<(usize, usize)>,
+    /// The file that can be walked in third person. Only a window asks.
+    avatar: OnceLock<Option<usize>>,
     scenario: Option<Scenario>,
     history: Arc<Mutex<History>>,
     /// The ticks that the save had, if it started from one.
@@ -63,6 +65,7 @@ impl Session {
             stage,
             instances: Vec::new(),
             own_camera: None,
+            avatar: OnceLock::new(),
             scenario: None,
             history,
             loaded_ticks: None,
@@ -231,6 +234,10 @@ impl Session {
     pub fn rewound_to(&self) -> Option<u64> {
         let tick = self.runtime().ticks();
         (tick < *self.stage.timeline()?.end()).then_some(tick)
+    }
+
+    pub fn avatar(&self) -> Option<usize> {
+        *self.avatar.get_or_init(|| self.stage.find_avatar())
     }
 
     pub fn file_of(&self, instance: Instance) -> Option<usize> {

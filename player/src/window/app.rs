@@ -211,11 +211,8 @@ impl App {
                 self.panels.notices.show_camera_hint(mode);
             }
             Request::NextCameraMode => {
-                let next = match camera.mode() {
-                    CameraMode::Orbit => CameraMode::Fly,
-                    CameraMode::Fly => CameraMode::Walk,
-                    CameraMode::Walk => CameraMode::Orbit,
-                };
+                let modes = CameraMode::available(session);
+                let next = modes.iter().copied().skip_while(|mode| *mode != camera.mode()).nth(1).unwrap_or(modes[0]);
                 self.handle_request(Request::Camera(next));
             }
             Request::LookThrough(node) => {

@@ -24,7 +24,7 @@ pub const HELP: &[(&str, &[(&str, &str)])] = &[
     (
         "Camera",
         &[
-            ("V", "Orbit, fly or walk"),
+            ("V", "Orbit, fly, walk, or walk an avatar"),
             ("Drag", "Orbit, or look around"),
             ("Right or Shift drag", "Pan"),
             ("Wheel", "Zoom, or set the flying speed"),

@@ -3,6 +3,7 @@
 use gltf_runtime::hecs::Entity;
 
 use super::audio_output::SoundSettings;
+use crate::session::Session;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Request {
@@ -52,6 +53,16 @@ pub enum CameraMode {
     Orbit,
     Fly,
     Walk,
+    /// Walking in third person, if one of the files is an avatar.
+    Avatar,
+}
+
+impl CameraMode {
+    /// In the order that V goes through them.
+    pub fn available(session: &Session) -> &'static [Self] {
+        let all = &[Self::Orbit, Self::Fly, Self::Walk, Self::Avatar];
+        if session.avatar().is_some() { all } else { &all[..3] }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

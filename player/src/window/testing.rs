@@ -11,7 +11,11 @@ use crate::session::Session;
 
 /// It records, and keeps a timeline, from its start.
 pub fn session_of(file: &Path) -> Session {
-    let args = Cli::parse_from(["player".as_ref(), file.as_os_str()]).window.scene;
+    session_with(&[file])
+}
+
+pub fn session_with(words: &[&Path]) -> Session {
+    let args = Cli::parse_from([&[Path::new("player")], words].concat()).window.scene;
     let mut session = Session::load(&args, &args.loading.loader(), 7).unwrap();
     session.stage.start_recording(Path::new(""));
     session.apply_flags(&args, &args.loading.loader(), 1.5).unwrap();

@@ -322,3 +322,38 @@ fn the_window_grows_with_the_displays_scale_and_graphs_follow_its_shape() {
     desktop.wait_for("log: ratio 0.5");
     desktop.quit(&window);
 }
+
+#[test]
+fn a_user_walks_an_avatar_to_a_seat_drives_off_and_gets_out() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    let (mut gltf, points) = (sled(), json!({ "back": [0, 1, -0.2], "knee": [0, 1, 0.3], "foot": [0, 0.6, 0.4] }));
+    let seat = gltf.child(0, json!({ "extensions": { "OMI_seat": points } }));
+    gltf.json["nodes"][0]["extensions"]["OMI_vehicle_body"]["pilotSeat"] = seat.into();
+    gltf.json["nodes"][0]["extensions"]["OMI_physics_body"]["motion"]["mass"] = 100.into();
+    gltf.json["extensions"]["OMI_vehicle_thruster"]["thrusters"][0]["maxForce"] = 1000.into();
+    gltf.root(json!({ "translation": [0, 0, -3], "extensions": { "OMI_spawn_point": {} } }));
+    folder.write("sled.glb", gltf.to_glb());
+    folder.write("hero.glb", std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/character.glb")).unwrap());
+    let words = "sled.glb hero.glb --size 160x120 --dt 0.05 --record ride.toml";
+    let Some(desktop) = Desktop::open(&folder, words) else { return };
+    let until = |what: &str, holds: &dyn Fn([[f64; 3]; 2]) -> bool| {
+        let mut reports = (0..400).filter_map(|_| serde_json::from_str(&desktop.wait_for("log: ")).ok());
+        assert!(reports.any(holds), "{what}");
+    };
+    until("it lands", &|[at, _]| (at[1] - 1.0).abs() < 0.01);
+    let window = desktop.window("sled.glb");
+
+    desktop.xdotool("key v v v");
+    until("the camera is behind the avatar", &|[_, camera]| camera[0].abs() < 0.01 && (camera[2] + 6.9).abs() < 0.1);
+    desktop.xdotool("keydown w");
+    until("it walks up to the sled", &|[_, camera]| (camera[2] + 5.15).abs() < 0.05);
+    desktop.xdotool("key e");
+    until("it drives off", &|[at, camera]| at[2].abs() > 10.0 && (camera[2] - at[2]).abs() < 8.0);
+    desktop.xdotool("keyup w key e");
+    until("it stands beside the sled", &|[at, camera]| (camera[0] - at[0]).abs() > 1.3);
+    desktop.quit(&window);
+
+    let recording = std::fs::read_to_string(folder.path("ride.toml")).unwrap();
+    assert!(["avatar = 1", "walk = [", "sit = 2", "sit = false"].iter().all(|step| recording.contains(step)));
+    assert!(folder.command().args(["test", "ride.toml"]).status().unwrap().success());
+}

@@ -19,6 +19,8 @@ use std::sync::Arc;
 pub(crate) use data::AnimationData;
 pub use layers::{BonePose, Ik, Layer, Motion, RootMotion};
 pub(crate) use layers::{CharacterPhysics, LayerStack, Layers, MotionClip};
+#[cfg(any(feature = "avatar", feature = "physics"))]
+pub(crate) use layers::{Landmarks, Rig};
 pub(crate) use state::{AnimationState, start_now};
 pub use track::Playback;
 pub(crate) use track::{Track, period};
@@ -26,7 +28,7 @@ pub(crate) use track::{Track, period};
 pub(crate) use {
     curve::Curve,
     data::read,
-    layers::{Chain, ClipSampler, Humanoid, Landmarks, Reach, Rig, RootSpace, Target, transform_turn},
+    layers::{Chain, ClipSampler, Humanoid, Reach, RootSpace, Target, transform_turn},
     overlay::{Field, Overlay, Part, SavedOverlay},
 };
 

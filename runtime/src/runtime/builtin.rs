@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::{Asset, Runtime};
+use super::{Asset, Runtime, locomotion};
 use crate::scene::Instance;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -11,25 +11,31 @@ pub(crate) enum Builtin {
     Ground,
     /// The user's body in a scenario.
     Visitor,
+    /// Clips for an avatar that has none. It is never spawned.
+    Locomotion,
 }
 
 impl Builtin {
-    pub const ALL: [Self; 2] = [Self::Ground, Self::Visitor];
+    pub const ALL: [Self; 3] = [Self::Ground, Self::Visitor, Self::Locomotion];
 
     /// What a save calls it.
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Ground => "ground",
             Self::Visitor => "visitor",
+            Self::Locomotion => "locomotion",
         }
     }
 
     pub fn asset(self) -> &'static Asset {
         static GROUND: LazyLock<Asset> = LazyLock::new(|| load(Builtin::Ground, include_bytes!("ground.gltf")));
         static VISITOR: LazyLock<Asset> = LazyLock::new(|| load(Builtin::Visitor, include_bytes!("visitor.gltf")));
+        static LOCOMOTION: LazyLock<Asset> =
+            LazyLock::new(|| load(Builtin::Locomotion, locomotion::document().as_bytes()));
         match self {
             Self::Ground => &GROUND,
             Self::Visitor => &VISITOR,
+            Self::Locomotion => &LOCOMOTION,
         }
     }
 }

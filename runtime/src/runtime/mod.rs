@@ -24,6 +24,8 @@ mod interaction;
 mod layers;
 mod load;
 #[cfg(feature = "physics")]
+mod locomotion;
+#[cfg(feature = "physics")]
 mod physics;
 mod profile;
 mod properties;

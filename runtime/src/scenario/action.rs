@@ -39,7 +39,7 @@ pub enum Action {
     Sound(Key, bool),
     /// Holds an avatar's expression at a weight. It needs the `avatar` feature.
     Express(String, f64),
-    /// Loops this file's first humanoid clip on the first file's avatar. It needs the `avatar` feature.
+    /// Loops this file's first humanoid clip on the first avatar among the files. It needs the `avatar` feature.
     Retarget(Asset),
     /// As [`Action::Retarget`], with this one of the file's clips.
     RetargetClip(Asset, Key),
@@ -64,6 +64,13 @@ pub enum Action {
     Jump(f64),
     /// Gives the user's body an unseen floor of its own at this height, for a scene that may have none.
     WalkerFloor(f64),
+    /// Turns the user's body at once to face this way. It turns by itself to the way that it walks.
+    Face(DVec3),
+    /// Seats the user's body on a node that has an OMI_seat, or with `None` has it get up and stand beside that.
+    Sit(Option<Key>),
+    /// Makes the file of this number the look of the user's body, or with `None` leaves that standing. It plays its
+    /// idle, walk and run by their names, or those of retargeted files, or built-in ones.
+    Avatar(Option<usize>),
 }
 
 impl Action {

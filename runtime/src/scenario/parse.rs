@@ -72,6 +72,9 @@ const ACTIONS: &[Verb<Action>] = &[
     ("walk", |fields, verb| Ok(Action::Walk(fields.required::<[f64; 3]>(verb)?.into()))),
     ("jump", |fields, verb| fields.required(verb).map(Action::Jump)),
     ("walker_floor", |fields, verb| fields.required(verb).map(Action::WalkerFloor)),
+    ("face", |fields, verb| Ok(Action::Face(fields.required::<[f64; 3]>(verb)?.into()))),
+    ("sit", |fields, verb| fields.unless_false(verb).map(Action::Sit)),
+    ("avatar", |fields, verb| fields.unless_false(verb).map(Action::Avatar)),
     ("snapshot", |fields, verb| fields.required(verb).map(Action::Snapshot)),
     ("restore", |fields, verb| fields.required(verb).map(Action::Restore)),
 ];

@@ -1,32 +1,24 @@
 //! The cameras that a user steers, and switching between them.
 
-mod chase;
-mod collision;
-mod fly;
-mod orbit;
 #[cfg(test)]
 mod tests;
 mod walk;
-mod yaw_pitch;
 
-use gltf_runtime::View;
+use gltf_runtime::camera::{Chase, Fly, Orbit};
 use gltf_runtime::glam::DVec2;
 use gltf_runtime::hecs::Entity;
 use gltf_runtime::physics::Vehicle;
 use gltf_runtime::scenario::Action;
 use winit::keyboard::KeyCode;
 
-use self::chase::Chase;
-use self::fly::Fly;
-use self::orbit::Orbit;
 use self::walk::Walker;
 use super::keys::KeyState;
 use super::request::CameraMode;
 use super::vehicle_input::VehicleInput;
 use crate::session::Session;
 
-/// Looking around from one place turns less for a drag than orbiting does.
-const LOOK_SENSITIVITY: f64 = 0.5;
+/// What sprinting does to the speed of flying.
+const SPRINT_FACTOR: f64 = 4.0;
 
 #[derive(Default)]
 enum Rig {
@@ -36,7 +28,7 @@ enum Rig {
     Orbit(Orbit),
     Chase(Chase),
     Fly(Fly),
-    Walk(Walker),
+    Walk(Box<Walker>),
 }
 
 #[derive(Default)]
@@ -50,9 +42,10 @@ pub struct Camera {
 
 impl Camera {
     pub fn mode(&self) -> CameraMode {
-        match self.rig {
+        match &self.rig {
             Rig::Scene | Rig::Orbit(_) | Rig::Chase(_) => CameraMode::Orbit,
             Rig::Fly(_) => CameraMode::Fly,
+            Rig::Walk(walker) if walker.avatar().is_some() => CameraMode::Avatar,
             Rig::Walk(_) => CameraMode::Walk,
         }
     }
@@ -62,7 +55,17 @@ impl Camera {
             _ if mode == self.mode() => return,
             CameraMode::Orbit => Rig::Orbit(Orbit::from_view(session.view(), session.runtime())),
             CameraMode::Fly => Rig::Fly(Fly::from_view(session.view(), session.runtime())),
-            CameraMode::Walk => Rig::Walk(Walker::start(session)),
+            CameraMode::Walk | CameraMode::Avatar => {
+                let avatar = session.avatar().filter(|_| mode == CameraMode::Avatar);
+                // One who has only passed through first person on the way starts afresh.
+                if let Rig::Walk(walker) = &mut self.rig
+                    && (avatar.is_none() || walker.has_walked())
+                {
+                    walker.set_avatar(avatar);
+                    return self.show(session, 0.0);
+                }
+                Rig::Walk(Box::new(Walker::start(session, avatar)))
+            }
         };
         self.switch_to(rig, session);
     }
@@ -90,34 +93,18 @@ impl Camera {
         if session.stage.visitor().is_some() && session.rewound_to().is_none() {
             session.act(Action::Stand(None));
         }
-        self.show(session);
+        self.show(session, 0.0);
     }
 
     /// After a seek, the view stays, unless it is tied to the user's body or to a vehicle.
     pub fn follow_seek(&mut self, session: &mut Session) {
-        let vehicle = self.vehicle(session);
-        match (&mut self.rig, vehicle) {
-            (Rig::Walk(walker), _) => walker.rewind(session.runtime().ticks()),
-            (Rig::Chase(chase), Some(vehicle)) => look(chase.follow(vehicle, session.runtime(), 0.0), session),
-            _ => {}
-        }
-        self.show(session);
+        self.show(session, 0.0);
     }
 
     /// Before play goes on from another tick, undoes the driving and walking that the user is not doing now.
     pub fn release_stale_input(&mut self, session: &mut Session) {
         self.vehicle_input.release_all(session);
-        let feet = match &self.rig {
-            Rig::Walk(walker) => walker.standing_at(),
-            _ => None,
-        };
-        let visitor = session.stage.visitor().and_then(|visitor| walk::feet_of(visitor, session));
-        let is_in_place = match (visitor, feet) {
-            (Some(visitor), Some(feet)) => visitor.distance(feet) < 1e-3,
-            (visitor, _) => visitor.is_none(),
-        };
-        // A body that moved there would push all that is in between, so the walker makes a new one.
-        if self.has_ever_walked && !is_in_place {
+        if self.has_ever_walked && !matches!(self.rig, Rig::Walk(_)) && session.stage.visitor().is_some() {
             session.act(Action::Stand(None));
         }
     }
@@ -132,6 +119,10 @@ impl Camera {
             }
         }
         session.act(Action::Look(old.view()));
+        if let Rig::Chase(_) = self.rig {
+            // The next tick gives it the new scene's vehicle.
+            self.rig = Rig::Chase(Chase::from_view(Entity::DANGLING, old.view()));
+        }
         if let Rig::Walk(walker) = &mut self.rig {
             walker.transfer_to(session);
         }
@@ -140,21 +131,20 @@ impl Camera {
     /// `drag` is in viewport heights, rightwards and downwards.
     pub fn drag(&mut self, drag: DVec2, pans: bool, session: &mut Session) {
         match &mut self.rig {
-            Rig::Fly(Fly { orientation, .. }) | Rig::Walk(Walker { orientation, .. }) => {
-                orientation.turn(drag * LOOK_SENSITIVITY)
-            }
-            _ => self.orbit(session, |orbit| if pans { orbit.pan(drag) } else { orbit.orientation.turn(drag) }),
+            Rig::Fly(fly) => fly.turn(drag),
+            Rig::Walk(walker) => walker.turn(drag),
+            _ => self.orbit(session, |orbit| if pans { orbit.pan(drag) } else { orbit.turn(drag) }),
         }
-        self.show(session);
+        self.show(session, 0.0);
     }
 
     pub fn scroll(&mut self, notches: f64, session: &mut Session) {
         match &mut self.rig {
             Rig::Fly(fly) => fly.change_speed(notches),
-            Rig::Walk(_) => {}
+            Rig::Walk(walker) => walker.zoom(notches),
             _ => self.orbit(session, |orbit| orbit.zoom(notches)),
         }
-        self.show(session);
+        self.show(session, 0.0);
     }
 
     fn orbit(&mut self, session: &Session, change: impl FnOnce(&mut Orbit)) {
@@ -169,8 +159,9 @@ impl Camera {
     /// Flying goes by real time, so that it works while the scene is paused.
     pub fn fly(&mut self, keys: &KeyState, session: &mut Session, seconds: f64) {
         if let Rig::Fly(fly) = &mut self.rig {
-            fly.advance(keys, seconds);
-            self.show(session);
+            let factor = if keys.is_sprinting() { SPRINT_FACTOR } else { 1.0 };
+            fly.advance(keys.move_direction().normalize_or_zero() * factor, seconds);
+            self.show(session, 0.0);
         }
     }
 
@@ -179,22 +170,19 @@ impl Camera {
         let has_switched = keys.was_tapped(KeyCode::Tab);
         self.vehicle_choice += usize::from(has_switched);
         if let Rig::Walk(walker) = &mut self.rig {
-            walker.step(keys, session, dt);
+            walker.step(keys, session);
         }
         let vehicle = self.vehicle(session);
         let is_driving = self.vehicle_input.drive(vehicle, keys, session, dt) || has_switched && vehicle.is_some();
-        if is_driving && matches!(self.rig, Rig::Scene | Rig::Orbit(_)) {
-            self.rig = Rig::Chase(Chase::from_view(session.view()));
-        }
-
-        session.tick_by(dt);
-
         match (&mut self.rig, vehicle) {
-            (Rig::Walk(walker), _) => walker.remember(session),
-            (Rig::Chase(chase), Some(vehicle)) => look(chase.follow(vehicle, session.runtime(), dt), session),
+            (Rig::Scene | Rig::Orbit(_), Some(vehicle)) if is_driving => {
+                self.rig = Rig::Chase(Chase::from_view(vehicle, session.view()));
+            }
+            (Rig::Chase(chase), Some(vehicle)) => chase.set_target(vehicle),
             _ => {}
         }
-        self.show(session);
+        session.tick_by(dt);
+        self.show(session, dt);
     }
 
     fn vehicle(&self, session: &Session) -> Option<Entity> {
@@ -213,19 +201,17 @@ impl Camera {
         if let Rig::Walk(walker) = &self.rig { walker.prompt(session) } else { None }
     }
 
-    fn show(&self, session: &mut Session) {
-        let view = match &self.rig {
-            Rig::Scene | Rig::Chase(_) => None,
-            Rig::Orbit(orbit) => Some(orbit.view()),
-            Rig::Fly(fly) => Some(fly.view()),
-            Rig::Walk(walker) => Some(walker.view(session)),
+    /// `dt` is the simulated time since it was last shown.
+    fn show(&mut self, session: &mut Session, dt: f64) {
+        let view = match &mut self.rig {
+            Rig::Scene => return,
+            Rig::Orbit(orbit) => orbit.view(),
+            Rig::Chase(chase) => chase.update(session.runtime(), dt),
+            Rig::Fly(fly) => fly.view(),
+            Rig::Walk(walker) => walker.follow(session, dt),
         };
-        look(view, session);
-    }
-}
-
-fn look(view: Option<View>, session: &mut Session) {
-    if let Some(view) = view.filter(|view| *view != session.view()) {
-        session.act(Action::Look(view));
+        if view != session.view() {
+            session.act(Action::Look(view));
+        }
     }
 }

@@ -1,10 +1,10 @@
-use gltf_runtime::glam::DVec3;
+use gltf_runtime::glam::{DVec3, Vec3Swizzles};
 use gltf_runtime::{EventKind, GlobalTransform};
 use serde_json::json;
 use winit::keyboard::KeyCode::*;
 
 use super::*;
-use crate::window::testing::{asset, session_of};
+use crate::window::testing::{asset, session_of, session_with};
 
 struct User {
     camera: Camera,
@@ -32,10 +32,16 @@ impl User {
 
     /// Walks straight at a spot, for as long as it would take with nothing in the way.
     fn go_to(&mut self, x: f64, z: f64) -> DVec3 {
-        let Rig::Walk(walker) = &mut self.camera.rig else { panic!("not walking") };
-        let way = (DVec3::new(x, 0.0, z) - self.session.view().position).with_y(0.0);
-        walker.orientation.yaw = f64::atan2(-way.x, -way.z);
-        self.hold(&[KeyW], way.length() / 2.5)
+        let (view, is_avatar) = (self.session.view(), self.camera.mode() == CameraMode::Avatar);
+        let way = (DVec3::new(x, 0.0, z) - self.feet()).with_y(0.0);
+        let angle = way.xz().angle_to((view.rotation * DVec3::NEG_Z).xz());
+        let drag = -angle / std::f64::consts::PI * if is_avatar { 1.0 } else { 2.0 };
+        self.camera.drag(DVec2::new(drag, 0.0), false, &mut self.session);
+        self.hold(&[KeyW], way.length() / if is_avatar { 1.7 } else { 2.5 })
+    }
+
+    fn feet(&self) -> DVec3 {
+        self.session.stage.walker().unwrap().position
     }
 
     fn open_door(&mut self) {
@@ -73,7 +79,7 @@ fn a_walker_pushes_a_ball_and_sets_off_a_trigger_and_leaves_no_body_behind() {
     user.go_to(4.0, 2.2);
     assert!(user.session.position("Ball").x > 4.3);
     user.go_to(3.9, -3.9);
-    let visitor = user.session.stage.visitor().unwrap();
+    let visitor = user.session.stage.walker().unwrap().entity;
     assert_eq!(
         user.session.count_events(|it| matches!(it, EventKind::TriggerEnter { node, .. } if *node == visitor)),
         1
@@ -138,7 +144,8 @@ fn a_walker_climbs_stairs_keeps_to_them_going_down_and_cannot_climb_a_wall() {
     assert!(user.hold(&[], 1.0).y < -5.0, "off the edge");
     assert_near(user.hold(&[], 2.0), [0.0, 1.62, 0.0], 0.05);
 
-    let recorded = |user: &mut User| user.session.stage.finish_recording().unwrap().matches("stand").count();
+    let recorded = |user: &mut User| user.session.stage.finish_recording().unwrap().matches("camera").count();
+    user.hold(&[], 1.0);
     user.session.stage.start_recording(file.path());
     user.hold(&[], 1.0);
     assert_eq!(recorded(&mut user), 0, "one who stands still does not jitter");
@@ -209,5 +216,58 @@ fn a_seek_takes_the_walker_back_and_play_goes_on_without_the_keys_of_then() {
     user.camera.release_stale_input(&mut user.session);
     user.hold(&[], 0.1);
     assert_eq!(user.session.stage.visitor(), None);
+    user.session.assert_replays();
+}
+
+#[test]
+fn an_avatar_with_no_clips_is_walked_from_behind_sits_on_the_seats_points_drives_and_gets_out() {
+    let (mut figure, bones) = gltf_authoring::Humanoid::default().vrm("VRMC_vrm");
+    let mesh = figure.mesh(&gltf_authoring::Shape::cuboid([0.4, 1.7, 0.2]).at([0.0, 0.85, 0.0]), None);
+    figure.root(json!({ "mesh": mesh }));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, figure.to_glb()).unwrap();
+    let demo = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/demo.glb");
+    let mut user = User { camera: Camera::default(), session: session_with(&[file.path(), &demo]) };
+    assert_eq!((user.session.avatar(), asset("demo.glb").avatar()), (Some(0), None));
+    let bone = |user: &User, name: &str| {
+        let node = user.session.runtime().find_node(user.session.instances[0], bones[name]).unwrap();
+        user.session.runtime().global_transform(node).unwrap().translation
+    };
+
+    user.camera.set_mode(CameraMode::Avatar, &mut user.session);
+    assert!(user.hold(&[], 1.0).z > 9.0);
+    assert_near(bone(&user, "hips").with_y(0.0), [0.5, 0.0, 7.0], 0.05);
+    assert!(bone(&user, "leftHand").y < bone(&user, "leftUpperArm").y - 0.3, "its arms hang");
+    let mut leads = Vec::new();
+    for _ in 0..10 {
+        user.hold(&[KeyW], 0.1);
+        leads.push(bone(&user, "leftFoot").z - bone(&user, "rightFoot").z);
+    }
+    assert!(leads.iter().any(|lead| *lead > 0.3) && leads.iter().any(|lead| *lead < -0.3), "it strides: {leads:?}");
+
+    user.go_to(-1.9, 5.9);
+    user.go_to(-3.6, 5.6);
+    user.hold(&[KeyE], 0.0);
+    user.hold(&[KeyW], 1.5);
+    let car = user.session.runtime().find_node(user.session.instances[1], "Car").unwrap();
+    let to_car = user.session.runtime().global_transform(car).unwrap().to_affine().inverse();
+    assert!(user.feet().distance([-3.3, 0.0, 4.0].into()) > 3.0);
+    let middle = |name: &str| {
+        let [left, right] = ["left", "right"].map(|side| bone(&user, &format!("{side}{name}")));
+        to_car.transform_point3(left.midpoint(right))
+    };
+    assert_near(middle("UpperLeg"), [0.0, 0.34, -0.39], 0.06);
+    assert_near(middle("LowerLeg"), [0.0, 0.36, 0.05], 0.1);
+    assert_near(middle("Foot"), [0.0, 0.18, 0.3], 0.08);
+
+    user.hold(&[], 2.0);
+    user.hold(&[KeyE], 0.0);
+    user.hold(&[], 1.0);
+    assert!(user.session.stage.walker().unwrap().is_grounded && user.feet().y.abs() < 0.05);
+    assert!(bone(&user, "head").y > 1.3);
+    let stood = bone(&user, "hips");
+    user.camera.set_mode(CameraMode::Orbit, &mut user.session);
+    user.hold(&[], 0.5);
+    assert_near(bone(&user, "hips"), stood.into(), 0.02);
     user.session.assert_replays();
 }

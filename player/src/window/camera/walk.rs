@@ -1,190 +1,199 @@
-//! A first-person camera, which walks, jumps and sits.
+//! Walking from the keyboard, seen through the body's eyes or from behind its avatar.
 
-use std::collections::VecDeque;
-
-use gltf_runtime::glam::{DAffine3, DQuat, DVec3};
+use gltf_runtime::camera::{Chase, FirstPerson};
+use gltf_runtime::glam::{DQuat, DVec2, DVec3};
 use gltf_runtime::hecs::Entity;
 use gltf_runtime::physics::{Seat, SpawnPoint, Vehicle};
 use gltf_runtime::scenario::Action;
-use gltf_runtime::{GlobalTransform, Node, Projection, View};
+use gltf_runtime::{GlobalTransform, View};
 use winit::keyboard::KeyCode;
 
-use super::collision::Collision;
-use super::yaw_pitch::YawPitch;
-use crate::session::Session;
+use crate::session::{Session, indexed};
 use crate::window::keys::KeyState;
 
-/// In metres: from the feet to the eyes, from a seat to the eyes, and from the eyes to a seat that can be taken.
+/// In metres: from the feet to the eyes, and from the eyes to a seat that can be taken.
 const EYE_HEIGHT: f64 = 1.62;
-const SEATED_EYE_HEIGHT: f64 = 0.75;
 const REACH: f64 = 2.5;
 
-/// In m/s.
-const WALKING_SPEED: f64 = 2.5;
-const RUNNING_SPEED: f64 = 6.0;
+/// In m/s: walking and running. An avatar goes at the pace that clips are made for.
+const SPEEDS: [f64; 2] = [2.5, 6.0];
+const AVATAR_SPEEDS: [f64; 2] = [1.7, 5.0];
 const JUMP_SPEED: f64 = 4.0;
 
 /// A walker that falls this many metres below the scene respawns.
 const RESPAWN_DEPTH: f64 = 30.0;
 
+enum Eyes {
+    Own(FirstPerson),
+    /// With the number of the avatar's file.
+    Behind(Chase, usize),
+}
+
+/// The body itself is in the scene. This is the user's view of it, and what it takes to make it again.
 pub struct Walker {
-    body: Body,
-    /// The body after each tick of the timeline since the user began to walk, oldest first.
-    past: VecDeque<(u64, Body)>,
-    /// In the world's space, or in the seat's.
-    pub orientation: YawPitch,
-    collision: Collision,
+    eyes: Eyes,
+    view: View,
+    /// Where the body last stood.
+    feet: DVec3,
     start: DVec3,
+    /// The height of a floor that is everywhere, if there is no spawn point.
+    floor: Option<f64>,
     lowest: f64,
 }
 
-/// What a seek rewinds of a walker.
-#[derive(Clone, Copy)]
-struct Body {
-    feet: DVec3,
-    /// In m/s, upward.
-    vertical_speed: f64,
-    is_on_ground: bool,
-    /// With the place that it was taken from, in its own space.
-    seat: Option<(Entity, DVec3)>,
-}
-
-/// Where the stage's visitor stands, given its collider.
-pub fn feet_of(visitor: Entity, session: &Session) -> Option<DVec3> {
-    let instance = session.runtime().world().get::<&Node>(visitor).ok()?.instance();
-    Some(matrix_of(session.runtime().find_node(instance, 0).ok()?, session)?.translation)
-}
-
-fn matrix_of(node: Entity, session: &Session) -> Option<DAffine3> {
-    Some(session.runtime().world().get::<&GlobalTransform>(node).ok()?.affine())
-}
-
-/// Where a seat's back is, and the rotation of a camera that faces as one who sits there.
-fn seat_pose(node: Entity, session: &Session) -> Option<(DVec3, DQuat)> {
-    let (seat, matrix) = (session.runtime().world().get::<&Seat>(node).ok()?, matrix_of(node, session)?);
-    let facing = View::look_at(seat.back, seat.knee.with_y(seat.back.y)).rotation;
-    Some((matrix.transform_point3(seat.back), matrix.to_scale_rotation_translation().1 * facing))
-        .filter(|(back, rotation)| back.is_finite() && rotation.is_finite())
+fn position(node: Entity, within: DVec3, session: &Session) -> Option<DVec3> {
+    Some(session.runtime().world().get::<&GlobalTransform>(node).ok()?.affine().transform_point3(within))
 }
 
 impl Walker {
-    /// Starts at the first spawn point, facing its +Z. Failing that it drops from the camera, which may be far
-    /// from any floor, so the scene's lowest point then counts as one.
-    pub fn start(session: &Session) -> Self {
-        let lowest = session.runtime().drawn_bounds(None).map_or(0.0, |bounds| bounds.min.y);
-        let spawn = session.nodes_with::<SpawnPoint>().first().and_then(|node| matrix_of(*node, session));
-        let (feet, facing, floor_height) = match spawn {
-            Some(at) => (at.translation, View::look_at(DVec3::ZERO, at.z_axis).rotation, f64::NEG_INFINITY),
-            None => (session.view().position - DVec3::Y * EYE_HEIGHT, session.view().rotation, lowest),
+    /// Starts at the first spawn point, facing its +Z. Failing that an avatar starts where it is, and any other drops
+    /// from the camera. Either may be far from any floor, so the scene's lowest point then counts as one.
+    pub fn start(session: &Session, avatar: Option<usize>) -> Self {
+        let (runtime, camera) = (session.runtime(), session.view());
+        let lowest = runtime.drawn_bounds(None).map_or(0.0, |bounds| bounds.min.y);
+        let spawn = session.nodes_with::<SpawnPoint>().first().and_then(|node| runtime.global_transform(*node));
+        let figure = avatar.and_then(|file| runtime.global_transform(runtime.root(session.instances[file]).ok()?));
+        let (feet, ahead) = match spawn.or(figure) {
+            Some(at) => (at.translation, at.rotation * DVec3::Z),
+            None => (camera.position - DVec3::Y * EYE_HEIGHT, camera.rotation * DVec3::NEG_Z),
         };
-        let (orientation, collision) =
-            (YawPitch { pitch: 0.0, ..YawPitch::of(facing) }, Collision::of(session.runtime(), floor_height));
-        // A little above the floor, so as not to start within it.
-        let feet = feet.with_y(feet.y.max(floor_height) + 0.05);
-        let body = Body { feet, vertical_speed: 0.0, is_on_ground: false, seat: None };
-        Self { body, past: VecDeque::new(), orientation, collision, start: feet, lowest: lowest.min(feet.y) }
+        let floor = spawn.is_none().then_some(lowest);
+        let feet = feet.with_y(floor.map_or(feet.y, |floor| feet.y.max(floor)));
+        let rotation = DQuat::from_rotation_y(f64::atan2(-ahead.x, -ahead.z));
+        let view = View::new(feet + DVec3::Y * EYE_HEIGHT, rotation, View::look_at(DVec3::Z, DVec3::ZERO).projection);
+        Self { eyes: Eyes::from_view(view, avatar), view, feet, start: feet, floor, lowest: lowest.min(feet.y) }
     }
 
-    /// Notes the body for the tick that has just run.
-    pub fn remember(&mut self, session: &Session) {
-        let Some(timeline) = session.stage.timeline() else { return };
-        self.past.truncate(self.past.partition_point(|(tick, _)| tick < timeline.end()));
-        self.past.drain(..self.past.partition_point(|(tick, _)| tick < timeline.start()));
-        self.past.push_back((*timeline.end(), self.body));
+    pub fn avatar(&self) -> Option<usize> {
+        if let Eyes::Behind(_, file) = self.eyes { Some(file) } else { None }
     }
 
-    /// Takes the body of a tick, or of the nearest in which the user walked.
-    pub fn rewind(&mut self, to: u64) {
-        let index = self.past.partition_point(|(tick, _)| *tick <= to).saturating_sub(1);
-        if let Some((_, body)) = self.past.get(index) {
-            self.body = *body;
-        }
+    /// Whether it has left the place above which it started.
+    pub fn has_walked(&self) -> bool {
+        (self.feet - self.start).with_y(0.0).length() > 0.1
     }
 
-    /// The feet, unless the user is seated.
-    pub fn standing_at(&self) -> Option<DVec3> {
-        self.body.seat.is_none().then_some(self.body.feet)
+    /// Changes between first and third person, and stays where it is.
+    pub fn set_avatar(&mut self, avatar: Option<usize>) {
+        self.eyes = Eyes::from_view(self.view, avatar);
     }
 
-    /// Goes on in a scene that has been started again, and may have changed. A seated walker respawns.
+    /// Goes on in a scene that has been started again, and may have changed. One who sat is where they sat down.
     pub fn transfer_to(&mut self, session: &Session) {
-        let old = std::mem::replace(self, Self::start(session));
-        if old.body.seat.is_none() {
-            (self.body.feet, self.orientation) = (old.body.feet, old.orientation);
+        let avatar = self.avatar().and_then(|_| session.avatar());
+        let eyes = Eyes::from_view(self.view, avatar);
+        *self = Self { eyes, view: self.view, feet: self.feet, ..Self::start(session, avatar) };
+    }
+
+    pub fn turn(&mut self, drag: DVec2) {
+        match &mut self.eyes {
+            Eyes::Own(camera) => camera.turn(drag),
+            Eyes::Behind(camera, _) => camera.turn(drag),
         }
     }
 
-    /// Moves for a tick that is about to run.
-    pub fn step(&mut self, keys: &KeyState, session: &mut Session, dt: f64) {
+    pub fn zoom(&mut self, notches: f64) {
+        if let Eyes::Behind(camera, _) = &mut self.eyes {
+            camera.zoom(notches);
+        }
+    }
+
+    /// Steers the body for a tick that is about to run. It acts only on a change, so that a recording stays short.
+    pub fn step(&mut self, keys: &KeyState, session: &mut Session) {
+        self.make_body(session);
+        let Some(body) = session.stage.walker() else { return };
         if keys.was_tapped(KeyCode::KeyE) {
-            self.sit_or_stand(session);
-        }
-        if self.body.seat.is_some() {
-            return;
-        }
-        let Some(visitor) = session.stage.visitor() else { return session.act(Action::Stand(Some(self.body.feet))) };
-        if self.body.is_on_ground && self.body.vertical_speed <= 0.0 {
-            self.body.vertical_speed = if keys.was_tapped(KeyCode::Space) { JUMP_SPEED } else { 0.0 };
-        }
-        let (speed, fall) =
-            (if keys.is_sprinting() { RUNNING_SPEED } else { WALKING_SPEED }, session.runtime().gravity().y);
-        let across = keys.move_direction().with_y(0.0).normalize_or_zero().rotate_y(self.orientation.yaw) * speed;
-        let wanted = across.with_y(self.body.vertical_speed + fall * dt / 2.0) * dt;
-        self.body.vertical_speed += fall * dt;
-
-        let result = self.collision.move_character(session.runtime(), visitor, self.body.feet, wanted, dt);
-        self.body.is_on_ground = result.is_on_ground;
-        // The controller jitters at rest, which would fill a recording.
-        if result.feet.distance(self.body.feet) > 1e-4 {
-            self.body.feet = result.feet;
-            if self.body.feet.y < self.lowest - RESPAWN_DEPTH {
-                (self.body.feet, self.body.vertical_speed) = (self.start, 0.0);
+            match (body.seat, self.seat_in_reach(session).and_then(|seat| session.locate(seat))) {
+                (Some(_), _) => session.act(Action::Sit(None)),
+                (None, Some((file, node))) => return session.act(Action::Sit(Some(indexed(file, node)))),
+                (None, None) => {}
             }
-            session.act(Action::Stand(Some(self.body.feet)));
+        }
+        let Some(controller) = session.runtime().controller(body.entity).ok().filter(|_| body.seat.is_none()) else {
+            return;
+        };
+        let input = DVec2::new(keys.move_direction().x, -keys.move_direction().z);
+        let (direction, speeds) = match &self.eyes {
+            Eyes::Own(camera) => (camera.walk_direction(input), SPEEDS),
+            Eyes::Behind(camera, _) => (camera.walk_direction(input), AVATAR_SPEEDS),
+        };
+        let velocity = direction * speeds[usize::from(keys.is_sprinting())];
+        let is_falling_out =
+            controller.up().y > 0.99 && !body.is_grounded && body.position.y < self.lowest - RESPAWN_DEPTH;
+        if !velocity.abs_diff_eq(controller.wanted_velocity(), 1e-3) {
+            session.act(Action::Walk(velocity));
+        }
+        if keys.was_tapped(KeyCode::Space) && body.is_grounded {
+            session.act(Action::Jump(JUMP_SPEED));
+        }
+        if is_falling_out {
+            session.act(Action::Stand(Some(self.start)));
         }
     }
 
-    fn sit_or_stand(&mut self, session: &mut Session) {
-        if let Some((seat, entry)) = self.body.seat {
-            let Some(matrix) = matrix_of(seat, session) else { return };
-            let (eyes, beside) = (self.view(session), matrix.transform_point3(entry));
-            // A vehicle may have rolled over, so the drop to the ground starts no lower than its seat.
-            self.body.feet = beside.with_y(beside.y.max(eyes.position.y - SEATED_EYE_HEIGHT));
-            (self.orientation, self.body.seat, self.body.vertical_speed) = (YawPitch::of(eyes.rotation), None, 0.0);
-        } else if let Some(seat) = self.seat_in_reach(session)
-            && let Some(matrix) = matrix_of(seat, session)
-        {
-            self.body.seat = Some((seat, matrix.inverse().transform_point3(self.body.feet)));
-            self.orientation = YawPitch::default();
-            session.act(Action::Stand(None));
+    /// There is none at first, or after a seek to before the walk began.
+    fn make_body(&self, session: &mut Session) {
+        let is_whole = session.stage.walker().is_some_and(|body| session.runtime().controller(body.entity).is_ok());
+        if !is_whole {
+            session.act(Action::Stand(Some(self.feet)));
+            session.act(self.floor.map_or(Action::Walk(DVec3::ZERO), Action::WalkerFloor));
+            session.act(Action::Face(self.view.rotation * DVec3::NEG_Z));
         }
+        if session.stage.walker().is_some_and(|body| body.avatar != self.avatar()) {
+            session.act(Action::Avatar(self.avatar()));
+        }
+    }
+
+    /// Follows the body as `dt` seconds have left it.
+    pub fn follow(&mut self, session: &Session, dt: f64) -> View {
+        let Some(body) = session.stage.walker() else { return self.view };
+        if body.seat.is_none() {
+            self.feet = body.position;
+        }
+        let vehicle = self.vehicle(session);
+        self.view = match &mut self.eyes {
+            Eyes::Own(camera) => {
+                camera.set_target(body.seat.unwrap_or(body.entity));
+                camera.update(session.runtime(), dt)
+            }
+            Eyes::Behind(camera, _) => {
+                camera.set_target(vehicle.unwrap_or(body.entity));
+                camera.update(session.runtime(), dt)
+            }
+        };
+        self.view
     }
 
     fn seat_in_reach(&self, session: &Session) -> Option<Entity> {
-        let eyes = self.body.feet + DVec3::Y * EYE_HEIGHT;
-        let distances = |seat| Some((seat, seat_pose(seat, session)?.0.distance(eyes)));
+        let eyes = self.feet + DVec3::Y * EYE_HEIGHT;
+        let distances = |node| {
+            let back = session.runtime().world().get::<&Seat>(node).ok()?.back;
+            Some((node, position(node, back, session)?.distance(eyes)))
+        };
         let seats = session.nodes_with::<Seat>().into_iter().filter_map(distances);
         seats.filter(|(_, distance)| *distance < REACH).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(seat, _)| seat)
     }
 
-    /// The vehicle whose pilot's seat this is.
+    /// The vehicle in whose pilot's seat the body is.
     pub fn vehicle(&self, session: &Session) -> Option<Entity> {
-        let (seat, _) = self.body.seat?;
+        let seat = session.stage.walker()?.seat?;
         let mut vehicles = session.runtime().world().query::<(Entity, &Vehicle)>();
         vehicles.iter().find(|(_, vehicle)| vehicle.pilot_seat == Some(seat)).map(|(node, _)| node)
     }
 
     /// What E would do now.
     pub fn prompt(&self, session: &Session) -> Option<&'static str> {
-        self.body.seat.map(|_| "E to get up").or_else(|| self.seat_in_reach(session).map(|_| "E to sit"))
+        let seat = session.stage.walker()?.seat;
+        seat.map(|_| "E to get up").or_else(|| self.seat_in_reach(session).map(|_| "E to sit"))
     }
+}
 
-    pub fn view(&self, session: &Session) -> View {
-        let (eyes, frame) = match self.body.seat.and_then(|(seat, _)| seat_pose(seat, session)) {
-            Some((back, frame)) => (back + frame * DVec3::new(0.0, SEATED_EYE_HEIGHT, -0.1), frame),
-            None => (self.body.feet + DVec3::Y * EYE_HEIGHT, DQuat::IDENTITY),
-        };
-        let lens = Projection::Perspective { yfov: 60f64.to_radians(), aspect_ratio: None, znear: 0.02, zfar: None };
-        View::new(eyes, frame * self.orientation.rotation(), lens)
+impl Eyes {
+    /// It is given its target once there is a body.
+    fn from_view(view: View, avatar: Option<usize>) -> Self {
+        match avatar {
+            None => Self::Own(FirstPerson::from_view(Entity::DANGLING, view)),
+            Some(file) => Self::Behind(Chase::from_view(Entity::DANGLING, view), file),
+        }
     }
 }

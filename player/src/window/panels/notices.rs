@@ -37,6 +37,7 @@ impl Notices {
             CameraMode::Orbit => "Orbiting: drag to turn, right-drag to pan, and scroll to zoom.",
             CameraMode::Fly => "Flying: W A S D to move, R and F to rise and sink, drag to look, scroll for speed.",
             CameraMode::Walk => "Walking: W A S D to move, Shift to run, Space to jump, drag to look.",
+            CameraMode::Avatar => "Avatar: W A S D to move, Shift to run, Space to jump, drag to look, scroll to zoom.",
         });
     }
 

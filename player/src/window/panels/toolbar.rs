@@ -81,7 +81,7 @@ fn show_clock(ui: &mut Ui, context: &mut PanelContext) {
 }
 
 fn show_cameras(ui: &mut Ui, context: &mut PanelContext) {
-    for mode in [CameraMode::Orbit, CameraMode::Fly, CameraMode::Walk] {
+    for &mode in CameraMode::available(context.session) {
         context.bind_button(
             ui.selectable_label(context.camera == mode, format!("{mode:?}")),
             "V",

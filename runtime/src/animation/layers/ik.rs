@@ -39,6 +39,12 @@ impl Ik {
         Self { entity: Some(entity), ..Self::point(DVec3::ZERO) }
     }
 
+    /// Reaches for this point in the space of the [entity](Self::entity), and not for its origin.
+    #[must_use]
+    pub fn offset(self, offset: impl Into<DVec3>) -> Self {
+        Self { point: offset.into(), ..self }
+    }
+
     /// A point in the world's space for the elbow or the knee to bend toward. Unless set, it bends as the clips do.
     #[must_use]
     pub fn pole(self, pole: impl Into<DVec3>) -> Self {

@@ -30,11 +30,13 @@ pub use ik::Ik;
 pub use motion::Motion;
 pub(crate) use motion::MotionClip;
 pub(crate) use physics::CharacterPhysics;
+#[cfg(any(feature = "avatar", feature = "physics"))]
+pub(crate) use rig::{Landmarks, Rig};
 pub use root_motion::RootMotion;
 pub(crate) use stack::LayerStack;
 #[cfg(feature = "avatar")]
 pub(crate) use {
-    rig::{Humanoid, Landmarks, Rig},
+    rig::Humanoid,
     root_motion::transform_turn,
     sampler::{ClipSampler, Target},
     two_bone::{Chain, Reach, RootSpace},

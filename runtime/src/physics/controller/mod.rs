@@ -36,6 +36,7 @@ use self::state::RootMotion;
 use self::step::Scratch;
 use self::surroundings::Surroundings;
 use super::bodies::NodeRef;
+use super::frame::shortest;
 use super::state::Physics;
 use crate::error::Error;
 use crate::scene::{Instance, Scene};
@@ -104,10 +105,11 @@ impl Physics {
         }
     }
 
-    /// Has a character walk by this much in the coming tick, and turn by an angle about its up. Returns false if the
+    /// Has a character walk by this much in the coming tick, and turn about its up. Returns false if the
     /// entity has no controller that is in charge of it.
-    pub fn add_root_motion(&mut self, entity: Entity, displacement: DVec3, turn: f64) -> bool {
+    pub fn add_root_motion(&mut self, entity: Entity, displacement: DVec3, turn: DQuat) -> bool {
         let Some(controller) = self.controllers.list.get_mut(&entity).filter(|it| it.is_active) else { return false };
+        let turn = shortest(turn).dot(controller.up);
         if displacement.is_finite() && turn.is_finite() {
             controller.root_motion.displacement += displacement;
             controller.turn_by(turn);

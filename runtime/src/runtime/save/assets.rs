@@ -70,8 +70,7 @@ impl SavedAsset {
 
 #[cfg(feature = "physics")]
 fn builtin(name: &str) -> Option<Asset> {
-    let assets = crate::runtime::Builtin::ALL.map(|builtin| builtin.asset());
-    assets.into_iter().find(|asset| asset.0.content.builtin == Some(name)).cloned()
+    crate::runtime::Builtin::ALL.into_iter().find(|builtin| builtin.name() == name).map(|it| it.asset().clone())
 }
 
 #[cfg(not(feature = "physics"))]

@@ -58,6 +58,9 @@ pub(super) fn step(action: &Action, folder: &Path) -> String {
         Action::Walk(velocity) => format!("walk = {}", floats(velocity.as_ref())),
         Action::Jump(speed) => format!("jump = {}", float(*speed)),
         Action::WalkerFloor(height) => format!("walker_floor = {}", float(*height)),
+        Action::Face(direction) => format!("face = {}", floats(direction.as_ref())),
+        Action::Sit(seat) => format!("sit = {}", seat.as_ref().map_or("false".into(), key)),
+        Action::Avatar(file) => format!("avatar = {}", file.map_or("false".into(), |file| file.to_string())),
         Action::Snapshot(name) => format!("snapshot = {}", text(name)),
         Action::Restore(name) => format!("restore = {}", text(name)),
     }

@@ -2,11 +2,15 @@
 //! methods, by topic.
 
 #[cfg(feature = "physics")]
+mod avatar;
+#[cfg(feature = "physics")]
 mod builtins;
 mod load;
 mod open;
 mod perform;
 mod recording;
+#[cfg(feature = "physics")]
+mod seat;
 mod timeline;
 #[cfg(feature = "physics")]
 mod walker;
@@ -43,6 +47,8 @@ pub struct Stage {
     pub(super) loader: Loader,
     /// The files whose clips have been retargeted, which a save may name.
     clip_sources: Vec<Asset>,
+    #[cfg(feature = "physics")]
+    gaits: Option<avatar::Gaits>,
     named_snapshots: BTreeMap<String, Arc<StageSnapshot>>,
     timeline: Option<Timeline>,
     recorder: Option<Recorder>,
@@ -72,6 +78,8 @@ impl Stage {
             setup: Setup::default(),
             loader: Loader::new(),
             clip_sources: Vec::new(),
+            #[cfg(feature = "physics")]
+            gaits: None,
             named_snapshots: BTreeMap::new(),
             timeline: None,
             recorder: None,
@@ -173,7 +181,10 @@ impl Stage {
     /// The part of a tick that a seek repeats. Without a queue, its events are left in `self.events`.
     fn simulate(&mut self, dt: f64, queue: Option<&mut EventQueue>) {
         #[cfg(feature = "physics")]
-        self.pull_grabbed_body(dt);
+        {
+            self.pull_grabbed_body(dt);
+            self.animate_avatar();
+        }
         self.runtime.tick(dt);
         if let Some(queue) = queue {
             self.runtime.drain_events_into(queue);

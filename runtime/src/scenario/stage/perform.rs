@@ -109,6 +109,14 @@ impl Stage {
             Action::Jump(speed) => _ = self.steer_walker()?.jump(*speed),
             #[cfg(feature = "physics")]
             Action::WalkerFloor(height) => self.steer_walker()?.set_floor(*height),
+            #[cfg(feature = "physics")]
+            Action::Face(direction) => self.steer_walker()?.face(*direction),
+            #[cfg(feature = "physics")]
+            Action::Sit(Some(seat)) => self.sit(self.node(seat)?)?,
+            #[cfg(feature = "physics")]
+            Action::Sit(None) => self.get_up()?,
+            #[cfg(feature = "physics")]
+            Action::Avatar(file) => self.set_avatar(*file)?,
             #[cfg(not(feature = "physics"))]
             Action::Ground(_)
             | Action::Grab(_)
@@ -116,7 +124,10 @@ impl Stage {
             | Action::Stand(_)
             | Action::Walk(_)
             | Action::Jump(_)
-            | Action::WalkerFloor(_) => {
+            | Action::WalkerFloor(_)
+            | Action::Face(_)
+            | Action::Sit(_)
+            | Action::Avatar(_) => {
                 return Err(Error::MissingFeature("physics"));
             }
         }
@@ -125,8 +136,9 @@ impl Stage {
 
     #[cfg(feature = "avatar")]
     fn retarget(&mut self, source: &crate::runtime::Asset, clip: Key) -> Result<(), Error> {
-        let instance = self.file(0)?;
-        match self.runtime.character(instance) {
+        let files: Vec<_> = self.files().map(|(instance, _)| instance).collect();
+        let first_character = files.into_iter().find(|instance| self.runtime.character(*instance).is_ok());
+        match self.runtime.character(first_character.map_or_else(|| self.file(0), Ok)?) {
             Ok(mut character) => {
                 character.play(source, clip, Playback::looping())?;
                 let is_same = |known: &crate::runtime::Asset| {

@@ -26,6 +26,10 @@ pub struct Walker {
     pub position: DVec3,
     /// Whether it stands on something.
     pub is_grounded: bool,
+    /// The node of the seat that it is on.
+    pub seat: Option<Entity>,
+    /// The number of the file that is its avatar.
+    pub avatar: Option<usize>,
 }
 
 impl Stage {
@@ -43,7 +47,8 @@ impl Stage {
             Ok(controller) => controller.is_grounded(),
             Err(_) => self.has_ground_at(entity, position),
         };
-        Some(Walker { entity, position, is_grounded })
+        let avatar = self.avatar(entity).and_then(|avatar| self.files().position(|(file, _)| file == avatar));
+        Some(Walker { entity, position, is_grounded, seat: self.seat(entity), avatar })
     }
 
     pub(super) fn stand(&mut self, feet: Option<DVec3>) -> Result<(), Error> {
@@ -54,6 +59,7 @@ impl Stage {
                 self.runtime.spawn_with(Builtin::Visitor.asset(), &options).map(drop)
             }
             (Some(visitor), Some(feet)) => {
+                self.get_up()?;
                 if let Ok(mut controller) = self.runtime.controller_mut(self.feet()?) {
                     controller.teleport(feet);
                     return Ok(());
@@ -62,7 +68,11 @@ impl Stage {
                 let origin = instance.placement().translation;
                 self.runtime.set(visitor, "/nodes/0/translation", feet - origin)
             }
-            (Some(visitor), None) => self.runtime.despawn(visitor),
+            (Some(visitor), None) => {
+                self.get_up()?;
+                self.release_avatar()?;
+                self.runtime.despawn(visitor)
+            }
         }
     }
 
@@ -76,7 +86,7 @@ impl Stage {
         self.runtime.controller_mut(feet)
     }
 
-    fn feet(&self) -> Result<Entity, Error> {
+    pub(super) fn feet(&self) -> Result<Entity, Error> {
         self.runtime.find_node(self.runtime.find_builtin(Builtin::Visitor).ok_or(Error::NoWalker)?, 0)
     }
 

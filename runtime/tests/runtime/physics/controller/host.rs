@@ -190,3 +190,27 @@ fn the_users_body_stays_where_it_is_put_until_it_walks() {
     assert_eq!(after(Action::Walk(DVec3::X), 120), ([200.0, 30.0, 0.0], true));
     assert_eq!(after(Action::Stand(Some(DVec3::new(-5.0, 1.0, 0.0))), 60), ([-400.0, 0.0, 0.0], true));
 }
+
+#[test]
+fn a_clips_root_motion_walks_it_until_a_wall_stops_it() {
+    use gltf_runtime::animation::{Motion, RootMotion};
+    let mut level = Level::new();
+    level.block([-5.0, 0.0, 3.0], [5.0, 3.0, 4.0]);
+    let mut gltf = Gltf::new();
+    let (hips, clip) = (gltf.root(json!({})), gltf.animation("Stride"));
+    gltf.channel(clip, "/nodes/0/translation", "LINEAR", &[0.0, 1.0], &[[0.0; 3], [0.0, 0.0, 2.0]]);
+    let (asset, mut played) = (load(&gltf), Played::new(&level.gltf));
+    let runtime = &mut played.runtime;
+    let instance = runtime.spawn_with(&asset, &SpawnOptions::new().autoplay(false)).unwrap();
+    let entity = runtime.root(instance).unwrap();
+    runtime.add_controller(entity, ControllerSettings::new()).unwrap();
+    runtime.set_root_motion(instance, Some(RootMotion::applied().node(hips))).unwrap();
+    let stride = Motion::clip(&asset, clip).unwrap();
+    runtime.layer(instance, 0).unwrap().play(&stride, gltf_runtime::Playback::looping()).unwrap();
+    for _ in 0..144 {
+        runtime.tick(1.0 / 144.0);
+    }
+    let mut hero = Hero { played, entity };
+    assert_near(hero.feet(), [0.0, 0.0, 2.0], 0.02);
+    assert_near(hero.wait(1.0), [0.0, 0.0, 2.75], 1e-3);
+}
