@@ -19,3 +19,7 @@ struct Saves;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/animation.md")]
 struct Animation;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/controllers.md")]
+struct Controllers;
