@@ -132,14 +132,14 @@ impl Physics {
             return self.let_go(handle, instance);
         }
         // Its next move is a jump to the holder, and no part of a path.
-        body.target = None;
+        let was_driven = body.target.take().is_some_and(|target| target.velocity.is_some());
         self.targeted.retain(|targeted| *targeted != handle);
         rigid.set_locked_axes(LockedAxes::empty(), true);
         if carry == Carry::Held {
             rigid.set_body_type(RigidBodyType::KinematicVelocityBased, true);
             self.turntable_candidates.push(handle);
         }
-        if carry == Carry::Held || !body.is_simulated() && !rigid.is_fixed() {
+        if carry == Carry::Held || rigid.is_kinematic() && (was_driven || !body.is_simulated()) {
             rigid.set_vels(Default::default(), true);
         }
     }

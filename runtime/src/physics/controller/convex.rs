@@ -82,7 +82,7 @@ impl Convex {
         })
     }
 
-    /// The share of `motion` after which the capsule touches the piece, and where it does.
+    /// The share of `motion` after which the capsule overlaps the piece by its slop, and where it does.
     ///
     /// The distance between convex shapes is a convex function of time, so Newton's method never overshoots.
     pub fn sweep(&self, capsule: &Capsule, motion: DVec3) -> Option<(f64, Nearest)> {
@@ -95,7 +95,7 @@ impl Convex {
                 break;
             }
             if room <= 0.01 * slop || iteration == MAX_ITERATIONS {
-                return Some(((fraction + nearest.gap.min(0.0) / closing).max(0.0), nearest));
+                return Some((fraction, nearest));
             }
             fraction += room / closing;
         }

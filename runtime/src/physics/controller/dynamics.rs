@@ -10,6 +10,7 @@ use super::obstacles::Hit;
 use super::state::Controller;
 use super::step::Scratch;
 use super::surroundings::{Surroundings, velocity_at};
+use crate::physics::forces::Forces;
 use crate::physics::frame::vector;
 use crate::physics::world::RapierWorld;
 
@@ -81,14 +82,15 @@ impl Controller {
         self.stalled_seconds = if is_stalled { self.stalled_seconds + dt } else { 0.0 };
     }
 
-    /// Presses on dynamic ground. It wakes that only by moving, so that both can come to rest.
-    pub(super) fn weigh(&self, world: &mut RapierWorld, gravity: DVec3, dt: f64) {
+    /// Presses on dynamic ground through the coming step. It wakes that only by moving, so that both can come to rest.
+    pub(super) fn weigh(&self, world: &mut RapierWorld, forces: &mut Forces) {
         let Some((ground, handle)) = self.ground.and_then(|ground| Some((ground, ground.dynamic?))) else { return };
-        let wakes = self.progress.length() > 1e-3 || self.previous_pose.feet.distance(self.pose.feet) > 1e-3;
-        let Some(body) = world.bodies.get(handle).filter(|body| wakes || !body.is_sleeping()) else { return };
+        let Some(body) = world.bodies.get(handle) else { return };
         let Some(mass) = mass_at(body, ground.point, self.up) else { return };
-        let impulse = gravity * self.settings.gravity_factor * self.settings.mass.min(MAX_LOAD * mass) * dt;
-        world.bodies[handle].apply_impulse_at_point(vector(impulse), vector(ground.point), wakes);
+        let force = vector(-self.up * self.gravity * self.settings.mass.min(MAX_LOAD * mass));
+        let torque = (vector(ground.point) - body.center_of_mass()).cross(force);
+        let wakes = self.previous_pose.feet.distance(self.pose.feet) > 1e-3;
+        forces.add(world, handle, [force, torque], wakes);
     }
 }
 

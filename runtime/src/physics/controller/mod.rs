@@ -171,6 +171,12 @@ impl Physics {
         self.displaced.invalidate();
     }
 
+    pub(super) fn apply_controller_weights(&mut self) {
+        for controller in self.controllers.list.values() {
+            controller.weigh(&mut self.world, &mut self.forces);
+        }
+    }
+
     pub(super) fn move_controllers(&mut self, scene: &Scene) {
         if self.controllers.list.is_empty() {
             return;
@@ -195,7 +201,6 @@ impl Physics {
                 controller.push(world, &scratch.pushes, dt);
             }
             controller.absorb_impacts(world, &mut scratch.impacts, dt);
-            controller.weigh(world, gravity, dt);
             controller.place_capsule(world);
         }
     }

@@ -87,7 +87,10 @@ impl Obstacles {
             let (fraction, nearest) = piece.shape.sweep(capsule, motion)?;
             Some(Hit::new(fraction, nearest, piece.obstacle))
         });
-        hits.min_by(|a, b| a.fraction.total_cmp(&b.fraction))
+        // A face is overlapped before an edge that is flush with it, though both may be touched at once.
+        let first = hits.min_by(|a, b| a.fraction.total_cmp(&b.fraction))?;
+        let overshoot = first.gap.min(0.0) / first.normal.dot(motion);
+        Some(Hit { fraction: (first.fraction - overshoot).max(0.0), ..first })
     }
 
     /// All that is less than `margin` from a capsule, but for what its axis is in.

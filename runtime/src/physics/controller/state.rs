@@ -34,6 +34,8 @@ pub struct Controller {
     pub(super) pose: Stance,
     pub(super) previous_pose: Stance,
     pub(super) up: DVec3,
+    /// Along its down, in m/s², with its factor.
+    pub(super) gravity: f64,
     pub(super) ground: Option<Ground>,
 
     /// The velocity that it is to walk at.

@@ -43,12 +43,12 @@ impl Controller {
         self.previous_pose = self.pose;
         self.follow_gravity(gravity);
         self.turn(dt);
-        let gravity = gravity.length() * self.settings.gravity_factor;
+        self.gravity = gravity.length() * self.settings.gravity_factor;
         let velocity = self.accelerate(dt);
 
         let is_idle = velocity == DVec3::ZERO && self.ground.is_some() && self.pose == self.previous_pose;
         let fingerprint = is_idle.then(|| around.fingerprint(&self.region(0.0)));
-        let climb = if gravity == 0.0 { self.wanted.dot(self.up) } else { 0.0 };
+        let climb = if self.gravity == 0.0 { self.wanted.dot(self.up) } else { 0.0 };
         if climb > 0.0 {
             self.leave_ground();
         } else if fingerprint.is_some() && fingerprint == self.rest {
@@ -57,9 +57,9 @@ impl Controller {
 
         scratch.pushes.clear();
         self.ride(around, scratch, dt);
-        let fall = self.up * (self.vertical_speed + climb - gravity * dt) * dt;
+        let fall = self.up * (self.vertical_speed + climb - self.gravity * dt) * dt;
         self.gather(around, &mut scratch.obstacles, (velocity * dt).length() + fall.length());
-        self.travel(around, scratch, velocity, [gravity, climb], dt);
+        self.travel(around, scratch, velocity, climb, dt);
         let is_still = self.pose.feet.abs_diff_eq(self.previous_pose.feet, 1e-9);
         self.rest = fingerprint.filter(|_| is_still && self.ground_velocity() == DVec3::ZERO);
         true
@@ -193,14 +193,7 @@ impl Controller {
     }
 
     /// Walks or flies for `dt`. `climb` is the speed at which it rises by its own effort, when weightless.
-    fn travel(
-        &mut self,
-        around: &Surroundings,
-        scratch: &mut Scratch,
-        velocity: DVec3,
-        [gravity, climb]: [f64; 2],
-        dt: f64,
-    ) {
+    fn travel(&mut self, around: &Surroundings, scratch: &mut Scratch, velocity: DVec3, climb: f64, dt: f64) {
         let substeps = (velocity.length() * dt / self.settings.radius).ceil().clamp(1.0, MAX_SUBSTEPS);
         let (seconds, carried, up) = (dt / substeps, self.ground_velocity(), self.up);
         let mut footing = self.ground.map(|it| (it.normal, (it.point - self.pose.feet).dot(up).max(0.0)));
@@ -213,8 +206,8 @@ impl Controller {
             if let Some((floor, foothold)) = footing {
                 support = mover.walk(velocity * seconds, floor, foothold.min(self.settings.radius));
             } else {
-                let rise = (speed + climb - gravity * seconds / 2.0) * seconds;
-                speed = (speed - gravity * seconds).max(-MAX_SPEED);
+                let rise = (speed + climb - self.gravity * seconds / 2.0) * seconds;
+                speed = (speed - self.gravity * seconds).max(-MAX_SPEED);
                 match mover.fly(velocity * seconds, rise) {
                     Flight::Free => {}
                     Flight::HitCeiling => speed = speed.min(0.0),

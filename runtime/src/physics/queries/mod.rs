@@ -111,7 +111,11 @@ impl Physics {
             |it: &Collider| !it.is_sensor() && it.parent().is_none_or(|body| !self.world.bodies[body].is_dynamic());
         self.world.gravity.y < 0.0
             && self.world.bodies.iter().any(|(_, body)| falls(body))
-            && !self.world.colliders.iter_enabled().any(|(_, collider)| is_ground(collider))
+            && !self
+                .world
+                .colliders
+                .iter_enabled()
+                .any(|(handle, it)| is_ground(it) && !self.is_character_collider(handle))
     }
 
     pub fn outlines(&self, draw: impl FnMut([DVec3; 2], Outline)) {

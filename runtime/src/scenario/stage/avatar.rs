@@ -1,21 +1,17 @@
 //! An avatar as the user's body: it hangs from the body's feet, and plays the clips that suit what the body does.
 
-use std::sync::Arc;
-
 use glam::{DQuat, DVec3};
 use hecs::Entity;
 
 use super::Stage;
-use crate::animation::{Ik, Landmarks, Motion, Playback, Rig, RootMotion};
+use super::gaits::{Gaits, has_walk};
+use super::seat::SeatFrame;
+use crate::animation::{Ik, Landmarks, Playback, Rig, RootMotion};
 use crate::asset::Transform;
 use crate::error::Error;
 use crate::physics::{Seat, SpawnPoint};
 use crate::runtime::{Asset, Builtin};
 use crate::scene::Instance;
-
-/// The speeds at which the walk and the run have all the weight, in m/s.
-const WALK_SPEED: f64 = 1.5;
-const RUN_SPEED: f64 = 5.0;
 
 const FADE_SECONDS: f64 = 0.15;
 
@@ -23,44 +19,28 @@ const FADE_SECONDS: f64 = 0.15;
 const AIRBORNE_SPEED: f64 = 2.0;
 
 /// An avatar whose size is outside this range, in metres, is taken to be in other units, and is scaled to the body's.
-const PLAUSIBLE_SIZES: std::ops::Range<f64> = 0.7..2.6;
+const PLAUSIBLE_SIZES: std::ops::Range<f64> = 0.7..2.1;
 const BODY_HEIGHT: f64 = 1.75;
 
 /// A file that is this many times as wide as it is tall is a place, and not a figure.
 const MAX_WIDTH: f64 = 3.0;
 
-/// From a seat's foot point up to the ankles, in leg lengths.
+/// A trunk is upright if the cosine of its angle to +Y is above this.
+const UPRIGHT: f64 = 0.7;
+
+/// From a seat's foot point to each ankle, in leg lengths: up, and sideways.
 const ANKLE_HEIGHT: f64 = 0.09;
+const ANKLE_SPREAD: f64 = 0.13;
 
-/// The clips that an avatar has for each thing that it does. A cache, made from the stage's files.
-pub(super) struct Gaits {
-    /// The avatar's file, and then those that have been retargeted.
-    made_from: Vec<Asset>,
-    /// A blend by speed.
-    ground: Option<Motion>,
-    air: Option<Motion>,
-    seated: Option<Motion>,
-}
-
-impl Gaits {
-    fn is_made_from(&self, avatar: &Asset, sources: &[Asset]) -> bool {
-        let address = |asset: &Asset| Arc::as_ptr(&asset.0);
-        self.made_from.iter().map(address).eq([avatar].into_iter().chain(sources).map(address))
-    }
-}
-
-/// The clip with the shortest name that has one of these words in it. An earlier word wins, and then an earlier file.
-fn find_clip<'a>(files: &[&'a Asset], words: &[&str]) -> Option<(&'a Asset, usize)> {
-    let in_file = |file: &'a Asset, word: &str| {
-        // A file with one clip is often named for it, while the clip is not.
-        let stem = std::path::Path::new(file.name()).file_stem().and_then(|stem| stem.to_str());
-        let stem = stem.filter(|_| file.clip_names().len() == 1);
-        let names = file.clip_names().enumerate().flat_map(|(clip, name)| [(clip, name), (clip, stem)]);
-        let named = names.filter_map(|(clip, name)| Some((name?.to_lowercase(), clip)));
-        let starts_word = |name: &str| name.split(|it: char| !it.is_alphabetic()).any(|part| part.starts_with(word));
-        named.filter(|(name, _)| starts_word(name)).min_by_key(|(name, _)| name.len()).map(|(_, clip)| (file, clip))
-    };
-    words.iter().find_map(|word| files.iter().find_map(|file| in_file(file, word)))
+/// `side` is 1 for the left leg, and -1 for the right.
+fn leg_target(node: Entity, frame: &SeatFrame, leg_length: f64, side: f64) -> Ik {
+    let ((hips, _), seat) = (frame.hips(leg_length), &frame.seat);
+    let [left, up, ahead] = DVec3::AXES.map(|axis| frame.facing * axis);
+    let knee = hips + (seat.knee - seat.back).normalize_or(ahead) * leg_length / 2.0;
+    let shin = (seat.foot + up * ANKLE_HEIGHT * leg_length - knee).clamp_length_max(leg_length / 2.0);
+    let ankle = knee + shin + left * side * ANKLE_SPREAD * leg_length;
+    // The pole is in the world's space, so it is far enough for a tick of driving not to matter.
+    Ik::entity(node).offset(frame.matrix.inverse().transform_point3(ankle)).pole(knee + (up + ahead) * 100.0)
 }
 
 impl Stage {
@@ -74,22 +54,25 @@ impl Stage {
                 let bounds = self.runtime.scene.bounds_of(|it, _| it.id == instance);
                 bounds.is_some_and(|it| (it.max - it.min).max_element() < MAX_WIDTH * (it.max.y - it.min.y))
             };
-            (self.is_humanoid(instance) || find_clip(&[asset], &["walk", "run"]).is_some())
+            (self.is_humanoid(instance) || has_walk(asset))
                 && !self.runtime.nodes(instance).any(is_marker)
                 && is_compact()
         };
         self.files().enumerate().filter(is_figure).last().map(|(file, _)| file)
     }
 
+    /// `None` too for an animal that has its own walk, and whose bones would make a humanoid only if it stood up.
     fn landmarks(&self, instance: Instance) -> Option<Landmarks> {
-        self.runtime.scene.instance(instance)?.resource::<Rig>()?.0.landmarks()
+        let landmarks = self.runtime.scene.instance(instance)?.resource::<Rig>()?.0.landmarks()?;
+        let is_upright = (landmarks.facing * DVec3::Y).y > UPRIGHT;
+        (is_upright || !has_walk(self.runtime.asset(instance).ok()?)).then_some(landmarks)
     }
 
     /// Whether other files' clips can be retargeted to it.
-    fn is_humanoid(&self, instance: Instance) -> bool {
-        let Some(instance) = self.runtime.scene.instance(instance) else { return false };
-        let source = || &Builtin::Locomotion.asset().0;
-        instance.resource::<Rig>().is_some_and(|rig| rig.0.retarget(source(), 0, &instance.model).is_ok())
+    fn is_humanoid(&self, id: Instance) -> bool {
+        let Some(instance) = self.landmarks(id).and(self.runtime.scene.instance(id)) else { return false };
+        let source = &Builtin::Locomotion.asset().0;
+        instance.resource::<Rig>().is_some_and(|rig| rig.0.retarget(source, 0, &instance.model).is_ok())
     }
 
     /// The instance that hangs from the body's feet.
@@ -111,8 +94,9 @@ impl Stage {
             self.runtime.attach(root, feet, self.fit(avatar))?;
             // A file loops its first clip, which would show wherever the gaits leave a bone alone.
             self.runtime.stop(avatar, 0).ok();
-            // Only a humanoid has hips to follow.
-            self.runtime.set_root_motion(avatar, Some(RootMotion::extracted())).ok();
+            if self.landmarks(avatar).is_some() {
+                self.runtime.set_root_motion(avatar, Some(RootMotion::extracted()))?;
+            }
         }
         seat.map_or(Ok(()), |seat| self.sit(seat))
     }
@@ -183,7 +167,7 @@ impl Stage {
     fn pose_avatar(&mut self, avatar: Instance, activity: Activity) -> Result<(), Error> {
         let gaits = match self.gaits.take() {
             Some(gaits) if gaits.is_made_from(self.runtime.asset(avatar)?, &self.clip_sources) => gaits,
-            _ => self.find_gaits(avatar)?,
+            _ => Gaits::find(self.runtime.asset(avatar)?, self.is_humanoid(avatar), &self.clip_sources),
         };
         let (motion, speed) = match activity {
             Activity::Moving(speed) => (&gaits.ground, speed),
@@ -202,48 +186,12 @@ impl Stage {
     /// On a seat, the legs go over its knee point and down to its foot point.
     fn place_legs(&mut self, avatar: Instance, seat: Option<Entity>) -> Result<(), Error> {
         let Some(landmarks) = self.landmarks(avatar) else { return Ok(()) };
-        let (frame, (_, leg_length)) = (seat.and_then(|seat| self.seat_frame(seat)), self.body_measures());
+        let seated = seat.and_then(|node| Some((node, self.seat_frame(node)?, self.body_measures().1)));
         for (foot, side) in landmarks.feet.into_iter().zip([1.0, -1.0]) {
-            let ik = seat.zip(frame.as_ref()).map(|(node, frame)| {
-                let ((hips, _), seat) = (frame.hips(leg_length), &frame.seat);
-                let (up, ahead) = (frame.facing * DVec3::Y, frame.facing * DVec3::Z);
-                let knee = hips + (seat.knee - seat.back).normalize_or(ahead) * leg_length / 2.0;
-                let shin = (seat.foot + up * ANKLE_HEIGHT * leg_length - knee).clamp_length_max(leg_length / 2.0);
-                let ankle = knee + shin + frame.facing * DVec3::X * side * 0.13 * leg_length;
-                // The pole is in the world's space, so it is far enough for a tick of driving not to matter.
-                Ik::entity(node)
-                    .offset(frame.matrix.inverse().transform_point3(ankle))
-                    .pole(knee + (up + ahead) * 100.0)
-            });
+            let ik = seated.as_ref().map(|(node, frame, leg_length)| leg_target(*node, frame, *leg_length, side));
             self.runtime.set_ik(self.runtime.find_node(avatar, foot)?, ik)?;
         }
         Ok(())
-    }
-
-    /// Retargeted files come first, then the avatar's own clips, and for a humanoid the built-in ones.
-    fn find_gaits(&self, avatar: Instance) -> Result<Gaits, Error> {
-        let own = self.runtime.asset(avatar)?;
-        let is_humanoid = self.is_humanoid(avatar);
-        let given = self.clip_sources.iter().rev().filter(|_| is_humanoid).chain([own]).collect::<Vec<_>>();
-        let builtin = Vec::from_iter(is_humanoid.then(|| Builtin::Locomotion.asset()));
-        let find = |words: &[&str]| find_clip(&given, words).or_else(|| find_clip(&builtin, words));
-        let motion = |(file, clip)| Motion::clip(file, clip).ok();
-
-        let (walk, run) = (find(&["walk"]), find(&["run", "jog", "sprint"]));
-        // One with no idle by name mostly has it first.
-        let idle = find(&["idle", "stand"]).or((own.clip_names().len() > 0).then_some((own, 0)));
-        let places = [(0.0, idle), (WALK_SPEED, walk.or(run)), (RUN_SPEED, run)];
-        let clips = places.into_iter().filter_map(|(speed, found)| found.map(|(file, clip)| (speed, file, clip)));
-        Ok(Gaits {
-            made_from: [own].into_iter().chain(&self.clip_sources).cloned().collect(),
-            ground: Motion::blend(clips).ok(),
-            // A file's own jump has a take-off and a landing, which would not be in time.
-            air: find_clip(&given, &["fall"])
-                .or_else(|| find_clip(if is_humanoid { &builtin } else { &given }, &["jump"]))
-                .and_then(motion),
-            // Only the built-in pose is known to leave the hips where the seat's points put them.
-            seated: find_clip(if is_humanoid { &builtin } else { &given }, &["driv", "sit"]).and_then(motion),
-        })
     }
 }
 

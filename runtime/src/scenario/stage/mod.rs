@@ -5,6 +5,8 @@
 mod avatar;
 #[cfg(feature = "physics")]
 mod builtins;
+#[cfg(feature = "physics")]
+mod gaits;
 mod load;
 mod open;
 mod perform;
@@ -48,7 +50,7 @@ pub struct Stage {
     /// The files whose clips have been retargeted, which a save may name.
     clip_sources: Vec<Asset>,
     #[cfg(feature = "physics")]
-    gaits: Option<avatar::Gaits>,
+    gaits: Option<gaits::Gaits>,
     named_snapshots: BTreeMap<String, Arc<StageSnapshot>>,
     timeline: Option<Timeline>,
     recorder: Option<Recorder>,

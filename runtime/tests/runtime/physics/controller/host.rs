@@ -192,6 +192,27 @@ fn the_users_body_stays_where_it_is_put_until_it_walks() {
 }
 
 #[test]
+fn the_users_body_keeps_its_place_on_a_seat_that_it_takes_on_the_move_and_gets_up_in_front() {
+    let mut level = Level::new();
+    let points = json!({ "back": [0, 0.45, -0.2], "knee": [0, 0.45, 0.2], "foot": [0, 0, 0.2] });
+    let chair = level.block([2.75, 0.0, -0.25], [3.25, 0.45, 0.25]);
+    let seat = level.gltf.root(json!({ "translation": [3, 0, 0], "extensions": { "OMI_seat": points } }));
+    let mut stage = Stage::new(Played::new(&level.gltf).runtime, Stage::DT);
+    let mut after = |action| {
+        stage.act(action)?;
+        for _ in 0..30 {
+            stage.tick();
+        }
+        Ok::<_, Error>(stage.walker().unwrap().position)
+    };
+    after(Action::Stand(Some(DVec3::ZERO))).unwrap();
+    after(Action::Walk(DVec3::X)).unwrap();
+    assert!(matches!(after(Action::Sit(Some(chair.into()))), Err(Error::NotFound { .. })));
+    assert_near(after(Action::Sit(Some(seat.into()))).unwrap(), [3.0, 0.45, -0.2], 1e-5);
+    assert_near(after(Action::Sit(None)).unwrap(), [3.0, 0.0, 0.8], 1e-3);
+}
+
+#[test]
 fn a_clips_root_motion_walks_it_until_a_wall_stops_it() {
     use gltf_runtime::animation::{Motion, RootMotion};
     let mut level = Level::new();

@@ -242,13 +242,16 @@ fn a_random_walk_among_rubble_never_enters_it_leaves_the_room_or_gets_stuck() {
     }
 }
 
-/// In metres, by parry's own measure.
+/// In metres, by parry's distance from the capsule's axis. Its depths for shapes that just touch are unreliable.
 fn deepest_overlap(hero: &Hero) -> f64 {
-    use gltf_runtime::physics::rapier3d::parry::query::contact;
+    use gltf_runtime::physics::rapier3d::parry::query::distance;
     let colliders = &hero.played.runtime.rapier().colliders;
     let own = &colliders[hero.get().collider()];
+    let axis = own.shape().as_capsule().unwrap().segment;
     let others = colliders.iter().filter(|(handle, _)| *handle != hero.get().collider());
-    let contacts =
-        others.filter_map(|(_, it)| contact(own.position(), own.shape(), it.position(), it.shape(), 0.0).unwrap());
-    greatest(contacts.map(|contact| -f64::from(contact.dist)))
+    greatest(
+        others.map(|(_, it)| {
+            0.25 - f64::from(distance(own.position(), &axis, it.position(), it.shape()).unwrap().distance)
+        }),
+    )
 }
