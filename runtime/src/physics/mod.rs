@@ -110,7 +110,7 @@ impl Physics {
         self.move_toward_targets();
         self.forces.apply_scheduled(&mut self.world);
         self.apply_gravity_fields(scene);
-        self.apply_controller_weights();
+        self.apply_controller_forces();
         self.drive_vehicles(scene);
         for link in self.instances.values_mut().flat_map(|own| &mut own.links) {
             link.aim(&mut self.world);

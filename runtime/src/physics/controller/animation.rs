@@ -17,9 +17,8 @@ impl Physics {
 
 impl CharacterPhysics for Physics {
     fn drive(&mut self, scene: &Scene, node: Entity, displacement: DVec3, turn: DQuat) -> bool {
-        let Some((entity, controller)) = self.controller_above(scene, node) else { return false };
-        let angle = 2.0 * turn.xyz().dot(controller.up()).atan2(turn.w);
-        self.add_root_motion(entity, displacement, angle)
+        let Some((entity, _)) = self.controller_above(scene, node) else { return false };
+        self.add_root_motion(entity, displacement, turn)
     }
 
     #[cfg(feature = "avatar")]

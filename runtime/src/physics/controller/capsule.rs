@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DQuat, DVec3};
+use glam::{DQuat, DVec3, Vec3};
 use rapier3d::prelude::{
     ActiveEvents, ColliderBuilder, ColliderHandle, InteractionGroups, Pose, RigidBodyBuilder, RigidBodyHandle,
     RigidBodyType, SharedShape,
@@ -20,18 +20,28 @@ use crate::scene::Scene;
 /// On dynamic ground the capsule is lifted by this share of its radius, or it would hold that ground down.
 const CLEARANCE: f64 = 0.2;
 
+/// Ground that is slower than this many m/s is as good as still.
+const STILL_SPEED: f64 = 0.02;
+
 impl Controller {
     /// Brings the capsule up to date. It leaves the world alone if nothing has changed, so that the world can rest.
     pub(super) fn place_capsule(&self, world: &mut RapierWorld) {
         let is_lifted = self.ground.is_some_and(|ground| ground.dynamic.is_some());
-        let center = self.capsule().center() + self.up * if is_lifted { CLEARANCE * self.settings.radius } else { 0.0 };
+        let lift = self.up * if is_lifted { CLEARANCE * self.settings.radius } else { 0.0 };
+        // It is already where it will have drifted to, so that what has knocked it away does not meet it again.
+        let ahead = self.drift * f64::from(world.integration_parameters.dt);
+        let center = self.capsule().center() + lift + ahead;
         let pose = Pose::from_parts(vector(center), rotation(DQuat::from_rotation_arc(DVec3::Y, self.up)));
         // Its own walking is left out, since the solver would push with that without limit.
-        let velocity = vector(self.ground_velocity() + self.drift);
+        let is_riding = self.ground_velocity().length() > STILL_SPEED;
+        let velocity = if is_riding { vector(self.ground_velocity()) } else { Vec3::ZERO };
 
         // A host with access to rapier's world may have removed either.
         let (Some(body), true) = (world.bodies.get(self.body), world.colliders.contains(self.collider)) else { return };
-        if (*body.position(), body.linvel(), body.is_enabled()) == (pose, velocity, self.is_active) {
+        // Each move wakes what is near, so following a trembling crate exactly would keep that from sleeping.
+        let is_in_place = body.translation().abs_diff_eq(pose.translation, real(self.capsule().slop()))
+            && body.rotation().abs_diff_eq(pose.rotation, 1e-4);
+        if is_in_place && (body.linvel(), body.is_enabled()) == (velocity, self.is_active) {
             return;
         }
         let world = &mut **world;
@@ -65,6 +75,8 @@ impl Physics {
         let collider = &mut self.world.colliders[controller.collider];
         collider.set_shape(shape);
         surface.configure(collider);
+        let (bounds, world) = (collider.compute_aabb(), &mut *self.world);
+        world.broad_phase.set_aabb(&world.integration_parameters, controller.collider, bounds);
         self.surfaces.0.insert(controller.collider.0, surface);
     }
 

@@ -1,7 +1,7 @@
 //! The forces between a character and dynamic bodies.
 //!
 //! To the solver a character is a kinematic capsule, which nothing can move. That capsule never walks into a body, so
-//! it cannot crush one: a character pushes with impulses that its strength bounds.
+//! it cannot crush one: a character pushes with a force that its strength bounds.
 
 use glam::DVec3;
 use rapier3d::prelude::RigidBody;
@@ -10,7 +10,7 @@ use super::obstacles::Hit;
 use super::state::Controller;
 use super::step::Scratch;
 use super::surroundings::{Surroundings, velocity_at};
-use crate::physics::forces::Forces;
+use crate::physics::forces::{Forces, Wrench};
 use crate::physics::frame::vector;
 use crate::physics::world::RapierWorld;
 
@@ -19,6 +19,9 @@ const FOOT_FRICTION: f64 = 8.0;
 
 /// A body that is faster than this many m/s is not seen coming, and meets a character as it would a post.
 const MAX_IMPACT_SPEED: f64 = 60.0;
+
+/// An impact comes this many metres early, where the solver does not yet see a contact.
+const IMPACT_GAP: f64 = 0.03;
 
 /// A body bears at most this many times its own mass of a character. Under more, a light one sinks into the floor.
 const MAX_LOAD: f64 = 4.0;
@@ -54,7 +57,8 @@ impl Controller {
             let (direction, squareness) = self.level(hit.normal).normalize_and_length();
             let closing = (velocity_at(body, hit.point) - self.ground_velocity() - self.drift).dot(hit.normal);
             let Some(mass) = mass_at(body, hit.point, direction) else { continue };
-            let impulse = (closing - hit.gap.max(0.0) / dt) * squareness * mass * own_mass / (mass + own_mass);
+            let impulse =
+                (closing - (hit.gap - IMPACT_GAP).max(0.0) / dt) * squareness * mass * own_mass / (mass + own_mass);
             if impulse > grip {
                 self.drift += direction * impulse / own_mass;
                 world.bodies[handle].apply_impulse_at_point(vector(-direction * impulse), vector(hit.point), true);
@@ -62,12 +66,13 @@ impl Controller {
         }
     }
 
-    /// Speeds the bodies that it has walked into up to its own pace, as far as its strength allows.
-    pub(super) fn push(&mut self, world: &mut RapierWorld, pushes: &[Hit], dt: f64) {
-        let most = self.settings.strength * dt / pushes.len().max(1) as f64;
+    /// Works out the forces that bring the bodies that it has walked into up to its pace, as far as its strength allows.
+    pub(super) fn push(&mut self, world: &RapierWorld, pushes: &[Hit], dt: f64) {
+        let most = self.settings.strength / pushes.len().max(1) as f64;
         let mut is_stalled = false;
         for hit in pushes {
-            let Some(body) = hit.obstacle.dynamic.and_then(|body| world.bodies.get_mut(body)) else { continue };
+            let Some(handle) = hit.obstacle.dynamic else { continue };
+            let body = &world.bodies[handle];
             let direction = -hit.normal;
             let pace = (self.walking + self.drift).dot(direction);
             // The top of a rolling ball outruns its centre.
@@ -75,23 +80,30 @@ impl Controller {
             let speed = speed_at(hit.point).min(speed_at(body.center_of_mass().as_dvec3()));
             is_stalled |= speed < YIELD_SHARE * pace;
             if let Some(mass) = mass_at(body, hit.point, direction).filter(|_| pace > speed && most > 0.0) {
-                let impulse = direction * (mass * (pace - speed)).min(most);
-                body.apply_impulse_at_point(vector(impulse), vector(hit.point), true);
+                let force = direction * (mass * (pace - speed) / dt).min(most);
+                self.pushes.push((handle, wrench(body, force, hit.point)));
             }
         }
         self.stalled_seconds = if is_stalled { self.stalled_seconds + dt } else { 0.0 };
     }
 
-    /// Presses on dynamic ground through the coming step. It wakes that only by moving, so that both can come to rest.
-    pub(super) fn weigh(&self, world: &mut RapierWorld, forces: &mut Forces) {
+    /// Pushes, and presses on dynamic ground, through the coming step. It wakes its ground only by moving, so that both
+    /// can come to rest.
+    pub(super) fn apply_forces(&mut self, world: &mut RapierWorld, forces: &mut Forces) {
+        for (body, wrench) in self.pushes.drain(..) {
+            forces.add(world, body, wrench, true);
+        }
         let Some((ground, handle)) = self.ground.and_then(|ground| Some((ground, ground.dynamic?))) else { return };
         let Some(body) = world.bodies.get(handle) else { return };
         let Some(mass) = mass_at(body, ground.point, self.up) else { return };
-        let force = vector(-self.up * self.gravity * self.settings.mass.min(MAX_LOAD * mass));
-        let torque = (vector(ground.point) - body.center_of_mass()).cross(force);
+        let weight = wrench(body, -self.up * self.gravity * self.settings.mass.min(MAX_LOAD * mass), ground.point);
         let wakes = self.previous_pose.feet.distance(self.pose.feet) > 1e-3;
-        forces.add(world, handle, [force, torque], wakes);
+        forces.add(world, handle, weight, wakes);
     }
+}
+
+fn wrench(body: &RigidBody, force: DVec3, point: DVec3) -> Wrench {
+    [vector(force), (vector(point) - body.center_of_mass()).cross(vector(force))]
 }
 
 /// The mass that a push at a point meets; `None` if the body cannot move that way.

@@ -171,9 +171,9 @@ impl Physics {
         self.displaced.invalidate();
     }
 
-    pub(super) fn apply_controller_weights(&mut self) {
-        for controller in self.controllers.list.values() {
-            controller.weigh(&mut self.world, &mut self.forces);
+    pub(super) fn apply_controller_forces(&mut self) {
+        for controller in self.controllers.list.values_mut() {
+            controller.apply_forces(&mut self.world, &mut self.forces);
         }
     }
 

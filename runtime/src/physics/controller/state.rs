@@ -9,6 +9,7 @@ use super::obstacles::Source;
 use super::settings::ControllerSettings;
 use crate::asset::Transform;
 use crate::physics::bodies::NodeRef;
+use crate::physics::forces::Wrench;
 use crate::state::{Blank, State};
 
 /// A character controller: an upright capsule that walks, climbs steps, jumps, rides and pushes.
@@ -49,6 +50,8 @@ pub struct Controller {
     /// The level velocity that the last step made good, relative to its ground.
     pub(super) progress: DVec3,
     pub(super) root_motion: RootMotion,
+    /// What it pushes bodies with in the next step.
+    pub(super) pushes: Vec<(RigidBodyHandle, Wrench)>,
     /// How long it has pushed a body that does not give way.
     pub(super) stalled_seconds: f64,
     /// While it is at rest, the fingerprint of its surroundings.

@@ -68,7 +68,7 @@ fn its_entity_moves_evenly_in_ticks_of_any_length() {
         assert_near(transform.translation, [2.0 * hero.played.runtime.time(), 0.0, 0.0], 1e-6);
         assert_near(
             transform.rotation * DVec3::Z,
-            DVec3::Z.rotate_y((10.0 * hero.played.runtime.time()).min(1.5708)).into(),
+            DVec3::Z.rotate_y((10.0 * hero.played.runtime.time()).min(std::f64::consts::FRAC_PI_2)).into(),
             0.02,
         );
     }
