@@ -80,8 +80,12 @@ impl Controller {
             let speed = speed_at(hit.point).min(speed_at(body.center_of_mass().as_dvec3()));
             is_stalled |= speed < YIELD_SHARE * pace;
             if let Some(mass) = mass_at(body, hit.point, direction).filter(|_| pace > speed && most > 0.0) {
-                let force = direction * (mass * (pace - speed) / dt).min(most);
-                self.pushes.push((handle, wrench(body, force, hit.point)));
+                let force = (mass * (pace - speed) / dt).min(most);
+                // What is past the body's weight goes in level with its centre, or it would flip a light crate.
+                let excess = (1.0 - f64::from(body.mass()) * self.gravity / force).max(0.0);
+                let to_center = (body.center_of_mass().as_dvec3() - hit.point).dot(self.up);
+                let rise = excess * to_center.clamp(-self.settings.height / 2.0, self.settings.height / 2.0);
+                self.pushes.push((handle, wrench(body, direction * force, hit.point + self.up * rise)));
             }
         }
         self.stalled_seconds = if is_stalled { self.stalled_seconds + dt } else { 0.0 };

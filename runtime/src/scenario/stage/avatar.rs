@@ -32,15 +32,15 @@ const UPRIGHT: f64 = 0.7;
 const ANKLE_HEIGHT: f64 = 0.09;
 const ANKLE_SPREAD: f64 = 0.13;
 
-/// `side` is 1 for the left leg, and -1 for the right.
-fn leg_target(node: Entity, frame: &SeatFrame, leg_length: f64, side: f64) -> Ik {
+/// Where an ankle goes, and what its knee bends toward. `side` is 1 for the left leg, and -1 for the right.
+fn leg_target(frame: &SeatFrame, leg_length: f64, side: f64) -> (DVec3, DVec3) {
     let ((hips, _), seat) = (frame.hips(leg_length), &frame.seat);
     let [left, up, ahead] = DVec3::AXES.map(|axis| frame.facing * axis);
     let knee = hips + (seat.knee - seat.back).normalize_or(ahead) * leg_length / 2.0;
     let shin = (seat.foot + up * ANKLE_HEIGHT * leg_length - knee).clamp_length_max(leg_length / 2.0);
     let ankle = knee + shin + left * side * ANKLE_SPREAD * leg_length;
     // The pole is in the world's space, so it is far enough for a tick of driving not to matter.
-    Ik::entity(node).offset(frame.matrix.inverse().transform_point3(ankle)).pole(knee + (up + ahead) * 100.0)
+    (ankle, knee + (up + ahead) * 100.0)
 }
 
 impl Stage {
@@ -186,9 +186,17 @@ impl Stage {
     /// On a seat, the legs go over its knee point and down to its foot point.
     fn place_legs(&mut self, avatar: Instance, seat: Option<Entity>) -> Result<(), Error> {
         let Some(landmarks) = self.landmarks(avatar) else { return Ok(()) };
-        let seated = seat.and_then(|node| Some((node, self.seat_frame(node)?, self.body_measures().1)));
+        let feet = self.feet()?;
+        let seated = seat.and_then(|node| {
+            let to_feet = self.runtime.global_transform(feet)?.to_affine().inverse();
+            Some((self.seat_frame(node)?, to_feet, self.body_measures().1))
+        });
         for (foot, side) in landmarks.feet.into_iter().zip([1.0, -1.0]) {
-            let ik = seated.as_ref().map(|(node, frame, leg_length)| leg_target(*node, frame, *leg_length, side));
+            // The target is in the body's space, since the seat may have moved on by the time that it is reached for.
+            let ik = seated.as_ref().map(|(frame, to_feet, leg_length)| {
+                let (ankle, pole) = leg_target(frame, *leg_length, side);
+                Ik::entity(feet).offset(to_feet.transform_point3(ankle)).pole(pole)
+            });
             self.runtime.set_ik(self.runtime.find_node(avatar, foot)?, ik)?;
         }
         Ok(())
