@@ -44,6 +44,15 @@ impl Physics {
         let properties = properties(motion, body.stretch, solid);
         rigid.set_additional_mass_properties(properties, true);
         rigid.recompute_mass_properties_from_colliders(&world.colliders);
+        // Where a collider is off the body's origin, rapier finds the principal axes again, with parry's tolerance.
+        let [given, found] =
+            [&properties, &rigid.mass_properties().local_mprops].map(MassProperties::reconstruct_inertia_matrix);
+        let greatest = properties.principal_inertia().max_element();
+        if !found.abs_diff_eq(given, 0.02 * greatest) && properties.principal_inertia().min_element() > 0.0 {
+            let isotropic = MassProperties::new(properties.local_com, properties.mass(), Vec3::splat(greatest));
+            rigid.set_additional_mass_properties(isotropic, true);
+            rigid.recompute_mass_properties_from_colliders(&world.colliders);
+        }
         rigid.set_gravity_scale(real(motion.gravity_factor), true);
         motion.computed.mass = properties.mass().into();
         motion.computed.center_of_mass = body.stretch.inverse() * properties.local_com.as_dvec3();

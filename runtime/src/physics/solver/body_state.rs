@@ -17,7 +17,9 @@ pub(super) struct BodyState {
     pub start: Pose,
     /// Where its core was when its path was last checked.
     pub checked_core: Vec3,
+    /// In the last step.
     was_awake: bool,
+    pub was_held_back: bool,
     /// The mass that the solver is given in place of its own, or zero.
     pub scaled_mass: f32,
     /// A rotation from its spin that rapier's pose lacks, in its own space.
@@ -32,9 +34,14 @@ pub(super) struct BodyState {
 pub(super) struct BodyStep {
     pub is_awake: bool,
     pub has_joints: bool,
+    /// Whether it has been put back to a deferred impact, and to where it entered another body.
+    pub is_rewound: bool,
+    pub is_held_back: bool,
     /// Whether its mass is scaled, or was in the last step.
     pub is_scaled: bool,
     pub start_velocity: Vec3,
+    /// The velocity that gravity adds in the step.
+    pub gain_from_gravity: Vec3,
     /// Without its spin, in rad/s.
     pub start_angular_speed: f32,
     /// The angular velocity that was taken out of it.
@@ -58,6 +65,7 @@ impl BodyState {
     }
 
     pub fn end_step(&mut self, body: &RigidBody) {
+        self.was_held_back = self.step.is_held_back;
         self.step = BodyStep::default();
         self.start = *body.position();
         self.was_awake = !body.is_sleeping();
@@ -93,6 +101,7 @@ impl BodyStates {
                         start,
                         checked_core,
                         was_awake: false,
+                        was_held_back: false,
                         scaled_mass: 0.0,
                         pending_turn,
                         settling,
@@ -132,6 +141,8 @@ impl BodyStates {
                     state.step.is_awake = true;
                     state.step.has_joints = world.impulse_joints.attached_joints(handle).next().is_some();
                     state.step.start_velocity = body.linvel();
+                    state.step.gain_from_gravity =
+                        world.gravity * body.gravity_scale() * world.integration_parameters.dt;
                     newly_awake += usize::from(!state.was_awake);
                     awake.push(handle);
                 }

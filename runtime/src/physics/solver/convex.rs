@@ -11,15 +11,19 @@ use rapier3d::parry::query::{
     ContactManifold, DefaultQueryDispatcher, PersistentQueryDispatcher, TrackedContact, Unsupported, sat,
 };
 use rapier3d::parry::shape::{PackedFeatureId, SupportMap};
-use rapier3d::prelude::{Pose, Segment, Shape};
+use rapier3d::prelude::{Cylinder, Pose, Segment, Shape};
 
 use super::face::Face;
+use super::geometry::thickness_of;
 
 /// A manifold is kept while the shapes turn by less than the angle of this cosine, about a quarter of a degree.
 const KEEP_COSINE: f32 = 0.99999;
 
 /// In choosing the deepest point, a face with less than this slope is level. Or rounding would choose anew each step.
 const LEVEL_SLOPE: f32 = 2e-3;
+
+/// A point is low if it is within this many times the precision of the deepest.
+const LOW_BAND: f32 = 40.0;
 
 /// Two shapes. All is in the first's space.
 struct Pair<'a> {
@@ -37,6 +41,42 @@ struct Axis {
     gap: f32,
 }
 
+/// What GJK is run on. It fails where curved surfaces only just overlap, so it gets what lies a little way inside them.
+enum Core {
+    Whole,
+    Capsule(Segment, f32),
+    Cylinder(Cylinder, f32),
+}
+
+impl Core {
+    fn of(shape: &dyn Shape) -> Self {
+        if let Some(capsule) = shape.as_capsule() {
+            Self::Capsule(capsule.segment, capsule.radius)
+        } else if let Some(cylinder) = shape.as_cylinder() {
+            let rounding = (0.1 * thickness_of(shape)).min(0.004);
+            Self::Cylinder(Cylinder::new(cylinder.half_height - rounding, cylinder.radius - rounding), rounding)
+        } else {
+            Self::Whole
+        }
+    }
+
+    fn support_map(&self) -> Option<&dyn SupportMap> {
+        match self {
+            Self::Whole => None,
+            Self::Capsule(segment, _) => Some(segment),
+            Self::Cylinder(cylinder, _) => Some(cylinder),
+        }
+    }
+
+    /// How far the surface is from it.
+    fn rounding(&self) -> f32 {
+        match self {
+            Self::Whole => 0.0,
+            Self::Capsule(_, rounding) | Self::Cylinder(_, rounding) => *rounding,
+        }
+    }
+}
+
 /// Updates a manifold for the second shape's pose in the first's space. It has at most four points, and has none only if
 /// the shapes are more than `prediction` apart. `edges` has the normals that a triangle's neighbours leave to it.
 pub(super) fn update_manifold<M: Default + Clone + Send + Sync, C: Default + Copy + Send + Sync>(
@@ -52,9 +92,13 @@ pub(super) fn update_manifold<M: Default + Clone + Send + Sync, C: Default + Cop
         return DefaultQueryDispatcher
             .contact_manifold_convex_convex(pose, first, second, None, None, prediction, manifold);
     };
-    let thickness = shapes.map(Shape::ccd_thickness).into_iter().filter(|it| *it > 0.0).fold(0.1, f32::min);
+    let thickness = shapes.map(thickness_of).into_iter().filter(|it| *it > 0.0).fold(0.1, f32::min);
     let pair = Pair { shapes, supports: supports.into(), poses: [Pose::IDENTITY, *pose], precision: 0.002 * thickness };
-    if manifold.try_update_contacts_eps(pose, KEEP_COSINE, (5.0 * pair.precision).powi(2)) {
+    let drift = 5.0 * pair.precision;
+    // Deeper in, the shortest way out may be another.
+    if manifold.try_update_contacts_eps(pose, KEEP_COSINE, drift * drift)
+        && manifold.points.iter().all(|it| it.dist > -drift)
+    {
         return Ok(());
     }
 
@@ -106,8 +150,9 @@ impl Pair<'_> {
         if best_flat.is_some_and(|axis| axis.gap > prediction) {
             return None;
         }
+        let is_best = |axis: &Axis| best_flat.is_some_and(|best| axis.gap + 0.1 * self.precision >= best.gap);
         for (side, axis) in flat.into_iter().enumerate() {
-            if let Some(axis) = axis.filter(|axis| self.is_over_face(side, *axis)) {
+            if let Some(axis) = axis.filter(|axis| is_best(axis) && self.is_over_face(side, *axis)) {
                 let point = self.support(1 - side, axis.normal);
                 return Some((axis, Some(if side == 0 { point - axis.normal * axis.gap } else { point })));
             }
@@ -121,7 +166,7 @@ impl Pair<'_> {
         }
 
         let (found, nearest) = match self.run_gjk(prediction, last_normal.or(best_flat.map(|axis| axis.normal))) {
-            Some((normal, nearest)) => (self.axis(normal), nearest),
+            Some((normal, nearest)) => (self.square_to_edges(normal), nearest),
             None => return None,
         };
         let of_faces =
@@ -133,6 +178,22 @@ impl Pair<'_> {
             None => (found, nearest),
         };
         (chosen.0.gap <= prediction).then_some(chosen)
+    }
+
+    /// A contact on an edge has a normal at right angles to it. On a long edge, GJK's small error is a large gap.
+    fn square_to_edges(&self, normal: Vec3) -> Axis {
+        let mut best = self.axis(normal);
+        for face in [0, 1].map(|side| self.face(side, normal)).iter().filter(|face| face.corners().len() <= 4) {
+            let corners = face.corners();
+            for (index, start) in corners.iter().enumerate() {
+                let edge = (corners[(index + 1) % corners.len()] - *start).normalize_or_zero();
+                if (1e-6..0.1).contains(&edge.dot(best.normal).abs()) {
+                    let axis = self.axis(best.normal.reject_from_normalized(edge).normalize());
+                    best = if axis.gap > best.gap { axis } else { best };
+                }
+            }
+        }
+        best
     }
 
     /// The best of a box's or a triangle's own normals.
@@ -162,12 +223,9 @@ impl Pair<'_> {
 
     /// The normal, and the first shape's nearest point. It returns `None` only for shapes that are surely apart.
     fn run_gjk(&self, prediction: f32, guess: Option<Vec3>) -> Option<(Vec3, Option<Vec3>)> {
-        // GJK converges slowly on a curved surface, so a capsule is its segment.
-        let cores: [Option<(Segment, f32)>; 2] =
-            self.shapes.map(|it| it.as_capsule().map(|it| (it.segment, it.radius)));
-        let core =
-            |side: usize| cores[side].as_ref().map_or(self.supports[side], |(segment, _)| segment as &dyn SupportMap);
-        let [first_radius, second_radius] = cores.map(|core| core.map_or(0.0, |(_, radius)| radius));
+        let cores = self.shapes.map(Core::of);
+        let core = |side: usize| cores[side].support_map().unwrap_or(self.supports[side]);
+        let [first_radius, second_radius] = cores.each_ref().map(Core::rounding);
         let (reach, simplex) = (prediction + first_radius + second_radius, &mut VoronoiSimplex::new());
         match contact_support_map_support_map_with_params(&self.poses[1], core(0), core(1), reach, simplex, guess) {
             GJKResult::ClosestPoints(point, _, normal) if normal.is_normalized() => {
@@ -205,7 +263,30 @@ impl Pair<'_> {
         if let Some(nearest) = nearest.filter(|_| deepest > axis.gap + self.precision) {
             points.push(self.contact(nearest, normal, axis.gap));
         }
-        reduce(points, normal);
+        self.add_low_vertices(1 - reference, axis, points);
+        reduce(points, normal, axis.gap, self.precision);
+    }
+
+    /// A hull with shallow edges rocks from one face to the next. It would be caught late by a vertex of the other face.
+    fn add_low_vertices<C: Default + Copy>(&self, side: usize, axis: Axis, points: &mut Vec<TrackedContact<C>>) {
+        let Some(hull) = self.shapes[side].as_convex_polyhedron() else { return };
+        let flat = self.shapes[1 - side];
+        if flat.as_cuboid().is_none() && flat.as_triangle().is_none() {
+            return;
+        }
+        let toward = if side == 0 { axis.normal } else { -axis.normal };
+        let lowest = self.support(side, axis.normal);
+        for vertex in hull.points().iter().map(|vertex| self.poses[side] * *vertex) {
+            let distance = axis.gap + (lowest - vertex).dot(toward);
+            let facing = vertex + toward * distance;
+            let first = if side == 0 { vertex } else { facing };
+            if distance < axis.gap + LOW_BAND * self.precision
+                && points.iter().all(|known| known.local_p1.distance(first) > 10.0 * self.precision)
+                && flat.distance_to_point(&self.poses[1 - side], facing, true) < self.precision
+            {
+                points.push(self.contact(first, axis.normal, distance));
+            }
+        }
     }
 
     /// A point for the first shape, where the faces do not overlap.
@@ -227,7 +308,7 @@ impl Pair<'_> {
     /// through its edge, but that leads only into the next triangle or tile.
     fn axis_for_piercing(&self, side: usize, axis: Axis, edges: Option<&dyn NormalConstraints>) -> Option<Axis> {
         let other = self.shapes[1 - side];
-        if axis.gap > -self.precision || axis.gap > -0.5 * other.ccd_thickness() || other.as_triangle().is_some() {
+        if axis.gap > -self.precision || axis.gap > -0.5 * thickness_of(other) || other.as_triangle().is_some() {
             return None;
         }
         let rotation = self.poses[side].rotation;
@@ -249,7 +330,7 @@ impl Pair<'_> {
 }
 
 /// Leaves the deepest point, the farthest from it, and the farthest on each side of those two.
-fn reduce<C: Copy>(points: &mut Vec<TrackedContact<C>>, normal: Vec3) {
+fn reduce<C: Copy>(points: &mut Vec<TrackedContact<C>>, normal: Vec3, gap: f32, precision: f32) {
     if points.len() <= 4 {
         return;
     }
@@ -261,10 +342,13 @@ fn reduce<C: Copy>(points: &mut Vec<TrackedContact<C>>, normal: Vec3) {
     // Oblique, so that the corners of a box do not tie.
     let any_way = Vec3::new(0.83, 0.47, 0.29).cross(normal) * LEVEL_SLOPE;
     bring_forward(0, &|_, point| point.local_p1.dot(any_way) - point.dist);
-    bring_forward(1, &|chosen, point| point.local_p1.distance_squared(chosen[0].local_p1));
+    // Points that are about to touch count for more than those that are high up.
+    let weight = |point: &TrackedContact<C>| if point.dist < gap + LOW_BAND * precision { 1.0 } else { 0.2 };
+    bring_forward(1, &|chosen, point| point.local_p1.distance(chosen[0].local_p1) * weight(point));
     for (place, side) in [(2, normal), (3, -normal)] {
         bring_forward(place, &|chosen, point| {
-            point.local_p1.dot((chosen[1].local_p1 - chosen[0].local_p1).cross(side))
+            let across = (chosen[1].local_p1 - chosen[0].local_p1).cross(side);
+            (point.local_p1 - chosen[0].local_p1).dot(across) * weight(point)
         });
     }
     points.truncate(4);

@@ -20,6 +20,12 @@ pub(super) struct BodyGeometry {
     pub is_ball: bool,
 }
 
+/// Half of a convex shape's least width. For a hull it is that of its bounds.
+pub(super) fn thickness_of(shape: &dyn Shape) -> f32 {
+    // parry leaves a disc's height out.
+    shape.as_cylinder().map_or(shape.ccd_thickness(), |cylinder| cylinder.radius.min(cylinder.half_height))
+}
+
 impl BodyGeometry {
     /// All zero for a body with no solid collider.
     pub fn of(body: &RigidBody, colliders: &ColliderSet) -> Self {
@@ -59,7 +65,7 @@ impl BodyGeometry {
                 let depths = hull.faces().iter().map(|it| it.normal.dot(corner(it.first_vertex_or_edge) - center));
                 (center, depths.fold(f32::MAX, f32::min))
             }
-            None => (shape.compute_local_aabb().center(), shape.ccd_thickness()),
+            None => (shape.compute_local_aabb().center(), thickness_of(shape)),
         };
         // A sliver of a decomposition must not set the tolerances of the whole.
         let radius = radius.max(1e-3 * bounds.radius);

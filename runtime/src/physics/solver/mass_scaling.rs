@@ -5,11 +5,11 @@
 //! solver is given a share of its load as its mass, though its weight stays its own.
 
 use glam::Vec3;
-use rapier3d::parry::bounding_volume::BoundingVolume;
-use rapier3d::parry::query;
-use rapier3d::prelude::{ContactManifold, MassProperties, PhysicsWorld, QueryFilter, RigidBody, RigidBodyHandle};
+use rapier3d::prelude::{Collider, ContactManifold, PhysicsWorld, RigidBody, RigidBodyHandle};
 
 use super::body_state::BodyStates;
+use super::impacts::for_each_impact;
+use super::mass_overrides::MassOverrides;
 
 /// The greatest ratio of masses that the solver is left with.
 const MAX_RATIO: f32 = 8.0;
@@ -17,14 +17,15 @@ const MAX_RATIO: f32 = 8.0;
 /// A load goes on through a contact whose normal is within about 60° of it.
 const MIN_COSINE: f32 = 0.5;
 
+/// A body that moves less than this many metres in a step has a contact with whatever it will hit.
+const MIN_REACH: f32 = 0.002;
+
 /// Through how many bodies a load is followed.
 const MAX_DEPTH: usize = 6;
 
 #[derive(Default)]
 pub(super) struct MassScaling {
     trapped: Vec<Trapped>,
-    /// What the scaled bodies had before this step.
-    own_masses: Vec<(RigidBodyHandle, Mass)>,
 }
 
 /// A body that needs a greater mass.
@@ -36,12 +37,6 @@ struct Trapped {
     support_velocity: Vec3,
 }
 
-#[derive(Clone, Copy)]
-struct Mass {
-    properties: MassProperties,
-    gravity_scale: f32,
-}
-
 impl MassScaling {
     /// Scales masses for one step. Adds the bodies that are lighter than in the last to `lightened`, with the ratio.
     pub fn apply(
@@ -49,6 +44,7 @@ impl MassScaling {
         world: &mut PhysicsWorld,
         states: &mut BodyStates,
         awake: &[RigidBodyHandle],
+        overrides: &mut MassOverrides,
         lightened: &mut Vec<(RigidBodyHandle, f32)>,
     ) {
         let masses = states.handles().iter().map(|handle| world.bodies[*handle].mass());
@@ -81,36 +77,13 @@ impl MassScaling {
                 body.set_angvel(body.angvel() * slowing, false);
             }
             if now > own && own > 0.0 {
-                let mass =
-                    Mass { properties: body.mass_properties().local_mprops, gravity_scale: body.gravity_scale() };
-                self.own_masses.push((handle, mass));
-                mass.times(now / own).give_to(world, handle);
+                overrides.change(world, handle, |mass| {
+                    mass.properties.inv_mass *= own / now;
+                    mass.properties.inv_principal_inertia *= own / now;
+                    mass.gravity_scale *= own / now;
+                });
             }
         }
-    }
-
-    pub fn restore(&mut self, world: &mut PhysicsWorld) {
-        for (handle, mass) in self.own_masses.drain(..) {
-            mass.give_to(world, handle);
-        }
-    }
-}
-
-impl Mass {
-    /// More mass and inertia, and the same weight.
-    fn times(mut self, factor: f32) -> Self {
-        self.properties.inv_mass /= factor;
-        self.properties.inv_principal_inertia /= factor;
-        self.gravity_scale /= factor;
-        self
-    }
-
-    /// The body's colliders must have no mass of their own.
-    fn give_to(self, world: &mut PhysicsWorld, handle: RigidBodyHandle) {
-        let Some(body) = world.bodies.get_mut(handle) else { return };
-        body.set_additional_mass_properties(self.properties, false);
-        body.recompute_mass_properties_from_colliders(&world.colliders);
-        body.set_gravity_scale(self.gravity_scale, false);
     }
 }
 
@@ -161,24 +134,14 @@ impl Search<'_> {
             }
         }
 
-        let travel = heavy.linvel() * dt;
-        let rotation_reach = heavy.angvel().length() * dt * state.geometry.outer_radius;
-        if travel.length() + rotation_reach < 0.002 {
-            return;
-        }
-        for own in heavy.colliders().iter().map(|it| &world.colliders[*it]).filter(|it| !it.is_sensor()) {
-            let bounds = own.compute_aabb().loosened(rotation_reach);
-            let filter = QueryFilter::only_dynamic().exclude_sensors();
-            for (_, other) in world.intersect_aabb_conservative(bounds.merged(&bounds.translated(travel)), filter) {
-                let Some(light) = other.parent().filter(|it| is_light(&world.bodies[*it])) else { continue };
-                let reach = travel.length() + rotation_reach;
-                let found = query::contact(own.position(), own.shape(), other.position(), other.shape(), reach);
-                if let Ok(Some(contact)) = found
-                    && heavy.velocity_at_point(contact.point1).dot(contact.normal1) * dt > contact.dist.max(0.0)
-                {
-                    self.follow_load(light, contact.normal1, mass, MAX_DEPTH);
+        let outer_radius = state.geometry.outer_radius;
+        if (heavy.linvel().length() + heavy.angvel().length() * outer_radius) * dt > MIN_REACH {
+            let is_wanted = |other: &Collider| other.parent().is_some_and(|it| is_light(&world.bodies[it]));
+            for_each_impact(world, handle, outer_radius, is_wanted, |impact| {
+                if let Some(light) = impact.other {
+                    self.follow_load(light, impact.normal, mass, MAX_DEPTH);
                 }
-            }
+            });
         }
     }
 

@@ -8,19 +8,25 @@
 //! | | [`substeps`] | Makes contacts as stiff as the stacks need |
 //! | | [`rotation`] | Takes out the spin of round bodies, and adds gyroscopic forces |
 //! | | [`speculation`] | Has contacts found along a fast body's whole path |
+//! | | [`impacts`] | Keeps a blow from spinning a body faster than its contacts can follow |
 //! | Within | [`dispatcher`], [`convex`], [`face`] | Finds contact points |
 //! | | [`hooks`], [`manifold`], [`separation`] | Replaces them with those that the shapes will have, so that seams are not kerbs |
 //! | After | [`sweep`] | Stops what has got past its contacts |
+//! | | [`crossings`] | Reports triggers that were passed within the step |
 //! | | [`settling`] | Damps what only rocks or trembles |
 
 mod body_state;
 mod convex;
+mod crossings;
 mod dispatcher;
 mod face;
 mod geometry;
 mod hooks;
+mod impacts;
 mod manifold;
+mod mass_overrides;
 mod mass_scaling;
+mod pairs;
 mod piece;
 mod rotation;
 mod separation;
@@ -35,8 +41,10 @@ use self::body_state::{BodyState, BodyStates};
 use self::dispatcher::Dispatcher;
 pub(super) use self::hooks::SurfaceHooks;
 use self::hooks::{HookScratch, Hooks};
+use self::mass_overrides::MassOverrides;
 use self::mass_scaling::MassScaling;
 use self::substeps::Substeps;
+use self::sweep::Sweep;
 use crate::state::State;
 
 /// rapier reuses a pair's contacts until its shapes have moved this many metres, unless either has a hook.
@@ -54,6 +62,8 @@ pub(super) struct Solver {
     awake: Vec<RigidBodyHandle>,
     #[state(cache)]
     mass_scaling: MassScaling,
+    #[state(cache)]
+    overrides: MassOverrides,
     #[state(cache)]
     scratch: HookScratch,
 }
@@ -99,7 +109,7 @@ impl Solver {
         let newly_awake = states.begin_step(world, &mut self.awake);
 
         let mut dispatcher = Dispatcher::default();
-        self.mass_scaling.apply(world, states, &self.awake, &mut dispatcher.lightened);
+        self.mass_scaling.apply(world, states, &self.awake, &mut self.overrides, &mut dispatcher.lightened);
         dispatcher.impulse_scale = self.substeps.choose(world, states, &self.awake, newly_awake);
         let mut has_fast_body = false;
         for &handle in &self.awake {
@@ -108,19 +118,20 @@ impl Solver {
             speculation::begin_step(world, handle, state, hooks);
             has_fast_body |= world.bodies[handle].soft_ccd_prediction() > 0.0;
         }
+        impacts::limit_spin(world, states, &self.awake, &mut self.overrides);
         self.substeps.choose_iterations(world, has_fast_body);
 
         dispatcher.step(world, &Hooks::new(world, states, &self.scratch, hooks), events);
 
-        self.mass_scaling.restore(world);
+        self.overrides.restore(world);
         states.add_woken(world, &mut self.awake);
-        sweep::rewind_to_impacts(world, states, self.scratch.deferred_impacts());
-        sweep::check_paths(world, states, &self.awake, hooks, events);
+        Sweep { world, states, hooks, awake: &self.awake }.run(self.scratch.deferred_impacts());
         for &handle in &self.awake {
             let Some(state) = states.get_mut(handle) else { continue };
+            crossings::report(world, handle, state, hooks, events);
             rotation::end_step(world, handle, state);
             if state.is_ours {
-                state.settling.end_step(world, handle, &state.geometry);
+                state.settling.end_step(world, handle, &state.geometry, state.step.has_joints);
             }
             state.end_step(&world.bodies[handle]);
         }

@@ -17,7 +17,7 @@ const MIN_SPIN: f32 = 0.14;
 
 /// An impact sets a body with corners turning by at most this many radians a step, since contacts could not follow more.
 /// It is a little under rapier's own cap, which is lifted for what is spun up past it, such as a fan or a top.
-const MAX_IMPACT_TURN: f32 = 0.68;
+pub(super) const MAX_IMPACT_TURN: f32 = 0.68;
 
 /// A round body touches over a patch of this share of its radius, whose friction stops it spinning on the spot.
 const PATCH_RADIUS: f32 = 0.1;

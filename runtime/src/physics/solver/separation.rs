@@ -14,6 +14,9 @@ use super::convex;
 /// Each finds a whole manifold. Most searches end after one or two.
 const MAX_ITERATIONS: usize = 8;
 
+/// A round shape that meets an edge at a lower slope than this has under 2% of its radius to climb.
+const GRAZING_SLOPE: f32 = 0.2;
+
 /// Two convex shapes, of which the second moves in a line. All is in the first's space.
 #[derive(Clone, Copy)]
 pub(super) struct Approach<'a> {
@@ -97,19 +100,26 @@ impl Approach<'_> {
                 if touch <= 0.0 {
                     return None;
                 }
-                return self.separation_at(touch, manifold).filter(|it| self.is_valid(it, &now));
+                let mut first = self.separation_at(touch, manifold)?;
+                first.is_graze = self.is_graze(&first, &found);
+                return Some(first).filter(|it| self.is_valid(it, &now));
             } else if time >= end {
                 break;
             } else {
                 before = found;
             }
         }
-        let slope = self.closing(&found).abs() / self.travel.length();
-        found.is_graze = found.normal.dot(now.normal) < 0.99999 && !is_parallel(&found) && slope < 0.2;
         if !self.is_valid(&found, &now) && before.time > 0.0 {
             found = self.separation_at(before.time, manifold)?;
         }
+        found.is_graze = !is_parallel(&found) && self.is_graze(&found, &now);
         Some(found).filter(|it| self.is_valid(it, &now))
+    }
+
+    /// `other` is from another time. If its normal is the same, they meet on a face.
+    fn is_graze(&self, separation: &Separation, other: &Separation) -> bool {
+        let slope = self.closing(separation).abs() / self.travel.length();
+        slope < GRAZING_SLOPE && separation.normal.dot(other.normal) < 0.99999
     }
 
     /// Whether the shapes are now on their own sides of a separation's plane, or no farther through it than they overlap.

@@ -20,6 +20,9 @@ const MAX_JOINTS: usize = 2;
 /// Faster than this on average at its farthest point, in m/s and in its radii a second, it is plainly moving and is left alone.
 const MAX_SPEED: (f32, f32) = (0.3, 0.15);
 
+/// A limb may swing this many times as fast, since a joint has no friction of its own.
+const JOINTED_FACTOR: f32 = 3.0;
+
 /// A body may sleep once no point of it moves faster than twice this many of its radii a second, within these bounds
 /// in m/s. rapier's own threshold stops things that are plainly still drifting.
 const SLEEP_SPEED: (f32, f32, f32) = (0.5, 0.002, 0.01);
@@ -58,6 +61,11 @@ fn rests_on_something(world: &PhysicsWorld, body: &RigidBody) -> bool {
     is_pressing
 }
 
+fn sleep_speed(geometry: &BodyGeometry) -> f32 {
+    let (share, least, most) = SLEEP_SPEED;
+    if geometry.outer_radius > 0.0 { (share * geometry.outer_radius).clamp(least, most) } else { most }
+}
+
 /// What still trembles under damping is the solver's own noise, so the thresholds rise with the damping.
 pub(super) fn set_sleep_thresholds(
     world: &mut PhysicsWorld,
@@ -67,11 +75,9 @@ pub(super) fn set_sleep_thresholds(
 ) {
     // The host may have forbidden sleep, with a negative threshold.
     if world.bodies[handle].activation().normalized_linear_threshold >= 0.0 {
-        let (share, least, most) = SLEEP_SPEED;
-        let speed = if geometry.outer_radius > 0.0 { (share * geometry.outer_radius).clamp(least, most) } else { most };
         let activation = world.bodies[handle].activation_mut();
-        activation.normalized_linear_threshold = speed * (1.0 + 0.5 * damping);
-        activation.angular_threshold = most;
+        activation.normalized_linear_threshold = sleep_speed(geometry) * (1.0 + 0.5 * damping);
+        activation.angular_threshold = SLEEP_SPEED.2;
     }
 }
 
@@ -87,18 +93,27 @@ fn rests_through_joints(world: &PhysicsWorld, handle: RigidBodyHandle, depth: us
 }
 
 impl Settling {
-    pub fn end_step(&mut self, world: &mut PhysicsWorld, handle: RigidBodyHandle, geometry: &BodyGeometry) {
+    pub fn end_step(
+        &mut self,
+        world: &mut PhysicsWorld,
+        handle: RigidBodyHandle,
+        geometry: &BodyGeometry,
+        has_joints: bool,
+    ) {
         let (body, dt) = (&world.bodies[handle], world.integration_parameters.dt);
         let speed = body.linvel().length() + body.angvel().length() * geometry.outer_radius;
         let old_damping = self.damping;
-        let max_speed = MAX_SPEED.0 + MAX_SPEED.1 * geometry.outer_radius;
+        let max_speed =
+            (MAX_SPEED.0 + MAX_SPEED.1 * geometry.outer_radius) * if has_joints { JOINTED_FACTOR } else { 1.0 };
         if speed > 2.0 * max_speed || body.is_sleeping() || self.seconds == 0.0 && self.damping == 0.0 {
             *self = Self { pose: *body.position(), ..Self::default() };
         }
         self.seconds += dt;
         self.path += speed * dt;
         if self.seconds >= WINDOW {
-            let is_in_place = self.path > PATH_RATIO * displacement([&self.pose, body.position()], body, geometry);
+            let is_creeping = self.path < 2.0 * sleep_speed(geometry) * WINDOW;
+            let is_in_place =
+                is_creeping || self.path > PATH_RATIO * displacement([&self.pose, body.position()], body, geometry);
             let damping = match (
                 self.path < max_speed * WINDOW && rests_through_joints(world, handle, MAX_JOINTS),
                 is_in_place,

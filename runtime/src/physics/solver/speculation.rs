@@ -7,7 +7,7 @@ use rapier3d::prelude::{ActiveHooks, Collider, ColliderHandle, PhysicsWorld, Que
 
 use super::body_state::BodyState;
 use super::hooks::SurfaceHooks;
-use super::sweep;
+use super::pairs::collides;
 
 /// Two bodies that each move less than this many metres in a step meet within rapier's own prediction distance.
 const SLOW_REACH: f32 = 0.01;
@@ -66,8 +66,7 @@ pub(super) fn begin_step(
                 bounds.merged(&bounds.translated(travel)),
             );
 
-            let is_obstacle =
-                |other: ColliderHandle, _: &Collider| sweep::collides(world, hooks, collider_handle, other);
+            let is_obstacle = |other: ColliderHandle, _: &Collider| collides(world, hooks, collider_handle, other);
             let filter = QueryFilter::exclude_dynamic().exclude_sensors().predicate(&is_obstacle);
             let options =
                 ShapeCastOptions { max_time_of_impact: 1.0, stop_at_penetration: false, ..Default::default() };

@@ -55,6 +55,10 @@ struct Stiffness {
     needed: f32,
 }
 
+fn allowed_sag(geometry: &BodyGeometry) -> f32 {
+    (SAG.0 * geometry.inner_radius).min(SAG.1)
+}
+
 impl Stiffness {
     /// Allows for a body that carries `load` times its own weight.
     fn add(&mut self, geometry: &BodyGeometry, load: f32, gravity: f32) {
@@ -66,7 +70,7 @@ impl Stiffness {
         // A column of n cubes of side a buckles at ω² = g·n³/a (Greenhill's formula). This leaves a margin.
         let for_buckling =
             if geometry.is_ball { 0.0 } else { 1.3 * (gravity * load.powi(3) / geometry.outer_radius).sqrt() };
-        self.wanted = self.wanted.max(for_sag((SAG.0 * geometry.inner_radius).min(SAG.1))).max(for_buckling);
+        self.wanted = self.wanted.max(for_sag(allowed_sag(geometry))).max(for_buckling);
         self.needed = self.needed.max(for_sag(OVER_BUDGET.1 * geometry.inner_radius));
     }
 }
@@ -122,14 +126,17 @@ fn measure(
     newly_awake: usize,
 ) -> (Stiffness, u32) {
     let (dt, gravity) = (world.integration_parameters.dt, world.gravity.length());
+    let present = world.integration_parameters.contact_softness.angular_frequency();
     let mut stiffness = Stiffness::default();
     let (mut manifolds, mut stacked) = (0, 0);
     for &handle in awake {
         let (body, Some(state)) = (&world.bodies[handle], states.get(handle)) else { continue };
-        let mut impulse: f32 = 0.0;
+        let (mut impulse, mut depth) = (0f32, 0f32);
         for pair in body.colliders().iter().flat_map(|collider| world.narrow_phase.contact_pairs_with(*collider)) {
             for manifold in pair.solver_manifolds().iter().filter(|it| !it.data.solver_contacts.is_empty()) {
                 manifolds += 1;
+                let loaded = manifold.points.iter().filter(|point| point.data.impulse > 0.0);
+                depth = loaded.fold(depth, |depth, point| depth.max(-point.dist));
                 if manifold.data.relative_dominance == 0 {
                     stacked += 1;
                     impulse = impulse.max(manifold.points.iter().map(|point| point.data.impulse).sum());
@@ -139,7 +146,11 @@ fn measure(
         // Bodies that have just been spawned have no contacts to measure yet, and may all be one stack.
         let measured = impulse / (body.mass() * gravity * dt).max(f32::MIN_POSITIVE);
         let presumed = if state.is_newly_awake() { newly_awake as f32 - 1.0 } else { 0.0 };
-        stiffness.add(&state.geometry, measured.max(presumed).min(MAX_LOAD), gravity);
+        stiffness.add(&state.geometry, measured.max(presumed).clamp(1.0, MAX_LOAD), gravity);
+        // A contact on a rim or a tip is softer than that allows for.
+        if body.activation().time_since_can_sleep > 0.0 && state.geometry.inner_radius > 0.0 {
+            stiffness.wanted = stiffness.wanted.max(present * (0.5 * depth / allowed_sag(&state.geometry)).sqrt());
+        }
     }
     // A manifold between two dynamic bodies was seen from both.
     (stiffness, (manifolds - stacked / 2).max(awake.len() as u32))

@@ -4,6 +4,8 @@ use gltf_authoring::Gltf;
 use gltf_runtime::physics::Push;
 use serde_json::json;
 
+use gltf_runtime::glam::DMat3;
+
 use super::*;
 use crate::support::{Played, assert_near};
 
@@ -167,24 +169,35 @@ fn a_steady_tick_allocates_no_more_than_rapier_does() {
     assert!(ours <= bare, "{ours} allocations against {bare}");
 }
 
+/// The inertia of a body of 1 g that has this shape, on a child node with this rotation.
+fn inertia_of(mut gltf: Gltf, shape: usize, rotation: DQuat) -> DMat3 {
+    let body = gltf.root(part([0.0; 3], json!({ "motion": { "type": "dynamic", "mass": 0.001 } })));
+    gltf.child(
+        body,
+        merged(part([0.0; 3], json!({ "collider": { "shape": shape } })), json!({ "rotation": rotation })),
+    );
+    let played = Played::new(&gltf);
+    let (_, rigid) = played.runtime.rapier().bodies.iter().next().unwrap();
+    rigid.mass_properties().local_mprops.reconstruct_inertia_matrix().as_dmat3()
+}
+
 #[test]
-fn a_small_body_has_its_inertia_about_the_right_axes() {
-    let size = DVec3::new(0.004, 0.03, 0.01);
+fn a_small_hull_has_its_inertia_about_the_right_axes() {
+    let (size, tilt) = (DVec3::new(0.004, 0.03, 0.01), DQuat::from_rotation_z(0.5));
+    let mut gltf = Gltf::new();
+    let mesh = gltf.mesh(&gltf_authoring::Shape::cuboid(size.as_vec3().into()).turned(tilt.as_quat()), None);
+    let shape = gltf.shape("convex", json!({ "mesh": mesh }));
+    let (long_axis, expected) = (tilt * DVec3::Y, 0.001 * (size.x.powi(2) + size.z.powi(2)) / 12.0);
+    let found = inertia_of(gltf, shape, DQuat::IDENTITY) * long_axis / expected;
+    crate::support::assert_near(found, long_axis.into(), 1e-3);
+}
+
+#[test]
+fn a_small_body_with_a_turned_collider_is_no_easier_to_tip_than_it_should_be() {
     let tilt = DQuat::from_rotation_z(0.5);
-    for kind in ["box", "convex"] {
-        let mut gltf = Gltf::weightless();
-        let mesh = gltf.mesh(&gltf_authoring::Shape::cuboid(size.as_vec3().into()), None);
-        let shape = gltf.shape(kind, if kind == "box" { json!({ "size": size }) } else { json!({ "mesh": mesh }) });
-        let body = gltf.root(part([0.0; 3], json!({ "motion": { "type": "dynamic", "mass": 0.001 } })));
-        gltf.child(
-            body,
-            merged(part([0.0; 3], json!({ "collider": { "shape": shape } })), json!({ "rotation": tilt })),
-        );
-        let played = Played::new(&gltf);
-        let (_, rigid) = played.runtime.rapier().bodies.iter().next().unwrap();
-        let inertia = rigid.mass_properties().local_mprops.reconstruct_inertia_matrix().as_dmat3();
-        let long_axis = tilt * DVec3::Y;
-        let expected = 0.001 * (size.x.powi(2) + size.z.powi(2)) / 12.0;
-        crate::support::assert_near(inertia * long_axis / expected, long_axis.into(), 1e-3);
-    }
+    let mut gltf = Gltf::new();
+    let shape = gltf.shape("box", json!({ "size": [0.004, 0.03, 0.004] }));
+    let across = tilt * DVec3::X;
+    let expected = 0.001 * (0.03f64.powi(2) + 0.004f64.powi(2)) / 12.0;
+    assert_close(across.dot(inertia_of(gltf, shape, tilt) * across) / expected, 1.0, 0.01);
 }

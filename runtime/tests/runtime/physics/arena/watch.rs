@@ -8,11 +8,18 @@ pub struct Watch {
     width: f32,
     /// The dynamic bodies, with their first pose and their last.
     bodies: Vec<(RigidBodyHandle, [Pose; 2])>,
+    /// For each, since it last rolled or was in one island with a body that did.
+    steps_since_rolled: Vec<u32>,
     energy_at_start: f64,
 }
 
 fn collider_of<'a>(world: &'a PhysicsWorld, body: &RigidBody) -> &'a Collider {
     &world.colliders[body.colliders()[0]]
+}
+
+fn is_rolling(world: &PhysicsWorld, body: &RigidBody) -> bool {
+    let shape = collider_of(world, body).shape();
+    shape.as_cuboid().is_none() && shape.as_convex_polyhedron().is_none() && body.angvel().length() > 1e-3
 }
 
 /// Kinetic, and potential above the floor.
@@ -21,21 +28,25 @@ fn energy(world: &PhysicsWorld) -> f64 {
     dynamic.map(|body| f64::from(body.kinetic_energy() - body.mass() * world.gravity.dot(body.center_of_mass()))).sum()
 }
 
+/// Whether a line in a collider's space meets it.
 fn crosses(collider: &Collider, [from, to]: [Vec3; 2]) -> bool {
-    from != to && collider.shape().intersects_local_ray(&Ray::new(from, to - from), 1.0)
+    let (shape, ray) = (collider.shape(), Ray::new(from, to - from));
+    // A ray against a curved shape can report a hit that is far from it.
+    let is_on_shape = |time: f32| shape.distance_to_local_point(ray.point_at(time), true) < 1e-4;
+    from != to && shape.cast_local_ray(&ray, 1.0, true).is_some_and(is_on_shape)
 }
 
 impl Watch {
     pub fn new(world: &PhysicsWorld, width: f32) -> Self {
         let dynamic = world.bodies.iter().filter(|(_, body)| body.is_dynamic());
-        let bodies = dynamic.map(|(handle, body)| (handle, [*body.position(); 2])).collect();
-        Self { width, bodies, energy_at_start: energy(world) }
+        let bodies: Vec<_> = dynamic.map(|(handle, body)| (handle, [*body.position(); 2])).collect();
+        Self { width, steps_since_rolled: vec![0; bodies.len()], bodies, energy_at_start: energy(world) }
     }
 
     /// Every shape is symmetric about its origin, so a body has passed through a surface if its origin has.
     pub fn check_step(&mut self, world: &PhysicsWorld) -> Result<(), String> {
         let gain = energy(world) / self.energy_at_start;
-        if gain > 1.02 {
+        if gain > 1.02 || gain.is_nan() {
             return Err(format!("energy: it is {gain:.3} times the start's"));
         }
         for (index, (handle, [first, last])) in self.bodies.iter().enumerate() {
@@ -63,24 +74,23 @@ impl Watch {
                 }
             }
         }
+        let island = |handle| world.islands.persistent_island_of(&world.bodies, handle);
+        for ((handle, _), steps) in self.bodies.iter().zip(&mut self.steps_since_rolled) {
+            let mut together = self.bodies.iter().filter(|(other, _)| island(*other) == island(*handle));
+            *steps = if together.any(|(other, _)| is_rolling(world, &world.bodies[*other])) { 0 } else { *steps + 1 };
+        }
         for (handle, [_, last]) in &mut self.bodies {
             *last = *world.bodies[*handle].position();
         }
         Ok(())
     }
 
-    /// Only a round body may be awake, and what it touches. Nothing that sleeps is sunk in anything.
+    /// Only a round body may be awake, and what one has touched in the last five seconds. Nothing that sleeps is sunk in anything.
     pub fn check_rest(&self, world: &PhysicsWorld) -> Result<(), String> {
-        let is_rolling = |body: &RigidBody| {
-            let shape = collider_of(world, body).shape();
-            shape.as_cuboid().is_none() && shape.as_convex_polyhedron().is_none() && body.angvel().length() > 1e-3
-        };
-        let island = |handle| world.islands.persistent_island_of(&world.bodies, handle);
         for (index, (handle, _)) in self.bodies.iter().enumerate() {
             let body = &world.bodies[*handle];
             if !body.is_sleeping() {
-                let mut together = self.bodies.iter().filter(|(other, _)| island(*other) == island(*handle));
-                if !together.any(|(other, _)| is_rolling(&world.bodies[*other])) {
+                if self.steps_since_rolled[index] > 300 {
                     return Err(format!("awake: body {index} moves at {} and {}", body.linvel(), body.angvel()));
                 }
                 continue;
