@@ -13,6 +13,7 @@ use rapier3d::parry::query::{
 use rapier3d::parry::shape::{PackedFeatureId, SupportMap};
 use rapier3d::prelude::{Cylinder, Pose, Segment, Shape};
 
+use super::ball_hull;
 use super::face::Face;
 use super::geometry::thickness_of;
 
@@ -86,6 +87,9 @@ pub(super) fn update_manifold<M: Default + Clone + Send + Sync, C: Default + Cop
     prediction: f32,
     manifold: &mut ContactManifold<M, C>,
 ) -> Result<(), Unsupported> {
+    if ball_hull::update_manifold(pose, shapes, prediction, manifold) {
+        return Ok(());
+    }
     let [first, second] = shapes;
     let supports = first.as_support_map().zip(second.as_support_map());
     let Some(supports) = supports.filter(|_| shapes.into_iter().all(Face::exists_on)) else {

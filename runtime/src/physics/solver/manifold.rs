@@ -136,7 +136,12 @@ impl<'a> Pair<'a> {
         }
         // A round shape has to go this much farther to show whether an edge is a kerb.
         let lookahead = (2.0 * self.tolerance * self.pieces[self.light].inner_radius()).sqrt() + 2.0 * self.tolerance;
-        approach.find_contact(approach.widened(now), 1.0 + lookahead / approach.travel.length(), scratch)
+        let mut later =
+            approach.find_contact(approach.widened(now), 1.0 + lookahead / approach.travel.length(), scratch)?;
+        // A slow body is not thrown by a slight ramp, and may need it to rest on.
+        later.is_graze &= approach.travel.length() > 4.0 * self.tolerance
+            && !self.heavy().has_face(self.pieces[0].pose.rotation * later.normal);
+        Some(later)
     }
 
     /// Whether a body that stands still touches only the very edge of something fixed, such as the next tile. Pushing

@@ -15,6 +15,7 @@
 //! | | [`crossings`] | Reports triggers that were passed within the step |
 //! | | [`settling`] | Damps what only rocks or trembles |
 
+mod ball_hull;
 mod body_state;
 mod convex;
 mod crossings;

@@ -84,6 +84,19 @@ impl<'a> Piece<'a> {
         body.map_or(0.0, |body| body.mass_properties().local_mprops.inv_principal_inertia.max_element())
     }
 
+    /// Whether it has a flat face with this normal, either way round.
+    pub fn has_face(&self, normal: Vec3) -> bool {
+        let (normal, shape) = (self.pose.rotation.inverse() * normal, self.shape());
+        let is_same = |own: Vec3| own.dot(normal).abs() > 0.999_999;
+        if let Some(hull) = shape.as_convex_polyhedron() {
+            hull.faces().iter().any(|face| is_same(face.normal))
+        } else if let Some(triangle) = shape.as_triangle() {
+            triangle.normal().is_some_and(is_same)
+        } else {
+            shape.as_cuboid().is_some() && Vec3::AXES.into_iter().any(is_same)
+        }
+    }
+
     /// Whether a point of its surface is on a face with this normal, and more than `margin` from its edges.
     pub fn is_within_face(&self, point: Vec3, normal: Vec3, margin: f32) -> bool {
         let (normal, shape) = (self.pose.rotation.inverse() * normal, self.shape());
