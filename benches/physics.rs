@@ -1,6 +1,6 @@
 //! A tick of 2,000 awake bodies, against a step of the same world in bare rapier: `cargo bench --bench physics`.
 //!
-//! The two run in turn, step for step, so that both meet the same contacts and the same noise.
+//! The two run in turn, step for step, so that both meet the same noise.
 
 use std::time::{Duration, Instant};
 
@@ -12,13 +12,9 @@ const BODIES: usize = 2000;
 const SETTLING_TICKS: u32 = 60;
 const TIMED_TICKS: u32 = 300;
 
-/// The same settings, bodies and shapes, with no events and no hooks.
+/// The same bodies and shapes with rapier's default settings, no events and no hooks.
 fn bare_copy(world: &PhysicsWorld) -> PhysicsWorld {
-    let mut bare = PhysicsWorld {
-        gravity: world.gravity,
-        integration_parameters: world.integration_parameters,
-        ..PhysicsWorld::default()
-    };
+    let mut bare = PhysicsWorld { gravity: world.gravity, ..PhysicsWorld::default() };
     for (_, collider) in world.colliders.iter() {
         let body = &world.bodies[collider.parent().unwrap()];
         let builder = RigidBodyBuilder::new(body.body_type()).pose(*body.position()).can_sleep(false);
