@@ -1,56 +1,111 @@
-//! A game that owns its window, its loop and its device: `cargo run --example game`.
+//! Beacon, a third-person game: `cargo run --release --example game`.
 //!
-//! It spawns a hundred doors and draws a ball of its own among them. The ball asks each door that it comes to
-//! to open, and the doors' graphs tell the game when they have. A click on a button works too.
-//! With a number, as in `cargo run --example game 10`, it ends once that many have opened.
+//! Ring the gong, cross the gap, take the car over the ramp and light the lighthouse. `play/` is the game, and needs
+//! no window. This file gives it the keyboard and the mouse, and `display.rs` draws it.
 
-mod ball;
-mod window;
-mod world;
+mod display;
+mod play;
 
+use std::time::Instant;
+
+use gltf_runtime::glam::DVec2;
 use winit::application::ApplicationHandler;
-use winit::event::{ElementState, WindowEvent};
+use winit::event::{KeyEvent, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, EventLoop};
+use winit::keyboard::{KeyCode, PhysicalKey};
 use winit::window::WindowId;
 
-use self::window::Display;
-use self::world::World;
+use self::display::Display;
+use self::play::{Button, Game, Input};
 
-struct Game {
-    world: World,
+/// A slow frame counts as this many seconds at most.
+const LONGEST_FRAME: f64 = 0.1;
+
+struct App {
+    game: Game,
+    input: Input,
     display: Option<Display>,
-    cursor: [f64; 2],
-    last_frame: std::time::Instant,
-    goal: usize,
+    cursor: DVec2,
+    is_dragging: bool,
+    last_frame: Instant,
+    failure: Option<anyhow::Error>,
 }
 
 fn main() -> anyhow::Result<()> {
-    let goal = std::env::args().nth(1).map_or(Ok(usize::MAX), |count| count.parse())?;
-    let mut game =
-        Game { world: World::new()?, display: None, cursor: [0.0; 2], last_frame: std::time::Instant::now(), goal };
-    Ok(EventLoop::new()?.run_app(&mut game)?)
+    let mut game = Game::new("beacon.save".into())?;
+    if let Err(error) = game.runtime.open_audio_device() {
+        eprintln!("playing with no sound: {error}");
+    }
+    let (input, cursor, last_frame) = (Input::default(), DVec2::ZERO, Instant::now());
+    let mut app = App { game, input, display: None, cursor, is_dragging: false, last_frame, failure: None };
+    EventLoop::new()?.run_app(&mut app)?;
+    app.failure.map_or(Ok(()), Err)
 }
 
-impl ApplicationHandler for Game {
+fn button(key: KeyCode) -> Option<Button> {
+    Some(match key {
+        KeyCode::KeyW | KeyCode::ArrowUp => Button::Forward,
+        KeyCode::KeyS | KeyCode::ArrowDown => Button::Back,
+        KeyCode::KeyA | KeyCode::ArrowLeft => Button::Left,
+        KeyCode::KeyD | KeyCode::ArrowRight => Button::Right,
+        KeyCode::Space => Button::Jump,
+        KeyCode::KeyE => Button::Use,
+        KeyCode::KeyF => Button::Throw,
+        KeyCode::KeyR => Button::Retry,
+        KeyCode::F5 => Button::Save,
+        KeyCode::F9 => Button::Load,
+        _ => return None,
+    })
+}
+
+impl App {
+    fn frame(&mut self) -> anyhow::Result<()> {
+        let now = Instant::now();
+        self.game.update(&self.input, (now - self.last_frame).as_secs_f64().min(LONGEST_FRAME))?;
+        self.last_frame = now;
+        self.input.end_frame();
+        if let Some(display) = &mut self.display {
+            display.set_title(self.game.status()?);
+            display.draw(&self.game.runtime, &self.game.view);
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, event_loop: &ActiveEventLoop, error: anyhow::Error) {
+        self.failure = Some(error);
+        event_loop.exit();
+    }
+}
+
+impl ApplicationHandler for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        self.display = Some(Display::open(event_loop).expect("a window and a GPU"));
+        match Display::open(event_loop) {
+            Ok(display) => self.display = Some(display),
+            Err(error) => self.fail(event_loop, error),
+        }
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(display) = &mut self.display else { return };
         match event {
             WindowEvent::CloseRequested => event_loop.exit(),
-            WindowEvent::CursorMoved { position, .. } => self.cursor = position.into(),
-            WindowEvent::MouseInput { state: ElementState::Pressed, .. } => {
-                let ray = self.world.view().ray(self.cursor, display.size().map(f64::from));
-                self.world.runtime.select(ray);
+            WindowEvent::KeyboardInput {
+                event: KeyEvent { physical_key: PhysicalKey::Code(key), state, .. }, ..
+            } => match button(key) {
+                Some(button) => self.input.set(button, state.is_pressed()),
+                None if key == KeyCode::Escape => event_loop.exit(),
+                None => {}
+            },
+            WindowEvent::MouseInput { state, .. } => self.is_dragging = state.is_pressed(),
+            WindowEvent::CursorMoved { position, .. } => {
+                let cursor = DVec2::new(position.x, position.y);
+                if let Some(display) = self.display.as_ref().filter(|_| self.is_dragging) {
+                    self.input.drag += (cursor - self.cursor) / f64::from(display.size()[1]);
+                }
+                self.cursor = cursor;
             }
             WindowEvent::RedrawRequested => {
-                let elapsed = std::mem::replace(&mut self.last_frame, std::time::Instant::now()).elapsed();
-                self.world.update(elapsed.as_secs_f64().min(0.25)).expect("every door has the same graph");
-                display.draw(&self.world);
-                if self.world.opened >= self.goal {
-                    event_loop.exit();
+                if let Err(error) = self.frame() {
+                    self.fail(event_loop, error);
                 }
             }
             _ => {}

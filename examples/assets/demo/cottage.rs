@@ -6,9 +6,9 @@ use std::f64::consts::PI;
 use gltf_authoring::Shape;
 use gltf_runtime::glam::Quat;
 
-use super::yard::{Yard, note};
 use crate::door::add_doorway;
 use crate::parts::{joined, paint};
+use crate::yard::{Yard, note};
 
 /// The middle of the door's sill. All below is measured from there.
 pub const SILL: [f64; 3] = [-1.9, 0.0, -1.8];

@@ -1,13 +1,14 @@
 //! A ball and a goal. A click kicks the ball; however it gets in, it scores and comes back.
 
-use std::f32::consts::{FRAC_PI_2, PI, TAU};
+use std::f32::consts::FRAC_PI_2;
 
 use gltf_authoring::{Node, Shape};
-use gltf_runtime::glam::{Quat, Vec3};
+use gltf_runtime::glam::Quat;
 use serde_json::json;
 
-use super::yard::{Yard, note};
+use crate::models;
 use crate::parts::{joined, mesh, paint};
+use crate::yard::{Yard, fanfare, note};
 
 /// The middle of the goal line, and the spot that the ball starts from.
 const GOAL: [f64; 3] = [3.9, 0.0, -3.2];
@@ -27,25 +28,14 @@ pub fn add(yard: &mut Yard) {
     let thump = yard.sound(ball, "Kick", 0.25, |time| 0.6 * note(110.0, 30.0, time));
     graph.on_select(ball).then(yard.push(ball, kick)).then(thump);
 
-    let outputs = [("colliderNodeIndex", "int"), ("motionNodeIndex", "int")];
-    let entered = graph.extension_node("KHR_physics_rigid_bodies", "event/rigid_body_triggerEntered", &[], &outputs);
+    let entered = yard.on_trigger("Entered", mouth);
     let is_ball = graph.math("eq", [entered.output("motionNodeIndex"), (ball as i32).into()]);
     let (is_in_play, score) = (graph.variable("inPlay", true), graph.variable("score", 0));
     let counts = graph.node("flow/branch").input("condition", graph.math("and", [is_ball, is_in_play.get()]));
-    entered.config("nodeIndex", mouth).then(counts);
+    entered.then(counts);
 
-    let fanfare = |time: f64| {
-        [523.25, 659.25, 784.0, 1046.5]
-            .iter()
-            .zip(0..)
-            .map(|(hertz, beat)| 0.2 * note(*hertz, 6.0, time - 0.11 * f64::from(beat)))
-            .sum()
-    };
-    let still = |kind: &str| {
-        yard.set(&format!("/nodes/{ball}/extensions/OMI_physics_body/motion/{kind}Velocity"), "float3", [0.0; 3])
-    };
     let back = yard.set(&format!("/nodes/{ball}/translation"), "float3", [SPOT[0], 1.2, SPOT[2]]);
-    back.then(still("linear")).then(still("angular")).then(is_in_play.set(true));
+    back.then(yard.stop(ball, "linear")).then(yard.stop(ball, "angular")).then(is_in_play.set(true));
     let celebration = graph.sequence([
         is_in_play.set(false),
         score.increase(1),
@@ -59,16 +49,7 @@ pub fn add(yard: &mut Yard) {
 }
 
 fn add_ball(yard: &mut Yard) -> usize {
-    let gore = |number: u8| {
-        Shape::grid(4, 14, |uv| {
-            let normal = Quat::from_rotation_y((uv.x + f32::from(number)) * TAU / 6.0)
-                * Vec3::new(0.0, (uv.y * PI).cos(), (uv.y * PI).sin());
-            (normal * RADIUS, normal)
-        })
-    };
-    let red = paint(&mut yard.gltf, "Ball", [0.8, 0.05, 0.04], 0.0, 0.3);
-    let shapes = [([0, 2, 4], red), ([1, 3, 5], yard.white)]
-        .map(|(gores, material)| (joined(gores.map(gore)).turned(Quat::from_rotation_x(0.7)), material));
+    let shapes = models::beach_ball(yard, RADIUS);
     let ball = yard.place("Ball", &shapes, SPOT);
     let bouncy = json!({ "restitution": 0.55, "restitutionCombine": "maximum" });
     let material = yard.gltf.add("extensions/OMI_physics_body/physicsMaterials", bouncy);

@@ -4,9 +4,9 @@ use gltf_authoring::{Graph, Input};
 use gltf_runtime::glam::Quat;
 use serde_json::json;
 
-use super::yard::{Yard, note};
 use crate::parts::play;
 use crate::robot::Robot;
+use crate::yard::{Yard, note};
 
 const PLACE: [f64; 3] = [0.9, 0.0, 1.6];
 const SIZE: f64 = 1.15;

@@ -6,8 +6,9 @@ use gltf_authoring::Shape;
 use gltf_runtime::glam::{Quat, Vec3};
 use serde_json::json;
 
-use super::yard::Yard;
-use crate::parts::{heading, joined, mesh, paint};
+use crate::models;
+use crate::parts::{heading, joined, paint};
+use crate::yard::Yard;
 
 const RADIUS: f32 = 14.0;
 const ROAD: [f32; 2] = [9.8, 12.8];
@@ -85,20 +86,7 @@ fn add_square(yard: &mut Yard) {
 }
 
 fn add_flowers(yard: &mut Yard) {
-    let leaves = paint(&mut yard.gltf, "Bush", [0.07, 0.22, 0.03], 0.0, 0.8);
-    let bush = joined(
-        [(0.42, [0.0, 0.2, 0.0]), (0.3, [0.42, 0.13, 0.05])]
-            .map(|(radius, at)| Shape::sphere_of_rows(radius, 8).at(at)),
-    );
-    // Each is a golden angle round from the last, which spreads them evenly.
-    let blossom = |it: u8| {
-        Vec3::new(0.0, 0.43, 0.0).rotate_x(0.4 * f32::from(it).sqrt()).rotate_y(2.4 * f32::from(it)) + Vec3::Y * 0.2
-    };
-    let blossoms = joined((0..14).map(|it| Shape::sphere_of_rows(0.05, 3).at(blossom(it).into())));
-    let kinds = [[0.9, 0.25, 0.4], [0.95, 0.7, 0.1]].map(|color| {
-        let petals = paint(&mut yard.gltf, "Petals", color, 0.0, 0.6);
-        mesh(&mut yard.gltf, &[(bush.clone(), leaves), (blossoms.clone(), petals)])
-    });
+    let kinds = models::bushes(yard);
     let bed = yard.gltf.root(json!({ "name": "Bushes" }));
     for (number, [x, z]) in
         [[0.2, -2.1], [0.35, -3.3], [-4.9, -2.0], [6.4, -2.2], [6.3, 1.2], [-7.6, 1.0]].into_iter().enumerate()
@@ -126,18 +114,7 @@ fn add_fence(yard: &mut Yard) {
 }
 
 fn add_trees(yard: &mut Yard) {
-    let (leaves, needles) = (
-        paint(&mut yard.gltf, "Leaves", [0.16, 0.33, 0.04], 0.0, 0.8),
-        paint(&mut yard.gltf, "Needles", [0.03, 0.17, 0.07], 0.0, 0.8),
-    );
-    let clumps =
-        [(1.05, [0.0, 2.7, 0.0]), (0.75, [0.75, 2.2, 0.25]), (0.7, [-0.7, 2.25, 0.3]), (0.7, [0.0, 2.2, -0.7])];
-    let crown = joined(clumps.map(|(radius, at)| Shape::sphere_of_rows(radius, 10).at(at)));
-    let cones = joined(
-        [(1.2, 1.7), (0.95, 2.5), (0.65, 3.3)].map(|(radius, y)| Shape::cylinder([0.0, radius], 1.5).at([0.0, y, 0.0])),
-    );
-    let trunk = (Shape::cylinder([0.13, 0.2], 2.0).at([0.0, 1.0, 0.0]), yard.wood);
-    let kinds = [(crown, leaves), (cones, needles)].map(|top| mesh(&mut yard.gltf, &[top, trunk.clone()]));
+    let kinds = models::trees(yard);
     let grove = yard.gltf.root(json!({ "name": "Trees" }));
     for (number, ([x, z], size)) in TREES.into_iter().enumerate() {
         let name = format!("Tree {}", number + 1);

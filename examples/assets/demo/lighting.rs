@@ -5,8 +5,8 @@ use gltf_runtime::glam::DQuat;
 use serde_json::{Value, json};
 
 use super::cottage::SILL;
-use super::yard::{Yard, note};
 use crate::parts::{aimed, heading, joined, mesh, paint, solid, swell_on_hover};
+use crate::yard::{Yard, note};
 
 const LIGHTS: &str = "/extensions/KHR_lights_punctual/lights";
 

@@ -2,21 +2,19 @@
 //!
 //! Each file here adds one thing to do, with its nodes and its part of the graph. +Z is toward the first camera.
 
-mod car;
 mod cottage;
 mod crates;
 mod goal;
 mod greeter;
 mod island;
 mod lighting;
-mod yard;
 
 use gltf_authoring::{Gltf, Graph};
 use serde_json::json;
 
-use self::yard::Yard;
 use crate::parts::{add_camera, heading};
-use crate::robot;
+use crate::yard::Yard;
+use crate::{car, robot};
 
 pub fn scene() -> Gltf {
     let ((gltf, robot), graph) = (robot::build(), Graph::new());
@@ -26,7 +24,7 @@ pub fn scene() -> Gltf {
     lighting::add(&mut yard);
     crates::add(&mut yard);
     goal::add(&mut yard);
-    car::add(&mut yard);
+    car::add(&mut yard, [-3.3, 0.36, 4.0], 1.15, car::Engine { max_speed: 7, wheel_force: 350 });
     island::add(&mut yard);
 
     let mut gltf = yard.gltf;

@@ -46,6 +46,11 @@ impl Gltf {
         push(path.split('/').fold(&mut self.json, |parent, key| &mut parent[key]), element)
     }
 
+    /// Adds to the array at a path within a node.
+    pub fn add_to_node(&mut self, node: usize, path: &str, element: Value) -> usize {
+        push(path.split('/').fold(&mut self.json["nodes"][node], |parent, key| &mut parent[key]), element)
+    }
+
     /// Adds a node as a root of the one scene.
     pub fn root(&mut self, node: Value) -> usize {
         let index = self.add("nodes", node);

@@ -3,6 +3,7 @@
 //! It knows nothing of the runtime, and checks nothing: a test may want a broken file.
 
 mod damage;
+mod desktop;
 mod document;
 mod environment;
 mod graph;
@@ -11,6 +12,7 @@ mod shapes;
 mod sound;
 
 pub use damage::{damage, damage_bytes};
+pub use desktop::{Process, XServer};
 pub use document::Gltf;
 pub use environment::{corpus, required};
 pub use graph::{Graph, Input, Node, Variable};

@@ -1,31 +1,21 @@
 //! The real window, on a private X server, driven by a real pointer and keyboard.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
-use gltf_authoring::required;
+use gltf_authoring::{Process, XServer};
 
 use crate::support::Folder;
 
 /// Only a test that is failing waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
-    }
-}
-
 pub struct Desktop {
     player: Process,
     stderr: Receiver<String>,
-    display: String,
-    _server: Process,
+    server: XServer,
 }
 
 impl Desktop {
@@ -36,19 +26,12 @@ impl Desktop {
 
     /// As `open`, on a display that has this many pixels to a point.
     pub fn open_at_scale(folder: &Folder, words: &str, scale: f64) -> Option<Self> {
-        required(Command::new("xdotool").arg("version").output().map_err(|error| format!("xdotool: {error}")))?;
-        let server = Command::new("Xvfb")
-            .args(["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp"])
-            .stdout(Stdio::piped())
-            .spawn();
-        let mut server = Process(required(server.map_err(|error| format!("Xvfb: {error}")))?);
-        let display = format!(":{}", BufReader::new(server.0.stdout.take()?).lines().next().unwrap().unwrap());
-
+        let server = XServer::start(&[])?;
         let mut player = Process(
             folder
                 .command()
                 .args(words.split_whitespace())
-                .env("DISPLAY", &display)
+                .env("DISPLAY", &server.display)
                 .env("WINIT_X11_SCALE_FACTOR", scale.to_string())
                 .stderr(Stdio::piped())
                 .spawn()
@@ -57,14 +40,11 @@ impl Desktop {
         let (sender, stderr) = mpsc::channel();
         let mut lines = BufReader::new(player.0.stderr.take()?).lines();
         std::thread::spawn(move || lines.try_for_each(|line| sender.send(line.unwrap())));
-        Some(Self { player, stderr, display, _server: server })
+        Some(Self { player, stderr, server })
     }
 
     pub fn xdotool(&self, words: &str) -> String {
-        let output =
-            Command::new("xdotool").args(words.split_whitespace()).env("DISPLAY", &self.display).output().unwrap();
-        assert!(output.status.success(), "xdotool {words}: {output:?}");
-        String::from_utf8(output.stdout).unwrap().trim().to_owned()
+        self.server.xdotool(words)
     }
 
     /// The rest of the next line on standard error that starts with `start`.

@@ -6,12 +6,20 @@ use gltf_authoring::Shape;
 use gltf_runtime::glam::Quat;
 use serde_json::json;
 
-use super::yard::Yard;
 use crate::parts::{heading, joined, mesh, paint};
+use crate::yard::Yard;
 
 const WHEEL_RADIUS: f32 = 0.32;
 
-pub fn add(yard: &mut Yard) {
+pub struct Engine {
+    /// In m/s.
+    pub max_speed: u32,
+    /// In newtons.
+    pub wheel_force: u32,
+}
+
+/// `turn` is in radians about Y. Returns the car's node.
+pub fn add(yard: &mut Yard, at: [f64; 3], turn: f64, engine: Engine) -> usize {
     let lacquer = paint(&mut yard.gltf, "Lacquer", [0.02, 0.36, 0.42], 0.0, 0.25);
     let leather = paint(&mut yard.gltf, "Leather", [0.4, 0.16, 0.06], 0.0, 0.55);
     let part = |size, radius, at| Shape::rounded(size, radius).at(at);
@@ -27,8 +35,8 @@ pub fn add(yard: &mut Yard) {
     let helm = helm.turned(Quat::from_rotation_x(-1.0)).at([0.0, 0.55, 0.17]);
     let shapes =
         [(shell, lacquer), (seat, leather), (joined(bumpers).with(joined(headlamps)), yard.white), (helm, yard.iron)];
-    let car = yard.place("Car", &shapes, [-3.3, 0.36, 4.0]);
-    yard.gltf.json["nodes"][car]["rotation"] = json!(heading(1.15));
+    let car = yard.place("Car", &shapes, at);
+    yard.gltf.json["nodes"][car]["rotation"] = json!(heading(turn));
     yard.block(car, [1.2, 0.5, 2.4], [0.0, 0.17, 0.0]);
 
     let seat = json!({ "back": [0, 0.26, -0.48], "foot": [0, 0.1, 0.3], "knee": [0, 0.28, 0.05] });
@@ -39,11 +47,12 @@ pub fn add(yard: &mut Yard) {
         "OMI_physics_body",
         json!({ "motion": { "type": "dynamic", "mass": 300, "centerOfMass": [0, -0.15, 0] } }),
     );
-    yard.extend(car, "OMI_vehicle_body", json!({ "maxSpeed": 7, "pilotSeat": seat }));
-    add_wheels(yard, car);
+    yard.extend(car, "OMI_vehicle_body", json!({ "maxSpeed": engine.max_speed, "pilotSeat": seat }));
+    add_wheels(yard, car, engine.wheel_force);
+    car
 }
 
-fn add_wheels(yard: &mut Yard, car: usize) {
+fn add_wheels(yard: &mut Yard, car: usize, force: u32) {
     let on_side = Quat::from_rotation_z(FRAC_PI_2);
     let tyre = joined([-1.0f32, 1.0].map(|side| {
         let radii = if side > 0.0 { [WHEEL_RADIUS - 0.05, WHEEL_RADIUS] } else { [WHEEL_RADIUS, WHEEL_RADIUS - 0.05] };
@@ -57,7 +66,7 @@ fn add_wheels(yard: &mut Yard, car: usize) {
     );
     for (axle, z, steering) in [("Front", 0.75, 0.55), ("Rear", -0.75, 0.0)] {
         let wheel = json!({
-            "radius": WHEEL_RADIUS, "width": 0.24, "maxPropulsionForce": 350, "maxSteeringAngle": steering, "steeringChangeRate": 2.5,
+            "radius": WHEEL_RADIUS, "width": 0.24, "maxPropulsionForce": force, "maxSteeringAngle": steering, "steeringChangeRate": 2.5,
             "suspensionStiffness": 12_000, "suspensionDampingCompression": 900, "suspensionDampingRebound": 900,
         });
         let wheel =

@@ -1,4 +1,4 @@
-//! The demo under construction: its palette, and short ways to add bodies and sounds.
+//! A scene under construction: its palette, and short ways to add bodies and sounds.
 
 use gltf_authoring::{Gltf, Graph, Input, Node, Shape, wav};
 use serde_json::{Value, json};
@@ -53,19 +53,37 @@ impl<'a> Yard<'a> {
 
     /// Gives a node a sound whose samples come from `wave`, by time. Returns a graph node that plays it.
     pub fn sound(&mut self, node: usize, name: &str, seconds: f64, wave: impl Fn(f64) -> f64) -> Node<'a> {
+        let source = self.emitter(node, name, seconds, wave);
+        self.set(&format!("/extensions/KHR_audio_emitter/sources/{source}/autoplay"), "bool", true)
+    }
+
+    /// As `sound`, but returns the index of the source, which is also that of its emitter.
+    pub fn emitter(&mut self, node: usize, name: &str, seconds: f64, wave: impl Fn(f64) -> f64) -> usize {
         let clip = self.gltf.audio(&wav(1, 16_000, seconds, |_, time| wave(time)));
         self.gltf.json["extensions"]["KHR_audio_emitter"]["audio"][clip]["mimeType"] = "audio/wav".into();
         let source = self.gltf.add("extensions/KHR_audio_emitter/sources", json!({ "name": name, "audio": clip }));
         let emitter =
             json!({ "name": name, "type": "positional", "positional": { "refDistance": 8 }, "sources": [source] });
         let emitter = self.gltf.add("extensions/KHR_audio_emitter/emitters", emitter);
-        self.extend(node, "KHR_audio_emitter", json!({ "emitters": [emitter] }));
-        self.set(&format!("/extensions/KHR_audio_emitter/sources/{source}/autoplay"), "bool", true)
+        self.gltf.add_to_node(node, "extensions/KHR_audio_emitter/emitters", emitter.into());
+        source
+    }
+
+    /// An `event/rigid_body_triggerEntered` or `Exited` handler on a trigger; `way` is `Entered` or `Exited`.
+    pub fn on_trigger(&self, way: &str, trigger: usize) -> Node<'a> {
+        let (op, outputs) =
+            (format!("event/rigid_body_trigger{way}"), [("colliderNodeIndex", "int"), ("motionNodeIndex", "int")]);
+        self.graph.extension_node("KHR_physics_rigid_bodies", &op, &[], &outputs).config("nodeIndex", trigger)
     }
 
     /// A `pointer/set` node.
     pub fn set(&self, pointer: &str, signature: &str, value: impl Into<Input>) -> Node<'a> {
         self.graph.pointer("set", pointer, signature).input("value", value)
+    }
+
+    /// A node that sets a body's `linear` or `angular` velocity to zero.
+    pub fn stop(&self, body: usize, kind: &str) -> Node<'a> {
+        self.set(&format!("/nodes/{body}/extensions/OMI_physics_body/motion/{kind}Velocity"), "float3", [0.0; 3])
     }
 
     /// A node that gives a body an impulse, in N·s.
@@ -80,4 +98,10 @@ impl<'a> Yard<'a> {
 pub fn note(hertz: f64, decay: f64, time: f64) -> f64 {
     let phase = std::f64::consts::TAU * hertz * time;
     (phase.sin() + 0.3 * (2.0 * phase).sin()) * (time * 400.0).clamp(0.0, 1.0) * (-decay * time.max(0.0)).exp()
+}
+
+/// A rising chord that lasts about 1.2 seconds.
+pub fn fanfare(time: f64) -> f64 {
+    let notes = [523.25, 659.25, 784.0, 1046.5].into_iter().zip(0..);
+    notes.map(|(hertz, beat)| 0.2 * note(hertz, 6.0, time - 0.11 * f64::from(beat))).sum()
 }
