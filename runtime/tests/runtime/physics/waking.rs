@@ -9,11 +9,12 @@ use super::*;
 use crate::support::{Played, load};
 
 /// Ways for an instance's node 0, whose shape is the box 0, to stop holding anything.
-const REMOVALS: [&str; 4] = ["despawn", "teleport", "scale", "reshape"];
+const REMOVALS: [&str; 5] = ["despawn", "despawn node", "teleport", "scale", "reshape"];
 
 fn remove(played: &mut Played, holder: Instance, how: &str) {
     match how {
         "despawn" => played.runtime.despawn(holder),
+        "despawn node" => played.runtime.despawn_node(played.runtime.find_node(holder, 0).unwrap()),
         "teleport" => played.runtime.set(holder, "/nodes/0/translation", [0.0, 0.0, 50.0]),
         "scale" => played.runtime.set(holder, "/nodes/0/scale", [0.0; 3]),
         _ => played.runtime.set(holder, "/extensions/OMI_physics_shape/shapes/0/box/size", [0.01; 3]),
@@ -111,9 +112,8 @@ fn a_body_falls_when_the_other_end_of_its_joint_goes() {
     assert_falls_alone(played.write(&format!("/nodes/{hook}/scale"), [0.0; 3]), 0, "scale");
 
     let (mut played, _) = asleep(&gltf, &Gltf::new());
-    let hook = played.runtime.rigid_body(played.node(hook)).unwrap();
-    played.runtime.rapier_mut().remove_body(hook);
-    assert_falls_alone(&mut played, 0, "remove");
+    played.runtime.despawn_node(played.node(hook)).unwrap();
+    assert_falls_alone(&mut played, 0, "despawn");
 }
 
 #[test]

@@ -24,7 +24,7 @@ pub(super) struct Track {
 }
 
 impl Track {
-    /// The car's hubs are at x = ±0.8 and z = ±1.2, and it has no collider. It brakes if it has no speed.
+    /// The car's hubs are at x = ±0.8 and z = ±1.2, and its body is narrower and higher. It brakes if it has no speed.
     pub fn new(size: f64, velocity: [f64; 2]) -> Self {
         let mut gltf = Gltf::new();
         let mass = 1000.0 * size.powi(3);
@@ -48,6 +48,8 @@ impl Track {
             let wheel = json!({ "OMI_vehicle_wheel": { "wheel": 0 } });
             gltf.child(0, json!({ "translation": [x * size, 0, z * size], "extensions": wheel }));
         }
+        let shape = gltf.shape("box", json!({ "size": [1.3 * size, 0.4 * size, 3.2 * size] }));
+        gltf.child(0, part([0.0, 0.6 * size, 0.0], json!({ "collider": { "shape": shape } })));
         Self { gltf, size }
     }
 
@@ -222,4 +224,14 @@ fn a_wheel_rolls_over_a_loose_board_and_pushes_a_loose_crate_aside() {
         assert!(end(&path).z > 9.0 && highest(&path) < 0.04, "{height} m: {} {}", end(&path), highest(&path));
         assert_eq!(played.position(loose).z > 4.0, is_pushed, "{}", played.position(loose));
     }
+}
+
+#[test]
+fn a_car_whose_wheels_are_despawned_drops_onto_its_body() {
+    let mut played = Played::new(&Track::paved(1.0, [0.0; 2]).gltf);
+    played.seconds(2.0);
+    for wheel in 1..=4 {
+        played.runtime.despawn_node(played.node(wheel)).unwrap();
+    }
+    assert_near(played.seconds(2.0).position(0), [0.0, -0.4, 0.0], 0.01);
 }
