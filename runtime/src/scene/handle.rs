@@ -4,6 +4,9 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
+use serde::{Deserialize, Serialize};
+use slotmap::{Key, KeyData};
+
 use crate::state::{Blank, Reader, RuntimeId, SlotKey, State, Writer};
 
 /// A handle to one spawned copy of an [`Asset`](crate::Asset). It is also a component of that
@@ -12,16 +15,21 @@ use crate::state::{Blank, Reader, RuntimeId, SlotKey, State, Writer};
 /// Another runtime refuses it, unless that has taken on this one's state from a [snapshot](crate::Runtime::restore) or
 /// a [save](crate::Runtime::load). Comparisons leave out which runtime gave it, so two runs that are alike have equal
 /// handles and equal events.
-#[derive(Clone, Copy)]
+///
+/// It is a [`slotmap::Key`], so it can index a `SecondaryMap` or cross an FFI as a number. Neither that nor its
+/// serialized form says which runtime gave it, so a handle that is made from one is refused only if it is stale.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(from = "SerializedKey", into = "SerializedKey")]
 pub struct Instance {
-    key: SlotKey,
+    /// Its index is one more than the slot, since slotmap keeps index 0 for itself.
+    data: KeyData,
     origin: Origin,
 }
 
 /// Where a handle came from. It is not state.
 #[derive(Clone, Copy, Default)]
 struct Origin {
-    /// `None` for a handle that was read from a save.
+    /// `None` for a handle that was made from a bare key.
     runtime: Option<RuntimeId>,
     /// The fingerprint of its asset; zero for a handle that was read from a snapshot or a save.
     asset: u32,
@@ -29,16 +37,19 @@ struct Origin {
 
 impl Instance {
     pub(crate) fn from_key(key: SlotKey) -> Self {
-        Self { key, origin: Origin::default() }
+        SerializedKey { idx: key.slot.wrapping_add(1), version: key.version }.into()
     }
 
+    #[inline]
     pub(crate) fn key(self) -> SlotKey {
-        self.key
+        let SerializedKey { idx, version } = self.into();
+        SlotKey { slot: idx.wrapping_sub(1), version }
     }
 
     /// Its number in a save. Instances tick in this order.
+    #[inline]
     pub(crate) fn slot(self) -> u32 {
-        self.key.slot
+        self.key().slot
     }
 
     /// The same handle, as a runtime gives it out for an asset of this fingerprint.
@@ -51,20 +62,55 @@ impl Instance {
     #[inline]
     pub(super) fn stands_for(self, own: Self, has_foreign_state: bool) -> bool {
         let Origin { runtime, asset } = self.origin;
-        runtime == own.origin.runtime || has_foreign_state && (asset == own.origin.asset || asset == 0)
+        runtime == own.origin.runtime
+            || runtime.is_none()
+            || has_foreign_state && (asset == own.origin.asset || asset == 0)
     }
 }
 
-impl Default for Instance {
-    fn default() -> Self {
-        Self::from_key(SlotKey { slot: u32::MAX, version: 1 })
+// SAFETY: slotmap asks that a key behave exactly as its `KeyData` does. `data` and `from` pass it on unchanged, the
+// default is its default, and equality, order and the hash are its own: none of them reads `origin`.
+#[expect(unsafe_code, reason = "slotmap's macro can only make a key that has no other field")]
+unsafe impl Key for Instance {
+    #[inline]
+    fn data(&self) -> KeyData {
+        self.data
+    }
+}
+
+impl From<KeyData> for Instance {
+    #[inline]
+    fn from(data: KeyData) -> Self {
+        Self { data, origin: Origin::default() }
+    }
+}
+
+/// The two halves of a key, named as slotmap serializes them.
+#[derive(Serialize, Deserialize)]
+struct SerializedKey {
+    idx: u32,
+    version: u32,
+}
+
+impl From<Instance> for SerializedKey {
+    #[inline]
+    fn from(instance: Instance) -> Self {
+        let bits = instance.data.as_ffi();
+        Self { idx: bits as u32, version: (bits >> 32) as u32 }
+    }
+}
+
+impl From<SerializedKey> for Instance {
+    #[inline]
+    fn from(SerializedKey { idx, version }: SerializedKey) -> Self {
+        KeyData::from_ffi(u64::from(version) << 32 | u64::from(idx)).into()
     }
 }
 
 impl PartialEq for Instance {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.key == other.key
+        self.data == other.data
     }
 }
 
@@ -78,19 +124,19 @@ impl PartialOrd for Instance {
 
 impl Ord for Instance {
     fn cmp(&self, other: &Self) -> Ordering {
-        (self.key.slot, self.key.version).cmp(&(other.key.slot, other.key.version))
+        self.data.cmp(&other.data)
     }
 }
 
 impl Hash for Instance {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.key.to_bits().hash(hasher);
+        self.data.hash(hasher);
     }
 }
 
 impl fmt::Debug for Instance {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Instance({}v{})", self.key.slot.wrapping_add(1), self.key.version)
+        f.debug_tuple("Instance").field(&self.data).finish()
     }
 }
 
@@ -98,7 +144,7 @@ impl fmt::Debug for Instance {
 impl State for Instance {
     #[inline]
     fn write<W: Writer>(&self, out: &mut W) {
-        out.word(if W::IS_HASH { self.slot().into() } else { self.key.to_bits() });
+        out.word(if W::IS_HASH { self.slot().into() } else { self.key().to_bits() });
     }
 
     #[inline]

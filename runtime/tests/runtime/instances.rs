@@ -2,8 +2,9 @@
 
 use gltf_authoring::{Gltf, Graph, Shape};
 use gltf_runtime::glam::{DMat4, DVec3};
-use gltf_runtime::{Asset, Error, GlobalTransform, Ray, Runtime, SpawnOptions, Transform, View};
+use gltf_runtime::{Asset, Error, GlobalTransform, Instance, Ray, Runtime, SpawnOptions, Transform, View};
 use serde_json::json;
+use slotmap::{Key, KeyData, SecondaryMap};
 
 use crate::support::{DT, Played, assert_near, load};
 
@@ -60,6 +61,36 @@ fn despawning_frees_the_entities_and_stales_the_handle() {
     played.ticks(1);
     assert_eq!(played.runtime.get::<DVec3>(played.instance, "/nodes/0/scale"), Err(Error::NoSuchInstance));
     assert_eq!(played.runtime.variable(successor, "clicked"), Ok(DVec3::ZERO));
+}
+
+#[test]
+fn an_instance_is_a_slotmap_key() {
+    let asset = load(&wanderer());
+    let mut runtime = Runtime::new();
+    let [first, second] = [(); 2].map(|()| runtime.spawn(&asset).unwrap());
+    let mut names: SecondaryMap<Instance, &str> = [(first, "first"), (second, "second")].into_iter().collect();
+    assert_eq!(names.iter().collect::<Vec<_>>(), [(first, &"first"), (second, &"second")]);
+    assert!(names.keys().all(|instance| runtime.root(instance).is_ok()));
+
+    runtime.despawn(first).unwrap();
+    let successor = runtime.spawn(&asset).unwrap();
+    assert_eq!(names.get(successor), None);
+    names.insert(successor, "successor");
+    assert_eq!((names.get(first), names.len()), (None, 2));
+
+    assert!(Instance::default().is_null() && !first.is_null());
+    assert_eq!(runtime.root(Instance::null()), Err(Error::NoSuchInstance));
+}
+
+#[test]
+fn an_instance_comes_back_from_a_number_or_from_json() {
+    let mut played = Played::new(&wanderer());
+    let from_number = Instance::from(KeyData::from_ffi(played.instance.data().as_ffi()));
+    assert_eq!(json!(played.instance), json!({ "idx": 1, "version": 1 }));
+    let from_json: Instance = serde_json::from_value(json!(played.instance)).unwrap();
+    assert_eq!([from_number, from_json], [played.instance; 2]);
+    assert_eq!(played.runtime.despawn(from_number), Ok(()));
+    assert_eq!(played.runtime.despawn(from_json), Err(Error::NoSuchInstance));
 }
 
 #[test]
