@@ -3,9 +3,10 @@
 use std::sync::OnceLock;
 
 use glam::{Mat3, Vec3};
-use rapier3d::parry::transformation::try_convex_hull;
 use rapier3d::parry::transformation::vhacd::{VHACD, VHACDParameters};
 use rapier3d::prelude::{Pose, SharedShape, TriMeshFlags};
+
+use super::convex_hull::{hull, hull_mesh, hull_points, is_flat, span};
 
 #[derive(Default)]
 pub(super) struct Triangles {
@@ -111,7 +112,7 @@ impl MeshShape {
             let triangles = corners.iter().map(|triangle| triangle.map(|corner| points[corner as usize]));
             triangles.map(|[a, b, c]| (b - a).cross(c - a).length()).sum()
         };
-        let hull_area = try_convex_hull(outer).map_or(0.0, |(points, corners)| area(&points, &corners));
+        let hull_area = hull_mesh(outer).map_or(0.0, |(points, corners)| area(&points, &corners));
         if corners.iter().all(is_on_hull) && (area(points, corners) > 0.98 * hull_area || is_flat(outer)) {
             return Vec::new();
         }
@@ -121,40 +122,4 @@ impl MeshShape {
             VHACD::decompose(&parameters, points, corners, true).compute_primitive_intersections(points, corners);
         pieces.into_iter().filter(|piece| piece.len() >= 3).map(hull_points).collect()
     }
-}
-
-fn hull_points(points: Vec<Vec3>) -> Vec<Vec3> {
-    if is_flat(&points) { points } else { try_convex_hull(&points).map_or(points, |(outer, _)| outer) }
-}
-
-/// The diagonal of the box around some points.
-fn span(points: &[Vec3]) -> f32 {
-    let (low, high) = points.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), it| (low.min(*it), high.max(*it)));
-    low.distance(high)
-}
-
-fn is_flat(points: &[Vec3]) -> bool {
-    let Some(&origin) = points.first() else { return true };
-    let farthest = |measure: &dyn Fn(Vec3) -> f32| {
-        points
-            .iter()
-            .map(|point| *point - origin)
-            .max_by(|a, b| measure(*a).total_cmp(&measure(*b)))
-            .unwrap_or_default()
-    };
-    let along = farthest(&Vec3::length_squared);
-    let normal = along.cross(farthest(&|offset| along.cross(offset).length_squared())).normalize_or_zero();
-    farthest(&|offset| offset.dot(normal).abs()).dot(normal).abs() <= 1e-4 * along.length()
-}
-
-/// The convex hull of some points. A flat one is given a little thickness, so that it has an inside.
-pub(super) fn hull(points: &[Vec3]) -> Option<SharedShape> {
-    let size = Some(span(points)).filter(|size| (1e-6..1e9).contains(size))?;
-    if !is_flat(points) {
-        return SharedShape::convex_hull(points);
-    }
-    let offsets = Vec3::AXES.map(|axis| axis * 5e-4 * size);
-    let thickened =
-        points.iter().flat_map(|point| offsets.iter().flat_map(move |offset| [*point + *offset, *point - *offset]));
-    SharedShape::convex_hull(&thickened.collect::<Vec<_>>())
 }

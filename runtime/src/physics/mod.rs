@@ -23,6 +23,7 @@ mod clock;
 mod colliders;
 mod contacts;
 mod controller;
+mod convex_hull;
 mod data;
 mod despawn_nodes;
 mod fields;

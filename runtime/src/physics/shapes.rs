@@ -5,9 +5,10 @@ use std::f64::consts::{PI, TAU};
 use glam::{BVec3, DVec3, Vec3};
 use rapier3d::prelude::SharedShape;
 
+use super::convex_hull;
 use super::data::{Shape, Taper};
 use super::frame::{Frame, real, vector};
-use super::mesh::{self, Form};
+use super::mesh::Form;
 
 /// The corners of a circle, and the circles from a sphere's pole to its equator. A hull then lies
 /// within 1% of the radius of what it stands for.
@@ -24,7 +25,7 @@ pub(super) fn build(shape: &Shape, frame: &Frame, needs_inside: bool) -> Option<
     let round = scale.filter(|scale| (scale.x - scale.z).abs() <= 1e-5 * scale.x);
     let uniform = round.filter(|scale| (scale.x - scale.y).abs() <= 1e-5 * scale.x).map(|scale| scale.x);
     let hull = |points: Vec<DVec3>| {
-        mesh::hull(&points.into_iter().map(|point| vector(frame.stretch * point)).collect::<Vec<_>>())
+        convex_hull::hull(&points.into_iter().map(|point| vector(frame.stretch * point)).collect::<Vec<_>>())
     };
     let cuboid = |half: DVec3| match scale {
         _ if !half.to_array().into_iter().all(is_length) => None,

@@ -3,7 +3,7 @@
 use gltf_authoring::Gltf;
 use gltf_authoring::Shape;
 use gltf_runtime::Ray;
-use gltf_runtime::glam::DMat4;
+use gltf_runtime::glam::{DMat4, Vec3};
 use serde_json::json;
 
 use super::*;
@@ -66,6 +66,33 @@ fn the_whole_transform_of_a_scaled_mirrored_or_sheared_ancestor_applies() {
                 let ray = Ray::new(matrix.transform_point3(outward * 3.0), matrix.transform_vector3(-outward));
                 let hit = played.runtime.cast_ray(ray, 100.0).unwrap();
                 assert_near(hit.point, matrix.transform_point3(outward * 0.5).to_array(), tolerance);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_hull_of_a_thin_slab_has_both_its_faces_out_to_every_corner() {
+    let sizes =
+        [[90.0, 0.05, 180.0], [3.0, 0.01, 100.0], [200.0, 0.01, 200.0], [0.02, 0.02, 60.0], [400.0, 0.0, 400.0]];
+    let turns = [DQuat::IDENTITY, DQuat::from_scaled_axis(DVec3::new(0.4, 0.9, -0.3))];
+    for (size, turn) in sizes.into_iter().flat_map(|size| turns.map(|turn| (DVec3::from(size), turn))) {
+        let mut slab = Shape::cuboid(size.as_vec3().to_array());
+        for position in &mut slab.positions {
+            *position = (turn.as_quat() * Vec3::from(*position)).into();
+        }
+        let mut gltf = Gltf::new();
+        let mesh = gltf.mesh(&slab, None);
+        let shape = gltf.shape("convex", json!({ "mesh": mesh }));
+        gltf.root(part([0.0; 3], json!({ "collider": { "shape": shape } })));
+        let played = Played::new(&gltf);
+        for (x, z) in [(-0.4, -0.4), (-0.4, 0.4), (0.4, -0.4), (0.4, 0.4)] {
+            for side in [-1.0, 1.0] {
+                let (on_face, outward) = (turn * (size * DVec3::new(x, side / 2.0, z)), turn * DVec3::Y * side);
+                let hit = played.runtime.cast_ray(Ray::new(on_face + outward, -outward), 2.0);
+                let miss = hit.map_or(f64::INFINITY, |hit| hit.point.distance(on_face));
+                // A flat slab gains a millimetre, and a ray on so large a shape may be two more out.
+                assert!(miss < 0.004, "{size} turned by {turn} is {miss} from {on_face}");
             }
         }
     }
