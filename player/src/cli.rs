@@ -271,6 +271,9 @@ pub struct SceneArgs {
     /// Report colliders that touch and part, as triggers always are
     #[arg(long)]
     pub contacts: bool,
+    /// Report clips that have played to their end
+    #[arg(long)]
+    pub clip_ends: bool,
     /// Print each flow that the graph runs, to standard error
     #[arg(long)]
     pub trace: bool,

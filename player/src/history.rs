@@ -20,7 +20,7 @@ pub struct History {
     pub log: VecDeque<LogLine>,
     /// Each file's instance and name, by its number.
     pub files: Vec<(Instance, String)>,
-    keeps_contacts: bool,
+    optional: OptionalEvents,
     /// Events that follow `events`, and are still packed.
     backlog: EventQueue,
 }
@@ -31,9 +31,16 @@ pub struct LogLine {
     pub text: String,
 }
 
+/// The kinds of event that are kept only when a flag asks for them.
+#[derive(Clone, Copy, Default)]
+pub struct OptionalEvents {
+    pub contacts: bool,
+    pub clip_ends: bool,
+}
+
 impl History {
-    pub fn new(keeps_contacts: bool) -> Self {
-        Self { keeps_contacts, ..Self::default() }
+    pub fn new(optional: OptionalEvents) -> Self {
+        Self { optional, ..Self::default() }
     }
 
     /// Forgets the events and log lines of the ticks after this one, which have been undone.
@@ -96,7 +103,8 @@ impl History {
                 terminal::note(format_args!("trace: tick {}: node {node} {operation} {socket}", event.tick));
             }
             EventKind::Halted(cause) => self.warn(self.file_of(event), cause.clone()),
-            EventKind::ContactBegin { .. } | EventKind::ContactEnd { .. } if !self.keeps_contacts => {}
+            EventKind::ContactBegin { .. } | EventKind::ContactEnd { .. } if !self.optional.contacts => {}
+            EventKind::ClipEnded { .. } if !self.optional.clip_ends => {}
             _ => return true,
         }
         false

@@ -129,6 +129,9 @@ fn describe(event: &Event, session: &Session) -> Option<Json> {
             json!({ "tick": tick, "kind": "contactEnd", "nodes": nodes.each_ref().map(name) })
         }
         EventKind::SoundEnded { source, .. } => json!({ "tick": tick, "kind": "soundEnded", "source": source }),
+        EventKind::ClipEnded { clip, layer, .. } => {
+            json!({ "tick": tick, "kind": "clipEnded", "clip": clip, "layer": layer })
+        }
         _ => return None,
     })
 }

@@ -10,7 +10,7 @@ use gltf_runtime::scenario::{Action, Scenario, ScenarioError, Setup, Stage};
 use gltf_runtime::{Asset, EventQueue, Instance, Key, Loader, Node, Runtime, View, Viewpoint};
 
 use crate::cli::{LoadArgs, SceneArgs};
-use crate::history::History;
+use crate::history::{History, OptionalEvents};
 use crate::{retarget, terminal};
 
 pub struct Session {
@@ -54,11 +54,11 @@ impl Session {
     pub fn empty() -> Self {
         let mut runtime = Runtime::new();
         runtime.set_camera(runtime.default_viewpoint(Stage::ASPECT_RATIO));
-        Self::new(Stage::new(runtime, Stage::DT), false)
+        Self::new(Stage::new(runtime, Stage::DT), OptionalEvents::default())
     }
 
-    fn new(mut stage: Stage, keeps_contacts: bool) -> Self {
-        let history = Arc::new(Mutex::new(History::new(keeps_contacts)));
+    fn new(mut stage: Stage, optional: OptionalEvents) -> Self {
+        let history = Arc::new(Mutex::new(History::new(optional)));
         let shared = history.clone();
         stage.observe(move |event| lock(&shared).record(event));
         let mut session = Self {
@@ -100,7 +100,8 @@ impl Session {
         setup.has_ground |= args.ground;
 
         let began = Instant::now();
-        let mut session = Self::new(retarget::stage(&setup, args, loader)?, args.contacts);
+        let optional = OptionalEvents { contacts: args.contacts, clip_ends: args.clip_ends };
+        let mut session = Self::new(retarget::stage(&setup, args, loader)?, optional);
         session.stage.runtime_mut().set_tracing(args.trace);
         (session.scenario, session.load_time) = (scenario, began.elapsed());
         Ok(session)

@@ -57,6 +57,22 @@ fn it_runs_as_long_as_it_is_told_and_keeps_the_latest_events() {
 }
 
 #[test]
+fn the_ends_of_clips_are_reported_only_when_asked_for() {
+    let mut gltf = Gltf::new();
+    gltf.root(json!({}));
+    let clip = gltf.animation("Slide");
+    gltf.channel(clip, "/nodes/0/translation", "LINEAR", &[0.0, 0.5], &[[0.0; 3], [1.0; 3]]);
+    let graph = Graph::new();
+    let start = graph.node("animation/start").input("animation", gltf_authoring::Input::reference("/animations/0"));
+    graph.node("event/onStart").then(start.input("startTime", 0.0).input("endTime", 0.5).input("speed", 1.0));
+    let folder = Folder::new();
+    folder.write("a.glb", gltf.graph(&graph).to_glb());
+    let events = |flags| folder.run(&format!("sim a.glb --json --dt 1 --ticks 3 {flags}")).json()["events"].take();
+    assert_eq!(events(""), json!([]));
+    assert_eq!(events("--clip-ends"), json!([{ "tick": 2, "kind": "clipEnded", "clip": 0, "layer": null }]));
+}
+
+#[test]
 fn logs_and_traces_go_to_standard_error_as_plain_text() {
     let run = counter().run("sim a.glb --ticks 1 --trace");
     assert!(
