@@ -18,9 +18,9 @@ use std::sync::Arc;
 
 pub(crate) use data::AnimationData;
 pub use layers::{BonePose, Ik, Layer, Motion, RootMotion};
-pub(crate) use layers::{CharacterPhysics, LayerStack, Layers, MotionClip};
 #[cfg(any(feature = "avatar", feature = "physics"))]
-pub(crate) use layers::{Landmarks, Rig};
+pub(crate) use layers::{CharacterPhysics, Landmarks, Rig};
+pub(crate) use layers::{LayerStack, Layers, MotionClip};
 pub(crate) use state::{AnimationState, start_now};
 pub use track::Playback;
 pub(crate) use track::{Track, period};

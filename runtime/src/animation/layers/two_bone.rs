@@ -28,6 +28,7 @@ impl RootSpace {
         Some(Self { to_world, from_world: to_world.inverse() }).filter(|space| space.from_world.is_finite())
     }
 
+    #[cfg(feature = "avatar")]
     pub fn matrix(&self, instance: InstanceRef, node: usize) -> Option<DAffine3> {
         Some(self.from_world * instance.world_matrix(node)?)
     }

@@ -37,8 +37,9 @@ fn play(playback: Playback) -> impl Fn(&mut Runtime, Instance) {
 fn it_covers_how_a_clip_plays() {
     assert_tells_apart(&busy(), [&play(Playback::once()), &play(Playback::once().speed(2.0))]);
     assert_tells_apart(&busy(), [&play(Playback::once()), &play(Playback::looping())]);
-    let fade =
-        |seconds| move |runtime: &mut Runtime, it| runtime.cross_fade(it, 0, Playback::looping(), seconds).unwrap();
+    // The clip is at full weight already, and a fade to that would change nothing.
+    let half = Playback::looping().weight(0.5);
+    let fade = |seconds| move |runtime: &mut Runtime, it| runtime.cross_fade(it, 0, half, seconds).unwrap();
     assert_tells_apart(&busy(), [&fade(0.5), &fade(5.0)]);
 }
 
