@@ -421,8 +421,10 @@ fn a_limb_follows_an_entity_in_the_same_tick_and_takes_its_rotation() {
     }
 }
 
+type Act<'a> = Box<dyn Fn(&mut Played) + 'a>;
+
 /// Every setting of a layer, and each way of adjusting its pose.
-fn acts(asset: &Asset) -> Vec<Box<dyn Fn(&mut Played) + '_>> {
+fn acts(asset: &Asset) -> Vec<Act<'_>> {
     let clip = |name| Motion::clip(asset, name).unwrap();
     let blend = Motion::blend([(0.0, asset, "Arc"), (1.0, asset, "Long")]).unwrap();
     vec![
