@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DQuat};
 use indexmap::IndexSet;
 
-use super::bones::{Bone, Paired};
+use super::bones::{Bone, HIPS, Paired};
 use super::rest::rotation_of;
 use super::skeleton::Skeleton;
 use crate::animation::Curve;
@@ -31,6 +31,8 @@ struct SourceNode {
     curves: [Option<Curve>; 3],
     /// Whether it or a node above has a negative scale, so that rotations alone do not give its axes.
     is_mirrored: bool,
+    /// Only the hips' place is read, and the axes of what is mirrored.
+    needs_matrix: bool,
 }
 
 impl SourceClip {
@@ -52,18 +54,32 @@ impl SourceClip {
             let parent = model.hierarchy.parent(node).and_then(|parent| needed.get_index_of(&parent));
             let authored = model.nodes[node].rest;
             let is_mirrored = authored.scale.min_element() < 0.0 || parent.is_some_and(|it| self.nodes[it].is_mirrored);
-            self.nodes.push(SourceNode { parent, authored, curves: curves(node), is_mirrored });
+            self.nodes.push(SourceNode { parent, authored, curves: curves(node), is_mirrored, needs_matrix: false });
+        }
+        let hips = self.skeleton.nodes[HIPS].and_then(|node| needed.get_index_of(&node));
+        for index in (0..self.nodes.len()).rev() {
+            let node = &mut self.nodes[index];
+            node.needs_matrix |= node.is_mirrored || hips.is_none_or(|hips| hips == index);
+            if let Some(parent) = node.parent.filter(|_| node.needs_matrix) {
+                self.nodes[parent].needs_matrix = true;
+            }
         }
         self.bones = played.iter().filter_map(|(bone, node)| Some((*bone, needed.get_index_of(node)?))).collect();
     }
 
-    /// Fills in each node's matrix and rotation in the source's space.
+    /// Fills in each node's rotation in the source's space, and its matrix if that is needed.
     pub fn pose(&self, time: f64, pose: &mut Vec<(DAffine3, DQuat)>) {
         pose.clear();
-        for SourceNode { parent, authored, curves: [translation, rotation, scale], is_mirrored } in &self.nodes {
+        for SourceNode { parent, authored, curves: [translation, rotation, scale], is_mirrored, needs_matrix } in
+            &self.nodes
+        {
             let vector = |curve: &Option<Curve>, rest| curve.as_ref().map_or(rest, |curve| curve.at(time).truncate());
             let rotation =
                 rotation.as_ref().map_or(authored.rotation, |curve| DQuat::from_vec4(curve.at(time))).normalize();
+            if !needs_matrix {
+                pose.push((DAffine3::IDENTITY, parent.map_or(rotation, |parent| pose[parent].1 * rotation)));
+                continue;
+            }
             let local = DAffine3::from_scale_rotation_translation(
                 vector(scale, authored.scale),
                 rotation,

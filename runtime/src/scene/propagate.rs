@@ -37,10 +37,16 @@ fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
     let has_new_flags = stale.flags || stale.everything;
     // Siblings follow each other, so their parent is looked up once.
     let (mut parent, mut inheritance) = (None, inheritance_from(world, None));
+    // In a chain of bones each node's parent is the node before, whose matrix is at hand.
+    let mut last: Option<(Entity, DAffine3)> = None;
     let update = |node: usize| {
         let own_parent = model.hierarchy.parent(node).map(|parent| entities[parent]).or(frame);
         if own_parent != parent {
-            (parent, inheritance) = (own_parent, inheritance_from(world, own_parent));
+            parent = own_parent;
+            inheritance = match last.filter(|(entity, _)| Some(*entity) == parent && !has_new_flags) {
+                Some((_, matrix)) => Some((matrix, NodeFlags::ALL)),
+                None => inheritance_from(world, parent),
+            };
         }
         // A node whose parent the host has despawned stays as it is.
         let Some(inheritance) = attachments.get(Some(node)).map(|it| (it.matrix, it.flags)).or(inheritance) else {
@@ -48,6 +54,7 @@ fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
         };
         if let Ok((transform, global)) = world.query_one_mut::<(&Transform, &mut GlobalTransform)>(entities[node]) {
             let before = std::mem::replace(&mut global.0, inheritance.0 * model.nodes[node].local_matrix(transform));
+            last = Some((entities[node], global.0));
             journal.note(node, |moves| {
                 moves.shifted |= before.translation != global.0.translation;
                 moves.turned |= before.matrix3 != global.0.matrix3;
