@@ -48,8 +48,9 @@ use self::substeps::Substeps;
 use self::sweep::Sweep;
 use crate::state::State;
 
-/// rapier reuses a pair's contacts until its shapes have moved this many metres, unless either has a hook.
-const RECYCLE_DISTANCE: f32 = 0.01;
+/// rapier reuses a pair's contacts until its shapes have moved some way, unless either has a hook. In a crowd that is this
+/// share of the thinnest body's inner radius, within these bounds in metres. Otherwise it is the lower bound.
+const RECYCLE_DISTANCE: (f32, f32, f32) = (0.1, 0.01, 0.05);
 
 #[derive(Default, State)]
 pub(super) struct Solver {
@@ -76,7 +77,6 @@ pub(super) fn configure(world: &mut PhysicsWorld) {
     parameters.max_ccd_substeps = 0;
     // A cluster mixes the two sides of a thin mesh, and does not say which triangles it is of.
     parameters.contact_clustering = false;
-    parameters.normalized_contact_recycle_distance = RECYCLE_DISTANCE;
     set_dispatcher(world);
 }
 
@@ -112,13 +112,17 @@ impl Solver {
         let mut dispatcher = Dispatcher::default();
         self.mass_scaling.apply(world, states, &self.awake, &mut self.overrides, &mut dispatcher.lightened);
         dispatcher.impulse_scale = self.substeps.choose(world, states, &self.awake, newly_awake);
-        let mut has_fast_body = false;
+        let (mut has_fast_body, mut thinnest) = (false, f32::MAX);
         for &handle in &self.awake {
             let Some(state) = states.get_mut(handle) else { continue };
             rotation::begin_step(world, handle, state);
-            speculation::begin_step(world, handle, state, hooks);
+            speculation::begin_step(world, handle, state, hooks, self.substeps.is_crowded());
+            thinnest = thinnest.min(state.geometry.inner_radius);
             has_fast_body |= world.bodies[handle].soft_ccd_prediction() > 0.0;
         }
+        let (share, least, most) = RECYCLE_DISTANCE;
+        world.integration_parameters.normalized_contact_recycle_distance =
+            if self.substeps.is_crowded() { (share * thinnest).clamp(least, most) } else { least };
         impacts::limit_spin(world, states, &self.awake, &mut self.overrides);
         self.substeps.choose_iterations(world, has_fast_body);
 

@@ -75,7 +75,7 @@ fn set_angular_velocity(world: &mut PhysicsWorld, handle: RigidBodyHandle, veloc
 /// The angular velocity of a body after a step's friction against spinning on one point, which rapier leaves out.
 fn after_twisting_friction(body: &RigidBody, geometry: &BodyGeometry, narrow_phase: &NarrowPhase) -> Vec3 {
     let mut velocity = body.angvel();
-    let is_on_the_spot = body.linvel().length() < 0.5 * velocity.length() * geometry.inner_radius;
+    let is_on_the_spot = body.linvel().length() < 0.25 * velocity.length() * geometry.inner_radius;
     if !is_on_the_spot || !geometry.is_ball {
         return velocity;
     }

@@ -14,6 +14,9 @@ const WINDOW: f32 = 1.0;
 /// It moves in place if its path is this many times as long as its net displacement.
 const PATH_RATIO: f32 = 1.5;
 
+/// A damped body has left its place once it is farther than its last path, plus this share of its radius.
+const MIN_REACH: f32 = 0.01;
+
 /// Through how many joints a body may rest on something.
 const MAX_JOINTS: usize = 2;
 
@@ -27,8 +30,8 @@ const JOINTED_FACTOR: f32 = 3.0;
 /// in m/s. rapier's own threshold stops things that are plainly still drifting.
 const SLEEP_SPEED: (f32, f32, f32) = (0.5, 0.002, 0.01);
 
-/// In 1/s. Each window in which it moves in place adds this, up to the second number, and each other takes half away.
-const DAMPING: (f32, f32) = (2.0, 20.0);
+/// In 1/s. It grows from the first number to the second over ten windows of moving in place. Any other halves it.
+const DAMPING: (f32, f32) = (2.0, 60.0);
 
 #[derive(Default, State)]
 pub(super) struct Settling {
@@ -38,6 +41,8 @@ pub(super) struct Settling {
     /// In metres.
     path: f32,
     damping: f32,
+    /// How far it may get from that pose and still be damped. What is pushed away must not stay sticky.
+    reach: f32,
 }
 
 /// How far a point of a body can have moved between two poses.
@@ -105,7 +110,8 @@ impl Settling {
         let old_damping = self.damping;
         let max_speed =
             (MAX_SPEED.0 + MAX_SPEED.1 * geometry.outer_radius) * if has_joints { JOINTED_FACTOR } else { 1.0 };
-        if speed > 2.0 * max_speed || body.is_sleeping() || self.seconds == 0.0 && self.damping == 0.0 {
+        let has_left = self.damping > 0.0 && displacement([&self.pose, body.position()], body, geometry) > self.reach;
+        if speed > 2.0 * max_speed || has_left || body.is_sleeping() || self.seconds == 0.0 && self.damping == 0.0 {
             *self = Self { pose: *body.position(), ..Self::default() };
         }
         self.seconds += dt;
@@ -114,15 +120,15 @@ impl Settling {
             let is_creeping = self.path < 2.0 * sleep_speed(geometry) * WINDOW;
             let is_in_place =
                 is_creeping || self.path > PATH_RATIO * displacement([&self.pose, body.position()], body, geometry);
-            let damping = match (
-                self.path < max_speed * WINDOW && rests_through_joints(world, handle, MAX_JOINTS),
-                is_in_place,
-            ) {
-                (true, true) => (self.damping + DAMPING.0).min(DAMPING.1),
+            // One that is quite still needs no damping, however long its neighbours keep it awake.
+            let is_stirring = (0.05 * sleep_speed(geometry)..max_speed).contains(&(self.path / WINDOW));
+            let damping = match (is_stirring && rests_through_joints(world, handle, MAX_JOINTS), is_in_place) {
+                (true, true) => (1.3 * self.damping + DAMPING.0).min(DAMPING.1),
                 (true, false) if self.damping > 0.1 => 0.5 * self.damping,
                 _ => 0.0,
             };
-            *self = Self { pose: *body.position(), damping, ..Self::default() };
+            let reach = self.path + MIN_REACH * geometry.outer_radius;
+            *self = Self { pose: *body.position(), damping, reach, ..Self::default() };
         }
         if self.damping != old_damping {
             set_sleep_thresholds(world, handle, geometry, self.damping);

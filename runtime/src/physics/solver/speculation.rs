@@ -17,11 +17,15 @@ const SLOW_REACH: f32 = 0.01;
 const FAST_SHARE: f32 = 0.15;
 const SMALL_RADIUS: f32 = 0.06;
 
+/// In a crowd, a slower body than this goes without speculative contacts. It sinks in a little, and is pushed out.
+const CROWDED_FAST_SHARE: f32 = 0.5;
+
 pub(super) fn begin_step(
     world: &mut PhysicsWorld,
     handle: RigidBodyHandle,
     state: &mut BodyState,
     hooks: &dyn SurfaceHooks,
+    is_crowded: bool,
 ) {
     let dt = world.integration_parameters.dt;
     let (body, geometry) = (&world.bodies[handle], &state.geometry);
@@ -29,14 +33,15 @@ pub(super) fn begin_step(
     let rotation_reach =
         if geometry.is_ball { 0.0 } else { (body.angvel().length() * dt).min(1.0) * geometry.outer_radius };
     let reach = travel.length() + rotation_reach;
-    let is_fast = reach > (FAST_SHARE * geometry.inner_radius).max(SLOW_REACH);
+    let share = if is_crowded { CROWDED_FAST_SHARE } else { FAST_SHARE };
+    let is_fast = reach > (share * geometry.inner_radius).max(SLOW_REACH);
     let is_refined =
         is_fast || geometry.inner_radius < SMALL_RADIUS || state.step.spin != Vec3::ZERO || state.step.is_scaled;
     // rapier predicts from the linear velocity alone. A skin widens its search, and is taken off the contacts again.
     let skin = if is_fast { rotation_reach.max(SLOW_REACH) } else { 0.0 };
     state.step.rotation_reach = rotation_reach;
 
-    let prediction = if reach > SLOW_REACH { f32::MAX.sqrt() } else { 0.0 };
+    let prediction = if is_fast || reach > SLOW_REACH && !is_crowded { f32::MAX.sqrt() } else { 0.0 };
     if body.soft_ccd_prediction() != prediction {
         world.bodies[handle].set_soft_ccd_prediction(prediction);
     }

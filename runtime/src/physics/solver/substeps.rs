@@ -34,7 +34,7 @@ const IMPACT_ITERATIONS: u32 = 8;
 /// Loads count up to this many times a body's own weight. More is an impact, or does not stand anyway.
 const MAX_LOAD: f32 = 30.0;
 
-/// Loads are measured once in this many steps, and the count falls by at most a quarter each time.
+/// Loads are measured once in this many steps, or four times as many in a crowd, and the count falls by at most a quarter each time.
 const INTERVAL: u32 = 4;
 
 #[derive(Default, State)]
@@ -90,10 +90,10 @@ impl Substeps {
         }
         self.steps_to_wait = self.steps_to_wait.saturating_sub(1);
         if self.steps_to_wait == 0 || newly_awake > 1 {
-            self.steps_to_wait = INTERVAL;
             let (stiffness, manifolds) = measure(world, states, awake, newly_awake);
             let count = |frequency: f32| (frequency / TAU * world.integration_parameters.dt / FREQUENCY).round() as u32;
             self.affordable = BUDGET / manifolds.max(1);
+            self.steps_to_wait = if self.is_crowded() { 4 * INTERVAL } else { INTERVAL };
             let chosen = count(stiffness.wanted).min(self.affordable).max(count(stiffness.needed).min(OVER_BUDGET.0));
             self.count = chosen.min(MOST).max(self.count - self.count.div_ceil(4));
         }
@@ -107,6 +107,11 @@ impl Substeps {
         }
         parameters.num_solver_iterations = self.count as usize;
         before as f32 / self.count as f32
+    }
+
+    /// Whether there are so many contacts that a step takes milliseconds.
+    pub fn is_crowded(&self) -> bool {
+        self.affordable <= 2 * FEWEST
     }
 
     /// An impact has no impulses to start from. With one iteration a box that lands flat is set spinning.

@@ -139,3 +139,23 @@ fn a_chain_of_limbs_that_is_dropped_comes_to_rest() {
     }
     assert_sleeps_within(&mut Played::new(&gltf), 15);
 }
+
+#[test]
+fn a_box_that_was_kept_awake_in_place_slides_as_freely_as_any() {
+    let slide = |seconds_awake: usize| {
+        let mut gltf = Gltf::new();
+        gltf.floor(json!({}));
+        let cube = gltf.cube([0.0, 0.5, 0.0], json!({}));
+        let mut played = Played::new(&gltf);
+        for (force, ticks) in [(1.0, 60 * seconds_awake), (6.4, 60)] {
+            for _ in 0..ticks {
+                let push = gltf_runtime::physics::Push::linear([force, 0.0, 0.0]);
+                played.runtime.apply_force(played.node(cube), push).unwrap();
+                played.ticks(1);
+            }
+        }
+        played.velocity(cube).x
+    };
+    assert!(slide(0) > 0.4);
+    assert!(slide(12) > 0.3, "it reaches {} m/s", slide(12));
+}
