@@ -105,8 +105,14 @@ pub enum Error {
     #[error("the instance no longer exists, or is another runtime's")]
     NoSuchInstance,
     /// The entity is not a glTF node, or no longer is.
-    #[error("the entity is not a node of any instance")]
+    #[error("the entity is not a node: it may have been despawned, be an instance's root, or be one of your own")]
     NotANode,
+    /// The entity is an instance's root, and this needs one of its nodes.
+    #[error("the entity is an instance's root, not a node; get one of its nodes with `find_node`")]
+    IsRoot,
+    /// An entity of your own needs a [`Transform`](crate::Transform) to be a parent.
+    #[error("the parent is an entity of your own that has no `Transform`")]
+    NoTransform,
     /// The entity has been despawned.
     #[error("the entity no longer exists")]
     NoSuchEntity,

@@ -115,7 +115,12 @@ impl Material {
     ///
     /// If a number is out of its range, or a texture or an extension is invalid.
     pub fn build(&self) -> Result<Asset, LoadError> {
-        super::to_asset(self.json["name"].as_str().unwrap_or("<material>"), |out| self.write(out))
+        let name = match (self.json["name"].as_str(), self.json.pointer("/pbrMetallicRoughness/baseColorFactor")) {
+            (Some(name), _) => name.to_owned(),
+            (None, Some(color)) => format!("<material: color {color}>"),
+            (None, None) => "<material>".to_owned(),
+        };
+        super::to_asset(&name, |out| self.write(out))
     }
 
     fn with(mut self, factor: Factor, value: impl Into<Value>) -> Self {

@@ -22,6 +22,8 @@ pub struct Mesh {
     normals: Option<Arc<[[f32; 3]]>>,
     uvs: Option<Arc<[[f32; 2]]>>,
     colors: Option<Arc<[[f32; 4]]>>,
+    /// A ready-made shape's kind and sizes, for messages.
+    pub(super) shape: Option<String>,
     /// What is wrong with the size that a shape was given.
     pub(super) fault: Option<String>,
 }
@@ -41,6 +43,7 @@ impl Mesh {
             normals: None,
             uvs: None,
             colors: None,
+            shape: None,
             fault: None,
         }
     }
@@ -83,7 +86,13 @@ impl Mesh {
     /// If there is no whole triangle, an index names no vertex, the attributes differ in length, a number is not
     /// finite, a size is not above zero, or the material is invalid.
     pub fn build(&self) -> Result<Asset, LoadError> {
-        super::Node::new(self.name.as_deref().unwrap_or("<mesh>")).mesh(self.clone()).build()
+        let node = super::Node::new(self.name.as_deref().unwrap_or("<mesh>")).mesh(self.clone());
+        let asset_name = match (&self.name, &self.shape) {
+            (Some(name), _) => name.clone(),
+            (None, Some(shape)) => format!("<mesh: {shape}>"),
+            (None, None) => format!("<mesh: {} vertices>", self.positions.len()),
+        };
+        super::to_asset(&asset_name, |out| node.write_scene(out))
     }
 
     pub(super) fn write(&self, out: &mut Writer) -> Checked<usize> {

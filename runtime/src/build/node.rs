@@ -121,7 +121,7 @@ impl Node {
         super::to_glb(&self.name, |out| self.write_scene(out))
     }
 
-    fn write_scene(&self, out: &mut Writer) -> Checked<()> {
+    pub(super) fn write_scene(&self, out: &mut Writer) -> Checked<()> {
         // Each node, with the indices of its children.
         let mut order: Vec<(&Self, Vec<usize>)> = Vec::new();
         let mut pending = vec![(self, None::<usize>)];
@@ -162,7 +162,7 @@ impl Node {
             node["extensions"]["KHR_lights_punctual"]["light"] = light.write(out, &self.name)?.into();
         }
         if let Some(body) = &self.body {
-            node["extensions"][BODIES]["motion"] = body.0.clone();
+            node["extensions"][BODIES]["motion"] = body.write(out)?;
         }
         if let Some(collider) = &self.collider {
             node["extensions"][BODIES]["collider"] = collider.write(out)?;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::writer::{NOT_NEGATIVE, Writer, check_range};
 use super::{Material, Mesh};
-use crate::error::Checked;
+use crate::error::{Checked, Diagnostic};
 
 pub(super) const BODIES: &str = "KHR_physics_rigid_bodies";
 const SHAPES: &str = "extensions/KHR_implicit_shapes/shapes";
@@ -112,7 +112,7 @@ impl Collider {
 
 /// Makes a node move as a rigid body, with the [`Collider`]s at and below it.
 #[derive(Clone, Debug)]
-pub struct Body(pub(super) Value);
+pub struct Body(Value);
 
 impl Body {
     /// One that gravity, forces and contacts move. Its mass follows from its colliders' volume unless you set it.
@@ -125,7 +125,7 @@ impl Body {
         Self(json!({ "isKinematic": true }))
     }
 
-    /// Sets its mass, in kilograms.
+    /// Sets its mass, in kilograms. It must be above zero.
     #[must_use]
     pub fn mass(self, mass: f64) -> Self {
         self.with("mass", mass.into())
@@ -147,6 +147,17 @@ impl Body {
     #[must_use]
     pub fn gravity_factor(self, factor: f64) -> Self {
         self.with("gravityFactor", factor.into())
+    }
+
+    /// As a node's `motion`.
+    pub(super) fn write(&self, out: &Writer) -> Checked<Value> {
+        // To the extension a mass of zero is infinite, and such a body neither falls nor takes an impulse.
+        if let Some(mass) = self.0["mass"].as_f64().filter(|mass| *mass <= 0.0) {
+            let pointer = format!("{}/extensions/{BODIES}/motion/mass", out.next_pointer("nodes"));
+            let message = format!("must be above zero, not {mass} (a body that nothing can push is kinematic)");
+            return Err(Diagnostic::new(pointer, message));
+        }
+        Ok(self.0.clone())
     }
 
     fn with(mut self, key: &str, value: Value) -> Self {

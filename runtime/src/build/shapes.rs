@@ -19,21 +19,21 @@ impl Mesh {
         for (normal, up) in [(z, y), (-z, y), (x, y), (-x, y), (y, -z), (-y, z)] {
             surface.add_rectangle(normal * size / 2.0, up.cross(normal) * size, up * size, normal);
         }
-        surface.into_mesh(&size.to_array())
+        surface.into_mesh("cuboid", &size.to_array())
     }
 
     /// An upright rectangle that faces +Z, such as a screen.
     pub fn quad(width: f64, height: f64) -> Self {
         let mut surface = Surface::default();
         surface.add_rectangle(DVec3::ZERO, DVec3::X * width, DVec3::Y * height, DVec3::Z);
-        surface.into_mesh(&[width, height])
+        surface.into_mesh("quad", &[width, height])
     }
 
     /// A level rectangle that faces +Y, such as a floor.
     pub fn plane(width: f64, depth: f64) -> Self {
         let mut surface = Surface::default();
         surface.add_rectangle(DVec3::ZERO, DVec3::X * width, DVec3::NEG_Z * depth, DVec3::Y);
-        surface.into_mesh(&[width, depth])
+        surface.into_mesh("plane", &[width, depth])
     }
 
     /// A sphere, with a texture's top at +Y and its middle at +Z.
@@ -54,17 +54,21 @@ impl Mesh {
         let lower = (RINGS / 2 + u32::from(length == 0.0)..=RINGS).map(|index| ring(index, -length / 2.0));
         let mut surface = Surface::default();
         surface.add_revolved(&upper.chain(lower).collect::<Vec<_>>());
-        surface.into_mesh(&[radius, if length == 0.0 { radius } else { length }])
+        if length == 0.0 {
+            surface.into_mesh("sphere", &[radius])
+        } else {
+            surface.into_mesh("capsule", &[radius, length])
+        }
     }
 
     /// A closed cylinder along Y.
     pub fn cylinder(radius: f64, height: f64) -> Self {
-        Surface::tapered([radius, radius], height).into_mesh(&[radius, height])
+        Surface::tapered([radius, radius], height).into_mesh("cylinder", &[radius, height])
     }
 
     /// A closed cone whose tip is at +Y.
     pub fn cone(radius: f64, height: f64) -> Self {
-        Surface::tapered([0.0, radius], height).into_mesh(&[radius, height])
+        Surface::tapered([0.0, radius], height).into_mesh("cone", &[radius, height])
     }
 }
 
@@ -139,11 +143,12 @@ impl Surface {
         }
     }
 
-    fn into_mesh(self, sizes: &[f64]) -> Mesh {
+    fn into_mesh(self, kind: &str, sizes: &[f64]) -> Mesh {
         let vertices = self.vertices.iter();
         let mut mesh = Mesh::triangles(vertices.clone().map(|(position, ..)| position.as_vec3()), self.indices)
             .normals(vertices.clone().map(|(_, normal, _)| normal.as_vec3()))
             .uvs(vertices.map(|(.., uv)| uv.as_vec2()));
+        mesh.shape = Some(format!("{kind} {sizes:?}"));
         let invalid = sizes.iter().find(|size| !(size.is_finite() && **size > 0.0));
         mesh.fault = invalid.map(|size| format!("its sizes must be finite and above zero, not {size}"));
         mesh

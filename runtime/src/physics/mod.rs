@@ -52,6 +52,7 @@ mod surfaces;
 mod sync_from_nodes;
 mod table;
 mod vehicle;
+mod velocity;
 mod wake;
 mod world;
 mod write_back;
@@ -67,6 +68,7 @@ pub use push::Push;
 pub use queries::{Outline, Overlap, QueryFilter, QueryShape, RayHit};
 pub use rapier3d;
 pub(crate) use state::Physics;
+pub use velocity::Velocity;
 
 use self::contacts::Crossing;
 use self::data::PhysicsData;

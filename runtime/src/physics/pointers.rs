@@ -9,6 +9,7 @@ use super::data::{
 };
 use super::resource::{Change, PhysicsState, velocity_axes};
 use crate::property::ObjectModel;
+use crate::scene::InstanceRef;
 use crate::value::{MAX_WIDTH, Packed, ValueType};
 
 pub(crate) fn define(model: &mut ObjectModel) {
@@ -96,13 +97,21 @@ impl<'a, Thing: Clone + 'static> Group<'a, Thing> {
         write: impl Fn(&mut Thing, T) -> Option<()> + Send + Sync + 'static,
     ) -> &mut Self {
         let Self { list, find: (find, find_mut), change, .. } = *self;
+        let is_on_node = self.prefix.starts_with("/nodes/");
+        let exists = move |instance: InstanceRef, index| !is_on_node || instance.live_entity(Some(index)).is_some();
         self.model
             .computed(
                 &format!("{}/{path}", self.prefix),
                 move |instance, [index, at, _]| {
+                    if !exists(instance, index) {
+                        return None;
+                    }
                     read(&mut find(&*instance.resource()?, ListId { list, index }, at)?.clone())
                 },
                 move |instance, [index, at, _], value| {
+                    if !exists(instance.as_ref(), index) {
+                        return None;
+                    }
                     let (state, id) = (instance.resource_mut::<PhysicsState>()?, ListId { list, index });
                     let thing = find_mut(state, id, at)?;
                     if is_number(value) {
@@ -215,10 +224,12 @@ fn define_motions(model: &mut ObjectModel, dialect: Dialect) {
         model.computed(
             &format!("{prefix}/{key}"),
             move |instance, [node, ..]| {
+                instance.live_entity(Some(node))?;
                 let velocity = *field(&mut instance.resource::<PhysicsState>()?.motion(node)?.clone());
                 Some(velocity_axes(instance, node, dialect).inverse() * velocity)
             },
             move |instance, [node, ..], velocity: DVec3| {
+                instance.as_ref().live_entity(Some(node))?;
                 let velocity = velocity_axes(instance.as_ref(), node, dialect) * velocity;
                 let state = instance.resource_mut::<PhysicsState>()?;
                 let held = field(state.motion_mut(node)?);

@@ -35,6 +35,12 @@ impl SavedProperties {
         for (pointer, value) in &self.0 {
             // A build without a feature has none of its pointers.
             let Some(property) = model.resolve(pointer) else { continue };
+            // Release 0.1 saved the physics properties of despawned nodes.
+            let [node, ..] = property.indices;
+            let is_on_node = pointer.starts_with("/nodes/") && node < instance.entities.len();
+            if is_on_node && instance.as_ref().live_entity(Some(node)).is_none() {
+                continue;
+            }
             let mut saved = [0; MAX_WIDTH];
             Mismatch::find(value.pack(property.definition.ty, &mut saved), "such type of value at", pointer)?;
             if words(property, instance.as_ref()) != Some(saved) {

@@ -58,9 +58,10 @@ impl Runtime {
     ///
     /// # Errors
     ///
-    /// [`Error::NotANode`] if the entity is no node; [`Error::InvalidExtras`] if they are not a `T`.
+    /// [`Error::IsRoot`] or [`Error::NotANode`] if the entity is no node;
+    /// [`Error::InvalidExtras`] if they are not a `T`.
     pub fn mesh_extras<T: DeserializeOwned>(&self, node: Entity) -> Result<Option<T>, Error> {
-        let (instance, node) = self.scene.locate(node).ok_or(Error::NotANode)?;
+        let (instance, node) = self.scene.locate(node).ok_or_else(|| self.not_a_node(node))?;
         let Some(mesh) = instance.mesh(node) else { return Ok(None) };
         mesh.model.extras.get(&format!("/meshes/{}", mesh.index))
     }

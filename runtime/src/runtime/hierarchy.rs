@@ -92,8 +92,9 @@ impl Runtime {
     ///
     /// # Errors
     ///
-    /// [`Error::NotANode`] if either entity is none of those; [`Error::CircularAttachment`] if `parent` is `child`, or
-    /// is under it; [`Error::NotFinite`] if the offset is not finite.
+    /// [`Error::NotANode`] if `child` is neither a node nor a root; [`Error::NoSuchEntity`] if `parent` is gone;
+    /// [`Error::NoTransform`] if it is yours and has none; [`Error::CircularAttachment`] if it is `child`, or is under
+    /// it; [`Error::NotFinite`] if the offset is not finite.
     #[doc(alias = "set_parent", alias = "reparent")]
     pub fn attach(&mut self, child: Entity, parent: Entity, offset: Transform) -> Result<(), Error> {
         self.attach_at(child, parent, Some(offset))
@@ -121,7 +122,10 @@ impl Runtime {
     }
 
     fn attach_at(&mut self, child: Entity, parent: Entity, offset: Option<Transform>) -> Result<(), Error> {
-        let (child, holder) = self.scene.address(child).zip(self.scene.holder(parent)).ok_or(Error::NotANode)?;
+        let child = self.scene.address(child).ok_or(Error::NotANode)?;
+        let Some(holder) = self.scene.holder(parent) else {
+            return Err(if self.scene.world.contains(parent) { Error::NoTransform } else { Error::NoSuchEntity });
+        };
         self.scene.attach(child, holder, Socket::ON_HOLDER, offset)?;
         self.subsystems.physics.sync_attachments(&mut self.scene);
         Ok(())

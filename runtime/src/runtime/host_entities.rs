@@ -27,7 +27,8 @@ impl Runtime {
         self.scene.world.spawn(components)
     }
 
-    /// Despawns an entity of your own. For a node or a root, it is [`Runtime::despawn_node`].
+    /// Despawns an entity of your own. Given one of ours, it is [`Runtime::despawn_node`]: a node goes with all that is
+    /// under it, and a root with its whole instance.
     ///
     /// # Errors
     ///

@@ -216,7 +216,12 @@ impl Runtime {
     }
 
     pub(super) fn locate_node(&self, entity: Entity) -> Result<(Instance, usize), Error> {
-        self.scene.locate(entity).map(|(instance, node)| (instance.id, node)).ok_or(Error::NotANode)
+        self.scene.locate(entity).map(|(instance, node)| (instance.id, node)).ok_or_else(|| self.not_a_node(entity))
+    }
+
+    /// The error for an entity that was found to be no node.
+    pub(super) fn not_a_node(&self, entity: Entity) -> Error {
+        if self.scene.instance_rooted_at(entity).is_some() { Error::IsRoot } else { Error::NotANode }
     }
 
     pub(super) fn instance(&self, instance: Instance) -> Result<InstanceRef<'_>, Error> {

@@ -79,9 +79,9 @@ impl Runtime {
     ///
     /// # Errors
     ///
-    /// [`Error::NotANode`] if the entity is no node.
+    /// [`Error::IsRoot`] or [`Error::NotANode`] if the entity is no node.
     pub fn set_bone(&mut self, node: Entity, pose: Option<BonePose>) -> Result<(), Error> {
-        let (instance, node) = self.scene.locate(node).ok_or(Error::NotANode)?;
+        let (instance, node) = self.scene.locate(node).ok_or_else(|| self.not_a_node(node))?;
         self.subsystems.layers.edit(instance.id).set_bone(node, pose);
         Ok(())
     }
@@ -91,9 +91,10 @@ impl Runtime {
     ///
     /// # Errors
     ///
-    /// [`Error::NotANode`] if `end` is no node; [`Error::NoChain`] if it has no grandparent.
+    /// [`Error::IsRoot`] or [`Error::NotANode`] if `end` is no node;
+    /// [`Error::NoChain`] if it has no grandparent.
     pub fn set_ik(&mut self, end: Entity, ik: Option<Ik>) -> Result<(), Error> {
-        let (instance, end) = self.scene.locate(end).ok_or(Error::NotANode)?;
+        let (instance, end) = self.scene.locate(end).ok_or_else(|| self.not_a_node(end))?;
         self.subsystems.layers.edit(instance.id).set_ik(end, ik, instance)
     }
 }

@@ -7,7 +7,7 @@ use rapier3d::prelude::{ColliderHandle, PhysicsWorld, RigidBodyHandle};
 use super::{Builtin, Runtime, SpawnOptions};
 use crate::asset::Transform;
 use crate::error::Error;
-use crate::physics::{Outline, Overlap, Push, QueryFilter, QueryShape, RayHit};
+use crate::physics::{Outline, Overlap, Push, QueryFilter, QueryShape, RayHit, Velocity};
 use crate::scene::{Instance, Ray};
 
 impl Runtime {
@@ -99,6 +99,48 @@ impl Runtime {
             node,
             force,
         );
+        Ok(())
+    }
+
+    /// The velocity of the body that a node is part of, as of the last step and of what you have done to it since.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::IsRoot`] or [`Error::NotANode`] if the entity is no node; [`Error::NoBody`] if it is part of no body.
+    pub fn velocity(&self, node: Entity) -> Result<Velocity, Error> {
+        let (id, node) = self.locate_node(node)?;
+        self.subsystems.physics.velocity(self.instance(id)?, node).ok_or(Error::NoBody)
+    }
+
+    /// Replaces the velocity of the body that a node is part of, at once. A body that is static or is carried ignores
+    /// it, and a velocity that is not finite changes nothing.
+    ///
+    /// # Errors
+    ///
+    /// As [`Runtime::velocity`].
+    pub fn set_velocity(&mut self, node: Entity, velocity: Velocity) -> Result<(), Error> {
+        self.locate_node(node)?;
+        let (id, node) = self.body_part(node)?;
+        let mut instance = self.scene.instance_mut(id).ok_or(Error::NoSuchInstance)?;
+        self.subsystems.physics.set_velocity(&mut instance, node, velocity);
+        Ok(())
+    }
+
+    /// Slows the dynamic body that a node is part of. Both rates are in 1/s, and start at zero: at a rate of 1, a free
+    /// body keeps 37% of its speed after a second. Angular damping alone stops a rolling ball, and leaves its flight
+    /// as it was.
+    ///
+    /// # Errors
+    ///
+    /// As [`Runtime::velocity`], and [`Error::InvalidSetting`] if a rate is negative or is not finite.
+    #[doc(alias = "drag", alias = "rolling_resistance")]
+    pub fn set_damping(&mut self, node: Entity, linear: f64, angular: f64) -> Result<(), Error> {
+        let (id, node) = self.locate_node(node)?;
+        let body = self.subsystems.physics.owner(id, node).ok_or(Error::NoBody)?;
+        if let Some(rate) = [linear, angular].into_iter().find(|rate| !(rate.is_finite() && *rate >= 0.0)) {
+            return Err(Error::InvalidSetting(format!("damping must be finite and zero or more, not {rate}")));
+        }
+        self.subsystems.physics.set_damping(body, linear, angular);
         Ok(())
     }
 

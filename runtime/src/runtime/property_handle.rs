@@ -6,11 +6,12 @@ use std::marker::PhantomData;
 use super::{Runtime, object_model};
 use crate::error::Error;
 use crate::property::{Property, is_pose, is_unfit};
-use crate::scene::Instance;
+use crate::scene::{Instance, InstanceState, SourceId};
 use crate::value::{MAX_WIDTH, PropertyType, Value, Word};
 
 /// One property of one instance, from [`Runtime::property`]. Reading and writing it do no string work and allocate
-/// nothing. It is valid wherever and whenever its [`Instance`] is.
+/// nothing. It is valid wherever and whenever its [`Instance`] is. One on a [swapped-in](Runtime::set_material) material
+/// is valid only while that material has that index.
 ///
 /// ```
 /// # use gltf_runtime::glam::Vec3;
@@ -27,6 +28,8 @@ pub struct PropertyHandle<T> {
     instance: Instance,
     property: Property,
     is_pose: bool,
+    /// Set for a property of another asset's material, whose index may pass to a later one.
+    material: Option<SourceId>,
     value_type: PhantomData<T>,
 }
 
@@ -39,10 +42,17 @@ impl Runtime {
     /// [`Error::NoSuchInstance`] if the instance is gone; [`Error::NoSuchProperty`] if the pointer names none;
     /// [`Error::WrongType`] if the property is not a `T`.
     pub fn property<T: PropertyType>(&self, instance: Instance, pointer: &str) -> Result<PropertyHandle<T>, Error> {
-        let value: Value = object_model().get(self.instance(instance)?, pointer)?;
+        let state = self.instance(instance)?;
+        let value: Value = object_model().get(state, pointer)?;
         let property = object_model().resolve(pointer).filter(|property| property.definition.ty == T::TYPE);
         let property = property.ok_or_else(|| value.wrong_type(pointer, T::TYPE))?;
-        Ok(PropertyHandle { instance, property, is_pose: is_pose(pointer), value_type: PhantomData })
+        let [index, ..] = property.indices;
+        let material = if pointer.starts_with("/materials/") && index >= state.model.materials.len() {
+            Some(state.borrowed_material_id(index).ok_or_else(|| Error::NoSuchProperty(pointer.to_owned()))?)
+        } else {
+            None
+        };
+        Ok(PropertyHandle { instance, property, is_pose: is_pose(pointer), material, value_type: PhantomData })
     }
 
     /// Brings every [`GlobalTransform`](crate::GlobalTransform) up to date, as the next tick would. Call it to draw or
@@ -74,13 +84,14 @@ impl<T: PropertyType> PropertyHandle<T> {
     /// # Errors
     ///
     /// [`Error::NoSuchInstance`] if the instance is gone, or is another runtime's; [`Error::NoSuchProperty`] if it no
-    /// longer has the property, as when the node has been despawned.
+    /// longer has the property, as when the node has been despawned or the material swapped out.
     #[inline]
     pub fn get(&self, runtime: &Runtime) -> Result<T, Error> {
         let mut words = [0; MAX_WIDTH];
-        match self.property.read(runtime.instance(self.instance)?, &mut words) {
-            Some(()) => Ok(T::from_words(&words)),
-            None => Err(Error::NoSuchProperty(self.pointer())),
+        let instance = runtime.instance(self.instance)?;
+        match self.property.read(instance, &mut words) {
+            Some(()) if !self.is_swapped_out(&instance) => Ok(T::from_words(&words)),
+            _ => Err(Error::NoSuchProperty(self.pointer())),
         }
     }
 
@@ -98,6 +109,9 @@ impl<T: PropertyType> PropertyHandle<T> {
         if T::TYPE.is_float() && is_unfit(bytemuck::cast_slice(words), self.is_pose) {
             return self.check_writable(runtime);
         }
+        if self.material.is_some() {
+            self.get(runtime)?;
+        }
         match runtime.write_property(self.instance, &self.property, words) {
             Some(()) => Ok(()),
             None => self.check_writable(runtime).and_then(|()| Err(Error::ReadOnly(self.pointer()))),
@@ -112,6 +126,11 @@ impl<T: PropertyType> PropertyHandle<T> {
 }
 
 impl<T> PropertyHandle<T> {
+    #[inline]
+    fn is_swapped_out(&self, instance: &InstanceState) -> bool {
+        self.material.is_some() && self.material != instance.borrowed_material_id(self.property.indices[0])
+    }
+
     #[cold]
     fn pointer(&self) -> String {
         object_model().pointer(self.property)

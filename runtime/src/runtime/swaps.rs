@@ -21,8 +21,8 @@ impl Runtime {
     ///
     /// # Errors
     ///
-    /// [`Error::NotANode`]; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names no mesh, or several;
-    /// [`Error::InvalidSwap`] if the mesh needs a joint that has no match.
+    /// [`Error::IsRoot`] or [`Error::NotANode`]; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names no mesh,
+    /// or several; [`Error::InvalidSwap`] if the mesh needs a joint that has no match.
     pub fn set_mesh(&mut self, node: Entity, source: &Asset, mesh: impl Into<Key>) -> Result<(), Error> {
         let (id, node) = self.locate_node(node)?;
         let mesh = self.source(id, source, mesh.into().find("mesh", source.mesh_names())?)?;
@@ -33,7 +33,7 @@ impl Runtime {
     ///
     /// # Errors
     ///
-    /// [`Error::NotANode`] if the entity is not one.
+    /// [`Error::IsRoot`] or [`Error::NotANode`] if the entity is no node.
     pub fn reset_mesh(&mut self, node: Entity) -> Result<(), Error> {
         let (id, node) = self.locate_node(node)?;
         self.instance_mut(id)?.swap_mesh(node, None)
@@ -44,12 +44,13 @@ impl Runtime {
     ///
     /// It returns the index that this instance knows the material by, for pointers such as
     /// `/materials/7/emissiveFactor` and for [`Runtime::set_texture`]. Another asset's material has that index, and
-    /// keeps what is written to it, for as long as a node of the instance has it.
+    /// keeps what is written to it, for as long as a node of the instance has it. After that its edits are gone, a
+    /// [handle](crate::PropertyHandle) on it fails, and the index may pass to another material.
     ///
     /// # Errors
     ///
-    /// [`Error::NotANode`]; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names no material, or several;
-    /// [`Error::InvalidSwap`] if the node has no mesh.
+    /// [`Error::IsRoot`] or [`Error::NotANode`]; [`Error::NotFound`] or [`Error::Ambiguous`] if the key names no
+    /// material, or several; [`Error::InvalidSwap`] if the node has no mesh.
     pub fn set_material(&mut self, node: Entity, source: &Asset, material: impl Into<Key>) -> Result<usize, Error> {
         self.swap_material(node, None, source, &material.into())
     }
@@ -73,7 +74,7 @@ impl Runtime {
     ///
     /// # Errors
     ///
-    /// [`Error::NotANode`] if the entity is not one.
+    /// [`Error::IsRoot`] or [`Error::NotANode`] if the entity is no node.
     pub fn reset_material(&mut self, node: Entity) -> Result<(), Error> {
         let (id, node) = self.locate_node(node)?;
         self.instance_mut(id)?.reset_materials(node);

@@ -54,7 +54,7 @@ pub(crate) use roster::Roster;
 pub(crate) use saved::{Mismatch, SavedEntity, SavedNodes, SavedTransform};
 pub(crate) use saved_attachments::SavedAttachment;
 pub(crate) use saved_viewpoint::SavedViewpoint;
-pub(crate) use swaps::{SavedSwaps, Source, Swaps, TextureSwap};
+pub(crate) use swaps::{SavedSwaps, Source, SourceId, Swaps, TextureSwap};
 pub use view::{View, Viewpoint};
 
 use self::entities::EntityPool;

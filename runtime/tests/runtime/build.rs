@@ -214,11 +214,26 @@ fn bad_data_is_an_error_that_says_what_and_where() {
         (node().collider(Collider::sphere(1.0).friction(-1.0)).build(), "must be 0 or more"),
         #[cfg(feature = "physics")]
         (node().collider(Collider::cuboid([1.0, 0.0, 1.0])).build(), "size: must be above zero"),
-        #[cfg(feature = "physics")]
-        (node().body(Body::dynamic().mass(-1.0)).build(), "mass: must be zero or more"),
+        (node().body(Body::dynamic().mass(-1.0)).build(), "mass: must be above zero, not -1"),
+        (node().body(Body::dynamic().mass(0.0)).build(), "motion/mass: must be above zero, not 0"),
     ];
     for (result, expected) in faults {
         let error = result.expect_err(expected).to_string();
         assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn a_load_says_which_unnamed_asset_is_missing() {
+    let assets = [
+        (Mesh::sphere(0.5).build(), "<mesh: sphere [0.5]>"),
+        (Mesh::cuboid([1.0, 2.0, 3.0]).build(), "<mesh: cuboid [1.0, 2.0, 3.0]>"),
+        (triangle().build(), "<mesh: 3 vertices>"),
+        (triangle().name("Flag").build(), "Flag"),
+    ];
+    for (asset, name) in assets {
+        let mut runtime = Played::of(&asset.unwrap()).runtime;
+        let error = runtime.load(&save(&runtime)[..], &[]).unwrap_err().to_string();
+        assert!(error.contains(name), "{error}");
     }
 }

@@ -122,9 +122,9 @@ fn a_cycle_a_dead_entity_and_an_offset_of_nan_are_errors_that_change_nothing() {
     for (child, parent) in [(a[1], a[1]), (a[1], a[3]), (a[0], a[4]), (a[2], b[5]), (a[0], b[0])] {
         assert_eq!(runtime.attach_in_place(child, parent), Err(Error::CircularAttachment));
     }
-    for (child, parent) in [(bare, a[0]), (a[4], bare), (a[4], Entity::DANGLING)] {
-        assert_eq!(runtime.attach_in_place(child, parent), Err(Error::NotANode));
-    }
+    assert_eq!(runtime.attach_in_place(bare, a[0]), Err(Error::NotANode));
+    assert_eq!(runtime.attach_in_place(a[4], bare), Err(Error::NoTransform));
+    assert_eq!(runtime.attach_in_place(a[4], Entity::DANGLING), Err(Error::NoSuchEntity));
     assert!(matches!(runtime.attach(a[4], a[3], Transform::from_translation(DVec3::NAN)), Err(Error::NotFinite(_))));
     runtime.detach(a[4]).unwrap();
     assert_eq!(runtime.state_hash(), hash);

@@ -371,3 +371,30 @@ fn a_mesh_brings_its_extras() {
     played.runtime.set_mesh(played.node(0), &load(&morphed(&[("Push", 1.0)])), 0).unwrap();
     assert_eq!(played.runtime.mesh_extras(played.node(0)), Ok(Some(json!({ "targetNames": ["Push"] }))));
 }
+
+#[test]
+fn a_handle_on_a_material_that_was_swapped_out_fails_and_leaves_its_successor_alone() {
+    let (asset, first) = (cubes(), paint(0.1));
+    let mut played = Played::of(&asset);
+    let (cube, instance) = (played.node(0), played.instance);
+    let runtime = &mut played.runtime;
+    assert_eq!(runtime.set_material(runtime.root(instance).unwrap(), &first, 0), Err(Error::IsRoot));
+    let index = runtime.set_material(cube, &first, 0).unwrap();
+    let pointer = format!("/materials/{index}/emissiveFactor");
+    let glow = runtime.property::<DVec3>(instance, &pointer).unwrap();
+    glow.set(runtime, DVec3::X).unwrap();
+    let (before, saved) = (runtime.snapshot(), save(runtime));
+
+    // The first swap leaves a gap at the index, and the second fills it.
+    let gone = Error::NoSuchProperty(pointer.clone());
+    for (red, expected_index) in [(0.2, index + 1), (0.3, index)] {
+        assert_eq!(runtime.set_material(cube, &paint(red), 0), Ok(expected_index));
+        assert_eq!(glow.get(runtime), Err(gone.clone()));
+        assert_eq!(glow.set(runtime, DVec3::ONE), Err(gone.clone()));
+    }
+    assert_eq!(runtime.property::<DVec3>(instance, &pointer).unwrap().get(runtime), Ok(DVec3::ZERO));
+
+    runtime.restore(&before);
+    assert_eq!(glow.get(runtime), Ok(DVec3::X));
+    assert_eq!(glow.get(&load_portably(&saved, &[asset, paint(0.1)])), Ok(DVec3::X));
+}

@@ -7,12 +7,13 @@ use rapier3d::prelude::{RigidBody, RigidBodyHandle, RigidBodyType};
 use serde::{Deserialize, Serialize};
 
 use super::numbers::{SavedPose, SpatialVector, finite};
-use crate::physics::bodies::{Body, Carry, KinematicTarget, body_type};
+use crate::physics::bodies::{Carry, KinematicTarget, body_type};
 use crate::physics::data::{Motion, MotionKind};
 use crate::physics::forces::Forces;
 use crate::physics::frame::{real, rotation};
-use crate::physics::resource::{Change, PhysicsState};
+use crate::physics::resource::PhysicsState;
 use crate::physics::state::Physics;
+use crate::physics::velocity::Velocity;
 use crate::value::portable::{self, Portable};
 
 #[derive(Serialize, Deserialize)]
@@ -24,6 +25,10 @@ pub(super) struct SavedBody {
     pose: SavedPose,
     previous_pose: SavedPose,
     velocity: SpatialVector,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    linear_damping: Option<Portable<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    angular_damping: Option<Portable<f64>>,
     asleep: bool,
     #[serde(with = "portable")]
     seconds_at_rest: f64,
@@ -140,10 +145,11 @@ impl SavedBody {
             return None;
         }
         let kind = motion.map(|motion| motion.kind);
-        let (velocity, is_written) = velocity(body, rigid, state);
-        let is_awakened = is_written || kind != body.kind;
+        let velocity = Velocity::of(rigid).with_pending_writes(state, body.node.node);
+        let is_awakened = velocity != Velocity::of(rigid) || kind != body.kind;
         let has_just_moved = body.moved_in_step == physics.clock.steps;
         let [pending_force, pending_impulse] = forces.get(&handle).copied().unwrap_or_default();
+        let damping = |rate: f32| (rate != 0.0).then(|| Portable(f64::from(rate)));
         Some(Self {
             kind: SavedKind::of(if kind == body.kind && body.carry != Carry::Held {
                 rigid.body_type()
@@ -152,7 +158,9 @@ impl SavedBody {
             }),
             pose: SavedPose::of(rigid.position()),
             previous_pose: SavedPose::of(if has_just_moved { &body.poses[0] } else { rigid.position() }),
-            velocity,
+            velocity: SpatialVector::of([velocity.linear, velocity.angular]),
+            linear_damping: damping(rigid.linear_damping()),
+            angular_damping: damping(rigid.angular_damping()),
             asleep: rigid.is_sleeping() && !is_awakened,
             seconds_at_rest: if is_awakened { 0.0 } else { rigid.activation().time_since_can_sleep.into() },
             motion: motion.map(SavedMotion::of),
@@ -177,6 +185,8 @@ impl SavedBody {
         if let Some(target) = &self.target {
             physics.set_target(handle, target.load());
         }
+        let damping = |rate: Option<Portable<f64>>| rate.map_or(0.0, |it| it.0);
+        physics.set_damping(handle, damping(self.linear_damping), damping(self.angular_damping));
 
         let rigid = &mut physics.world.bodies[handle];
         let [linear, angular] = self.velocity.load_single();
@@ -219,19 +229,4 @@ impl SavedTarget {
             is_from_this_tick: false,
         }
     }
-}
-
-/// A body's velocity once pending writes are applied, and whether there is such a write.
-fn velocity(body: &Body, rigid: &RigidBody, state: &PhysicsState) -> (SpatialVector, bool) {
-    let actual = SpatialVector::of([rigid.linvel().as_dvec3(), rigid.angvel().as_dvec3()]);
-    let (node, mut velocity) = (body.node.node, actual);
-    if let Some(motion) = state.motion(node).filter(|motion| motion.kind != MotionKind::Static) {
-        if state.changes.contains(&Change::LinearVelocity(node)) {
-            velocity.linear = motion.linear_velocity;
-        }
-        if state.changes.contains(&Change::AngularVelocity(node)) {
-            velocity.angular = motion.angular_velocity;
-        }
-    }
-    (velocity, velocity != actual)
 }

@@ -39,6 +39,13 @@ pub(crate) struct Source {
     pub index: usize,
 }
 
+/// Identifies another asset's [`Source`] by its content, so that it holds across restores and loads.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct SourceId {
+    files: u64,
+    index: usize,
+}
+
 /// Its materials are the instance's indices.
 #[derive(Clone, Default)]
 pub(super) struct NodeSwap {
@@ -132,6 +139,13 @@ impl InstanceState {
         };
         let source = self.swaps.materials.get(borrowed)?.as_ref()?;
         Some((source.model(&self.model), source.index))
+    }
+
+    /// Which material of another asset has this index now. `None` for a gap, and for the file's own.
+    pub fn borrowed_material_id(&self, material: usize) -> Option<SourceId> {
+        let source = self.swaps.materials.get(material.checked_sub(self.model.materials.len())?)?.as_ref()?;
+        let hashes = source.asset.as_ref()?.content.files().map(|file| file.value() as u64);
+        Some(SourceId { files: hashes.fold(0, |all, hash| all.rotate_left(1) ^ hash), index: source.index })
     }
 
     /// Replaces the swaps, and brings the materials, the morph weights and the lists of members in line with them.

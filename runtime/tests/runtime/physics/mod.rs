@@ -24,6 +24,7 @@ mod surfaces;
 mod triggers;
 mod tunnelling;
 mod vehicles;
+mod velocity;
 mod waking;
 mod wheels;
 
