@@ -100,8 +100,8 @@ impl Runtime {
 
     /// Puts back the state of a snapshot, which may be another runtime's. The same calls then give the same results.
     ///
-    /// Every [`Instance`](crate::Instance) and entity of ours that was valid then is valid again. Those spawned since are gone, and
-    /// later spawns are given their handles, as in any replay.
+    /// Every [`Instance`](crate::Instance) and entity of ours that was valid then is valid again. Those spawned since
+    /// are gone, and later spawns are given their handles, as in any replay.
     ///
     /// Your own entities and components stay as they are. If you gave components to a node that is now gone, its
     /// entity lives on with only those, for you to despawn. A node that comes back has none of yours.
