@@ -1,8 +1,8 @@
 //! Finds the impacts of the coming step, and keeps them from setting bodies spinning faster than contacts can follow.
 //!
 //! A rod that is struck near its end at 50 m/s would turn several times in a step. Capping that afterwards leaves the
-//! rod in the way of what struck it, which then passes through. So for that step it has enough inertia to stay under the
-//! cap, and the solver moves it aside instead.
+//! rod in the way of what struck it, which then passes through. So for that step it has enough inertia to stay under
+//! the cap, and the solver moves it aside instead.
 
 use glam::Vec3;
 use rapier3d::parry::bounding_volume::BoundingVolume;

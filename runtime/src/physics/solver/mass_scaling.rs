@@ -1,8 +1,8 @@
 //! Lets a light body carry a heavy one.
 //!
 //! An iterative solver passes a load on in portions of the lightest mass on its way, so a body under a thousand times
-//! its own is squeezed out or through the floor. A body that is trapped like that cannot move anyway. So while it is, the
-//! solver is given a share of its load as its mass, though its weight stays its own.
+//! its own is squeezed out or through the floor. A body that is trapped like that cannot move anyway. So while it is,
+//! the solver is given a share of its load as its mass, though its weight stays its own.
 
 use glam::Vec3;
 use rapier3d::prelude::{Collider, ContactManifold, PhysicsWorld, RigidBody, RigidBodyHandle};
@@ -117,7 +117,8 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Adds the much lighter bodies that this one presses, or is about to hit, against something that does not give way.
+    /// Adds the much lighter bodies that this one presses, or is about to hit, against something that does not give
+    /// way.
     fn add_trapped_by(&mut self, handle: RigidBodyHandle) {
         let (world, Some(state)) = (self.world, self.states.get(handle)) else { return };
         let (heavy, dt) = (&world.bodies[handle], world.integration_parameters.dt);

@@ -9,12 +9,13 @@
 //! | | [`rotation`] | Takes out the spin of round bodies, and adds gyroscopic forces |
 //! | | [`speculation`] | Has contacts found along a fast body's whole path |
 //! | | [`impacts`] | Keeps a blow from spinning a body faster than its contacts can follow |
-//! | Within | [`dispatcher`], [`convex`], [`face`] | Finds contact points |
-//! | | [`hooks`], [`manifold`], [`separation`] | Replaces them with those that the shapes will have, so that seams are not kerbs |
+//! | Within | [`dispatcher`], [`convex`], [`axis`], [`points`] | Finds contact points |
+//! | | [`hooks`], [`manifold`], [`separation`] | Replaces them with those that the shapes will have |
 //! | After | [`sweep`] | Stops what has got past its contacts |
 //! | | [`crossings`] | Reports triggers that were passed within the step |
 //! | | [`settling`] | Damps what only rocks or trembles |
 
+mod axis;
 mod ball_hull;
 mod body_state;
 mod convex;
@@ -29,6 +30,7 @@ mod mass_overrides;
 mod mass_scaling;
 mod pairs;
 mod piece;
+mod points;
 mod rotation;
 mod separation;
 mod settling;
@@ -48,8 +50,8 @@ use self::substeps::Substeps;
 use self::sweep::Sweep;
 use crate::state::State;
 
-/// rapier reuses a pair's contacts until its shapes have moved some way, unless either has a hook. In a crowd that is this
-/// share of the thinnest body's inner radius, within these bounds in metres. Otherwise it is the lower bound.
+/// rapier reuses a pair's contacts until its shapes have moved some way, unless either has a hook. In a crowd that is
+/// this share of the thinnest body's inner radius, within these bounds in metres. Otherwise it is the lower bound.
 const RECYCLE_DISTANCE: (f32, f32, f32) = (0.1, 0.01, 0.05);
 
 #[derive(Default, State)]
@@ -143,7 +145,8 @@ impl Solver {
         world.bodies.propagate_modified_body_positions_to_colliders(&mut world.colliders);
     }
 
-    /// A step in which nothing moves, since it has no length or all bodies sleep. It finds the contacts that a real one would.
+    /// A step in which nothing moves, since it has no length or all bodies sleep. It finds the contacts that a real one
+    /// would.
     pub fn find_contacts(&mut self, world: &mut PhysicsWorld, hooks: &dyn SurfaceHooks, events: &dyn EventHandler) {
         world.step_with_events(&Hooks::new(world, &self.states, &self.scratch, hooks), events);
         self.scratch.deferred_impacts().clear();

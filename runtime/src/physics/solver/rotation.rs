@@ -15,8 +15,8 @@ use super::geometry::BodyGeometry;
 /// A spin is taken out from this many radians a step.
 const MIN_SPIN: f32 = 0.14;
 
-/// An impact sets a body with corners turning by at most this many radians a step, since contacts could not follow more.
-/// It is a little under rapier's own cap, which is lifted for what is spun up past it, such as a fan or a top.
+/// An impact sets a body with corners turning by at most this many radians a step, since contacts could not follow
+/// more. It is a little under rapier's own cap, which is lifted for what is spun up past it, such as a fan or a top.
 pub(super) const MAX_IMPACT_TURN: f32 = 0.68;
 
 /// A round body touches over a patch of this share of its radius, whose friction stops it spinning on the spot.
@@ -158,7 +158,8 @@ fn restore_spin(world: &mut PhysicsWorld, handle: RigidBodyHandle, state: &mut B
             Some((Quat::from_scaled_axis(own_spin * dt) * state.pending_turn.unwrap_or_default()).normalize());
         set_angular_velocity(world, handle, body.angvel() + *body.rotation() * own_spin);
     }
-    // rapier wakes all that is near a body whose pose is set. So the turn waits, and is only shown, until it has passed.
+    // rapier wakes all that is near a body whose pose is set. So the turn waits, and is only shown, until it has
+    // passed.
     if let Some(turn) = state.pending_turn.take_if(|_| !has_spin || !is_passing_a_resting_body(world, handle)) {
         let pose = turned(&world.bodies[handle], turn);
         world.bodies[handle].set_position(pose, false);

@@ -67,7 +67,8 @@ impl Approach<'_> {
         }))
     }
 
-    /// A manifold's points are only where the faces overlap. This has the gap between the whole shapes along its normal.
+    /// A manifold's points are only where the faces overlap. This has the gap between the whole shapes along its
+    /// normal.
     pub fn widened(&self, separation: Separation) -> Separation {
         let [Some(first), Some(second)] = self.shapes.map(Shape::as_support_map) else { return separation };
         let normal = separation.normal;
@@ -122,7 +123,8 @@ impl Approach<'_> {
         slope < GRAZING_SLOPE && separation.normal.dot(other.normal) < 0.99999
     }
 
-    /// Whether the shapes are now on their own sides of a separation's plane, or no farther through it than they overlap.
+    /// Whether the shapes are now on their own sides of a separation's plane, or no farther through it than they
+    /// overlap.
     fn is_valid(&self, separation: &Separation, now: &Separation) -> bool {
         self.distance_at(separation, 0.0) >= now.distance.min(0.0) - self.tolerance
     }

@@ -1,7 +1,8 @@
 //! Damps what only rocks or trembles in place.
 //!
 //! Rigid bodies lose energy in impacts and by sliding. One that rocks on a curve, or a limb that trembles between a
-//! joint's limit and the floor, does neither, and would never sleep. Real things stop, by losses that no file describes.
+//! joint's limit and the floor, does neither, and would never sleep. Real things stop, by losses that no file
+//! describes.
 
 use rapier3d::prelude::{PhysicsWorld, Pose, RigidBody, RigidBodyHandle};
 
@@ -20,7 +21,8 @@ const MIN_REACH: f32 = 0.01;
 /// Through how many joints a body may rest on something.
 const MAX_JOINTS: usize = 2;
 
-/// Faster than this on average at its farthest point, in m/s and in its radii a second, it is plainly moving and is left alone.
+/// Faster than this on average at its farthest point, in m/s and in its radii a second, it is plainly moving and is
+/// left alone.
 const MAX_SPEED: (f32, f32) = (0.3, 0.15);
 
 /// A limb may swing this many times as fast, since a joint has no friction of its own.

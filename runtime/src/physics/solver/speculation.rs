@@ -12,8 +12,8 @@ use super::pairs::collides;
 /// Two bodies that each move less than this many metres in a step meet within rapier's own prediction distance.
 const SLOW_REACH: f32 = 0.01;
 
-/// A body's contacts with other dynamic ones are refined if it moves more than this share of its inner radius in a step,
-/// or if that radius is under this many metres. The rest are left to rapier, which can recycle them.
+/// A body's contacts with other dynamic ones are refined if it moves more than this share of its inner radius in a
+/// step, or if that radius is under this many metres. The rest are left to rapier, which can recycle them.
 const FAST_SHARE: f32 = 0.15;
 const SMALL_RADIUS: f32 = 0.06;
 

@@ -34,7 +34,8 @@ const IMPACT_ITERATIONS: u32 = 8;
 /// Loads count up to this many times a body's own weight. More is an impact, or does not stand anyway.
 const MAX_LOAD: f32 = 30.0;
 
-/// Loads are measured once in this many steps, or four times as many in a crowd, and the count falls by at most a quarter each time.
+/// Loads are measured once in this many steps, or four times as many in a crowd, and the count falls by at most a
+/// quarter each time.
 const INTERVAL: u32 = 4;
 
 #[derive(Default, State)]

@@ -85,7 +85,8 @@ impl Watch {
         Ok(())
     }
 
-    /// Only a round body may be awake, and what one has touched in the last five seconds. Nothing that sleeps is sunk in anything.
+    /// Only a round body may be awake, and what one has touched in the last five seconds. Nothing that sleeps is sunk
+    /// in anything.
     pub fn check_rest(&self, world: &PhysicsWorld) -> Result<(), String> {
         for (index, (handle, _)) in self.bodies.iter().enumerate() {
             let body = &world.bodies[*handle];
