@@ -169,6 +169,19 @@ impl Pair<'_> {
         }
     }
 
+    /// Whether a triangle's neighbours leave this normal to it. At an open border they leave only its face's.
+    fn is_exposed(&self, side: usize, axis: Axis, edges: &dyn NormalConstraints) -> bool {
+        let outward = self.poses[side].rotation.inverse() * if side == 0 { axis.normal } else { -axis.normal };
+        edges.project_local_normal(outward).is_some_and(|allowed| allowed.dot(outward) > 0.999)
+    }
+
+    /// A triangle's face, for a shape that has been pressed a little way into the mesh and would trip on its edge.
+    pub fn axis_for_internal_edge(&self, side: usize, axis: Axis, edges: &dyn NormalConstraints) -> Option<Axis> {
+        let face = self.best_flat_axis(side).filter(|face| face.normal.dot(axis.normal) < 0.9)?;
+        let is_shallow = (-0.3 * thickness_of(self.shapes[1 - side])..0.0).contains(&face.gap);
+        (is_shallow && !self.is_exposed(side, axis, edges)).then_some(face)
+    }
+
     /// The face to leave by, if the other shape has pierced this side's triangle or plate. The shortest way out may be
     /// through its edge, but that leads only into the next triangle or tile.
     pub fn axis_for_piercing(&self, side: usize, axis: Axis, edges: Option<&dyn NormalConstraints>) -> Option<Axis> {
@@ -177,8 +190,7 @@ impl Pair<'_> {
             return None;
         }
         let rotation = self.poses[side].rotation;
-        let outward = rotation.inverse() * if side == 0 { axis.normal } else { -axis.normal };
-        if edges.and_then(|it| it.project_local_normal(outward)).is_some_and(|allowed| allowed.dot(outward) > 0.999) {
+        if edges.is_some_and(|edges| self.is_exposed(side, axis, edges)) {
             return None;
         }
         let Some(cuboid) = self.shapes[side].as_cuboid() else { return self.best_flat_axis(side) };

@@ -53,7 +53,14 @@ pub(super) fn update_manifold<M: Default + Clone + Send + Sync, C: Default + Cop
     let Some((mut axis, nearest)) = pair.find_axis(prediction, manifold.local_n1.try_normalize()) else {
         return Ok(());
     };
-    if let Some(face_axis) = (0..2).find_map(|side| pair.axis_for_piercing(side, axis, edges[side])) {
+    if let Some(face_axis) = (0..2).find_map(|side| pair.axis_for_internal_edge(side, axis, edges[side]?)) {
+        // Until it is over this triangle, the one that it is on holds it up.
+        pair.find_points(face_axis, None, &mut manifold.points);
+        if manifold.points.is_empty() {
+            return Ok(());
+        }
+        axis = face_axis;
+    } else if let Some(face_axis) = (0..2).find_map(|side| pair.axis_for_piercing(side, axis, edges[side])) {
         pair.find_points(face_axis, None, &mut manifold.points);
         if !manifold.points.is_empty() {
             axis = face_axis;

@@ -1,6 +1,7 @@
 //! Rolling and sliding over floors that are made of many pieces.
 
 use gltf_authoring::{Gltf, Shape};
+use gltf_runtime::glam::Vec3;
 use serde_json::json;
 
 use super::*;
@@ -110,4 +111,16 @@ fn a_ball_that_hits_a_tiled_floor_at_a_slant_keeps_its_way() {
     let shape = gltf.shape("sphere", json!({ "radius": 0.05 }));
     let ball = gltf.body(shape, [0.0, 0.4, 0.0], sliding([40.0, -15.0, 0.0]));
     crate::support::assert_near(Played::new(&gltf).ticks(5).velocity(ball), [40.0, 0.0, 0.0], 0.2);
+}
+
+#[test]
+fn a_box_that_is_pressed_into_a_mesh_does_not_trip_on_its_triangles() {
+    let mut gltf = Gltf::new();
+    gltf.add("extensions/OMI_physics_body/physicsMaterials", json!({ "staticFriction": 0, "dynamicFriction": 0 }));
+    let road = Shape::grid(16, 2, |at| (Vec3::new(16.0 * at.x - 1.4, 0.0, 4.0 * at.y - 1.0), Vec3::Y));
+    let mesh = gltf.mesh(&road, None);
+    let shape = gltf.shape("trimesh", json!({ "mesh": mesh }));
+    gltf.root(part([0.0; 3], json!({ "collider": { "shape": shape, "physicsMaterial": 0 } })));
+    let sunk = gltf.cube([0.0, 0.48, 0.0], sliding([14.0, 0.0, 0.0]));
+    assert_close(Played::new(&gltf).ticks(20).velocity(sunk).x, 14.0, 0.1);
 }
