@@ -156,8 +156,7 @@ impl Hero {
 }
 
 fn drive(runtime: &Runtime, vehicle: Entity, stick: DVec2) -> Result<()> {
-    let body = runtime.rigid_body(vehicle).context("the car has no body")?;
-    let speed = f64::from(runtime.rapier().bodies[body].linvel().length());
+    let speed = runtime.velocity(vehicle)?.linear.length();
     let mut controls = runtime.world().get::<&mut Vehicle>(vehicle)?;
     controls.linear_activation.z = stick.y;
     controls.angular_activation.y = -stick.x / (1.0 + speed / HALF_STEERING_SPEED);
