@@ -94,7 +94,7 @@ struct ShadowView {
 @group(0) @binding(9) var brdf_table: texture_2d<f32>;
 @group(0) @binding(10) var shadow_maps: texture_depth_2d_array;
 #if SPLIT_BY_GLASS
-// What relief.wgsl writes, for glass alone. Such draws have no ambient occlusion, and so take its binding.
+// What depth_normal.wgsl writes, for glass alone. Such draws have no ambient occlusion, and so take its binding.
 @group(0) @binding(11) var nearest_glass: texture_2d<u32>;
 #else
 // At half size: a depth's bits, and what occlusion.wgsl found there.

@@ -24,7 +24,7 @@ sources! {
     /// Draws a mesh's depth alone, as into a shadow map. Likewise.
     CASTER = ["frame.wgsl", "vertex.wgsl", "caster.wgsl"];
     /// Draws a mesh's depth and normal. Likewise.
-    RELIEF = ["frame.wgsl", "vertex.wgsl", "relief.wgsl"];
+    DEPTH_NORMAL = ["frame.wgsl", "vertex.wgsl", "depth_normal.wgsl"];
     /// Goes with any of those four when it has a material.
     COVERAGE = ["coverage.wgsl", "alpha_test.wgsl"];
     /// Finds ambient occlusion in the relief, and blurs it.

@@ -4,7 +4,7 @@ use std::sync::mpsc;
 
 use half::f16;
 
-use super::context::{Context, texture_descriptor};
+use super::device::context::{Context, texture_descriptor};
 use super::gpu::RenderError;
 use super::srgb::{encoded, linear};
 use super::{Exposure, FrameStats, Renderer};

@@ -14,65 +14,41 @@
 //!
 //! For a picture with no window, see [`Gpu::headless`] and [`Renderer::capture`].
 
-mod attachments;
-mod backdrop;
 mod camera;
 mod capture;
-mod context;
-mod detail;
-mod draws;
-mod environment;
-mod exposure;
-mod eye;
-mod fill;
-mod filter;
-mod filter_cache;
-mod frame;
-mod frame_buffer;
+mod device;
 mod gpu;
-mod images;
 mod lights;
-mod objects;
-mod occlusion;
-#[cfg(feature = "physics")]
-mod outlines;
-mod output;
+mod passes;
 mod pipelines;
-mod pyramid;
 mod resources;
+mod scene;
 mod settings;
-mod shadow_maps;
-mod shadows;
-mod sight;
-mod sorting;
 mod srgb;
 mod target;
-#[cfg(feature = "techniques")]
-mod technique;
-mod variant;
-mod vertex_layout;
+mod view_state;
 
 use std::collections::HashMap;
 
 pub use capture::{Picture, Reading};
-pub use environment::Environment;
 pub use gpu::{Gpu, RenderError};
+pub use resources::environment::Environment;
 pub use settings::{Background, Exposure, Settings, ToneMapper};
 pub use target::Target;
 
-use self::attachments::Shape;
 use self::camera::Camera;
-use self::context::Context;
-use self::draws::{Draws, Painter};
-use self::environment::Lighting;
-use self::eye::{Eye, Plan};
-use self::frame::{FrameContents, FrameData};
+use self::device::attachments::AttachmentLayout;
+use self::device::context::Context;
 use self::lights::Clusters;
-use self::objects::Objects;
+use self::passes::bindings::{FrameContents, FrameData};
+use self::passes::shadows::ShadowPlan;
 use self::pipelines::{Effects, Pipelines};
 use self::resources::Resources;
-use self::shadows::ShadowPlan;
-use self::sight::Sight;
+use self::resources::environment::Lighting;
+use self::scene::draws::{DrawEncoder, Draws};
+use self::scene::objects::Objects;
+use self::scene::visible_set::VisibleSet;
+use self::view_state::{Plan, ViewState};
 use crate::error::Diagnostic;
 use crate::runtime::Runtime;
 use crate::scene::{Instance, View};
@@ -94,10 +70,10 @@ pub struct Renderer {
     frame: FrameData,
     objects: Objects,
     draws: Draws,
-    eyes: HashMap<u32, Eye>,
+    eyes: HashMap<u32, ViewState>,
     frames_drawn: u64,
     #[cfg(feature = "physics")]
-    outlines: outlines::Outlines,
+    outlines: passes::outlines::Outlines,
 }
 
 /// What one frame took.
@@ -126,7 +102,7 @@ impl Renderer {
             eyes: HashMap::new(),
             frames_drawn: 0,
             #[cfg(feature = "physics")]
-            outlines: outlines::Outlines::new(&context),
+            outlines: passes::outlines::Outlines::new(&context),
             context,
         }
     }
@@ -204,7 +180,7 @@ impl Renderer {
 
         objects.gather((context, encoder), scene, camera, resources, pipelines);
         draws.clear();
-        let sight = &Sight::new(objects, camera, draws);
+        let sight = &VisibleSet::new(objects, camera, draws);
         let (mut lights, light_count) = (lights::gather(scene, camera), lights::count(scene));
         let ambience = &self.lighting.ambience(
             context,
@@ -219,7 +195,7 @@ impl Renderer {
             harmonics: ambience.harmonics.is_some(),
             lights: light_count > 0,
             clusters: light_count > Clusters::FEW_LIGHTS,
-            many_lights: light_count > frame::UNIFORM_LIGHTS,
+            many_lights: light_count > pipelines::layouts::UNIFORM_LIGHTS,
             shadows: light_count > 0 && settings.shadows,
             occlusion: settings.ambient_occlusion && objects.batches.iter().any(|batch| !batch.is_unlit),
         };
@@ -246,11 +222,11 @@ impl Renderer {
         frame.upload(context, encoder, &contents);
 
         let has_unlit_mask = objects.batches.iter().any(|batch| batch.is_unlit);
-        let shape = Shape { samples: if settings.msaa { 4 } else { 1 }, has_unlit_mask };
+        let shape = AttachmentLayout { samples: if settings.msaa { 4 } else { 1 }, has_unlit_mask };
         let target = &target;
-        let eye = self.eyes.entry(target.eye).or_insert_with(|| Eye::new(context, camera.size, shape));
+        let eye = self.eyes.entry(target.eye).or_insert_with(|| ViewState::new(context, camera.size, shape));
         let plan = Plan { settings, shape, effects, contents, frame, sight, shadows, target, format };
-        eye.draw(encoder, &mut Painter { context, objects, draws, pipelines }, &plan);
+        eye.draw(encoder, &mut DrawEncoder { context, objects, draws, pipelines }, &plan);
         #[cfg(feature = "physics")]
         if settings.collider_outlines {
             self.outlines.draw(context, encoder, (runtime, camera), (target, format));

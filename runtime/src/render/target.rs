@@ -3,8 +3,8 @@
 use gltf_runtime_shaders::DEPTH_COPY;
 use wgpu::{BindingResource, TextureView};
 
-use super::context::{Context, size_of_view};
-use super::filter::Filter;
+use super::device::context::{Context, size_of_view};
+use super::device::filter::Filter;
 
 /// What a frame is drawn into. A plain `&wgpu::TextureView` converts into one that fills it.
 ///

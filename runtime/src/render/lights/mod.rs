@@ -4,16 +4,16 @@ mod clusters;
 
 use glam::{DAffine3, DVec3, Vec3};
 
-pub(super) use clusters::Clusters;
+pub(in crate::render) use clusters::Clusters;
 
-use super::camera::Camera;
 use crate::asset::{Bounds, Light, LightKind};
+use crate::render::camera::Camera;
 use crate::scene::Scene;
 
 /// `Light` in frame.wgsl.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub(super) struct PlacedLight {
+pub(in crate::render) struct PlacedLight {
     /// Relative to the camera.
     pub position: Vec3,
     inverse_range_squared: f32,
@@ -27,10 +27,10 @@ pub(super) struct PlacedLight {
     padding: u32,
 }
 
-pub(super) const LUMINANCE_WEIGHTS: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
+pub(in crate::render) const LUMINANCE_WEIGHTS: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
 /// The lights that may reach what is in view: the directional ones, and then the rest, each strongest first.
-pub(super) fn gather(scene: &Scene, camera: &Camera) -> Vec<PlacedLight> {
+pub(in crate::render) fn gather(scene: &Scene, camera: &Camera) -> Vec<PlacedLight> {
     let placed = scene.instances().flat_map(|instance| {
         let visible = instance
             .state
@@ -56,7 +56,7 @@ pub(super) fn gather(scene: &Scene, camera: &Camera) -> Vec<PlacedLight> {
 }
 
 /// How many lights there are, lit or not. Pipelines follow this, so that a switch does not make new ones.
-pub(super) fn count(scene: &Scene) -> usize {
+pub(in crate::render) fn count(scene: &Scene) -> usize {
     scene.instances().map(|instance| instance.members.lights.len()).sum()
 }
 

@@ -8,8 +8,8 @@ use wgpu::BufferUsages;
 
 use super::tangents::Tangents;
 use crate::asset::{Attribute, Attributes, Vertices};
-use crate::render::context::Context;
-use crate::render::vertex_layout::{VertexLayout, deformation_layout, floats_in};
+use crate::render::device::context::Context;
+use crate::render::pipelines::vertex_layout::{VertexLayout, deformation_layout, floats_in};
 
 pub(in crate::render) struct GpuVertices {
     pub layout: VertexLayout,

@@ -8,8 +8,8 @@ use wgpu::BufferUsages;
 use super::texture_set::TextureSet;
 use super::textures::Sampled;
 use crate::asset::{Factor, Material, Slot, TextureTransform, TextureUse};
-use crate::render::context::Context;
-use crate::render::variant::MaterialVariant;
+use crate::render::device::context::Context;
+use crate::render::pipelines::variant::MaterialVariant;
 
 /// Every factor, then two rows of a UV transform for each texture.
 type Uniform = [Vec4; Factor::ALL.len() + 2 * Slot::ALL.len()];

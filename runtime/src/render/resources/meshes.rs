@@ -11,8 +11,8 @@ use super::tangents::Tangents;
 use super::textures::drawn_textures;
 use crate::asset::{Factor, Model, Primitive, Topology, Vertices};
 use crate::error::Diagnostic;
-use crate::render::context::Context;
-use crate::render::variant::TANGENT_SLOTS;
+use crate::render::device::context::Context;
+use crate::render::pipelines::variant::TANGENT_SLOTS;
 
 /// By primitive; `None` where there is nothing to draw.
 pub(super) type GpuMesh = Vec<Option<Arc<GpuPrimitive>>>;

@@ -1,35 +1,40 @@
 //! Assets on the GPU. Each is uploaded once, however many instances it has. Of one that only lends its parts to
 //! others, only those parts are.
 
+pub mod environment;
+pub mod fill;
 mod geometry;
 mod host_textures;
+mod images;
 mod material;
 mod meshes;
 mod model;
 mod own_materials;
 mod tangents;
+#[cfg(feature = "techniques")]
+pub mod technique;
 mod texture_set;
 mod textures;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-pub(super) use geometry::GpuPrimitive;
-pub(super) use material::GpuMaterial;
-pub(super) use model::GpuModel;
+pub(in crate::render) use geometry::GpuPrimitive;
+pub(in crate::render) use material::GpuMaterial;
+pub(in crate::render) use model::GpuModel;
 #[cfg(feature = "techniques")]
-pub(super) use textures::Sampled;
+pub(in crate::render) use textures::Sampled;
 
 use self::host_textures::HostTextures;
 use self::model::{Models, address};
 use self::own_materials::OwnMaterial;
-use super::context::Context;
 use crate::asset::Model;
 use crate::error::Diagnostic;
+use crate::render::device::context::Context;
 use crate::scene::{Instance, InstanceRef, Scene};
 
 #[derive(Default)]
-pub(super) struct Resources {
+pub(in crate::render) struct Resources {
     models: Models,
     /// The materials that an instance has written to or swapped a texture of, by its index of them.
     own_materials: HashMap<(Instance, usize), OwnMaterial>,

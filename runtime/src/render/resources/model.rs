@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::fill;
 use super::meshes::{self, GpuMesh};
 use super::textures::{ModelTextures, Sampled, TextureLoader, drawn_textures};
 use super::{GpuMaterial, GpuPrimitive};
 use crate::asset::{Material, Model, Primitive, TextureUse};
 use crate::error::Diagnostic;
-use crate::render::context::Context;
-use crate::render::fill;
+use crate::render::device::context::Context;
 use crate::scene::InstanceRef;
 
 #[derive(Default)]
@@ -26,7 +26,7 @@ pub(in crate::render) struct GpuModel {
     /// Here and in `materials`, `None` is one that has not been needed yet.
     meshes: Vec<Option<GpuMesh>>,
     #[cfg(feature = "techniques")]
-    pub techniques: crate::render::technique::GpuTechniques,
+    pub techniques: crate::render::resources::technique::GpuTechniques,
     textures: ModelTextures,
     materials: Vec<Option<Arc<GpuMaterial>>>,
     default_material: Arc<GpuMaterial>,
@@ -52,7 +52,7 @@ impl Models {
             #[cfg(feature = "techniques")]
             {
                 let raw = |texture| gpu.textures.raw(texture);
-                gpu.techniques = crate::render::technique::GpuTechniques::new(context, model, raw, warnings);
+                gpu.techniques = crate::render::resources::technique::GpuTechniques::new(context, model, raw, warnings);
             }
         }
         gpu.key_illuminances.entry(scene).or_insert_with(|| fill::key_illuminance(model, scene));

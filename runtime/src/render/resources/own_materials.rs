@@ -7,7 +7,7 @@ use super::host_textures::HostTextures;
 use super::model::{Models, address};
 use super::textures::{Sampled, is_drawn};
 use crate::asset::{Material, Model, Sampling, Slot, TextureUse, Wrap};
-use crate::render::context::Context;
+use crate::render::device::context::Context;
 use crate::scene::{InstanceRef, TextureSwap};
 
 pub(super) struct OwnMaterial {

@@ -8,14 +8,14 @@ use wgpu::{BindingResource, Sampler, TextureView};
 
 use super::textures::Sampled;
 use crate::asset::TextureUse;
-use crate::render::attachments::COLOR_FORMAT;
-use crate::render::context::{Context, size_of_view, slice, texture_descriptor, with_mips};
-use crate::render::filter::Filter;
-use crate::render::frame;
-use crate::render::variant::{MaterialBindings, SampledTexture};
+use crate::render::device::attachments::COLOR_FORMAT;
+use crate::render::device::context::{Context, size_of_view, slice, texture_descriptor, with_mips};
+use crate::render::device::filter::Filter;
+use crate::render::pipelines::layouts;
+use crate::render::pipelines::variant::{MaterialBindings, SampledTexture};
 
-const MAX_TEXTURES: usize = 16 - frame::TEXTURES;
-const MAX_SAMPLERS: usize = 16 - frame::SAMPLERS;
+const MAX_TEXTURES: usize = 16 - layouts::TEXTURES;
+const MAX_SAMPLERS: usize = 16 - layouts::SAMPLERS;
 
 /// The array holds 16-bit floats, so that it can mix sRGB and linear images. This bounds its memory.
 const MAX_LAYER_SIDE: u32 = 2048;

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use rayon::prelude::*;
 use wgpu::TextureFormat;
 
+use super::images::{self, Texels};
 use crate::asset::{self, AlphaMode, Factor, Material, Model, Primitive, Sampling, Slot, TextureUse, Wrap};
 use crate::error::Diagnostic;
-use crate::render::context::{Context, texture_descriptor, with_mips};
-use crate::render::filter::Filter;
-use crate::render::images::{self, Texels};
+use crate::render::device::context::{Context, texture_descriptor, with_mips};
+use crate::render::device::filter::Filter;
 
 /// The textures of a material that its shader reads.
 pub(super) fn drawn_textures(material: &Material) -> impl Iterator<Item = &TextureUse> {
@@ -92,7 +92,8 @@ impl TextureLoader {
         let materials = materials.into_iter().map(|material| &model.materials[material]);
         let keys = materials.flat_map(|it| drawn_textures(it).map(|usage| key(it, usage)));
         #[cfg(feature = "techniques")]
-        let keys = keys.chain(crate::render::technique::textures_of(model).map(|texture| (texture, Reading::Linear)));
+        let keys = keys
+            .chain(crate::render::resources::technique::textures_of(model).map(|texture| (texture, Reading::Linear)));
 
         self.load_keys(context, model, keys.collect(), textures, warnings);
     }

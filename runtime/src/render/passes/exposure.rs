@@ -1,0 +1,135 @@
+//! Automatic exposure. A tiny picture of the light that falls on the scene is drawn first, and a
+//! compute pass turns it into the exposure that the real picture is drawn with. Nothing is read back.
+
+use std::f64::consts::PI;
+
+use wgpu::{BindingResource, BufferUsages};
+
+use super::bindings::FrameContents;
+use crate::render::device::attachments::{DEPTH_FORMAT, READING_FORMAT};
+use crate::render::device::context::{Context, cleared, cleared_depth, texture_descriptor};
+use crate::render::device::growing_buffer::GrowingBuffer;
+use crate::render::settings::Exposure;
+
+const READINGS: [u32; 2] = [96, 64];
+
+/// The seconds in which the exposure goes 63% of the way to where it should be.
+const ADAPTATION_SECONDS: f64 = 0.5;
+
+pub(in crate::render) struct Meter {
+    exposure: wgpu::Buffer,
+    /// Made when it is first needed, since a fixed exposure and a scene without lights need none.
+    instrument: Option<Instrument>,
+    /// The runtime's time at the last frame.
+    last_time: Option<f64>,
+    /// The exposure, as long as the CPU knows it.
+    known_scale: Option<f64>,
+}
+
+struct Instrument {
+    readings: wgpu::TextureView,
+    depth: wgpu::TextureView,
+    metering: GrowingBuffer,
+    pipeline: wgpu::ComputePipeline,
+    bindings: wgpu::BindGroup,
+}
+
+impl Meter {
+    pub fn new(context: &Context) -> Self {
+        let usage = BufferUsages::UNIFORM | BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC;
+        Self {
+            exposure: context.buffer("exposure", usage, &[0; 16]),
+            instrument: None,
+            last_time: None,
+            known_scale: None,
+        }
+    }
+
+    /// `Exposure` in frame.wgsl.
+    pub fn exposure(&self) -> &wgpu::Buffer {
+        &self.exposure
+    }
+
+    pub fn reset(&mut self) {
+        self.last_time = None;
+    }
+
+    /// Brings the exposure up to date. `draw` draws the scene with the meter's shader.
+    pub fn expose(
+        &mut self,
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        (exposure, time): (Exposure, f64),
+        frame: &FrameContents,
+        draw: impl FnOnce(&mut wgpu::RenderPass),
+    ) {
+        let elapsed = self.last_time.replace(time).map(|last| time - last).filter(|elapsed| *elapsed >= 0.0);
+        let ambient = frame.ambience.metered;
+        // Under the environment alone, the meter would read the same everywhere.
+        let ambient_scale = Some(PI / if ambient > 0.0 { ambient } else { frame.ambience.reference });
+        let is_settled = frame.lights.is_empty() && (elapsed.is_none() || self.known_scale == ambient_scale);
+        self.known_scale = exposure.fixed_scale().or(ambient_scale.filter(|_| is_settled));
+        if let Some(scale) = self.known_scale {
+            let scale = scale.clamp(1e-30, 1e30);
+            return context.write(encoder, &self.exposure, bytemuck::cast_slice(&[scale as f32, scale.log2() as f32]));
+        }
+
+        let instrument = self.instrument.get_or_insert_with(|| Instrument::new(context, &self.exposure));
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            label: Some("light meter"),
+            color_attachments: &[Some(cleared(&instrument.readings))],
+            depth_stencil_attachment: Some(cleared_depth(&instrument.depth, wgpu::StoreOp::Discard)),
+            ..Default::default()
+        });
+        if !frame.lights.is_empty() {
+            draw(&mut pass);
+        }
+        drop(pass);
+
+        let fallback = match (frame.lights.is_empty(), elapsed) {
+            (true, _) => ambient / frame.ambience.reference,
+            (false, None) => 1.0,
+            (false, Some(_)) => 0.0,
+        };
+        let adaptation = elapsed.map_or(1.0, |elapsed| 1.0 - (-elapsed / ADAPTATION_SECONDS).exp());
+        instrument.metering.write(
+            context,
+            encoder,
+            &[frame.ambience.reference, fallback, adaptation].map(|number| number as f32),
+        );
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(&instrument.pipeline);
+        pass.set_bind_group(0, &instrument.bindings, &[]);
+        pass.dispatch_workgroups(1, 1, 1);
+    }
+}
+
+impl Instrument {
+    fn new(context: &Context, exposure: &wgpu::Buffer) -> Self {
+        let module =
+            context.shader("exposure", gltf_runtime_shaders::compose(gltf_runtime_shaders::EXPOSURE, |_| false));
+        let pipeline = context.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some("exposure"),
+            layout: None,
+            module: &module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            cache: None,
+        });
+        let readings = context.texture(&texture_descriptor("light meter", READINGS, READING_FORMAT));
+        let metering = GrowingBuffer::new(context, BufferUsages::UNIFORM);
+        let resources = [
+            metering.buffer.as_entire_binding(),
+            BindingResource::TextureView(&readings),
+            exposure.as_entire_binding(),
+        ];
+        let bindings = context.bind(&pipeline.get_bind_group_layout(0), resources);
+        Self {
+            depth: context.texture(&texture_descriptor("light meter depth", READINGS, DEPTH_FORMAT)),
+            readings,
+            metering,
+            pipeline,
+            bindings,
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The diffuse light of a panorama: its integral against the cosine, for any normal.
+
+use std::f32::consts::{PI, TAU};
+use std::ops::Range;
+
+use glam::{Vec2, Vec3, Vec4};
+use half::f16;
+use rayon::prelude::*;
+
+use super::panorama::Panorama;
+use crate::render::device::attachments::COLOR_FORMAT;
+use crate::render::device::context::{Context, texture_descriptor};
+use crate::render::lights::LUMINANCE_WEIGHTS;
+
+/// The panorama is summed into cells of 7.5°. Only those that a surface's horizon crosses are inexact.
+const COLUMNS: u32 = 48;
+const ROWS: u32 = 24;
+
+/// Interpolation between the cube map's texels is off by at most 1.6% of a sun's light, at its terminator.
+const CUBE_SIDE: u32 = 32;
+
+/// The ranks whose mean is exposed as white, as `BAND` in exposure.wgsl.
+const METERED_RANKS: Range<f32> = 0.7..0.97;
+
+/// The sum of a cell's directions, each times the light that comes from it. Its dot product with a normal is the
+/// irradiance from the cell, so a sun keeps its exact direction wherever in the cell it lies.
+///
+/// The lanes are red, green, blue, and an even luminance of 1 that normalises the sum over all cells.
+#[derive(Clone, Copy, Default)]
+struct LightVector {
+    x: Vec4,
+    y: Vec4,
+    z: Vec4,
+}
+
+/// Irradiance ÷ π, which is the luminance of white matte paint, at each texel of a cube map.
+pub(super) struct Irradiance {
+    texels: Vec<Vec3>,
+}
+
+impl Irradiance {
+    /// The result is in multiples of `unit` cd/m².
+    pub fn new(panorama: &Panorama, unit: f64) -> Self {
+        let cells: Vec<_> = (0..ROWS).into_par_iter().flat_map_iter(|row| row_of_cells(panorama, row, unit)).collect();
+        let texel = |index: u32| {
+            let normal = cube_direction(index).normalize();
+            let mut sum = Vec4::ZERO;
+            for cell in &cells {
+                sum += (cell.x * normal.x + cell.y * normal.y + cell.z * normal.z).max(Vec4::ZERO);
+            }
+            sum.truncate() / sum.w
+        };
+        Self { texels: (0..6 * CUBE_SIDE * CUBE_SIDE).into_par_iter().map(texel).collect() }
+    }
+
+    /// What the light meter reads on a ball: the luminance of white paint on its lit side.
+    pub fn lit_side(&self) -> f64 {
+        let reading = |(index, texel): (u32, &Vec3)| {
+            let solid_angle = cube_direction(index).length().powi(-3);
+            (texel.dot(LUMINANCE_WEIGHTS), solid_angle)
+        };
+        let mut readings: Vec<_> = (0..).zip(&self.texels).map(reading).collect();
+        readings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let whole: f32 = readings.iter().map(|(_, solid_angle)| solid_angle).sum();
+
+        let (mut rank, mut light, mut area) = (0.0, 0.0, 0.0);
+        for (luminance, solid_angle) in readings {
+            rank += solid_angle / whole;
+            if METERED_RANKS.contains(&rank) {
+                light += f64::from(luminance) * f64::from(solid_angle);
+                area += f64::from(solid_angle);
+            }
+        }
+        light / area
+    }
+
+    /// `irradiance` in frame.wgsl.
+    pub fn cube_map(&self, context: &Context) -> wgpu::TextureView {
+        let face = texture_descriptor("irradiance", [CUBE_SIDE; 2], COLOR_FORMAT);
+        let cube = context.layers(&face, 6, wgpu::TextureViewDimension::Cube);
+        let texels: Vec<_> = self.texels.iter().map(|texel| texel.extend(1.0).to_array().map(f16::from_f32)).collect();
+        context.write_texture(cube.texture(), bytemuck::cast_slice(&texels));
+        cube
+    }
+}
+
+fn row_of_cells(panorama: &Panorama, row: u32, unit: f64) -> [LightVector; COLUMNS as usize] {
+    // A small panorama's texels are subdivided, so that every cell gets some.
+    let parts = [COLUMNS.div_ceil(panorama.0.width()), ROWS.div_ceil(panorama.0.height())];
+    let (width, height) = (panorama.0.width() * parts[0], panorama.0.height() * parts[1]);
+    let azimuths: Vec<_> =
+        (0..width).map(|x| Vec2::from_angle(((x as f32 + 0.5) / width as f32 - 0.5) * TAU)).collect();
+    let unit = (unit as f32).max(f32::MIN_POSITIVE);
+
+    let mut cells = [LightVector::default(); COLUMNS as usize];
+    for y in row * height / ROWS..(row + 1) * height / ROWS {
+        // A texel's solid angle is proportional to the sine.
+        let (sine, cosine) = ((y as f32 + 0.5) / height as f32 * PI).sin_cos();
+        for (x, azimuth) in (0..).zip(&azimuths) {
+            let luminance = Vec3::from(panorama.0.get_pixel(x / parts[0], y / parts[1]).0) / unit;
+            let light = luminance.extend(1.0) * sine;
+            let cell = &mut cells[(x * COLUMNS / width) as usize];
+            cell.x += light * (azimuth.x * sine);
+            cell.y += light * cosine;
+            cell.z += light * (azimuth.y * sine);
+        }
+    }
+    cells
+}
+
+/// The centre of a texel, on the cube from −1 to 1. Texels are counted by face, row and column.
+fn cube_direction(index: u32) -> Vec3 {
+    let [u, v] = [index, index / CUBE_SIDE].map(|at| ((at % CUBE_SIDE) as f32 + 0.5) / CUBE_SIDE as f32 * 2.0 - 1.0);
+    let faces = [[1.0, -v, -u], [-1.0, -v, u], [u, 1.0, v], [u, -1.0, -v], [u, -v, 1.0], [-u, -v, -1.0]];
+    faces[(index / (CUBE_SIDE * CUBE_SIDE)) as usize].into()
+}

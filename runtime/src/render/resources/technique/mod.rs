@@ -1,0 +1,166 @@
+//! Draws primitives with their file's own shaders. All but their shading is done as for their PBR stand-ins,
+//! so they cast shadows, and what they write bypasses the exposure as an unlit material does.
+
+mod program;
+mod semantics;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::Vec4;
+use wgpu::{BindingResource, BufferUsages};
+
+pub(in crate::render) use semantics::Subject;
+
+use self::program::{GpuProgram, Manner};
+use super::Sampled;
+use crate::asset::technique::{Setting, Technique, TechniqueUse};
+use crate::asset::{Model, Primitive, Vertices};
+use crate::error::Diagnostic;
+use crate::render::device::attachments::AttachmentLayout;
+use crate::render::device::context::{Context, texture_descriptor};
+use crate::render::pipelines::Faces;
+
+/// One model's primitives that have a technique which works, by mesh, primitive and material.
+#[derive(Default)]
+pub(in crate::render) struct GpuTechniques(HashMap<[usize; 3], Arc<Shaded>>);
+
+pub(in crate::render) struct Shaded {
+    program: Arc<GpuProgram>,
+    material: usize,
+    manner: Manner,
+    /// Four floats for each of the program's attributes.
+    vertices: wgpu::Buffer,
+    indices: wgpu::Buffer,
+    textures: Vec<Sampled>,
+}
+
+/// One object's draw call, for one frame.
+pub(in crate::render) struct ShadedDraw {
+    shaded: Arc<Shaded>,
+    bindings: wgpu::BindGroup,
+    is_mirrored: bool,
+}
+
+fn setting<'a>(technique: &'a Technique, usage: &'a TechniqueUse, name: &str) -> Option<&'a Setting> {
+    usage.values.get(name).or_else(|| technique.uniforms.get(name)?.value.as_ref())
+}
+
+/// Every texture that a model's techniques may sample.
+pub(in crate::render) fn textures_of(model: &Model) -> impl Iterator<Item = usize> {
+    let defaults = model.techniques.all.iter().flat_map(|it| it.uniforms.values()).filter_map(|it| it.value.as_ref());
+    let settings = model.techniques.uses.values().flat_map(|it| it.values.values()).chain(defaults);
+    settings.filter_map(|setting| if let Setting::Texture(texture) = setting { Some(*texture) } else { None })
+}
+
+impl GpuTechniques {
+    pub fn new<'a>(
+        context: &Context,
+        model: &Model,
+        texture: impl Fn(usize) -> Option<&'a Sampled>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let (mut all, mut programs) = (Self::default(), HashMap::new());
+        let primitives = model
+            .meshes
+            .iter()
+            .enumerate()
+            .flat_map(|(mesh, it)| it.primitives.iter().enumerate().map(move |it| (mesh, it)));
+        for (mesh, (index, primitive)) in primitives {
+            for (material, usage) in primitive.materials().filter_map(|it| Some((it, model.techniques.uses.get(&it)?)))
+            {
+                let technique = &model.techniques.all[usage.technique];
+                let program = programs.entry(usage.technique).or_insert_with(|| {
+                    let pointer = format!("/extensions/KHR_techniques_webgl/techniques/{}", usage.technique);
+                    let warn = |cause: &String| {
+                        warnings.push(Diagnostic::new(pointer, format!("{cause}; a PBR material is drawn instead")))
+                    };
+                    GpuProgram::new(context, technique, model.limits.shader_steps).inspect_err(warn).ok().map(Arc::new)
+                });
+                let Some((program, set)) = program.clone().zip(primitive.vertices) else { continue };
+                let sampled = |name: &String| match setting(technique, usage, name) {
+                    Some(Setting::Texture(index)) => texture(*index).cloned().unwrap_or_else(|| white(context)),
+                    _ => white(context),
+                };
+                let Some([vertices, indices]) =
+                    upload(context, primitive, &model.vertex_sets[set], &program, technique)
+                else {
+                    continue;
+                };
+                let manner = Manner {
+                    topology: primitive.topology(),
+                    is_blended: usage.blend != gltf_runtime_glsl::Blend::Opaque,
+                };
+                let textures = program.samplers.iter().map(sampled).collect();
+                all.0.insert(
+                    [mesh, index, material],
+                    Arc::new(Shaded { program, material, manner, vertices, indices, textures }),
+                );
+            }
+        }
+        all
+    }
+
+    pub fn get(&self, mesh: usize, primitive: usize, material: Option<usize>) -> Option<&Arc<Shaded>> {
+        self.0.get(&[mesh, primitive, material?])
+    }
+}
+
+fn white(context: &Context) -> Sampled {
+    let view = context.texture(&texture_descriptor("no image", [1; 2], wgpu::TextureFormat::Rgba8Unorm));
+    context.write_texture(view.texture(), &[u8::MAX; 4]);
+    Sampled { view, sampler: context.linear_sampler.clone(), is_hosts: false }
+}
+
+/// `None` if there is nothing to draw, or too much for the device.
+fn upload(
+    context: &Context,
+    primitive: &Primitive,
+    vertices: &Vertices,
+    program: &GpuProgram,
+    technique: &Technique,
+) -> Option<[wgpu::Buffer; 2]> {
+    let (indices, width) = (primitive.index_list(vertices), program.attributes.len().max(1));
+    let largest = (vertices.count * width * size_of::<Vec4>()).max(size_of_val(&indices[..]));
+    if indices.is_empty() || largest as u64 > context.device.limits().max_buffer_size {
+        return None;
+    }
+    // As in WebGL, what a mesh lacks is 0, and its fourth component 1.
+    let mut rows = vec![Vec4::W; vertices.count * width];
+    for (column, name) in program.attributes.iter().enumerate() {
+        let Some(accessor) = technique.attributes.get(name).and_then(|it| vertices.by_semantic.get(it)) else {
+            continue;
+        };
+        for (row, element) in rows.chunks_mut(width).zip(accessor.floats().chunks(accessor.width())) {
+            row[column].as_mut().iter_mut().zip(element).for_each(|(lane, value)| *lane = *value);
+        }
+    }
+    Some([
+        context.buffer("a technique's vertices", BufferUsages::VERTEX, bytemuck::cast_slice(&rows)),
+        context.buffer("a technique's indices", BufferUsages::INDEX, bytemuck::cast_slice(&indices)),
+    ])
+}
+
+impl Shaded {
+    pub fn prepare(self: &Arc<Self>, context: &Context, subject: &Subject, is_mirrored: bool) -> ShadedDraw {
+        let slots = semantics::slots(subject, self.material);
+        let uniforms = context.buffer("a technique's uniforms", BufferUsages::UNIFORM, bytemuck::cast_slice(&slots));
+        let textures = self
+            .textures
+            .iter()
+            .flat_map(|it| [BindingResource::TextureView(&it.view), BindingResource::Sampler(&it.sampler)]);
+        let bindings = context.bind(&self.program.layout, [uniforms.as_entire_binding()].into_iter().chain(textures));
+        ShadedDraw { shaded: self.clone(), bindings, is_mirrored }
+    }
+}
+
+impl ShadedDraw {
+    pub fn record(&self, context: &Context, pass: &mut wgpu::RenderPass, shape: AttachmentLayout, faces: Faces) {
+        let Shaded { program, manner, vertices, indices, .. } = &*self.shaded;
+        pass.set_pipeline(&program.pipeline(context, (*manner, shape, faces, self.is_mirrored)));
+        pass.set_bind_group(1, &self.bindings, &[]);
+        pass.set_vertex_buffer(1, vertices.slice(..));
+        pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
+        pass.draw_indexed(0..(indices.size() / 4) as u32, 0, 0..1);
+    }
+}
