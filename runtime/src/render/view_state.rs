@@ -95,7 +95,7 @@ impl ViewState {
             });
             let layer_bindings = frame.bindings(context, Inputs { backdrop, occlusions: nearest_glass, ..inputs });
             let kept = Kept { color: !is_first, depth: !is_first || has_hosts_depth };
-            let pass = &mut attachments.begin(encoder, kept, !is_last || target.wants_depth());
+            let pass = &mut attachments.begin(context, encoder, kept, !is_last || target.wants_depth());
             if is_first {
                 painter.draw(pass, &bindings, shade(Part::Solid), &sight.opaque);
                 if contents.background == Background::Sky {

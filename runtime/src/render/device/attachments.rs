@@ -67,6 +67,7 @@ impl Attachments {
 
     pub fn begin<'a>(
         &self,
+        context: &Context,
         encoder: &'a mut wgpu::CommandEncoder,
         before: Kept,
         keeps_depth: bool,
@@ -86,15 +87,18 @@ impl Attachments {
             })
         };
         let depth_ops = Some(ops(before.depth, keeps_depth));
-        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some("scene"),
-            color_attachments: &self.resolved.iter().enumerate().map(attachment).collect::<Vec<_>>(),
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &self.depth,
-                depth_ops,
-                stencil_ops: None,
-            }),
-            ..Default::default()
-        })
+        context.render_pass(
+            encoder,
+            wgpu::RenderPassDescriptor {
+                label: Some("scene"),
+                color_attachments: &self.resolved.iter().enumerate().map(attachment).collect::<Vec<_>>(),
+                depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                    view: &self.depth,
+                    depth_ops,
+                    stencil_ops: None,
+                }),
+                ..Default::default()
+            },
+        )
     }
 }

@@ -1,5 +1,9 @@
 //! The wgpu chores that every pass shares.
 
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::counters::Counters;
 use super::filter_cache::FilterCache;
 
 /// The host's device, and what all passes use on it.
@@ -8,17 +12,32 @@ pub(in crate::render) struct Context {
     pub queue: wgpu::Queue,
     /// Trilinear, clamped to the edge.
     pub linear_sampler: wgpu::Sampler,
-    pub filters: FilterCache,
+    pub filters: Arc<FilterCache>,
+    pub counters: Counters,
 }
 
 impl Context {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
         let linear_sampler = device.create_sampler(&linear_sampling());
-        Self { device: device.clone(), queue: queue.clone(), linear_sampler, filters: FilterCache::default() }
+        Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            linear_sampler,
+            filters: Arc::default(),
+            counters: Counters::default(),
+        }
+    }
+
+    /// A context for work that is not a frame's, on any thread. It shares the caches, and has counters of its own.
+    #[allow(dead_code)]
+    pub fn for_background_work(&self) -> Self {
+        let linear_sampler = self.linear_sampler.clone();
+        Self { linear_sampler, filters: self.filters.clone(), ..Self::new(&self.device, &self.queue) }
     }
 
     /// `contents` must be whole words.
     pub fn buffer(&self, label: &str, usage: wgpu::BufferUsages, contents: &[u8]) -> wgpu::Buffer {
+        self.counters.add_upload(contents.len());
         let size = contents.len() as u64;
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),
@@ -35,15 +54,55 @@ impl Context {
 
     /// Writes a buffer in the encoder's order, so that several frames can share one submission.
     pub fn write(&self, encoder: &mut wgpu::CommandEncoder, buffer: &wgpu::Buffer, contents: &[u8]) {
+        self.write_at(encoder, buffer, 0, contents);
+    }
+
+    /// As [`Self::write`], from a byte offset on. The offset and the contents must be whole words.
+    pub fn write_at(&self, encoder: &mut wgpu::CommandEncoder, buffer: &wgpu::Buffer, offset: u64, contents: &[u8]) {
         if !contents.is_empty() {
-            encoder.copy_buffer_to_buffer(
-                &self.buffer("staging", wgpu::BufferUsages::COPY_SRC, contents),
-                0,
-                buffer,
-                0,
-                contents.len() as u64,
-            );
+            let staging = self.buffer("staging", wgpu::BufferUsages::COPY_SRC, contents);
+            encoder.copy_buffer_to_buffer(&staging, 0, buffer, offset, contents.len() as u64);
         }
+    }
+
+    /// Copies ranges of bytes of `source` to the same offsets in `buffer`. They must be whole words.
+    #[allow(dead_code)]
+    pub fn write_ranges(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        buffer: &wgpu::Buffer,
+        source: &[u8],
+        ranges: impl Iterator<Item = Range<usize>>,
+    ) {
+        for range in ranges {
+            self.write_at(encoder, buffer, range.start as u64, &source[range]);
+        }
+    }
+
+    pub fn render_pipeline(&self, descriptor: &wgpu::RenderPipelineDescriptor) -> wgpu::RenderPipeline {
+        self.counters.add_pipeline();
+        self.device.create_render_pipeline(descriptor)
+    }
+
+    pub fn compute_pipeline(&self, descriptor: &wgpu::ComputePipelineDescriptor) -> wgpu::ComputePipeline {
+        self.counters.add_pipeline();
+        self.device.create_compute_pipeline(descriptor)
+    }
+
+    pub fn render_pass<'e>(
+        &self,
+        encoder: &'e mut wgpu::CommandEncoder,
+        descriptor: wgpu::RenderPassDescriptor,
+    ) -> wgpu::RenderPass<'e> {
+        encoder.begin_render_pass(&descriptor)
+    }
+
+    pub fn compute_pass<'e>(
+        &self,
+        encoder: &'e mut wgpu::CommandEncoder,
+        label: &'static str,
+    ) -> wgpu::ComputePass<'e> {
+        encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(label), timestamp_writes: None })
     }
 
     pub fn texture(&self, descriptor: &wgpu::TextureDescriptor) -> wgpu::TextureView {
@@ -69,6 +128,7 @@ impl Context {
             rows_per_image: Some(texture.height()),
             ..Default::default()
         };
+        self.counters.add_upload(pixels.len());
         self.queue.write_texture(texture.as_image_copy(), pixels, layout, texture.size());
     }
 

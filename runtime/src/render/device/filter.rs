@@ -61,14 +61,18 @@ impl<'a> Filter<'a> {
         let depth_ops = Some(wgpu::Operations { load, store: wgpu::StoreOp::Store });
         let depth = wgpu::RenderPassDepthStencilAttachment { view: target, depth_ops, stencil_ops: None };
         let colors = [Some(color)];
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: if format.has_depth_aspect() { &[] } else { &colors },
-            depth_stencil_attachment: format.has_depth_aspect().then_some(depth),
-            ..Default::default()
-        });
+        let mut pass = context.render_pass(
+            encoder,
+            wgpu::RenderPassDescriptor {
+                color_attachments: if format.has_depth_aspect() { &[] } else { &colors },
+                depth_stencil_attachment: format.has_depth_aspect().then_some(depth),
+                ..Default::default()
+            },
+        );
         self.part.inspect(|part| confine(&mut pass, *part));
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(0, &bindings, &[]);
+        context.counters.add_draws(1);
         pass.draw(0..3, self.parameter..self.parameter + 1);
     }
 
@@ -86,7 +90,7 @@ impl<'a> Filter<'a> {
                     ..depth_test(format, true)
                 },
             });
-            context.device.create_render_pipeline(&descriptor)
+            context.render_pipeline(&descriptor)
         };
         let shader = self.shader.last().map_or(0, |source| source.as_ptr().addr());
         let recipe = Recipe { shader, defined: self.defined.to_vec(), format, samples, blend: self.blend };

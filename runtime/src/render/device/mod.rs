@@ -2,6 +2,7 @@
 
 pub mod attachments;
 pub mod context;
+pub mod counters;
 pub mod filter;
 pub mod filter_cache;
 pub mod growing_buffer;

@@ -27,12 +27,15 @@ impl Occlusion {
             let formats = [DEPTH_FORMAT, DEPTH_NORMAL_FORMAT, DEPTH_NORMAL_FORMAT, DEPTH_NORMAL_FORMAT];
             formats.map(|format| context.texture(&texture_descriptor("occlusion", size, format)))
         });
-        draw(&mut encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some("relief"),
-            color_attachments: &[Some(cleared(relief))],
-            depth_stencil_attachment: Some(cleared_depth(depth, wgpu::StoreOp::Discard)),
-            ..Default::default()
-        }));
+        draw(&mut context.render_pass(
+            encoder,
+            wgpu::RenderPassDescriptor {
+                label: Some("relief"),
+                color_attachments: &[Some(cleared(relief))],
+                depth_stencil_attachment: Some(cleared_depth(depth, wgpu::StoreOp::Discard)),
+                ..Default::default()
+            },
+        ));
 
         let [x, y, z] = [0, 1, 2].map(|axis| camera.basis.col(axis).extend(0.0).as_vec4());
         let lens = [x, y, z, Vec4::from((camera.extent.as_vec2(), camera.is_orthographic.into(), 0.0))];

@@ -75,12 +75,15 @@ impl Meter {
         }
 
         let instrument = self.instrument.get_or_insert_with(|| Instrument::new(context, &self.exposure));
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some("light meter"),
-            color_attachments: &[Some(cleared(&instrument.readings))],
-            depth_stencil_attachment: Some(cleared_depth(&instrument.depth, wgpu::StoreOp::Discard)),
-            ..Default::default()
-        });
+        let mut pass = context.render_pass(
+            encoder,
+            wgpu::RenderPassDescriptor {
+                label: Some("light meter"),
+                color_attachments: &[Some(cleared(&instrument.readings))],
+                depth_stencil_attachment: Some(cleared_depth(&instrument.depth, wgpu::StoreOp::Discard)),
+                ..Default::default()
+            },
+        );
         if !frame.lights.is_empty() {
             draw(&mut pass);
         }
@@ -97,7 +100,7 @@ impl Meter {
             encoder,
             &[frame.ambience.reference, fallback, adaptation].map(|number| number as f32),
         );
-        let mut pass = encoder.begin_compute_pass(&Default::default());
+        let mut pass = context.compute_pass(encoder, "exposure");
         pass.set_pipeline(&instrument.pipeline);
         pass.set_bind_group(0, &instrument.bindings, &[]);
         pass.dispatch_workgroups(1, 1, 1);
@@ -108,7 +111,7 @@ impl Instrument {
     fn new(context: &Context, exposure: &wgpu::Buffer) -> Self {
         let module =
             context.shader("exposure", gltf_runtime_shaders::compose(gltf_runtime_shaders::EXPOSURE, |_| false));
-        let pipeline = context.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        let pipeline = context.compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some("exposure"),
             layout: None,
             module: &module,

@@ -51,19 +51,23 @@ impl Outlines {
 
         let samples = target.color.texture().sample_count();
         let pipeline = self.pipelines.entry((format, samples)).or_insert_with(|| pipeline(context, format, samples));
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some("outlines"),
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: target.color,
-                depth_slice: None,
-                resolve_target: None,
-                ops: wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store },
-            })],
-            ..Default::default()
-        });
+        let mut pass = context.render_pass(
+            encoder,
+            wgpu::RenderPassDescriptor {
+                label: Some("outlines"),
+                color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                    view: target.color,
+                    depth_slice: None,
+                    resolve_target: None,
+                    ops: wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store },
+                })],
+                ..Default::default()
+            },
+        );
         confine(&mut pass, target.pixels());
         pass.set_pipeline(pipeline);
         pass.set_vertex_buffer(0, self.corners.buffer.slice(..));
+        context.counters.add_draws(1);
         pass.draw(0..count as u32, 0..1);
     }
 }
@@ -80,5 +84,5 @@ fn pipeline(context: &Context, format: TextureFormat, samples: u32) -> wgpu::Ren
     descriptor.multisample.count = samples;
     descriptor.vertex.buffers = &buffers;
     descriptor.primitive.topology = wgpu::PrimitiveTopology::LineList;
-    context.device.create_render_pipeline(&descriptor)
+    context.render_pipeline(&descriptor)
 }

@@ -25,7 +25,7 @@ impl Skybox {
             let module = context
                 .shader("sky", shaders::compose(shaders::SKY, |name| name == "UNLIT_MASK" && shape.has_unlit_mask));
             let targets: Vec<_> = shape.formats().iter().map(|format| Some((*format).into())).collect();
-            let pipeline = context.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            let pipeline = context.render_pipeline(&wgpu::RenderPipelineDescriptor {
                 layout: Some(&context.pipeline_layout(&[Some(frame), Some(&layout)])),
                 depth_stencil: Some(depth_test(DEPTH_FORMAT, false)),
                 multisample: wgpu::MultisampleState { count: shape.samples, ..Default::default() },
@@ -40,6 +40,7 @@ impl Skybox {
             &context.bind(&layout, [suns.as_entire_binding(), BindingResource::TextureView(&ambience.sky)]),
             &[],
         );
+        context.counters.add_draws(1);
         pass.draw(0..3, 0..1);
     }
 }

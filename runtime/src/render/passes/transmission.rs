@@ -42,11 +42,14 @@ impl Backdrop {
             let plain = texture_descriptor("glass depth", size, DEPTH_FORMAT);
             context.texture(&wgpu::TextureDescriptor { sample_count, usage, ..plain })
         });
-        draw_glass(&mut encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some("glass depth"),
-            depth_stencil_attachment: Some(cleared_depth(glass_depth, wgpu::StoreOp::Store)),
-            ..Default::default()
-        }));
+        draw_glass(&mut context.render_pass(
+            encoder,
+            wgpu::RenderPassDescriptor {
+                label: Some("glass depth"),
+                depth_stencil_attachment: Some(cleared_depth(glass_depth, wgpu::StoreOp::Store)),
+                ..Default::default()
+            },
+        ));
 
         self.pyramid.take_if(|view| size_of_view(view) != size);
         let pyramid = self.pyramid.get_or_insert_with(|| backdrop_texture(context, size));
@@ -83,12 +86,15 @@ impl NearestGlass {
             [DEPTH_FORMAT, DEPTH_NORMAL_FORMAT]
                 .map(|format| context.texture(&texture_descriptor("glass", size, format)))
         });
-        draw_glass(&mut encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some("nearest glass"),
-            color_attachments: &[Some(cleared(relief))],
-            depth_stencil_attachment: Some(cleared_depth(depth, wgpu::StoreOp::Discard)),
-            ..Default::default()
-        }));
+        draw_glass(&mut context.render_pass(
+            encoder,
+            wgpu::RenderPassDescriptor {
+                label: Some("nearest glass"),
+                color_attachments: &[Some(cleared(relief))],
+                depth_stencil_attachment: Some(cleared_depth(depth, wgpu::StoreOp::Discard)),
+                ..Default::default()
+            },
+        ));
         relief
     }
 }

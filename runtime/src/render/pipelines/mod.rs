@@ -192,7 +192,7 @@ fn create(context: &Context, style: &MeshKey, pass: Pass, faces: Faces) -> wgpu:
     }
     let module = context.shader("mesh", variant.source(files, |name| pass.defines(name)));
     let plain = pipeline_descriptor("mesh", &module, &targets);
-    context.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+    context.render_pipeline(&wgpu::RenderPipelineDescriptor {
         layout: Some(&context.pipeline_layout(&groups.each_ref().map(Option::as_ref))),
         vertex: wgpu::VertexState { buffers: &buffers, ..plain.vertex },
         fragment: plain.fragment.filter(|_| !is_depth_only || variant.material.is_some()),

@@ -194,6 +194,7 @@ fn create(context: &Context, texels: &Texels, reading: Reading) -> wgpu::Texture
                 usage: wgpu::TextureUsages::TEXTURE_BINDING,
                 ..describe(*size, *format)
             };
+            context.counters.add_upload(mips.iter().map(Vec::len).sum());
             let order = wgpu::util::TextureDataOrder::LayerMajor;
             wgpu::util::DeviceExt::create_texture_with_data(
                 &context.device,

@@ -85,6 +85,7 @@ impl DrawEncoder<'_> {
                 pass.set_pipeline(self.pipelines.mesh(self.context, batch.style, kind, draw.faces));
             }
             pass.set_bind_group(1, &batch.material.bindings, &[]);
+            self.context.counters.add_draws(1);
             batch.primitive.draw(pass, draw.placements.clone(), batch.is_headless);
         }
     }

@@ -121,14 +121,21 @@ impl ShadowMaps {
             .take_if(|maps| maps.texture().width() != plan.page_side || maps.texture().depth_or_array_layers() < pages);
         let maps = self.0.get_or_insert_with(|| pages_of(context, plan.page_side, pages));
         for page in 0..pages {
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                label: Some("shadows"),
-                depth_stencil_attachment: Some(cleared_depth(&slice(maps.texture(), page, 0), wgpu::StoreOp::Store)),
-                ..Default::default()
-            });
+            let mut pass = context.render_pass(
+                encoder,
+                wgpu::RenderPassDescriptor {
+                    label: Some("shadows"),
+                    depth_stencil_attachment: Some(cleared_depth(
+                        &slice(maps.texture(), page, 0),
+                        wgpu::StoreOp::Store,
+                    )),
+                    ..Default::default()
+                },
+            );
             for (index, view) in plan.views.iter().enumerate().filter(|(_, view)| view.page == page) {
                 let part = [view.corner.x, view.corner.y, view.side, view.side];
                 confine(&mut pass, part.map(|share| (share * plan.page_side as f32) as u32));
+                context.counters.add_shadow_view();
                 draw(&mut pass, (index * size_of::<ShadowView>()) as u32, &plan.runs[index]);
             }
         }

@@ -161,6 +161,7 @@ impl ShadedDraw {
         pass.set_bind_group(1, &self.bindings, &[]);
         pass.set_vertex_buffer(1, vertices.slice(..));
         pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
+        context.counters.add_draws(1);
         pass.draw_indexed(0..(indices.size() / 4) as u32, 0, 0..1);
     }
 }

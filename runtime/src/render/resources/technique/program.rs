@@ -88,7 +88,7 @@ impl GpuProgram {
             }),
         ];
         let plain = pipeline_descriptor("technique", &self.fragment, &targets);
-        context.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        context.render_pipeline(&wgpu::RenderPipelineDescriptor {
             layout: Some(&context.pipeline_layout(&[None, Some(&self.layout)])),
             vertex: wgpu::VertexState { module: &self.vertex, buffers: &buffers, ..plain.vertex },
             primitive: primitive_state(manner.topology, faces, is_mirrored),

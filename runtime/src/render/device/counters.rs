@@ -1,0 +1,30 @@
+//! Counts the work that goes to the device.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The work recorded through one [`Context`](super::context::Context).
+#[derive(Default)]
+pub(in crate::render) struct Counters {
+    draws: AtomicUsize,
+    uploaded_bytes: AtomicUsize,
+    shadow_views: AtomicUsize,
+    pipelines_created: AtomicUsize,
+}
+
+impl Counters {
+    pub fn add_draws(&self, count: usize) {
+        self.draws.fetch_add(count, Ordering::Relaxed);
+    }
+
+    pub fn add_upload(&self, bytes: usize) {
+        self.uploaded_bytes.fetch_add(bytes, Ordering::Relaxed);
+    }
+
+    pub fn add_shadow_view(&self) {
+        self.shadow_views.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub fn add_pipeline(&self) {
+        self.pipelines_created.fetch_add(1, Ordering::Relaxed);
+    }
+}
