@@ -6,7 +6,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use gltf_runtime::audio::Spatialization;
-use gltf_runtime::render::Background;
+use gltf_runtime::render::{Background, Quality};
 use gltf_runtime::tools::Section;
 use gltf_runtime::{Key, Value};
 
@@ -66,7 +66,7 @@ pub struct WindowArgs {
     /// Write all input, as it comes, to a scenario that ends by expecting the variables, events and state hash
     #[arg(long, value_name = "FILE")]
     pub record: Option<PathBuf>,
-    /// Keep every effect on a software adapter, however slow that is
+    /// The same as --quality high, however slow that is
     #[arg(long)]
     pub full_quality: bool,
     #[command(flatten)]
@@ -330,7 +330,13 @@ pub struct PictureArgs {
     /// What shows where nothing is drawn [default: the scene's own sky, else dark grey]
     #[arg(long, value_name = "sky|transparent|#RRGGBB", value_parser = background)]
     pub background: Option<Background>,
-    /// Samples per pixel [default: 4]
+    /// A preset for the costly effects. With auto, a window picks one that holds its frame rate, and render uses high
+    #[arg(long, value_enum, default_value = "auto")]
+    pub quality: QualityArg,
+    /// Draw the scene at this share of the width and height, from 0.25 to 1 [default: auto with --quality auto, else 1]
+    #[arg(long, value_name = "auto|X", value_parser = render_scale)]
+    pub render_scale: Option<RenderScaleArg>,
+    /// Samples per pixel [default: as --quality has it]
     #[arg(long, value_name = "1|4", value_parser = ["1", "4"], hide_possible_values = true)]
     pub msaa: Option<String>,
     /// Let no light cast shadows
@@ -353,6 +359,42 @@ pub enum ToneMap {
     Agx,
     Aces,
     None,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum QualityArg {
+    Auto,
+    Lowest,
+    Low,
+    Medium,
+    High,
+}
+
+impl QualityArg {
+    pub fn preset(self) -> Option<Quality> {
+        match self {
+            Self::Auto => None,
+            Self::Lowest => Some(Quality::Lowest),
+            Self::Low => Some(Quality::Low),
+            Self::Medium => Some(Quality::Medium),
+            Self::High => Some(Quality::High),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum RenderScaleArg {
+    Auto,
+    Fixed(f64),
+}
+
+fn render_scale(text: &str) -> Result<RenderScaleArg, String> {
+    if text == "auto" {
+        return Ok(RenderScaleArg::Auto);
+    }
+    let is_in_range = |scale: &f64| (0.25..=1.0).contains(scale);
+    checked(text.parse().unwrap_or(f64::NAN), is_in_range, "expected auto, or a number from 0.25 to 1")
+        .map(RenderScaleArg::Fixed)
 }
 
 fn section() -> impl TypedValueParser<Value = Section> {

@@ -1,12 +1,52 @@
 //! What `player render` and the window share of drawing.
 
-use gltf_runtime::render::{Environment, Exposure, Gpu, Renderer, Settings, ToneMapper};
+use gltf_runtime::render::{Environment, Exposure, Gpu, Quality, Renderer, Settings, ToneMapper};
 use gltf_runtime::wgpu;
 
-use crate::cli::{PictureArgs, ToneMap};
+use crate::cli::{PictureArgs, RenderScaleArg, ToneMap};
 use crate::session::Session;
 
+/// What the user has chosen of the costly settings. What is `None` is automatic, or follows the preset.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct QualityChoice {
+    pub preset: Option<Quality>,
+    pub render_scale: Option<f64>,
+    pub msaa: Option<bool>,
+    pub shadows: Option<bool>,
+    pub ambient_occlusion: Option<bool>,
+    pub bloom: Option<bool>,
+}
+
+impl QualityChoice {
+    /// `preset` and `render_scale` are used where the user chose none.
+    pub fn apply(&self, settings: &mut Settings, preset: Quality, render_scale: f64) {
+        settings.set_quality(self.preset.unwrap_or(preset));
+        settings.render_scale = self.render_scale.unwrap_or(render_scale);
+        settings.msaa = self.msaa.unwrap_or(settings.msaa);
+        settings.shadows = self.shadows.unwrap_or(settings.shadows);
+        settings.ambient_occlusion = self.ambient_occlusion.unwrap_or(settings.ambient_occlusion);
+        settings.bloom = self.bloom.unwrap_or(settings.bloom);
+    }
+}
+
 impl PictureArgs {
+    /// `default_preset` stands in for `--quality auto`.
+    pub fn quality_choice(&self, default_preset: Option<Quality>) -> QualityChoice {
+        let preset = self.quality.preset().or(default_preset);
+        QualityChoice {
+            preset,
+            render_scale: match self.render_scale {
+                Some(RenderScaleArg::Fixed(scale)) => Some(scale),
+                Some(RenderScaleArg::Auto) => None,
+                None => preset.and(Some(1.0)),
+            },
+            msaa: self.msaa.as_deref().map(|samples| samples != "1"),
+            shadows: self.no_shadows.then_some(false),
+            ambient_occlusion: self.no_ao.then_some(false),
+            bloom: self.no_bloom.then_some(false),
+        }
+    }
+
     pub fn aspect_ratio(&self) -> f64 {
         f64::from(self.size[0]) / f64::from(self.size[1])
     }
@@ -29,9 +69,7 @@ impl PictureArgs {
         };
         settings.environment_intensity = self.env_intensity;
         settings.background = self.background.unwrap_or(settings.background);
-        settings.msaa = self.msaa.as_deref() != Some("1");
-        (settings.shadows, settings.bloom, settings.ambient_occlusion) =
-            (!self.no_shadows, !self.no_bloom, !self.no_ao);
+        self.quality_choice(None).apply(&mut settings, Quality::High, 1.0);
         settings.collider_outlines = self.colliders;
         Ok(settings)
     }

@@ -39,6 +39,8 @@ sources! {
     BLUR = ["fullscreen.wgsl", "blur.wgsl"];
     /// Tone maps the picture into the host's target.
     OUTPUT = ["fullscreen.wgsl", "tone_mapping.wgsl", "output.wgsl"];
+    /// Enlarges a frame that was drawn below the target's size.
+    UPSCALE = ["fullscreen.wgsl", "upscale.wgsl"];
     /// Copies depth to or from the host.
     DEPTH_COPY = ["fullscreen.wgsl", "depth_copy.wgsl"];
     /// Draws coloured lines.

@@ -1,10 +1,10 @@
 //! What the window does in each frame, and when it is asked.
 
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Context;
-use gltf_runtime::render::Settings;
+use gltf_runtime::render::{Quality, Settings};
 use gltf_runtime::scenario::Action;
 use image::ImageFormat;
 use winit::event::WindowEvent;
@@ -16,10 +16,12 @@ use super::controls::Controls;
 use super::file_watcher::FileWatcher;
 use super::loading::{Loaded, Loading};
 use super::panels::{PanelContext, Panels};
+use super::quality::QualityControl;
 use super::request::{CameraMode, Request};
 use super::screen::Screen;
 use super::timeline::Scrubber;
 use crate::cli::WindowArgs;
+use crate::picture::QualityChoice;
 use crate::session::Session;
 use crate::{Verdict, files, terminal};
 
@@ -33,6 +35,7 @@ pub struct App {
 
     screen: Screen,
     settings: Settings,
+    quality: QualityControl,
     panels: Panels,
     controls: Controls,
     audio_output: AudioOutput,
@@ -51,7 +54,9 @@ pub struct App {
 
 impl App {
     pub fn open(event_loop: &ActiveEventLoop, args: WindowArgs, mut settings: Settings) -> anyhow::Result<Self> {
-        let screen = Screen::open(event_loop, &args, &mut settings)?;
+        let screen = Screen::open(event_loop, &args)?;
+        let quality = QualityControl::new(args.quality_choice(), screen.is_software(), screen.refresh_rate());
+        quality.apply(&mut settings);
         let mut app = Self {
             session: Session::empty(),
             verdict: Verdict::Passed,
@@ -59,6 +64,7 @@ impl App {
             watch: FileWatcher::default(),
             screen,
             settings,
+            quality,
             panels: Panels::default(),
             controls: Controls::default(),
             audio_output: AudioOutput::new(&args),
@@ -124,13 +130,27 @@ impl App {
             self.report_recording_error(&error);
         }
 
+        self.measure_quality(elapsed, now.elapsed());
+
         for request in self.show_panels() {
             self.handle_request(request);
         }
+        self.quality.apply(&mut self.settings);
         let composed = Instant::now();
         let stats = self.screen.draw(&self.session, &self.settings, self.controls.viewport)?;
         self.panels.record_frame(elapsed, composed.elapsed(), stats);
         Ok(())
+    }
+
+    /// A load takes processors and the queue from the frames beside it, so those do not count.
+    fn measure_quality(&mut self, interval: Duration, host_time: Duration) {
+        if self.loading.is_some() || self.session.instances.is_empty() || !self.screen.is_steady() {
+            return;
+        }
+        let [.., width, height] = self.controls.viewport.pixels();
+        if let Some(message) = self.quality.record_frame([width, height], interval, host_time) {
+            self.panels.notices.notify_of_quality(&message);
+        }
     }
 
     fn seek(&mut self) {
@@ -180,6 +200,7 @@ impl App {
             is_recording: self.args.record.is_some(),
             session: &mut self.session,
             settings: &mut self.settings,
+            quality: &mut self.quality,
             clock: &self.clock,
             audio_output: &self.audio_output,
             requests: Vec::new(),
@@ -283,6 +304,7 @@ impl App {
         self.start_time = self.session.runtime().time();
         (self.verdict, self.last_frame, self.aspect_ratio) = (verdict, None, None);
         self.screen.set_canvas(canvas);
+        self.quality.reset();
         self.audio_output.reset();
         self.controls.clear_input();
         self.scrubber = Scrubber::default();
@@ -309,9 +331,9 @@ impl App {
         self.panels.notices.notify(format!("warning: cannot write the recording: {error}; closing will try again"));
     }
 
-    /// Writes to the current folder, under the first free name.
+    /// Writes to the current folder, under the first free name. One frame need not be fast, so no automatic scale applies.
     fn take_screenshot(&mut self) -> anyhow::Result<PathBuf> {
-        let picture = self.screen.capture(&self.session)?;
+        let picture = self.screen.capture(&self.session, self.quality.choice().render_scale.unwrap_or(1.0))?;
         let mut names = (1..u32::MAX).map(|number| PathBuf::from(format!("screenshot-{number}.png")));
         let path = names.find(|path| path.symlink_metadata().is_err()).context("no name is free")?;
         files::write_picture(&path, &picture, ImageFormat::Png).map(|()| path)
@@ -328,6 +350,10 @@ impl App {
 }
 
 impl WindowArgs {
+    pub fn quality_choice(&self) -> QualityChoice {
+        self.picture.quality_choice(self.full_quality.then_some(Quality::High))
+    }
+
     /// For another file. What the command line said of the old one does not apply to it.
     fn for_another(&self, file: PathBuf) -> Self {
         let mut args = self.clone();

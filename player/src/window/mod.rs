@@ -12,6 +12,7 @@ mod keys;
 mod loading;
 mod overlay;
 mod panels;
+mod quality;
 mod request;
 mod screen;
 mod surface_state;

@@ -31,31 +31,22 @@ pub struct Screen {
     configuration: wgpu::SurfaceConfiguration,
     state: SurfaceState,
     opened: Instant,
+    /// Whether the last frame was presented. While the window is hidden, none is.
+    is_showing: bool,
     title: String,
     instance: wgpu::Instance,
     window: Arc<Window>,
 }
 
 impl Screen {
-    /// Turns the costly `settings` off if there is no GPU.
-    pub fn open(event_loop: &ActiveEventLoop, args: &WindowArgs, settings: &mut Settings) -> anyhow::Result<Self> {
+    pub fn open(event_loop: &ActiveEventLoop, args: &WindowArgs) -> anyhow::Result<Self> {
         // In points, so that the window looks as large on a dense display as on any other.
         let size = LogicalSize::<u32>::from(args.picture.size);
         let attributes = Window::default_attributes().with_title("player").with_inner_size(size);
         let window = Arc::new(event_loop.create_window(attributes).context("cannot open a window")?);
         let display = Box::new(event_loop.owned_display_handle());
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(display));
-        let screen = Self::on(instance, window)?;
-        if screen.canvas.gpu.is_software() && !args.full_quality {
-            settings.msaa &= args.picture.msaa.is_some();
-            (settings.ambient_occlusion, settings.bloom) = (false, false);
-            let left_out =
-                if args.picture.msaa.is_some() { "ambient occlusion" } else { "multisampling, ambient occlusion" };
-            terminal::note(format_args!(
-                "note: there is no GPU, so {left_out} and bloom are off; --full-quality keeps them"
-            ));
-        }
-        Ok(screen)
+        Self::on(instance, window)
     }
 
     fn on(instance: wgpu::Instance, window: Arc<Window>) -> anyhow::Result<Self> {
@@ -76,6 +67,7 @@ impl Screen {
             configuration,
             state: SurfaceState::Unconfigured,
             opened: Instant::now(),
+            is_showing: false,
             title: String::new(),
             instance,
             window,
@@ -83,6 +75,21 @@ impl Screen {
         // Before any load can hold the queue, so that its progress shows.
         screen.fit_window();
         Ok(screen)
+    }
+
+    pub fn is_software(&self) -> bool {
+        self.canvas.gpu.is_software()
+    }
+
+    /// In hertz.
+    pub fn refresh_rate(&self) -> Option<f64> {
+        let millihertz = self.window.current_monitor()?.refresh_rate_millihertz().filter(|rate| *rate > 0)?;
+        Some(f64::from(millihertz) / 1e3)
+    }
+
+    /// Whether the last frame's time tells what its settings cost.
+    pub fn is_steady(&self) -> bool {
+        self.is_showing
     }
 
     pub fn set_title(&mut self, title: String) {
@@ -125,9 +132,12 @@ impl Screen {
     }
 
     /// The scene without the panels, at the window's size.
-    pub fn capture(&mut self, session: &Session) -> anyhow::Result<Picture> {
-        let [width, height] = self.window.inner_size().into();
-        Ok(self.canvas.renderer.capture(session.runtime(), &session.view(), width, height)?)
+    pub fn capture(&mut self, session: &Session, render_scale: f64) -> anyhow::Result<Picture> {
+        let ([width, height], renderer) = (self.window.inner_size().into(), &mut self.canvas.renderer);
+        let usual_scale = std::mem::replace(&mut renderer.settings_mut().render_scale, render_scale);
+        let picture = renderer.capture(session.runtime(), &session.view(), width, height);
+        renderer.settings_mut().render_scale = usual_scale;
+        Ok(picture?)
     }
 
     /// Draws a frame if the window can show one now, and asks for the next.
@@ -150,7 +160,9 @@ impl Screen {
 
     fn present(&mut self, session: &Session, viewport: Viewport) -> anyhow::Result<FrameStats> {
         let mut stats = FrameStats::default();
-        let Some(frame) = self.acquire()? else {
+        let frame = self.acquire()?;
+        self.is_showing = frame.is_some();
+        let Some(frame) = frame else {
             // Nothing waits for the display now, so the loop would spin.
             std::thread::sleep(Duration::from_millis(10));
             return Ok(stats);

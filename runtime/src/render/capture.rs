@@ -23,6 +23,7 @@ pub struct Picture {
     pub pixels: Vec<[u8; 4]>,
     /// What a light meter would read: linear RGB in cd/m² before exposure, premultiplied by the
     /// coverage in the fourth channel. A colour background and bloom are not in it.
+    /// Below a [render scale](super::Settings::render_scale) of 1, each is the nearest pixel that was drawn.
     pub luminance: Vec<[f32; 4]>,
     /// The exposure that it was drawn with.
     pub ev100: f64,
@@ -75,8 +76,10 @@ impl Renderer {
     /// [`RenderError::Device`] if the pixel cannot be read back.
     pub fn meter(&self, x: u32, y: u32) -> Result<Option<Reading>, RenderError> {
         let (context, eye) = (&self.context, self.eyes.get(&0));
-        let frame = eye.map(|eye| (eye, eye.attachments.resolved[0].texture()));
-        let Some((eye, exposed)) = frame.filter(|(_, it)| x < it.width() && y < it.height()) else { return Ok(None) };
+        let Some((eye, [x, y])) = eye.and_then(|eye| Some((eye, eye.output.scaling.rendered_pixel([x, y])?))) else {
+            return Ok(None);
+        };
+        let exposed = eye.attachments.resolved[0].texture();
         let mut encoder = context.device.create_command_encoder(&Default::default());
         let pixel = Readback::of_area(context, &mut encoder, exposed, [x, y, 1, 1]);
         let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
@@ -110,8 +113,14 @@ impl Renderer {
         let context = &self.context;
         let eye = &self.eyes[&0];
         let exposed = &eye.attachments.resolved[0];
-        let [displayed, exposed] = [&target, exposed]
-            .map(|view| Readback::of_area(context, &mut encoder, view.texture(), [0, 0, width, height]));
+        let [displayed, exposed] = [&target, exposed].map(|view| {
+            Readback::of_area(
+                context,
+                &mut encoder,
+                view.texture(),
+                [0, 0, view.texture().width(), view.texture().height()],
+            )
+        });
         let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
         context.queue.submit([encoder.finish()]);
         let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
@@ -126,7 +135,7 @@ impl Renderer {
             width,
             height,
             pixels: displayed.read(context)?.into_iter().map(straighten).collect(),
-            luminance: exposed.read(context)?.into_iter().map(unexpose).collect(),
+            luminance: eye.output.scaling.enlarge(exposed.read(context)?.into_iter().map(unexpose).collect()),
             ev100: Exposure::ev100_of(scale.into()),
             stats,
         })

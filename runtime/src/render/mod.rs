@@ -14,6 +14,7 @@
 //!
 //! For a picture with no window, see [`Gpu::headless`] and [`Renderer::capture`].
 
+mod auto_quality;
 mod camera;
 mod capture;
 mod device;
@@ -30,10 +31,11 @@ mod view_state;
 
 use std::collections::HashMap;
 
+pub use auto_quality::AutoQuality;
 pub use capture::{Picture, Reading};
 pub use gpu::{Gpu, RenderError};
 pub use resources::environment::Environment;
-pub use settings::{Background, Exposure, Settings, ToneMapper};
+pub use settings::{Background, Exposure, Quality, Settings, ToneMapper};
 pub use target::Target;
 
 use self::camera::Camera;
@@ -176,7 +178,9 @@ impl Renderer {
         if width == 0 || height == 0 {
             return FrameStats::default();
         }
-        let (scene, camera) = (&runtime.scene, &Camera::new(view, [width, height]));
+        let scene = &runtime.scene;
+        // The projection keeps the target's aspect ratio, however the scaled size is rounded.
+        let camera = &Camera { size: settings.render_size([width, height]), ..Camera::new(view, [width, height]) };
 
         objects.gather((context, encoder), scene, camera, resources, pipelines);
         draws.clear();

@@ -32,6 +32,12 @@ pub struct Settings {
     /// Whether colliders are outlined: static ones white, kinematic magenta, dynamic green, or cyan
     /// when asleep, and triggers yellow.
     pub collider_outlines: bool,
+    /// The share of the target's width and height that the scene is drawn at, before it is upscaled.
+    /// It is clamped from 0.25 to 1, and NaN counts as 1.
+    pub render_scale: f64,
+    /// A factor on the width and height of shadow maps, which otherwise follow the size that the scene is drawn at.
+    /// It is clamped from 0.125 to 1, and NaN counts as 1.
+    pub shadow_resolution: f64,
 }
 
 impl Default for Settings {
@@ -48,8 +54,52 @@ impl Default for Settings {
             ambient_occlusion: true,
             bloom: true,
             collider_outlines: false,
+            render_scale: 1.0,
+            shadow_resolution: 1.0,
         }
     }
+}
+
+impl Settings {
+    /// Sets [`msaa`](Self::msaa), [`shadows`](Self::shadows), [`shadow_resolution`](Self::shadow_resolution),
+    /// [`ambient_occlusion`](Self::ambient_occlusion) and [`bloom`](Self::bloom) from a preset.
+    /// Set afterwards any that should differ from it.
+    pub fn set_quality(&mut self, quality: Quality) {
+        self.ambient_occlusion = quality >= Quality::High;
+        self.msaa = quality >= Quality::Medium;
+        self.bloom = quality >= Quality::Medium;
+        self.shadows = quality >= Quality::Low;
+        self.shadow_resolution = match quality {
+            Quality::High => 1.0,
+            Quality::Medium => 0.5,
+            Quality::Low | Quality::Lowest => 0.25,
+        };
+    }
+
+    /// The size in pixels that the scene is drawn at, for a target of this size.
+    pub(super) fn render_size(&self, target: [u32; 2]) -> [u32; 2] {
+        let scale = clamp_render_scale(self.render_scale);
+        target.map(|side| (f64::from(side) * scale).round().max(1.0) as u32)
+    }
+}
+
+pub(super) fn clamp_render_scale(scale: f64) -> f64 {
+    if scale.is_nan() { 1.0 } else { scale.clamp(0.25, 1.0) }
+}
+
+/// A preset for the costly effects, from the cheapest up. See [`Settings::set_quality`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Quality {
+    /// No effect, and no shadows.
+    Lowest,
+    /// Shadows at a quarter of the resolution.
+    Low,
+    /// Multisampling, bloom, and shadows at half the resolution.
+    Medium,
+    /// Every effect, as in the default settings.
+    #[default]
+    High,
 }
 
 /// How luminance, in cd/m², becomes a pixel value before tone mapping.

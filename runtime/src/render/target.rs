@@ -39,6 +39,7 @@ impl<'a> Target<'a> {
 
     /// Also leaves the frame's depth in a depth texture of the same size, for what you draw afterwards.
     /// Depth is reversed: draw with [`View::clip_from_world`](crate::View::clip_from_world), and keep the greater.
+    /// It is as coarse as the [render scale](super::Settings::render_scale), and so is the test in [`Target::over`].
     #[must_use]
     pub fn depth(self, depth: &'a TextureView) -> Self {
         Self { depth: Some(depth), ..self }
@@ -90,24 +91,42 @@ impl<'a> Target<'a> {
         let Some(theirs) = self.depth.filter(|_| self.is_over) else { return false };
         let aspect = wgpu::TextureAspect::DepthOnly;
         let theirs = theirs.texture().create_view(&wgpu::TextureViewDescriptor { aspect, ..Default::default() });
-        self.depth_copy(&theirs, 1).run(context, encoder, [Some(BindingResource::TextureView(&theirs))], ours);
+        let parts = [self.pixels(), whole(ours)];
+        copy_depth(context, encoder, [&theirs, ours], parts, |filter| filter);
         true
     }
 
     pub(super) fn export_depth(&self, context: &Context, encoder: &mut wgpu::CommandEncoder, ours: &TextureView) {
         if let Some(theirs) = self.depth {
-            self.filter(self.depth_copy(ours, -1)).run(
-                context,
-                encoder,
-                [Some(BindingResource::TextureView(ours))],
-                theirs,
-            );
+            let parts = [whole(ours), self.pixels()];
+            copy_depth(context, encoder, [ours, theirs], parts, |filter| self.filter(filter));
         }
     }
+}
 
-    fn depth_copy(&self, source: &TextureView, direction: i32) -> Filter<'static> {
-        let defined: &[&str] = if source.texture().sample_count() > 1 { &["MULTISAMPLED"] } else { &[] };
-        let [x, y, ..] = self.pixels().map(|pixels| (0x8000 + pixels as i32 * direction) as u32);
-        Filter { parameter: x | y << 16, ..Filter::new(DEPTH_COPY, defined) }
-    }
+fn whole(view: &TextureView) -> [u32; 4] {
+    let [width, height] = size_of_view(view);
+    [0, 0, width, height]
+}
+
+/// Copies a part of one depth texture to a part of another, which may differ in size.
+fn copy_depth(
+    context: &Context,
+    encoder: &mut wgpu::CommandEncoder,
+    [source, target]: [&TextureView; 2],
+    parts @ [from, to]: [[u32; 4]; 2],
+    adapt: impl FnOnce(Filter) -> Filter,
+) {
+    let is_scaled = from[2..] != to[2..];
+    let defined: &[&str] = match (source.texture().sample_count() > 1, is_scaled) {
+        (false, false) => &[],
+        (false, true) => &["SCALED"],
+        (true, false) => &["MULTISAMPLED"],
+        (true, true) => &["MULTISAMPLED", "SCALED"],
+    };
+    let parts =
+        is_scaled.then(|| context.buffer("depth copy", wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&parts)));
+    let inputs = [Some(BindingResource::TextureView(source)), parts.as_ref().map(wgpu::Buffer::as_entire_binding)];
+    let [x, y] = [0, 1].map(|axis| 0x8000 + from[axis] - to[axis]);
+    adapt(Filter { parameter: x | y << 16, ..Filter::new(DEPTH_COPY, defined) }).run(context, encoder, inputs, target);
 }

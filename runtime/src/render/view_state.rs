@@ -6,7 +6,7 @@ use super::passes::ambient_occlusion::Occlusion;
 use super::passes::bindings::{FrameContents, FrameData, Inputs};
 use super::passes::bloom::Bloom;
 use super::passes::exposure::Meter;
-use super::passes::output::Output;
+use super::passes::output::{Output, ShadedFrame};
 use super::passes::shadows::{ShadowMaps, ShadowPlan};
 use super::passes::sky::Skybox;
 use super::passes::transmission::{Backdrop, NearestGlass};
@@ -19,6 +19,7 @@ use super::target::Target;
 pub(super) struct ViewState {
     pub meter: Meter,
     pub attachments: Attachments,
+    pub output: Output,
     /// The number of the last frame that it drew.
     pub last_frame: u64,
     shadow_maps: ShadowMaps,
@@ -46,7 +47,19 @@ impl ViewState {
     pub fn new(context: &Context, size: [u32; 2], shape: AttachmentLayout) -> Self {
         let (shadow_maps, occlusion, backdrop, nearest_glass, bloom, skybox) = Default::default();
         let (meter, attachments) = (Meter::new(context), Attachments::new(context, size, shape));
-        Self { meter, attachments, last_frame: 0, shadow_maps, occlusion, backdrop, nearest_glass, bloom, skybox }
+        let output = Output::new(context);
+        Self {
+            meter,
+            attachments,
+            output,
+            last_frame: 0,
+            shadow_maps,
+            occlusion,
+            backdrop,
+            nearest_glass,
+            bloom,
+            skybox,
+        }
     }
 
     pub fn draw(&mut self, encoder: &mut wgpu::CommandEncoder, painter: &mut DrawEncoder, plan: &Plan) {
@@ -113,11 +126,7 @@ impl ViewState {
         target.export_depth(context, encoder, &attachments.depth);
 
         let bloom = settings.bloom.then(|| self.bloom.bloom(context, encoder, &attachments.resolved[0]));
-        Output { settings, background: contents.background, attachments, bloom }.draw(
-            context,
-            encoder,
-            target,
-            plan.format,
-        );
+        let shaded = ShadedFrame { settings, background: contents.background, attachments, bloom };
+        self.output.draw(context, encoder, &shaded, (target, plan.format));
     }
 }

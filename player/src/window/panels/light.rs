@@ -9,7 +9,7 @@ use gltf_runtime::render::{Background, Exposure, Reading, Settings, ToneMapper};
 use gltf_runtime::scenario::Action;
 
 use super::properties::{self, LIGHTS};
-use super::{PanelContext, theme, value};
+use super::{PanelContext, quality, theme, value};
 use crate::session::{Session, address};
 
 /// A reading waits for the GPU, so it is not taken in every frame.
@@ -53,6 +53,8 @@ pub fn show(ui: &mut Ui, context: &mut PanelContext, file: usize, meter: &Meter)
     show_exposure(ui, context.settings, meter);
     theme::heading(ui, "Picture");
     show_picture(ui, context.settings);
+    theme::heading(ui, "Quality");
+    quality::show(ui, context.quality, context.settings);
     theme::heading(ui, "Lights");
     show_lights(ui, context.session, file);
 }
@@ -94,13 +96,7 @@ fn show_picture(ui: &mut Ui, settings: &mut Settings) {
         let slider = Slider::new(&mut settings.environment_intensity, 0.0..=4.0).clamping(egui::SliderClamping::Edits);
         ui.add(slider.fixed_decimals(2).suffix("×"));
     });
-    ui.columns(2, |columns| {
-        columns[0].checkbox(&mut settings.shadows, "Shadows");
-        columns[0].checkbox(&mut settings.ambient_occlusion, "Ambient occlusion");
-        columns[0].checkbox(&mut settings.collider_outlines, "Colliders");
-        columns[1].checkbox(&mut settings.msaa, "Multisampling");
-        columns[1].checkbox(&mut settings.bloom, "Bloom");
-    });
+    ui.checkbox(&mut settings.collider_outlines, "Colliders");
 }
 
 fn show_lights(ui: &mut Ui, session: &mut Session, file: usize) {

@@ -8,6 +8,7 @@ mod log;
 mod nodes;
 mod notices;
 mod properties;
+mod quality;
 mod sound;
 #[cfg(test)]
 mod tests;
@@ -34,6 +35,7 @@ use super::audio_output::AudioOutput;
 use super::clock::Clock;
 use super::keys;
 use super::loading::Progress;
+use super::quality::QualityControl;
 use super::request::{CameraMode, Panel, Request};
 use super::viewport::Viewport;
 use crate::session::Session;
@@ -42,6 +44,7 @@ use crate::session::Session;
 pub struct PanelContext<'a> {
     pub session: &'a mut Session,
     pub settings: &'a mut Settings,
+    pub quality: &'a mut QualityControl,
     pub clock: &'a Clock,
     pub audio_output: &'a AudioOutput,
     pub camera: CameraMode,
@@ -200,7 +203,10 @@ impl Panels {
         match panel {
             Panel::Keys => scrolled(ui, &mut show_keys),
             Panel::Log => log::show(ui, context.session),
-            Panel::Time => self.timing.show(ui, context.session.runtime()),
+            Panel::Time => {
+                quality::show_status(ui, context.quality);
+                self.timing.show(ui, context.session.runtime());
+            }
             Panel::Nodes if has_file => self.tree.show(ui, context, file),
             Panel::Content if has_file => scrolled(ui, &mut |ui| content::show(ui, context, file)),
             Panel::Faces if has_file => scrolled(ui, &mut |ui| faces::show(ui, context.session, file)),

@@ -15,6 +15,8 @@ pub struct Notices {
     /// Why the last file that was opened or saved is not the one that plays.
     load_error: Option<String>,
     message: Option<(String, Instant)>,
+    /// What automatic quality last chose. It has a corner of its own, since it comes unasked.
+    quality: Option<(String, Instant)>,
 }
 
 impl Notices {
@@ -22,6 +24,12 @@ impl Notices {
     pub fn notify(&mut self, message: String) {
         terminal::note(&message);
         self.hint(&message);
+    }
+
+    pub fn notify_of_quality(&mut self, message: &str) {
+        let message = format!("note: {message}");
+        terminal::note(&message);
+        self.quality = Some((message, Instant::now()));
     }
 
     fn hint(&mut self, hint: &str) {
@@ -76,6 +84,11 @@ impl Notices {
             });
         } else if is_empty {
             float(ui, "empty", top, inset, |ui| drop(ui.label(RichText::new("Drop a glTF file here").size(18.0))));
+        }
+
+        self.quality.take_if(|(_, since)| since.elapsed() > SHOWN_FOR);
+        if let Some((message, _)) = &self.quality {
+            float(ui, message, Align2::LEFT_TOP, inset, |ui| drop(theme::faint_label(ui, message)));
         }
 
         self.message.take_if(|(_, since)| since.elapsed() > SHOWN_FOR);

@@ -13,6 +13,7 @@ struct User {
     panels: Panels,
     session: Session,
     settings: Settings,
+    quality: QualityControl,
     progress: Option<Progress>,
     requests: Vec<Request>,
     texts: Vec<(String, Rect)>,
@@ -21,7 +22,8 @@ struct User {
 impl User {
     fn new(session: Session, panel: Panel) -> Self {
         let (context, panels, settings, requests, texts) = Default::default();
-        let mut user = Self { context, panels, session, settings, progress: None, requests, texts };
+        let quality = QualityControl::new(Default::default(), false, None);
+        let mut user = Self { context, panels, session, settings, quality, progress: None, requests, texts };
         theme::apply(&user.context);
         user.panels.toggle(panel);
         user.input(Vec::new());
@@ -34,6 +36,7 @@ impl User {
             let mut context = PanelContext {
                 session: &mut self.session,
                 settings: &mut self.settings,
+                quality: &mut self.quality,
                 clock: &Clock::default(),
                 audio_output: &AudioOutput::default(),
                 camera: CameraMode::Orbit,
@@ -48,6 +51,7 @@ impl User {
             let mut output = self.context.run_ui(input, |ui| _ = self.panels.show(ui, &mut context));
             output.textures_delta.clear();
             self.requests.extend(context.requests);
+            self.quality.apply(&mut self.settings);
             let text = |it: &egui::epaint::ClippedShape| match &it.shape {
                 Shape::Text(text) => Some((text.galley.text().to_owned(), text.visual_bounding_rect()))
                     .filter(|(_, rect)| it.clip_rect.contains(rect.center())),
@@ -279,4 +283,20 @@ fn a_load_can_be_cancelled_under_its_progress_bar() {
     assert!(user.sees("Reading level.glb"));
     user.click("Cancel");
     assert_eq!(user.requests, [Request::CancelLoad]);
+}
+
+#[test]
+fn quality_is_chosen_in_the_light_panel_and_shown_with_the_times() {
+    let mut user = User::new(asset("door.glb"), Panel::Light);
+    assert!(user.sees("Quality is high at 100% scale, chosen automatically."));
+    user.click("Lowest");
+    user.click("Bloom");
+    assert!(user.settings.bloom && !user.settings.shadows && user.quality.choice().render_scale.is_none());
+    user.click("Adapt");
+    user.click("Medium");
+    user.click("Lowest");
+    assert!(!user.settings.bloom);
+    user.panels.toggle(Panel::Time);
+    user.input(Vec::new());
+    assert!(user.sees("Quality is lowest at 100% scale."));
 }

@@ -91,8 +91,8 @@ fn squares(color: [f32; 4], places: &[[f64; 3]]) -> Runtime {
 fn the_hosts_depth_buffer_gets_our_depth_in_the_views_own_projection() {
     let Some(mut host) = Host::new() else { return };
     let view = View::look_at([0.0, 0.0, 5.0], [0.0; 3]);
-    for msaa in [true, false] {
-        host.renderer.settings_mut().msaa = msaa;
+    for (msaa, scale) in [(true, 1.0), (false, 1.0), (true, 0.5), (false, 0.7)] {
+        (host.renderer.settings_mut().msaa, host.renderer.settings_mut().render_scale) = (msaa, scale);
         host.draw(&squares(RED, &[[0.0, 0.0, 2.0]]), &view, |target, depth| target.depth(depth).part(32, 16, 32, 32));
         let expected = view.clip_from_world(32, 32).project_point3(DVec3::Z * 2.0).z;
         assert_within(1e-5, host.read::<f32>(&host.depth, 48, 32).into(), expected);
@@ -112,6 +112,30 @@ fn drawn_over_the_hosts_picture_the_nearer_of_the_two_shows() {
     host.draw(&ours, &view, |target, depth| target.depth(depth).part(8, 8, 48, 48).over());
     assert_eq!([20, 32, 44].map(|x| host.color_at(x, 32)), [GREEN, [0.0, 0.0, 1.0, 1.0], RED]);
     crate::support::assert_near([20, 44].map(|x| host.read::<f32>(&host.depth, x, 32).into()), [0.55, 0.5], 1e-6);
+}
+
+#[test]
+fn a_scaled_frame_keeps_to_its_part_and_leaves_the_hosts_own_depth_as_it_was() {
+    let Some(mut host) = Host::new() else { return };
+    host.renderer.settings_mut().background = Background::Color([0, 0, 255]);
+    let view = View::look_at([1.0, 0.0, 2.0], [0.0; 3]);
+    host.draw(&squares(GREEN, &[[0.0, 0.0, 0.0]]), &view, |target, depth| target.depth(depth));
+    let row = |host: &Host| (0..SIDE).map(|x| host.read::<f32>(&host.depth, x, 32)).collect::<Vec<_>>();
+    let before = row(&host);
+
+    host.renderer.settings_mut().render_scale = 0.37;
+    host.draw(&Runtime::new(), &view, |target, depth| target.depth(depth).part(9, 7, 45, 50).over());
+    assert_eq!(row(&host), before);
+
+    let mut gltf = Gltf::new();
+    put(&mut gltf, &Shape::quad(20.0, 20.0), unlit(RED.map(f64::from)), [0.0, 0.0, -1.0]);
+    host.draw(&Played::new(&gltf).runtime, &view, |target, depth| target.depth(depth).part(9, 7, 45, 50).over());
+    let blue = [0.0, 0.0, 1.0, 1.0];
+    assert_eq!([8, 9, 32, 53, 54].map(|x| host.color_at(x, 32)), [blue, RED, GREEN, RED, blue]);
+    for (x, (before, after)) in before.into_iter().zip(row(&host)).enumerate() {
+        let is_ours = before == 0.0 && (9..54).contains(&x);
+        assert!(if is_ours { after > 0.0 } else { after == before }, "{x}: {before} became {after}");
+    }
 }
 
 #[test]
@@ -154,6 +178,12 @@ fn an_hdr_target_gets_highlights_up_to_its_headroom_and_the_rest_unchanged() {
     assert_eq!(shown(4.0, 0.5), shown(1.0, 0.5));
     assert!(shown(1.0, 2.0) <= 1.0 && (1.5..2.0).contains(&shown(4.0, 2.0)));
     assert_within(0.01, shown(4.0, 1000.0), 4.0);
+
+    host.renderer.settings_mut().render_scale = 0.5;
+    host.draw(&Played::new(&wall(json!({ "emissiveFactor": [1, 1, 1] }))).runtime, &facing([0.0; 2]), |target, _| {
+        target
+    });
+    assert_within(0.01, host.color_at(32, 32)[0].into(), 4.0);
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod layers;
 mod light;
 mod materials;
 mod pictures;
+mod quality;
 mod restore;
 mod shadows;
 mod studio;
