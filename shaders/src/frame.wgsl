@@ -3,8 +3,24 @@
 // Positions are in metres along the world's axes, but relative to the camera, so that f32 stays
 // precise far from the origin.
 
+// A point in the world, as two parts whose sum is more precise than an f32.
+struct Origin {
+    high: vec3f,
+    low: vec3f,
+}
+
+// One copy of a primitive.
+struct Object {
+    // Those of its matrix, with the high part of its translation.
+    rows: mat3x4f,
+    low: vec3f,
+    first_deformed_vertex: u32,
+}
+
 struct Frame {
     to_clip: mat4x4f,
+    // The camera.
+    origin: Origin,
     // From (x, y, 1), with x and y in clip space, to the direction of that pixel's ray.
     to_ray: mat3x3f,
     // From the world's axes to the environment's own.
@@ -60,6 +76,8 @@ struct Light {
     // Into `shadow_views`: its cascades, its one cone, or the six faces of its cube.
     first_shadow: u32,
     shadow_count: u32,
+    // From 0 to 1, as its shadow fades in.
+    shadow_strength: f32,
 }
 
 struct ShadowView {
@@ -70,13 +88,12 @@ struct ShadowView {
     page: u32,
     // A texel's width in metres; for a local light, at a distance of one metre.
     texel: f32,
-    // The depth from the camera at which a cascade ends. The size lets each view be bound alone.
-    @size(172) end: f32,
+    // The depth from the camera at which a cascade ends.
+    end: f32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
-// Joint matrices as three rows each, and morph targets as (index, weight).
-@group(0) @binding(1) var<storage> poses: array<vec4f>;
+@group(0) @binding(1) var<storage> objects: array<Object>;
 @group(0) @binding(2) var<uniform> exposure: Exposure;
 // The lights, and a mask of them for each column of the picture, each row and each slice of depth.
 // Uniforms are quicker to read, so the same buffers are bound as those too, for as long as they fit.

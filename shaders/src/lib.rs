@@ -15,18 +15,22 @@ macro_rules! sources {
 sources! {
     /// Shades a mesh. It needs the declarations that the renderer generates for each variant.
     SURFACE = [
-        "frame.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "brdf.wgsl", "anisotropy.wgsl", "sheen.wgsl",
+        "frame.wgsl", "transform.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "brdf.wgsl", "anisotropy.wgsl", "sheen.wgsl",
         "iridescence.wgsl", "transmission.wgsl", "ambient.wgsl", "material.wgsl", "toon.wgsl",
         "blending.wgsl", "surface.wgsl"
     ];
     /// Draws the light that falls on a mesh. It needs the same declarations.
-    METER = ["frame.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "meter.wgsl"];
+    METER = ["frame.wgsl", "transform.wgsl", "vertex.wgsl", "lights.wgsl", "shadows.wgsl", "meter.wgsl"];
     /// Draws a mesh's depth alone, as into a shadow map. Likewise.
-    CASTER = ["frame.wgsl", "vertex.wgsl", "caster.wgsl"];
+    CASTER = ["frame.wgsl", "transform.wgsl", "vertex.wgsl", "caster.wgsl"];
     /// Draws a mesh's depth and normal. Likewise.
-    DEPTH_NORMAL = ["frame.wgsl", "vertex.wgsl", "depth_normal.wgsl"];
+    DEPTH_NORMAL = ["frame.wgsl", "transform.wgsl", "vertex.wgsl", "depth_normal.wgsl"];
     /// Goes with any of those four when it has a material.
     COVERAGE = ["coverage.wgsl", "alpha_test.wgsl"];
+    /// Morphs and skins vertices.
+    SKINNING = ["transform.wgsl", "skinning.wgsl"];
+    /// Resets part of a depth texture to the far plane.
+    CLEAR_DEPTH = ["clear_depth.wgsl"];
     /// Finds ambient occlusion in the relief, and blurs it.
     OCCLUSION = ["fullscreen.wgsl", "occlusion.wgsl"];
     /// Turns the meter's picture into an exposure.

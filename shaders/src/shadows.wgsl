@@ -41,7 +41,7 @@ fn unshadowed(light: Light, position: vec3f, normal: vec3f, toward_light: vec3f)
         let at = uv + (corner_of_square(i) - 0.5) * texel;
         lit += textureSampleCompareLevel(shadow_maps, shadow_sampler, at, view.page, max(clip.z / clip.w, 0.0));
     }
-    return lit / 4.0;
+    return 1.0 - light.shadow_strength * (1.0 - lit / 4.0);
 }
 
 // In the order +X, −X, +Y, −Y, +Z, −Z.

@@ -1,55 +1,57 @@
-// Morphs, skins and places a vertex.
+// Places a vertex.
 //
-// Generated for each variant: Vertex, Varyings, add_morph, copy_attributes, INFLUENCES and MORPH_STRIDE.
-
-struct Placement {
-    // The rows of the model matrix.
-    @location(0) x: vec4f,
-    @location(1) y: vec4f,
-    @location(2) z: vec4f,
-    // Into `poses`: the first joint and their count, then the first morph target and their count.
-    @location(3) pose: vec4u,
-}
+// Generated for each variant: Vertex, Varyings and copy_attributes; and if it is deformed, read_morphed_extras and
+// DEFORMED_SLOTS.
 
 #if DEFORMED
-struct Deformation {
-    vertex_count: u32,
-    morph_start: u32,
-    // Each vertex's (joint, weight) pairs; then, for each target, each vertex's deltas.
-    words: array<u32>,
-}
+// What skinning.wgsl has written.
+@group(2) @binding(0) var<storage> deformed: array<vec4u>;
 
-@group(2) @binding(0) var<storage> deformation: Deformation;
-
-fn stored(at: u32) -> f32 {
-    return bitcast<f32>(deformation.words[at]);
+fn unpacked(words: vec2u) -> vec4f {
+    return vec4f(unpack2x16snorm(words.x), unpack2x16snorm(words.y));
 }
 #endif
 
 #if CASTER
-@group(3) @binding(0) var<uniform> shadow_view: ShadowView;
+// A shadow map has an origin of its own, so that it holds wherever the camera goes.
+struct Projector {
+    to_clip: mat4x4f,
+    origin: Origin,
+}
+
+@group(3) @binding(0) var<uniform> projector: Projector;
 #endif
+
+// The rows of an object's matrix, relative to an origin.
+fn rows_of(object: Object, origin: Origin) -> mat3x4f {
+    let high = vec3f(object.rows[0].w, object.rows[1].w, object.rows[2].w);
+    let offset = (high - origin.high) + (object.low - origin.low);
+    return mat3x4f(vec4f(object.rows[0].xyz, offset.x), vec4f(object.rows[1].xyz, offset.y), vec4f(object.rows[2].xyz, offset.z));
+}
 
 @vertex
-fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) -> Varyings {
-    var vertex = rest;
-#if MORPHED
-    for (var i = 0u; i < placement.pose.w; i++) {
-        let morph = poses[placement.pose.z + i];
-        let element = u32(morph.x) * deformation.vertex_count + index;
-        add_morph(&vertex, deformation.morph_start + element * MORPH_STRIDE, morph.y);
-    }
+fn place(rest: Vertex, @location(0) id: u32, @builtin(vertex_index) index: u32) -> Varyings {
+    let object = objects[id];
+#if CASTER
+    let rows = rows_of(object, projector.origin);
+#else
+    let rows = rows_of(object, frame.origin);
 #endif
 
-#if SKINNED
-    var rows = mat3x4f();
-    for (var i = 0u; i < INFLUENCES; i++) {
-        let at = (index * INFLUENCES + i) * 2u;
-        let joint = placement.pose.x + min(deformation.words[at], placement.pose.y - 1u) * 3u;
-        rows += mat3x4f(poses[joint], poses[joint + 1u], poses[joint + 2u]) * stored(at + 1u);
-    }
-#else
-    let rows = mat3x4f(placement.x, placement.y, placement.z);
+    var vertex = rest;
+    var joint_scale = 1.0;
+#if DEFORMED
+    let at = (object.first_deformed_vertex + index) * DEFORMED_SLOTS;
+    let position = bitcast<vec4f>(deformed[at]);
+    vertex.position = position.xyz;
+    joint_scale = position.w;
+#if NORMAL
+    vertex.normal = unpacked(deformed[at + 1u].xy).xyz;
+#endif
+#if TANGENT
+    vertex.tangent = unpacked(deformed[at + 1u].zw);
+#endif
+    read_morphed_extras(&vertex, at);
 #endif
 
     var out: Varyings;
@@ -61,24 +63,20 @@ fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) 
     out.within = vec4f(out.position, 1.0);
 #endif
 #if CASTER
-    out.clip = shadow_view.to_clip * vec4f(out.position, 1.0);
+    out.clip = projector.to_clip * vec4f(out.position, 1.0);
 #else
     out.clip = frame.to_clip * vec4f(out.position, 1.0);
 #endif
 #if TRANSMITS
     // What a length into the mesh, such as a thickness, is multiplied by.
 #if NORMAL
-    out.scale = length(vec4f(direction_of(vertex.normal), 0.0) * rows);
+    out.scale = joint_scale * length(vec4f(direction_of(vertex.normal), 0.0) * rows);
 #else
-    out.scale = length(vec4f(vec3f(inverseSqrt(3.0)), 0.0) * rows);
+    out.scale = joint_scale * length(vec4f(vec3f(inverseSqrt(3.0)), 0.0) * rows);
 #endif
 #endif
 #if NORMAL
-    // The cofactors are the inverse transpose times the determinant, whose sign must come out again.
-    let cofactors = mat3x3f(cross(rows[1].xyz, rows[2].xyz), cross(rows[2].xyz, rows[0].xyz), cross(rows[0].xyz, rows[1].xyz));
-    let handedness = select(1.0, -1.0, dot(rows[0].xyz, cofactors[0]) < 0.0);
-    // A normal of no length stays so, for `facing_normal` to find.
-    out.normal = direction_of(vertex.normal * cofactors) * handedness * f32(any(vertex.normal != vec3f(0.0)));
+    out.normal = transform_normal(vertex.normal, rows);
 #endif
 #if OUTLINE
     var width = material.outline_width * outline_width_texel(out).g;
@@ -91,7 +89,7 @@ fn place(rest: Vertex, placement: Placement, @builtin(vertex_index) index: u32) 
     out.clip = frame.to_clip * vec4f(out.position, 1.0) * vec4f(1.0, 1.0, 1.0 - 1e-5, 1.0);
 #endif
 #if TANGENT
-    out.tangent = vec4f(direction_of(vec4f(vertex.tangent.xyz, 0.0) * rows), vertex.tangent.w * handedness);
+    out.tangent = transform_tangent(vertex.tangent, rows);
 #endif
     return out;
 }

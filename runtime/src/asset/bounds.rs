@@ -29,6 +29,11 @@ impl Bounds {
         points.into_iter().fold(Self::EMPTY, Self::including)
     }
 
+    #[cfg(feature = "render")]
+    pub(crate) fn cube(center: DVec3, half_side: f64) -> Self {
+        Self { min: center - half_side, max: center + half_side }
+    }
+
     pub(crate) fn including(self, point: DVec3) -> Self {
         self.union(Self { min: point, max: point })
     }

@@ -51,6 +51,11 @@ impl EnvironmentData {
         })
     }
 
+    #[cfg(feature = "render")]
+    pub fn is_empty(&self) -> bool {
+        self.skies.is_empty() && self.image_lights.is_empty()
+    }
+
     pub fn sky(&self, scene: Option<usize>) -> Option<&Sky> {
         let index = scene.and_then(|scene| self.scene_skies.get(scene)).copied().unwrap_or(0);
         self.skies.get(usize::try_from(index).ok()?)?.as_ref()

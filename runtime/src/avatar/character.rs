@@ -214,7 +214,7 @@ impl Character<'_> {
     /// Whether it is drawn as its wearer sees it: with no head, and with what is for the first person only.
     pub fn set_first_person(&mut self, is_first_person: bool) {
         if let Some(mut instance) = self.scene.instance_mut(self.id) {
-            instance.is_first_person = is_first_person;
+            instance.set_first_person(is_first_person);
         }
     }
 

@@ -37,7 +37,7 @@ fn define_variant(model: &mut ObjectModel) {
             if count == 0 || !(-1..count as i32).contains(&variant) {
                 return None;
             }
-            instance.variant = usize::try_from(variant).ok();
+            instance.set_variant(usize::try_from(variant).ok());
             Some(())
         },
     );

@@ -2,12 +2,13 @@
 
 use std::f64::consts::PI;
 
-use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4, Vec4};
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Vec3};
 
 use crate::asset::{Bounds, Projection};
 use crate::scene::View;
 
 /// Everything here is relative to `position`, so that f32 stays precise far from the origin.
+#[derive(Clone, PartialEq)]
 pub(super) struct Camera {
     pub position: DVec3,
     /// Depth is reversed, 1 at the near plane and 0 at the far one, which spreads a float's precision evenly.
@@ -28,6 +29,7 @@ pub(super) struct Camera {
 }
 
 /// The space that a projection sees.
+#[derive(Clone, PartialEq)]
 pub(super) struct Frustum {
     origin: DVec3,
     /// Each is positive on the inside.
@@ -45,6 +47,12 @@ impl Frustum {
     pub fn meets(&self, bounds: &Bounds) -> bool {
         let (center, reach) = (bounds.center() - self.origin, (bounds.max - bounds.min) / 2.0);
         self.planes.iter().all(|plane| plane.dot(center.extend(1.0)) + plane.truncate().abs().dot(reach) >= 0.0)
+    }
+
+    /// Whether all of a box is inside.
+    pub fn contains(&self, bounds: &Bounds) -> bool {
+        let (center, reach) = (bounds.center() - self.origin, (bounds.max - bounds.min) / 2.0);
+        self.planes.iter().all(|plane| plane.dot(center.extend(1.0)) - plane.truncate().abs().dot(reach) >= 0.0)
     }
 }
 
@@ -137,10 +145,11 @@ impl Camera {
         let clip = self.to_clip * (-self.back * depth.max(self.near).min(self.far)).extend(1.0);
         Some((clip.z / clip.w) as f32).filter(|stored| *stored > 0.0).map_or(0.0, |stored| stored.min(1.0))
     }
+}
 
-    /// The rows of a transform into the world, with the camera as the origin.
-    pub fn rows(&self, matrix: &DAffine3) -> [Vec4; 3] {
-        let translation = matrix.translation - self.position;
-        [0, 1, 2].map(|row| matrix.matrix3.row(row).extend(translation[row]).as_vec4())
-    }
+/// A position as two f32 whose sum has 48 bits. A shader subtracts the high parts and the low parts of two positions
+/// apart, so their difference is precise however far both are from the origin.
+pub(super) fn split_position(position: DVec3) -> [Vec3; 2] {
+    let high = position.as_vec3();
+    [high, (position - high.as_dvec3()).as_vec3()]
 }

@@ -108,7 +108,7 @@ impl Renderer {
             .map(|filter| self.context.device.push_error_scope(filter));
         let target = self.context.texture(&texture_descriptor("capture", [width, height], FORMAT));
         let mut encoder = self.context.device.create_command_encoder(&Default::default());
-        let stats = self.render_as(FORMAT, runtime, view, &mut encoder, (&target).into());
+        let stats = self.render_as(FORMAT, runtime, view, &mut encoder, (&target).into(), true);
 
         let context = &self.context;
         let eye = &self.eyes[&0];

@@ -23,7 +23,9 @@ mod lights;
 mod passes;
 mod pipelines;
 mod resources;
+mod retained_view;
 mod scene;
+mod scene_needs;
 mod settings;
 mod srgb;
 mod target;
@@ -39,17 +41,17 @@ pub use settings::{Background, Exposure, Quality, Settings, ToneMapper};
 pub use target::Target;
 
 use self::camera::Camera;
-use self::device::attachments::AttachmentLayout;
 use self::device::context::Context;
 use self::lights::Clusters;
 use self::passes::bindings::{FrameContents, FrameData};
-use self::passes::shadows::ShadowPlan;
-use self::pipelines::{Effects, Pipelines};
+use self::passes::skinning::Skinning;
+use self::pipelines::Pipelines;
 use self::resources::Resources;
 use self::resources::environment::Lighting;
-use self::scene::draws::{DrawEncoder, Draws};
-use self::scene::objects::Objects;
-use self::scene::visible_set::VisibleSet;
+use self::retained_view::{RetainedView, ViewInputs};
+use self::scene::draws::DrawEncoder;
+use self::scene::retained::RetainedScene;
+use self::scene_needs::SceneNeeds;
 use self::view_state::{Plan, ViewState};
 use crate::error::Diagnostic;
 use crate::runtime::Runtime;
@@ -70,8 +72,8 @@ pub struct Renderer {
     pipelines: Pipelines,
     lighting: Lighting,
     frame: FrameData,
-    objects: Objects,
-    draws: Draws,
+    scene: RetainedScene,
+    skinning: Skinning,
     eyes: HashMap<u32, ViewState>,
     frames_drawn: u64,
     #[cfg(feature = "physics")]
@@ -99,8 +101,8 @@ impl Renderer {
             pipelines: Pipelines::default(),
             lighting: Lighting::default(),
             frame: FrameData::new(&context),
-            objects: Objects::default(),
-            draws: Draws::new(&context),
+            scene: RetainedScene::new(&context),
+            skinning: Skinning::new(&context),
             eyes: HashMap::new(),
             frames_drawn: 0,
             #[cfg(feature = "physics")]
@@ -143,11 +145,13 @@ impl Renderer {
     /// [`RenderError::UnsuitableTexture`] unless it is 2D, has one layer and one sample, has the usage
     /// `TEXTURE_BINDING`, and can be filtered.
     pub fn set_host_texture(&mut self, name: &str, view: &wgpu::TextureView) -> Result<(), RenderError> {
+        self.scene.recheck_swaps();
         self.resources.host_textures.insert(&self.context.device, name, view)
     }
 
     /// Lets go of a texture of yours, by the next frame. Materials that ask for it show their own again.
     pub fn remove_host_texture(&mut self, name: &str) {
+        self.scene.recheck_swaps();
         self.resources.host_textures.remove(name);
     }
 
@@ -162,9 +166,20 @@ impl Renderer {
         encoder: &mut wgpu::CommandEncoder,
         target: impl Into<Target<'a>>,
     ) -> FrameStats {
-        self.render_as(self.format, runtime, view, encoder, target.into())
+        self.render_as(self.format, runtime, view, encoder, target.into(), false)
     }
 
+    /// Makes the next frame upload and draw everything again, for when recorded work may not have run.
+    #[expect(dead_code)]
+    fn forget_retained(&mut self) {
+        self.scene = RetainedScene::new(&self.context);
+        self.resources.forget_own_materials();
+        for view in self.eyes.values_mut() {
+            view.retained = RetainedView::new(&self.context);
+        }
+    }
+
+    /// A frame that `is_exact` does not depend on earlier ones, but for its exposure. A view's first always is.
     fn render_as(
         &mut self,
         format: wgpu::TextureFormat,
@@ -172,8 +187,9 @@ impl Renderer {
         view: &View,
         encoder: &mut wgpu::CommandEncoder,
         target: Target,
+        is_exact: bool,
     ) -> FrameStats {
-        let Self { context, settings, resources, pipelines, frame, objects, draws, .. } = self;
+        let Self { context, settings, resources, pipelines, frame, scene: retained, .. } = self;
         let [.., width, height] = target.pixels();
         if width == 0 || height == 0 {
             return FrameStats::default();
@@ -182,32 +198,35 @@ impl Renderer {
         // The projection keeps the target's aspect ratio, however the scaled size is rounded.
         let camera = &Camera { size: settings.render_size([width, height]), ..Camera::new(view, [width, height]) };
 
-        objects.gather((context, encoder), scene, camera, resources, pipelines);
-        draws.clear();
-        let sight = &VisibleSet::new(objects, camera, draws);
-        let (mut lights, light_count) = (lights::gather(scene, camera), lights::count(scene));
+        let is_exact = is_exact || !self.eyes.contains_key(&target.eye);
+
+        retained.sync(context, encoder, scene, resources, pipelines);
+        for view in self.eyes.values_mut() {
+            view.retained.note_changes(&retained.objects.changes);
+        }
+        let lit_instances = || retained.instances_with_lights(scene);
+        let (mut lights, sources) = lights::gather(lit_instances(), camera);
+        let key_illuminance = lit_instances().filter_map(|it| resources.model(&it.model).key_illuminance(it));
         let ambience = &self.lighting.ambience(
             context,
             &settings.environment,
             settings.environment_intensity,
-            scene,
+            retained.instances_with_environments(scene),
             &lights,
-            objects.key_illuminance,
+            key_illuminance.reduce(f64::max),
         );
-        let effects = Effects {
-            environment: settings.environment != Environment::none(),
-            harmonics: ambience.harmonics.is_some(),
-            lights: light_count > 0,
-            clusters: light_count > Clusters::FEW_LIGHTS,
-            many_lights: light_count > pipelines::layouts::UNIFORM_LIGHTS,
-            shadows: light_count > 0 && settings.shadows,
-            occlusion: settings.ambient_occlusion && objects.batches.iter().any(|batch| !batch.is_unlit),
+        let needs = SceneNeeds {
+            light_count: lit_instances().map(|instance| instance.members.lights.len()).sum(),
+            has_lit: retained.objects.batches.has_lit(),
+            has_unlit: retained.objects.batches.has_unlit(),
+            has_harmonics: ambience.harmonics.is_some(),
         };
-        let shadows = &match effects.shadows {
-            true => ShadowPlan::new(&mut lights, objects, &sight.visible, camera, draws),
-            false => ShadowPlan::default(),
-        };
-        draws.upload(context, encoder);
+        let (effects, shape) = needs.pipeline_state(settings);
+
+        let eye = self.eyes.entry(target.eye).or_insert_with(|| ViewState::new(context, camera.size, shape));
+        let inputs = ViewInputs { scene, camera, sources: &sources, has_shadows: effects.shadows, is_exact };
+        eye.retained.update(context, encoder, retained, &mut lights, inputs);
+        self.skinning.run(context, encoder, &mut retained.deformations);
 
         let contents = FrameContents {
             camera,
@@ -219,27 +238,24 @@ impl Renderer {
             },
             lights: &lights,
             clusters: &if effects.clusters { Clusters::new(&lights, camera) } else { Clusters::default() },
-            shadow_views: &shadows.views,
-            poses: &objects.poses,
             time: runtime.time(),
         };
-        frame.upload(context, encoder, &contents);
+        frame.upload(context, encoder, &contents, &eye.retained.shadows.views);
 
-        let has_unlit_mask = objects.batches.iter().any(|batch| batch.is_unlit);
-        let shape = AttachmentLayout { samples: if settings.msaa { 4 } else { 1 }, has_unlit_mask };
         let target = &target;
-        let eye = self.eyes.entry(target.eye).or_insert_with(|| ViewState::new(context, camera.size, shape));
-        let plan = Plan { settings, shape, effects, contents, frame, sight, shadows, target, format };
-        eye.draw(encoder, &mut DrawEncoder { context, objects, draws, pipelines }, &plan);
+        let plan = Plan { settings, shape, effects, contents, frame, target, format };
+        eye.draw(encoder, &mut DrawEncoder { context, scene: retained, pipelines }, &plan);
         #[cfg(feature = "physics")]
         if settings.collider_outlines {
             self.outlines.draw(context, encoder, (runtime, camera), (target, format));
         }
 
+        let visible = &eye.retained.visible;
+        let stats = FrameStats { draw_calls: visible.everything().len(), primitives: visible.count };
         self.frames_drawn += 1;
         eye.last_frame = self.frames_drawn;
         self.eyes.retain(|_, eye| self.frames_drawn - eye.last_frame < IDLE_FRAMES);
-        sight.stats()
+        stats
     }
 }
 

@@ -5,14 +5,14 @@ use super::device::context::Context;
 use super::passes::ambient_occlusion::Occlusion;
 use super::passes::bindings::{FrameContents, FrameData, Inputs};
 use super::passes::bloom::Bloom;
+use super::passes::depth_prepass;
 use super::passes::exposure::Meter;
 use super::passes::output::{Output, ShadedFrame};
-use super::passes::shadows::{ShadowMaps, ShadowPlan};
 use super::passes::sky::Skybox;
 use super::passes::transmission::{Backdrop, NearestGlass};
 use super::pipelines::{Effects, Part, Pass, layouts};
+use super::retained_view::RetainedView;
 use super::scene::draws::DrawEncoder;
-use super::scene::visible_set::VisibleSet;
 use super::settings::{Background, Settings};
 use super::target::Target;
 
@@ -22,7 +22,7 @@ pub(super) struct ViewState {
     pub output: Output,
     /// The number of the last frame that it drew.
     pub last_frame: u64,
-    shadow_maps: ShadowMaps,
+    pub retained: RetainedView,
     occlusion: Occlusion,
     backdrop: Backdrop,
     nearest_glass: NearestGlass,
@@ -37,61 +37,48 @@ pub(super) struct Plan<'a> {
     pub effects: Effects,
     pub contents: FrameContents<'a>,
     pub frame: &'a FrameData,
-    pub sight: &'a VisibleSet,
-    pub shadows: &'a ShadowPlan,
     pub target: &'a Target<'a>,
     pub format: wgpu::TextureFormat,
 }
 
 impl ViewState {
     pub fn new(context: &Context, size: [u32; 2], shape: AttachmentLayout) -> Self {
-        let (shadow_maps, occlusion, backdrop, nearest_glass, bloom, skybox) = Default::default();
+        let retained = RetainedView::new(context);
+        let (occlusion, backdrop, nearest_glass, bloom, skybox) = Default::default();
         let (meter, attachments) = (Meter::new(context), Attachments::new(context, size, shape));
         let output = Output::new(context);
-        Self {
-            meter,
-            attachments,
-            output,
-            last_frame: 0,
-            shadow_maps,
-            occlusion,
-            backdrop,
-            nearest_glass,
-            bloom,
-            skybox,
-        }
+        Self { meter, attachments, output, last_frame: 0, retained, occlusion, backdrop, nearest_glass, bloom, skybox }
     }
 
-    pub fn draw(&mut self, encoder: &mut wgpu::CommandEncoder, painter: &mut DrawEncoder, plan: &Plan) {
-        let Plan { settings, shape, effects, contents, frame, sight, target, .. } = *plan;
-        let (context, exposure) = (painter.context, &self.meter.exposure().clone());
+    pub fn draw(&mut self, encoder: &mut wgpu::CommandEncoder, draws: &mut DrawEncoder, plan: &Plan) {
+        let Plan { settings, shape, effects, contents, frame, target, .. } = *plan;
+        let RetainedView { visible, shadows, .. } = &mut self.retained;
+        let (list, sorted) = (&visible.list, &visible.sorted);
+        let (context, exposure) = (draws.context, &self.meter.exposure().clone());
         if !self.attachments.suit(contents.camera.size, shape) {
             self.attachments = Attachments::new(context, contents.camera.size, shape);
         }
-        let ambience = contents.ambience;
-        let mut inputs = Inputs { exposure, ambience, shadow_maps: None, occlusions: None, backdrop: None };
+        let (ambience, objects) = (contents.ambience, &draws.scene.objects.buffer.buffer);
+        let mut inputs = Inputs { objects, exposure, ambience, shadow_maps: None, occlusions: None, backdrop: None };
 
-        let (bare, views) = (frame.bindings(context, inputs), frame.shadow_view_bindings(context));
-        inputs.shadow_maps = self.shadow_maps.draw(context, encoder, plan.shadows, |pass, offset, casters| {
-            pass.set_bind_group(3, &views, &[offset]);
-            painter.draw(pass, &bare, Pass::Caster, casters);
-        });
+        let bare = frame.bindings(context, inputs);
+        inputs.shadow_maps = shadows.draw(encoder, draws, &bare);
         inputs.occlusions = effects.occlusion.then(|| {
             self.occlusion.find(context, encoder, contents.camera, |pass| {
-                painter.draw(pass, &bare, Pass::DepthNormal, &sight.opaque);
-                painter.draw(pass, &bare, Pass::DepthNormal, &sight.solid);
+                draws.draw(pass, &bare, Pass::DepthNormal, list, &visible.opaque);
+                draws.draw(pass, &bare, Pass::DepthNormal, list, &sorted.solid);
             })
         });
 
         let bindings = frame.bindings(context, inputs);
         self.meter.expose(context, encoder, (settings.exposure, contents.time), &contents, |pass| {
-            painter.draw(pass, &bindings, Pass::Meter(effects), &sight.everything());
+            draws.draw(pass, &bindings, Pass::Meter(effects), list, &visible.everything());
         });
 
-        let nearest_glass = (!sight.among_glass.is_empty()).then(|| {
+        let nearest_glass = (!sorted.among_transmissive.is_empty()).then(|| {
             self.nearest_glass.find(context, encoder, contents.camera.size, |pass| {
-                for layer in &sight.layers {
-                    painter.draw(pass, &bare, Pass::TransmissiveDepthNormal, &layer.glass);
+                for layer in &sorted.layers {
+                    draws.draw(pass, &bare, Pass::TransmissiveDepthNormal, list, &layer.transmissive);
                 }
             })
         });
@@ -99,28 +86,33 @@ impl ViewState {
 
         let (attachments, shade) = (&self.attachments, |part| Pass::Shade(shape, effects, part));
         let has_hosts_depth = target.import_depth(context, encoder, &attachments.depth);
-        for (number, layer) in sight.layers.iter().enumerate() {
-            let (is_first, is_last) = (number == 0, number + 1 == sight.layers.len());
+        if visible.wants_depth_prepass {
+            let pass = &mut depth_prepass::begin(context, encoder, &attachments.depth, has_hosts_depth);
+            draws.draw(pass, &bare, Pass::DepthPrepass(shape.samples), list, &visible.opaque);
+        }
+        let has_depth = has_hosts_depth || visible.wants_depth_prepass;
+        for (number, layer) in sorted.layers.iter().enumerate() {
+            let (is_first, is_last) = (number == 0, number + 1 == sorted.layers.len());
             let backdrop = (!is_first).then(|| {
-                self.backdrop.capture(context, encoder, attachments, layer.glass_depth, |pass| {
-                    painter.draw(pass, &bare, Pass::TransmissiveDepth(shape.samples), &layer.glass);
+                self.backdrop.capture(context, encoder, attachments, layer.transmissive_depth, |pass| {
+                    draws.draw(pass, &bare, Pass::TransmissiveDepth(shape.samples), list, &layer.transmissive);
                 })
             });
             let layer_bindings = frame.bindings(context, Inputs { backdrop, occlusions: nearest_glass, ..inputs });
-            let kept = Kept { color: !is_first, depth: !is_first || has_hosts_depth };
+            let kept = Kept { color: !is_first, depth: !is_first || has_depth };
             let pass = &mut attachments.begin(context, encoder, kept, !is_last || target.wants_depth());
             if is_first {
-                painter.draw(pass, &bindings, shade(Part::Solid), &sight.opaque);
+                draws.draw(pass, &bindings, shade(Part::Solid), list, &visible.opaque);
                 if contents.background == Background::Sky {
                     self.skybox.draw(context, pass, (&layouts::frame(context), shape), ambience);
                 }
-                painter.draw(pass, &bindings, Pass::SolidDepth(shape), &sight.solid);
-                painter.draw(pass, &bindings, shade(Part::Solid), &sight.solid);
+                draws.draw(pass, &bindings, Pass::SolidDepth(shape), list, &sorted.solid);
+                draws.draw(pass, &bindings, shade(Part::Solid), list, &sorted.solid);
             }
-            painter.draw(pass, &layer_bindings, shade(layered), &layer.all);
+            draws.draw(pass, &layer_bindings, shade(layered), list, &layer.all);
             if is_last {
-                painter.draw(pass, &layer_bindings, shade(Part::InFrontOfGlass), &sight.among_glass);
-                painter.draw(pass, &layer_bindings, shade(Part::Translucent), &sight.nearest);
+                draws.draw(pass, &layer_bindings, shade(Part::InFrontOfGlass), list, &sorted.among_transmissive);
+                draws.draw(pass, &layer_bindings, shade(Part::Translucent), list, &sorted.nearest);
             }
         }
         target.export_depth(context, encoder, &attachments.depth);

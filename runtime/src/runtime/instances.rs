@@ -192,7 +192,7 @@ impl Runtime {
     /// no variant, or several.
     pub fn set_variant(&mut self, instance: Instance, variant: impl Into<Key>) -> Result<(), Error> {
         let index = variant.into().find("variant", self.asset(instance)?.variant_names())?;
-        self.instance_mut(instance)?.variant = Some(index);
+        self.instance_mut(instance)?.set_variant(Some(index));
         Ok(())
     }
 
@@ -202,7 +202,7 @@ impl Runtime {
     ///
     /// [`Error::NoSuchInstance`] if the instance is gone.
     pub fn clear_variant(&mut self, instance: Instance) -> Result<(), Error> {
-        self.instance_mut(instance)?.variant = None;
+        self.instance_mut(instance)?.set_variant(None);
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::attachment::{Attachment, Holder, Socket};
-use super::{Instance, InstanceRef, Scene};
+use super::{Change, Instance, InstanceRef, Scene};
 use crate::asset::NodeFlags;
 
 impl Scene {
@@ -61,6 +61,7 @@ impl Scene {
 
     fn note_despawned(&mut self, id: Instance, nodes: Vec<usize>) {
         for &node in &nodes {
+            self.changes.note(id, Change::Node(node as u32));
             self.instances[id].stale.mark(node);
             self.instances[id].attachments.remove(Some(node));
         }

@@ -9,7 +9,7 @@ use hecs::{Component, Entity, World};
 use super::attachment::{Attachment, Attachments};
 use super::materials::Materials;
 use super::stale::Stale;
-use super::{GlobalTransform, Inherited, Instance, Journal, Swaps, View};
+use super::{Change, ChangeLog, GlobalTransform, Inherited, Instance, Journal, Swaps, View};
 use crate::asset::{EnvironmentData, Light, Material, Model, NodeFlags, Projection, Transform};
 use crate::state::{Reader, State, Writer};
 
@@ -226,6 +226,7 @@ pub(crate) struct InstanceMut<'a> {
     pub id: Instance,
     pub world: &'a mut World,
     pub state: &'a mut InstanceState,
+    pub changes: &'a mut ChangeLog,
     pub view: &'a Option<View>,
 }
 
@@ -235,7 +236,7 @@ impl InstanceMut<'_> {
     }
 
     pub fn reborrow(&mut self) -> InstanceMut<'_> {
-        InstanceMut { id: self.id, world: self.world, state: self.state, view: self.view }
+        InstanceMut { id: self.id, world: self.world, state: self.state, changes: self.changes, view: self.view }
     }
 
     /// A component that nothing is derived from.
@@ -312,7 +313,19 @@ impl InstanceMut<'_> {
     }
 
     pub fn material_mut(&mut self, index: usize) -> Option<&mut Material> {
-        self.state.materials.get_mut(index)
+        let material = self.state.materials.get_mut(index)?;
+        self.changes.note(self.id, Change::Material(index as u32));
+        Some(material)
+    }
+
+    pub fn set_variant(&mut self, variant: Option<usize>) {
+        self.state.variant = variant;
+        self.changes.note(self.id, Change::Instance);
+    }
+
+    pub fn set_first_person(&mut self, is_first_person: bool) {
+        self.state.is_first_person = is_first_person;
+        self.changes.note(self.id, Change::Instance);
     }
 }
 

@@ -43,6 +43,12 @@ impl<T> InstanceMap<T> {
         Some(value)
     }
 
+    #[cfg(feature = "render")]
+    pub fn in_slot(&self, slot: u32) -> Option<(Instance, &T)> {
+        let (own, value) = self.slots.get(slot as usize)?.as_ref()?;
+        Some((*own, value))
+    }
+
     /// The handle as it was inserted, and its value.
     #[inline]
     pub fn entry(&self, id: Instance) -> Option<(Instance, &T)> {

@@ -1,6 +1,7 @@
 //! Assets to hecs entities and components: hierarchy, transforms, visibility and picking.
 
 mod attachment;
+mod change_log;
 mod components;
 mod despawn_nodes;
 mod entities;
@@ -13,6 +14,8 @@ mod journal;
 mod materials;
 mod meshes;
 mod picking;
+#[cfg(feature = "render")]
+mod placements;
 mod pose;
 mod propagate;
 mod ray;
@@ -35,6 +38,9 @@ use hecs::{Entity, World};
 #[cfg(any(feature = "physics", feature = "avatar"))]
 pub(crate) use attachment::Holder;
 pub(crate) use attachment::{Address, Socket};
+#[cfg(feature = "render")]
+pub(crate) use change_log::Cursor;
+pub(crate) use change_log::{Change, ChangeLog};
 pub(crate) use components::Inherited;
 pub use components::{GlobalTransform, MorphWeights, Node};
 pub use handle::Instance;
@@ -48,6 +54,8 @@ pub(crate) use journal::Moves;
 pub(crate) use meshes::NodePrimitive;
 pub use picking::Hit;
 pub(crate) use picking::Picker;
+#[cfg(feature = "render")]
+pub(crate) use placements::Placements;
 pub(crate) use pose::Pose;
 pub use ray::Ray;
 pub(crate) use roster::Roster;
@@ -74,6 +82,7 @@ pub(crate) struct Scene {
     pool: EntityPool,
     instances: InstanceMap<InstanceState>,
     pub followers: Followers,
+    pub changes: ChangeLog,
     camera: ActiveCamera,
     /// Changes whenever global transforms may have, for caches of them.
     revision: u64,
@@ -110,6 +119,7 @@ impl Scene {
         self.has_lent_world = true;
         self.may_have_lost_nodes = true;
         self.pool.needs_audit = true;
+        self.changes.note_everything();
         for instance in self.instances.values_mut() {
             instance.stale.mark_every_node();
         }
@@ -136,7 +146,20 @@ impl Scene {
     pub fn instance_mut(&mut self, id: Instance) -> Option<InstanceMut<'_>> {
         let (id, state) =
             self.instances.entry_mut(id).filter(|(own, _)| id.stands_for(*own, self.has_foreign_state))?;
-        Some(InstanceMut { id, world: &mut self.world, state, view: &self.camera.view_in_picture })
+        Some(InstanceMut {
+            id,
+            world: &mut self.world,
+            state,
+            changes: &mut self.changes,
+            view: &self.camera.view_in_picture,
+        })
+    }
+
+    /// The instance in a slot, as the log of changes names it.
+    #[cfg(feature = "render")]
+    pub fn instance_at(&self, slot: u32) -> Option<InstanceRef<'_>> {
+        let (id, state) = self.instances.in_slot(slot)?;
+        Some(InstanceRef { id, world: &self.world, state, view: &self.camera.view_in_picture })
     }
 
     /// From now on, takes the handles of other runtimes for its instances of the same assets.
@@ -155,7 +178,13 @@ impl Scene {
 
     pub fn for_each_instance(&mut self, mut visit: impl FnMut(InstanceMut)) {
         for (id, state) in &mut self.instances {
-            visit(InstanceMut { id, world: &mut self.world, state, view: &self.camera.view_in_picture });
+            visit(InstanceMut {
+                id,
+                world: &mut self.world,
+                state,
+                changes: &mut self.changes,
+                view: &self.camera.view_in_picture,
+            });
         }
     }
 
@@ -175,8 +204,8 @@ impl Scene {
     /// Brings global transforms and inherited flags up to date with all that was written.
     pub fn propagate(&mut self) {
         self.revision += 1;
-        for state in self.instances.values_mut() {
-            propagate(&mut self.world, state);
+        for (id, state) in &mut self.instances {
+            propagate(&mut self.world, id, state, &mut self.changes);
         }
         self.refresh_view();
     }
@@ -184,7 +213,7 @@ impl Scene {
     pub fn propagate_instance(&mut self, id: Instance) {
         self.revision += 1;
         if let Some(state) = self.instances.get_mut(id) {
-            propagate(&mut self.world, state);
+            propagate(&mut self.world, id, state, &mut self.changes);
         }
         self.refresh_view();
     }

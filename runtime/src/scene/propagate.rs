@@ -3,25 +3,25 @@
 use glam::DAffine3;
 use hecs::{Entity, World};
 
-use super::{GlobalTransform, Inherited, InstanceState};
+use super::{Change, ChangeLog, GlobalTransform, Inherited, Instance, InstanceState};
 use crate::asset::{NodeFlags, Transform};
 
 type Placed<'a> = (&'a Transform, &'a NodeFlags, &'a mut GlobalTransform, &'a mut Inherited);
 
 impl super::InstanceMut<'_> {
     pub fn propagate(&mut self) {
-        propagate(self.world, self.state);
+        propagate(self.world, self.id, self.state, self.changes);
     }
 }
 
 #[inline]
-pub(super) fn propagate(world: &mut World, instance: &mut InstanceState) {
+pub(super) fn propagate(world: &mut World, id: Instance, instance: &mut InstanceState, changes: &mut ChangeLog) {
     if instance.stale.is_any() {
-        propagate_stale(world, instance);
+        propagate_stale(world, id, instance, changes);
     }
 }
 
-fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
+fn propagate_stale(world: &mut World, id: Instance, instance: &mut InstanceState, changes: &mut ChangeLog) {
     let frame = instance.frame();
     if let Some((transform, flags, global, inherited)) =
         frame.and_then(|frame| world.query_one_mut::<Placed>(frame).ok())
@@ -52,18 +52,26 @@ fn propagate_stale(world: &mut World, instance: &mut InstanceState) {
         let Some(inheritance) = attachments.get(Some(node)).map(|it| (it.matrix, it.flags)).or(inheritance) else {
             return;
         };
+        let mut has_changed = false;
         if let Ok((transform, global)) = world.query_one_mut::<(&Transform, &mut GlobalTransform)>(entities[node]) {
             let before = std::mem::replace(&mut global.0, inheritance.0 * model.nodes[node].local_matrix(transform));
             last = Some((entities[node], global.0));
+            let (shifted, turned) = (before.translation != global.0.translation, before.matrix3 != global.0.matrix3);
             journal.note(node, |moves| {
-                moves.shifted |= before.translation != global.0.translation;
-                moves.turned |= before.matrix3 != global.0.matrix3;
+                moves.shifted |= shifted;
+                moves.turned |= turned;
             });
+            has_changed = shifted || turned;
         }
         if has_new_flags
             && let Ok((flags, inherited)) = world.query_one_mut::<(&NodeFlags, &mut Inherited)>(entities[node])
         {
-            inherited.0 = inheritance.1.and(*flags);
+            let flags = inheritance.1.and(*flags);
+            has_changed |= inherited.0 != flags;
+            inherited.0 = flags;
+        }
+        if has_changed {
+            changes.note(id, Change::Node(node as u32));
         }
     };
     if stale.everything {

@@ -169,6 +169,7 @@ impl Scene {
         if let Some(variant) = saved.variant {
             Mismatch::find(instance.model.variant_names.get(variant), "variant", variant)?;
         }
+        self.changes.note_everything();
         instance.variant = saved.variant;
         instance.is_first_person = saved.first_person;
         instance.is_backdrop = saved.backdrop;

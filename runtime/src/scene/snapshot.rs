@@ -7,7 +7,7 @@ use glam::DAffine3;
 use hecs::{Entity, World};
 
 use super::propagate::propagate;
-use super::{GlobalTransform, Inherited, InstanceState, MorphWeights, Scene};
+use super::{Change, GlobalTransform, Inherited, InstanceState, MorphWeights, Scene};
 use crate::asset::{NodeFlags, Transform};
 use crate::state::{Reader, State, Writer};
 
@@ -74,12 +74,16 @@ impl State for Scene {
     /// The scene must have the instances that it had when it was written.
     fn read(&mut self, input: &mut Reader) {
         let mut has_despawned = false;
-        for instance in self.instances.values_mut() {
+        for (id, instance) in &mut self.instances {
             instance.read_swaps(&mut self.world, input);
             read_attachments(instance, input);
             read_nodes(&mut self.world, instance, input, &mut has_despawned);
-            propagate(&mut self.world, instance);
-            read_stale_globals(&mut self.world, instance, input);
+            propagate(&mut self.world, id, instance, &mut self.changes);
+            if input.value() {
+                read_stale_globals(&mut self.world, instance, input);
+                self.changes.note(id, Change::AllNodes);
+            }
+            self.changes.note(id, Change::Instance);
             // Last, so that the journal does not keep the moves of the restore itself.
             instance.read(input);
         }
@@ -96,6 +100,7 @@ impl Scene {
     pub(super) fn note_missing_entities(&mut self) {
         self.has_lent_world = true;
         self.may_have_lost_nodes = true;
+        self.changes.note_everything();
         self.pool.withhold_free_ids(&mut self.world);
     }
 }
@@ -200,9 +205,6 @@ fn write_stale_globals(world: &World, instance: &InstanceState, may_have_lost_no
 }
 
 fn read_stale_globals(world: &mut World, instance: &mut InstanceState, input: &mut Reader) {
-    if !input.value::<bool>() {
-        return;
-    }
     instance.stale.everything = true;
     for entity in instance.all_entities() {
         if let Some(written) = input.value::<Option<(DAffine3, NodeFlags)>>()

@@ -6,7 +6,7 @@ use glam::DAffine3;
 use hecs::{Entity, World};
 
 use super::entities::is_ours;
-use super::{GlobalTransform, Inherited, Instance, InstanceState, MorphWeights, Node, Roster, Scene};
+use super::{Change, GlobalTransform, Inherited, Instance, InstanceState, MorphWeights, Node, Roster, Scene};
 use crate::asset::{Model, NodeFlags, Transform};
 
 impl Scene {
@@ -30,6 +30,7 @@ impl Scene {
     /// Removes an instance's entities, with any components that the host gave them. What it holds is let go.
     pub fn despawn(&mut self, id: Instance) {
         let Some(instance) = self.instances.remove(id) else { return };
+        self.changes.note(id, Change::Instance);
         for entity in instance.all_entities() {
             // The host may have got there first.
             if is_ours(&self.world, entity) {
@@ -63,6 +64,9 @@ impl Scene {
         self.world.insert(root, components).expect("the pool has spawned it");
 
         self.instances.insert(id, InstanceState::new(model, entry.scene, root, entities));
+        self.changes.reserve(self.roster.entity_slot_count());
+        self.changes.note(id, Change::Instance);
+        self.changes.note(id, Change::AllNodes);
         self.propagate_instance(id);
         id
     }
@@ -70,6 +74,7 @@ impl Scene {
     /// Removes an instance for a restore, which destroys nothing of the host's.
     pub fn withdraw(&mut self, id: Instance) {
         let Some(instance) = self.instances.remove(id) else { return };
+        self.changes.note(id, Change::Instance);
         for entity in instance.all_entities() {
             self.withdraw_entity(entity);
         }

@@ -105,6 +105,12 @@ impl Context {
         encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(label), timestamp_writes: None })
     }
 
+    /// In bytes.
+    pub fn largest_storage_buffer(&self) -> u64 {
+        let limits = self.device.limits();
+        limits.max_storage_buffer_binding_size.min(limits.max_buffer_size)
+    }
+
     pub fn texture(&self, descriptor: &wgpu::TextureDescriptor) -> wgpu::TextureView {
         self.device.create_texture(descriptor).create_view(&Default::default())
     }

@@ -8,10 +8,10 @@ pub(in crate::render) use clusters::Clusters;
 
 use crate::asset::{Bounds, Light, LightKind};
 use crate::render::camera::Camera;
-use crate::scene::Scene;
+use crate::scene::InstanceRef;
 
 /// `Light` in frame.wgsl.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(in crate::render) struct PlacedLight {
     /// Relative to the camera.
@@ -24,40 +24,41 @@ pub(in crate::render) struct PlacedLight {
     cone_offset: f32,
     pub first_shadow: u32,
     pub shadow_count: u32,
-    padding: u32,
+    pub shadow_strength: f32,
 }
 
 pub(in crate::render) const LUMINANCE_WEIGHTS: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
-/// The lights that may reach what is in view: the directional ones, and then the rest, each strongest first.
-pub(in crate::render) fn gather(scene: &Scene, camera: &Camera) -> Vec<PlacedLight> {
-    let placed = scene.instances().flat_map(|instance| {
-        let visible = instance
-            .state
-            .members
-            .lights
-            .iter()
-            .filter(move |node| instance.inherited_flags(**node).is_some_and(|flags| flags.visible));
-        visible.filter_map(move |&node| {
-            PlacedLight::new(
-                &instance.lights[instance.model.nodes[node].light?],
-                &instance.world_matrix(node)?,
-                camera.position,
-            )
-        })
-    });
-    let is_in_view = |light: &PlacedLight| {
-        let center = camera.position + light.position.as_dvec3();
-        light.range().is_none_or(|range| camera.frustum.meets(&Bounds { min: center - range, max: center + range }))
-    };
-    let mut lights: Vec<_> = placed.filter(is_in_view).collect();
-    lights.sort_by(|a, b| a.is_local().cmp(&b.is_local()).then(b.strength().total_cmp(&a.strength())));
-    lights
+/// An instance's slot, and a node's index.
+pub(in crate::render) type LightId = (u32, usize);
+
+/// What the CPU knows of a [`PlacedLight`], whatever the camera.
+#[derive(Clone, Copy)]
+pub(in crate::render) struct LightSource {
+    pub id: LightId,
+    /// In the world's space.
+    pub position: DVec3,
 }
 
-/// How many lights there are, lit or not. Pipelines follow this, so that a switch does not make new ones.
-pub(in crate::render) fn count(scene: &Scene) -> usize {
-    scene.instances().map(|instance| instance.members.lights.len()).sum()
+/// The lights that may reach what is in view: the directional ones, and then the rest, each strongest first.
+pub(in crate::render) fn gather<'a>(
+    instances: impl Iterator<Item = InstanceRef<'a>>,
+    camera: &Camera,
+) -> (Vec<PlacedLight>, Vec<LightSource>) {
+    let mut lights = Vec::new();
+    for instance in instances {
+        for &node in &instance.members.lights {
+            if instance.inherited_flags(node).is_some_and(|flags| flags.visible)
+                && let (Some(index), Some(matrix)) = (instance.model.nodes[node].light, instance.world_matrix(node))
+                && let Some(light) = PlacedLight::new(&instance.lights[index], &matrix, camera.position)
+                && light.range().is_none_or(|range| camera.frustum.meets(&Bounds::cube(matrix.translation, range)))
+            {
+                lights.push((light, LightSource { id: (instance.id.slot(), node), position: matrix.translation }));
+            }
+        }
+    }
+    lights.sort_by(|(a, _), (b, _)| a.is_local().cmp(&b.is_local()).then(b.strength().total_cmp(&a.strength())));
+    lights.into_iter().unzip()
 }
 
 impl PlacedLight {
@@ -77,7 +78,7 @@ impl PlacedLight {
             cone_offset: cone_offset as f32,
             first_shadow: 0,
             shadow_count: 0,
-            padding: 0,
+            shadow_strength: 0.0,
         };
         let is_finite = bytemuck::cast_slice::<_, f32>(&[placed]).iter().all(|number| number.is_finite());
         (is_finite && placed.color != Vec3::ZERO).then_some(placed)

@@ -3,9 +3,10 @@
 use glam::{DMat3, Mat4, Vec2, Vec3, Vec4};
 use wgpu::{BindingResource, BufferUsages, TextureView};
 
-use super::shadows::atlas::{ShadowView, pages_of};
+use super::shadows::ShadowView;
+use super::shadows::atlas::pages_of;
 use super::transmission::backdrop_texture;
-use crate::render::camera::Camera;
+use crate::render::camera::{Camera, split_position};
 use crate::render::device::attachments::DEPTH_NORMAL_FORMAT;
 use crate::render::device::context::{Context, texture_descriptor};
 use crate::render::device::growing_buffer::GrowingBuffer;
@@ -21,6 +22,7 @@ const UNIFORM_BYTES: [u64; 2] =
 #[repr(C)]
 struct Uniform {
     to_clip: Mat4,
+    origin: [Vec4; 2],
     to_ray: [Vec4; 3],
     to_environment: [Vec4; 3],
     harmonics: [Vec4; 9],
@@ -47,8 +49,6 @@ pub(in crate::render) struct FrameContents<'a> {
     pub background: Background,
     pub lights: &'a [PlacedLight],
     pub clusters: &'a Clusters,
-    pub shadow_views: &'a [ShadowView],
-    pub poses: &'a [Vec4],
     /// The runtime's, in seconds.
     pub time: f64,
 }
@@ -56,6 +56,7 @@ pub(in crate::render) struct FrameContents<'a> {
 /// What earlier passes have made. A pass cannot read what it is drawing, so each gets a group of its own.
 #[derive(Clone, Copy)]
 pub(in crate::render) struct Inputs<'a> {
+    pub objects: &'a wgpu::Buffer,
     pub exposure: &'a wgpu::Buffer,
     pub ambience: &'a EnvironmentLight,
     pub shadow_maps: Option<&'a TextureView>,
@@ -66,7 +67,6 @@ pub(in crate::render) struct Inputs<'a> {
 
 pub(in crate::render) struct FrameData {
     uniform: GrowingBuffer,
-    poses: GrowingBuffer,
     lights: GrowingBuffer,
     clusters: GrowingBuffer,
     shadow_views: GrowingBuffer,
@@ -83,10 +83,9 @@ impl FrameData {
         let [lights, clusters] = UNIFORM_BYTES.map(|size| GrowingBuffer::sized(context, either, size));
         Self {
             uniform: GrowingBuffer::new(context, BufferUsages::UNIFORM),
-            poses: GrowingBuffer::new(context, BufferUsages::STORAGE),
             lights,
             clusters,
-            shadow_views: GrowingBuffer::new(context, either),
+            shadow_views: GrowingBuffer::new(context, BufferUsages::STORAGE),
             shadow_sampler: context.device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter: wgpu::FilterMode::Linear,
                 min_filter: wgpu::FilterMode::Linear,
@@ -100,11 +99,18 @@ impl FrameData {
         }
     }
 
-    pub fn upload(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder, contents: &FrameContents) {
-        let FrameContents { camera, ambience, background, lights, clusters, shadow_views, poses, time } = *contents;
+    pub fn upload(
+        &mut self,
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        contents: &FrameContents,
+        shadow_views: &[ShadowView],
+    ) {
+        let FrameContents { camera, ambience, background, lights, clusters, time } = *contents;
         let columns = |matrix: &DMat3| [0, 1, 2].map(|column| matrix.col(column).extend(0.0).as_vec4());
         let uniform = Uniform {
             to_clip: camera.to_clip.as_mat4(),
+            origin: split_position(camera.position).map(|part| part.extend(0.0)),
             to_ray: columns(&camera.to_ray),
             to_environment: columns(&ambience.to_environment),
             harmonics: ambience.harmonics.unwrap_or_default(),
@@ -124,16 +130,15 @@ impl FrameData {
             occluder_light: ambience.occluder_light,
         };
         self.uniform.write(context, encoder, &[uniform]);
-        self.poses.write(context, encoder, poses);
         self.lights.write(context, encoder, lights);
         self.clusters.write(context, encoder, &clusters.masks);
         self.shadow_views.write(context, encoder, shadow_views);
     }
 
     pub fn bindings(&self, context: &Context, inputs: Inputs) -> wgpu::BindGroup {
-        let Self { uniform, poses, lights, clusters, shadow_views, .. } = self;
+        let Self { uniform, lights, clusters, shadow_views, .. } = self;
         let buffers =
-            [&uniform.buffer, &poses.buffer, inputs.exposure, &lights.buffer, &clusters.buffer, &shadow_views.buffer];
+            [&uniform.buffer, inputs.objects, inputs.exposure, &lights.buffer, &clusters.buffer, &shadow_views.buffer];
         let samplers = [&context.linear_sampler, &self.shadow_sampler].map(BindingResource::Sampler);
         let textures = [
             &inputs.ambience.reflections,
@@ -147,9 +152,5 @@ impl FrameData {
         let uniforms = [lights, clusters].into_iter().zip(UNIFORM_BYTES).map(|(buffer, size)| buffer.start(size));
         let textures = textures.map(BindingResource::TextureView);
         context.bind(&layouts::frame(context), buffers.chain(samplers).chain(textures).chain(uniforms))
-    }
-
-    pub fn shadow_view_bindings(&self, context: &Context) -> wgpu::BindGroup {
-        context.bind(&layouts::shadow_view(context), [self.shadow_views.start(size_of::<ShadowView>() as u64)])
     }
 }

@@ -28,3 +28,8 @@ pub(in crate::render) fn shadow_view(context: &Context) -> wgpu::BindGroupLayout
     let chosen = wgpu::BindingType::Buffer { ty, has_dynamic_offset: true, min_binding_size: None };
     context.layout("shadow view", [(ShaderStages::VERTEX, chosen)])
 }
+
+/// Bind group 2: the vertices that the skinning pass has written.
+pub(in crate::render) fn deformed_vertices(context: &Context) -> wgpu::BindGroupLayout {
+    context.layout("deformed vertices", [(ShaderStages::VERTEX, binding::STORAGE)])
+}

@@ -1,6 +1,7 @@
 //! Mesh pipelines, each made when it is first needed.
 
 pub mod layouts;
+pub mod traits;
 pub mod variant;
 pub mod vertex_layout;
 
@@ -9,7 +10,7 @@ use std::collections::HashMap;
 use gltf_runtime_shaders as shaders;
 
 use self::variant::{FIRST_VERTEX_LOCATION, Variant};
-use self::vertex_layout::{PLACEMENT_LAYOUT, deformation_layout};
+use self::vertex_layout::OBJECT_ID_LAYOUT;
 use crate::asset::{AlphaMode, Topology};
 use crate::render::device::attachments::{AttachmentLayout, DEPTH_FORMAT, DEPTH_NORMAL_FORMAT, READING_FORMAT};
 use crate::render::device::context::{Context, depth_test, pipeline_descriptor};
@@ -55,6 +56,8 @@ pub(in crate::render) enum Pass {
     TransmissiveDepthNormal,
     /// Depth alone, with this many samples, whatever the material lets through.
     TransmissiveDepth(u32),
+    /// The depth of a solid surface, with this many samples, before any is shaded.
+    DepthPrepass(u32),
     /// The depth of the solid part of a blended surface.
     SolidDepth(AttachmentLayout),
     Meter(Effects),
@@ -100,7 +103,7 @@ impl MeshKey {
         match &mut pass {
             Pass::Meter(effects) => (*material, effects.occlusion) = (None, false),
             Pass::Caster | Pass::DepthNormal => drop(material.take_if(|material| material.is_solid())),
-            Pass::TransmissiveDepthNormal | Pass::TransmissiveDepth(_) => *material = None,
+            Pass::TransmissiveDepthNormal | Pass::TransmissiveDepth(_) | Pass::DepthPrepass(_) => *material = None,
             Pass::SolidDepth(_) => {}
             Pass::Shade(_, effects, part) => {
                 let Some(material) = material else { return (self, pass) };
@@ -150,7 +153,7 @@ fn create(context: &Context, style: &MeshKey, pass: Pass, faces: Faces) -> wgpu:
     let variant = &style.variant;
     let (files, formats, samples) = match pass {
         Pass::Caster => (shaders::CASTER, &[][..], 1),
-        Pass::TransmissiveDepth(samples) => (shaders::CASTER, &[][..], samples),
+        Pass::DepthPrepass(samples) | Pass::TransmissiveDepth(samples) => (shaders::CASTER, &[][..], samples),
         Pass::SolidDepth(shape) => (shaders::CASTER, shape.formats(), shape.samples),
         Pass::DepthNormal | Pass::TransmissiveDepthNormal => (shaders::DEPTH_NORMAL, &[DEPTH_NORMAL_FORMAT][..], 1),
         Pass::Meter(_) => (shaders::METER, &[READING_FORMAT][..], 1),
@@ -159,14 +162,15 @@ fn create(context: &Context, style: &MeshKey, pass: Pass, faces: Faces) -> wgpu:
     let is_blended = matches!(pass, Pass::Shade(..))
         && variant.material.as_ref().is_some_and(|it| it.alpha_mode == AlphaMode::Blend);
     let blend = is_blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-    let is_depth_only = matches!(pass, Pass::Caster | Pass::TransmissiveDepth(_) | Pass::SolidDepth(_));
+    let is_depth_only =
+        matches!(pass, Pass::Caster | Pass::TransmissiveDepth(_) | Pass::DepthPrepass(_) | Pass::SolidDepth(_));
     let write_mask = if is_depth_only { wgpu::ColorWrites::empty() } else { wgpu::ColorWrites::ALL };
     let targets: Vec<_> =
         formats.iter().map(|&format| Some(wgpu::ColorTargetState { format, blend, write_mask })).collect();
     let groups = [
         Some(layouts::frame(context)),
         variant.material.as_ref().map(|material| material.bindings.layout(context)),
-        variant.is_deformed().then(|| deformation_layout(context)),
+        variant.is_deformed.then(|| layouts::deformed_vertices(context)),
         (pass == Pass::Caster).then(|| layouts::shadow_view(context)),
     ];
 
@@ -178,7 +182,7 @@ fn create(context: &Context, style: &MeshKey, pass: Pass, faces: Faces) -> wgpu:
         step_mode: wgpu::VertexStepMode::Vertex,
         attributes: &attributes,
     };
-    let buffers = [Some(PLACEMENT_LAYOUT), Some(vertices)];
+    let buffers = [Some(OBJECT_ID_LAYOUT), Some(vertices)];
 
     let mut depth =
         depth_test(DEPTH_FORMAT, !is_blended || variant.material.as_ref().is_some_and(|it| it.writes_depth));

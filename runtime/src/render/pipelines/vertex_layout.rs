@@ -1,27 +1,12 @@
 //! How vertices and instances lie in their buffers.
 
-use glam::Vec4;
-
 use crate::asset::Attribute;
-use crate::render::device::context::{Context, binding};
 
-/// Bind group 2: a primitive's joints, weights and morph targets.
-pub(in crate::render) fn deformation_layout(context: &Context) -> wgpu::BindGroupLayout {
-    context.layout("deformation", [(wgpu::ShaderStages::VERTEX, binding::STORAGE)])
-}
-
-/// `Placement` in vertex.wgsl.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(in crate::render) struct Placement {
-    pub rows: [Vec4; 3],
-    pub pose: [u32; 4],
-}
-
-pub(in crate::render) const PLACEMENT_LAYOUT: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
-    array_stride: size_of::<Placement>() as u64,
+/// Each instance of a draw call is the id of an object.
+pub(in crate::render) const OBJECT_ID_LAYOUT: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: size_of::<u32>() as u64,
     step_mode: wgpu::VertexStepMode::Instance,
-    attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Uint32x4],
+    attributes: &wgpu::vertex_attr_array![0 => Uint32],
 };
 
 /// The floats that an attribute takes on the GPU.
@@ -50,6 +35,16 @@ pub(in crate::render) fn floats_in<'a>(attributes: impl IntoIterator<Item = &'a 
 impl VertexLayout {
     pub fn stride(&self) -> u64 {
         floats_in(&self.attributes) as u64 * 4
+    }
+
+    /// The morphed attributes that do not give the shape: colours and texture coordinates.
+    pub fn morphed_extras(&self) -> impl Iterator<Item = Attribute> {
+        self.morphed.iter().copied().filter(|attribute| matches!(attribute, Attribute::Color | Attribute::Uv(_)))
+    }
+
+    /// The 16-byte slots of a deformed vertex. See skinning.wgsl.
+    pub fn deformed_slots(&self) -> usize {
+        2 + self.morphed_extras().count()
     }
 
     pub fn describe(&self, attribute: Attribute, shader_location: u32) -> wgpu::VertexAttribute {

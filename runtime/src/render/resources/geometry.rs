@@ -1,7 +1,6 @@
 //! Vertices and indices on the GPU.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 use std::sync::Arc;
 
 use wgpu::BufferUsages;
@@ -9,13 +8,14 @@ use wgpu::BufferUsages;
 use super::tangents::Tangents;
 use crate::asset::{Attribute, Attributes, Vertices};
 use crate::render::device::context::Context;
-use crate::render::pipelines::vertex_layout::{VertexLayout, deformation_layout, floats_in};
+use crate::render::pipelines::vertex_layout::{VertexLayout, floats_in};
 
 pub(in crate::render) struct GpuVertices {
     pub layout: VertexLayout,
-    buffer: wgpu::Buffer,
-    /// `Deformation` in vertex.wgsl, if the vertices have joints or targets.
-    deformation: Option<wgpu::BindGroup>,
+    pub count: usize,
+    pub buffer: wgpu::Buffer,
+    /// `deformation` in skinning.wgsl, if the vertices have joints or targets.
+    pub deformation: Option<wgpu::Buffer>,
 }
 
 impl GpuVertices {
@@ -35,21 +35,25 @@ impl GpuVertices {
         };
         let limits = context.device.limits();
         let deformation_words = count * (layout.influences * 2 + vertices.targets.len() * floats_in(&layout.morphed));
-        let fits = count as u64 * layout.stride() <= limits.max_buffer_size
-            && (deformation_words as u64 + 2) * 4 <= limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+        let largest_storage = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+        let fits = match deformation_words {
+            0 => count as u64 * layout.stride() <= limits.max_buffer_size,
+            _ => [count * floats_in(&layout.attributes), deformation_words, count * layout.deformed_slots() * 4]
+                .iter()
+                .all(|words| *words as u64 * 4 <= largest_storage),
+        };
         if !fits {
             return None;
         }
 
         let deformation = (deformation_words > 0).then(|| {
-            let mut words = vec![count as u32, (count * layout.influences * 2) as u32];
+            let mut words = Vec::<u32>::with_capacity(deformation_words);
             words.extend(bytemuck::cast_slice::<_, u32>(&split(vertices.influences(), layout.influences, tangents)));
             for target in &vertices.targets {
                 let deltas = interleave(target, &layout.morphed, vertices.count, 0.0);
                 words.extend(bytemuck::cast_slice::<_, u32>(&split(deltas, floats_in(&layout.morphed), tangents)));
             }
-            let buffer = context.buffer("deformation", BufferUsages::STORAGE, bytemuck::cast_slice(&words));
-            context.bind(&deformation_layout(context), [buffer.as_entire_binding()])
+            context.buffer("deformation", BufferUsages::STORAGE, bytemuck::cast_slice(&words))
         });
         // A colour without alpha is opaque.
         let floats = interleave(&vertices.attributes, &layout.attributes, vertices.count, 1.0);
@@ -58,8 +62,11 @@ impl GpuVertices {
         for (vertex, tangent) in floats.chunks_mut(stride).zip(tangents.iter().flat_map(|it| &it.tangents)) {
             tangent.write_to_slice(&mut vertex[offset..]);
         }
+        let usage =
+            if deformation.is_some() { BufferUsages::VERTEX | BufferUsages::STORAGE } else { BufferUsages::VERTEX };
         Some(Self {
-            buffer: context.buffer("vertices", BufferUsages::VERTEX, bytemuck::cast_slice(&floats)),
+            count,
+            buffer: context.buffer("vertices", usage, bytemuck::cast_slice(&floats)),
             layout,
             deformation,
         })
@@ -115,12 +122,12 @@ impl GpuPrimitive {
         })
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass, placements: Range<u32>, is_headless: bool) {
-        if let Some(deformation) = &self.vertices.deformation {
-            pass.set_bind_group(2, deformation, &[]);
-        }
+    pub fn index_count(&self, is_headless: bool) -> u32 {
+        if is_headless { self.headless_count } else { self.index_count }
+    }
+
+    pub fn bind(&self, pass: &mut wgpu::RenderPass) {
         pass.set_vertex_buffer(1, self.vertices.buffer.slice(..));
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
-        pass.draw_indexed(0..if is_headless { self.headless_count } else { self.index_count }, 0, placements);
     }
 }

@@ -1,6 +1,6 @@
 //! Materials on the GPU: bind group 1.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{DVec4, Vec4};
 use wgpu::BufferUsages;
@@ -43,13 +43,16 @@ impl GpuMaterial {
         Self { variant, bindings, textures, buffer, uploaded: Mutex::new(uniform) }
     }
 
-    pub(super) fn update(&self, context: &Context, encoder: &mut wgpu::CommandEncoder, material: &Material) {
+    /// Returns whether its numbers differ from before.
+    pub(super) fn update(&self, context: &Context, encoder: &mut wgpu::CommandEncoder, material: &Material) -> bool {
         let uniform = pack(material, &self.variant);
-        if let Ok(mut uploaded) = self.uploaded.lock()
-            && std::mem::replace(&mut *uploaded, uniform) != uniform
-        {
-            context.write(encoder, &self.buffer, bytemuck::cast_slice(&uniform));
+        let mut uploaded = self.uploaded.lock().unwrap_or_else(PoisonError::into_inner);
+        if *uploaded == uniform {
+            return false;
         }
+        *uploaded = uniform;
+        context.write(encoder, &self.buffer, bytemuck::cast_slice(&uniform));
+        true
     }
 }
 

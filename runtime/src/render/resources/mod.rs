@@ -16,10 +16,10 @@ pub mod technique;
 mod texture_set;
 mod textures;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-pub(in crate::render) use geometry::GpuPrimitive;
+pub(in crate::render) use geometry::{GpuPrimitive, GpuVertices};
 pub(in crate::render) use material::GpuMaterial;
 pub(in crate::render) use model::GpuModel;
 #[cfg(feature = "techniques")]
@@ -57,9 +57,19 @@ impl Resources {
         self.own_materials.retain(|&(id, index), _| scene.instance(id).is_some_and(|it| has_own_material(it, index)));
     }
 
-    /// Brings the GPU up to date with an instance.
-    pub fn prepare(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder, instance: InstanceRef) {
-        let Self { models, own_materials, host_textures, warnings } = self;
+    /// Makes them all be uploaded again.
+    pub fn forget_own_materials(&mut self) {
+        self.own_materials.clear();
+    }
+
+    /// Brings the GPU up to date with an instance. Returns the indices of the materials whose numbers have changed.
+    pub fn prepare(
+        &mut self,
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        instance: InstanceRef,
+    ) -> BTreeSet<usize> {
+        let models = &mut self.models;
         models.upload_whole(context, &instance.model, instance.scene);
         for mesh in instance.swaps.meshes() {
             models.upload_mesh(context, mesh.model(&instance.model), mesh.index);
@@ -69,16 +79,33 @@ impl Resources {
                 models.upload_material(context, model, index);
             }
         }
-        for index in (0..instance.materials.len()).filter(|index| has_own_material(instance, *index)) {
+        self.update_materials(context, encoder, instance, 0..instance.materials.len())
+    }
+
+    /// The same, for a prepared instance of which only some materials have been written to.
+    pub fn update_materials(
+        &mut self,
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        instance: InstanceRef,
+        indices: impl Iterator<Item = usize>,
+    ) -> BTreeSet<usize> {
+        let Self { models, own_materials, host_textures, warnings } = self;
+        let mut changed = BTreeSet::new();
+        for index in indices.filter(|index| has_own_material(instance, *index)) {
             match own_materials.get(&(instance.id, index)).filter(|own| own.is_for(instance, index, host_textures)) {
-                Some(own) => own.gpu.update(context, encoder, &instance.materials[index]),
+                Some(own) => {
+                    changed.extend(own.gpu.update(context, encoder, &instance.materials[index]).then_some(index))
+                }
                 None => {
                     let own = OwnMaterial::new(context, instance, index, models, host_textures);
                     own_materials.insert((instance.id, index), own);
+                    changed.insert(index);
                 }
             }
         }
         warnings.extend(models.warnings.drain(..).map(|warning| (instance.id, warning)));
+        changed
     }
 
     /// One that an instance which has been prepared uses.

@@ -1,92 +1,196 @@
-//! The instanced draw calls of all a frame's passes.
+//! Lists of instanced draw calls.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
-use super::objects::Objects;
+use super::batches::{Batch, BatchId};
+use super::deformations::PoseId;
+use super::objects::{ObjectId, Objects};
+use super::retained::RetainedScene;
+use super::techniques::TechniqueDraw;
 use crate::render::device::context::Context;
 use crate::render::device::growing_buffer::GrowingBuffer;
-use crate::render::pipelines::vertex_layout::{PLACEMENT_LAYOUT, Placement};
 use crate::render::pipelines::{Faces, Pass, Pipelines};
 
 struct Draw {
-    batch: usize,
+    batch: BatchId,
     faces: Faces,
-    placements: Range<u32>,
+    /// Into the list's ids.
+    instances: Range<u32>,
 }
 
 /// Some draw calls that follow one another.
 pub(in crate::render) type Run = Range<usize>;
 
-pub(in crate::render) struct Draws {
+pub(in crate::render) struct DrawList {
     draws: Vec<Draw>,
-    placements: Vec<Placement>,
+    ids: Vec<ObjectId>,
     buffer: GrowingBuffer,
-    /// The placements that the device's largest buffer holds. Any more are not drawn.
+    /// The ids that the device's largest buffer holds. Any more are not drawn.
     capacity: usize,
+    /// Those of its deformed objects. One may come many times.
+    pub poses: Vec<PoseId>,
+    /// This frame's draws of the batches that have a technique.
+    pub techniques: HashMap<BatchId, TechniqueDraw>,
 }
 
-impl Draws {
+/// A length of a [`DrawList`], to cut it back to.
+#[derive(Clone, Copy, Default)]
+pub(in crate::render) struct Mark {
+    draws: usize,
+    ids: usize,
+    poses: usize,
+}
+
+impl DrawList {
     pub fn new(context: &Context) -> Self {
-        let capacity = (context.device.limits().max_buffer_size / PLACEMENT_LAYOUT.array_stride).min(u32::MAX.into());
-        let buffer = GrowingBuffer::new(context, wgpu::BufferUsages::VERTEX);
-        Self { draws: Vec::new(), placements: Vec::new(), buffer, capacity: capacity as usize }
+        let capacity = (context.device.limits().max_buffer_size / size_of::<ObjectId>() as u64).min(u32::MAX.into());
+        Self {
+            draws: Vec::new(),
+            ids: Vec::new(),
+            buffer: GrowingBuffer::new(context, wgpu::BufferUsages::VERTEX),
+            capacity: capacity as usize,
+            poses: Vec::new(),
+            techniques: HashMap::new(),
+        }
     }
 
-    pub fn clear(&mut self) {
-        self.draws.clear();
-        self.placements.clear();
+    pub fn mark(&self) -> Mark {
+        Mark { draws: self.draws.len(), ids: self.ids.len(), poses: self.poses.len() }
+    }
+
+    pub fn truncate(&mut self, mark: Mark) {
+        self.draws.truncate(mark.draws);
+        self.ids.truncate(mark.ids);
+        self.poses.truncate(mark.poses);
+    }
+
+    /// The draws that have been added since a mark.
+    pub fn since(&self, mark: Mark) -> Run {
+        mark.draws..self.draws.len()
+    }
+
+    /// Adds one draw, of objects of one batch.
+    pub fn push(&mut self, objects: &Objects, batch: BatchId, faces: Faces, ids: &[ObjectId]) {
+        let ids = &ids[..ids.len().min(self.capacity - self.ids.len())];
+        if ids.is_empty() {
+            return;
+        }
+        let start = self.ids.len() as u32;
+        self.ids.extend_from_slice(ids);
+        self.draws.push(Draw { batch, faces, instances: start..self.ids.len() as u32 });
+        if objects.batches[batch].key.usage.is_deformed {
+            self.poses.extend(ids.iter().filter_map(|id| objects.pose(*id)));
+        }
     }
 
     /// Adds objects in order. Neighbours of one batch share a call.
-    pub fn add(&mut self, objects: &Objects, order: impl IntoIterator<Item = (usize, Faces)>) -> Run {
-        let start = self.draws.len();
-        for (index, faces) in order.into_iter().take(self.capacity - self.placements.len()) {
-            let (object, position) = (objects.get(index).0, self.placements.len() as u32);
-            self.placements.push(object.placement);
-            match self.draws[start..].last_mut().filter(|draw| (draw.batch, draw.faces) == (object.batch, faces)) {
-                Some(draw) => draw.placements.end += 1,
-                None => self.draws.push(Draw { batch: object.batch, faces, placements: position..position + 1 }),
+    pub fn extend(&mut self, objects: &Objects, order: impl IntoIterator<Item = (ObjectId, Faces)>) -> Run {
+        let start = self.mark();
+        for (id, faces) in order {
+            self.push(objects, objects.get(id).batch, faces, &[id]);
+            if let [.., before, last] = &mut self.draws[start.draws..]
+                && (before.batch, before.faces) == (last.batch, last.faces)
+            {
+                before.instances.end = last.instances.end;
+                self.draws.pop();
             }
         }
-        start..self.draws.len()
+        self.since(start)
     }
 
     pub fn upload(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder) {
-        self.buffer.write(context, encoder, &self.placements);
+        self.buffer.write(context, encoder, &self.ids);
     }
 }
 
-/// Records draw calls, once they are uploaded.
+/// Records draw calls, once their lists are uploaded and their poses applied.
 pub(in crate::render) struct DrawEncoder<'a> {
     pub context: &'a Context,
-    pub objects: &'a Objects,
-    pub draws: &'a Draws,
+    pub scene: &'a RetainedScene,
     pub pipelines: &'a mut Pipelines,
 }
 
 impl DrawEncoder<'_> {
-    pub fn draw(&mut self, pass: &mut wgpu::RenderPass, frame: &wgpu::BindGroup, kind: Pass, run: &Run) {
-        pass.set_bind_group(0, frame, &[]);
-        pass.set_vertex_buffer(0, self.draws.buffer.buffer.slice(..));
-        let mut current = None;
-        for draw in &self.draws.draws[run.clone()] {
-            let batch = &self.objects.batches[draw.batch];
-            if batch.is_unlit && matches!(kind, Pass::Meter(_)) || batch.is_outline && !matches!(kind, Pass::Shade(..))
-            {
-                continue;
-            }
-            #[cfg(feature = "techniques")]
-            if let (Some(shaded), Pass::Shade(shape, ..)) = (&batch.shaded, kind) {
-                shaded.record(self.context, pass, shape, draw.faces);
-                current = None;
-                continue;
-            }
-            if current.replace((batch.style, draw.faces)) != Some((batch.style, draw.faces)) {
-                pass.set_pipeline(self.pipelines.mesh(self.context, batch.style, kind, draw.faces));
-            }
-            pass.set_bind_group(1, &batch.material.bindings, &[]);
-            self.context.counters.add_draws(1);
-            batch.primitive.draw(pass, draw.placements.clone(), batch.is_headless);
+    /// `frame` is bind group 0.
+    pub fn draw(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        frame: &wgpu::BindGroup,
+        kind: Pass,
+        list: &DrawList,
+        run: &Run,
+    ) {
+        if run.is_empty() {
+            return;
         }
+        pass.set_bind_group(0, frame, &[]);
+        pass.set_vertex_buffer(0, list.buffer.buffer.slice(..));
+        let batches = &self.scene.objects.batches;
+        let (mut bound_pipeline, mut bound_geometry) = (None, None);
+        let mut draws = list.draws[run.clone()].iter().peekable();
+        while let Some(draw) = draws.next() {
+            let (batch, mut instances) = (&batches[draw.batch], draw.instances.clone());
+            if !takes_part(batch, kind) {
+                continue;
+            }
+            if let (Some(_), Pass::Shade(layout, ..)) = (&batch.technique, kind) {
+                if let Some(technique) = list.techniques.get(&draw.batch) {
+                    technique.record(self.context, pass, layout, draw.faces);
+                    self.context.counters.add_draws(1);
+                }
+                (bound_pipeline, bound_geometry) = (None, None);
+                continue;
+            }
+
+            if needs_material(batch, kind) {
+                pass.set_bind_group(1, &batch.material.bindings, &[]);
+            } else {
+                let differs_only_in_material = |next: &&Draw| {
+                    let other = &batches[next.batch];
+                    (other.key.geometry, other.key.usage, next.faces)
+                        == (batch.key.geometry, batch.key.usage, draw.faces)
+                        && takes_part(other, kind)
+                        && !needs_material(other, kind)
+                };
+                while let Some(next) = draws.next_if(differs_only_in_material) {
+                    instances.end = next.instances.end;
+                }
+            }
+            if bound_pipeline != Some((batch.mesh_key, draw.faces)) {
+                bound_pipeline = Some((batch.mesh_key, draw.faces));
+                pass.set_pipeline(self.pipelines.mesh(self.context, batch.mesh_key, kind, draw.faces));
+            }
+            if bound_geometry != Some(batch.key.geometry) {
+                bound_geometry = Some(batch.key.geometry);
+                batch.primitive.bind(pass);
+                let pool =
+                    batch.key.geometry.pool.and_then(|id| self.scene.deformations.pools[id as usize].gpu.as_ref());
+                if let Some(pool) = pool {
+                    pass.set_bind_group(2, &pool.for_drawing, &[]);
+                }
+            }
+            pass.draw_indexed(0..batch.index_count(), 0, instances);
+            self.context.counters.add_draws(1);
+        }
+    }
+}
+
+fn takes_part(batch: &Batch, pass: Pass) -> bool {
+    let traits = &batch.traits;
+    match pass {
+        Pass::Shade(..) => true,
+        _ if traits.is_outline => false,
+        Pass::Meter(_) => !traits.is_unlit,
+        Pass::DepthPrepass(_) => traits.is_solid && batch.technique.is_none(),
+        _ => true,
+    }
+}
+
+fn needs_material(batch: &Batch, pass: Pass) -> bool {
+    match pass {
+        Pass::Shade(..) | Pass::SolidDepth(_) => true,
+        Pass::Caster | Pass::DepthNormal => !batch.traits.is_solid,
+        Pass::Meter(_) | Pass::DepthPrepass(_) | Pass::TransmissiveDepth(_) | Pass::TransmissiveDepthNormal => false,
     }
 }

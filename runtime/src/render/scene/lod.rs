@@ -1,80 +1,73 @@
-//! Chooses levels of detail by how much of the picture a node fills.
+//! Levels of detail. The scene keeps the objects of every level, and each view chooses by how much of it a node fills.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
+use std::sync::Arc;
 
-use glam::DAffine3;
+use slab::Slab;
 
-use crate::asset::Bounds;
+use crate::asset::{Bounds, Model};
 use crate::render::camera::Camera;
-use crate::scene::{InstanceRef, Pose};
 
-/// Visits each node whose mesh is to be drawn. One that stands in for a finer node comes with the matrix that
-/// takes it there.
-pub(in crate::render) fn for_each_mesh(
-    instance: InstanceRef,
-    camera: &Camera,
-    mut visit: impl FnMut(usize, Option<DAffine3>),
-) {
-    let (model, hierarchy) = (&instance.model, &instance.model.hierarchy);
-    let meshes_under =
-        |root| hierarchy.order()[hierarchy.span(root)].iter().copied().filter(|node| instance.mesh(*node).is_some());
-    let (mut replaced, bounds) = (Vec::new(), detailed_bounds(instance));
-    for &node in &instance.members.detailed {
-        if replaced.last().is_some_and(|root| hierarchy.contains(*root, node)) {
-            continue;
-        }
-        let levels = &model.lods.levels[&node];
-        let level = levels.level_for(coverage(&bounds[&node], camera));
-        if level == Some(0) {
-            continue;
-        }
-        replaced.push(node);
-        if let Some(stand_in) = level.map(|level| levels.coarser[level - 1])
-            && let Some(correction) = correction(instance, node, stand_in)
-        {
-            meshes_under(stand_in).for_each(|mesh| visit(mesh, Some(correction)));
-        }
-    }
+pub(in crate::render) type GroupId = u32;
 
-    // Both lists are in depth-first order.
-    let mut replaced = replaced.into_iter().map(|root| hierarchy.span(root)).peekable();
-    for &node in &instance.members.meshes {
-        while replaced.next_if(|span| span.end <= hierarchy.span(node).start).is_some() {}
-        if !replaced.peek().is_some_and(|span| span.contains(&hierarchy.span(node).start)) {
-            visit(node, None);
-        }
-    }
+/// One level of one group. Level 0 is the finest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::render) struct LevelId {
+    pub group: GroupId,
+    pub level: u16,
 }
 
-/// The box around each node that has levels. They may nest, so the inner ones come first and are used again.
-fn detailed_bounds(instance: InstanceRef) -> HashMap<usize, Bounds> {
-    let hierarchy = &instance.model.hierarchy;
-    let (mut known, mut pose) = (HashMap::new(), Pose::default());
-    for &root in instance.members.detailed.iter().rev() {
-        let (mut bounds, mut rest) = (Bounds::EMPTY, hierarchy.span(root));
-        while let Some(node) = rest.next().map(|place| hierarchy.order()[place]) {
-            if let Some(inner) = known.get(&node) {
-                (bounds, rest.start) = (bounds.union(*inner), hierarchy.span(node).end);
-            } else if instance.mesh(node).is_some() && pose.capture(instance, node).is_some() {
-                bounds = bounds.union(pose.mesh_bounds(instance, node));
+/// A node that has levels of detail.
+pub(super) struct LodGroup {
+    pub model: Arc<Model>,
+    pub node: usize,
+    /// The nearest group whose finest level it is in.
+    pub parent: Option<GroupId>,
+    /// Around its finest level, shown or not.
+    pub finest_bounds: Bounds,
+    /// Around what any of its levels shows, but for the groups within it.
+    pub shown_bounds: Bounds,
+}
+
+#[derive(Default)]
+pub(in crate::render) struct LodGroups {
+    pub(super) groups: Slab<LodGroup>,
+    /// By an instance's slot, with each group after its parent.
+    pub(super) of_instances: BTreeMap<u32, Vec<GroupId>>,
+}
+
+/// The levels that one view draws.
+#[derive(Default)]
+pub(in crate::render) struct LodSelection {
+    /// By group. `None` for one that is not drawn at all.
+    levels: Vec<Option<u16>>,
+}
+
+impl LodSelection {
+    #[inline]
+    pub fn includes(&self, level: Option<LevelId>) -> bool {
+        level.is_none_or(|LevelId { group, level }| self.levels[group as usize] == Some(level))
+    }
+
+    /// Chooses again. `switched` gets the box around each group whose level has changed.
+    pub fn update(&mut self, all: &LodGroups, camera: &Camera, mut switched: impl FnMut(Bounds)) {
+        self.levels.resize(all.groups.capacity(), None);
+        for &id in all.of_instances.values().flatten() {
+            let group = &all.groups[id as usize];
+            let is_replaced = group.parent.is_some_and(|parent| self.levels[parent as usize] != Some(0));
+            let level = group.model.lods.levels[&group.node].level_for(coverage(&group.finest_bounds, camera));
+            let level = level.filter(|_| !is_replaced).and_then(|level| u16::try_from(level).ok());
+            if level != self.levels[id as usize] {
+                self.levels[id as usize] = level;
+                switched(group.shown_bounds);
             }
         }
-        known.insert(root, bounds);
     }
-    known
 }
 
-/// The share of the picture's area that the ball around a box would fill, if it stood straight ahead.
+/// The share of the frame's area that a box's bounding sphere would fill, if it stood straight ahead.
 fn coverage(bounds: &Bounds, camera: &Camera) -> f64 {
     let area = 4.0 * camera.extent_at(bounds.center().distance(camera.position)).element_product();
     if bounds.is_proper() { PI * bounds.radius().powi(2) / area } else { f64::INFINITY }
-}
-
-/// A stand-in takes the finer node's place under its parent, and follows it as it moves. `None` if that is hidden.
-fn correction(instance: InstanceRef, finest: usize, stand_in: usize) -> Option<DAffine3> {
-    instance.inherited_flags(finest).filter(|flags| flags.visible)?;
-    let (data, parent) = (&instance.model.nodes[finest], instance.model.hierarchy.parent(stand_in));
-    let own_parent = parent.map_or(Some(instance.placement()), |parent| instance.world_matrix(parent))?;
-    Some(instance.world_matrix(finest)? * data.local_matrix(&data.rest).inverse() * own_parent.inverse())
 }

@@ -1,278 +1,234 @@
-//! Every visible primitive of a frame, posed, and grouped with those that can share its draw call.
+//! Every copy of every primitive in the scene, with a hierarchy over those that are shown.
 
-use std::collections::HashMap;
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
-use glam::Vec4;
+use fixedbitset::FixedBitSet;
+use glam::DAffine3;
 
-use super::lod;
-use crate::asset::{AlphaMode, Attribute, Bounds, Factor, Outline, SeenBy, Topology};
-use crate::render::camera::Camera;
+use super::batches::{Batch, BatchId, Batches};
+use super::bvh::Bvh;
+use super::casting::Casting;
+use super::changes::Changes;
+use super::deformations::PoseId;
+use super::lod::LevelId;
+use super::object_buffer::ObjectBuffer;
+use crate::asset::Bounds;
 use crate::render::device::context::Context;
-use crate::render::pipelines::variant::{SOLID_ALPHA, Variant};
-use crate::render::pipelines::vertex_layout::Placement;
-use crate::render::pipelines::{Faces, MeshKey, MeshKeyId, Pipelines};
-use crate::render::resources::{GpuMaterial, GpuModel, GpuPrimitive, Resources};
-use crate::scene::{InstanceRef, NodePrimitive, Pose, Scene};
 
+pub(in crate::render) type ObjectId = u32;
+
+/// What culling reads of each object. It is small, so that many fit in the cache.
+#[derive(Clone, Copy)]
 pub(in crate::render) struct Object {
-    pub batch: usize,
-    /// In the world's space.
-    pub bounds: Bounds,
-    pub placement: Placement,
+    pub batch: BatchId,
+    pub casting: Casting,
+    /// The level of detail that it belongs to.
+    pub level: Option<LevelId>,
 }
 
-/// What the objects of one draw call have in common.
-pub(in crate::render) struct Batch {
-    pub style: MeshKeyId,
-    pub topology: Topology,
-    pub is_blended: bool,
-    /// Whether a blended surface may have fragments that are solid, and ones that are not.
-    pub has_solid_part: bool,
-    pub has_translucent_part: bool,
-    /// It shows what was drawn before it.
-    pub is_transmissive: bool,
-    pub faces: Faces,
-    pub is_unlit: bool,
-    /// It is the hull of an outline, which is only ever shaded.
-    pub is_outline: bool,
-    /// It leaves out the triangles of the head.
-    pub is_headless: bool,
-    /// What lets light through is drawn in the order of these, before that of depth.
-    pub queue: (bool, i32),
-    /// It is unlit, or emits light.
-    pub glows: bool,
-    pub material: Arc<GpuMaterial>,
-    pub primitive: Arc<GpuPrimitive>,
-    /// How it is shaded, if that is by its file's own shaders. Such a batch has one object.
-    #[cfg(feature = "techniques")]
-    pub shaded: Option<crate::render::resources::technique::ShadedDraw>,
-}
+/// An object's place in the scene's own order: its instance's slot, its node's depth-first position, and its number
+/// within the node. Draws go by this and never by id, so that a frame does not depend on what came before it.
+pub(in crate::render) type Order = [u32; 3];
 
-#[derive(Default)]
 pub(in crate::render) struct Objects {
+    /// These four are by id.
     objects: Vec<Object>,
-    pub batches: Vec<Batch>,
-    /// `poses` in frame.wgsl.
-    pub poses: Vec<Vec4>,
-    /// The greatest of the instances' authored light levels, in lux.
-    pub key_illuminance: Option<f64>,
-    /// By the addresses of a primitive and a material.
-    batch_indices: HashMap<(usize, usize, Manner), usize>,
-}
-
-/// What can differ between the batches of one primitive and material.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Manner {
-    is_skinned: bool,
-    is_mirrored: bool,
-    is_headless: bool,
-    outline: Option<Outline>,
-}
-
-/// One instance, as it is being gathered.
-struct Source<'a> {
-    instance: InstanceRef<'a>,
-    resources: &'a Resources,
-    /// The instance's own model.
-    uploaded: &'a GpuModel,
-    camera: &'a Camera,
-    pipelines: &'a mut Pipelines,
-    #[cfg(feature = "techniques")]
-    context: &'a Context,
-}
-
-impl<'a> Source<'a> {
-    fn material(&self, index: Option<usize>) -> &'a Arc<GpuMaterial> {
-        self.resources.material(self.instance, self.uploaded, index)
-    }
+    /// In the world's space. One that is hidden or removed has [`Bounds::EMPTY`], and is not in the hierarchy.
+    bounds: Vec<Bounds>,
+    orders: Vec<Order>,
+    poses: Vec<Option<PoseId>>,
+    free: Vec<ObjectId>,
+    pub buffer: ObjectBuffer,
+    pub batches: Batches,
+    pub bvh: Bvh,
+    /// Since the last update began.
+    pub changes: Changes,
+    /// Around all that is lit.
+    lit: Bounds,
+    /// Those whose casting follows `lit`.
+    depends_on_lit: FixedBitSet,
+    /// Those whose shadow may differ in every frame.
+    animated_casters: BTreeSet<ObjectId>,
 }
 
 impl Objects {
-    pub fn len(&self) -> usize {
+    pub(super) fn new(context: &Context) -> Self {
+        Self {
+            objects: Vec::new(),
+            bounds: Vec::new(),
+            orders: Vec::new(),
+            poses: Vec::new(),
+            free: Vec::new(),
+            buffer: ObjectBuffer::new(context),
+            batches: Batches::default(),
+            bvh: Bvh::default(),
+            changes: Changes::default(),
+            lit: Bounds::EMPTY,
+            depends_on_lit: FixedBitSet::new(),
+            animated_casters: BTreeSet::new(),
+        }
+    }
+
+    /// More than any id.
+    pub fn id_limit(&self) -> usize {
         self.objects.len()
     }
 
-    pub fn get(&self, index: usize) -> (&Object, &Batch) {
-        (&self.objects[index], &self.batches[self.objects[index].batch])
+    #[inline]
+    pub fn get(&self, id: ObjectId) -> Object {
+        self.objects[id as usize]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&Object, &Batch)> {
-        (0..self.len()).map(|index| self.get(index))
+    #[inline]
+    pub fn batch(&self, id: ObjectId) -> &Batch {
+        &self.batches[self.get(id).batch]
     }
 
-    /// Sorting by this brings together the objects of a pipeline, and within it those of a draw call.
-    pub fn draw_order(&self, index: usize) -> (MeshKeyId, usize) {
-        let (object, batch) = self.get(index);
-        (batch.style, object.batch)
+    #[inline]
+    pub fn bounds(&self, id: ObjectId) -> &Bounds {
+        &self.bounds[id as usize]
     }
 
-    pub fn gather(
+    #[inline]
+    pub fn order(&self, id: ObjectId) -> Order {
+        self.orders[id as usize]
+    }
+
+    pub fn pose(&self, id: ObjectId) -> Option<PoseId> {
+        self.poses[id as usize]
+    }
+
+    /// Whether the device has room for no more.
+    pub(super) fn is_full(&self) -> bool {
+        self.free.is_empty() && self.objects.len() >= self.buffer.limit
+    }
+
+    /// Adds a hidden object to a batch that has counted it. `deformed` is its pose, and its first vertex in its pool.
+    pub(super) fn insert(
         &mut self,
-        (context, encoder): (&Context, &mut wgpu::CommandEncoder),
-        scene: &Scene,
-        camera: &Camera,
-        resources: &mut Resources,
-        pipelines: &mut Pipelines,
-    ) {
-        self.objects.clear();
-        self.batches.clear();
-        self.batch_indices.clear();
-        self.poses.clear();
-        self.key_illuminance = None;
-        resources.keep_only_what_is_in(scene);
-        let mut pose = Pose::default();
-        for instance in scene.instances() {
-            resources.prepare(context, encoder, instance);
-            let uploaded = resources.model(&instance.model);
-            self.key_illuminance =
-                self.key_illuminance.into_iter().chain(uploaded.key_illuminance(instance)).reduce(f64::max);
-            let mut source = Source {
-                instance,
-                resources,
-                uploaded,
-                camera,
-                pipelines,
-                #[cfg(feature = "techniques")]
-                context,
-            };
-            lod::for_each_mesh(instance, camera, |node, correction| {
-                if pose.capture(instance, node).is_some_and(|flags| flags.visible) {
-                    pose.matrix = correction.map_or(pose.matrix, |correction| correction * pose.matrix);
-                    self.add_node(&mut source, node, &mut pose);
-                }
-            });
+        batch: BatchId,
+        level: Option<LevelId>,
+        order: Order,
+        deformed: Option<(PoseId, u32)>,
+    ) -> ObjectId {
+        let object = Object { batch, casting: Casting::Never, level };
+        let id = self.free.pop().unwrap_or(self.objects.len() as ObjectId);
+        let index = id as usize;
+        if index == self.objects.len() {
+            self.objects.push(object);
+            self.bounds.push(Bounds::EMPTY);
+            self.orders.push(order);
+            self.poses.push(None);
+            self.depends_on_lit.grow((index + 1).next_power_of_two());
+        }
+        (self.objects[index], self.orders[index], self.poses[index]) = (object, order, deformed.map(|(pose, _)| pose));
+        self.buffer.reset(id, deformed.map_or(0, |(_, first_vertex)| first_vertex));
+        self.note_new_batch(id);
+        id
+    }
+
+    pub(super) fn remove(&mut self, id: ObjectId) {
+        self.hide(id);
+        self.batches.leave(self.get(id).batch);
+        self.animated_casters.remove(&id);
+        self.free.push(id);
+        self.changes.has_new_batches = true;
+    }
+
+    /// Moves an object to a batch that has counted it.
+    pub(super) fn set_batch(&mut self, id: ObjectId, batch: BatchId) {
+        let before = self.get(id).batch;
+        if batch != before {
+            let [old, new] = [before, batch].map(|batch| &self.batches[batch].traits);
+            if !(old.is_solid && new.is_solid) || (old.glows, old.is_unlit) != (new.glows, new.is_unlit) {
+                self.touch(id);
+            }
+            self.objects[id as usize].batch = batch;
+            self.note_new_batch(id);
+        }
+        self.batches.leave(before);
+    }
+
+    fn note_new_batch(&mut self, id: ObjectId) {
+        self.changes.has_new_batches = true;
+        if self.batch(id).key.material.has_animated_coverage {
+            self.animated_casters.insert(id);
+        } else {
+            self.animated_casters.remove(&id);
         }
     }
 
-    fn add_node(&mut self, source: &mut Source, node: usize, pose: &mut Pose) {
-        let (instance, model, camera) = (source.instance.state, &source.instance.state.model, source.camera);
-        let (seen_by, is_first_person) = (model.first_person.nodes[node], source.instance.is_first_person);
-        let Some(mesh) = instance.mesh(node).filter(|_| seen_by.includes(is_first_person)) else { return };
-        let is_own = Arc::ptr_eq(mesh.model, model);
-        let uploaded = if is_own { source.uploaded } else { source.resources.model(mesh.model) }.mesh(mesh.index);
-        let first_joint = self.poses.len();
-        self.poses.extend(pose.joints.iter().flat_map(|joint| camera.rows(joint)));
-        let first_morph = self.poses.len();
-        let active = pose.weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
-        self.poses.extend(active.map(|(target, weight)| Vec4::new(target as f32, *weight as f32, 0.0, 0.0)));
-
-        for primitive in mesh.primitives().filter(|it| it.primitive.seen_by.includes(is_first_person)) {
-            let (vertices, Some(uploaded)) = (primitive.vertices, &uploaded[primitive.index]) else { continue };
-            // A primitive may have fewer targets than others of its mesh.
-            let morph_count =
-                self.poses[first_morph..].partition_point(|morph| (morph.x as usize) < vertices.targets.len());
-            let indices = [first_joint, pose.joints.len(), first_morph, morph_count].map(|number| number as u32);
-            let is_skinned = pose.skins(vertices);
-            let is_headless = is_first_person && seen_by == SeenBy::Headless;
-            let toon = primitive.material.and_then(|index| instance.materials[index].toon);
-            let outline =
-                toon.and_then(|toon| toon.outline).filter(|_| vertices.attributes.contains_key(&Attribute::Normal));
-            let mut batches = [[None; 2]; 2];
-            pose.for_each_copy(&model.nodes[node], |pose| {
-                let bounds = pose.bounds(vertices);
-                let is_mirrored = if is_skinned { &pose.joints[0] } else { &pose.matrix }.matrix3.determinant() < 0.0;
-                let parts = [None].into_iter().chain(outline.map(Some)).filter(|_| bounds.is_proper());
-                for (outline, known) in parts.zip(&mut batches[usize::from(is_mirrored)]) {
-                    let manner = Manner { is_skinned, is_mirrored, is_headless, outline };
-                    let placement = Placement { rows: camera.rows(&pose.matrix), pose: indices };
-                    #[cfg(feature = "techniques")]
-                    if let Some(shaded) =
-                        source.uploaded.techniques.get(mesh.index, primitive.index, primitive.material)
-                        && is_own
-                        && primitive.material.is_none_or(|index| instance.swaps.textures_of(index).next().is_none())
-                    {
-                        let subject = crate::render::resources::technique::Subject {
-                            instance: source.instance,
-                            node,
-                            pose,
-                            camera,
-                        };
-                        let shaded = Some(shaded.prepare(source.context, &subject, is_mirrored));
-                        self.objects.push(Object { batch: self.batches.len(), bounds, placement });
-                        self.batches.push(Batch {
-                            shaded,
-                            is_unlit: true,
-                            is_transmissive: false,
-                            has_solid_part: false,
-                            has_translucent_part: true,
-                            ..Batch::new(source, (primitive, uploaded), manner)
-                        });
-                        continue;
-                    }
-                    let batch = *known.get_or_insert_with(|| self.batch(source, (primitive, uploaded), manner));
-                    self.objects.push(Object { batch, bounds, placement });
-                }
-            });
+    /// Shows an object. One whose bounds are not finite is hidden.
+    #[inline]
+    pub(super) fn place(&mut self, id: ObjectId, matrix: &DAffine3, bounds: Bounds) {
+        if !bounds.is_proper() {
+            return self.hide(id);
+        }
+        let has_moved = self.buffer.set_matrix(id, matrix);
+        if has_moved || bounds != *self.bounds(id) {
+            self.touch(id);
+            self.bounds[id as usize] = bounds;
+            self.bvh.update(id);
         }
     }
 
-    fn batch(
-        &mut self,
-        source: &mut Source,
-        (primitive, uploaded): (NodePrimitive, &Arc<GpuPrimitive>),
-        manner: Manner,
-    ) -> usize {
-        let material = source.material(primitive.material);
-        let key = (Arc::as_ptr(uploaded).addr(), Arc::as_ptr(material).addr(), manner);
-        *self.batch_indices.entry(key).or_insert_with(|| {
-            self.batches.push(Batch::new(source, (primitive, uploaded), manner));
-            self.batches.len() - 1
-        })
-    }
-}
-
-impl Batch {
-    /// Whether its file's own shaders draw it, which know nothing of parts.
-    pub fn has_own_shaders(&self) -> bool {
-        #[cfg(feature = "techniques")]
-        return self.shaded.is_some();
-        #[cfg(not(feature = "techniques"))]
-        false
+    pub(super) fn hide(&mut self, id: ObjectId) {
+        if self.bounds(id).is_proper() {
+            self.touch(id);
+            self.bounds[id as usize] = Bounds::EMPTY;
+            self.bvh.remove(id);
+            self.depends_on_lit.remove(id as usize);
+        }
     }
 
-    fn new(source: &mut Source, (primitive, uploaded): (NodePrimitive, &Arc<GpuPrimitive>), manner: Manner) -> Self {
-        let Manner { is_skinned, is_mirrored, is_headless, outline } = manner;
-        let (index, material) = (primitive.material, source.material(primitive.material));
-        let (topology, layout) = (primitive.primitive.topology(), &uploaded.vertices.layout);
-        let live = index.map(|index| &source.instance.materials[index]);
-        let mut look = material.variant.clone();
-        look.lacks_area = topology != Topology::Triangles;
-        // Points and lines without normals have no side to light.
-        look.adds_emission = look.lacks_area && !look.is_unlit && !layout.attributes.contains(&Attribute::Normal);
-        look.is_unlit |= look.adds_emission;
-        look.outline = outline;
-        let toon = live.and_then(|live| live.toon);
-        let greatest_alpha = live.map_or(1.0, |live| live[look.color_source().0].w as f32);
-        let has_solid_part = look.is_split_by_alpha() && greatest_alpha >= SOLID_ALPHA;
-        let alpha_varies = look.has_alpha_texture() || layout.attributes.contains(&Attribute::Color);
-        // An outline is the far side of a hull.
-        let faces = match (toon.is_some_and(|toon| toon.culls_front), outline.is_some()) {
-            (false, false) if live.is_some_and(|live| live.is_double_sided) => Faces::Both,
-            (false, false) | (true, true) => Faces::Front,
-            (true, false) | (false, true) => Faces::Back,
-        };
-        Self {
-            has_solid_part,
-            has_translucent_part: alpha_varies || !has_solid_part,
-            faces,
-            is_outline: outline.is_some(),
-            is_headless,
-            queue: toon.map_or((true, 0), |toon| (!toon.writes_depth, toon.queue)),
-            topology,
-            is_blended: look.alpha_mode == AlphaMode::Blend,
-            is_transmissive: look.is_transmissive(),
-            is_unlit: look.is_unlit,
-            glows: look.is_unlit || live.is_some_and(|live| live[Factor::Emissive].max_element() > 0.0),
-            material: material.clone(),
-            primitive: uploaded.clone(),
-            #[cfg(feature = "techniques")]
-            shaded: None,
-            style: source.pipelines.intern(MeshKey {
-                variant: Variant { vertices: layout.clone(), is_skinned, material: Some(look) },
-                topology,
-                is_mirrored,
-            }),
+    /// Notes that an object's shape or coverage is changing. Its casting is found again when the update ends.
+    #[inline]
+    pub(super) fn touch(&mut self, id: ObjectId) {
+        let object = &mut self.objects[id as usize];
+        self.changes.note_caster(self.bounds[id as usize], object.casting);
+        object.casting = Casting::Never;
+        self.changes.objects.push(id);
+    }
+
+    /// Ends an update.
+    pub(super) fn commit(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder) {
+        for &id in &self.animated_casters {
+            self.changes.note_caster(self.bounds[id as usize], self.objects[id as usize].casting);
+        }
+        self.buffer.upload(context, encoder);
+        if !self.changes.objects.is_empty() {
+            self.bvh.refit(&self.bounds);
+            self.update_casting();
+        }
+    }
+
+    fn update_casting(&mut self) {
+        let of_lit = |id| (!self.batch(id).traits.is_unlit).then(|| *self.bounds(id));
+        let lit = self.bvh.union(|bounds| Some(*bounds), of_lit);
+        let Self { objects, bounds, batches, changes, depends_on_lit, .. } = self;
+
+        for position in 0..changes.objects.len() {
+            let index = changes.objects[position] as usize;
+            let (object, bounds) = (&mut objects[index], &bounds[index]);
+            if bounds.is_proper() {
+                let traits = &batches[object.batch].traits;
+                depends_on_lit.set(index, Casting::depends_on_others(traits, bounds));
+                object.casting = Casting::of(traits, bounds, &lit);
+                changes.note_caster(*bounds, object.casting);
+            }
+        }
+        if lit == self.lit {
+            return;
+        }
+        self.lit = lit;
+        for index in depends_on_lit.ones() {
+            let object = &mut objects[index];
+            let casting = Casting::of(&batches[object.batch].traits, &bounds[index], &lit);
+            if casting != object.casting {
+                changes.note_caster(bounds[index], object.casting);
+                changes.note_caster(bounds[index], casting);
+                object.casting = casting;
+            }
         }
     }
 }

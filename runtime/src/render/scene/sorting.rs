@@ -1,45 +1,32 @@
-//! The order in which objects are drawn.
+//! The order in which blended and transmissive objects are drawn.
 
 use glam::DVec2;
 
-use super::objects::Objects;
+use super::objects::{ObjectId, Objects};
 use crate::asset::Bounds;
 use crate::render::camera::Camera;
 
 /// Every object is compared with this many of the widest panes.
 const MAX_PANES: usize = 8;
 
-/// Opaque objects by pipeline, and then from the front, so that hidden pixels are not shaded.
-pub(in crate::render) fn front_to_back(opaque: Vec<usize>, objects: &Objects, camera: &Camera) -> Vec<usize> {
-    let key = |index: usize| {
-        let depth = camera.depth(objects.get(index).0.bounds.center()).max(0.0) as f32;
-        // Positive floats sort as their bits do.
-        (objects.draw_order(index), depth.to_bits(), index)
-    };
-    let mut keys: Vec<_> = opaque.into_iter().map(key).collect();
-    keys.sort_unstable();
-    keys.into_iter().map(|(.., index)| index).collect()
-}
-
 #[derive(Clone, Copy)]
 struct Entry {
-    index: usize,
+    id: ObjectId,
     bounds: Bounds,
     /// The depth that it is sorted by. Ties go by its own.
     depth: f64,
     own_depth: f64,
 }
 
-/// Glass and blended objects by their render queue, and then from the back.
-pub(in crate::render) fn back_to_front(clear: Vec<usize>, objects: &Objects, camera: &Camera) -> Vec<usize> {
-    let entry = |index: usize| {
-        let (object, batch) = objects.get(index);
-        // Glass hides what is drawn after it, so it comes after all that it may hold.
-        let bounds = object.bounds;
-        let depth = if batch.is_transmissive { camera.depths(&bounds)[0] } else { camera.depth(bounds.center()) };
-        Entry { index, bounds, depth, own_depth: depth }
+/// By their render queue, and then from the back. Ties stay in the order given.
+pub(super) fn back_to_front(ids: &[ObjectId], objects: &Objects, camera: &Camera) -> Vec<ObjectId> {
+    let entry = |&id: &ObjectId| {
+        // What is transmissive hides what is drawn after it, so it comes after all that it may hold.
+        let (bounds, is_transmissive) = (*objects.bounds(id), objects.batch(id).traits.is_transmissive);
+        let depth = if is_transmissive { camera.depths(&bounds)[0] } else { camera.depth(bounds.center()) };
+        Entry { id, bounds, depth, own_depth: depth }
     };
-    let mut entries: Vec<_> = clear.into_iter().map(entry).collect();
+    let mut entries: Vec<_> = ids.iter().map(entry).collect();
 
     let mut panes: Vec<_> = (0..entries.len()).filter(|at| entries[*at].bounds.flat_axis().is_some()).collect();
     panes.sort_by(|a, b| entries[*b].bounds.radius().total_cmp(&entries[*a].bounds.radius()));
@@ -47,11 +34,11 @@ pub(in crate::render) fn back_to_front(clear: Vec<usize>, objects: &Objects, cam
         keep_to_sides_of(entries[pane], &mut entries, camera);
     }
 
-    let queue = |entry: &Entry| objects.get(entry.index).1.queue;
+    let queue = |entry: &Entry| objects.batch(entry.id).traits.queue;
     entries.sort_by(|a, b| {
         queue(a).cmp(&queue(b)).then(b.depth.total_cmp(&a.depth)).then(b.own_depth.total_cmp(&a.own_depth))
     });
-    entries.into_iter().map(|entry| entry.index).collect()
+    entries.into_iter().map(|entry| entry.id).collect()
 }
 
 /// No one depth stands for a wide pane, such as water or a window. So a smaller object that overlaps it in the

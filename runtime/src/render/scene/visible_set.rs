@@ -1,128 +1,203 @@
-//! The objects that the camera sees, in drawing order.
+//! The objects that one camera sees, and their draws. Both are kept for as long as they hold.
 
-use super::draws::{Draws, Run};
-use super::objects::Objects;
-use super::sorting;
-use crate::asset::Topology;
-use crate::render::FrameStats;
-use crate::render::camera::Camera;
-use crate::render::pipelines::Faces;
+use std::collections::HashMap;
 
-/// Each layer of glass costs a copy and a blur of the picture. Glass past these shows what is behind the last.
-const MAX_GLASS_LAYERS: usize = 3;
+use fixedbitset::FixedBitSet;
 
-/// The runs are in the order in which they are drawn.
+use super::buckets::Buckets;
+use super::bvh::Overlap;
+use super::changes::Changes;
+use super::draws::{DrawList, Mark, Run};
+use super::lod::LodSelection;
+use super::objects::{ObjectId, Objects};
+use super::overdraw;
+use super::sorted_draws::SortedDraws;
+use crate::asset::Bounds;
+use crate::render::camera::{Camera, Frustum};
+use crate::render::device::context::Context;
+use crate::scene::Scene;
+
+/// With more changed objects than this, it is cheaper to cull the hierarchy than to test each.
+const MAX_PENDING: usize = 4096;
+
 pub(in crate::render) struct VisibleSet {
-    pub visible: Vec<usize>,
+    pub list: DrawList,
+    /// Drawn first. The order within it matters only where surfaces coincide.
     pub opaque: Run,
-    /// The blended objects that have solid parts, from the back.
-    pub solid: Run,
-    /// Glass, and the blended objects that may be behind some, from the back.
-    /// All layers but the first begin with glass, which shows all before it.
-    pub layers: Vec<Layer>,
-    /// Again, those blended objects of the layers that may also be in front of some glass.
-    pub among_glass: Run,
-    /// The blended objects that no glass can hide, from the back.
-    pub nearest: Run,
+    pub sorted: SortedDraws,
+    pub wants_depth_prepass: bool,
+    /// The objects in the frustum.
+    pub count: usize,
+
+    /// By object.
+    members: FixedBitSet,
+    scratch: FixedBitSet,
+    by_batch: Buckets,
+    opaque_end: Mark,
+    /// These two are in the scene's order.
+    sorted_members: Vec<ObjectId>,
+    technique_members: Vec<ObjectId>,
+
+    /// The objects that have changed since the last update.
+    pending: Vec<ObjectId>,
+    needs_culling: bool,
+    needs_grouping: bool,
 }
 
-pub(in crate::render) struct Layer {
-    pub all: Run,
-    pub glass: Run,
-    /// The depth buffer's value at the nearest point of its glass.
-    pub glass_depth: f32,
+pub(in crate::render) fn overlap(frustum: &Frustum, bounds: &Bounds) -> Overlap {
+    if !frustum.meets(bounds) {
+        Overlap::Outside
+    } else if frustum.contains(bounds) {
+        Overlap::Inside
+    } else {
+        Overlap::Partial
+    }
 }
 
 impl VisibleSet {
-    pub fn new(objects: &Objects, camera: &Camera, draws: &mut Draws) -> Self {
-        let visible: Vec<_> =
-            (0..objects.len()).filter(|index| camera.frustum.meets(&objects.get(*index).0.bounds)).collect();
-        let batch = |index: &usize| objects.get(*index).1;
-        let (clear, opaque) = visible.iter().copied().partition(|it| batch(it).is_transmissive || batch(it).is_blended);
-        let opaque = sorting::front_to_back(opaque, objects, camera);
-        let mut clear = sorting::back_to_front(clear, objects, camera);
-        let solid: Vec<_> = clear.iter().copied().filter(|index| batch(index).has_solid_part).collect();
-        clear.retain(|index| batch(index).has_translucent_part);
-        let (layered, among_glass, nearest) = split_at_glass(clear, objects, camera);
-        let layers = split_into_layers(layered, objects, camera);
-
-        let opaque = draws.add(objects, opaque.into_iter().map(|index| (index, batch(&index).faces)));
-        let solid = draws.add(objects, solid.into_iter().map(|index| (index, batch(&index).faces)));
-        let mut add = |order: &[usize]| draws.add(objects, order.iter().flat_map(|index| sides(objects, *index)));
-        let runs: Vec<_> = layers.iter().map(|layer| add(layer)).collect();
-        let (among_glass, nearest) = (add(&among_glass), add(&nearest));
-        let with_glass = |(mut glass, all): (Vec<usize>, Run)| {
-            glass.retain(|index| batch(index).is_transmissive);
-            let depths = glass.iter().map(|index| camera.depths(&objects.get(*index).0.bounds)[0]);
-            let glass_depth = camera.stored_depth(depths.fold(f64::MAX, f64::min));
-            Layer { all, glass: add(&glass), glass_depth }
-        };
-        let layers = layers.into_iter().zip(runs).map(with_glass).collect();
-        Self { visible, opaque, solid, layers, among_glass, nearest }
+    pub fn new(context: &Context) -> Self {
+        Self {
+            list: DrawList::new(context),
+            opaque: 0..0,
+            sorted: SortedDraws::default(),
+            wants_depth_prepass: false,
+            count: 0,
+            members: FixedBitSet::new(),
+            scratch: FixedBitSet::new(),
+            by_batch: Buckets::default(),
+            opaque_end: Mark::default(),
+            sorted_members: Vec::new(),
+            technique_members: Vec::new(),
+            pending: Vec::new(),
+            needs_culling: true,
+            needs_grouping: true,
+        }
     }
 
     /// Every draw that shades.
     pub fn everything(&self) -> Run {
-        self.opaque.start..self.nearest.end
+        self.opaque.start..self.sorted.nearest.end
     }
 
-    pub fn stats(&self) -> FrameStats {
-        FrameStats { draw_calls: self.everything().len(), primitives: self.visible.len() }
-    }
-}
-
-/// A blended shell's far side is drawn before its near one.
-fn sides(objects: &Objects, index: usize) -> impl Iterator<Item = (usize, Faces)> {
-    let (object, batch) = objects.get(index);
-    let is_shell = batch.is_blended && batch.topology == Topology::Triangles && object.bounds.flat_axis().is_none();
-    let sides = match batch.faces {
-        Faces::Both if is_shell => &[Faces::Back, Faces::Front],
-        _ => std::slice::from_ref(&batch.faces),
-    };
-    sides.iter().map(move |faces| (index, *faces))
-}
-
-/// Returns the objects of [`VisibleSet::layers`], [`VisibleSet::among_glass`] and [`VisibleSet::nearest`].
-fn split_at_glass(
-    mut back_to_front: Vec<usize>,
-    objects: &Objects,
-    camera: &Camera,
-) -> (Vec<usize>, Vec<usize>, Vec<usize>) {
-    let batch = |index: &usize| objects.get(*index).1;
-    let depths = |index: &usize| camera.depths(&objects.get(*index).0.bounds);
-    let Some(last_glass) = back_to_front.iter().rposition(|index| batch(index).is_transmissive) else {
-        return (Vec::new(), Vec::new(), back_to_front);
-    };
-    let glass = back_to_front.iter().filter(|index| batch(index).is_transmissive).map(depths);
-    let [front, back] = glass.fold([f64::MAX, f64::MIN], |all, one| [all[0].min(one[0]), all[1].max(one[1])]);
-    let can_be_split = |index: &usize| !batch(index).is_transmissive && !batch(index).has_own_shaders();
-
-    // The last glass waits for everything that reaches behind it.
-    let last_behind = back_to_front.iter().rposition(|index| can_be_split(index) && depths(index)[1] > front);
-    let nearest = back_to_front.split_off(last_glass.max(last_behind.unwrap_or(0)) + 1);
-    back_to_front[last_glass..].rotate_left(1);
-    let among = back_to_front.iter().copied().filter(|index| can_be_split(index) && depths(index)[0] < back).collect();
-    (back_to_front, among, nearest)
-}
-
-/// Glass begins a layer where it lies over something of the layer before.
-fn split_into_layers(back_to_front: Vec<usize>, objects: &Objects, camera: &Camera) -> Vec<Vec<usize>> {
-    let mut layers = vec![Vec::new()];
-    // A bit for each cell of the picture that has changed since it was last copied.
-    let mut changed = [0u64; 64];
-    for index in back_to_front {
-        let (object, batch) = objects.get(index);
-        let [[left, top], [right, bottom]] = camera
-            .cover_of_box(&object.bounds)
-            .map(|corner| corner.to_array().map(|share| ((share * 64.0) as usize).min(63)));
-        let (rows, columns) = (top.min(bottom)..=bottom, u64::MAX << left & u64::MAX >> (63 - right));
-        let is_stale = layers.len() == 1 || changed[rows.clone()].iter().any(|row| row & columns != 0);
-        if batch.is_transmissive && is_stale && layers.len() <= MAX_GLASS_LAYERS {
-            layers.push(Vec::new());
-            changed = [0; 64];
+    pub fn note_changes(&mut self, changes: &Changes) {
+        self.needs_grouping |= changes.has_new_batches;
+        self.needs_culling |= self.pending.len() + changes.objects.len() > MAX_PENDING;
+        if !self.needs_culling {
+            self.pending.extend(&changes.objects);
         }
-        changed[rows].iter_mut().for_each(|row| *row |= columns);
-        layers.last_mut().into_iter().for_each(|layer| layer.push(index));
     }
-    layers
+
+    /// Call it when the camera or its levels of detail have changed.
+    pub fn invalidate(&mut self) {
+        self.needs_culling = true;
+    }
+
+    pub fn update(
+        &mut self,
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        objects: &Objects,
+        camera: &Camera,
+        lods: &LodSelection,
+    ) {
+        self.members.grow(objects.id_limit());
+        let was_culled = self.needs_culling;
+        let has_moved_sorted = if was_culled {
+            self.cull(objects, camera, lods);
+            true
+        } else {
+            self.test_pending(objects, camera, lods)
+        };
+        if self.needs_grouping {
+            self.group(objects);
+        }
+        if self.needs_grouping || was_culled {
+            let opaque = self.by_batch.keys.iter().map(|batch| (&objects.batches[*batch], self.by_batch.get(*batch)));
+            self.wants_depth_prepass = overdraw::prepass_pays(opaque, objects, camera);
+        }
+        if self.needs_grouping || has_moved_sorted && !self.sorted_members.is_empty() {
+            self.list.truncate(self.opaque_end);
+            self.sorted = SortedDraws::new(&self.sorted_members, objects, camera, &mut self.list);
+            self.list.upload(context, encoder);
+        }
+        self.pending.clear();
+        (self.needs_culling, self.needs_grouping) = (false, false);
+    }
+
+    /// Makes this frame's draws of the objects that their file's shaders draw.
+    pub fn update_techniques(&mut self, context: &Context, scene: &Scene, objects: &Objects, camera: &Camera) {
+        let draw = |&id: &ObjectId| {
+            let (batch, matrix) = (objects.batch(id), objects.buffer.matrix(id));
+            let draw = batch.technique.as_ref()?.draw(context, scene, camera, matrix, batch.key.usage.is_mirrored)?;
+            Some((objects.get(id).batch, draw))
+        };
+        self.list.techniques = self.technique_members.iter().filter_map(draw).collect();
+    }
+
+    fn cull(&mut self, objects: &Objects, camera: &Camera, lods: &LodSelection) {
+        let found = &mut self.scratch;
+        found.grow(self.members.len());
+        found.clear();
+        objects.bvh.cull(
+            |bounds| overlap(&camera.frustum, bounds),
+            |ids, is_inside| {
+                for &id in ids {
+                    if lods.includes(objects.get(id).level) && (is_inside || camera.frustum.meets(objects.bounds(id))) {
+                        found.insert(id as usize);
+                    }
+                }
+            },
+        );
+        self.needs_grouping |= found.as_slice() != self.members.as_slice();
+        std::mem::swap(found, &mut self.members);
+    }
+
+    /// Returns whether any that is drawn in order of depth has changed.
+    fn test_pending(&mut self, objects: &Objects, camera: &Camera, lods: &LodSelection) -> bool {
+        let mut has_moved_sorted = false;
+        for &id in &self.pending {
+            let bounds = objects.bounds(id);
+            let is_seen = bounds.is_proper() && camera.frustum.meets(bounds) && lods.includes(objects.get(id).level);
+            self.needs_grouping |= is_seen != self.members[id as usize];
+            self.members.set(id as usize, is_seen);
+            has_moved_sorted |= is_seen && objects.batch(id).traits.is_sorted();
+        }
+        has_moved_sorted
+    }
+
+    /// Makes one draw of each opaque batch. Batches of one pipeline come together, and otherwise in the scene's order.
+    fn group(&mut self, objects: &Objects) {
+        let buckets = &mut self.by_batch;
+        buckets.reset(objects.batches.id_limit());
+        for id in self.members.ones() {
+            buckets.push(objects.get(id as ObjectId).batch, id as ObjectId);
+        }
+        buckets.sort_each_by_key(|id| objects.order(id));
+        self.count = self.members.count_ones(..);
+
+        let mut batches: Vec<_> = buckets.keys.iter().map(|id| (objects.order(buckets.get(*id)[0]), *id)).collect();
+        batches.sort_unstable();
+        let mut ranks = HashMap::new();
+        batches.sort_by_cached_key(|(_, id)| {
+            let next = ranks.len();
+            *ranks.entry(objects.batches[*id].mesh_key).or_insert(next)
+        });
+
+        self.list.truncate(Mark::default());
+        self.sorted_members.clear();
+        self.technique_members.clear();
+        for (_, id) in batches {
+            let (batch, ids) = (&objects.batches[id], buckets.get(id));
+            if batch.traits.is_sorted() {
+                self.sorted_members.extend(ids);
+            } else {
+                self.list.push(objects, id, batch.traits.faces, ids);
+            }
+            if batch.technique.is_some() {
+                self.technique_members.extend(ids);
+            }
+        }
+        self.sorted_members.sort_by_key(|id| objects.order(*id));
+        (self.opaque, self.opaque_end) = (self.list.since(Mark::default()), self.list.mark());
+    }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Fit, Source, Swaps, TextureSwap};
 use crate::asset::{Model, Primitive, Slot};
 use crate::error::Error;
-use crate::scene::InstanceMut;
+use crate::scene::{Change, InstanceMut};
 
 impl InstanceMut<'_> {
     /// `None` gives the node its own back. Materials of single primitives go with the mesh that they were on.
@@ -75,6 +75,7 @@ impl InstanceMut<'_> {
         swaps.digest = OnceLock::new();
         let swaps = if swaps.is_empty() { Swaps::none().clone() } else { Arc::new(swaps) };
         self.state.put_swaps(self.world, swaps);
+        self.changes.note(self.id, Change::Instance);
     }
 }
 

@@ -126,6 +126,24 @@ impl Swaps {
         self.meshes().chain(self.materials.iter().flatten()).chain(textures).filter_map(|source| source.asset.as_ref())
     }
 
+    /// Whether a node has the same mesh and the same indices of materials in both.
+    #[cfg(feature = "render")]
+    pub fn agrees_on(&self, other: &Self, node: usize) -> bool {
+        match (self.nodes.get(&node), other.nodes.get(&node)) {
+            (Some(a), Some(b)) => {
+                a.mesh.as_ref().map(Arc::as_ptr) == b.mesh.as_ref().map(Arc::as_ptr)
+                    && (a.material, &a.primitive_materials) == (b.material, &b.primitive_materials)
+            }
+            (a, b) => a.is_none() && b.is_none(),
+        }
+    }
+
+    /// Whether both have borrowed the same material for a place after the file's own.
+    #[cfg(feature = "render")]
+    pub fn agrees_on_borrowed(&self, other: &Self, place: usize) -> bool {
+        self.materials.get(place) == other.materials.get(place)
+    }
+
     pub(super) fn fit(&self, node: usize) -> Option<&Arc<Fit>> {
         self.nodes.get(&node)?.mesh.as_ref()
     }

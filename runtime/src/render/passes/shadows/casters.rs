@@ -1,65 +1,157 @@
 //! Which objects stand in a light's way.
 //!
-//! Most files were made in viewers that have no shadows, with lights inside their bulbs and under painted
-//! skies. The rules here let those lights out.
+//! Most files were made in viewers that have no shadows, with lights inside their bulbs. The rules here let those out.
 
 use glam::DVec3;
 
-use crate::asset::{Bounds, Topology};
-use crate::render::lights::PlacedLight;
+use crate::asset::Bounds;
+use crate::render::camera::Frustum;
+use crate::render::lights::{LightSource, PlacedLight};
 use crate::render::pipelines::Faces;
-use crate::render::scene::objects::Objects;
+use crate::render::scene::buckets::Buckets;
+use crate::render::scene::bvh::Overlap;
+use crate::render::scene::changes::Region;
+use crate::render::scene::draws::{DrawList, Run};
+use crate::render::scene::lod::LodSelection;
+use crate::render::scene::objects::{ObjectId, Objects};
+use crate::render::scene::visible_set::overlap;
 
-/// Things may dip into a floor by this share of its radius, and it is still the floor.
-const FLOOR_TOLERANCE: f64 = 1e-3;
-
-pub(super) struct Casters<'a> {
-    objects: &'a Objects,
-    /// The objects that may cast, with those that can share a draw call together.
-    order: Vec<usize>,
-    /// Around all that is lit.
-    lit: Bounds,
+/// All about a light that its shadow maps depend on. It is in the world's space.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Emitter {
+    Sun { direction: DVec3 },
+    Lamp(Lamp),
 }
 
-impl<'a> Casters<'a> {
-    pub fn new(objects: &'a Objects) -> Self {
-        let lit = objects.iter().filter(|(_, batch)| !batch.is_unlit).map(|(object, _)| object.bounds);
-        let lit = lit.fold(Bounds::EMPTY, Bounds::union);
-        let may_cast = |index: &usize| {
-            let (object, batch) = objects.get(*index);
-            let is_painted_sky = batch.is_unlit && object.bounds.contains(&lit);
-            batch.topology == Topology::Triangles && !is_painted_sky
-        };
-        let mut order: Vec<_> = (0..objects.len()).filter(may_cast).collect();
-        order.sort_by_key(|index| objects.draw_order(*index));
-        Self { objects, order, lit }
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Lamp {
+    pub position: DVec3,
+    /// Infinite if it has none.
+    pub range: f64,
+    /// A spot's axis and the cosine of its cone, if one map can hold that.
+    pub cone: Option<(DVec3, f64)>,
+}
 
-    /// Each object that casts for a light, with the faces that do. `origin` is the camera's position.
-    pub fn of(&self, light: &PlacedLight, origin: DVec3) -> Vec<(usize, Faces)> {
-        let (position, range) = (origin + light.position.as_dvec3(), light.range());
-        let toward_light = |from: DVec3| if light.is_local() { position - from } else { -light.direction.as_dvec3() };
-        let casting = |&index: &usize| {
-            let (object, batch) = self.objects.get(index);
-            let distance = light.is_local().then(|| object.bounds.distance(position));
-            let holds_light = distance == Some(0.0);
-            if holds_light && batch.glows
-                || distance.zip(range).is_some_and(|(distance, range)| distance > range)
-                || self.is_floor(&object.bounds, toward_light(object.bounds.center()))
-            {
-                return None;
-            }
-            // A wall with one side still stops light from the other.
-            Some((index, if holds_light || batch.is_unlit { batch.faces } else { Faces::Both }))
-        };
-        self.order.iter().filter_map(casting).collect()
-    }
+/// A spot whose cone is wider than this cosine gets a whole cube.
+const WIDEST_CONE: f64 = 0.45;
 
-    /// Whether something is flat and has nothing behind it. It is often huge, and would waste the maps.
-    fn is_floor(&self, bounds: &Bounds, toward_light: DVec3) -> bool {
-        bounds.flat_axis().is_some_and(|axis| {
-            let behind = if toward_light[axis] > 0.0 { bounds.min - self.lit.min } else { self.lit.max - bounds.max };
-            behind[axis] <= FLOOR_TOLERANCE * bounds.radius()
+impl Emitter {
+    pub fn new(light: &PlacedLight, source: &LightSource) -> Self {
+        let direction = light.direction.as_dvec3();
+        if !light.is_local() {
+            return Self::Sun { direction };
+        }
+        Self::Lamp(Lamp {
+            position: source.position,
+            range: light.range().unwrap_or(f64::INFINITY),
+            cone: light.cone_cosine().filter(|cosine| *cosine > WIDEST_CONE).map(|cosine| (direction, cosine)),
         })
+    }
+
+    pub fn needs_cube(&self) -> bool {
+        matches!(self, Self::Lamp(Lamp { cone: None, .. }))
+    }
+
+    #[inline]
+    pub fn reaches(&self, bounds: &Bounds) -> bool {
+        match self {
+            Self::Sun { .. } => true,
+            Self::Lamp(Lamp { position, range, .. }) => {
+                position.clamp(bounds.min, bounds.max).distance_squared(*position) <= range * range
+            }
+        }
+    }
+
+    /// Whether a change there may change its shadows.
+    #[inline]
+    pub fn is_affected_by(&self, region: &Region) -> bool {
+        self.reaches(&region.bounds) && region.casting.casts(|| self.seen_from(&region.bounds))
+    }
+
+    fn seen_from(&self, bounds: &Bounds) -> DVec3 {
+        match self {
+            Self::Sun { direction } => -*direction,
+            Self::Lamp(lamp) => lamp.position - bounds.center(),
+        }
+    }
+
+    fn is_within(&self, bounds: &Bounds) -> bool {
+        matches!(self, Self::Lamp(lamp) if bounds.contains(&Bounds::cube(lamp.position, 0.0)))
+    }
+
+    /// Whether it reaches all of a box, and is outside it.
+    fn lights_all_of(&self, bounds: &Bounds) -> bool {
+        let Self::Lamp(Lamp { position, range, .. }) = self else { return true };
+        let furthest = (bounds.min - *position).abs().max((bounds.max - *position).abs());
+        furthest.length_squared() <= range * range && !self.is_within(bounds)
+    }
+}
+
+/// The casters of one light, at one view's levels of detail.
+#[derive(Clone, Copy)]
+pub(super) struct Casters<'a> {
+    pub objects: &'a Objects,
+    pub lods: &'a LodSelection,
+    pub emitter: &'a Emitter,
+}
+
+impl Casters<'_> {
+    /// Whether an object casts, if the light reaches it from outside.
+    #[inline]
+    fn may_cast(&self, id: ObjectId) -> bool {
+        let object = self.objects.get(id);
+        object.casting.casts(|| self.emitter.seen_from(self.objects.bounds(id))) && self.lods.includes(object.level)
+    }
+
+    fn casts(&self, id: ObjectId) -> bool {
+        let bounds = self.objects.bounds(id);
+        let is_bulb = || self.emitter.is_within(bounds) && self.objects.batch(id).traits.glows;
+        self.may_cast(id) && self.emitter.reaches(bounds) && !is_bulb()
+    }
+
+    /// The union of what `project` makes of their boxes. It must make no less of a box than of one within it.
+    pub fn union(&self, project: impl Fn(&Bounds) -> Option<Bounds>) -> Bounds {
+        self.objects.bvh.union(
+            |bounds| self.emitter.reaches(bounds).then(|| project(bounds))?,
+            |id| self.casts(id).then(|| project(self.objects.bounds(id)))?,
+        )
+    }
+
+    /// Adds the draws of those in a frustum to a list. `buckets` is scratch.
+    pub fn list(&self, frustum: &Frustum, buckets: &mut Buckets, list: &mut DrawList) -> Run {
+        let Self { objects, emitter, .. } = *self;
+        // A key is twice a batch, and one more for the objects that have the light within them.
+        buckets.reset(2 * objects.batches.id_limit());
+        let classify = |bounds: &Bounds| match overlap(frustum, bounds) {
+            _ if !emitter.reaches(bounds) => Overlap::Outside,
+            Overlap::Inside if !emitter.lights_all_of(bounds) => Overlap::Partial,
+            overlap => overlap,
+        };
+        objects.bvh.cull(classify, |ids, is_inside| {
+            for &id in ids {
+                if is_inside {
+                    if self.may_cast(id) {
+                        buckets.push(2 * objects.get(id).batch, id);
+                    }
+                } else if frustum.meets(objects.bounds(id)) && self.casts(id) {
+                    buckets.push(2 * objects.get(id).batch + u32::from(emitter.is_within(objects.bounds(id))), id);
+                }
+            }
+        });
+
+        // By pipeline, and then so that solid batches which differ only in their material can share a draw.
+        buckets.keys.sort_by_cached_key(|key| {
+            let batch = &objects.batches[key / 2];
+            let pipeline = (!batch.traits.is_solid).then_some(batch.mesh_key);
+            (pipeline, batch.key.usage.is_mirrored, key % 2, batch.key.geometry)
+        });
+        let start = list.mark();
+        for &key in &buckets.keys {
+            let (traits, holds_light) = (&objects.batches[key / 2].traits, key % 2 == 1);
+            // A wall with one side still stops light from the other.
+            let faces = if holds_light || traits.is_unlit { traits.faces } else { Faces::Both };
+            list.push(objects, key / 2, faces, buckets.get(key));
+        }
+        list.since(start)
     }
 }

@@ -1,144 +1,224 @@
-//! Shadow maps, as square tiles on the pages of one array texture.
+//! Shadow maps. They are kept between frames, and only the parts in which a caster has changed are drawn again.
+//!
+//! In each frame, `selection` chooses the lights and the sizes of their maps, `projectors` fits the maps, the `cache`
+//! says which are out of date, and `redraw` draws their `casters` into the `atlas`.
 
 pub mod atlas;
+mod cache;
 mod casters;
+mod importance;
 mod projectors;
-mod ranking;
+mod receivers;
+mod redraw;
+mod selection;
 
-use glam::Vec2;
-use wgpu::TextureView;
+use std::collections::BTreeMap;
 
-use self::atlas::{ShadowView, pages_of};
-use self::casters::Casters;
-use self::projectors::{Projector, Receivers};
-use crate::asset::Bounds;
-use crate::render::camera::{Camera, Frustum};
-use crate::render::device::context::{Context, cleared_depth, confine, slice};
-use crate::render::lights::PlacedLight;
-use crate::render::scene::draws::{Draws, Run};
+pub(in crate::render) use self::cache::ShadowView;
+
+use self::atlas::Atlas;
+use self::cache::{CachedLight, WHOLE_MAP};
+use self::casters::{Casters, Emitter};
+use self::receivers::Receivers;
+use self::redraw::{Redraw, Redraws, Scissor};
+use self::selection::{Motion, Selection};
+use crate::render::camera::Camera;
+use crate::render::device::context::Context;
+use crate::render::lights::{LightId, LightSource, PlacedLight};
+use crate::render::scene::buckets::Buckets;
+use crate::render::scene::changes::Region;
+use crate::render::scene::deformations::PoseId;
+use crate::render::scene::draws::DrawEncoder;
+use crate::render::scene::lod::LodSelection;
 use crate::render::scene::objects::Objects;
 
-/// Only this many of the strongest lights of each kind cast shadows.
-const SHADOWED_SUNS: usize = 3;
-const SHADOWED_LAMPS: usize = 8;
+/// A light that is out of view keeps its maps for this many frames, unless their room is needed.
+const IDLE_FRAMES: u32 = 600;
 
-/// A page is this many cells square, and a tile 1, 2 or 4.
-const PAGE_CELLS: u32 = 4;
-
-/// The maps that one frame needs.
-#[derive(Default)]
-pub(in crate::render) struct ShadowPlan {
-    pub views: Vec<ShadowView>,
-    /// Each view's casters.
-    runs: Vec<Run>,
-    /// In texels.
-    page_side: u32,
-    used_cells: u32,
+/// What a frame's shadows follow from.
+#[derive(Clone, Copy)]
+pub(in crate::render) struct ShadowInputs<'a> {
+    pub objects: &'a Objects,
+    pub lods: &'a LodSelection,
+    pub camera: &'a Camera,
+    /// One for each light.
+    pub sources: &'a [LightSource],
+    /// The side of a page of the atlas, in texels.
+    pub page_side: u32,
+    /// Whether the camera or any object has changed since the last frame.
+    pub has_moved: bool,
+    /// Whether the frame must not depend on earlier ones.
+    pub is_exact: bool,
 }
 
-impl ShadowPlan {
-    /// Tells each light where its maps are. `visible` are the objects in view.
-    pub fn new(
-        lights: &mut [PlacedLight],
-        objects: &Objects,
-        visible: &[usize],
-        camera: &Camera,
-        draws: &mut Draws,
-    ) -> Self {
-        // A small picture cannot show the detail of a large map.
-        let page_side = (camera.size[0].max(camera.size[1]) * 2).next_power_of_two().clamp(1024, 2048);
-        let mut plan = Self { page_side, ..Self::default() };
-        let lit = visible.iter().map(|index| objects.get(*index)).filter(|(_, batch)| !batch.is_unlit);
-        let lit = lit.map(|(object, _)| object.bounds);
-        let Some(receivers) = Receivers::new(lit.clone(), camera) else { return plan };
-        let all_casters = Casters::new(objects);
-        let bounds = |index: usize| objects.get(index).0.bounds;
+/// One view's.
+pub(in crate::render) struct Shadows {
+    /// `shadow_views` of frame.wgsl.
+    pub views: Vec<ShadowView>,
+    selection: Selection,
+    cache: BTreeMap<LightId, CachedLight>,
+    atlas: Atlas,
+    redraws: Redraws,
+    /// The last frame's lights, before they had shadows.
+    last_lights: Vec<(LightId, PlacedLight)>,
+    buckets: Buckets,
+}
 
-        let suns = 0..lights.partition_point(|light| !light.is_local()).min(SHADOWED_SUNS);
-        let lamps = ranking::strongest_lamps(lights, lit, camera, SHADOWED_LAMPS);
-        let cubes = lamps.iter().filter(|lamp| projectors::cone(&lights[**lamp]).is_none()).count();
-        for (rank, index) in suns.chain(lamps).enumerate() {
-            let light = &mut lights[index];
-            let casters = all_casters.of(light, camera.position);
-            let cells = match light.is_local() {
-                false if rank == 0 => 4,
-                true if cubes > 2 && projectors::cone(light).is_none() => 1,
-                _ => 2,
-            };
-            let (side, boxes) =
-                (f64::from(page_side * cells / PAGE_CELLS), casters.iter().map(|(index, _)| bounds(*index)));
-            let projectors = match light.is_local() {
-                _ if casters.is_empty() => continue,
-                true => {
-                    let Bounds { min, max } = boxes.fold(Bounds::EMPTY, Bounds::union);
-                    projectors::faces(light, Bounds { min: min - camera.position, max: max - camera.position }, side)
+/// A small frame cannot show the detail of a large map.
+pub(in crate::render) fn page_side(camera: &Camera) -> u32 {
+    (camera.size[0].max(camera.size[1]) * 2).next_power_of_two().clamp(1024, 2048)
+}
+
+impl Shadows {
+    pub fn new(context: &Context) -> Self {
+        Self {
+            views: Vec::new(),
+            selection: Selection::default(),
+            cache: BTreeMap::new(),
+            atlas: Atlas::default(),
+            redraws: Redraws::new(context),
+            last_lights: Vec::new(),
+            buckets: Buckets::default(),
+        }
+    }
+
+    /// Lets go of every map.
+    pub fn clear(&mut self) {
+        (self.selection, self.cache, self.atlas) = Default::default();
+        self.views.clear();
+        self.redraws.clear();
+        self.last_lights.clear();
+    }
+
+    pub fn note_changes(&mut self, regions: &[Region]) {
+        for light in self.cache.values_mut() {
+            light.note_changes(regions);
+        }
+    }
+
+    /// Works out what has to be drawn, and tells each light where its maps are.
+    pub fn update(&mut self, lights: &mut [PlacedLight], inputs: ShadowInputs) {
+        if self.atlas.page_side != inputs.page_side {
+            self.clear();
+            self.atlas.page_side = inputs.page_side;
+        }
+        self.redraws.clear();
+        let current = || inputs.sources.iter().map(|source| source.id).zip(lights.iter().copied());
+        let motion = if inputs.is_exact {
+            Motion::Cut
+        } else if inputs.has_moved || !current().eq(self.last_lights.iter().copied()) {
+            Motion::Moving
+        } else {
+            Motion::Still
+        };
+        if motion != Motion::Still || !self.selection.is_settled() {
+            self.last_lights = current().collect();
+            match Receivers::new(inputs.objects, inputs.lods, inputs.camera) {
+                Some(receivers) => {
+                    self.selection.update(lights, inputs.sources, &receivers, motion);
+                    self.fit_maps(lights, &receivers, inputs);
+                    self.plan_redraws(inputs);
                 }
-                false => projectors::cascades(light, boxes, &receivers, camera, side),
-            };
-            (light.first_shadow, light.shadow_count) = (plan.views.len() as u32, projectors.len() as u32);
-            for projector in projectors {
-                let frustum = Frustum::new(&projector.to_clip, camera.position);
-                let is_seen = frustum.meets(&receivers.bounds) || !light.is_local();
-                let within = casters.iter().copied().filter(|(index, _)| is_seen && frustum.meets(&bounds(*index)));
-                plan.add(&projector, cells, draws.add(objects, within));
+                None => self.selection = Selection::default(),
             }
         }
-        plan
+
+        self.views.clear();
+        for (light, LightSource { id, .. }) in lights.iter_mut().zip(inputs.sources) {
+            let (Some(choice), Some(cached)) = (self.selection.chosen.get(id), self.cache.get(id)) else { continue };
+            (light.first_shadow, light.shadow_count) = (self.views.len() as u32, cached.maps.len() as u32);
+            light.shadow_strength = choice.strength();
+            self.views.extend(cached.maps.iter().map(|map| map.view(inputs.camera.position, inputs.page_side)));
+        }
     }
 
-    /// Cells are taken in Z order, in which an aligned run of 4 or 16 is a square.
-    fn add(&mut self, projector: &Projector, cells: u32, run: Run) {
-        let first = self.used_cells.next_multiple_of(cells * cells);
-        self.used_cells = first + cells * cells;
-        let [x, y] = [first, first >> 1].map(|bits| (bits & 1 | bits >> 1 & 2) as f32);
-        self.runs.push(run);
-        self.views.push(ShadowView {
-            to_clip: projector.to_clip.as_mat4(),
-            corner: Vec2::new(x, y) / PAGE_CELLS as f32,
-            side: cells as f32 / PAGE_CELLS as f32,
-            page: first / PAGE_CELLS.pow(2),
-            texel: projector.texel as f32,
-            end: projector.end as f32,
-            padding: [[0.0; 21]; 2],
-        });
+    fn fit_maps(&mut self, lights: &[PlacedLight], receivers: &Receivers, inputs: ShadowInputs) {
+        for cached in self.cache.values_mut() {
+            cached.idle_frames += 1;
+        }
+        let depths = lights.first().filter(|light| !light.is_local()).and_then(|_| receivers.depths());
+        for (light, source) in lights.iter().zip(inputs.sources) {
+            let Some(choice) = self.selection.chosen.get(&source.id) else { continue };
+            let (emitter, halvings, tiles) = (Emitter::new(light, source), choice.halvings, &mut self.atlas.tiles);
+            let cached = self.cache.entry(source.id).or_insert_with(|| CachedLight::new(emitter, halvings));
+            if (cached.emitter, cached.halvings) != (emitter, halvings) {
+                cached.release(tiles);
+                *cached = CachedLight::new(emitter, halvings);
+            }
+            let casters = Casters { objects: inputs.objects, lods: inputs.lods, emitter: &emitter };
+            let side = f64::from(inputs.page_side >> halvings);
+            match emitter {
+                Emitter::Sun { direction } => {
+                    let fits = depths.map(|depths| projectors::cascades(direction, casters, receivers, depths, side));
+                    cached.refit(fits.unwrap_or_default(), tiles);
+                }
+                Emitter::Lamp(lamp) if cached.needs_fitting => {
+                    cached.refit(projectors::faces(&lamp, casters, side), tiles)
+                }
+                Emitter::Lamp(_) => {}
+            }
+            cached.mark_needed(&receivers.bounds, inputs.camera);
+            cached.idle_frames = 0;
+        }
+        self.evict(IDLE_FRAMES);
     }
-}
 
-#[derive(Default)]
-pub(in crate::render) struct ShadowMaps(Option<TextureView>);
+    /// Forgets the lights that have been idle for more than some frames.
+    fn evict(&mut self, frames: u32) {
+        for (_, mut cached) in self.cache.extract_if(.., |_, cached| cached.idle_frames > frames) {
+            cached.release(&mut self.atlas.tiles);
+        }
+    }
 
-impl ShadowMaps {
-    /// Returns `shadow_maps` of frame.wgsl, if there are any. `draw` draws casters, given their view's offset in bytes.
+    fn plan_redraws(&mut self, inputs: ShadowInputs) {
+        let mut in_use: Vec<_> = self.cache.extract_if(.., |_, cached| cached.idle_frames == 0).collect();
+        for (_, cached) in &mut in_use {
+            let casters = Casters { objects: inputs.objects, lods: inputs.lods, emitter: &cached.emitter };
+            for map in cached.maps.iter_mut().filter(|map| map.is_needed) {
+                let Some(area) = map.stale.take() else { continue };
+                let (projector, scissor) =
+                    (map.fit.projector, Scissor::around(area, inputs.page_side >> cached.halvings));
+                let casters = casters.list(&scissor.frustum(&projector), &mut self.buckets, &mut self.redraws.list);
+                if casters.is_empty() && area == WHOLE_MAP {
+                    if let Some(tile) = map.tile.take() {
+                        self.atlas.tiles.free(tile);
+                    }
+                    continue;
+                }
+                let tile = *map.tile.get_or_insert_with(|| self.allocate(cached.halvings));
+                self.redraws.all.push(Redraw { projector, tile, scissor, casters });
+            }
+        }
+        self.cache.extend(in_use);
+    }
+
+    /// Takes the room of idle lights before it adds a page.
+    fn allocate(&mut self, halvings: u32) -> atlas::Tile {
+        loop {
+            if let Some(tile) = self.atlas.tiles.allocate(halvings) {
+                return tile;
+            }
+            match self.cache.values().map(|cached| cached.idle_frames).max() {
+                Some(longest) => self.evict(longest - 1),
+                None => self.atlas.tiles.add_page(),
+            }
+        }
+    }
+
+    /// Those that this frame's redraws need applied.
+    pub fn poses(&self) -> &[PoseId] {
+        &self.redraws.list.poses
+    }
+
+    /// Returns `shadow_maps` of frame.wgsl, if there are any. `frame` is bind group 0, without them.
     pub fn draw(
         &mut self,
-        context: &Context,
         encoder: &mut wgpu::CommandEncoder,
-        plan: &ShadowPlan,
-        mut draw: impl FnMut(&mut wgpu::RenderPass, u32, &Run),
-    ) -> Option<&TextureView> {
-        let pages = plan.views.last()?.page + 1;
-        self.0
-            .take_if(|maps| maps.texture().width() != plan.page_side || maps.texture().depth_or_array_layers() < pages);
-        let maps = self.0.get_or_insert_with(|| pages_of(context, plan.page_side, pages));
-        for page in 0..pages {
-            let mut pass = context.render_pass(
-                encoder,
-                wgpu::RenderPassDescriptor {
-                    label: Some("shadows"),
-                    depth_stencil_attachment: Some(cleared_depth(
-                        &slice(maps.texture(), page, 0),
-                        wgpu::StoreOp::Store,
-                    )),
-                    ..Default::default()
-                },
-            );
-            for (index, view) in plan.views.iter().enumerate().filter(|(_, view)| view.page == page) {
-                let part = [view.corner.x, view.corner.y, view.side, view.side];
-                confine(&mut pass, part.map(|share| (share * plan.page_side as f32) as u32));
-                context.counters.add_shadow_view();
-                draw(&mut pass, (index * size_of::<ShadowView>()) as u32, &plan.runs[index]);
-            }
-        }
-        Some(maps)
+        draws: &mut DrawEncoder,
+        frame: &wgpu::BindGroup,
+    ) -> Option<&wgpu::TextureView> {
+        self.atlas.grow_texture(draws.context, encoder);
+        self.redraws.draw(encoder, draws, frame, &self.atlas);
+        self.atlas.texture.as_ref()
     }
 }

@@ -1,10 +1,14 @@
 //! Fits a light's shadow maps around what needs them. No length here is in fixed metres.
+//!
+//! A fit depends only on the scene and the camera as they are now, and is rounded, so that it stays exactly the same
+//! through small moves of either. A map whose projector has stayed need not be drawn again.
 
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3};
 
+use super::casters::{Casters, Lamp};
+use super::receivers::Receivers;
 use crate::asset::Bounds;
-use crate::render::camera::{Camera, orthographic, perspective};
-use crate::render::lights::PlacedLight;
+use crate::render::camera::{orthographic, perspective};
 
 const MAX_CASCADES: f64 = 4.0;
 
@@ -14,38 +18,21 @@ const CASCADE_RATIO: f64 = 2.5;
 /// Texels around a map's content, for the filter and its bias.
 const MARGIN: f64 = 4.0;
 
-/// A spot whose cone is wider than this cosine gets a whole cube.
-const WIDEST_CONE: f64 = 0.45;
-
 /// What one shadow map sees.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Projector {
-    /// From positions relative to the camera.
+    /// In the world's space.
+    pub origin: DVec3,
+    /// From positions relative to that.
     pub to_clip: DMat4,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Fit {
+    pub projector: Projector,
     /// As in `ShadowView` of frame.wgsl.
     pub texel: f64,
     pub end: f64,
-}
-
-/// What is in view and can be shadowed.
-pub(super) struct Receivers {
-    pub bounds: Bounds,
-    near: f64,
-    far: f64,
-}
-
-impl Receivers {
-    pub fn new(visible: impl Iterator<Item = Bounds>, camera: &Camera) -> Option<Self> {
-        let mut all = Self { bounds: Bounds::EMPTY, near: f64::INFINITY, far: 0.0 };
-        for bounds in visible {
-            let [front, back] = camera.depths(&bounds);
-            // From within a box there is no telling how near its surface is, so that goes by its size.
-            let distance = Some(bounds.distance(camera.position)).filter(|distance| *distance > 0.0);
-            let near = front.max(distance.unwrap_or(bounds.radius() / 100.0));
-            all = Self { bounds: all.bounds.union(bounds), near: all.near.min(near), far: all.far.max(back) };
-        }
-        let far = all.far.min(camera.far);
-        (far > 0.0).then(|| Self { near: all.near.max(camera.near).max(far * 1e-6).min(far), far, ..all })
-    }
 }
 
 /// From the world's axes to those of a light that shines along its −Z.
@@ -55,25 +42,36 @@ fn looking(direction: DVec3) -> DMat3 {
     DMat3::from_cols(right, back.cross(right), back).transpose()
 }
 
-/// The cascades of a directional light, nearest first, for maps of `side` texels.
-pub(super) fn cascades(
-    light: &PlacedLight,
-    casters: impl Iterator<Item = Bounds>,
-    receivers: &Receivers,
-    camera: &Camera,
-    side: f64,
-) -> Vec<Projector> {
-    let to_light = DAffine3::from_mat3(looking(light.direction.as_dvec3()));
-    let boxes: Vec<_> = casters.map(|bounds| bounds.transformed(&to_light)).collect();
-    let casters = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-    let lit = receivers.bounds.transformed(&to_light);
-    let shadowed = [casters.min.max(lit.min).truncate(), casters.max.min(lit.max).truncate()];
+/// Grows a box to a grid whose step is the greatest power of two within a share of its radius.
+fn rounded_outward(bounds: Bounds, share: f64) -> Bounds {
+    let step = (bounds.radius() * share).log2().floor().exp2();
+    let rounded = Bounds { min: (bounds.min / step).floor() * step, max: (bounds.max / step).ceil() * step };
+    if rounded.is_proper() { rounded } else { bounds }
+}
 
-    let ratio = receivers.far / receivers.near;
+/// The cascades of a directional light, nearest first, for maps of `side` texels. `depths` are the receivers'.
+pub(super) fn cascades(
+    direction: DVec3,
+    casters: Casters,
+    receivers: &Receivers,
+    [near, far]: [f64; 2],
+    side: f64,
+) -> Vec<Fit> {
+    let (camera, to_light) = (receivers.camera, DAffine3::from_mat3(looking(direction)));
+    // In the light's space, around the casters that meet a rectangle.
+    let casters_over = |low: DVec2, high: DVec2| {
+        let meets = |it: &Bounds| it.min.truncate().cmplt(high).all() && it.max.truncate().cmpgt(low).all();
+        casters.union(|bounds| Some(bounds.transformed(&to_light)).filter(meets))
+    };
+    let lit = receivers.bounds.transformed(&to_light);
+    let all = casters_over(lit.min.truncate(), lit.max.truncate());
+    let shadowed = [all.min.max(lit.min).truncate(), all.max.min(lit.max).truncate()];
+
+    let ratio = far / near;
     let count = if camera.is_orthographic { 1.0 } else { ratio.log(CASCADE_RATIO).ceil().clamp(1.0, MAX_CASCADES) };
-    let (mut projectors, mut start) = (Vec::new(), camera.near);
+    let (mut fits, mut start) = (Vec::new(), camera.near);
     for number in 1..=count as i32 {
-        let end = receivers.near * ratio.powf(f64::from(number) / count);
+        let end = near * ratio.powf(f64::from(number) / count);
         let corners = [start, end].into_iter().flat_map(|depth| {
             let signs = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]].map(DVec2::from);
             signs.map(|sign| camera.position + camera.basis * (camera.extent_at(depth) * sign).extend(-depth))
@@ -81,52 +79,56 @@ pub(super) fn cascades(
         let slice = Bounds::around(corners.map(|corner| to_light.transform_point3(corner)));
         let (low, high) = (shadowed[0].max(slice.min.truncate()), shadowed[1].min(slice.max.truncate()));
         start = end;
-        let is_within = |it: &Bounds| it.min.truncate().cmplt(high).all() && it.max.truncate().cmpgt(low).all();
-        let casters = boxes.iter().copied().filter(is_within).fold(Bounds::EMPTY, Bounds::union);
-        let depth_margin = casters.radius() * 0.01;
-        if !low.cmplt(high).all() || !casters.is_proper() {
+        if !low.cmplt(high).all() {
             continue;
         }
-        // A map keeps its size and moves by whole texels, so that edges do not crawl as the camera moves.
-        let texel = ((((high - low).max_element() / (side - 2.0 * MARGIN)).log2() * 2.0).ceil() / 2.0).exp2();
-        let center = ((low + high) / 2.0 / texel).round() * texel;
-        let eye = center.extend(casters.max.z) - to_light.transform_point3(camera.position);
-        let lens =
-            orthographic(DVec2::splat(texel * side / 2.0), -depth_margin, casters.max.z - casters.min.z + depth_margin);
-        projectors.push(Projector {
-            to_clip: lens * DMat4::from_translation(-eye) * DMat4::from(to_light),
-            // The bias must also clear the rounding of an f32 depth.
-            texel: texel.max(casters.radius() * 1e-6),
-            end,
-        });
+        // A map keeps its size and moves by whole texels, so that edges do not crawl as the camera moves. It moves by
+        // as many at once as it has to spare, so that it seldom has to.
+        let (width, usable) = ((high - low).max_element(), side - 2.0 * MARGIN);
+        let texel = (((width / usable).log2() * 2.0).ceil() / 2.0).exp2();
+        let step = texel * (usable - width / texel).clamp(1.0, side / 8.0).log2().floor().exp2();
+        let (center, reach) = (((low + high) / 2.0 / step).round() * step, texel * side / 2.0);
+        let within = casters_over(center - reach, center + reach);
+        if !within.is_proper() {
+            continue;
+        }
+        // Their depths, and some more so that none lies on the near or the far plane.
+        let margin = DVec3::Z * within.radius() * 0.01;
+        let within = rounded_outward(Bounds { min: within.min - margin, max: within.max + margin }, 0.25);
+        let depth = within.max.z - within.min.z;
+        let projector = Projector {
+            origin: to_light.matrix3.transpose() * center.extend(within.max.z),
+            to_clip: orthographic(DVec2::splat(reach), 0.0, depth) * DMat4::from(to_light),
+        };
+        // The bias must also clear the rounding of an f32 depth.
+        fits.push(Fit { projector, texel: texel.max(within.radius() * 1e-6), end });
         // It holds every shadow, so it serves to any depth.
         if [low, high] == shadowed {
             break;
         }
     }
-    projectors
+    fits
 }
 
-/// A local light's one cone, or the six faces of a cube. `casters` is relative to the camera.
-pub(super) fn faces(light: &PlacedLight, casters: Bounds, side: f64) -> Vec<Projector> {
-    let (size, offset) = (casters.radius(), casters.center() - light.position.as_dvec3());
+/// A lamp's one cone, or the six faces of a cube; or nothing, if it has no casters.
+pub(super) fn faces(lamp: &Lamp, casters: Casters, side: f64) -> Vec<Fit> {
+    let around = casters.union(|bounds| Some(*bounds));
+    if !around.is_proper() {
+        return Vec::new();
+    }
+    let around = rounded_outward(around, 1.0 / 32.0);
+    let (size, offset) = (around.radius(), around.center() - lamp.position);
     // From far off, a cone around the casters is narrower than the light's own.
     let around_casters = Some((1.0 - size * size / offset.length_squared()).sqrt()).filter(|cosine| *cosine > 0.75);
-    let cones =
-        [cone(light).map(|cosine| (light.direction.as_dvec3(), cosine)), around_casters.map(|cosine| (offset, cosine))];
+    let near = (size * 1e-4).min(1e-3).log2().floor().exp2();
     let face = |direction: DVec3, tangent: f64| {
         let extent = tangent * side / (side - 2.0 * MARGIN);
-        let lens = perspective(DVec2::splat(extent), (size * 1e-4).min(1e-3), f64::INFINITY);
-        let to_light = DMat4::from_mat3(looking(direction)) * DMat4::from_translation(-light.position.as_dvec3());
-        Projector { to_clip: lens * to_light, texel: 2.0 * extent / side, end: 0.0 }
+        let to_clip = perspective(DVec2::splat(extent), near, f64::INFINITY) * DMat4::from_mat3(looking(direction));
+        Fit { projector: Projector { origin: lamp.position, to_clip }, texel: 2.0 * extent / side, end: 0.0 }
     };
+    let cones = [lamp.cone, around_casters.map(|cosine| (offset, cosine))];
     match cones.into_iter().flatten().max_by(|(_, a), (_, b)| a.total_cmp(b)) {
         Some((axis, cosine)) => vec![face(axis, cosine.min(1.0 - 1e-8).acos().tan())],
         None => DVec3::AXES.into_iter().flat_map(|axis| [face(axis, 1.0), face(-axis, 1.0)]).collect(),
     }
-}
-
-/// The cosine of a light's cone, if one map can hold it.
-pub(super) fn cone(light: &PlacedLight) -> Option<f64> {
-    light.cone_cosine().filter(|cosine| *cosine > WIDEST_CONE)
 }

@@ -9,8 +9,8 @@ use crate::asset::{AlphaMode, Attribute, Factor, Material, Outline, Slot};
 use crate::render::device::context::{Context, binding};
 use crate::value::ValueType;
 
-/// The vertex attributes of a `Placement` come first.
-pub(in crate::render) const FIRST_VERTEX_LOCATION: u32 = 4;
+/// The object's id comes first.
+pub(in crate::render) const FIRST_VERTEX_LOCATION: u32 = 1;
 
 /// Trilinear filtering blurs over two to four pixels. Half a mip less is sharper, and does not yet shimmer.
 const MIP_BIAS: f32 = -0.5;
@@ -76,7 +76,8 @@ impl MaterialBindings {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(in crate::render) struct Variant {
     pub vertices: VertexLayout,
-    pub is_skinned: bool,
+    /// Whether the skinning pass has skinned or morphed them.
+    pub is_deformed: bool,
     /// `None` in a pass that needs only the shape.
     pub material: Option<MaterialVariant>,
 }
@@ -150,10 +151,6 @@ impl MaterialVariant {
 }
 
 impl Variant {
-    pub fn is_deformed(&self) -> bool {
-        self.is_skinned || !self.vertices.morphed.is_empty()
-    }
-
     fn textures(&self) -> &[SampledTexture] {
         self.material.as_ref().map_or(&[], |material| &material.textures)
     }
@@ -193,9 +190,7 @@ impl Variant {
             "NORMAL" => self.reads(Attribute::Normal),
             "TANGENT" => self.reads(Attribute::Tangent),
             "COLOR" => self.reads(Attribute::Color),
-            "SKINNED" => self.is_skinned,
-            "MORPHED" => !self.vertices.morphed.is_empty(),
-            "DEFORMED" => self.is_deformed(),
+            "DEFORMED" => self.is_deformed,
             "NORMAL_TEXTURE" => self.samples(Slot::Normal) && can_bump(),
             "CLEARCOAT_NORMAL_TEXTURE" => self.samples(Slot::ClearcoatNormal) && can_bump(),
             "ANISOTROPY_TEXTURE" => self.samples(Slot::Anisotropy),
@@ -219,7 +214,7 @@ impl Variant {
     pub fn source(&self, files: &[&str], pass_defines: impl Fn(&str) -> bool) -> String {
         let material = self.material.as_ref().map(|material| self.material_declarations(material));
         let coverage = if material.is_some() { gltf_runtime_shaders::COVERAGE } else { &[] };
-        let declarations = [self.vertex_declarations(), self.morph_declarations(), material.unwrap_or_default()];
+        let declarations = [self.vertex_declarations(), self.deformed_declarations(), material.unwrap_or_default()];
         let files = [&declarations.each_ref().map(String::as_str), files, coverage].concat();
         gltf_runtime_shaders::compose(&files, |name| self.defines(name) || pass_defines(name))
     }
@@ -243,27 +238,25 @@ impl Variant {
                  @location(13) @interpolate(perspective, centroid) within: vec4f,
              #endif
              }}
-             fn copy_attributes(vertex: Vertex, out: ptr<function, Varyings>) {{ {copies} }}
-             const INFLUENCES = {}u;\n",
+             fn copy_attributes(vertex: Vertex, out: ptr<function, Varyings>) {{ {copies} }}\n",
             fields(FIRST_VERTEX_LOCATION),
             fields(0),
-            self.vertices.influences,
         )
     }
 
-    fn morph_declarations(&self) -> String {
-        let (mut stride, mut additions) = (0, String::new());
-        for &attribute in &self.vertices.morphed {
-            let words = stride..stride + components(attribute);
-            stride = words.end;
-            if self.reads(attribute) {
-                let delta: Vec<_> = words.map(|word| format!("stored(at + {word}u)")).collect();
-                additions +=
-                    &format!("(*vertex).{} += weight * vec{}f({}); ", name(attribute), delta.len(), delta.join(", "));
-            }
+    fn deformed_declarations(&self) -> String {
+        if !self.is_deformed {
+            return String::new();
         }
+        let read = |(slot, attribute): (usize, Attribute)| {
+            let lanes = &"xyzw"[..components(attribute)];
+            format!("(*vertex).{} = bitcast<vec4f>(deformed[at + {slot}u]).{lanes}; ", name(attribute))
+        };
+        let extras = (2..).zip(self.vertices.morphed_extras()).filter(|(_, attribute)| self.reads(*attribute));
         format!(
-            "const MORPH_STRIDE = {stride}u;\nfn add_morph(vertex: ptr<function, Vertex>, at: u32, weight: f32) {{ {additions} }}\n"
+            "const DEFORMED_SLOTS = {}u;\nfn read_morphed_extras(vertex: ptr<function, Vertex>, at: u32) {{ {} }}\n",
+            self.vertices.deformed_slots(),
+            extras.map(read).collect::<String>(),
         )
     }
 

@@ -51,7 +51,7 @@ fn every_mix_of_features_is_a_valid_shader() {
         let morphed = some_of(random, attributes.clone());
         let variant = Variant {
             vertices: VertexLayout { attributes, morphed, influences: 4 },
-            is_skinned: random.unit() < 0.5,
+            is_deformed: random.unit() < 0.5,
             material: (files == SURFACE || files != METER && random.unit() < 0.5).then(|| any_material(random)),
         };
         let effects =

@@ -14,7 +14,7 @@ use crate::error::Diagnostic;
 use crate::render::device::context::Context;
 use crate::render::lights::{LUMINANCE_WEIGHTS, PlacedLight};
 use crate::render::resources::fill;
-use crate::scene::{Instance, InstanceRef, Scene};
+use crate::scene::{Instance, InstanceRef};
 
 /// The environment as a frame uses it. Most of this goes to `Frame` in frame.wgsl.
 #[derive(Clone)]
@@ -57,16 +57,16 @@ impl Lighting {
     }
 
     /// `key` is the authored level of the scene's lights, in lux.
-    pub fn ambience(
+    pub fn ambience<'a>(
         &mut self,
         context: &Context,
         environment: &Environment,
         intensity: f64,
-        scene: &Scene,
+        instances: impl Iterator<Item = InstanceRef<'a>>,
         lights: &[PlacedLight],
         key: Option<f64>,
     ) -> EnvironmentLight {
-        let mut instances = scene.instances().filter(|_| environment.0 == Source::Auto);
+        let mut instances = instances.filter(|_| environment.0 == Source::Auto);
         let own = instances.find_map(|instance| self.own(context, instance, lights, key));
         let mut ambience = own.unwrap_or_else(|| {
             let mut chosen = self.bake(context, Recipe::Chosen(environment.clone()), None);

@@ -1,0 +1,117 @@
+//! The groups of objects that can share a draw call.
+
+use std::collections::HashMap;
+use std::ops::Index;
+use std::sync::Arc;
+
+use slab::Slab;
+
+use super::deformations::PoolId;
+use super::techniques::TechniqueObject;
+use crate::asset::Bounds;
+use crate::render::pipelines::MeshKeyId;
+use crate::render::pipelines::traits::{DrawTraits, Usage};
+use crate::render::resources::{GpuMaterial, GpuPrimitive};
+
+pub(in crate::render) type BatchId = u32;
+
+/// What the objects of one draw call have in common.
+pub(in crate::render) struct Batch {
+    pub key: BatchKey,
+    pub traits: DrawTraits,
+    pub mesh_key: MeshKeyId,
+    pub material: Arc<GpuMaterial>,
+    pub primitive: Arc<GpuPrimitive>,
+    /// Around the primitive's vertices at rest, in its own space.
+    pub rest_bounds: Bounds,
+    /// Set if its file's own shaders draw it. Such a batch has one object.
+    pub technique: Option<TechniqueObject>,
+}
+
+/// All that tells one batch from another. A batch holds what these are the addresses of, so they are not reused.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::render) struct BatchKey {
+    pub geometry: Geometry,
+    pub material: super::materials::MaterialState,
+    pub usage: Usage,
+}
+
+/// The triangles of a draw call.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::render) struct Geometry {
+    /// The address of the [`GpuPrimitive`].
+    pub primitive: usize,
+    /// Where the vertices are, if they are deformed.
+    pub pool: Option<PoolId>,
+    /// It leaves out the triangles of the head.
+    pub is_headless: bool,
+}
+
+impl Batch {
+    pub fn index_count(&self) -> u32 {
+        self.primitive.index_count(self.key.geometry.is_headless)
+    }
+}
+
+/// A batch lives for as long as it has an object, hidden or not.
+#[derive(Default)]
+pub(in crate::render) struct Batches {
+    /// Each with its number of objects.
+    all: Slab<(Batch, usize)>,
+    by_key: HashMap<BatchKey, BatchId>,
+    unlit_count: usize,
+}
+
+impl Batches {
+    /// Counts one more object in a batch, if there is one with this key.
+    pub(super) fn join(&mut self, key: &BatchKey) -> Option<BatchId> {
+        let id = *self.by_key.get(key)?;
+        self.all[id as usize].1 += 1;
+        Some(id)
+    }
+
+    /// Adds a batch with one object.
+    pub(super) fn insert(&mut self, batch: Batch) -> BatchId {
+        let id = self.all.vacant_key() as BatchId;
+        if batch.technique.is_none() {
+            self.by_key.insert(batch.key, id);
+        }
+        self.unlit_count += usize::from(batch.traits.is_unlit);
+        self.all.insert((batch, 1));
+        id
+    }
+
+    /// Counts one object less.
+    pub(super) fn leave(&mut self, id: BatchId) {
+        self.all[id as usize].1 -= 1;
+        if self.all[id as usize].1 > 0 {
+            return;
+        }
+        let (batch, _) = self.all.remove(id as usize);
+        if batch.technique.is_none() {
+            self.by_key.remove(&batch.key);
+        }
+        self.unlit_count -= usize::from(batch.traits.is_unlit);
+    }
+
+    /// More than any id.
+    pub fn id_limit(&self) -> usize {
+        self.all.capacity()
+    }
+
+    pub fn has_unlit(&self) -> bool {
+        self.unlit_count > 0
+    }
+
+    pub fn has_lit(&self) -> bool {
+        self.unlit_count < self.all.len()
+    }
+}
+
+impl Index<BatchId> for Batches {
+    type Output = Batch;
+
+    fn index(&self, id: BatchId) -> &Batch {
+        &self.all[id as usize].0
+    }
+}
