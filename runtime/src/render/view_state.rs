@@ -104,6 +104,7 @@ impl ViewState {
             if is_first {
                 draws.draw(pass, &bindings, shade(Part::Solid), list, &visible.opaque);
                 if contents.background == Background::Sky {
+                    pass.set_bind_group(0, &bindings, &[]);
                     self.skybox.draw(context, pass, (&layouts::frame(context), shape), ambience);
                 }
                 draws.draw(pass, &bindings, Pass::SolidDepth(shape), list, &sorted.solid);

@@ -108,7 +108,7 @@ impl RetainedInstance {
             let mut candidates = old_followers.get(member.node).iter().map(|index| *index as usize);
             let kept = candidates.find(|index| old[*index].as_ref().is_some_and(is_same)).filter(|_| {
                 old_swaps.agrees_on(&instance.swaps, member.node)
-                    && !self.has_new_outlines(instance, &old_swaps, member.node)
+                    && !self.has_other_materials(instance, &old_swaps, member.node)
             });
             if kept.is_none_or(|index| was_stale[index]) {
                 self.mark_mesh(index);
@@ -123,7 +123,7 @@ impl RetainedInstance {
     }
 
     /// Whether an index of a node's material now means another one, which may differ in having an outline.
-    fn has_new_outlines(&self, instance: InstanceRef, old_swaps: &Swaps, node: usize) -> bool {
+    fn has_other_materials(&self, instance: InstanceRef, old_swaps: &Swaps, node: usize) -> bool {
         let borrowed = |material: usize| material.checked_sub(self.model.materials.len());
         !old_swaps.is_empty()
             && (instance.primitives(node).filter_map(|primitive| borrowed(primitive.material?)))
