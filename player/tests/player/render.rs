@@ -34,6 +34,19 @@ fn it_writes_a_png_or_an_exr_and_reports_what_the_meter_reads() {
 }
 
 #[test]
+fn it_draws_at_full_quality_unless_told_otherwise() {
+    let Some(folder) = Folder::with_gpu() else { return };
+    let drawn = |flags: &str| {
+        folder.run_on(&format!("render -o a.png --size 48x32 {flags}"), &[DOOR.as_ref()]).expect_status(0);
+        image::open(folder.path("a.png")).unwrap().into_rgba8()
+    };
+    let (full, scaled) = (drawn(""), drawn("--render-scale 0.5"));
+    assert!(scaled != full && scaled.dimensions() == (48, 32));
+    assert!(drawn("--quality high --render-scale 1") == full);
+    assert!(drawn("--quality lowest --msaa 4") == drawn("--no-shadows --no-ao --no-bloom"));
+}
+
+#[test]
 fn a_run_that_fails_leaves_the_old_picture() {
     let Some(folder) = Folder::with_gpu() else { return };
     folder.write("a.png", "old");
@@ -42,6 +55,8 @@ fn a_run_that_fails_leaves_the_old_picture() {
         "-o a.png --size 999999x2",
         "-o a.png --env gone.hdr",
         "-o a.png --get /nope",
+        "-o a.png --render-scale 0",
+        "-o a.png --render-scale nan",
         "-o a.tiff",
         "-o gone/a.png",
     ] {
