@@ -224,7 +224,8 @@ impl Renderer {
         let (effects, shape) = needs.pipeline_state(settings);
 
         let eye = self.eyes.entry(target.eye).or_insert_with(|| ViewState::new(context, camera.size, shape));
-        let inputs = ViewInputs { scene, camera, sources: &sources, has_shadows: effects.shadows, is_exact };
+        let shadow_resolution = effects.shadows.then_some(settings.shadow_resolution);
+        let inputs = ViewInputs { scene, camera, sources: &sources, shadow_resolution, is_exact };
         eye.retained.update(context, encoder, retained, &mut lights, inputs);
         self.skinning.run(context, encoder, &mut retained.deformations);
 

@@ -28,7 +28,8 @@ pub(super) struct ViewInputs<'a> {
     pub camera: &'a Camera,
     /// One for each light.
     pub sources: &'a [LightSource],
-    pub has_shadows: bool,
+    /// `Settings::shadow_resolution`, if there are shadows.
+    pub shadow_resolution: Option<f64>,
     /// Whether the frame must not depend on earlier ones, so that nothing in it is fading or put off.
     pub is_exact: bool,
 }
@@ -62,7 +63,7 @@ impl RetainedView {
         lights: &mut [PlacedLight],
         inputs: ViewInputs,
     ) {
-        let ViewInputs { scene, camera, sources, has_shadows, is_exact } = inputs;
+        let ViewInputs { scene, camera, sources, shadow_resolution, is_exact } = inputs;
         let has_new_camera = self.camera.as_ref() != Some(camera);
         if has_new_camera {
             self.visible.invalidate();
@@ -79,8 +80,9 @@ impl RetainedView {
         let (objects, lods) = (&retained.objects, &self.lods);
         self.visible.update(context, encoder, objects, camera, lods);
         self.visible.update_techniques(context, scene, objects, camera);
-        if has_shadows {
-            let (has_moved, page_side) = (has_new_camera || self.has_scene_changed, shadows::page_side(camera));
+        if let Some(resolution) = shadow_resolution {
+            let (has_moved, page_side) =
+                (has_new_camera || self.has_scene_changed, shadows::page_side(camera, resolution));
             self.shadows
                 .update(lights, ShadowInputs { objects, lods, camera, sources, page_side, has_moved, is_exact });
         } else {

@@ -36,7 +36,7 @@ pub struct Settings {
     /// It is clamped from 0.25 to 1, and NaN counts as 1.
     pub render_scale: f64,
     /// A factor on the width and height of shadow maps, which otherwise follow the size that the scene is drawn at.
-    /// It is clamped from 0.125 to 1, and NaN counts as 1.
+    /// It is rounded to 1, 0.5, 0.25 or 0.125, and NaN counts as 1.
     pub shadow_resolution: f64,
 }
 

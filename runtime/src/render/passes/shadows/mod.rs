@@ -64,9 +64,12 @@ pub(in crate::render) struct Shadows {
     buckets: Buckets,
 }
 
-/// A small frame cannot show the detail of a large map.
-pub(in crate::render) fn page_side(camera: &Camera) -> u32 {
-    (camera.size[0].max(camera.size[1]) * 2).next_power_of_two().clamp(1024, 2048)
+/// In texels, for a `Settings::shadow_resolution`. A small frame cannot show the detail of a large map.
+pub(in crate::render) fn page_side(camera: &Camera, resolution: f64) -> u32 {
+    const MIN_SIDE: u32 = 256;
+    let full = (camera.size[0].max(camera.size[1]) * 2).next_power_of_two().clamp(1024, 2048);
+    let halvings = if resolution.is_nan() { 0.0 } else { -resolution.clamp(0.125, 1.0).log2().round() };
+    (full >> halvings as u32).max(MIN_SIDE)
 }
 
 impl Shadows {
