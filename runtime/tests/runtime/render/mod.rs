@@ -1,6 +1,7 @@
 //! Pictures, checked by their pixels and by a light meter.
 
 mod blending;
+mod caching;
 #[cfg(all(feature = "basisu", feature = "draco", feature = "meshopt"))]
 mod compression;
 mod copies;
