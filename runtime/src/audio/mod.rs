@@ -247,7 +247,7 @@ impl Subsystem for Audio {
     fn despawn_nodes(&mut self, instance: &mut InstanceMut) {
         let instance = instance.as_ref();
         if let Ok(mut state) = instance.world.get::<&mut AudioState>(instance.root) {
-            state.stop_sources_without_emitters(instance);
+            state.note_lost_emitters(instance, true);
         }
     }
 
@@ -290,6 +290,10 @@ impl Subsystem for Audio {
         for (slot, sources) in saved.sources {
             let mut instance = scene.saved_instance(slot)?;
             sources.load(Mismatch::find(instance.resource_mut(), "sound in instance", slot)?)?;
+            let instance = instance.as_ref();
+            if let Ok(mut state) = instance.world.get::<&mut AudioState>(instance.root) {
+                state.note_lost_emitters(instance, false);
+            }
         }
         Ok(())
     }

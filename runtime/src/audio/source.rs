@@ -42,6 +42,8 @@ pub(super) struct Source {
     pub loops: bool,
     pub autoplay: bool,
     pub is_playing: bool,
+    /// Whether the nodes of all its emitters have been despawned.
+    pub has_lost_emitters: bool,
     /// In the clip's own seconds.
     pub position: f64,
     /// Counts the commands that started, stopped or moved it, so that an output knows to restart its voice.

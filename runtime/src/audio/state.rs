@@ -74,14 +74,18 @@ impl AudioState {
         }
     }
 
-    /// Stops each source whose emitters were all on nodes that have been despawned.
-    pub(super) fn stop_sources_without_emitters(&mut self, instance: InstanceRef) {
+    /// Notes each source whose emitters were all on nodes that have been despawned. If it `stops` those, it does so
+    /// once, since the host may start them again.
+    pub(super) fn note_lost_emitters(&mut self, instance: InstanceRef, stops: bool) {
         for (source, routes) in self.sources.iter_mut().zip(&self.routes) {
             let is_gone = |route: &usize| self.data.uses[*route].0.place(instance).is_none();
-            if let Some(source) = source.as_mut().filter(|it| it.is_playing && !routes.is_empty())
+            if let Some(source) = source.as_mut().filter(|it| !it.has_lost_emitters && !routes.is_empty())
                 && routes.iter().all(is_gone)
             {
-                source.apply(Command::Stop);
+                source.has_lost_emitters = true;
+                if stops && source.is_playing {
+                    source.apply(Command::Stop);
+                }
             }
         }
     }
