@@ -105,7 +105,7 @@ impl Convex {
     /// The nearest point of the piece, and the offset from there to the segment.
     ///
     /// That is where the offset is square to the segment. Its part along the segment only grows from start to end, so
-    /// the Illinois form of regula falsi finds the place.
+    /// regula falsi finds the place. Beside a face that is nearly parallel, that crawls, so it takes turns with bisection.
     fn nearest_to_segment(&self, start: DVec3, axis: DVec3) -> (DVec3, DVec3) {
         let sample = |along: f64| {
             let on_axis = start + axis * along;
@@ -113,31 +113,29 @@ impl Convex {
             ((point, on_axis - point), axis.dot(on_axis - point))
         };
         let tolerance = 1e-7 * axis.length_squared();
-        let (found, mut low_slope) = sample(0.0);
+        let (mut at_low, mut low_slope) = sample(0.0);
         if low_slope >= -tolerance {
-            return found;
+            return at_low;
         }
-        let (mut found, mut high_slope) = sample(1.0);
+        let (mut at_high, mut high_slope) = sample(1.0);
         if high_slope <= tolerance {
-            return found;
+            return at_high;
         }
-        let (mut low, mut high, mut last_slope) = (0.0, 1.0, 0.0);
-        for _ in 0..MAX_ITERATIONS {
-            let along = low + (high - low) * low_slope / (low_slope - high_slope);
-            let slope;
-            (found, slope) = sample(along);
+        let (mut low, mut high) = (0.0, 1.0);
+        for iteration in 0..MAX_ITERATIONS {
+            let share = if iteration % 2 == 0 { low_slope / (low_slope - high_slope) } else { 0.5 };
+            let along = low + (high - low) * share;
+            let (found, slope) = sample(along);
             if slope.abs() <= tolerance {
-                break;
+                return found;
             }
-            let damping = if slope * last_slope > 0.0 { 0.5 } else { 1.0 };
             if slope < 0.0 {
-                (low, low_slope, high_slope) = (along, slope, high_slope * damping);
+                (low, low_slope, at_low) = (along, slope, found);
             } else {
-                (high, high_slope, low_slope) = (along, slope, low_slope * damping);
+                (high, high_slope, at_high) = (along, slope, found);
             }
-            last_slope = slope;
         }
-        found
+        if at_low.1.length_squared() <= at_high.1.length_squared() { at_low } else { at_high }
     }
 
     /// The nearest point of the piece, which is `point` itself if that is inside.

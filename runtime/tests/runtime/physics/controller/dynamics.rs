@@ -29,6 +29,15 @@ fn it_cannot_push_a_crate_into_a_wall_and_steps_onto_one_that_is_stuck() {
 }
 
 #[test]
+fn a_crate_that_leans_by_a_hair_stops_it_as_an_upright_one_does() {
+    for lean in (0..40).map(|step| 1e-7 * 1.3_f64.powi(step)) {
+        let mut level = Level::new();
+        level.turned_block(DVec3::new(1.0, 0.5, 0.0), DVec3::ONE, DQuat::from_rotation_z(lean));
+        assert_near(level.enter([0.0; 3]).walk([3.0, 0.0, 0.0], 0.5), [0.25, 0.0, 0.0], 0.003);
+    }
+}
+
+#[test]
 fn it_kicks_a_ball_and_stands_still_on_a_crate_which_then_sleeps() {
     let mut level = Level::new();
     let shape = level.gltf.shape("sphere", json!({ "radius": 0.11 }));
