@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use glam::{DMat3, DVec3, Vec3};
+use rapier3d::parry::shape::{ConvexPolyhedron, Triangle};
 use rapier3d::parry::transformation::try_convex_hull;
 use rapier3d::prelude::SharedShape;
 
@@ -115,4 +116,13 @@ pub(super) fn hull(points: &[Vec3]) -> Option<SharedShape> {
     let thickened = bounds.is_flat().then(|| bounds.thicken(points));
     let (corners, triangles) = solid_hull_mesh(thickened.as_deref().unwrap_or(points))?;
     SharedShape::convex_mesh(corners, &triangles)
+}
+
+/// Each face as a fan of triangles.
+pub(super) fn face_triangles(hull: &ConvexPolyhedron) -> impl Iterator<Item = Triangle> {
+    hull.faces().iter().flat_map(move |face| {
+        let corners = &hull.vertices_adj_to_face()[face.first_vertex_or_edge as usize..];
+        let point = move |corner: usize| hull.points()[corners[corner] as usize];
+        (2..face.num_vertices_or_edges as usize).map(move |last| Triangle::new(point(0), point(last - 1), point(last)))
+    })
 }

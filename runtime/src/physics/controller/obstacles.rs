@@ -3,11 +3,12 @@
 use glam::{DAffine3, DVec3};
 use hecs::Entity;
 use rapier3d::parry::bounding_volume::Aabb;
-use rapier3d::parry::shape::{ConvexPolyhedron, Triangle, TypedShape};
+use rapier3d::parry::shape::{Triangle, TypedShape};
 use rapier3d::prelude::{ColliderHandle, Pose, RigidBodyHandle, SharedShape};
 
 use super::convex::{Capsule, Convex, Nearest};
 use crate::asset::Bounds;
+use crate::physics::convex_hull::face_triangles;
 use crate::physics::frame::vector;
 use crate::state::State;
 
@@ -146,7 +147,7 @@ impl Obstacles {
                 return field.map_elements_in_local_aabb(&local_region(), &mut |_, triangle| add_triangle(triangle));
             }
             TypedShape::ConvexPolyhedron(hull) => {
-                for triangle in faces(hull) {
+                for triangle in face_triangles(hull) {
                     add_triangle(&triangle);
                 }
                 return self.hulls.push((*pose, shape.clone(), obstacle));
@@ -187,13 +188,4 @@ impl Obstacles {
         // The whole region stands for a single piece's bounds: the broad phase has tested those.
         self.pieces.push(Piece { shape: convex, bounds: *region, obstacle });
     }
-}
-
-/// Each face as a fan of triangles.
-fn faces(hull: &ConvexPolyhedron) -> impl Iterator<Item = Triangle> {
-    hull.faces().iter().flat_map(move |face| {
-        let corners = &hull.vertices_adj_to_face()[face.first_vertex_or_edge as usize..];
-        let point = move |corner: usize| hull.points()[corners[corner] as usize];
-        (2..face.num_vertices_or_edges as usize).map(move |last| Triangle::new(point(0), point(last - 1), point(last)))
-    })
 }

@@ -12,6 +12,7 @@ use super::displaced::Displaced;
 use super::shape::{FARTHEST, PlacedShape, is_in_reach};
 use super::{Overlap, QueryFilter, QueryShape, RayHit};
 use crate::physics::frame::{real, vector};
+use crate::physics::rays::cast_on_shape;
 use crate::physics::state::Physics;
 use crate::scene::{Ray, Scene};
 
@@ -60,7 +61,7 @@ impl<'a> Search<'a> {
         let (ray, length) = checked(ray, length)?;
         let path = RapierRay::new(vector(ray.origin), vector(ray.direction));
         self.nearest(ray, length, Vec3::ZERO, |shape, pose, length| {
-            let hit = shape.cast_ray_and_get_normal(pose, &path, length, true)?;
+            let hit = cast_on_shape(shape, pose, &path, length)?;
             Some(Touch { distance: hit.time_of_impact, normal: hit.normal, point: None })
         })
     }

@@ -91,8 +91,8 @@ fn the_hull_of_a_thin_slab_has_both_its_faces_out_to_every_corner() {
                 let (on_face, outward) = (turn * (size * DVec3::new(x, side / 2.0, z)), turn * DVec3::Y * side);
                 let hit = played.runtime.cast_ray(Ray::new(on_face + outward, -outward), 2.0);
                 let miss = hit.map_or(f64::INFINITY, |hit| hit.point.distance(on_face));
-                // A flat slab gains a millimetre, and a ray on so large a shape may be two more out.
-                assert!(miss < 0.004, "{size} turned by {turn} is {miss} from {on_face}");
+                // A flat slab gains a millimetre.
+                assert!(miss < 0.0012, "{size} turned by {turn} is {miss} from {on_face}");
             }
         }
     }
