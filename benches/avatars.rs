@@ -10,6 +10,7 @@ use gltf_runtime::build::{Collider, Node};
 use gltf_runtime::glam::{DQuat, DVec3, Quat};
 use gltf_runtime::physics::ControllerSettings;
 use gltf_runtime::{Asset, Instance, Playback, Runtime, SpawnOptions, Transform};
+use gltf_runtime_benches::median_milliseconds;
 use serde_json::json;
 
 /// A VRM with a face, and eight strands of hair that have four joints each and collide with the head.
@@ -105,16 +106,30 @@ fn game(dancer: &Asset, dance: &Asset) -> Runtime {
     runtime
 }
 
+fn crowd(dancer: &Asset, dance: &Asset, count: u64) -> Runtime {
+    let mut runtime = Runtime::new();
+    for _ in 0..count {
+        let instance = spawn(&mut runtime, dancer, DVec3::ZERO);
+        runtime.character(instance).unwrap().play(dance, 0, Playback::looping()).unwrap();
+    }
+    runtime
+}
+
+/// The two run in turn, so that both meet the same noise. Prints the turn with the median ratio.
+fn compare(mut runtimes: [Runtime; 2]) {
+    let turn = |_| runtimes.each_mut().map(|runtime| median_milliseconds(9, || runtime.tick(1.0 / 60.0)));
+    let mut turns: Vec<[f64; 2]> = (0..61).map(turn).collect();
+    turns.sort_by(|a, b| (a[1] / a[0]).total_cmp(&(b[1] / b[0])));
+    let [plain, in_game] = turns[turns.len() / 2];
+    println!("100 take {plain:.2} ms, and {in_game:.2} ms in a game, ratio {:.2}", in_game / plain);
+}
+
 fn main() {
     let [dancer, dance] = [dancer(), dance()].map(|gltf| Asset::from_bytes(gltf.to_glb()).unwrap());
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
     let mut group = criterion.benchmark_group("a tick of characters");
     for count in [10, 30, 100] {
-        let mut runtime = Runtime::new();
-        for _ in 0..count {
-            let instance = spawn(&mut runtime, &dancer, DVec3::ZERO);
-            runtime.character(instance).unwrap().play(&dance, 0, Playback::looping()).unwrap();
-        }
+        let mut runtime = crowd(&dancer, &dance, count);
         group.throughput(Throughput::Elements(count));
         group.bench_function(count.to_string(), |bencher| bencher.iter(|| runtime.tick(1.0 / 60.0)));
     }
@@ -122,4 +137,5 @@ fn main() {
     group.bench_function("100 in a game", |bencher| bencher.iter(|| runtime.tick(1.0 / 60.0)));
     group.finish();
     criterion.final_summary();
+    compare([crowd(&dancer, &dance, 100), game(&dancer, &dance)]);
 }

@@ -16,6 +16,11 @@ pub(crate) fn tick_length(dt: f64) -> f64 {
     if dt > 0.0 && dt <= LONGEST_TICK { dt } else { 0.0 }
 }
 
+/// Whether it is of unit length but for rounding. Most are, and normalizing takes longer than all else that posing does.
+pub(crate) fn is_unit(rotation: DQuat) -> bool {
+    (rotation.length_squared() - 1.0).abs() <= 64.0 * f64::EPSILON
+}
+
 /// Spherical interpolation along the shorter arc, as glTF and `math/quatSlerp` both define it.
 /// `t` may lie outside 0 to 1.
 pub(crate) fn slerp(a: DQuat, b: DQuat, t: f64) -> DQuat {

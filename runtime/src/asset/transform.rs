@@ -2,6 +2,7 @@
 
 use glam::{DAffine3, DMat3, DQuat, DVec3, DVec4};
 
+use crate::math::is_unit;
 use crate::state::State;
 
 /// Component: a node's scale, then rotation, then translation, in its parent's space.
@@ -28,8 +29,7 @@ impl Transform {
 
     /// The same transform as a matrix.
     pub fn to_affine(&self) -> DAffine3 {
-        // Most are unit already, and the root and the division would take longer than all the rest.
-        let rotation = match self.rotation.length_squared() == 1.0 {
+        let rotation = match is_unit(self.rotation) {
             true => self.rotation,
             false => DVec4::from(self.rotation).try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4),
         };

@@ -14,7 +14,7 @@ use super::data::CharacterData;
 use super::pose_difference::t_pose_differences;
 use super::rest::{animated_nodes, node_pose, rotation_of};
 use super::skeleton::Skeleton;
-use super::source_clip::SourceClip;
+use super::source_clip::{SourceClip, SourcePose};
 use crate::animation::{ClipSampler, Field, Part, Target};
 use crate::asset::Model;
 
@@ -44,6 +44,8 @@ struct TargetBone {
     /// If the source has the bone: its index among the source's nodes, and what follows its rotation to give the
     /// displacement's. Otherwise it moves with its parent.
     source: Option<(usize, DQuat)>,
+    /// Whether a node is placed by it, or by a bone below. Of the others, only the rotation is worked out.
+    needs_translation: bool,
 }
 
 /// A node that is written.
@@ -52,11 +54,9 @@ struct TargetNode {
     /// The bones that it and its parent move with.
     anchor: Bone,
     parent_anchor: Option<Bone>,
-    /// Its local rotation is `to_parent`, its turn relative to its parent, `from_parent` and `authored` together.
-    to_parent: DQuat,
-    from_parent: DQuat,
-    authored: DQuat,
-    is_parent_mirrored: bool,
+    /// Its local rotation is its turn relative to its parent, between these two.
+    before: DQuat,
+    after: DQuat,
     /// If its parent does not carry it to its place: its position at rest, and from the file's space to its parent's.
     placement: Option<(DVec3, DAffine3)>,
 }
@@ -77,7 +77,7 @@ pub(super) struct Retargeter {
     source_hips: DVec3,
     leg_ratio: f64,
     /// Scratch: the poses of the source's nodes, and the character's bones.
-    pose: Vec<(DAffine3, DQuat)>,
+    pose: SourcePose,
     displacements: Vec<Displacement>,
 }
 
@@ -86,7 +86,8 @@ fn target_bones(source_clip: &SourceClip, skeleton: &Skeleton) -> Vec<TargetBone
     let target = |bone: Bone| {
         let correction = differences[bone] * body.rotation(bone)?.inverse();
         let source = source_clip.bones.get(&bone).map(|place| (*place, correction));
-        Some(TargetBone { bone, parent: parent_among(&skeleton.nodes, bone), position: body.position(bone)?, source })
+        let parent = parent_among(&skeleton.nodes, bone);
+        Some(TargetBone { bone, parent, position: body.position(bone)?, source, needs_translation: false })
     };
     (0..BONES.len()).filter(|_| !source_clip.bones.is_empty()).filter_map(target).collect()
 }
@@ -118,26 +119,41 @@ fn target_nodes(bones: &[TargetBone], skeleton: &Skeleton, model: &Model) -> Vec
         let is_moved = as_authored.translation.distance(at_rest.translation) > tolerance;
         let is_placed = is_detached(node) || is_moved && bone_at(node).is_none();
         let is_written = is_played(node) || is_placed || to_rest.xyz().length() > 1e-4 || turning.contains(&node);
+        // The parent's rotation leaves out a mirror in X. Through that, a turn looks as it does from half a turn about X.
+        let mirror =
+            if parent.matrix3.determinant() < 0.0 { DQuat::from_xyzw(1.0, 0.0, 0.0, 0.0) } else { DQuat::IDENTITY };
         is_written.then(|| TargetNode {
             node,
             anchor,
             parent_anchor: parent_anchor(node),
-            to_parent: rotation_of(&parent).inverse(),
-            from_parent: to_rest * rotation_of(&parent),
-            authored: data.rest.rotation.normalize(),
-            is_parent_mirrored: parent.matrix3.determinant() < 0.0,
+            before: mirror * rotation_of(&parent).inverse(),
+            after: to_rest * rotation_of(&parent) * mirror.inverse() * data.rest.rotation.normalize(),
             placement: is_placed.then(|| (at_rest.translation, parent.inverse())),
         })
     };
     needed.into_iter().filter_map(target).collect()
 }
 
+fn mark_needed_translations(bones: &mut [TargetBone], nodes: &[TargetNode]) {
+    let placed = nodes.iter().filter(|node| node.placement.is_some());
+    let mut needed: BTreeSet<Bone> =
+        placed.flat_map(|node| node.parent_anchor.into_iter().chain([node.anchor])).collect();
+    for target in bones.iter_mut().rev() {
+        target.needs_translation = needed.contains(&target.bone);
+        if target.needs_translation {
+            needed.extend(target.parent);
+        }
+    }
+}
+
 impl Retargeter {
     pub fn new(source_clip: Arc<SourceClip>, data: &CharacterData, model: &Model) -> Self {
         let (source, skeleton) = (&source_clip.skeleton, &data.skeleton);
-        let bones = target_bones(&source_clip, skeleton);
+        let mut bones = target_bones(&source_clip, skeleton);
+        let nodes = target_nodes(&bones, skeleton, model);
+        mark_needed_translations(&mut bones, &nodes);
         Self {
-            nodes: target_nodes(&bones, skeleton, model),
+            nodes,
             bones,
             controls: source_clip.expressions.iter().map(|(name, _)| data.face.control(name)).collect(),
             head: skeleton.nodes[HEAD],
@@ -145,24 +161,30 @@ impl Retargeter {
             source_hips: source.body().position(HIPS).unwrap_or_default(),
             leg_ratio: skeleton.body().leg_length() / source.body().leg_length(),
             source_clip,
-            pose: Vec::new(),
+            pose: SourcePose::default(),
             displacements: vec![Displacement::default(); BONES.len()],
         }
     }
 
     fn displace_bones(&mut self, time: f64) {
-        self.source_clip.pose(time, &mut self.pose);
+        self.source_clip.pose(time, self.to_own_facing, &mut self.pose);
         for target in &self.bones {
-            let parent = target.parent.map(|bone| self.displacements[bone]);
             let Some((source, correction)) = target.source else {
-                self.displacements[target.bone] = parent.unwrap_or_default();
+                self.displacements[target.bone] =
+                    target.parent.map(|bone| self.displacements[bone]).unwrap_or_default();
                 continue;
             };
-            let (matrix, rotation) = &self.pose[source];
-            let rotation = self.to_own_facing * *rotation * correction;
-            let position = match parent {
-                Some(parent) => parent.apply(target.position),
-                None => target.position + self.to_own_facing * (matrix.translation - self.source_hips) * self.leg_ratio,
+            let rotation = self.pose.rotations[source] * correction;
+            if !target.needs_translation {
+                self.displacements[target.bone].rotation = rotation;
+                continue;
+            }
+            let position = match target.parent {
+                Some(parent) => self.displacements[parent].apply(target.position),
+                None => {
+                    let travel = self.pose.matrices[source].translation - self.source_hips;
+                    target.position + self.to_own_facing * travel * self.leg_ratio
+                }
             };
             let translation = position - rotation * target.position;
             self.displacements[target.bone] = Displacement { rotation, translation };
@@ -188,12 +210,7 @@ impl ClipSampler for Retargeter {
         for target in &self.nodes {
             let own = self.displacements[target.anchor];
             let parent = target.parent_anchor.map(|bone| self.displacements[bone]).unwrap_or_default();
-            let mut turn = target.to_parent * parent.rotation.inverse() * own.rotation * target.from_parent;
-            if target.is_parent_mirrored {
-                // The parent's rotation leaves out a mirror in X, through which the turn is seen.
-                turn = DQuat::from_xyzw(turn.x, -turn.y, -turn.z, turn.w);
-            }
-            values.push((turn * target.authored).into());
+            values.push(((target.before * parent.rotation.inverse()) * (own.rotation * target.after)).into());
             if let Some((position, to_parent)) = &target.placement {
                 values.push(to_parent.transform_point3(parent.undo(own.apply(*position))).extend(0.0));
             }

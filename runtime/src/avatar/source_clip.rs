@@ -11,6 +11,7 @@ use super::rest::rotation_of;
 use super::skeleton::Skeleton;
 use crate::animation::Curve;
 use crate::asset::{Model, Transform};
+use crate::math::is_unit;
 
 /// A clip as it moves a humanoid. Every character that plays it shares one.
 pub(super) struct SourceClip {
@@ -33,6 +34,14 @@ struct SourceNode {
     is_mirrored: bool,
     /// Only the hips' place is read, and the axes of what is mirrored.
     needs_matrix: bool,
+}
+
+/// The nodes of a source at one time.
+#[derive(Default)]
+pub(super) struct SourcePose {
+    pub rotations: Vec<DQuat>,
+    /// In the source's space. Only those that are needed are kept up to date.
+    pub matrices: Vec<DAffine3>,
 }
 
 impl SourceClip {
@@ -67,27 +76,28 @@ impl SourceClip {
         self.bones = played.iter().filter_map(|(bone, node)| Some((*bone, needed.get_index_of(node)?))).collect();
     }
 
-    /// Fills in each node's rotation in the source's space, and its matrix if that is needed.
-    pub fn pose(&self, time: f64, pose: &mut Vec<(DAffine3, DQuat)>) {
-        pose.clear();
-        for SourceNode { parent, authored, curves: [translation, rotation, scale], is_mirrored, needs_matrix } in
-            &self.nodes
-        {
-            let vector = |curve: &Option<Curve>, rest| curve.as_ref().map_or(rest, |curve| curve.at(time).truncate());
-            let rotation =
-                rotation.as_ref().map_or(authored.rotation, |curve| DQuat::from_vec4(curve.at(time))).normalize();
-            if !needs_matrix {
-                pose.push((DAffine3::IDENTITY, parent.map_or(rotation, |parent| pose[parent].1 * rotation)));
+    /// Fills in a pose. `facing` is from the source's space to that in which the rotations are wanted.
+    pub fn pose(&self, time: f64, facing: DQuat, SourcePose { rotations, matrices }: &mut SourcePose) {
+        rotations.resize(self.nodes.len(), DQuat::IDENTITY);
+        matrices.resize(self.nodes.len(), DAffine3::IDENTITY);
+        for (index, node) in self.nodes.iter().enumerate() {
+            let SourceNode { parent, authored, curves: [translation, rotation, scale], .. } = node;
+            let rotation = rotation.as_ref().map_or(authored.rotation, |curve| DQuat::from_vec4(curve.at(time)));
+            let rotation = if is_unit(rotation) { rotation } else { rotation.normalize() };
+            rotations[index] = parent.map_or(facing, |parent| rotations[parent]) * rotation;
+            if !node.needs_matrix {
                 continue;
             }
+            let vector = |curve: &Option<Curve>, rest| curve.as_ref().map_or(rest, |curve| curve.at(time).truncate());
             let local = DAffine3::from_scale_rotation_translation(
                 vector(scale, authored.scale),
                 rotation,
                 vector(translation, authored.translation),
             );
-            let (above, turn) = parent.map(|parent| pose[parent]).unwrap_or_default();
-            let matrix = above * local;
-            pose.push((matrix, if *is_mirrored { rotation_of(&matrix) } else { turn * rotation }));
+            matrices[index] = parent.map_or(local, |parent| matrices[parent] * local);
+            if node.is_mirrored {
+                rotations[index] = facing * rotation_of(&matrices[index]);
+            }
         }
     }
 }

@@ -272,6 +272,11 @@ impl InstanceMut<'_> {
         self.inheritable_mut(node)
     }
 
+    pub fn root_transform_mut(&mut self) -> Option<&mut Transform> {
+        self.state.stale.placement = true;
+        self.resource_mut()
+    }
+
     /// These two are for a write that must win over the simulation, even if it changes nothing.
     pub fn translation_mut(&mut self, node: usize) -> Option<&mut DVec3> {
         self.state.journal.note(node, |moves| moves.translation_written = true);
@@ -291,10 +296,7 @@ impl InstanceMut<'_> {
                 self.rotation_mut(node);
                 self.transform_mut(node)
             }
-            None => {
-                self.mark_all_stale();
-                self.resource_mut()
-            }
+            None => self.root_transform_mut(),
         };
         if let Some(current) = current {
             *current = transform;

@@ -74,7 +74,7 @@ fn propagate_stale(world: &mut World, id: Instance, instance: &mut InstanceState
             changes.note(id, Change::Node(node as u32));
         }
     };
-    if stale.everything {
+    if stale.everything || stale.placement {
         model.hierarchy.order().iter().copied().for_each(update);
     } else {
         model.hierarchy.subtrees(&mut stale.roots).for_each(update);

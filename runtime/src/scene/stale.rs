@@ -3,6 +3,8 @@
 /// The subtrees whose global transforms or inherited flags are out of date.
 pub(super) struct Stale {
     pub everything: bool,
+    /// Every transform, though no flags: the instance has been moved as a whole.
+    pub placement: bool,
     /// Whether any of the roots is there for its flags.
     pub flags: bool,
     pub roots: Vec<usize>,
@@ -16,6 +18,7 @@ impl Stale {
     pub fn new(node_count: usize) -> Self {
         Self {
             everything: true,
+            placement: false,
             flags: true,
             roots: Vec::new(),
             is_listed: vec![false; node_count],
@@ -25,7 +28,7 @@ impl Stale {
     }
 
     pub fn is_any(&self) -> bool {
-        self.everything || !self.roots.is_empty()
+        self.everything || self.placement || !self.roots.is_empty()
     }
 
     /// Notes a write to one node.
@@ -41,7 +44,7 @@ impl Stale {
 
     /// Notes that all is up to date.
     pub fn clear(&mut self) {
-        (self.everything, self.flags) = (false, false);
+        (self.everything, self.placement, self.flags) = (false, false, false);
         for node in self.roots.drain(..) {
             self.is_listed[node] = false;
         }

@@ -107,8 +107,7 @@ impl Controller {
             return false;
         };
         let transform = if instance.frame() == Some(self.node.entity) {
-            instance.mark_all_stale();
-            instance.resource_mut()
+            instance.root_transform_mut()
         } else {
             instance.transform_mut(self.node.node)
         };
