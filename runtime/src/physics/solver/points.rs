@@ -25,6 +25,7 @@ impl Pair<'_> {
         let alignment = |face: &Face| face.normal.map_or(0.0, |own| own.dot(normal).abs());
         let reference = usize::from(alignment(&faces[1]) > alignment(&faces[0]));
         let mut incident = faces[1 - reference];
+        let is_round = incident.corners().len() > 4;
 
         let is_overlap = match (faces[reference].normal, faces[reference].corners(), incident.corners()) {
             (Some(_), _, _) if alignment(&faces[reference]) > 0.5 => true,
@@ -47,7 +48,7 @@ impl Pair<'_> {
             points.push(self.contact(nearest, normal, axis.gap));
         }
         self.add_low_vertices(1 - reference, axis, points);
-        reduce(points, normal, axis.gap, self.precision);
+        reduce(points, axis, self.precision, is_round);
     }
 
     /// A hull with shallow edges rocks from one face to the next. It would be caught late by a vertex of the other
@@ -93,7 +94,10 @@ impl Pair<'_> {
 type Score<'a, C> = &'a dyn Fn(&[TrackedContact<C>], &TrackedContact<C>) -> f32;
 
 /// Leaves the deepest point, the farthest from it, and the farthest on each side of those two.
-fn reduce<C: Copy>(points: &mut Vec<TrackedContact<C>>, normal: Vec3, gap: f32, precision: f32) {
+///
+/// A face that `is_round` keeps its far side however high that is. With all four points at its low rim, a coin would
+/// tip through the floor and back for ever.
+fn reduce<C: Copy>(points: &mut Vec<TrackedContact<C>>, Axis { normal, gap }: Axis, precision: f32, is_round: bool) {
     if points.len() <= 4 {
         return;
     }
@@ -107,7 +111,9 @@ fn reduce<C: Copy>(points: &mut Vec<TrackedContact<C>>, normal: Vec3, gap: f32, 
     bring_forward(0, &|_, point| point.local_p1.dot(any_way) - point.dist);
     // Points that are about to touch count for more than those that are high up.
     let weight = |point: &TrackedContact<C>| if point.dist < gap + LOW_BAND * precision { 1.0 } else { 0.2 };
-    bring_forward(1, &|chosen, point| point.local_p1.distance(chosen[0].local_p1) * weight(point));
+    bring_forward(1, &|chosen, point| {
+        point.local_p1.distance(chosen[0].local_p1) * if is_round { 1.0 } else { weight(point) }
+    });
     for (place, side) in [(2, normal), (3, -normal)] {
         bring_forward(place, &|chosen, point| {
             let across = (chosen[1].local_p1 - chosen[0].local_p1).cross(side);

@@ -139,6 +139,11 @@ impl Settling {
             let (body, share) = (&mut world.bodies[handle], 1.0 / (1.0 + self.damping * dt));
             body.set_linvel(body.linvel() * share, false);
             body.set_angvel(body.angvel() * share, false);
+            // Noise in a tiny body passes rapier's fixed limit on spin now and then, which would restart its wait.
+            let activation = body.activation_mut();
+            if self.damping == DAMPING.1 && activation.normalized_linear_threshold >= 0.0 {
+                activation.time_since_can_sleep = activation.time_until_sleep;
+            }
         }
     }
 }

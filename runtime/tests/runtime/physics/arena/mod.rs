@@ -86,3 +86,8 @@ fn nothing_passes_through_gains_energy_or_stays_awake() {
     let faults: Vec<String> = seeds().filter_map(|seed| play(seed).err()).collect();
     assert!(faults.is_empty(), "{} rooms failed:\n{}", faults.len(), faults.join("\n"));
 }
+
+#[test]
+fn a_coin_and_a_tiny_hull_with_shallow_edges_stop_rocking() {
+    assert_eq!([9789, 9738].map(play), [Ok(()), Ok(())]);
+}
