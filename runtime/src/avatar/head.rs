@@ -115,6 +115,9 @@ impl HeadState {
             return;
         }
         self.follow(animated, wanted.filter(|wanted| wanted.is_finite()), dt);
+        if self.weight == 0.0 {
+            return;
+        }
 
         let turn = rotation(animated.lerp(self.angles, self.weight)) * rotation(animated).inverse();
         let turn = transform_turn(&chest_frame, turn);
