@@ -159,3 +159,15 @@ fn a_box_that_was_kept_awake_in_place_slides_as_freely_as_any() {
     assert!(slide(0) > 0.4);
     assert!(slide(12) > 0.3, "it reaches {} m/s", slide(12));
 }
+
+#[test]
+fn a_coin_that_is_dropped_at_any_tilt_lies_still() {
+    for tilt in (1..=20).map(|step| 0.02 * f64::from(step)) {
+        let mut gltf = Gltf::new();
+        gltf.floor(json!({}));
+        let shape = gltf.shape("cylinder", json!({ "radiusTop": 0.02, "radiusBottom": 0.02, "height": 0.0045 }));
+        let coin = gltf.body(shape, [0.0, 0.0023 + 0.02 * tilt, 0.0], json!({ "motion": { "mass": 0.03 } }));
+        gltf.amend(coin, json!({ "rotation": DQuat::from_rotation_x(tilt) }));
+        assert_sleeps_within(&mut Played::new(&gltf), 3);
+    }
+}

@@ -88,6 +88,6 @@ fn nothing_passes_through_gains_energy_or_stays_awake() {
 }
 
 #[test]
-fn a_coin_and_a_tiny_hull_with_shallow_edges_stop_rocking() {
+fn rooms_in_which_a_tiny_body_once_rocked_for_ever_come_to_rest() {
     assert_eq!([9789, 9738].map(play), [Ok(()), Ok(())]);
 }
