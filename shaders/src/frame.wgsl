@@ -31,6 +31,7 @@ struct Frame {
     reflection_mix: vec4f,
     // A flat background's colour, with an alpha of 1; otherwise zero.
     background: vec4f,
+    suns: Suns,
     // The camera's +Z.
     back: vec3f,
     is_orthographic: f32,
@@ -52,6 +53,16 @@ struct Frame {
     lit_side_gain: f32,
     // The share of a surface's light that what occludes it is taken to get.
     occluder_light: f32,
+}
+
+// How each directional light shows in the sky. An angle of 0 leaves them out.
+struct Suns {
+    // Radians to where the glow ends.
+    @align(16) angle: f32,
+    // The power of the fall from the sun's colour to the sky's.
+    fall: f32,
+    // From a light's lux to its sun's cd/m².
+    luminance: f32,
 }
 
 struct Exposure {

@@ -49,6 +49,8 @@ sources! {
     DEPTH_COPY = ["fullscreen.wgsl", "depth_copy.wgsl"];
     /// Draws coloured lines.
     OUTLINE = ["outline.wgsl"];
+    /// Writes many short ranges of a buffer.
+    SCATTER = ["scatter.wgsl"];
     /// Halves or stretches an image.
     MIPMAP = ["fullscreen.wgsl", "mipmap.wgsl"];
     /// Turns a panorama into cube maps for lighting.

@@ -1,17 +1,6 @@
 // The environment, where nothing else was drawn.
 
-// How each directional light shows in the sky. An angle of 0 leaves them out.
-struct Suns {
-    // Radians to where the glow ends.
-    angle: f32,
-    // The power of the fall from the sun's colour to the sky's.
-    fall: f32,
-    // From a light's lux to its sun's cd/m².
-    luminance: f32,
-}
-
-@group(1) @binding(0) var<uniform> suns: Suns;
-@group(1) @binding(1) var sky: texture_cube<f32>;
+@group(1) @binding(0) var sky: texture_cube<f32>;
 
 // Lights are sorted with the directional ones first.
 const MOST_SUNS = 4u;
@@ -20,6 +9,7 @@ const MOST_SUNS = 4u;
 fn shade(in: Corner) -> Shaded {
     let ray = normalize(frame.to_ray * vec3f(in.uv.x * 2.0 - 1.0, 1.0 - in.uv.y * 2.0, 1.0));
     var color = textureSample(sky, linear_sampler, frame.to_environment * ray).rgb * frame.environment_luminance;
+    let suns = frame.suns;
     for (var i = 0u; i < min(frame.light_count, MOST_SUNS); i++) {
         let angle = 2.0 * asin(min(distance(ray, -lights[i].direction) / 2.0, 1.0));
         if lights[i].is_local == 0.0 && angle < suns.angle && ray.y > 0.0 {

@@ -136,9 +136,11 @@ impl App {
             self.handle_request(request);
         }
         self.quality.apply(&mut self.settings);
+        self.screen.set_profiling(self.panels.is_profiling());
         let composed = Instant::now();
         let stats = self.screen.draw(&self.session, &self.settings, self.controls.viewport)?;
         self.panels.record_frame(elapsed, composed.elapsed(), stats);
+        self.panels.record_passes(&self.screen.pass_times());
         Ok(())
     }
 

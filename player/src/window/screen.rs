@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail};
 use gltf_runtime::glam::UVec2;
-use gltf_runtime::render::{FrameStats, Gpu, Picture, Reading, Settings, Target};
+use gltf_runtime::render::{FrameStats, Gpu, Picture, Settings, Target};
 use gltf_runtime::wgpu::{self, CurrentSurfaceTexture, TextureFormat};
 use winit::dpi::LogicalSize;
 use winit::event::WindowEvent;
@@ -14,6 +14,7 @@ use winit::window::Window;
 
 use super::canvas::Canvas;
 use super::overlay::Overlay;
+use super::panels::PendingReading;
 use super::surface_state::SurfaceState;
 use super::viewport::Viewport;
 use crate::cli::WindowArgs;
@@ -127,8 +128,17 @@ impl Screen {
         self.canvas.renderer.reset_exposure();
     }
 
-    pub fn meter(&self, pixel: UVec2) -> Option<Reading> {
-        self.canvas.renderer.meter(pixel.x, pixel.y).ok().flatten()
+    pub fn meter(&self, pixel: UVec2) -> PendingReading {
+        let reading = self.canvas.renderer.meter_async(pixel.x, pixel.y);
+        Box::pin(async { reading.await.ok().flatten() })
+    }
+
+    pub fn set_profiling(&mut self, is_profiling: bool) {
+        self.canvas.renderer.set_profiling(is_profiling);
+    }
+
+    pub fn pass_times(&self) -> Vec<(String, Duration)> {
+        self.canvas.renderer.pass_times(0).collect()
     }
 
     /// The scene without the panels, at the window's size.

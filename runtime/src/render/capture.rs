@@ -1,11 +1,11 @@
 //! Drawing to memory, for files, tests and light meters.
 
-use std::sync::mpsc;
-
 use half::f16;
 
-use super::device::context::{Context, texture_descriptor};
+use super::device::context::texture_descriptor;
+use super::device::readback::Readback;
 use super::gpu::RenderError;
+use super::passes::output::Scaling;
 use super::srgb::{encoded, linear};
 use super::{Exposure, FrameStats, Renderer};
 use crate::runtime::Runtime;
@@ -67,6 +67,8 @@ pub struct Reading {
     pub ev100: f64,
 }
 
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+
 impl Renderer {
     /// Meters a pixel of the last frame that you submitted for [eye](super::Target::eye) 0, counting from the
     /// top left of what was drawn. It waits for the GPU. `None` if there is no such frame or pixel.
@@ -75,20 +77,36 @@ impl Renderer {
     ///
     /// [`RenderError::Device`] if the pixel cannot be read back.
     pub fn meter(&self, x: u32, y: u32) -> Result<Option<Reading>, RenderError> {
-        let (context, eye) = (&self.context, self.eyes.get(&0));
-        let Some((eye, [x, y])) = eye.and_then(|eye| Some((eye, eye.output.scaling.rendered_pixel([x, y])?))) else {
-            return Ok(None);
-        };
+        self.block_on(self.meter_async(x, y))
+    }
+
+    /// As [`Renderer::meter`], without waiting. The reading is of the frame that is the last at this call.
+    ///
+    /// The future borrows nothing, runs on any executor, and needs no call of `Device::poll` from you.
+    ///
+    /// # Errors
+    ///
+    /// As [`Renderer::meter`].
+    pub fn meter_async(&self, x: u32, y: u32) -> impl Future<Output = Result<Option<Reading>, RenderError>> + use<> {
+        let readbacks = self.read_back_pixel(x, y);
+        async move {
+            let Some([pixel, exposure]) = readbacks else { return Ok(None) };
+            let scale = exposure.read::<f32>().await?[0];
+            let [r, g, b, _] = unexpose(pixel.read().await?[0], scale);
+            Ok(Some(Reading { luminance: [r, g, b], ev100: Exposure::ev100_of(scale.into()) }))
+        }
+    }
+
+    /// Returns the pixel and the exposure.
+    fn read_back_pixel(&self, x: u32, y: u32) -> Option<[Readback; 2]> {
+        let (context, eye) = (&self.context, self.eyes.get(&0)?);
+        let [x, y] = eye.output.scaling.rendered_pixel([x, y])?;
         let exposed = eye.attachments.resolved[0].texture();
         let mut encoder = context.device.create_command_encoder(&Default::default());
         let pixel = Readback::of_area(context, &mut encoder, exposed, [x, y, 1, 1]);
         let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
         context.queue.submit([encoder.finish()]);
-        let (scale, [r, g, b, _]) = (exposure.read::<f32>(context)?[0], pixel.read::<[f16; 4]>(context)?[0]);
-        Ok(Some(Reading {
-            luminance: [r, g, b].map(|it| it.to_f32() / scale),
-            ev100: Exposure::ev100_of(scale.into()),
-        }))
+        Some([pixel, exposure])
     }
 
     /// Draws a frame, waits for the GPU, and returns the picture.
@@ -97,105 +115,128 @@ impl Renderer {
     ///
     /// [`RenderError::Size`] if the device cannot hold such a picture; [`RenderError::Device`] if it fails.
     pub fn capture(&mut self, runtime: &Runtime, view: &View, width: u32, height: u32) -> Result<Picture, RenderError> {
-        const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+        // Once the host's submitted frames are known to have run, this one can build on them.
+        if self.context.recording.submissions.has_unfinished() {
+            self.wait_for_device()?;
+        }
+        let picture = self.capture_async(runtime, view, width, height);
+        self.block_on(picture)
+    }
+
+    /// As [`Renderer::capture`], without waiting. The frame is drawn and submitted in this call.
+    ///
+    /// The future borrows nothing, runs on any executor, and needs no call of `Device::poll` from you.
+    ///
+    /// ```no_run
+    /// # use gltf_runtime::{Runtime, View, render::{RenderError, Renderer}};
+    /// # async fn thumbnail(renderer: &mut Renderer, runtime: &mut Runtime, view: &View) -> Result<(), RenderError> {
+    /// let picture = renderer.capture_async(runtime, view, 256, 256);
+    /// runtime.tick(1.0 / 60.0);
+    /// let pixels = picture.await?.pixels;
+    /// # Ok(()) }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Renderer::capture`].
+    pub fn capture_async(
+        &mut self,
+        runtime: &Runtime,
+        view: &View,
+        width: u32,
+        height: u32,
+    ) -> impl Future<Output = Result<Picture, RenderError>> + use<> {
+        let submitted = self.check_size(width, height).map(|()| {
+            let scopes = [wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::OutOfMemory];
+            let [outer, inner] = scopes.map(|filter| self.context.device.push_error_scope(filter));
+            let frame = self.submit_capture(runtime, view, width, height);
+            (frame, [inner.pop(), outer.pop()])
+        });
+        async move {
+            let (frame, errors) = submitted?;
+            for error in errors {
+                if let Some(error) = error.await {
+                    return Err(RenderError::Device(error.to_string()));
+                }
+            }
+            frame.into_picture().await
+        }
+    }
+
+    fn check_size(&self, width: u32, height: u32) -> Result<(), RenderError> {
         let limits = self.context.device.limits();
         let max = limits.max_texture_dimension_2d;
         let fits_in_a_buffer = u64::from(width.min(max) + 32) * u64::from(height) * 8 <= limits.max_buffer_size;
         if !((1..=max).contains(&width) && (1..=max).contains(&height) && fits_in_a_buffer) {
             return Err(RenderError::Size { width, height, max: max.min((limits.max_buffer_size / 8).isqrt() as u32) });
         }
-        let scopes = [wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::OutOfMemory]
-            .map(|filter| self.context.device.push_error_scope(filter));
+        Ok(())
+    }
+
+    fn submit_capture(&mut self, runtime: &Runtime, view: &View, width: u32, height: u32) -> SubmittedCapture {
+        // It may overtake a frame that the host has yet to submit. Then it cannot build on that, nor the next on it.
+        let submissions = self.context.recording.submissions.clone();
+        let may_overtake = submissions.has_unfinished();
+        if may_overtake {
+            submissions.invalidate();
+        }
         let target = self.context.texture(&texture_descriptor("capture", [width, height], FORMAT));
         let mut encoder = self.context.device.create_command_encoder(&Default::default());
-        let stats = self.render_as(FORMAT, runtime, view, &mut encoder, (&target).into(), true);
-
-        let context = &self.context;
-        let eye = &self.eyes[&0];
-        let exposed = &eye.attachments.resolved[0];
-        let [displayed, exposed] = [&target, exposed].map(|view| {
-            Readback::of_area(
-                context,
-                &mut encoder,
-                view.texture(),
-                [0, 0, view.texture().width(), view.texture().height()],
-            )
-        });
-        let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
-        context.queue.submit([encoder.finish()]);
-        let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-        if let Some(error) = errors.first() {
-            return Err(RenderError::Device(error.to_string()));
+        let stats = self.record_frame(FORMAT, runtime, view, &mut encoder, (&target).into(), true);
+        if may_overtake {
+            submissions.invalidate();
         }
 
-        let scale = exposure.read::<f32>(context)?[0];
-        let unexpose =
-            |[r, g, b, a]: [f16; 4]| [r.to_f32() / scale, g.to_f32() / scale, b.to_f32() / scale, a.to_f32()];
+        let (context, eye) = (&self.context, &self.eyes[&0]);
+        let [displayed, exposed] = [&target, &eye.attachments.resolved[0]]
+            .map(|view| Readback::of_texture(context, &mut encoder, view.texture()));
+        let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
+        context.queue.submit([encoder.finish()]);
+        SubmittedCapture { displayed, exposed, exposure, scaling: eye.output.scaling, stats }
+    }
+
+    fn block_on<T>(&self, readback: impl Future<Output = Result<T, RenderError>>) -> Result<T, RenderError> {
+        self.wait_for_device()?;
+        pollster::block_on(readback)
+    }
+
+    fn wait_for_device(&self) -> Result<(), RenderError> {
+        let status = self.context.device.poll(wgpu::PollType::wait_indefinitely());
+        status.map(drop).map_err(|error| RenderError::Device(error.to_string()))
+    }
+}
+
+/// A frame on its way to memory.
+struct SubmittedCapture {
+    displayed: Readback,
+    /// Before tone mapping, at the size that it was rendered.
+    exposed: Readback,
+    exposure: Readback,
+    scaling: Scaling,
+    stats: FrameStats,
+}
+
+impl SubmittedCapture {
+    async fn into_picture(self) -> Result<Picture, RenderError> {
+        let [width, height] = self.scaling.target;
+        let scale = self.exposure.read::<f32>().await?[0];
+        let exposed = self.exposed.read().await?;
         Ok(Picture {
             width,
             height,
-            pixels: displayed.read(context)?.into_iter().map(straighten).collect(),
-            luminance: eye.output.scaling.enlarge(exposed.read(context)?.into_iter().map(unexpose).collect()),
+            pixels: self.displayed.read().await?.into_iter().map(straighten).collect(),
+            luminance: self.scaling.enlarge(exposed.into_iter().map(|pixel| unexpose(pixel, scale)).collect()),
             ev100: Exposure::ev100_of(scale.into()),
-            stats,
+            stats: self.stats,
         })
     }
+}
+
+fn unexpose([r, g, b, alpha]: [f16; 4], scale: f32) -> [f32; 4] {
+    [r.to_f32() / scale, g.to_f32() / scale, b.to_f32() / scale, alpha.to_f32()]
 }
 
 fn straighten(pixel @ [r, g, b, alpha]: [u8; 4]) -> [u8; 4] {
     let channel = |premultiplied| encoded(linear(premultiplied) * 255.0 / f32::from(alpha));
     if matches!(alpha, 0 | 255) { pixel } else { [channel(r), channel(g), channel(b), alpha] }
-}
-
-/// A copy on its way to the CPU, in rows that the GPU pads.
-struct Readback {
-    buffer: wgpu::Buffer,
-    row_bytes: usize,
-    stride: usize,
-}
-
-impl Readback {
-    fn new(context: &Context, row_bytes: u32, rows: u32) -> Self {
-        let stride = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let buffer = context.device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("readback"),
-            size: u64::from(stride) * u64::from(rows),
-            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
-            mapped_at_creation: false,
-        });
-        Self { buffer, row_bytes: row_bytes as usize, stride: stride as usize }
-    }
-
-    fn of_buffer(context: &Context, encoder: &mut wgpu::CommandEncoder, source: &wgpu::Buffer) -> Self {
-        let readback = Self::new(context, source.size() as u32, 1);
-        encoder.copy_buffer_to_buffer(source, 0, &readback.buffer, 0, source.size());
-        readback
-    }
-
-    fn of_area(
-        context: &Context,
-        encoder: &mut wgpu::CommandEncoder,
-        source: &wgpu::Texture,
-        [x, y, width, height]: [u32; 4],
-    ) -> Self {
-        let readback = Self::new(context, width * source.format().block_copy_size(None).unwrap_or(0), height);
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(readback.stride as u32), ..Default::default() };
-        encoder.copy_texture_to_buffer(
-            wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z: 0 }, ..source.as_image_copy() },
-            wgpu::TexelCopyBufferInfo { buffer: &readback.buffer, layout },
-            wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-        );
-        readback
-    }
-
-    fn read<T: bytemuck::Pod>(self, context: &Context) -> Result<Vec<T>, RenderError> {
-        let failed = |error: &dyn std::fmt::Display| RenderError::Device(error.to_string());
-        let (sender, receiver) = mpsc::channel();
-        self.buffer.map_async(wgpu::MapMode::Read, .., move |mapped| drop(sender.send(mapped)));
-        context.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| failed(&error))?;
-        receiver.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
-        let bytes = self.buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
-        let rows = bytes.chunks(self.stride).map(|row| &row[..self.row_bytes]);
-        Ok(rows.flat_map(|row| row.chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned)).collect())
-    }
 }

@@ -60,23 +60,36 @@ impl Gpu {
     ///
     /// [`RenderError::NoAdapter`] if no adapter suits; [`RenderError::Device`] if it gives no device.
     pub fn open(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, RenderError> {
+        pollster::block_on(Self::open_async(instance, surface))
+    }
+
+    /// As [`Gpu::open`], without blocking, as a browser requires.
+    ///
+    /// # Errors
+    ///
+    /// As [`Gpu::open`].
+    pub async fn open_async(
+        instance: &wgpu::Instance,
+        surface: Option<&wgpu::Surface<'_>>,
+    ) -> Result<Self, RenderError> {
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
             compatible_surface: surface,
             ..Default::default()
         };
-        let adapter = pollster::block_on(instance.request_adapter(&options))
-            .map_err(|error| RenderError::NoAdapter(error.to_string()))?;
-        let compression = wgpu::Features::TEXTURE_COMPRESSION_BC
+        let adapter =
+            instance.request_adapter(&options).await.map_err(|error| RenderError::NoAdapter(error.to_string()))?;
+        let wanted = wgpu::Features::TIMESTAMP_QUERY
+            | wgpu::Features::TEXTURE_COMPRESSION_BC
             | wgpu::Features::TEXTURE_COMPRESSION_ASTC
             | wgpu::Features::TEXTURE_COMPRESSION_ETC2;
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & compression,
+            required_features: adapter.features() & wanted,
             required_limits: adapter.limits(),
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| RenderError::Device(error.to_string()))?;
+        let (device, queue) =
+            adapter.request_device(&descriptor).await.map_err(|error| RenderError::Device(error.to_string()))?;
         let failure = Arc::new(OnceLock::new());
         let (on_loss, on_error) = (failure.clone(), failure.clone());
         device

@@ -28,6 +28,7 @@ mod scene;
 mod scene_needs;
 mod settings;
 mod srgb;
+mod stats;
 mod target;
 mod view_state;
 
@@ -38,6 +39,7 @@ pub use capture::{Picture, Reading};
 pub use gpu::{Gpu, RenderError};
 pub use resources::environment::Environment;
 pub use settings::{Background, Exposure, Quality, Settings, ToneMapper};
+pub use stats::FrameStats;
 pub use target::Target;
 
 use self::camera::Camera;
@@ -76,18 +78,10 @@ pub struct Renderer {
     skinning: Skinning,
     eyes: HashMap<u32, ViewState>,
     frames_drawn: u64,
+    /// The [`Context::upload_epoch`] that what is retained dates from.
+    epoch: u64,
     #[cfg(feature = "physics")]
     outlines: passes::outlines::Outlines,
-}
-
-/// What one frame took.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FrameStats {
-    /// The draw calls that shaded meshes. Copies of a mesh with one material share a call.
-    pub draw_calls: usize,
-    /// The primitives that were in view.
-    pub primitives: usize,
 }
 
 impl Renderer {
@@ -105,6 +99,7 @@ impl Renderer {
             skinning: Skinning::new(&context),
             eyes: HashMap::new(),
             frames_drawn: 0,
+            epoch: context.upload_epoch(),
             #[cfg(feature = "physics")]
             outlines: passes::outlines::Outlines::new(&context),
             context,
@@ -158,6 +153,8 @@ impl Renderer {
     /// Records a frame. `target` is a `&wgpu::TextureView`, or a [`Target`] that says more.
     ///
     /// Automatic exposure adapts by the runtime's clock, so pictures are as repeatable as ticks.
+    /// A frame builds on what earlier ones uploaded, so submit them in the order that they were recorded. Several may
+    /// share an encoder. If you drop one instead, the next frame uploads everything again.
     /// On a device that is lost it draws nothing, and does not panic.
     pub fn render<'a>(
         &mut self,
@@ -166,11 +163,11 @@ impl Renderer {
         encoder: &mut wgpu::CommandEncoder,
         target: impl Into<Target<'a>>,
     ) -> FrameStats {
-        self.render_as(self.format, runtime, view, encoder, target.into(), false)
+        self.context.recording.submissions.watch(encoder);
+        self.record_frame(self.format, runtime, view, encoder, target.into(), false)
     }
 
     /// Makes the next frame upload and draw everything again, for when recorded work may not have run.
-    #[expect(dead_code)]
     fn forget_retained(&mut self) {
         self.scene = RetainedScene::new(&self.context);
         self.resources.forget_own_materials();
@@ -252,7 +249,8 @@ impl Renderer {
         }
 
         let visible = &eye.retained.visible;
-        let stats = FrameStats { draw_calls: visible.everything().len(), primitives: visible.count };
+        let stats =
+            FrameStats { draw_calls: visible.everything().len(), primitives: visible.count, ..Default::default() };
         self.frames_drawn += 1;
         eye.last_frame = self.frames_drawn;
         self.eyes.retain(|_, eye| self.frames_drawn - eye.last_frame < IDLE_FRAMES);

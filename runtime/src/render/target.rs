@@ -92,7 +92,7 @@ impl<'a> Target<'a> {
         let aspect = wgpu::TextureAspect::DepthOnly;
         let theirs = theirs.texture().create_view(&wgpu::TextureViewDescriptor { aspect, ..Default::default() });
         let parts = [self.pixels(), whole(ours)];
-        copy_depth(context, encoder, [&theirs, ours], parts, |filter| filter);
+        copy_depth(context, encoder, [&theirs, ours], parts, |filter| Filter { reads_host_texture: true, ..filter });
         true
     }
 
@@ -128,5 +128,6 @@ fn copy_depth(
         is_scaled.then(|| context.buffer("depth copy", wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&parts)));
     let inputs = [Some(BindingResource::TextureView(source)), parts.as_ref().map(wgpu::Buffer::as_entire_binding)];
     let [x, y] = [0, 1].map(|axis| 0x8000 + from[axis] - to[axis]);
-    adapt(Filter { parameter: x | y << 16, ..Filter::new(DEPTH_COPY, defined) }).run(context, encoder, inputs, target);
+    adapt(Filter { parameter: x | y << 16, ..Filter::new(DEPTH_COPY, defined).labelled("depth copy") })
+        .run(context, encoder, inputs, target);
 }

@@ -8,9 +8,9 @@ use super::passes::bloom::Bloom;
 use super::passes::depth_prepass;
 use super::passes::exposure::Meter;
 use super::passes::output::{Output, ShadedFrame};
-use super::passes::sky::Skybox;
+use super::passes::sky;
 use super::passes::transmission::{Backdrop, NearestGlass};
-use super::pipelines::{Effects, Part, Pass, layouts};
+use super::pipelines::{Effects, Part, Pass};
 use super::retained_view::RetainedView;
 use super::scene::draws::DrawEncoder;
 use super::settings::{Background, Settings};
@@ -27,7 +27,6 @@ pub(super) struct ViewState {
     backdrop: Backdrop,
     nearest_glass: NearestGlass,
     bloom: Bloom,
-    skybox: Skybox,
 }
 
 /// A frame that is worked out and uploaded, and only has to be drawn.
@@ -44,10 +43,24 @@ pub(super) struct Plan<'a> {
 impl ViewState {
     pub fn new(context: &Context, size: [u32; 2], shape: AttachmentLayout) -> Self {
         let retained = RetainedView::new(context);
-        let (occlusion, backdrop, nearest_glass, bloom, skybox) = Default::default();
+        let (occlusion, backdrop, nearest_glass, bloom) = Default::default();
         let (meter, attachments) = (Meter::new(context), Attachments::new(context, size, shape));
         let output = Output::new(context);
-        Self { meter, attachments, output, last_frame: 0, retained, occlusion, backdrop, nearest_glass, bloom, skybox }
+        Self { meter, attachments, output, last_frame: 0, retained, occlusion, backdrop, nearest_glass, bloom }
+    }
+
+    /// Creates the targets that transmission needs at the view's size, unless they exist.
+    #[allow(dead_code)]
+    pub fn reserve_transmission_targets(&mut self, context: &Context, has_blending: bool) {
+        self.backdrop.reserve(context, &self.attachments);
+        if has_blending {
+            self.nearest_glass.reserve(context, self.attachments.size());
+        }
+    }
+
+    #[allow(dead_code)]
+    pub fn release_transmission_targets(&mut self) {
+        (self.backdrop, self.nearest_glass) = Default::default();
     }
 
     pub fn draw(&mut self, encoder: &mut wgpu::CommandEncoder, draws: &mut DrawEncoder, plan: &Plan) {
@@ -105,7 +118,7 @@ impl ViewState {
                 draws.draw(pass, &bindings, shade(Part::Solid), list, &visible.opaque);
                 if contents.background == Background::Sky {
                     pass.set_bind_group(0, &bindings, &[]);
-                    self.skybox.draw(context, pass, (&layouts::frame(context), shape), ambience);
+                    sky::draw(context, pass, shape, ambience);
                 }
                 draws.draw(pass, &bindings, Pass::SolidDepth(shape), list, &sorted.solid);
                 draws.draw(pass, &bindings, shade(Part::Solid), list, &sorted.solid);

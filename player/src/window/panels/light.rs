@@ -1,5 +1,7 @@
 //! Exposure, the light meter, the picture's settings and the file's lights.
 
+use std::pin::Pin;
+use std::task::{Context, Poll, Waker};
 use std::time::{Duration, Instant};
 
 use egui::{Area, Order, RichText, Slider, Ui, vec2};
@@ -12,22 +14,33 @@ use super::properties::{self, LIGHTS};
 use super::{PanelContext, quality, theme, value};
 use crate::session::{Session, address};
 
-/// A reading waits for the GPU, so it is not taken in every frame.
+/// A figure that changed in every frame could not be read.
 const METERING_INTERVAL: Duration = Duration::from_millis(100);
 const LABEL_WIDTH: f32 = 104.0;
+
+pub type PendingReading = Pin<Box<dyn Future<Output = Option<Reading>>>>;
 
 #[derive(Default)]
 pub struct Meter {
     reading: Option<Reading>,
     is_under_pointer: bool,
     taken: Option<Instant>,
+    /// The next reading, and whether it is of the pixel under the pointer.
+    pending: Option<(PendingReading, bool)>,
 }
 
 impl Meter {
-    /// With no pointer on the scene, any pixel serves for the exposure.
-    pub fn update(&mut self, pointer: Option<UVec2>, read: impl FnOnce(UVec2) -> Option<Reading>) {
-        if self.taken.is_none_or(|taken| taken.elapsed() >= METERING_INTERVAL) {
-            (self.reading, self.is_under_pointer) = (read(pointer.unwrap_or_default()), pointer.is_some());
+    /// Never waits: a reading shows in a later frame. With no pointer on the scene, any pixel serves for the exposure.
+    pub fn update(&mut self, pointer: Option<UVec2>, read: impl FnOnce(UVec2) -> PendingReading) {
+        if let Some((pending, is_under_pointer)) = &mut self.pending {
+            // Each frame asks again, so there is nothing to wake.
+            if let Poll::Ready(reading) = pending.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+                (self.reading, self.is_under_pointer) = (reading, *is_under_pointer);
+                self.pending = None;
+            }
+        }
+        if self.pending.is_none() && self.taken.is_none_or(|taken| taken.elapsed() >= METERING_INTERVAL) {
+            self.pending = Some((read(pointer.unwrap_or_default()), pointer.is_some()));
             self.taken = Some(Instant::now());
         }
     }

@@ -24,7 +24,9 @@ use std::time::Duration;
 use egui::{CursorIcon, ScrollArea, Ui};
 use gltf_runtime::glam::UVec2;
 use gltf_runtime::hecs::Entity;
-use gltf_runtime::render::{FrameStats, Reading, Settings};
+use gltf_runtime::render::{FrameStats, Settings};
+
+pub use self::light::PendingReading;
 
 use self::graph::Debugger;
 use self::light::Meter;
@@ -127,7 +129,7 @@ impl Panels {
         let watched_before = self.watched_file;
         self.watched_file = self.is_open(Panel::Graph).then_some(self.file);
         let runtime = session.stage.runtime_mut();
-        runtime.set_profiling(self.is_open(Panel::Time));
+        runtime.set_profiling(self.is_profiling());
         for (file, instance) in session.instances.iter().enumerate() {
             // A file with no graph has nothing to watch.
             runtime.watch_graph(*instance, self.watched_file == Some(file)).ok();
@@ -150,8 +152,17 @@ impl Panels {
         self.timing.record_frame(whole, drawing, stats);
     }
 
+    /// Whether times are shown, and so must be measured.
+    pub fn is_profiling(&self) -> bool {
+        self.is_open(Panel::Time)
+    }
+
+    pub fn record_passes(&mut self, gpu_times: &[(String, Duration)]) {
+        self.timing.record_passes(gpu_times);
+    }
+
     /// `pointer` is in the viewport's pixels.
-    pub fn read_meter(&mut self, pointer: Option<UVec2>, read: impl FnOnce(UVec2) -> Option<Reading>) {
+    pub fn read_meter(&mut self, pointer: Option<UVec2>, read: impl FnOnce(UVec2) -> PendingReading) {
         if self.is_open(Panel::Light) {
             self.meter.update(pointer, read);
         }
@@ -203,10 +214,10 @@ impl Panels {
         match panel {
             Panel::Keys => scrolled(ui, &mut show_keys),
             Panel::Log => log::show(ui, context.session),
-            Panel::Time => {
+            Panel::Time => scrolled(ui, &mut |ui| {
                 quality::show_status(ui, context.quality);
                 self.timing.show(ui, context.session.runtime());
-            }
+            }),
             Panel::Nodes if has_file => self.tree.show(ui, context, file),
             Panel::Content if has_file => scrolled(ui, &mut |ui| content::show(ui, context, file)),
             Panel::Faces if has_file => scrolled(ui, &mut |ui| faces::show(ui, context.session, file)),

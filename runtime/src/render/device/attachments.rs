@@ -61,8 +61,12 @@ impl Attachments {
         }
     }
 
+    pub fn size(&self) -> [u32; 2] {
+        size_of_view(&self.depth)
+    }
+
     pub fn suit(&self, size: [u32; 2], shape: AttachmentLayout) -> bool {
-        (size_of_view(&self.depth), self.shape) == (size, shape)
+        (self.size(), self.shape) == (size, shape)
     }
 
     pub fn begin<'a>(

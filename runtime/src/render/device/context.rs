@@ -1,10 +1,11 @@
 //! The wgpu chores that every pass shares.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::counters::Counters;
-use super::filter_cache::FilterCache;
+use super::once_map::OnceMap;
+use super::pass_pipelines::PassPipelines;
+use super::recording::Recording;
 
 /// The host's device, and what all passes use on it.
 pub(in crate::render) struct Context {
@@ -12,27 +13,44 @@ pub(in crate::render) struct Context {
     pub queue: wgpu::Queue,
     /// Trilinear, clamped to the edge.
     pub linear_sampler: wgpu::Sampler,
-    pub filters: Arc<FilterCache>,
     pub counters: Counters,
+    pub recording: Recording,
+    pub(super) caches: Arc<Caches>,
+}
+
+/// What a renderer's contexts share.
+#[derive(Default)]
+pub(super) struct Caches {
+    layouts: OnceMap<Vec<wgpu::BindGroupLayoutEntry>, wgpu::BindGroupLayout>,
+    pub pass_pipelines: PassPipelines,
 }
 
 impl Context {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let linear_sampler = device.create_sampler(&linear_sampling());
-        Self {
+        let context = Self {
             device: device.clone(),
             queue: queue.clone(),
-            linear_sampler,
-            filters: Arc::default(),
+            linear_sampler: device.create_sampler(&linear_sampling()),
             counters: Counters::default(),
-        }
+            recording: Recording::default(),
+            caches: Arc::default(),
+        };
+        // Any frame may be the first to need it.
+        context.scatter_pipeline();
+        context
     }
 
     /// A context for work that is not a frame's, on any thread. It shares the caches, and has counters of its own.
     #[allow(dead_code)]
     pub fn for_background_work(&self) -> Self {
-        let linear_sampler = self.linear_sampler.clone();
-        Self { linear_sampler, filters: self.filters.clone(), ..Self::new(&self.device, &self.queue) }
+        Self {
+            device: self.device.clone(),
+            queue: self.queue.clone(),
+            linear_sampler: self.linear_sampler.clone(),
+            counters: Counters::default(),
+            recording: Recording::default(),
+            caches: self.caches.clone(),
+        }
     }
 
     /// `contents` must be whole words.
@@ -52,33 +70,6 @@ impl Context {
         buffer
     }
 
-    /// Writes a buffer in the encoder's order, so that several frames can share one submission.
-    pub fn write(&self, encoder: &mut wgpu::CommandEncoder, buffer: &wgpu::Buffer, contents: &[u8]) {
-        self.write_at(encoder, buffer, 0, contents);
-    }
-
-    /// As [`Self::write`], from a byte offset on. The offset and the contents must be whole words.
-    pub fn write_at(&self, encoder: &mut wgpu::CommandEncoder, buffer: &wgpu::Buffer, offset: u64, contents: &[u8]) {
-        if !contents.is_empty() {
-            let staging = self.buffer("staging", wgpu::BufferUsages::COPY_SRC, contents);
-            encoder.copy_buffer_to_buffer(&staging, 0, buffer, offset, contents.len() as u64);
-        }
-    }
-
-    /// Copies ranges of bytes of `source` to the same offsets in `buffer`. They must be whole words.
-    #[allow(dead_code)]
-    pub fn write_ranges(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        buffer: &wgpu::Buffer,
-        source: &[u8],
-        ranges: impl Iterator<Item = Range<usize>>,
-    ) {
-        for range in ranges {
-            self.write_at(encoder, buffer, range.start as u64, &source[range]);
-        }
-    }
-
     pub fn render_pipeline(&self, descriptor: &wgpu::RenderPipelineDescriptor) -> wgpu::RenderPipeline {
         self.counters.add_pipeline();
         self.device.create_render_pipeline(descriptor)
@@ -87,22 +78,6 @@ impl Context {
     pub fn compute_pipeline(&self, descriptor: &wgpu::ComputePipelineDescriptor) -> wgpu::ComputePipeline {
         self.counters.add_pipeline();
         self.device.create_compute_pipeline(descriptor)
-    }
-
-    pub fn render_pass<'e>(
-        &self,
-        encoder: &'e mut wgpu::CommandEncoder,
-        descriptor: wgpu::RenderPassDescriptor,
-    ) -> wgpu::RenderPass<'e> {
-        encoder.begin_render_pass(&descriptor)
-    }
-
-    pub fn compute_pass<'e>(
-        &self,
-        encoder: &'e mut wgpu::CommandEncoder,
-        label: &'static str,
-    ) -> wgpu::ComputePass<'e> {
-        encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(label), timestamp_writes: None })
     }
 
     /// In bytes.
@@ -145,7 +120,7 @@ impl Context {
         })
     }
 
-    /// A layout whose bindings are numbered in order.
+    /// A layout whose bindings are numbered in order. The same bindings always give the same layout.
     pub fn layout(
         &self,
         label: &str,
@@ -153,7 +128,8 @@ impl Context {
     ) -> wgpu::BindGroupLayout {
         let entry = |(binding, (visibility, ty))| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
         let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
-        self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: Some(label), entries: &entries })
+        let descriptor = wgpu::BindGroupLayoutDescriptor { label: Some(label), entries: &entries };
+        self.caches.layouts.get_or_create(&entries, || self.device.create_bind_group_layout(&descriptor))
     }
 
     /// A bind group whose bindings are numbered in order.
@@ -162,9 +138,7 @@ impl Context {
         layout: &wgpu::BindGroupLayout,
         resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
     ) -> wgpu::BindGroup {
-        let entries: Vec<_> =
-            (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &numbered(resources) })
     }
 
     pub fn pipeline_layout(&self, groups: &[Option<&wgpu::BindGroupLayout>]) -> wgpu::PipelineLayout {
@@ -174,6 +148,12 @@ impl Context {
             immediate_size: 0,
         })
     }
+}
+
+pub(super) fn numbered<'a>(
+    resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+) -> Vec<wgpu::BindGroupEntry<'a>> {
+    (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect()
 }
 
 /// A pipeline with no buffers, depth or multisampling, for struct update syntax.

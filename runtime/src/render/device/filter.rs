@@ -4,10 +4,13 @@ use gltf_runtime_shaders as shaders;
 use wgpu::{BindingResource, TextureFormat, TextureView};
 
 use super::context::{Context, cleared, confine, depth_test, pipeline_descriptor, slice};
-use super::filter_cache::Recipe;
+use super::pass_pipelines::PassKey;
 
 /// One such pass, for struct update syntax. Its bindings' layout is derived from the shader.
+#[derive(Clone, Copy)]
 pub(in crate::render) struct Filter<'a> {
+    /// Names the pass for GPU times and debuggers.
+    pub label: &'static str,
     pub shader: &'static [&'static str],
     pub defined: &'a [&'static str],
     /// The shader gets this as it is.
@@ -18,11 +21,31 @@ pub(in crate::render) struct Filter<'a> {
     pub part: Option<[u32; 4]>,
     /// The format of the target's view, if it may not be its texture's.
     pub format: Option<TextureFormat>,
+    /// Whether an input is the host's, which no cached bind group may keep alive.
+    pub reads_host_texture: bool,
 }
 
 impl<'a> Filter<'a> {
     pub fn new(shader: &'static [&'static str], defined: &'a [&'static str]) -> Self {
-        Self { shader, defined, parameter: 0, blend: None, part: None, format: None }
+        Self {
+            label: "filter",
+            shader,
+            defined,
+            parameter: 0,
+            blend: None,
+            part: None,
+            format: None,
+            reads_host_texture: false,
+        }
+    }
+
+    pub fn labelled(self, label: &'static str) -> Self {
+        Self { label, ..self }
+    }
+
+    /// Creates the pipeline for such a target ahead of time.
+    pub fn prepare(&self, context: &Context, format: TextureFormat, samples: u32) {
+        self.pipeline(context, format, samples);
     }
 
     /// Runs a shader whose bindings are a texture and a linear sampler.
@@ -46,13 +69,14 @@ impl<'a> Filter<'a> {
         target: &TextureView,
     ) {
         let format = self.format.unwrap_or(target.texture().format());
-        let pipeline = self.pipeline(context, format, target.texture().sample_count());
+        let (pipeline, layout) = self.pipeline(context, format, target.texture().sample_count());
         let entry = |(binding, input): (u32, Option<_>)| Some(wgpu::BindGroupEntry { binding, resource: input? });
-        let bindings = context.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout: &pipeline.get_bind_group_layout(0),
-            entries: &(0..).zip(inputs).filter_map(entry).collect::<Vec<_>>(),
-        });
+        let entries: Vec<_> = (0..).zip(inputs).filter_map(entry).collect();
+        let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &layout, entries: &entries };
+        let bindings = match context.is_frame_encoder(encoder) && !self.reads_host_texture {
+            true => context.cached_bind_group(&descriptor),
+            false => context.device.create_bind_group(&descriptor),
+        };
 
         let keeps = self.blend.is_some() || self.part.is_some();
         let mut color = cleared(target);
@@ -64,19 +88,27 @@ impl<'a> Filter<'a> {
         let mut pass = context.render_pass(
             encoder,
             wgpu::RenderPassDescriptor {
+                label: Some(self.label),
                 color_attachments: if format.has_depth_aspect() { &[] } else { &colors },
                 depth_stencil_attachment: format.has_depth_aspect().then_some(depth),
                 ..Default::default()
             },
         );
-        self.part.inspect(|part| confine(&mut pass, *part));
+        if let Some(part) = self.part {
+            confine(&mut pass, part);
+        }
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(0, &bindings, &[]);
         context.counters.add_draws(1);
         pass.draw(0..3, self.parameter..self.parameter + 1);
     }
 
-    fn pipeline(&self, context: &Context, format: TextureFormat, samples: u32) -> wgpu::RenderPipeline {
+    fn pipeline(
+        &self,
+        context: &Context,
+        format: TextureFormat,
+        samples: u32,
+    ) -> (wgpu::RenderPipeline, wgpu::BindGroupLayout) {
         let create = || {
             let module = context.shader("filter", shaders::compose(self.shader, |name| self.defined.contains(&name)));
             let colors = [Some(wgpu::ColorTargetState { blend: self.blend, ..format.into() })];
@@ -92,9 +124,9 @@ impl<'a> Filter<'a> {
             });
             context.render_pipeline(&descriptor)
         };
-        let shader = self.shader.last().map_or(0, |source| source.as_ptr().addr());
-        let recipe = Recipe { shader, defined: self.defined.to_vec(), format, samples, blend: self.blend };
-        context.filters.get_or_create(recipe, create)
+        let mut key = PassKey::new(self.shader, self.defined, format, samples);
+        key.blend = self.blend;
+        context.cached_filter_pipeline(key, create)
     }
 
     /// Makes each of a texture's smaller mips from the one before. sRGB textures are averaged as light.

@@ -1,4 +1,4 @@
-//! Ambient occlusion. It has a half-size drawing of its own, so it is the same with any multisampling.
+//! Ambient occlusion. It draws its own depths and normals at half size, so it is the same with any multisampling.
 
 use glam::Vec4;
 use gltf_runtime_shaders::OCCLUSION;
@@ -8,11 +8,42 @@ use crate::render::camera::Camera;
 use crate::render::device::attachments::{DEPTH_FORMAT, DEPTH_NORMAL_FORMAT};
 use crate::render::device::context::{Context, cleared, cleared_depth, size_of_view, texture_descriptor};
 use crate::render::device::filter::Filter;
+use crate::render::device::growing_buffer::GrowingBuffer;
+
+const LABEL: &str = "ambient occlusion";
 
 #[derive(Default)]
-pub(in crate::render) struct Occlusion(Option<[TextureView; 4]>);
+pub(in crate::render) struct Occlusion(Option<Targets>);
+
+struct Targets {
+    depth: TextureView,
+    depth_normal: TextureView,
+    noisy: TextureView,
+    smooth: TextureView,
+    /// `Lens` in occlusion.wgsl.
+    lens: GrowingBuffer,
+}
+
+impl Targets {
+    fn new(context: &Context, size: [u32; 2]) -> Self {
+        let texture = |format| context.texture(&texture_descriptor(LABEL, size, format));
+        Self {
+            depth: texture(DEPTH_FORMAT),
+            depth_normal: texture(DEPTH_NORMAL_FORMAT),
+            noisy: texture(DEPTH_NORMAL_FORMAT),
+            smooth: texture(DEPTH_NORMAL_FORMAT),
+            lens: GrowingBuffer::new(context, wgpu::BufferUsages::UNIFORM),
+        }
+    }
+}
 
 impl Occlusion {
+    pub fn prepare_pipelines(context: &Context) {
+        for filter in [search(), blur()] {
+            filter.prepare(context, DEPTH_NORMAL_FORMAT, 1);
+        }
+    }
+
     /// Returns `occlusions` of frame.wgsl. `draw` draws the opaque meshes with depth_normal.wgsl.
     pub fn find(
         &mut self,
@@ -22,28 +53,35 @@ impl Occlusion {
         draw: impl FnOnce(&mut wgpu::RenderPass),
     ) -> &TextureView {
         let size = camera.size.map(|side| side.div_ceil(2));
-        self.0.take_if(|[depth, ..]| size_of_view(depth) != size);
-        let [depth, relief, noisy, smooth] = self.0.get_or_insert_with(|| {
-            let formats = [DEPTH_FORMAT, DEPTH_NORMAL_FORMAT, DEPTH_NORMAL_FORMAT, DEPTH_NORMAL_FORMAT];
-            formats.map(|format| context.texture(&texture_descriptor("occlusion", size, format)))
-        });
-        draw(&mut context.render_pass(
-            encoder,
-            wgpu::RenderPassDescriptor {
-                label: Some("relief"),
-                color_attachments: &[Some(cleared(relief))],
-                depth_stencil_attachment: Some(cleared_depth(depth, wgpu::StoreOp::Discard)),
-                ..Default::default()
-            },
-        ));
+        self.0.take_if(|targets| size_of_view(&targets.depth) != size);
+        let Targets { depth, depth_normal, noisy, smooth, lens } =
+            self.0.get_or_insert_with(|| Targets::new(context, size));
+        let descriptor = wgpu::RenderPassDescriptor {
+            label: Some("depth and normals"),
+            color_attachments: &[Some(cleared(depth_normal))],
+            depth_stencil_attachment: Some(cleared_depth(depth, wgpu::StoreOp::Discard)),
+            ..Default::default()
+        };
+        draw(&mut context.render_pass(encoder, descriptor));
 
         let [x, y, z] = [0, 1, 2].map(|axis| camera.basis.col(axis).extend(0.0).as_vec4());
-        let lens = [x, y, z, Vec4::from((camera.extent.as_vec2(), camera.is_orthographic.into(), 0.0))];
-        let lens = context.buffer("lens", wgpu::BufferUsages::UNIFORM, bytemuck::cast_slice(&lens));
-        let inputs =
-            [lens.as_entire_binding(), BindingResource::TextureView(relief), BindingResource::TextureView(noisy)];
-        Filter::new(OCCLUSION, &["SEARCH"]).run(context, encoder, inputs[..2].iter().cloned().map(Some), noisy);
-        Filter::new(OCCLUSION, &[]).run(context, encoder, inputs.map(Some), smooth);
+        let projection = Vec4::from((camera.extent.as_vec2(), camera.is_orthographic.into(), 0.0));
+        lens.write(context, encoder, &[x, y, z, projection]);
+        let inputs = [
+            lens.buffer.as_entire_binding(),
+            BindingResource::TextureView(depth_normal),
+            BindingResource::TextureView(noisy),
+        ];
+        search().run(context, encoder, inputs[..2].iter().cloned().map(Some), noisy);
+        blur().run(context, encoder, inputs.map(Some), smooth);
         smooth
     }
+}
+
+fn search() -> Filter<'static> {
+    Filter::new(OCCLUSION, &["SEARCH"]).labelled(LABEL)
+}
+
+fn blur() -> Filter<'static> {
+    Filter::new(OCCLUSION, &[]).labelled(LABEL)
 }

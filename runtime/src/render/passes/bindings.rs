@@ -28,6 +28,7 @@ struct Uniform {
     harmonics: [Vec4; 9],
     reflection_mix: Vec4,
     background: Vec4,
+    suns: Vec4,
     back: Vec3,
     is_orthographic: f32,
     size: Vec2,
@@ -116,6 +117,7 @@ impl FrameData {
             harmonics: ambience.harmonics.unwrap_or_default(),
             reflection_mix: ambience.reflection_mix,
             background: background.flat_color(),
+            suns: ambience.suns,
             back: camera.back.as_vec3(),
             is_orthographic: camera.is_orthographic.into(),
             size: camera.size.map(|side| side as f32).into(),
@@ -151,6 +153,6 @@ impl FrameData {
         let buffers = buffers.map(wgpu::Buffer::as_entire_binding).into_iter();
         let uniforms = [lights, clusters].into_iter().zip(UNIFORM_BYTES).map(|(buffer, size)| buffer.start(size));
         let textures = textures.map(BindingResource::TextureView);
-        context.bind(&layouts::frame(context), buffers.chain(samplers).chain(textures).chain(uniforms))
+        context.cached_bind(&layouts::frame(context), buffers.chain(samplers).chain(textures).chain(uniforms))
     }
 }

@@ -1,43 +1,49 @@
-//! A picture blurred more in each mip: for rough glass, and for bloom.
+//! Bloom: what is too bright in a frame, spread over every width of blur.
 
 use gltf_runtime_shaders::BLUR;
 
 use crate::render::device::attachments::COLOR_FORMAT;
-use crate::render::device::context::{Context, size_of_view, slice, texture_descriptor};
+use crate::render::device::context::{Context, size_of_view};
 use crate::render::device::filter::Filter;
+use crate::render::device::pyramid::Pyramid;
 
-/// The last mip is about this many pixels across, so a blur's width is a share of the picture.
-const SMALLEST_SIDE: u32 = 4;
-
-pub(in crate::render) fn pyramid_descriptor(size: [u32; 2]) -> wgpu::TextureDescriptor<'static> {
-    let mip_level_count = (size[0].min(size[1]) / SMALLEST_SIDE).max(1).ilog2() + 1;
-    wgpu::TextureDescriptor { mip_level_count, ..texture_descriptor("pyramid", size, COLOR_FORMAT) }
-}
+const LABEL: &str = "bloom";
 
 #[derive(Default)]
-pub(in crate::render) struct Bloom(Option<wgpu::TextureView>);
+pub(in crate::render) struct Bloom(Option<Pyramid>);
 
 impl Bloom {
-    fn sized(&mut self, context: &Context, size: [u32; 2]) -> &wgpu::TextureView {
-        self.0.take_if(|view| size_of_view(view) != size);
-        self.0.get_or_insert_with(|| context.texture(&pyramid_descriptor(size)))
+    pub fn prepare_pipelines(context: &Context) {
+        Pyramid::prepare_pipelines(context);
+        for filter in [threshold(), upsample()] {
+            filter.prepare(context, COLOR_FORMAT, 1);
+        }
     }
 
-    /// In the first mip, at half size: what is too bright in the picture, spread over every width of blur.
+    /// Returns a texture with the glow in its first mip, at half size.
     pub fn bloom(
         &mut self,
         context: &Context,
         encoder: &mut wgpu::CommandEncoder,
-        picture: &wgpu::TextureView,
+        frame: &wgpu::TextureView,
     ) -> &wgpu::TextureView {
-        let pyramid = self.sized(context, size_of_view(picture).map(|side| side.div_ceil(2)));
-        let mip = |level| slice(pyramid.texture(), 0, level);
-        Filter::new(BLUR, &["EXCESS"]).resample(context, encoder, picture, &mip(0));
-        Filter::new(BLUR, &[]).fill_mips(context, encoder, pyramid.texture());
-        let widen = Filter { blend: Some(wgpu::BlendState::ALPHA_BLENDING), ..Filter::new(BLUR, &["WIDEN"]) };
-        for level in (1..pyramid.texture().mip_level_count()).rev() {
-            widen.resample(context, encoder, &mip(level), &mip(level - 1));
+        let size = size_of_view(frame).map(|side| side.div_ceil(2));
+        self.0.take_if(|pyramid| pyramid.size() != size);
+        let pyramid = self.0.get_or_insert_with(|| Pyramid::new(context, LABEL, size, 1));
+        let mips = &pyramid.slices[0];
+        threshold().resample(context, encoder, frame, &mips[0]);
+        pyramid.blur(context, encoder, LABEL);
+        for pair in mips.windows(2).rev() {
+            upsample().resample(context, encoder, &pair[1], &pair[0]);
         }
-        pyramid
+        &pyramid.view
     }
+}
+
+fn threshold() -> Filter<'static> {
+    Filter::new(BLUR, &["EXCESS"]).labelled(LABEL)
+}
+
+fn upsample() -> Filter<'static> {
+    Filter { blend: Some(wgpu::BlendState::ALPHA_BLENDING), ..Filter::new(BLUR, &["WIDEN"]).labelled(LABEL) }
 }

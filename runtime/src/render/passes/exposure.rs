@@ -1,5 +1,5 @@
-//! Automatic exposure. A tiny picture of the light that falls on the scene is drawn first, and a
-//! compute pass turns it into the exposure that the real picture is drawn with. Nothing is read back.
+//! Automatic exposure. A tiny image of the light that falls on the scene is drawn first, and a
+//! compute pass turns it into the exposure that the frame is drawn with. Nothing is read back.
 
 use std::f64::consts::PI;
 
@@ -17,37 +17,32 @@ const READINGS: [u32; 2] = [96, 64];
 const ADAPTATION_SECONDS: f64 = 0.5;
 
 pub(in crate::render) struct Meter {
-    exposure: wgpu::Buffer,
+    exposure: GrowingBuffer,
     /// Made when it is first needed, since a fixed exposure and a scene without lights need none.
-    instrument: Option<Instrument>,
+    metering: Option<MeteringPass>,
     /// The runtime's time at the last frame.
     last_time: Option<f64>,
     /// The exposure, as long as the CPU knows it.
     known_scale: Option<f64>,
 }
 
-struct Instrument {
+struct MeteringPass {
     readings: wgpu::TextureView,
     depth: wgpu::TextureView,
-    metering: GrowingBuffer,
+    uniform: GrowingBuffer,
     pipeline: wgpu::ComputePipeline,
     bindings: wgpu::BindGroup,
 }
 
 impl Meter {
     pub fn new(context: &Context) -> Self {
-        let usage = BufferUsages::UNIFORM | BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC;
-        Self {
-            exposure: context.buffer("exposure", usage, &[0; 16]),
-            instrument: None,
-            last_time: None,
-            known_scale: None,
-        }
+        let usage = BufferUsages::UNIFORM | BufferUsages::STORAGE | BufferUsages::COPY_SRC;
+        Self { exposure: GrowingBuffer::sized(context, usage, 16), metering: None, last_time: None, known_scale: None }
     }
 
     /// `Exposure` in frame.wgsl.
     pub fn exposure(&self) -> &wgpu::Buffer {
-        &self.exposure
+        &self.exposure.buffer
     }
 
     pub fn reset(&mut self) {
@@ -71,16 +66,17 @@ impl Meter {
         self.known_scale = exposure.fixed_scale().or(ambient_scale.filter(|_| is_settled));
         if let Some(scale) = self.known_scale {
             let scale = scale.clamp(1e-30, 1e30);
-            return context.write(encoder, &self.exposure, bytemuck::cast_slice(&[scale as f32, scale.log2() as f32]));
+            return self.exposure.write(context, encoder, &[scale as f32, scale.log2() as f32]);
         }
 
-        let instrument = self.instrument.get_or_insert_with(|| Instrument::new(context, &self.exposure));
+        self.exposure.forget();
+        let metering = self.metering.get_or_insert_with(|| MeteringPass::new(context, &self.exposure.buffer));
         let mut pass = context.render_pass(
             encoder,
             wgpu::RenderPassDescriptor {
-                label: Some("light meter"),
-                color_attachments: &[Some(cleared(&instrument.readings))],
-                depth_stencil_attachment: Some(cleared_depth(&instrument.depth, wgpu::StoreOp::Discard)),
+                label: Some("exposure"),
+                color_attachments: &[Some(cleared(&metering.readings))],
+                depth_stencil_attachment: Some(cleared_depth(&metering.depth, wgpu::StoreOp::Discard)),
                 ..Default::default()
             },
         );
@@ -95,44 +91,36 @@ impl Meter {
             (false, Some(_)) => 0.0,
         };
         let adaptation = elapsed.map_or(1.0, |elapsed| 1.0 - (-elapsed / ADAPTATION_SECONDS).exp());
-        instrument.metering.write(
+        metering.uniform.write(
             context,
             encoder,
             &[frame.ambience.reference, fallback, adaptation].map(|number| number as f32),
         );
         let mut pass = context.compute_pass(encoder, "exposure");
-        pass.set_pipeline(&instrument.pipeline);
-        pass.set_bind_group(0, &instrument.bindings, &[]);
+        pass.set_pipeline(&metering.pipeline);
+        pass.set_bind_group(0, &metering.bindings, &[]);
         pass.dispatch_workgroups(1, 1, 1);
     }
 }
 
-impl Instrument {
+impl MeteringPass {
     fn new(context: &Context, exposure: &wgpu::Buffer) -> Self {
-        let module =
-            context.shader("exposure", gltf_runtime_shaders::compose(gltf_runtime_shaders::EXPOSURE, |_| false));
-        let pipeline = context.compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some("exposure"),
-            layout: None,
-            module: &module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            cache: None,
-        });
+        let (pipeline, layout) = pipeline(context);
         let readings = context.texture(&texture_descriptor("light meter", READINGS, READING_FORMAT));
-        let metering = GrowingBuffer::new(context, BufferUsages::UNIFORM);
-        let resources = [
-            metering.buffer.as_entire_binding(),
-            BindingResource::TextureView(&readings),
-            exposure.as_entire_binding(),
-        ];
-        let bindings = context.bind(&pipeline.get_bind_group_layout(0), resources);
+        let uniform = GrowingBuffer::new(context, BufferUsages::UNIFORM);
+        let resources =
+            [uniform.buffer.as_entire_binding(), BindingResource::TextureView(&readings), exposure.as_entire_binding()];
+        let bindings = context.bind(&layout, resources);
         Self {
             depth: context.texture(&texture_descriptor("light meter depth", READINGS, DEPTH_FORMAT)),
             readings,
-            metering,
+            uniform,
             pipeline,
             bindings,
         }
     }
+}
+
+pub(super) fn pipeline(context: &Context) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
+    context.cached_compute_pipeline("exposure", gltf_runtime_shaders::EXPOSURE)
 }

@@ -12,3 +12,30 @@ pub mod shadows;
 pub mod skinning;
 pub mod sky;
 pub mod transmission;
+
+use super::device::attachments::AttachmentLayout;
+use super::device::context::Context;
+use super::settings::Settings;
+
+/// Creates the pipelines that these settings need between the meshes and the output, on any thread.
+#[allow(dead_code)]
+pub(super) fn prepare_pipelines(
+    context: &Context,
+    settings: &Settings,
+    attachments: AttachmentLayout,
+    has_transmission: bool,
+) {
+    sky::pipeline(context, attachments);
+    if settings.exposure.fixed_scale().is_none() {
+        exposure::pipeline(context);
+    }
+    if settings.ambient_occlusion {
+        ambient_occlusion::Occlusion::prepare_pipelines(context);
+    }
+    if has_transmission {
+        transmission::Backdrop::prepare_pipelines(context, attachments.samples);
+    }
+    if settings.bloom {
+        bloom::Bloom::prepare_pipelines(context);
+    }
+}

@@ -1,20 +1,19 @@
-//! Colliders as lines over the finished picture, so that they show through what hides them.
-
-use std::collections::HashMap;
+//! Colliders as lines over the finished frame, so that they show through what hides them.
 
 use glam::Vec4;
+use gltf_runtime_shaders::OUTLINE;
 use wgpu::TextureFormat;
 
 use crate::physics::Outline;
 use crate::render::camera::Camera;
 use crate::render::device::context::{Context, confine, pipeline_descriptor};
 use crate::render::device::growing_buffer::GrowingBuffer;
+use crate::render::device::pass_pipelines::PassKey;
 use crate::render::target::Target;
 use crate::runtime::Runtime;
 
 pub(in crate::render) struct Outlines {
     corners: GrowingBuffer,
-    pipelines: HashMap<(TextureFormat, u32), wgpu::RenderPipeline>,
 }
 
 /// Every channel is 0 or 1, which means the same whether or not the target encodes sRGB.
@@ -30,7 +29,12 @@ fn color(kind: Outline) -> Vec4 {
 
 impl Outlines {
     pub fn new(context: &Context) -> Self {
-        Self { corners: GrowingBuffer::new(context, wgpu::BufferUsages::VERTEX), pipelines: HashMap::new() }
+        Self { corners: GrowingBuffer::new(context, wgpu::BufferUsages::VERTEX) }
+    }
+
+    pub fn pipeline(context: &Context, format: TextureFormat, samples: u32) -> wgpu::RenderPipeline {
+        let key = PassKey::new(OUTLINE, &[], format, samples);
+        context.cached_render_pipeline(key, || create_pipeline(context, format, samples))
     }
 
     pub fn draw(
@@ -50,7 +54,7 @@ impl Outlines {
         let count = corners.len().min(self.corners.buffer.size() as usize / size_of::<[Vec4; 2]>());
 
         let samples = target.color.texture().sample_count();
-        let pipeline = self.pipelines.entry((format, samples)).or_insert_with(|| pipeline(context, format, samples));
+        let pipeline = Self::pipeline(context, format, samples);
         let mut pass = context.render_pass(
             encoder,
             wgpu::RenderPassDescriptor {
@@ -65,15 +69,15 @@ impl Outlines {
             },
         );
         confine(&mut pass, target.pixels());
-        pass.set_pipeline(pipeline);
+        pass.set_pipeline(&pipeline);
         pass.set_vertex_buffer(0, self.corners.buffer.slice(..));
         context.counters.add_draws(1);
         pass.draw(0..count as u32, 0..1);
     }
 }
 
-fn pipeline(context: &Context, format: TextureFormat, samples: u32) -> wgpu::RenderPipeline {
-    let module = &context.shader("outlines", gltf_runtime_shaders::compose(gltf_runtime_shaders::OUTLINE, |_| false));
+fn create_pipeline(context: &Context, format: TextureFormat, samples: u32) -> wgpu::RenderPipeline {
+    let module = &context.shader("outlines", gltf_runtime_shaders::compose(OUTLINE, |_| false));
     let corner = wgpu::VertexBufferLayout {
         array_stride: size_of::<[Vec4; 2]>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,

@@ -83,7 +83,7 @@ impl Output {
         let inputs = [uniform].into_iter().chain(textures).chain([sampler]).chain(samples);
 
         let defines = tone_mapping_defines(settings, attachments.shape, format);
-        let tone_mapping = Filter::new(OUTPUT, &defines);
+        let tone_mapping = Filter::new(OUTPUT, &defines).labelled("output");
         let into_target = |filter| target.filter(Filter { format: Some(format), ..filter });
         if size == [width, height] {
             self.intermediates = None;
@@ -98,13 +98,18 @@ impl Output {
         let [tone_mapped, sharpened] =
             self.intermediates.get_or_insert_with(|| [(); 2].map(|()| context.texture(&descriptor)));
         tone_mapping.run(context, encoder, inputs, tone_mapped);
-        Filter::new(UPSCALE, &sharpening_defines(attachments.shape, format)).resample(
+        Filter::new(UPSCALE, &sharpening_defines(attachments.shape, format)).labelled("upscaling").resample(
             context,
             encoder,
             tone_mapped,
             sharpened,
         );
-        into_target(Filter::new(UPSCALE, &[])).resample(context, encoder, sharpened, target.color);
+        into_target(Filter::new(UPSCALE, &[]).labelled("upscaling")).resample(
+            context,
+            encoder,
+            sharpened,
+            target.color,
+        );
     }
 }
 

@@ -92,8 +92,8 @@ impl Skinning {
         self.poses.write(context, encoder, &poses);
 
         let [jobs, poses] = [&self.jobs, &self.poses].map(|it| it.buffer.as_entire_binding());
-        let bindings =
-            context.bind(&frame_layout(context), [self.dispatches.start(size_of::<Dispatch>() as u64), jobs, poses]);
+        let bindings = context
+            .cached_bind(&frame_layout(context), [self.dispatches.start(size_of::<Dispatch>() as u64), jobs, poses]);
         let mut pass = context.compute_pass(encoder, "skinning");
         pass.set_pipeline(self.prepare(context));
         for (index, (id, jobs)) in dispatches.iter().enumerate() {

@@ -3,44 +3,40 @@
 use gltf_runtime_shaders as shaders;
 use wgpu::{BindingResource, ShaderStages};
 
-use crate::render::device::attachments::{AttachmentLayout, DEPTH_FORMAT};
+use crate::render::device::attachments::{AttachmentLayout, COLOR_FORMAT, DEPTH_FORMAT};
 use crate::render::device::context::{Context, binding, depth_test, pipeline_descriptor};
+use crate::render::device::pass_pipelines::PassKey;
+use crate::render::pipelines::layouts;
 use crate::render::resources::environment::EnvironmentLight;
 
-#[derive(Default)]
-pub(in crate::render) struct Skybox(Option<(AttachmentLayout, wgpu::RenderPipeline)>);
+/// Bind group 0 must be set to the frame's.
+pub(in crate::render) fn draw(
+    context: &Context,
+    pass: &mut wgpu::RenderPass,
+    attachments: AttachmentLayout,
+    environment: &EnvironmentLight,
+) {
+    let bindings = context.cached_bind(&layout(context), [BindingResource::TextureView(&environment.sky)]);
+    pass.set_pipeline(&pipeline(context, attachments));
+    pass.set_bind_group(1, &bindings, &[]);
+    context.counters.add_draws(1);
+    pass.draw(0..3, 0..1);
+}
 
-impl Skybox {
-    /// Bind group 0 must be set, and have the layout `frame`.
-    pub fn draw(
-        &mut self,
-        context: &Context,
-        pass: &mut wgpu::RenderPass,
-        (frame, shape): (&wgpu::BindGroupLayout, AttachmentLayout),
-        ambience: &EnvironmentLight,
-    ) {
-        let layout = context.layout("sky", [binding::UNIFORM, binding::CUBE].map(|ty| (ShaderStages::FRAGMENT, ty)));
-        self.0.take_if(|(known, _)| *known != shape);
-        let (_, pipeline) = self.0.get_or_insert_with(|| {
-            let module = context
-                .shader("sky", shaders::compose(shaders::SKY, |name| name == "UNLIT_MASK" && shape.has_unlit_mask));
-            let targets: Vec<_> = shape.formats().iter().map(|format| Some((*format).into())).collect();
-            let pipeline = context.render_pipeline(&wgpu::RenderPipelineDescriptor {
-                layout: Some(&context.pipeline_layout(&[Some(frame), Some(&layout)])),
-                depth_stencil: Some(depth_test(DEPTH_FORMAT, false)),
-                multisample: wgpu::MultisampleState { count: shape.samples, ..Default::default() },
-                ..pipeline_descriptor("sky", &module, &targets)
-            });
-            (shape, pipeline)
-        });
-        let suns = context.buffer("suns", wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&ambience.suns));
-        pass.set_pipeline(pipeline);
-        pass.set_bind_group(
-            1,
-            &context.bind(&layout, [suns.as_entire_binding(), BindingResource::TextureView(&ambience.sky)]),
-            &[],
-        );
-        context.counters.add_draws(1);
-        pass.draw(0..3, 0..1);
-    }
+fn layout(context: &Context) -> wgpu::BindGroupLayout {
+    context.layout("sky", [(ShaderStages::FRAGMENT, binding::CUBE)])
+}
+
+pub(super) fn pipeline(context: &Context, attachments: AttachmentLayout) -> wgpu::RenderPipeline {
+    let defined: &[_] = if attachments.has_unlit_mask { &["UNLIT_MASK"] } else { &[] };
+    context.cached_render_pipeline(PassKey::new(shaders::SKY, defined, COLOR_FORMAT, attachments.samples), || {
+        let module = context.shader("sky", shaders::compose(shaders::SKY, |name| defined.contains(&name)));
+        let targets: Vec<_> = attachments.formats().iter().map(|format| Some((*format).into())).collect();
+        context.render_pipeline(&wgpu::RenderPipelineDescriptor {
+            layout: Some(&context.pipeline_layout(&[Some(&layouts::frame(context)), Some(&layout(context))])),
+            depth_stencil: Some(depth_test(DEPTH_FORMAT, false)),
+            multisample: wgpu::MultisampleState { count: attachments.samples, ..Default::default() },
+            ..pipeline_descriptor("sky", &module, &targets)
+        })
+    })
 }

@@ -9,6 +9,7 @@ mod cutouts;
 mod effects;
 mod environment;
 mod exposure;
+mod frames;
 mod geometry;
 mod glass;
 mod hosts;

@@ -98,7 +98,7 @@ impl Redraws {
         self.projectors.write(context, encoder, &self.all.iter().map(to_gpu).collect::<Vec<_>>());
         self.list.upload(context, encoder);
         let projector = self.projectors.start(size_of::<GpuProjector>() as u64);
-        let projectors = context.bind(&layouts::shadow_view(context), [projector]);
+        let projectors = context.cached_bind(&layouts::shadow_view(context), [projector]);
 
         let mut offset = 0;
         for on_page in self.all.chunk_by(|a, b| a.tile.page == b.tile.page) {

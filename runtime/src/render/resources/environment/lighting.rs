@@ -30,7 +30,7 @@ pub(in crate::render) struct EnvironmentLight {
     pub harmonics: Option<[Vec4; 9]>,
     pub reflection_mix: Vec4,
     pub to_environment: DMat3,
-    /// `Suns` in sky.wgsl.
+    /// `Suns` in frame.wgsl.
     pub suns: Vec4,
     /// Whether it is a sky that a file means to be seen.
     pub is_own_sky: bool,
