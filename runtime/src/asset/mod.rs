@@ -33,6 +33,8 @@ mod strictness;
 #[cfg(feature = "techniques")]
 pub(crate) mod technique;
 mod texture;
+#[cfg(feature = "render")]
+mod texture_pointers;
 mod topology;
 mod transform;
 mod vertices;
@@ -95,6 +97,8 @@ pub(crate) struct Model {
     /// KHR_materials_variants.
     pub variant_names: Vec<Option<String>>,
     pub textures: Vec<Texture>,
+    #[cfg(feature = "render")]
+    pub texture_pointers: texture_pointers::TexturePointers,
     pub images: Vec<Image>,
     /// The encoded clips of KHR_audio_emitter; `None` for one that could not be fetched.
     #[cfg(feature = "audio")]
@@ -213,6 +217,8 @@ impl Model {
             material_names,
             variant_names,
             textures,
+            #[cfg(feature = "render")]
+            texture_pointers: texture_pointers::TexturePointers::find(&document.json, &clips),
             images,
             #[cfg(feature = "audio")]
             audio_data,

@@ -26,6 +26,17 @@ pub(crate) enum SkyLook {
     Cube([usize; 6]),
 }
 
+#[cfg(feature = "render")]
+impl SkyLook {
+    pub fn textures(&self) -> &[usize] {
+        match self {
+            Self::Equirectangular(texture) => std::slice::from_ref(texture),
+            Self::Cube(textures) => textures,
+            Self::Gradient(_) | Self::Physical(_) | Self::Plain(_) => &[],
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, State)]
 pub(crate) struct Gradient {
     pub bottom_color: DVec3,

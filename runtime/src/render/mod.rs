@@ -19,6 +19,7 @@ mod camera;
 mod capture;
 mod device;
 mod gpu;
+mod jobs;
 mod lights;
 mod passes;
 mod pipelines;
@@ -44,6 +45,7 @@ pub use target::Target;
 
 use self::camera::Camera;
 use self::device::context::Context;
+use self::jobs::Pool;
 use self::lights::Clusters;
 use self::passes::bindings::{FrameContents, FrameData};
 use self::passes::skinning::Skinning;
@@ -88,12 +90,13 @@ impl Renderer {
     /// A renderer for targets of this format. It needs no feature, and only wgpu's default limits.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, format: wgpu::TextureFormat) -> Self {
         let context = Context::new(device, queue);
+        let pool = Pool::new(&context);
         Self {
             format,
             settings: Settings::default(),
-            resources: Resources::default(),
+            resources: Resources::new(&pool),
             pipelines: Pipelines::default(),
-            lighting: Lighting::default(),
+            lighting: Lighting::new(&pool),
             frame: FrameData::new(&context),
             scene: RetainedScene::new(&context),
             skinning: Skinning::new(&context),

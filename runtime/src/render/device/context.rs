@@ -56,6 +56,11 @@ impl Context {
     /// `contents` must be whole words.
     pub fn buffer(&self, label: &str, usage: wgpu::BufferUsages, contents: &[u8]) -> wgpu::Buffer {
         self.counters.add_upload(contents.len());
+        self.uncounted_buffer(label, usage, contents)
+    }
+
+    /// For a staging buffer, whose bytes are counted when they are copied.
+    pub fn uncounted_buffer(&self, label: &str, usage: wgpu::BufferUsages, contents: &[u8]) -> wgpu::Buffer {
         let size = contents.len() as u64;
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),

@@ -8,6 +8,7 @@ use wgpu::BufferUsages;
 use super::tangents::Tangents;
 use crate::asset::{Attribute, Attributes, Vertices};
 use crate::render::device::context::Context;
+use crate::render::jobs::Uploads;
 use crate::render::pipelines::vertex_layout::{VertexLayout, floats_in};
 
 pub(in crate::render) struct GpuVertices {
@@ -20,7 +21,12 @@ pub(in crate::render) struct GpuVertices {
 
 impl GpuVertices {
     /// `None` if the device's buffers cannot hold them.
-    pub(super) fn new(context: &Context, vertices: &Vertices, tangents: Option<&Tangents>) -> Option<Self> {
+    pub(super) fn new(
+        context: &Context,
+        uploads: &mut Uploads,
+        vertices: &Vertices,
+        tangents: Option<&Tangents>,
+    ) -> Option<Self> {
         let moved = vertices
             .targets
             .iter()
@@ -53,7 +59,7 @@ impl GpuVertices {
                 let deltas = interleave(target, &layout.morphed, vertices.count, 0.0);
                 words.extend(bytemuck::cast_slice::<_, u32>(&split(deltas, floats_in(&layout.morphed), tangents)));
             }
-            context.buffer("deformation", BufferUsages::STORAGE, bytemuck::cast_slice(&words))
+            uploads.buffer(context, "deformation", BufferUsages::STORAGE, bytemuck::cast_slice(&words))
         });
         // A colour without alpha is opaque.
         let floats = interleave(&vertices.attributes, &layout.attributes, vertices.count, 1.0);
@@ -66,7 +72,7 @@ impl GpuVertices {
             if deformation.is_some() { BufferUsages::VERTEX | BufferUsages::STORAGE } else { BufferUsages::VERTEX };
         Some(Self {
             count,
-            buffer: context.buffer("vertices", usage, bytemuck::cast_slice(&floats)),
+            buffer: uploads.buffer(context, "vertices", usage, bytemuck::cast_slice(&floats)),
             layout,
             deformation,
         })
@@ -109,14 +115,20 @@ pub(in crate::render) struct GpuPrimitive {
 }
 
 impl GpuPrimitive {
-    pub(super) fn new(context: &Context, vertices: Arc<GpuVertices>, indices: &[u32], head: &[u32]) -> Option<Self> {
+    pub(super) fn new(
+        context: &Context,
+        uploads: &mut Uploads,
+        vertices: Arc<GpuVertices>,
+        indices: &[u32],
+        head: &[u32],
+    ) -> Option<Self> {
         let (headless_count, indices) = (indices.len() as u32, &[indices, head].concat()[..]);
         let index_count = u32::try_from(indices.len())
             .ok()
             .filter(|_| size_of_val(indices) as u64 <= context.device.limits().max_buffer_size)?;
         Some(Self {
             vertices,
-            indices: context.buffer("indices", BufferUsages::INDEX, bytemuck::cast_slice(indices)),
+            indices: uploads.buffer(context, "indices", BufferUsages::INDEX, bytemuck::cast_slice(indices)),
             index_count,
             headless_count,
         })

@@ -24,8 +24,14 @@ pub(in crate::render) struct GpuMaterial {
 }
 
 impl GpuMaterial {
-    pub(super) fn new(context: &Context, material: &Material, textures: &[(TextureUse, Sampled)]) -> Self {
-        Self::with_textures(context, material, Arc::new(TextureSet::new(context, textures)))
+    /// `may_change` tells the slots whose textures pointers choose.
+    pub(super) fn new(
+        context: &Context,
+        material: &Material,
+        textures: &[(TextureUse, Sampled)],
+        may_change: impl Fn(Slot) -> bool,
+    ) -> Self {
+        Self::with_textures(context, material, Arc::new(TextureSet::new(context, textures, may_change)))
     }
 
     /// One with the same textures and numbers of its own.

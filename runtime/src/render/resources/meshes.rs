@@ -1,10 +1,6 @@
-//! Uploads a model's meshes.
+//! Packs a model's meshes, and uploads them.
 
-use std::collections::HashMap;
-use std::ops::Range;
 use std::sync::Arc;
-
-use rayon::prelude::*;
 
 use super::geometry::{GpuPrimitive, GpuVertices};
 use super::tangents::Tangents;
@@ -12,58 +8,116 @@ use super::textures::drawn_textures;
 use crate::asset::{Factor, Model, Primitive, Topology, Vertices};
 use crate::error::Diagnostic;
 use crate::render::device::context::Context;
+use crate::render::device::once_map::OnceMap;
+use crate::render::jobs::{Budget, Job, Tasks, Uploads};
 use crate::render::pipelines::variant::TANGENT_SLOTS;
+
+/// A job takes primitives until it has this many vertices. Each counts as at least `MIN_VERTICES`, for its buffers.
+const VERTICES_PER_JOB: usize = 1 << 15;
+const MIN_VERTICES: usize = VERTICES_PER_JOB / 64;
 
 /// By primitive; `None` where there is nothing to draw.
 pub(super) type GpuMesh = Vec<Option<Arc<GpuPrimitive>>>;
 
-/// Fills in those of the `wanted` meshes that `meshes` lacks.
-pub(super) fn upload(
-    context: &Context,
-    model: &Model,
-    wanted: Range<usize>,
-    meshes: &mut [Option<GpuMesh>],
-    warnings: &mut Vec<Diagnostic>,
-) {
-    let mut places = Vec::new();
-    for mesh in wanted {
-        if meshes[mesh].is_none() {
-            let count = model.meshes[mesh].primitives.len();
-            meshes[mesh] = Some(vec![None; count]);
-            places.extend((0..count).map(|index| (mesh, index)));
+/// The index of a mesh, and of one of its primitives.
+type Place = [usize; 2];
+
+/// By the index of a set of vertices that several primitives may use.
+type SharedVertices = OnceMap<usize, Option<Arc<GpuVertices>>>;
+
+struct TooLarge;
+
+type Packed = Result<Option<GpuPrimitive>, TooLarge>;
+
+pub(super) struct ModelMeshes {
+    /// `None` for one that has not been asked for. None is whole until no task remains, since they share vertices.
+    pub all: Vec<Option<GpuMesh>>,
+    shared: SharedVertices,
+    packing: Tasks<Vec<(Place, Packed)>>,
+}
+
+impl ModelMeshes {
+    pub fn new(model: &Model) -> Self {
+        Self { all: vec![None; model.meshes.len()], shared: OnceMap::default(), packing: Tasks::default() }
+    }
+
+    pub fn request(&mut self, model: &Arc<Model>, meshes: impl IntoIterator<Item = usize>) {
+        let (mut places, mut vertices) = (Vec::new(), 0);
+        for mesh in meshes {
+            if self.all[mesh].is_some() {
+                continue;
+            }
+            let primitives = &model.meshes[mesh].primitives;
+            self.all[mesh] = Some(vec![None; primitives.len()]);
+            for (index, primitive) in primitives.iter().enumerate() {
+                places.push([mesh, index]);
+                vertices += primitive.vertices.map_or(0, |set| model.vertex_sets[set].count.max(MIN_VERTICES));
+                if vertices >= VERTICES_PER_JOB {
+                    self.push_job(model, std::mem::take(&mut places));
+                    vertices = 0;
+                }
+            }
+        }
+        if !places.is_empty() {
+            self.push_job(model, places);
         }
     }
-    let mut shared = HashMap::new();
-    // A few at a time, so that only those few are in memory at once.
-    for group in places.chunks(rayon::current_num_threads() * 4) {
-        let prepare = |&(mesh, index): &(usize, usize)| {
-            let primitive = &model.meshes[mesh].primitives[index];
-            let set = primitive.vertices?;
-            let indices = Some(primitive.index_list(&model.vertex_sets[set])).filter(|indices| !indices.is_empty())?;
-            Some((mesh, index, set, tangents(model, primitive, &indices), indices))
-        };
-        for (mesh, index, set, tangents, indices) in group.par_iter().filter_map(prepare).collect::<Vec<_>>() {
-            let upload = |tangents| GpuVertices::new(context, &model.vertex_sets[set], tangents).map(Arc::new);
-            let (vertices, indices) = match &tangents {
-                Some(tangents) => (upload(Some(tangents)), &tangents.indices),
-                None => (shared.entry(set).or_insert_with(|| upload(None)).clone(), &indices),
-            };
-            let on_head = head_vertices(model, mesh, &model.vertex_sets[set]);
-            let is_head =
-                |corner: &u32| on_head[tangents.as_ref().map_or(*corner, |it| it.sources[*corner as usize]) as usize];
-            let (head, body): (Vec<[u32; 3]>, Vec<[u32; 3]>) = match on_head.is_empty() {
-                true => Default::default(),
-                false => indices.as_chunks().0.iter().partition(|triangle| triangle.iter().any(is_head)),
-            };
-            let body = if head.is_empty() { indices } else { body.as_flattened() };
-            let uploaded = &mut meshes[mesh].get_or_insert_default()[index];
-            *uploaded = vertices.and_then(|it| GpuPrimitive::new(context, it, body, head.as_flattened())).map(Arc::new);
-            if uploaded.is_none() {
-                let pointer = format!("/meshes/{mesh}/primitives/{index}");
-                warnings.push(Diagnostic::new(pointer, "is too large for the GPU's buffers, so it is not drawn"));
+
+    fn push_job(&mut self, model: &Arc<Model>, places: Vec<Place>) {
+        let (model, shared) = (model.clone(), self.shared.clone());
+        self.packing.push(Job::new(move |context, uploads| {
+            places.into_iter().map(|place| (place, pack(context, uploads, &model, place, &shared))).collect()
+        }));
+    }
+
+    pub fn remaining(&self) -> usize {
+        self.packing.len()
+    }
+
+    pub fn advance(&mut self, budget: &mut Budget, warnings: &mut Vec<Diagnostic>) {
+        while let Some(primitives) = self.packing.next(budget) {
+            for ([mesh, index], packed) in primitives {
+                match packed {
+                    Ok(primitive) => self.all[mesh].get_or_insert_default()[index] = primitive.map(Arc::new),
+                    Err(TooLarge) => warnings.push(Diagnostic::new(
+                        format!("/meshes/{mesh}/primitives/{index}"),
+                        "is too large for the GPU's buffers, so it is not drawn",
+                    )),
+                }
             }
         }
     }
+}
+
+fn pack(
+    context: &Context,
+    uploads: &mut Uploads,
+    model: &Model,
+    [mesh, index]: Place,
+    shared: &SharedVertices,
+) -> Packed {
+    let primitive = &model.meshes[mesh].primitives[index];
+    let Some(set) = primitive.vertices else { return Ok(None) };
+    let indices = primitive.index_list(&model.vertex_sets[set]);
+    if indices.is_empty() {
+        return Ok(None);
+    }
+    // The bounds are cached, and culling will ask for them.
+    model.vertex_sets[set].extent();
+    let tangents = tangents(model, primitive, &indices);
+    let mut upload = |tangents| GpuVertices::new(context, uploads, &model.vertex_sets[set], tangents).map(Arc::new);
+    let (vertices, indices) = match &tangents {
+        Some(tangents) => (upload(Some(tangents)), &tangents.indices),
+        None => (shared.get_or_create(&set, || upload(None)), &indices),
+    };
+    let on_head = head_vertices(model, mesh, &model.vertex_sets[set]);
+    let is_head = |corner: &u32| on_head[tangents.as_ref().map_or(*corner, |it| it.sources[*corner as usize]) as usize];
+    let (head, body): (Vec<[u32; 3]>, Vec<[u32; 3]>) = match on_head.is_empty() {
+        true => Default::default(),
+        false => indices.as_chunks().0.iter().partition(|triangle| triangle.iter().any(is_head)),
+    };
+    let body = if head.is_empty() { indices } else { body.as_flattened() };
+    GpuPrimitive::new(context, uploads, vertices.ok_or(TooLarge)?, body, head.as_flattened()).map(Some).ok_or(TooLarge)
 }
 
 /// For each vertex, whether the head pulls it. Empty unless the mesh is a character's skinned triangles.

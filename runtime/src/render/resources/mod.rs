@@ -9,6 +9,7 @@ mod images;
 mod material;
 mod meshes;
 mod model;
+mod models;
 mod own_materials;
 mod tangents;
 #[cfg(feature = "techniques")]
@@ -16,44 +17,51 @@ pub mod technique;
 mod texture_set;
 mod textures;
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 pub(in crate::render) use geometry::{GpuPrimitive, GpuVertices};
 pub(in crate::render) use material::GpuMaterial;
 pub(in crate::render) use model::GpuModel;
-#[cfg(feature = "techniques")]
-pub(in crate::render) use textures::Sampled;
 
 use self::host_textures::HostTextures;
-use self::model::{Models, address};
+use self::models::{Models, address};
 use self::own_materials::OwnMaterial;
 use crate::asset::Model;
 use crate::error::Diagnostic;
 use crate::render::device::context::Context;
+use crate::render::jobs::Pool;
 use crate::scene::{Instance, InstanceRef, Scene};
 
-#[derive(Default)]
 pub(in crate::render) struct Resources {
     models: Models,
     /// The materials that an instance has written to or swapped a texture of, by its index of them.
     own_materials: HashMap<(Instance, usize), OwnMaterial>,
     pub host_textures: HostTextures,
-    warnings: Vec<(Instance, Diagnostic)>,
 }
 
 impl Resources {
-    pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
-        self.warnings.drain(..)
+    pub fn new(pool: &Pool) -> Self {
+        Self { models: Models::new(pool), own_materials: HashMap::new(), host_textures: HostTextures::default() }
     }
 
+    pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
+        self.models.warnings.drain(..)
+    }
+
+    /// Frees what no instance uses, unless it is prepared.
     pub fn keep_only_what_is_in(&mut self, scene: &Scene) {
-        let mut present = HashSet::new();
-        for instance in scene.instances() {
-            present.insert(address(&instance.model));
-            present.extend(instance.swaps.assets().map(|asset| address(&asset.model)));
+        for gpu in self.models.all.values_mut() {
+            gpu.user = None;
         }
-        self.models.all.retain(|address, _| present.contains(address));
+        for instance in scene.instances() {
+            for model in instance.swaps.assets().map(|asset| &asset.model).chain([&instance.model]) {
+                if let Some(gpu) = self.models.all.get_mut(&address(model)) {
+                    gpu.user.get_or_insert(instance.id);
+                }
+            }
+        }
+        self.models.free_unused();
         self.own_materials.retain(|&(id, index), _| scene.instance(id).is_some_and(|it| has_own_material(it, index)));
     }
 
@@ -70,13 +78,13 @@ impl Resources {
         instance: InstanceRef,
     ) -> BTreeSet<usize> {
         let models = &mut self.models;
-        models.upload_whole(context, &instance.model, instance.scene);
+        models.load(context, &instance.model, instance.id, |gpu| gpu.request_scene(instance.scene));
         for mesh in instance.swaps.meshes() {
-            models.upload_mesh(context, mesh.model(&instance.model), mesh.index);
+            models.load(context, mesh.model(&instance.model), instance.id, |gpu| gpu.request_mesh(mesh.index));
         }
         for index in instance.swaps.used_materials().filter(|index| !has_own_material(instance, *index)) {
             if let Some((model, index)) = instance.material_origin(index) {
-                models.upload_material(context, model, index);
+                models.load(context, model, instance.id, |gpu| gpu.request_material(index));
             }
         }
         self.update_materials(context, encoder, instance, 0..instance.materials.len())
@@ -90,7 +98,7 @@ impl Resources {
         instance: InstanceRef,
         indices: impl Iterator<Item = usize>,
     ) -> BTreeSet<usize> {
-        let Self { models, own_materials, host_textures, warnings } = self;
+        let Self { models, own_materials, host_textures } = self;
         let mut changed = BTreeSet::new();
         for index in indices.filter(|index| has_own_material(instance, *index)) {
             match own_materials.get(&(instance.id, index)).filter(|own| own.is_for(instance, index, host_textures)) {
@@ -104,7 +112,6 @@ impl Resources {
                 }
             }
         }
-        warnings.extend(models.warnings.drain(..).map(|warning| (instance.id, warning)));
         changed
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::GpuMaterial;
 use super::host_textures::HostTextures;
-use super::model::{Models, address};
+use super::models::{Models, address};
 use super::textures::{Sampled, is_drawn};
 use crate::asset::{Material, Model, Sampling, Slot, TextureUse, Wrap};
 use crate::render::device::context::Context;
@@ -48,17 +48,26 @@ impl OwnMaterial {
                 .zip(&instance.materials.authored(index).textures)
                 .all(|(a, b)| a.texture == b.texture);
         let gpu = match instance.material_origin(index).filter(|_| has_authored_textures) {
-            Some((model, index)) => models.upload_material(context, model, index).copy(context, material),
+            Some((model, index)) => {
+                let gpu = models.load(context, model, instance.id, |gpu| gpu.request_material(index));
+                gpu.material(Some(index)).copy(context, material)
+            }
             None => {
                 let upload = |(usage, origin): (TextureUse, Origin)| match origin {
-                    Origin::Model(model) => Some((usage, models.upload_texture(context, model, material, &usage)?)),
+                    Origin::Model(model) => {
+                        let gpu = models.load(context, model, instance.id, |gpu| gpu.request_texture(material, &usage));
+                        Some((usage, gpu.texture(material, &usage)?.clone()))
+                    }
                     Origin::Host(view, wrap) => {
-                        let sampler = models.loader.sampler(context, Sampling { wrap, ..Sampling::default() });
+                        let sampler = models.samplers.get(context, Sampling { wrap, ..Sampling::default() });
                         Some((usage, Sampled { view: view.clone(), sampler, is_hosts: true }))
                     }
                 };
                 let drawn = textures(instance, index, host).filter(|(usage, _)| is_drawn(material, usage.slot));
-                GpuMaterial::new(context, material, &drawn.filter_map(upload).collect::<Vec<_>>())
+                let origin = instance.material_origin(index);
+                let may_change =
+                    |slot| origin.is_some_and(|(model, index)| model.texture_pointers.may_write(index, slot));
+                GpuMaterial::new(context, material, &drawn.filter_map(upload).collect::<Vec<_>>(), may_change)
             }
         };
         Self {

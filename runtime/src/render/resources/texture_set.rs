@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use wgpu::{BindingResource, Sampler, TextureView};
 
 use super::textures::Sampled;
-use crate::asset::TextureUse;
+use crate::asset::{Slot, TextureUse};
 use crate::render::device::attachments::COLOR_FORMAT;
 use crate::render::device::context::{Context, size_of_view, slice, texture_descriptor, with_mips};
 use crate::render::device::filter::Filter;
@@ -28,27 +28,31 @@ pub(super) struct TextureSet {
 }
 
 impl TextureSet {
-    pub fn new(context: &Context, loaded: &[(TextureUse, Sampled)]) -> Self {
-        let mut views: IndexSet<_> = loaded.iter().map(|(_, texture)| texture.view.clone()).collect();
-        let samplers: IndexSet<_> = loaded.iter().map(|(_, texture)| texture.sampler.clone()).collect();
+    /// Slots share the binding of a texture or sampler that they have in common. One that `may_change` has its own, so
+    /// that the shader stays the same whatever texture it gets.
+    pub fn new(context: &Context, loaded: &[(TextureUse, Sampled)], may_change: impl Fn(Slot) -> bool) -> Self {
+        let owner = |usage: &TextureUse| may_change(usage.slot).then_some(usage.slot);
+        let mut views: IndexSet<_> = loaded.iter().map(|(usage, it)| (&it.view, owner(usage))).collect();
+        let samplers: IndexSet<_> = loaded.iter().map(|(usage, it)| (&it.sampler, owner(usage))).collect();
         let own = if views.len() > MAX_TEXTURES { MAX_TEXTURES - 1 } else { views.len() };
         if own < views.len() {
             // The smallest are the cheapest to copy. A copy of the host's would not follow what it writes.
             let is_hosts = |view: &TextureView| loaded.iter().any(|(_, it)| it.is_hosts && it.view == *view);
-            views.sort_by_key(|view| std::cmp::Reverse((is_hosts(view), size_of_view(view).into_iter().max())));
+            views.sort_by_key(|(view, _)| std::cmp::Reverse((is_hosts(view), size_of_view(view).into_iter().max())));
         }
         let sampled = loaded.iter().map(|(usage, Sampled { view, sampler, .. })| SampledTexture {
             slot: usage.slot,
             uv_set: usage.uv_set,
             is_transformed: usage.transform.is_some(),
-            image: views.get_index_of(view).unwrap_or(0),
-            sampler: samplers.get_index_of(sampler).filter(|index| *index < MAX_SAMPLERS).unwrap_or(0),
+            image: views.get_index_of(&(view, owner(usage))).unwrap_or(0),
+            sampler: samplers.get_index_of(&(sampler, owner(usage))).filter(|index| *index < MAX_SAMPLERS).unwrap_or(0),
         });
+        let stacked: Vec<_> = views.iter().skip(own).map(|(view, _)| *view).collect();
         Self {
             sampled: sampled.collect(),
-            layers: (own < views.len()).then(|| stack(context, &views.iter().skip(own).collect::<Vec<_>>())),
-            views: views.into_iter().take(own).collect(),
-            samplers: samplers.into_iter().take(MAX_SAMPLERS).collect(),
+            layers: (!stacked.is_empty()).then(|| stack(context, &stacked)),
+            views: views.iter().take(own).map(|(view, _)| (*view).clone()).collect(),
+            samplers: samplers.iter().take(MAX_SAMPLERS).map(|(sampler, _)| (*sampler).clone()).collect(),
         }
     }
 

@@ -1,15 +1,14 @@
-//! Decodes a model's images, in parallel, and uploads them with mipmaps.
+//! Decodes a model's images, and uploads them with mipmaps.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use rayon::prelude::*;
-use wgpu::TextureFormat;
+use wgpu::{TextureFormat, TextureView};
 
-use super::images::{self, Texels};
-use crate::asset::{self, AlphaMode, Factor, Material, Model, Primitive, Sampling, Slot, TextureUse, Wrap};
+use super::images::{self, Fault, Texels};
+use crate::asset::{self, AlphaMode, Factor, Material, Model, Sampling, Slot, TextureUse, Wrap};
 use crate::error::Diagnostic;
 use crate::render::device::context::{Context, texture_descriptor, with_mips};
-use crate::render::device::filter::Filter;
+use crate::render::jobs::{Budget, Job, Tasks, Uploads};
 
 /// The textures of a material that its shader reads.
 pub(super) fn drawn_textures(material: &Material) -> impl Iterator<Item = &TextureUse> {
@@ -54,125 +53,150 @@ fn key(material: &Material, usage: &TextureUse) -> TextureKey {
     (usage.texture, reading)
 }
 
+/// An image's index, and a view for each way in which it is read.
+type Decoded = (usize, Result<Vec<(Reading, TextureView)>, Fault>);
+
 #[derive(Default)]
 pub(super) struct ModelTextures {
-    loaded: HashMap<TextureKey, Sampled>,
-    /// Those that no image could be decoded for, which are not tried again.
-    failed: BTreeSet<TextureKey>,
+    /// `None` for one that none of its images could be decoded for.
+    loaded: HashMap<TextureKey, Option<Sampled>>,
+    requested: BTreeSet<TextureKey>,
+    images: HashMap<(usize, Reading), TextureView>,
+    broken_images: BTreeSet<usize>,
+    decoding: Tasks<Decoded>,
 }
 
 impl ModelTextures {
     pub fn get(&self, material: &Material, usage: &TextureUse) -> Option<&Sampled> {
-        self.loaded.get(&key(material, usage))
+        self.loaded.get(&key(material, usage))?.as_ref()
     }
 
     /// With its texels as they are stored, which is how WebGL reads them.
     #[cfg(feature = "techniques")]
     pub fn raw(&self, texture: usize) -> Option<&Sampled> {
-        self.loaded.get(&(texture, Reading::Linear))
+        self.loaded.get(&(texture, Reading::Linear))?.as_ref()
+    }
+
+    /// Asks for a texture as a material reads it.
+    pub fn request(&mut self, material: &Material, usage: &TextureUse) {
+        self.request_key(key(material, usage));
+    }
+
+    #[cfg(feature = "techniques")]
+    pub fn request_raw(&mut self, texture: usize) {
+        self.request_key((texture, Reading::Linear));
+    }
+
+    /// Asks for the textures that a material may be given later, by a pointer or by the host. A slot that the file's
+    /// pointers write may get what any material has in that slot, or a spare one, which nothing starts with.
+    pub fn request_alternatives(&mut self, model: &Model) {
+        let usages = || model.materials.iter().flat_map(|material| &material.textures);
+        let mut spare: BTreeSet<usize> = (0..model.textures.len()).collect();
+        let of_skies = model.environment.skies.iter().flatten().flat_map(|sky| sky.look.textures()).copied();
+        for texture in usages().map(|usage| usage.texture).chain(of_skies) {
+            spare.remove(&texture);
+        }
+        #[cfg(feature = "techniques")]
+        for texture in super::technique::textures_of(model) {
+            spare.remove(&texture);
+        }
+
+        let mut chosen = BTreeSet::new();
+        for (index, material) in model.materials.iter().enumerate() {
+            let written = drawn_textures(material).filter(|usage| model.texture_pointers.may_write(index, usage.slot));
+            chosen.extend(written.map(|usage| (usage.slot, key(material, usage).1)));
+        }
+        for &(slot, reading) in &chosen {
+            let in_slot = usages().filter(|usage| usage.slot == slot).map(|usage| usage.texture);
+            for texture in in_slot.chain(spare.iter().copied()) {
+                self.request_key((texture, reading));
+            }
+        }
+        if chosen.is_empty() {
+            // Only the host can show these, and most likely as colours.
+            for texture in spare {
+                self.request_key((texture, Reading::Srgb));
+            }
+        }
+    }
+
+    fn request_key(&mut self, key: TextureKey) {
+        if !self.loaded.contains_key(&key) {
+            self.requested.insert(key);
+        }
+    }
+
+    /// About how many tasks are left. It is 0 once all that was asked for is loaded.
+    pub fn remaining(&self) -> usize {
+        if self.decoding.is_empty() { self.requested.len() } else { self.decoding.len() }
+    }
+
+    pub fn advance(
+        &mut self,
+        budget: &mut Budget,
+        model: &Model,
+        samplers: &mut Samplers,
+        warnings: &mut Vec<Diagnostic>,
+    ) {
+        while self.remaining() > 0 {
+            if self.decoding.is_empty() {
+                self.resolve_requests(budget.context, model, samplers);
+            }
+            match self.decoding.next(budget) {
+                Some((image, Ok(views))) => {
+                    self.images.extend(views.into_iter().map(|(reading, view)| ((image, reading), view)));
+                }
+                Some((image, Err(fault))) => {
+                    warnings.push(images::warning(image, &fault));
+                    self.broken_images.insert(image);
+                }
+                None => return,
+            }
+        }
+    }
+
+    /// Gives each requested texture the first of its images that is sound, or starts to decode that.
+    fn resolve_requests(&mut self, context: &Context, model: &Model, samplers: &mut Samplers) {
+        let mut missing: BTreeMap<usize, BTreeSet<Reading>> = BTreeMap::new();
+        for key @ (texture, reading) in std::mem::take(&mut self.requested) {
+            let texture = &model.textures[texture];
+            // Loading has already warned of an image with no bytes.
+            let may_decode =
+                |image: &usize| model.images[*image].bytes.is_some() && !self.broken_images.contains(image);
+            let Some(image) = texture.images.iter().copied().find(may_decode) else {
+                self.loaded.insert(key, None);
+                continue;
+            };
+            if let Some(view) = self.images.get(&(image, reading)).cloned() {
+                let sampler = samplers.get(context, texture.sampling);
+                self.loaded.insert(key, Some(Sampled { view, sampler, is_hosts: false }));
+            } else {
+                missing.entry(image).or_default().insert(reading);
+                self.requested.insert(key);
+            }
+        }
+        for (image, readings) in missing {
+            let bytes = model.images[image].bytes.clone().unwrap_or_default();
+            self.decoding.push(Job::new(move |context, uploads| {
+                let upload =
+                    |texels| readings.into_iter().map(|it| (it, create(context, uploads, &texels, it))).collect();
+                (image, images::decode_for(&context.device, &bytes).map(upload))
+            }));
+        }
     }
 }
 
 #[derive(Default)]
-pub(super) struct TextureLoader {
-    samplers: HashMap<Sampling, wgpu::Sampler>,
-}
+pub(super) struct Samplers(HashMap<Sampling, wgpu::Sampler>);
 
-impl TextureLoader {
-    /// Loads the textures that the model's primitives are drawn with, and no others.
-    pub fn load_drawn(
-        &mut self,
-        context: &Context,
-        model: &Model,
-        textures: &mut ModelTextures,
-        warnings: &mut Vec<Diagnostic>,
-    ) {
-        let materials: BTreeSet<usize> =
-            model.meshes.iter().flat_map(|mesh| &mesh.primitives).flat_map(Primitive::materials).collect();
-        let materials = materials.into_iter().map(|material| &model.materials[material]);
-        let keys = materials.flat_map(|it| drawn_textures(it).map(|usage| key(it, usage)));
-        #[cfg(feature = "techniques")]
-        let keys = keys
-            .chain(crate::render::resources::technique::textures_of(model).map(|texture| (texture, Reading::Linear)));
-
-        self.load_keys(context, model, keys.collect(), textures, warnings);
-    }
-
-    /// Loads those of a model's textures that it has not yet, as a material reads them.
-    pub fn load<'a>(
-        &mut self,
-        context: &Context,
-        model: &Model,
-        material: &Material,
-        usages: impl IntoIterator<Item = &'a TextureUse>,
-        textures: &mut ModelTextures,
-        warnings: &mut Vec<Diagnostic>,
-    ) {
-        let keys = usages.into_iter().map(|usage| key(material, usage));
-        self.load_keys(context, model, keys.collect(), textures, warnings);
-    }
-
-    pub fn sampler(&mut self, context: &Context, sampling: Sampling) -> wgpu::Sampler {
+impl Samplers {
+    pub fn get(&mut self, context: &Context, sampling: Sampling) -> wgpu::Sampler {
         let create = || context.device.create_sampler(&describe(sampling, &context.device));
-        self.samplers.entry(sampling).or_insert_with(create).clone()
-    }
-
-    fn load_keys(
-        &mut self,
-        context: &Context,
-        model: &Model,
-        mut missing: BTreeSet<TextureKey>,
-        textures: &mut ModelTextures,
-        warnings: &mut Vec<Diagnostic>,
-    ) {
-        missing.retain(|key| !textures.loaded.contains_key(key) && !textures.failed.contains(key));
-        // A texture whose first choice of image fails gets its fallback in the next round.
-        for choice in 0.. {
-            let mut users: BTreeMap<usize, Vec<TextureKey>> = BTreeMap::new();
-            for key in &missing {
-                model.textures[key.0].images.get(choice).inspect(|image| users.entry(**image).or_default().push(*key));
-            }
-            if users.is_empty() {
-                break;
-            }
-            // A few at a time, so that only those few are in memory at once.
-            let users: Vec<_> = users.into_iter().collect();
-            for group in users.chunks(rayon::current_num_threads() * 2) {
-                let decode = |(image, _): &(usize, _)| {
-                    model.images[*image].bytes.as_ref().map(|bytes| images::decode_for(&context.device, bytes))
-                };
-                for ((image, keys), decoded) in group.iter().zip(group.par_iter().map(decode).collect::<Vec<_>>()) {
-                    match decoded {
-                        Some(Ok(pixels)) => self.upload(context, model, &pixels, keys, textures),
-                        Some(Err(error)) => warnings.push(images::warning(*image, &error)),
-                        // Loading has already warned that it is missing.
-                        None => {}
-                    }
-                }
-            }
-            missing.retain(|key| !textures.loaded.contains_key(key));
-        }
-        textures.failed.extend(missing);
-    }
-
-    fn upload(
-        &mut self,
-        context: &Context,
-        model: &Model,
-        pixels: &Texels,
-        users: &[TextureKey],
-        textures: &mut ModelTextures,
-    ) {
-        let mut views = [None, None, None];
-        for &(texture, reading) in users {
-            let view = views[reading as usize].get_or_insert_with(|| create(context, pixels, reading));
-            let sampler = self.sampler(context, model.textures[texture].sampling);
-            textures.loaded.insert((texture, reading), Sampled { view: view.clone(), sampler, is_hosts: false });
-        }
+        self.0.entry(sampling).or_insert_with(create).clone()
     }
 }
 
-fn create(context: &Context, texels: &Texels, reading: Reading) -> wgpu::TextureView {
+fn create(context: &Context, uploads: &mut Uploads, texels: &Texels, reading: Reading) -> TextureView {
     let is_srgb = reading != Reading::Linear;
     let describe = |size, format: TextureFormat| {
         texture_descriptor("image", size, if is_srgb { format.add_srgb_suffix() } else { format })
@@ -180,30 +204,21 @@ fn create(context: &Context, texels: &Texels, reading: Reading) -> wgpu::Texture
     match texels {
         Texels::Plain(pixels) => {
             let view = context.texture(&with_mips(describe(pixels.dimensions().into(), TextureFormat::Rgba8Unorm)));
-            context.write_texture(view.texture(), pixels);
-            let mut encoder = context.device.create_command_encoder(&Default::default());
-            let defined: &[_] = if reading == Reading::Cutout { &["CUTOUT"] } else { &[] };
-            Filter::new(gltf_runtime_shaders::MIPMAP, defined).fill_mips(context, &mut encoder, view.texture());
-            context.queue.submit([encoder.finish()]);
+            uploads.texels(context, view.texture(), 0, pixels);
+            uploads.mips(context, if reading == Reading::Cutout { &["CUTOUT"] } else { &[] }, view.texture());
             view
         }
         #[cfg(feature = "basisu")]
         Texels::Compressed { format, size, mips } => {
-            let descriptor = wgpu::TextureDescriptor {
+            let view = context.texture(&wgpu::TextureDescriptor {
                 mip_level_count: mips.len() as u32,
-                usage: wgpu::TextureUsages::TEXTURE_BINDING,
+                usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
                 ..describe(*size, *format)
-            };
-            context.counters.add_upload(mips.iter().map(Vec::len).sum());
-            let order = wgpu::util::TextureDataOrder::LayerMajor;
-            wgpu::util::DeviceExt::create_texture_with_data(
-                &context.device,
-                &context.queue,
-                &descriptor,
-                order,
-                &mips.concat(),
-            )
-            .create_view(&Default::default())
+            });
+            for (level, blocks) in (0..).zip(mips) {
+                uploads.texels(context, view.texture(), level, blocks);
+            }
+            view
         }
     }
 }

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use glam::{Vec2, Vec3, Vec4};
 use half::f16;
-use rayon::prelude::*;
 
 use super::panorama::Panorama;
 use crate::render::device::attachments::COLOR_FORMAT;
 use crate::render::device::context::{Context, texture_descriptor};
+use crate::render::jobs::{Uploads, fill_rows};
 use crate::render::lights::LUMINANCE_WEIGHTS;
 
 /// The panorama is summed into cells of 7.5°. Only those that a surface's horizon crosses are inexact.
@@ -40,8 +40,11 @@ pub(super) struct Irradiance {
 
 impl Irradiance {
     /// The result is in multiples of `unit` cd/m².
-    pub fn new(panorama: &Panorama, unit: f64) -> Self {
-        let cells: Vec<_> = (0..ROWS).into_par_iter().flat_map_iter(|row| row_of_cells(panorama, row, unit)).collect();
+    pub async fn new(panorama: &Panorama, unit: f64) -> Self {
+        let mut cells = vec![LightVector::default(); (ROWS * COLUMNS) as usize];
+        let row_cost = panorama.0.len() * 2 / ROWS as usize;
+        fill_rows(&mut cells, COLUMNS as usize, row_cost, |row, cells| sum_row(panorama, row as u32, unit, cells))
+            .await;
         let texel = |index: u32| {
             let normal = cube_direction(index).normalize();
             let mut sum = Vec4::ZERO;
@@ -50,7 +53,9 @@ impl Irradiance {
             }
             sum.truncate() / sum.w
         };
-        Self { texels: (0..6 * CUBE_SIDE * CUBE_SIDE).into_par_iter().map(texel).collect() }
+        let mut texels = vec![Vec3::ZERO; (6 * CUBE_SIDE * CUBE_SIDE) as usize];
+        fill_rows(&mut texels, 1, cells.len() * 3 / 2, |index, it| it[0] = texel(index as u32)).await;
+        Self { texels }
     }
 
     /// What the light meter reads on a ball: the luminance of white paint on its lit side.
@@ -75,16 +80,16 @@ impl Irradiance {
     }
 
     /// `irradiance` in frame.wgsl.
-    pub fn cube_map(&self, context: &Context) -> wgpu::TextureView {
+    pub fn cube_map(&self, context: &Context, uploads: &mut Uploads) -> wgpu::TextureView {
         let face = texture_descriptor("irradiance", [CUBE_SIDE; 2], COLOR_FORMAT);
         let cube = context.layers(&face, 6, wgpu::TextureViewDimension::Cube);
         let texels: Vec<_> = self.texels.iter().map(|texel| texel.extend(1.0).to_array().map(f16::from_f32)).collect();
-        context.write_texture(cube.texture(), bytemuck::cast_slice(&texels));
+        uploads.texels(context, cube.texture(), 0, bytemuck::cast_slice(&texels));
         cube
     }
 }
 
-fn row_of_cells(panorama: &Panorama, row: u32, unit: f64) -> [LightVector; COLUMNS as usize] {
+fn sum_row(panorama: &Panorama, row: u32, unit: f64, cells: &mut [LightVector]) {
     // A small panorama's texels are subdivided, so that every cell gets some.
     let parts = [COLUMNS.div_ceil(panorama.0.width()), ROWS.div_ceil(panorama.0.height())];
     let (width, height) = (panorama.0.width() * parts[0], panorama.0.height() * parts[1]);
@@ -92,7 +97,6 @@ fn row_of_cells(panorama: &Panorama, row: u32, unit: f64) -> [LightVector; COLUM
         (0..width).map(|x| Vec2::from_angle(((x as f32 + 0.5) / width as f32 - 0.5) * TAU)).collect();
     let unit = (unit as f32).max(f32::MIN_POSITIVE);
 
-    let mut cells = [LightVector::default(); COLUMNS as usize];
     for y in row * height / ROWS..(row + 1) * height / ROWS {
         // A texel's solid angle is proportional to the sine.
         let (sine, cosine) = ((y as f32 + 0.5) / height as f32 * PI).sin_cos();
@@ -105,7 +109,6 @@ fn row_of_cells(panorama: &Panorama, row: u32, unit: f64) -> [LightVector; COLUM
             cell.z += light * (azimuth.y * sine);
         }
     }
-    cells
 }
 
 /// The centre of a texel, on the cube from −1 to 1. Texels are counted by face, row and column.

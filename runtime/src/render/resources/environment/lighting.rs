@@ -1,17 +1,17 @@
 //! Chooses a frame's environment, and sets its level.
 
 use std::f64::consts::{FRAC_PI_2, PI};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
-use glam::{DMat3, DVec3, Vec4};
+use glam::{DMat3, Vec4};
 
-use super::irradiance::Irradiance;
-use super::panorama::Panorama;
-use super::recipe::{Owner, Recipe};
+use super::bake::Bake;
+use super::input::BakeInput;
 use super::{Environment, Source, prefilter, studio};
 use crate::asset::{ImageLight, Sky, SkyLook};
 use crate::error::Diagnostic;
 use crate::render::device::context::Context;
+use crate::render::jobs::{Budget, Pool};
 use crate::render::lights::{LUMINANCE_WEIGHTS, PlacedLight};
 use crate::render::resources::fill;
 use crate::scene::{Instance, InstanceRef};
@@ -44,14 +44,23 @@ pub(in crate::render) struct EnvironmentLight {
     pub reference: f64,
 }
 
-#[derive(Default)]
 pub(in crate::render) struct Lighting {
-    /// The last one that was made, at its own level.
-    baked: Option<(Recipe, EnvironmentLight)>,
+    pool: Pool,
+    /// Every bake that is alive, so that none is done twice.
+    bakes: Vec<Weak<Bake>>,
+    shown: Option<Arc<Bake>>,
+    /// The sky that is shown next, once it is whole.
+    next: Option<Arc<Bake>>,
+    /// Whether this frame must show the sky as it is now.
+    is_exact: bool,
     warnings: Vec<(Instance, Diagnostic)>,
 }
 
 impl Lighting {
+    pub fn new(pool: &Pool) -> Self {
+        Self { pool: pool.clone(), bakes: Vec::new(), shown: None, next: None, is_exact: true, warnings: Vec::new() }
+    }
+
     pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
         self.warnings.drain(..)
     }
@@ -69,7 +78,7 @@ impl Lighting {
         let mut instances = instances.filter(|_| environment.0 == Source::Auto);
         let own = instances.find_map(|instance| self.own(context, instance, lights, key));
         let mut ambience = own.unwrap_or_else(|| {
-            let mut chosen = self.bake(context, Recipe::Chosen(environment.clone()), None);
+            let mut chosen = self.bake(context, BakeInput::chosen(environment), None);
             if matches!(environment.0, Source::Auto | Source::Studio) {
                 let illuminance = fill::studio_illuminance(key);
                 chosen.luminance *= illuminance / chosen.metered;
@@ -91,36 +100,59 @@ impl Lighting {
         lights: &[PlacedLight],
         key: Option<f64>,
     ) -> Option<EnvironmentLight> {
-        let (environment, owner) = (&instance.environment, || Owner(Arc::downgrade(&instance.model)));
-        if let Some(light) = environment.image_light(instance.scene) {
-            return Some(
-                self.bake(context, Recipe::ImageLight(owner(), light.faces), Some(instance.id)).of_image_light(light),
-            );
+        if let Some(light) = instance.environment.image_light(instance.scene) {
+            let input = BakeInput::image_light(&instance.model, light);
+            return Some(self.bake(context, input, Some(instance.id)).of_image_light(light));
         }
-        let sky = environment.sky(instance.scene)?;
-        let sun = lights.first().filter(|light| !light.is_local() && matches!(sky.look, SkyLook::Physical(_)));
-        // In steps of about a sun's width, so that a slow day does not bake its sky in every frame.
-        let toward_sun =
-            sun.map_or(DVec3::new(0.3, 0.8, 0.5), |sun| (sun.direction.as_dvec3() * -128.0).round()).normalize();
+        let sky = instance.environment.sky(instance.scene)?;
+        let toward_sun = lights.first().filter(|light| !light.is_local()).map(|sun| -sun.direction.as_dvec3());
         let has_suns = instance.model.lights.iter().any(|light| light.solid_angle().is_none());
         let sunlight = lights.iter().filter(|light| !light.is_local()).map(|sun| sun.illuminance_at(glam::Vec3::ZERO));
         let daylight = key.filter(|_| has_suns).map_or(1.0, |key| (sunlight.sum::<f64>() / key).min(1.0));
-        Some(
-            self.bake(context, Recipe::Sky(owner(), sky.look, toward_sun), Some(instance.id))
-                .of_sky(sky, key, daylight),
-        )
+        let input = BakeInput::sky(&instance.model, sky.look, toward_sun);
+        Some(self.bake(context, input, Some(instance.id)).of_sky(sky, key, daylight))
     }
 
-    fn bake(&mut self, context: &Context, recipe: Recipe, instance: Option<Instance>) -> EnvironmentLight {
-        self.baked.take_if(|(known, _)| *known != recipe);
-        let (_, ambience) = self.baked.get_or_insert_with(|| {
-            let mut warnings = Vec::new();
-            let ambience =
-                recipe.with_panorama(&mut warnings, |panorama| EnvironmentLight::of_panorama(context, panorama));
-            self.warnings.extend(warnings.into_iter().filter_map(|warning| Some((instance?, warning))));
-            (recipe, ambience)
-        });
-        ambience.clone()
+    /// The textures for an input, or those of an earlier state of the same sky while they are baked.
+    fn bake(&mut self, context: &Context, input: BakeInput, instance: Option<Instance>) -> EnvironmentLight {
+        let shown = match self.stand_in_for(&input) {
+            Some(stand_in) => {
+                // One that is under way is finished though the sun has moved on, or none ever would be.
+                let next = self.next.take().filter(|next| next.input.can_stand_in_for(&input));
+                let next = next.unwrap_or_else(|| self.find_or_start(input));
+                if next.advance(&mut Budget::of_frame(context, &self.pool)).is_some() {
+                    next
+                } else {
+                    self.next = Some(next);
+                    stand_in
+                }
+            }
+            None => {
+                let wanted = self.find_or_start(input);
+                self.next = None;
+                wanted
+            }
+        };
+        let light = shown.advance(&mut Budget::unlimited(context, &self.pool)).expect("the budget has no limit");
+        self.warnings.extend(shown.take_warnings().into_iter().filter_map(|warning| Some((instance?, warning))));
+        self.shown = Some(shown);
+        light
+    }
+
+    /// The sky that is shown, or else one that was prepared. `None` if the input's own must be used.
+    fn stand_in_for(&self, input: &BakeInput) -> Option<Arc<Bake>> {
+        let mut bakes = self.shown.iter().cloned().chain(self.bakes.iter().filter_map(Weak::upgrade));
+        bakes.find(|bake| bake.input.can_stand_in_for(input)).filter(|bake| !self.is_exact && bake.input != *input)
+    }
+
+    fn find_or_start(&mut self, input: BakeInput) -> Arc<Bake> {
+        if let Some(known) = self.bakes.iter().filter_map(Weak::upgrade).find(|bake| bake.input == input) {
+            return known;
+        }
+        let bake = Arc::new(Bake::new(input));
+        self.bakes.retain(|bake| bake.strong_count() > 0);
+        self.bakes.push(Arc::downgrade(&bake));
+        bake
     }
 }
 
@@ -130,7 +162,7 @@ fn level(number: f64) -> f64 {
 }
 
 impl EnvironmentLight {
-    fn dark(context: &Context) -> Self {
+    pub(super) fn dark(context: &Context) -> Self {
         let black = prefilter::black(context);
         Self {
             sky: black.clone(),
@@ -146,26 +178,6 @@ impl EnvironmentLight {
             lit_side_gain: 1.0,
             occluder_light: 1.0,
             reference: 0.0,
-        }
-    }
-
-    fn of_panorama(context: &Context, panorama: &Panorama) -> Self {
-        let mean = panorama.mean_luminance();
-        if mean <= 0.0 {
-            return Self::dark(context);
-        }
-        let unit = prefilter::texture_unit(panorama, mean);
-        let (sky, reflections) = prefilter::cube_maps(context, panorama, unit);
-        let irradiance = Irradiance::new(panorama, unit);
-        let lit_side = (irradiance.lit_side() * unit).max(mean);
-        Self {
-            sky,
-            reflections,
-            irradiance: irradiance.cube_map(context),
-            luminance: unit,
-            metered: PI * lit_side,
-            lit_side_gain: lit_side / mean,
-            ..Self::dark(context)
         }
     }
 

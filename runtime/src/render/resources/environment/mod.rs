@@ -1,11 +1,12 @@
 //! Light that comes from all around.
 
+mod bake;
 mod brdf;
+mod input;
 mod irradiance;
 mod lighting;
 mod panorama;
 mod prefilter;
-mod recipe;
 mod skies;
 mod studio;
 

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use glam::{Vec2, Vec3};
 use image::{ColorType, DynamicImage, Rgb32FImage};
-use rayon::prelude::*;
 
 use crate::document::read_file;
+use crate::render::jobs::fill_rows;
 use crate::render::lights::LUMINANCE_WEIGHTS;
 use crate::render::resources::images::{self, Fault};
 use crate::render::srgb;
@@ -45,7 +45,7 @@ impl Panorama {
     }
 
     /// The faces are +X, −X, +Y, −Y, +Z and −Z, each as it is seen from inside.
-    pub fn from_cube(faces: [DynamicImage; 6], alpha: Alpha) -> Self {
+    pub async fn from_cube(faces: [DynamicImage; 6], alpha: Alpha) -> Self {
         let faces = faces.map(|face| light_of(face, alpha, MAX_WIDTH / 4));
         let side = faces.iter().map(|face| face.width()).fold(16, u32::max);
         Self::from_fn([side * 4, side * 2], |direction| {
@@ -54,18 +54,20 @@ impl Panorama {
             let across_and_down = [[z * x, -y], [-x, z * y], [-x * z, -y]][axis];
             bilinear(&faces[axis * 2 + usize::from(direction[axis] < 0.0)], Vec2::from(across_and_down) / 2.0 + 0.5)
         })
+        .await
     }
 
-    pub fn from_fn([width, height]: [u32; 2], luminance: impl Fn(Vec3) -> Vec3 + Sync) -> Self {
+    pub async fn from_fn([width, height]: [u32; 2], luminance: impl Fn(Vec3) -> Vec3 + Send + Sync) -> Self {
         let mut image = Rgb32FImage::new(width, height);
         let around: Vec<_> =
             (0..width).map(|column| Vec2::from_angle(((column as f32 + 0.5) / width as f32 - 0.5) * TAU)).collect();
-        image.par_chunks_mut(width as usize * 3).enumerate().for_each(|(row, texels)| {
+        fill_rows(&mut image, width as usize * 3, width as usize * 80, |row, texels| {
             let (breadth, y) = ((row as f32 + 0.5) / height as f32 * PI).sin_cos();
             for (texel, column) in texels.as_chunks_mut().0.iter_mut().zip(&around) {
                 *texel = luminance(Vec3::new(column.x * breadth, y, column.y * breadth)).to_array().map(sound);
             }
-        });
+        })
+        .await;
         Self(image)
     }
 

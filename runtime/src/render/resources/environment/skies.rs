@@ -18,17 +18,18 @@ const HAZE_DEPTH: f64 = 1250.0;
 /// the editors of such skies show.
 const GAIN: f64 = 5.0;
 
-pub(super) fn gradient(sky: &Gradient) -> Panorama {
+pub(super) async fn gradient(sky: &Gradient) -> Panorama {
     Panorama::from_fn([SIZE[0] / 8, SIZE[1]], |direction| {
         let (pole, curve) =
             if direction.y > 0.0 { (sky.top_color, sky.top_curve) } else { (sky.bottom_color, sky.bottom_curve) };
         let from_pole = f64::from(direction.y.abs()).acos() / FRAC_PI_2;
         pole.lerp(sky.horizon_color, from_pole.powf(1.0 / curve.max(1e-6))).as_vec3()
     })
+    .await
 }
 
 /// Single scattering in a flat atmosphere. White paint that faces the sun above it would have the value 1.
-pub(super) fn physical(sky: &Atmosphere, toward_sun: DVec3) -> Panorama {
+pub(super) async fn physical(sky: &Atmosphere, toward_sun: DVec3) -> Panorama {
     let air = (sky.rayleigh_color * sky.rayleigh_coefficient * AIR_DEPTH).max(DVec3::ZERO);
     let haze = (sky.mie_color * sky.mie_coefficient * HAZE_DEPTH).max(DVec3::ZERO);
     let depth = air + haze + 1e-9;
@@ -50,6 +51,7 @@ pub(super) fn physical(sky: &Atmosphere, toward_sun: DVec3) -> Panorama {
         let above = scattered * (GAIN - (GAIN - 2.5) * opacity);
         above.lerp(ground, (-direction.y * 40.0).clamp(0.0, 1.0)).as_vec3()
     })
+    .await
 }
 
 /// How many times more air a ray at this height crosses than one straight up (Rozenberg, 1966).

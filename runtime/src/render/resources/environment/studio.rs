@@ -32,11 +32,12 @@ const SOFT_BOXES: [SoftBox; 4] = [
     SoftBox { toward: Vec3::new(-0.3, -0.2, 1.0), half_size: [0.6, 0.35], edge: 0.3, luminance: 0.55 },
 ];
 
-pub(super) fn panorama() -> Panorama {
+pub(super) async fn panorama() -> Panorama {
     Panorama::from_fn([256, 128], |direction| {
         let room = FLOOR + (WALLS - FLOOR) * ramp(-0.35, 0.25, direction.y);
         Vec3::splat(room + SOFT_BOXES.iter().map(|soft_box| soft_box.seen(direction)).sum::<f32>())
     })
+    .await
 }
 
 impl SoftBox {

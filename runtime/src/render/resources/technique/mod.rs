@@ -4,8 +4,9 @@
 mod program;
 mod semantics;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
+use std::task::Poll;
 
 use glam::Vec4;
 use wgpu::{BindingResource, BufferUsages};
@@ -13,17 +14,35 @@ use wgpu::{BindingResource, BufferUsages};
 pub(in crate::render) use semantics::Subject;
 
 use self::program::{GpuProgram, Manner};
-use super::Sampled;
+use super::textures::{ModelTextures, Sampled};
 use crate::asset::technique::{Setting, Technique, TechniqueUse};
 use crate::asset::{Model, Primitive, Vertices};
 use crate::error::Diagnostic;
 use crate::render::device::attachments::AttachmentLayout;
 use crate::render::device::context::{Context, texture_descriptor};
+use crate::render::jobs::{Budget, Job, Tasks, Uploads};
 use crate::render::pipelines::Faces;
 
-/// One model's primitives that have a technique which works, by mesh, primitive and material.
+/// By mesh, primitive and material.
+type ShadedPrimitives = HashMap<[usize; 3], Arc<Shaded>>;
+
+/// One model's primitives that have a technique which works.
 #[derive(Default)]
-pub(in crate::render) struct GpuTechniques(HashMap<[usize; 3], Arc<Shaded>>);
+pub(in crate::render) struct GpuTechniques {
+    shaded: ShadedPrimitives,
+    /// Whether they are to be compiled once their textures are loaded.
+    is_requested: bool,
+    compiling: Tasks<Compiled>,
+    /// The programs that the device has yet to accept or refuse, each with its technique's index.
+    unconfirmed: Vec<(usize, Arc<GpuProgram>)>,
+}
+
+#[derive(Default)]
+struct Compiled {
+    shaded: ShadedPrimitives,
+    /// By technique. An error says why it cannot be used.
+    programs: BTreeMap<usize, Result<Arc<GpuProgram>, String>>,
+}
 
 pub(in crate::render) struct Shaded {
     program: Arc<GpuProgram>,
@@ -54,13 +73,70 @@ pub(in crate::render) fn textures_of(model: &Model) -> impl Iterator<Item = usiz
 }
 
 impl GpuTechniques {
-    pub fn new<'a>(
-        context: &Context,
-        model: &Model,
-        texture: impl Fn(usize) -> Option<&'a Sampled>,
+    pub(super) fn request(&mut self, model: &Model, textures: &mut ModelTextures) {
+        self.is_requested = !model.techniques.uses.is_empty();
+        for texture in textures_of(model) {
+            textures.request_raw(texture);
+        }
+    }
+
+    pub(super) fn remaining(&self) -> usize {
+        usize::from(self.is_requested) + self.compiling.len() + self.unconfirmed.len()
+    }
+
+    /// The textures must be loaded.
+    pub(super) fn advance(
+        &mut self,
+        budget: &mut Budget,
+        model: &Arc<Model>,
+        textures: &ModelTextures,
         warnings: &mut Vec<Diagnostic>,
-    ) -> Self {
-        let (mut all, mut programs) = (Self::default(), HashMap::new());
+    ) {
+        if self.is_requested {
+            self.is_requested = false;
+            let raw = textures_of(model).filter_map(|index| Some((index, textures.raw(index)?.clone()))).collect();
+            let model = model.clone();
+            self.compiling.push(Job::new(move |context, uploads| Compiled::new(context, uploads, &model, &raw)));
+        }
+        if let Some(Compiled { shaded, programs }) = self.compiling.next(budget) {
+            self.shaded = shaded;
+            for (technique, program) in programs {
+                match program {
+                    Ok(program) => self.unconfirmed.push((technique, program)),
+                    Err(cause) => warnings.push(warning(technique, &cause)),
+                }
+            }
+        }
+        self.drop_refused(warnings);
+    }
+
+    /// Stops using the programs that the device has refused. A browser answers in a later frame; others do at once.
+    pub(super) fn drop_refused(&mut self, warnings: &mut Vec<Diagnostic>) {
+        for (technique, program) in std::mem::take(&mut self.unconfirmed) {
+            match program.validation() {
+                Poll::Pending => self.unconfirmed.push((technique, program)),
+                Poll::Ready(Ok(())) => {}
+                Poll::Ready(Err(cause)) => {
+                    warnings.push(warning(technique, &cause));
+                    self.shaded.retain(|_, shaded| !Arc::ptr_eq(&shaded.program, &program));
+                }
+            }
+        }
+    }
+
+    pub fn get(&self, mesh: usize, primitive: usize, material: Option<usize>) -> Option<&Arc<Shaded>> {
+        self.shaded.get(&[mesh, primitive, material?])
+    }
+}
+
+fn warning(technique: usize, cause: &str) -> Diagnostic {
+    let pointer = format!("/extensions/KHR_techniques_webgl/techniques/{technique}");
+    Diagnostic::new(pointer, format!("{cause}; a PBR material is drawn instead"))
+}
+
+impl Compiled {
+    fn new(context: &Context, uploads: &mut Uploads, model: &Model, textures: &HashMap<usize, Sampled>) -> Self {
+        let mut all = Self::default();
         let primitives = model
             .meshes
             .iter()
@@ -70,20 +146,15 @@ impl GpuTechniques {
             for (material, usage) in primitive.materials().filter_map(|it| Some((it, model.techniques.uses.get(&it)?)))
             {
                 let technique = &model.techniques.all[usage.technique];
-                let program = programs.entry(usage.technique).or_insert_with(|| {
-                    let pointer = format!("/extensions/KHR_techniques_webgl/techniques/{}", usage.technique);
-                    let warn = |cause: &String| {
-                        warnings.push(Diagnostic::new(pointer, format!("{cause}; a PBR material is drawn instead")))
-                    };
-                    GpuProgram::new(context, technique, model.limits.shader_steps).inspect_err(warn).ok().map(Arc::new)
-                });
-                let Some((program, set)) = program.clone().zip(primitive.vertices) else { continue };
+                let create = || GpuProgram::new(context, technique, model.limits.shader_steps).map(Arc::new);
+                let program = all.programs.entry(usage.technique).or_insert_with(create);
+                let Some((program, set)) = program.as_ref().ok().cloned().zip(primitive.vertices) else { continue };
                 let sampled = |name: &String| match setting(technique, usage, name) {
-                    Some(Setting::Texture(index)) => texture(*index).cloned().unwrap_or_else(|| white(context)),
+                    Some(Setting::Texture(index)) => textures.get(index).cloned().unwrap_or_else(|| white(context)),
                     _ => white(context),
                 };
                 let Some([vertices, indices]) =
-                    upload(context, primitive, &model.vertex_sets[set], &program, technique)
+                    upload(context, uploads, primitive, &model.vertex_sets[set], &program, technique)
                 else {
                     continue;
                 };
@@ -92,17 +163,13 @@ impl GpuTechniques {
                     is_blended: usage.blend != gltf_runtime_glsl::Blend::Opaque,
                 };
                 let textures = program.samplers.iter().map(sampled).collect();
-                all.0.insert(
+                all.shaded.insert(
                     [mesh, index, material],
                     Arc::new(Shaded { program, material, manner, vertices, indices, textures }),
                 );
             }
         }
         all
-    }
-
-    pub fn get(&self, mesh: usize, primitive: usize, material: Option<usize>) -> Option<&Arc<Shaded>> {
-        self.0.get(&[mesh, primitive, material?])
     }
 }
 
@@ -115,6 +182,7 @@ fn white(context: &Context) -> Sampled {
 /// `None` if there is nothing to draw, or too much for the device.
 fn upload(
     context: &Context,
+    uploads: &mut Uploads,
     primitive: &Primitive,
     vertices: &Vertices,
     program: &GpuProgram,
@@ -136,8 +204,8 @@ fn upload(
         }
     }
     Some([
-        context.buffer("a technique's vertices", BufferUsages::VERTEX, bytemuck::cast_slice(&rows)),
-        context.buffer("a technique's indices", BufferUsages::INDEX, bytemuck::cast_slice(&indices)),
+        uploads.buffer(context, "a technique's vertices", BufferUsages::VERTEX, bytemuck::cast_slice(&rows)),
+        uploads.buffer(context, "a technique's indices", BufferUsages::INDEX, bytemuck::cast_slice(&indices)),
     ])
 }
 

@@ -1,8 +1,9 @@
 //! A technique's shaders on the GPU.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::pin::Pin;
 use std::sync::{Mutex, PoisonError};
+use std::task::{Poll, Waker};
 
 use gltf_runtime_glsl::Uniform;
 
@@ -10,6 +11,7 @@ use crate::asset::Topology;
 use crate::asset::technique::Technique;
 use crate::render::device::attachments::{AttachmentLayout, DEPTH_FORMAT};
 use crate::render::device::context::{Context, binding, depth_test, pipeline_descriptor};
+use crate::render::device::once_map::OnceMap;
 use crate::render::pipelines::{Faces, primitive_state};
 
 /// What a primitive and its material ask of a pipeline.
@@ -28,11 +30,15 @@ pub(super) struct GpuProgram {
     pub layout: wgpu::BindGroupLayout,
     vertex: wgpu::ShaderModule,
     fragment: wgpu::ShaderModule,
-    pipelines: Mutex<HashMap<Key, wgpu::RenderPipeline>>,
+    pipelines: OnceMap<Key, wgpu::RenderPipeline>,
+    /// The error scopes around its creation that have not answered yet.
+    scopes: Mutex<Vec<PoppedScope>>,
 }
 
+type PoppedScope = Pin<Box<dyn Future<Output = Option<wgpu::Error>> + Send>>;
+
 impl GpuProgram {
-    /// An error says why the technique cannot be used.
+    /// An error says why the technique cannot be used. The device may [refuse it](Self::validation) too.
     pub fn new(context: &Context, technique: &Technique, max_steps: u32) -> Result<Self, String> {
         let sources = technique.sources.as_ref().ok_or("it has no shaders")?;
         let [vertex, fragment] = sources.each_ref().map(|source| crate::document::text::decode(source).0);
@@ -53,17 +59,29 @@ impl GpuProgram {
             .into_iter()
             .chain(translated.samplers.iter().flat_map(|_| [binding::TEXTURE, binding::SAMPLER]));
         let layout = context.layout("technique", bindings.map(|ty| (wgpu::ShaderStages::VERTEX_FRAGMENT, ty)));
-        let (attributes, samplers, pipelines) = (translated.attributes, translated.samplers, Mutex::default());
-        let program = Self { attributes, samplers, layout, vertex, fragment, pipelines };
+        let (attributes, samplers, pipelines) = (translated.attributes, translated.samplers, OnceMap::default());
+        let mut program = Self { attributes, samplers, layout, vertex, fragment, pipelines, scopes: Mutex::default() };
         let plain = Manner { topology: Topology::Triangles, is_blended: false };
         program.pipeline(context, (plain, AttachmentLayout { samples: 1, has_unlit_mask: true }, Faces::Front, false));
-        let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-        errors.first().map_or(Ok(program), |error| Err(format!("the GPU refuses its shaders: {error}")))
+        program.scopes = Mutex::new(scopes.into_iter().rev().map(|scope| Box::pin(scope.pop()) as _).collect());
+        Ok(program)
+    }
+
+    /// Whether the device has accepted it, without waiting for the answer. A refusal is told once.
+    pub fn validation(&self) -> Poll<Result<(), String>> {
+        let mut scopes = self.scopes.lock().unwrap_or_else(PoisonError::into_inner);
+        while let Some(scope) = scopes.last_mut() {
+            let error = std::task::ready!(scope.as_mut().poll(&mut std::task::Context::from_waker(Waker::noop())));
+            scopes.pop();
+            if let Some(error) = error {
+                return Poll::Ready(Err(format!("the GPU refuses its shaders: {error}")));
+            }
+        }
+        Poll::Ready(Ok(()))
     }
 
     pub fn pipeline(&self, context: &Context, key: Key) -> wgpu::RenderPipeline {
-        let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        pipelines.entry(key).or_insert_with(|| self.create(context, key)).clone()
+        self.pipelines.get_or_create(&key, || self.create(context, key))
     }
 
     fn create(&self, context: &Context, (manner, shape, faces, is_mirrored): Key) -> wgpu::RenderPipeline {
