@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Context;
 use gltf_runtime::render::Renderer;
-use gltf_runtime::{Runtime, View, wgpu};
+use gltf_runtime::{Asset, Runtime, View, wgpu};
 use winit::dpi::LogicalSize;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
@@ -20,7 +20,7 @@ pub struct Display {
 }
 
 impl Display {
-    pub fn open(event_loop: &ActiveEventLoop) -> anyhow::Result<Self> {
+    pub fn open(event_loop: &ActiveEventLoop, assets: &[Asset]) -> anyhow::Result<Self> {
         let attributes = Window::default_attributes().with_inner_size(LogicalSize::new(1280, 720));
         let window = Arc::new(event_loop.create_window(attributes)?);
         let display = Box::new(event_loop.owned_display_handle());
@@ -31,7 +31,12 @@ impl Display {
         // The renderer needs no feature, and only the default limits.
         let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
         let configuration = surface.get_default_config(&adapter, 0, 0).context("the GPU cannot draw to the window")?;
-        let renderer = Renderer::new(&device, &queue, configuration.format);
+        let mut renderer = Renderer::new(&device, &queue, configuration.format);
+        // So that no frame stops to upload or compile what the level shows later.
+        let preparations: Vec<_> = assets.iter().map(|asset| renderer.prepare(asset)).collect();
+        for preparation in preparations {
+            preparation.wait(&mut renderer);
+        }
         window.request_redraw();
         Ok(Self { renderer, configuration, surface, device, queue, window, title: String::new() })
     }

@@ -79,7 +79,7 @@ impl App {
 
 impl ApplicationHandler for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        match Display::open(event_loop) {
+        match Display::open(event_loop, &self.game.assets) {
             Ok(display) => self.display = Some(display),
             Err(error) => self.fail(event_loop, error),
         }

@@ -1,6 +1,6 @@
 //! What `player render` and the window share of drawing.
 
-use gltf_runtime::render::{Environment, Exposure, Gpu, Quality, Renderer, Settings, ToneMapper};
+use gltf_runtime::render::{Environment, Exposure, Gpu, Preparation, Quality, Renderer, Settings, ToneMapper};
 use gltf_runtime::wgpu;
 
 use crate::cli::{PictureArgs, RenderScaleArg, ToneMap};
@@ -76,6 +76,12 @@ impl PictureArgs {
 }
 
 impl Session {
+    /// Starts to prepare all that the scene's files can show later.
+    pub fn prepare(&self, renderer: &mut Renderer) -> Vec<Preparation> {
+        let runtime = self.runtime();
+        runtime.instances().filter_map(|instance| runtime.asset(instance).ok()).map(|it| renderer.prepare(it)).collect()
+    }
+
     pub fn report_drawing_problems(&self, renderer: &mut Renderer) {
         for (instance, warning) in renderer.drain_warnings() {
             self.history().warn(self.file_of(instance).unwrap_or(0), warning);

@@ -3,19 +3,20 @@
 // What a white matte surface with this normal would show.
 fn diffuse_environment(normal: vec3f) -> vec3f {
 #if HARMONICS
-    let n = frame.to_environment * normal;
-    let sum = frame.harmonics[0]
-        + frame.harmonics[1] * n.x + frame.harmonics[2] * n.y + frame.harmonics[3] * n.z
-        + frame.harmonics[4] * (n.x * n.y) + frame.harmonics[5] * (n.y * n.z) + frame.harmonics[6] * (n.z * n.x)
-        + frame.harmonics[7] * (3.0 * n.z * n.z - 1.0) + frame.harmonics[8] * (n.x * n.x - n.y * n.y);
-    return max(sum.rgb, vec3f(0.0));
-#else
+    if frame.harmonics[0].a != 0.0 {
+        let n = frame.to_environment * normal;
+        let sum = frame.harmonics[0]
+            + frame.harmonics[1] * n.x + frame.harmonics[2] * n.y + frame.harmonics[3] * n.z
+            + frame.harmonics[4] * (n.x * n.y) + frame.harmonics[5] * (n.y * n.z) + frame.harmonics[6] * (n.z * n.x)
+            + frame.harmonics[7] * (3.0 * n.z * n.z - 1.0) + frame.harmonics[8] * (n.x * n.x - n.y * n.y);
+        return max(sum.rgb, vec3f(0.0));
+    }
+#endif
 #if ENVIRONMENT
     let texel = textureSampleLevel(irradiance, linear_sampler, frame.to_environment * normal, 0.0);
     return texel.rgb * frame.reflection_mix.a + frame.reflection_mix.rgb;
 #else
     return vec3f(0.0);
-#endif
 #endif
 }
 

@@ -25,7 +25,7 @@ struct Frame {
     to_ray: mat3x3f,
     // From the world's axes to the environment's own.
     to_environment: mat3x3f,
-    // A file's own spherical harmonics of irradiance ÷ π, in units of `environment_luminance`.
+    // A file's own spherical harmonics of irradiance ÷ π, in units of `environment_luminance`. All 0 if it has none.
     harmonics: array<vec4f, 9>,
     // Reflections are `a` times the environment, plus `rgb`.
     reflection_mix: vec4f,

@@ -31,7 +31,7 @@ pub struct Game {
     pub level: Instance,
     pub hero: Hero,
     pub view: View,
-    assets: [Asset; 2],
+    pub assets: [Asset; 2],
     rules: Rules,
     camera: Chase,
     events: EventQueue,

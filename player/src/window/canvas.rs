@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, RwLock};
 
-use gltf_runtime::render::{Gpu, Renderer, Settings};
+use gltf_runtime::render::{Gpu, Preparation, Renderer};
 use gltf_runtime::wgpu;
 
 use crate::picture;
@@ -31,14 +31,16 @@ impl Canvas {
         Self { queue_lock: self.queue_lock.clone(), ..Self::new(&self.gpu, self.format) }
     }
 
-    /// Draws a tiny frame, so that images are decoded and shaders compiled before the window needs them.
-    pub fn warm_up(&mut self, session: &Session, settings: Settings, aspect_ratio: f64) {
+    /// Finishes what has been prepared, and draws a tiny frame, since some drivers compile a shader only when it is run.
+    pub fn warm_up(&mut self, session: &Session, preparations: &[Preparation], aspect_ratio: f64) {
         const HEIGHT: u32 = 32;
         let size = [(f64::from(HEIGHT) * aspect_ratio).clamp(1.0, 1024.0) as u32, HEIGHT];
         let target = picture::offscreen_target(&self.gpu, size, self.format);
         let _submitting = self.queue_lock.read();
+        for preparation in preparations {
+            preparation.wait(&mut self.renderer);
+        }
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        *self.renderer.settings_mut() = settings;
         self.renderer.render(session.runtime(), &session.view(), &mut encoder, &target);
         self.gpu.queue.submit([encoder.finish()]);
         self.renderer.reset_exposure();

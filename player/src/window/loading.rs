@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use anyhow::{anyhow, ensure};
 use gltf_runtime::LoadProgress;
-use gltf_runtime::render::Settings;
+use gltf_runtime::render::{Preparation, Settings};
 use gltf_runtime::scenario::Action;
 
 use super::canvas::Canvas;
@@ -17,7 +17,7 @@ use crate::cli::WindowArgs;
 use crate::session::Session;
 use crate::{Verdict, files};
 
-/// About what share of a load is over once the files are read. Decoding images takes most of the rest.
+/// About what share of a load is over once the files are read. Preparing them for the GPU takes the rest.
 const READING_SHARE: f32 = 0.5;
 
 const CANCELLED: &str = "the load was cancelled";
@@ -35,6 +35,8 @@ pub struct Loading {
 struct State {
     progress: Progress,
     watch: FileWatcher,
+    /// Empty until the files are read.
+    preparations: Vec<Preparation>,
 }
 
 #[derive(Clone, Default)]
@@ -71,7 +73,10 @@ impl Loading {
             timeline::start(&mut session);
             ensure!(!own_files.is_cancelled(), CANCELLED);
             lock(&shared).progress = Progress { share: READING_SHARE, doing: "Preparing images and shaders".into() };
-            canvas.warm_up(&session, settings, aspect_ratio);
+            *canvas.renderer.settings_mut() = settings;
+            let preparations = session.prepare(&mut canvas.renderer);
+            lock(&shared).preparations = preparations.clone();
+            canvas.warm_up(&session, &preparations, aspect_ratio);
             Ok(Loaded { session, verdict, canvas })
         });
         Self { args, is_restart, files, state, worker }
@@ -79,8 +84,9 @@ impl Loading {
 
     /// With several files, the bar waits for each to catch up with the one before.
     pub fn progress(&self) -> Progress {
-        let progress = &mut lock(&self.state).progress;
-        progress.share = progress.share.max(self.files.fraction() * READING_SHARE);
+        let State { progress, preparations, .. } = &mut *lock(&self.state);
+        let prepared = preparations.iter().map(Preparation::fraction).sum::<f32>() / preparations.len().max(1) as f32;
+        progress.share = progress.share.max(self.files.fraction() * READING_SHARE + prepared * (1.0 - READING_SHARE));
         progress.clone()
     }
 
@@ -115,7 +121,7 @@ fn open(
 ) -> anyhow::Result<Session> {
     let shared = state.clone();
     let on_read = move |path: &Path| {
-        let State { progress, watch } = &mut *lock(&shared);
+        let State { progress, watch, .. } = &mut *lock(&shared);
         watch.add(path);
         progress.doing = format!("Reading {}", path.file_name().unwrap_or_default().display());
     };

@@ -23,10 +23,10 @@ mod jobs;
 mod lights;
 mod passes;
 mod pipelines;
+mod prepare;
 mod resources;
 mod retained_view;
 mod scene;
-mod scene_needs;
 mod settings;
 mod srgb;
 mod stats;
@@ -38,6 +38,7 @@ use std::collections::HashMap;
 pub use auto_quality::AutoQuality;
 pub use capture::{Picture, Reading};
 pub use gpu::{Gpu, RenderError};
+pub use prepare::Preparation;
 pub use resources::environment::Environment;
 pub use settings::{Background, Exposure, Quality, Settings, ToneMapper};
 pub use stats::FrameStats;
@@ -55,7 +56,8 @@ use self::resources::environment::Lighting;
 use self::retained_view::{RetainedView, ViewInputs};
 use self::scene::draws::DrawEncoder;
 use self::scene::retained::RetainedScene;
-use self::scene_needs::SceneNeeds;
+use self::prepare::Preparer;
+use self::pipelines::features::{LightClass, SceneFeatures};
 use self::view_state::{Plan, ViewState};
 use crate::error::Diagnostic;
 use crate::runtime::Runtime;
@@ -66,12 +68,15 @@ const IDLE_FRAMES: u64 = 1000;
 
 /// Draws a runtime on a device of the host's.
 ///
-/// An asset's meshes and textures go to the GPU when it is first drawn, once for all its instances,
-/// and are freed in the first frame that has none of them, and no swap that uses it.
+/// An asset's meshes and textures go to the GPU once for all its instances: when it is [prepared](Self::prepare), or
+/// else in the first frame that draws it. Unless it is prepared, they are freed in the first frame that has no instance
+/// of it, and no swap that uses it.
 pub struct Renderer {
     context: Context,
     format: wgpu::TextureFormat,
     settings: Settings,
+    preparer: Preparer,
+    pool: Pool,
     resources: Resources,
     pipelines: Pipelines,
     lighting: Lighting,
@@ -94,6 +99,7 @@ impl Renderer {
         Self {
             format,
             settings: Settings::default(),
+            preparer: Preparer::default(),
             resources: Resources::new(&pool),
             pipelines: Pipelines::default(),
             lighting: Lighting::new(&pool),
@@ -105,6 +111,7 @@ impl Renderer {
             epoch: context.upload_epoch(),
             #[cfg(feature = "physics")]
             outlines: passes::outlines::Outlines::new(&context),
+            pool,
             context,
         }
     }
@@ -205,23 +212,26 @@ impl Renderer {
             view.retained.note_changes(&retained.objects.changes);
         }
         let lit_instances = || retained.instances_with_lights(scene);
-        let (mut lights, sources) = lights::gather(lit_instances(), camera);
+        let (mut lights, mut sources) = lights::gather(lit_instances(), camera);
         let key_illuminance = lit_instances().filter_map(|it| resources.model(&it.model).key_illuminance(it));
         let ambience = &self.lighting.ambience(
             context,
-            &settings.environment,
-            settings.environment_intensity,
+            (&settings.environment, settings.environment_intensity),
             retained.instances_with_environments(scene),
             &lights,
             key_illuminance.reduce(f64::max),
+            is_exact,
         );
-        let needs = SceneNeeds {
-            light_count: lit_instances().map(|instance| instance.members.lights.len()).sum(),
-            has_lit: retained.objects.batches.has_lit(),
-            has_unlit: retained.objects.batches.has_unlit(),
-            has_harmonics: ambience.harmonics.is_some(),
+        let in_scene = SceneFeatures {
+            lights: LightClass::of(lit_instances().map(|instance| instance.members.lights.len()).sum()),
+            harmonics: ambience.harmonics.is_some(),
+            ..retained.objects.batches.features()
         };
-        let (effects, shape) = needs.pipeline_state(settings);
+        let features = self.preparer.features_for(in_scene, is_exact);
+        lights.truncate(features.lights.capacity());
+        sources.truncate(lights.len());
+        let (mut effects, shape) = features.pipeline_state(settings);
+        effects.occlusion &= retained.objects.batches.has_lit();
 
         let eye = self.eyes.entry(target.eye).or_insert_with(|| ViewState::new(context, camera.size, shape));
         let shadow_resolution = effects.shadows.then_some(settings.shadow_resolution);

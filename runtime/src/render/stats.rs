@@ -73,6 +73,7 @@ impl Renderer {
             self.forget_retained();
         }
         let stats = self.render_as(format, runtime, view, encoder, target, is_exact);
+        self.prepare_after_frame();
         self.context.end_frame(encoder, target.eye);
         let Counts { draws, uploaded_bytes, shadow_views, pipelines_created } = self.context.counters.take();
         let cpu_time = began.map_or(Duration::ZERO, |began| began.elapsed());

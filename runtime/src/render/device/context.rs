@@ -1,6 +1,6 @@
 //! The wgpu chores that every pass shares.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::counters::Counters;
 use super::once_map::OnceMap;
@@ -22,7 +22,11 @@ pub(in crate::render) struct Context {
 #[derive(Default)]
 pub(super) struct Caches {
     layouts: OnceMap<Vec<wgpu::BindGroupLayoutEntry>, wgpu::BindGroupLayout>,
+    /// By source, so that pipelines which differ only in their state share one.
+    shaders: OnceMap<String, wgpu::ShaderModule>,
     pub pass_pipelines: PassPipelines,
+    /// The host's.
+    driver_cache: Mutex<Option<wgpu::PipelineCache>>,
 }
 
 impl Context {
@@ -75,14 +79,24 @@ impl Context {
         buffer
     }
 
+    pub fn set_pipeline_cache(&self, cache: &wgpu::PipelineCache) {
+        *self.caches.driver_cache.lock().unwrap_or_else(PoisonError::into_inner) = Some(cache.clone());
+    }
+
+    fn pipeline_cache(&self) -> Option<wgpu::PipelineCache> {
+        self.caches.driver_cache.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     pub fn render_pipeline(&self, descriptor: &wgpu::RenderPipelineDescriptor) -> wgpu::RenderPipeline {
         self.counters.add_pipeline();
-        self.device.create_render_pipeline(descriptor)
+        let cache = self.pipeline_cache();
+        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor { cache: cache.as_ref(), ..descriptor.clone() })
     }
 
     pub fn compute_pipeline(&self, descriptor: &wgpu::ComputePipelineDescriptor) -> wgpu::ComputePipeline {
         self.counters.add_pipeline();
-        self.device.create_compute_pipeline(descriptor)
+        let cache = self.pipeline_cache();
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor { cache: cache.as_ref(), ..descriptor.clone() })
     }
 
     /// In bytes.
@@ -119,10 +133,8 @@ impl Context {
     }
 
     pub fn shader(&self, label: &str, source: String) -> wgpu::ShaderModule {
-        self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-            label: Some(label),
-            source: wgpu::ShaderSource::Wgsl(source.into()),
-        })
+        let descriptor = wgpu::ShaderModuleDescriptor { label: Some(label), source: wgpu::ShaderSource::Wgsl((&source).into()) };
+        self.caches.shaders.get_or_create(&source, || self.device.create_shader_module(descriptor))
     }
 
     /// A layout whose bindings are numbered in order. The same bindings always give the same layout.

@@ -22,6 +22,11 @@ impl<K: Eq + Hash, V: Clone> OnceMap<K, V> {
         drop(cells);
         cell.get_or_init(create).clone()
     }
+
+    /// Whether the value has been created.
+    pub fn contains(&self, key: &K) -> bool {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(key).is_some_and(|cell| cell.get().is_some())
+    }
 }
 
 impl<K, V> Default for OnceMap<K, V> {

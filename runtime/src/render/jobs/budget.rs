@@ -32,17 +32,31 @@ impl<'a> Budget<'a> {
 
     /// For a frame that is drawn.
     pub fn of_frame(context: &'a Context, pool: &'a Pool) -> Self {
-        Self { context, pool, waits: false, limit: Self::FRAME_BYTES, spent: 0, unsubmitted: 0, encoder: None }
+        Self::new(context, pool, Self::FRAME_BYTES, false)
     }
 
     /// For a frame of a loading screen, which has little else to do.
     pub fn of_idle_frame(context: &'a Context, pool: &'a Pool) -> Self {
-        Self { context, pool, waits: false, limit: 8 * Self::FRAME_BYTES, spent: 0, unsubmitted: 0, encoder: None }
+        Self::new(context, pool, 8 * Self::FRAME_BYTES, false)
+    }
+
+    /// One that only gives jobs to the workers.
+    pub fn empty(context: &'a Context, pool: &'a Pool) -> Self {
+        Self::new(context, pool, 0, false)
+    }
+
+    /// For a thread that waits for tasks, and reports its progress now and then.
+    pub fn of_waiting_step(context: &'a Context, pool: &'a Pool) -> Self {
+        Self::new(context, pool, 8 * Self::FRAME_BYTES, true)
     }
 
     /// One that finishes every task.
     pub fn unlimited(context: &'a Context, pool: &'a Pool) -> Self {
-        Self { context, pool, waits: true, limit: usize::MAX, spent: 0, unsubmitted: 0, encoder: None }
+        Self::new(context, pool, usize::MAX, true)
+    }
+
+    fn new(context: &'a Context, pool: &'a Pool, limit: usize, waits: bool) -> Self {
+        Self { context, pool, waits, limit, spent: 0, unsubmitted: 0, encoder: None }
     }
 
     pub fn is_untouched(&self) -> bool {
@@ -51,7 +65,7 @@ impl<'a> Budget<'a> {
 
     /// Whether something of this cost fits. Anything does at first, or the largest would never be done.
     pub fn allows(&self, bytes: usize) -> bool {
-        self.is_untouched() || self.spent.saturating_add(bytes) <= self.limit
+        self.is_untouched() && self.limit > 0 || self.spent.saturating_add(bytes) <= self.limit
     }
 
     pub fn spend(&mut self, bytes: usize) {

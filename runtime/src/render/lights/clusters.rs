@@ -27,9 +27,6 @@ const fn words_for(lights: usize) -> usize {
 }
 
 impl Clusters {
-    /// With no more lights than this, trying each is faster than looking them up.
-    pub const FEW_LIGHTS: usize = 4;
-
     /// The size of the masks of this many lights.
     pub const fn bytes_for(lights: usize) -> usize {
         (CELLS[0] + CELLS[1] + CELLS[2]) * words_for(lights) * size_of::<u32>()

@@ -1,5 +1,6 @@
-//! Mesh pipelines, each made when it is first needed.
+//! Mesh pipelines, each created once: by a worker ahead of time, or by the frame that first needs it.
 
+pub mod features;
 pub mod layouts;
 pub mod traits;
 pub mod variant;
@@ -14,6 +15,7 @@ use self::vertex_layout::OBJECT_ID_LAYOUT;
 use crate::asset::{AlphaMode, Topology};
 use crate::render::device::attachments::{AttachmentLayout, DEPTH_FORMAT, DEPTH_NORMAL_FORMAT, READING_FORMAT};
 use crate::render::device::context::{Context, depth_test, pipeline_descriptor};
+use crate::render::device::once_map::OnceMap;
 
 /// The sides of its triangles that an object is drawn with.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -65,6 +67,10 @@ pub(in crate::render) enum Pass {
 }
 
 impl Pass {
+    fn is_depth_only(self) -> bool {
+        matches!(self, Self::Caster | Self::TransmissiveDepth(_) | Self::DepthPrepass(_) | Self::SolidDepth(_))
+    }
+
     fn defines(self, name: &str) -> bool {
         let effects =
             if let Self::Meter(effects) | Self::Shade(_, effects, _) = self { effects } else { Effects::default() };
@@ -96,17 +102,22 @@ pub(in crate::render) struct MeshKey {
     pub is_mirrored: bool,
 }
 
-impl MeshKey {
-    /// Leaves out all that makes no difference in a pass, so that styles share pipelines.
-    fn reduced(mut self, mut pass: Pass) -> (Self, Pass) {
-        let material = &mut self.variant.material;
+/// All that one pipeline really depends on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(in crate::render) struct PipelineKey(MeshKey, Pass, Faces);
+
+impl PipelineKey {
+    /// Leaves out all that makes no difference in a pass, so that meshes share pipelines.
+    pub fn new(key: &MeshKey, mut pass: Pass, faces: Faces) -> Self {
+        let mut key = key.clone();
+        let material = &mut key.variant.material;
         match &mut pass {
             Pass::Meter(effects) => (*material, effects.occlusion) = (None, false),
             Pass::Caster | Pass::DepthNormal => drop(material.take_if(|material| material.is_solid())),
             Pass::TransmissiveDepthNormal | Pass::TransmissiveDepth(_) | Pass::DepthPrepass(_) => *material = None,
             Pass::SolidDepth(_) => {}
             Pass::Shade(_, effects, part) => {
-                let Some(material) = material else { return (self, pass) };
+                let Some(material) = material else { return Self(key, pass, faces) };
                 let is_blended = material.alpha_mode == AlphaMode::Blend;
                 if material.is_transmissive() || !is_blended {
                     *part = Part::Translucent;
@@ -120,37 +131,59 @@ impl MeshKey {
                 }
             }
         }
-        (self, pass)
+        if pass.is_depth_only() && material.is_none() && faces == Faces::Both {
+            key.is_mirrored = false;
+        }
+        Self(key, pass, faces)
     }
 }
 
-/// An index into [`Pipelines::styles`].
+/// Every mesh pipeline of a renderer, on any thread. Clones are the same cache.
+#[derive(Clone, Default)]
+pub(in crate::render) struct MeshPipelines(OnceMap<PipelineKey, wgpu::RenderPipeline>);
+
+impl MeshPipelines {
+    pub fn contains(&self, key: &PipelineKey) -> bool {
+        self.0.contains(key)
+    }
+
+    pub fn get(&self, context: &Context, key: &PipelineKey) -> wgpu::RenderPipeline {
+        self.0.get_or_create(key, || create(context, key))
+    }
+}
+
+/// An index into [`Pipelines::keys`].
 pub(in crate::render) type MeshKeyId = usize;
 
+/// The frames' quick way into [`MeshPipelines`].
 #[derive(Default)]
 pub(in crate::render) struct Pipelines {
-    styles: indexmap::IndexSet<MeshKey>,
-    /// By style for quick look-ups, and by what they really depend on so that none is made twice.
+    keys: indexmap::IndexSet<MeshKey>,
     by_id: HashMap<(MeshKeyId, Pass, Faces), wgpu::RenderPipeline>,
-    by_style: HashMap<(MeshKey, Pass, Faces), wgpu::RenderPipeline>,
+    shared: MeshPipelines,
 }
 
 impl Pipelines {
-    pub fn intern(&mut self, style: MeshKey) -> MeshKeyId {
-        self.styles.insert_full(style).0
+    pub fn intern(&mut self, key: MeshKey) -> MeshKeyId {
+        self.keys.insert_full(key).0
+    }
+
+    pub fn key(&self, id: MeshKeyId) -> &MeshKey {
+        &self.keys[id]
+    }
+
+    pub fn shared(&self) -> &MeshPipelines {
+        &self.shared
     }
 
     pub fn mesh(&mut self, context: &Context, id: MeshKeyId, pass: Pass, faces: Faces) -> &wgpu::RenderPipeline {
-        self.by_id.entry((id, pass, faces)).or_insert_with(|| {
-            let (style, pass) = self.styles[id].clone().reduced(pass);
-            let known = self.by_style.entry((style, pass, faces));
-            known.or_insert_with_key(|(style, ..)| create(context, style, pass, faces)).clone()
-        })
+        let get = || self.shared.get(context, &PipelineKey::new(&self.keys[id], pass, faces));
+        self.by_id.entry((id, pass, faces)).or_insert_with(get)
     }
 }
 
-fn create(context: &Context, style: &MeshKey, pass: Pass, faces: Faces) -> wgpu::RenderPipeline {
-    let variant = &style.variant;
+fn create(context: &Context, &PipelineKey(ref key, pass, faces): &PipelineKey) -> wgpu::RenderPipeline {
+    let variant = &key.variant;
     let (files, formats, samples) = match pass {
         Pass::Caster => (shaders::CASTER, &[][..], 1),
         Pass::DepthPrepass(samples) | Pass::TransmissiveDepth(samples) => (shaders::CASTER, &[][..], samples),
@@ -162,8 +195,7 @@ fn create(context: &Context, style: &MeshKey, pass: Pass, faces: Faces) -> wgpu:
     let is_blended = matches!(pass, Pass::Shade(..))
         && variant.material.as_ref().is_some_and(|it| it.alpha_mode == AlphaMode::Blend);
     let blend = is_blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-    let is_depth_only =
-        matches!(pass, Pass::Caster | Pass::TransmissiveDepth(_) | Pass::DepthPrepass(_) | Pass::SolidDepth(_));
+    let is_depth_only = pass.is_depth_only();
     let write_mask = if is_depth_only { wgpu::ColorWrites::empty() } else { wgpu::ColorWrites::ALL };
     let targets: Vec<_> =
         formats.iter().map(|&format| Some(wgpu::ColorTargetState { format, blend, write_mask })).collect();
@@ -190,7 +222,7 @@ fn create(context: &Context, style: &MeshKey, pass: Pass, faces: Faces) -> wgpu:
         // By the depth that a texel spans, for where a triangle is steeper than its normals say.
         depth.bias.slope_scale = -1.0;
     }
-    if matches!(pass, Pass::SolidDepth(_)) && style.topology == Topology::Triangles {
+    if matches!(pass, Pass::SolidDepth(_)) && key.topology == Topology::Triangles {
         // Back by a little more than rounding, so that layers in one plane all pass, and blend in their order.
         (depth.bias.constant, depth.bias.slope_scale) = (-32, -1.0 / 32.0);
     }
@@ -200,7 +232,7 @@ fn create(context: &Context, style: &MeshKey, pass: Pass, faces: Faces) -> wgpu:
         layout: Some(&context.pipeline_layout(&groups.each_ref().map(Option::as_ref))),
         vertex: wgpu::VertexState { buffers: &buffers, ..plain.vertex },
         fragment: plain.fragment.filter(|_| !is_depth_only || variant.material.is_some()),
-        primitive: primitive_state(style.topology, faces, style.is_mirrored),
+        primitive: primitive_state(key.topology, faces, key.is_mirrored),
         depth_stencil: Some(depth),
         multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
         ..plain

@@ -98,6 +98,11 @@ impl DrawTraits {
         (traits, MeshKey { variant, topology, is_mirrored: usage.is_mirrored })
     }
 
+    /// A file's own shaders know nothing of lights, transmission or parts.
+    pub fn with_technique(self) -> Self {
+        Self { is_unlit: true, is_transmissive: false, has_solid_part: false, has_translucent_part: true, ..self }
+    }
+
     /// Whether it is drawn in order of depth, after all that is opaque.
     pub fn is_sorted(&self) -> bool {
         self.is_blended || self.is_transmissive

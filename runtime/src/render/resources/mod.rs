@@ -8,9 +8,11 @@ mod host_textures;
 mod images;
 mod material;
 mod meshes;
+mod mirroring;
 mod model;
 mod models;
 mod own_materials;
+mod surfaces;
 mod tangents;
 #[cfg(feature = "techniques")]
 pub mod technique;
@@ -23,6 +25,7 @@ use std::sync::Arc;
 pub(in crate::render) use geometry::{GpuPrimitive, GpuVertices};
 pub(in crate::render) use material::GpuMaterial;
 pub(in crate::render) use model::GpuModel;
+pub(in crate::render) use surfaces::{Surface, features_of, light_count};
 
 use self::host_textures::HostTextures;
 use self::models::{Models, address};
@@ -30,7 +33,7 @@ use self::own_materials::OwnMaterial;
 use crate::asset::Model;
 use crate::error::Diagnostic;
 use crate::render::device::context::Context;
-use crate::render::jobs::Pool;
+use crate::render::jobs::{Budget, Pool};
 use crate::scene::{Instance, InstanceRef, Scene};
 
 pub(in crate::render) struct Resources {
@@ -49,7 +52,38 @@ impl Resources {
         self.models.warnings.drain(..)
     }
 
-    /// Frees what no instance uses, unless it is prepared.
+    /// Requests all of a model, and keeps it until it is [released](Self::release).
+    pub fn hold(&mut self, context: &Context, model: &Arc<Model>) {
+        let gpu = self.models.entry(context, model);
+        gpu.holders += 1;
+        gpu.request_everything();
+    }
+
+    pub fn release(&mut self, model: &Arc<Model>) {
+        if let Some(gpu) = self.models.all.get_mut(&address(model)) {
+            gpu.holders -= 1;
+        }
+        self.models.free_unused();
+    }
+
+    /// Gets on with a model that is held.
+    pub fn advance(&mut self, budget: &mut Budget, model: &Arc<Model>) -> &GpuModel {
+        self.models.advance(budget, model)
+    }
+
+    /// Whether the device has refused a technique since the last call, so that what used it must be drawn otherwise.
+    #[cfg(feature = "techniques")]
+    pub fn drop_refused_techniques(&mut self) -> bool {
+        let mut has_dropped = false;
+        for gpu in self.models.all.values_mut() {
+            gpu.techniques.drop_refused(&mut gpu.warnings);
+            has_dropped |= std::mem::take(&mut gpu.techniques.has_dropped);
+            gpu.pass_on_warnings(&mut self.models.warnings);
+        }
+        has_dropped
+    }
+
+    /// Frees what no instance uses, unless it is held.
     pub fn keep_only_what_is_in(&mut self, scene: &Scene) {
         for gpu in self.models.all.values_mut() {
             gpu.user = None;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::fill;
 use super::meshes::ModelMeshes;
+use super::surfaces::LoadedModel;
 #[cfg(feature = "techniques")]
 use super::technique::GpuTechniques;
 use super::textures::{ModelTextures, Sampled, Samplers, drawn_textures};
@@ -23,8 +24,8 @@ pub(in crate::render) struct GpuModel {
     model: Arc<Model>,
     /// An instance that uses it, which its warnings are given to.
     pub(super) user: Option<Instance>,
-    /// Whether it stays with no user.
-    pub(super) is_prepared: bool,
+    /// The prepared assets that keep it, with or without a user.
+    pub(super) holders: usize,
     pub(super) warnings: Vec<Diagnostic>,
 
     meshes: ModelMeshes,
@@ -45,7 +46,7 @@ impl GpuModel {
         Self {
             model: model.clone(),
             user: None,
-            is_prepared: false,
+            holders: 0,
             warnings: Vec::new(),
             meshes: ModelMeshes::new(model),
             #[cfg(feature = "techniques")]
@@ -139,6 +140,24 @@ impl GpuModel {
         }
         #[cfg(feature = "techniques")]
         self.techniques.advance(budget, &self.model, &self.textures, &mut self.warnings);
+    }
+
+    /// They are held back until it has a user.
+    pub(super) fn pass_on_warnings(&mut self, all: &mut Vec<(Instance, Diagnostic)>) {
+        if let Some(user) = self.user {
+            all.extend(self.warnings.drain(..).map(|warning| (user, warning)));
+        }
+    }
+
+    pub fn loaded(&self) -> LoadedModel {
+        LoadedModel {
+            model: self.model.clone(),
+            meshes: self.meshes.all.clone(),
+            materials: self.materials.clone(),
+            default_material: self.default_material.clone(),
+            #[cfg(feature = "techniques")]
+            techniques: self.techniques.shaded.clone(),
+        }
     }
 
     fn create_material(&self, context: &Context, index: usize) -> GpuMaterial {

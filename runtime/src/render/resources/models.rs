@@ -46,17 +46,14 @@ impl Models {
         self.advance(&mut Budget::unlimited(context, &self.pool.clone()), model)
     }
 
-    /// Its warnings are held back until it has a user.
     pub fn advance(&mut self, budget: &mut Budget, model: &Arc<Model>) -> &GpuModel {
         let gpu = self.all.get_mut(&address(model)).expect("only a resident model is advanced");
         gpu.advance(budget, &mut self.samplers);
-        if let Some(user) = gpu.user {
-            self.warnings.extend(gpu.warnings.drain(..).map(|warning| (user, warning)));
-        }
+        gpu.pass_on_warnings(&mut self.warnings);
         gpu
     }
 
     pub fn free_unused(&mut self) {
-        self.all.retain(|_, gpu| gpu.user.is_some() || gpu.is_prepared);
+        self.all.retain(|_, gpu| gpu.user.is_some() || gpu.holders > 0);
     }
 }

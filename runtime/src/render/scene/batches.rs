@@ -1,6 +1,6 @@
 //! The groups of objects that can share a draw call.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -9,9 +9,10 @@ use slab::Slab;
 use super::deformations::PoolId;
 use super::techniques::TechniqueObject;
 use crate::asset::Bounds;
-use crate::render::pipelines::MeshKeyId;
+use crate::render::pipelines::{MeshKeyId, Pipelines};
+use crate::render::pipelines::features::SceneFeatures;
 use crate::render::pipelines::traits::{DrawTraits, Usage};
-use crate::render::resources::{GpuMaterial, GpuPrimitive};
+use crate::render::resources::{GpuMaterial, GpuPrimitive, Surface};
 
 pub(in crate::render) type BatchId = u32;
 
@@ -60,6 +61,8 @@ pub(in crate::render) struct Batches {
     all: Slab<(Batch, usize)>,
     by_key: HashMap<BatchKey, BatchId>,
     unlit_count: usize,
+    transmissive_count: usize,
+    blended_count: usize,
 }
 
 impl Batches {
@@ -77,6 +80,8 @@ impl Batches {
             self.by_key.insert(batch.key, id);
         }
         self.unlit_count += usize::from(batch.traits.is_unlit);
+        self.transmissive_count += usize::from(batch.traits.is_transmissive);
+        self.blended_count += usize::from(batch.traits.is_blended);
         self.all.insert((batch, 1));
         id
     }
@@ -92,6 +97,8 @@ impl Batches {
             self.by_key.remove(&batch.key);
         }
         self.unlit_count -= usize::from(batch.traits.is_unlit);
+        self.transmissive_count -= usize::from(batch.traits.is_transmissive);
+        self.blended_count -= usize::from(batch.traits.is_blended);
     }
 
     /// More than any id.
@@ -99,8 +106,30 @@ impl Batches {
         self.all.capacity()
     }
 
-    pub fn has_unlit(&self) -> bool {
-        self.unlit_count > 0
+    /// Those that depend on surfaces, and not on lights.
+    pub fn features(&self) -> SceneFeatures {
+        SceneFeatures {
+            unlit: self.unlit_count > 0,
+            transmission: self.transmissive_count > 0,
+            blending: self.blended_count > 0,
+            ..Default::default()
+        }
+    }
+
+    /// Each comes once.
+    pub fn surfaces(&self, pipelines: &Pipelines) -> Arc<[Surface]> {
+        let (mut surfaces, mut known) = (Vec::new(), HashSet::new());
+        for (_, (batch, _)) in &self.all {
+            if batch.technique.is_some() || known.insert((batch.mesh_key, batch.traits.faces)) {
+                surfaces.push(Surface {
+                    key: pipelines.key(batch.mesh_key).clone(),
+                    traits: batch.traits,
+                    #[cfg(feature = "techniques")]
+                    technique: batch.technique.as_ref().map(|technique| technique.shaded.clone()),
+                });
+            }
+        }
+        surfaces.into()
     }
 
     pub fn has_lit(&self) -> bool {

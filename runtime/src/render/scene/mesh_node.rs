@@ -237,14 +237,7 @@ fn join_batch(update: &mut Update, node: usize, surface: Surface, geometry: Geom
     let (layout, topology) = (&surface.uploaded.vertices.layout, surface.primitive.primitive.topology());
     let (mut traits, mesh_key) = DrawTraits::new(layout, topology, &uploaded.variant, material, usage);
     if technique.is_some() {
-        // A file's shaders know nothing of lights, transmission or parts.
-        traits = DrawTraits {
-            is_unlit: true,
-            is_transmissive: false,
-            has_solid_part: false,
-            has_translucent_part: true,
-            ..traits
-        };
+        traits = traits.with_technique();
     }
     update.objects.batches.insert(Batch {
         key,

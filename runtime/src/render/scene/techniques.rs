@@ -19,7 +19,7 @@ mod enabled {
     use crate::scene::{InstanceRef, NodePrimitive, Pose, Scene};
 
     pub(in crate::render) struct TechniqueObject {
-        shaded: Arc<Shaded>,
+        pub shaded: Arc<Shaded>,
         slot: u32,
         node: usize,
     }

@@ -17,6 +17,7 @@ mod layers;
 mod light;
 mod materials;
 mod pictures;
+mod prepare;
 mod quality;
 mod restore;
 mod shadows;

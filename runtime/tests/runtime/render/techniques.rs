@@ -12,7 +12,7 @@ const VERTEX: &str = "attribute vec3 p; attribute vec2 t; uniform mat4 mvp; vary
     void main() { uv = t; gl_Position = mvp * vec4(p, 1.0); }";
 
 /// A wall that has this fragment shader, and these uniforms beside the vertex shader's.
-fn shaded(fragment: &str, mut uniforms: Json) -> Gltf {
+pub fn shaded(fragment: &str, mut uniforms: Json) -> Gltf {
     let mut gltf = wall(json!({ "extensions": { "KHR_techniques_webgl": { "technique": 0 } } }));
     uniforms["mvp"] = json!({ "type": 35676, "semantic": "MODELVIEWPROJECTION" });
     let shaders = [(35633, VERTEX), (35632, fragment)]

@@ -58,6 +58,10 @@ impl Bake {
         state.light.clone()
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.state().light.is_some()
+    }
+
     pub(super) fn take_warnings(&self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.state().warnings)
     }

@@ -3,12 +3,12 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::{Arc, Weak};
 
-use glam::{DMat3, Vec4};
+use glam::{DMat3, DVec3, Vec4};
 
 use super::bake::Bake;
 use super::input::BakeInput;
 use super::{Environment, Source, prefilter, studio};
-use crate::asset::{ImageLight, Sky, SkyLook};
+use crate::asset::{ImageLight, LightKind, Model, Sky, SkyLook};
 use crate::error::Diagnostic;
 use crate::render::device::context::Context;
 use crate::render::jobs::{Budget, Pool};
@@ -51,34 +51,44 @@ pub(in crate::render) struct Lighting {
     shown: Option<Arc<Bake>>,
     /// The sky that is shown next, once it is whole.
     next: Option<Arc<Bake>>,
-    /// Whether this frame must show the sky as it is now.
-    is_exact: bool,
     warnings: Vec<(Instance, Diagnostic)>,
 }
 
 impl Lighting {
     pub fn new(pool: &Pool) -> Self {
-        Self { pool: pool.clone(), bakes: Vec::new(), shown: None, next: None, is_exact: true, warnings: Vec::new() }
+        Self { pool: pool.clone(), bakes: Vec::new(), shown: None, next: None, warnings: Vec::new() }
     }
 
     pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
         self.warnings.drain(..)
     }
 
-    /// `key` is the authored level of the scene's lights, in lux.
+    /// The bakes that frames may show with this environment chosen and this model in the scene. They are reused for as
+    /// long as they are held.
+    pub fn prepare(&mut self, environment: &Environment, model: Option<&Arc<Model>>) -> Vec<Arc<Bake>> {
+        let mut inputs = vec![BakeInput::chosen(environment)];
+        if let Some(model) = model.filter(|model| environment.0 == Source::Auto && !model.environment.is_empty()) {
+            let (own, toward_sun) = (&model.environment, toward_authored_sun(model));
+            inputs.extend(own.skies.iter().flatten().map(|sky| BakeInput::sky(model, sky.look, toward_sun)));
+            inputs.extend(own.image_lights.iter().flatten().map(|light| BakeInput::image_light(model, light)));
+        }
+        inputs.into_iter().map(|input| self.find_or_start(input)).collect()
+    }
+
+    /// `key` is the authored level of the scene's lights, in lux. Unless the frame `is_exact`, a sky may lag.
     pub fn ambience<'a>(
         &mut self,
         context: &Context,
-        environment: &Environment,
-        intensity: f64,
+        (environment, intensity): (&Environment, f64),
         instances: impl Iterator<Item = InstanceRef<'a>>,
         lights: &[PlacedLight],
         key: Option<f64>,
+        is_exact: bool,
     ) -> EnvironmentLight {
         let mut instances = instances.filter(|_| environment.0 == Source::Auto);
-        let own = instances.find_map(|instance| self.own(context, instance, lights, key));
+        let own = instances.find_map(|instance| self.own(context, instance, lights, key, is_exact));
         let mut ambience = own.unwrap_or_else(|| {
-            let mut chosen = self.bake(context, BakeInput::chosen(environment), None);
+            let mut chosen = self.bake(context, BakeInput::chosen(environment), None, is_exact);
             if matches!(environment.0, Source::Auto | Source::Studio) {
                 let illuminance = fill::studio_illuminance(key);
                 chosen.luminance *= illuminance / chosen.metered;
@@ -99,10 +109,11 @@ impl Lighting {
         instance: InstanceRef,
         lights: &[PlacedLight],
         key: Option<f64>,
+        is_exact: bool,
     ) -> Option<EnvironmentLight> {
         if let Some(light) = instance.environment.image_light(instance.scene) {
             let input = BakeInput::image_light(&instance.model, light);
-            return Some(self.bake(context, input, Some(instance.id)).of_image_light(light));
+            return Some(self.bake(context, input, Some(instance.id), is_exact).of_image_light(light));
         }
         let sky = instance.environment.sky(instance.scene)?;
         let toward_sun = lights.first().filter(|light| !light.is_local()).map(|sun| -sun.direction.as_dvec3());
@@ -110,12 +121,12 @@ impl Lighting {
         let sunlight = lights.iter().filter(|light| !light.is_local()).map(|sun| sun.illuminance_at(glam::Vec3::ZERO));
         let daylight = key.filter(|_| has_suns).map_or(1.0, |key| (sunlight.sum::<f64>() / key).min(1.0));
         let input = BakeInput::sky(&instance.model, sky.look, toward_sun);
-        Some(self.bake(context, input, Some(instance.id)).of_sky(sky, key, daylight))
+        Some(self.bake(context, input, Some(instance.id), is_exact).of_sky(sky, key, daylight))
     }
 
     /// The textures for an input, or those of an earlier state of the same sky while they are baked.
-    fn bake(&mut self, context: &Context, input: BakeInput, instance: Option<Instance>) -> EnvironmentLight {
-        let shown = match self.stand_in_for(&input) {
+    fn bake(&mut self, context: &Context, input: BakeInput, instance: Option<Instance>, is_exact: bool) -> EnvironmentLight {
+        let shown = match self.stand_in_for(&input).filter(|_| !is_exact) {
             Some(stand_in) => {
                 // One that is under way is finished though the sun has moved on, or none ever would be.
                 let next = self.next.take().filter(|next| next.input.can_stand_in_for(&input));
@@ -142,7 +153,7 @@ impl Lighting {
     /// The sky that is shown, or else one that was prepared. `None` if the input's own must be used.
     fn stand_in_for(&self, input: &BakeInput) -> Option<Arc<Bake>> {
         let mut bakes = self.shown.iter().cloned().chain(self.bakes.iter().filter_map(Weak::upgrade));
-        bakes.find(|bake| bake.input.can_stand_in_for(input)).filter(|bake| !self.is_exact && bake.input != *input)
+        bakes.find(|bake| bake.input.can_stand_in_for(input)).filter(|bake| bake.input != *input)
     }
 
     fn find_or_start(&mut self, input: BakeInput) -> Arc<Bake> {
@@ -154,6 +165,15 @@ impl Lighting {
         self.bakes.push(Arc::downgrade(&bake));
         bake
     }
+}
+
+/// The direction to a model's strongest directional light, at rest.
+fn toward_authored_sun(model: &Model) -> Option<DVec3> {
+    let lights = model.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, &model.lights[node.light?])));
+    let suns = lights.filter(|(_, light)| light.kind == LightKind::Directional);
+    let (node, _) = suns.max_by(|(_, a), (_, b)| a.intensity.total_cmp(&b.intensity))?;
+    let lineage = model.hierarchy.lineage(node).map(|node| &model.nodes[node]);
+    lineage.fold(DVec3::Z, |axis, node| node.local_matrix(&node.rest).transform_vector3(axis)).try_normalize()
 }
 
 /// A number that a pointer may have made negative, huge or NaN.
@@ -194,8 +214,9 @@ impl EnvironmentLight {
             (6, 0.315392),
             (8, 0.546274),
         ];
+        // The last lane tells the shader that there are any.
         let harmonics = BASIS.map(|(index, constant)| {
-            (light.irradiance[index] * constant / (PI * self.luminance)).as_vec3().extend(0.0)
+            (light.irradiance[index] * constant / (PI * self.luminance)).as_vec3().extend(1.0)
         });
         self.to_environment =
             Some(DMat3::from_quat(light.rotation.normalize().inverse())).filter(DMat3::is_finite).unwrap_or_default();

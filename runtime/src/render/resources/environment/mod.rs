@@ -13,6 +13,7 @@ mod studio;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(in crate::render) use bake::Bake;
 pub(in crate::render) use brdf::brdf_table;
 pub(in crate::render) use lighting::{EnvironmentLight, Lighting};
 

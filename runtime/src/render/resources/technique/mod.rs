@@ -24,12 +24,14 @@ use crate::render::jobs::{Budget, Job, Tasks, Uploads};
 use crate::render::pipelines::Faces;
 
 /// By mesh, primitive and material.
-type ShadedPrimitives = HashMap<[usize; 3], Arc<Shaded>>;
+pub(super) type ShadedPrimitives = HashMap<[usize; 3], Arc<Shaded>>;
 
 /// One model's primitives that have a technique which works.
 #[derive(Default)]
 pub(in crate::render) struct GpuTechniques {
-    shaded: ShadedPrimitives,
+    pub(super) shaded: ShadedPrimitives,
+    /// Set when some are taken out of `shaded` again.
+    pub(super) has_dropped: bool,
     /// Whether they are to be compiled once their textures are loaded.
     is_requested: bool,
     compiling: Tasks<Compiled>,
@@ -119,6 +121,7 @@ impl GpuTechniques {
                 Poll::Ready(Err(cause)) => {
                     warnings.push(warning(technique, &cause));
                     self.shaded.retain(|_, shaded| !Arc::ptr_eq(&shaded.program, &program));
+                    self.has_dropped = true;
                 }
             }
         }
@@ -210,6 +213,10 @@ fn upload(
 }
 
 impl Shaded {
+    pub fn pipeline(&self, context: &Context, layout: AttachmentLayout, faces: Faces, is_mirrored: bool) -> wgpu::RenderPipeline {
+        self.program.pipeline(context, (self.manner, layout, faces, is_mirrored))
+    }
+
     pub fn prepare(self: &Arc<Self>, context: &Context, subject: &Subject, is_mirrored: bool) -> ShadedDraw {
         let slots = semantics::slots(subject, self.material);
         let uniforms = context.buffer("a technique's uniforms", BufferUsages::UNIFORM, bytemuck::cast_slice(&slots));
@@ -224,8 +231,8 @@ impl Shaded {
 
 impl ShadedDraw {
     pub fn record(&self, context: &Context, pass: &mut wgpu::RenderPass, shape: AttachmentLayout, faces: Faces) {
-        let Shaded { program, manner, vertices, indices, .. } = &*self.shaded;
-        pass.set_pipeline(&program.pipeline(context, (*manner, shape, faces, self.is_mirrored)));
+        let Shaded { vertices, indices, .. } = &*self.shaded;
+        pass.set_pipeline(&self.shaded.pipeline(context, shape, faces, self.is_mirrored));
         pass.set_bind_group(1, &self.bindings, &[]);
         pass.set_vertex_buffer(1, vertices.slice(..));
         pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
