@@ -4,9 +4,6 @@ use super::node::{LEAF_CAPACITY, NONE, NodeId};
 use super::{Bvh, SIZE_CLASSES, bounds_of, size};
 use crate::asset::Bounds;
 
-/// A refit may reinsert this many objects, and one more for each [`CHANGES_PER_REINSERTION`].
-const MIN_REINSERTIONS: usize = 32;
-const CHANGES_PER_REINSERTION: usize = 256;
 /// The refits between two rebuilds that scattering causes. Objects that jump about in every frame gain nothing by one.
 const REBUILD_DELAY: u32 = 60;
 
@@ -16,7 +13,8 @@ impl Bvh {
         if self.changes == 0 {
             return;
         }
-        let budget = MIN_REINSERTIONS + self.changes / CHANGES_PER_REINSERTION;
+        // Enough for a few fast movers, and a small share of the work when everything moves.
+        let budget = 32 + 2 * self.changes.isqrt();
         let swollen_leaves = self.refit_trees(bounds);
         self.rebuild_delay = self.rebuild_delay.saturating_sub(1);
         // When most leaves are swollen there is no good place to insert anything. Half of the nodes are leaves.
