@@ -23,20 +23,8 @@ impl Host {
         let gpu = required(Gpu::headless())?;
         let mut renderer = Renderer::new(&gpu.device, &gpu.queue, TextureFormat::Rgba16Float);
         *renderer.settings_mut() = Studio::dark()?.settings().clone();
-        let [color, depth] = [TextureFormat::Rgba16Float, TextureFormat::Depth32Float].map(|format| {
-            use wgpu::TextureUsages as Usages;
-            let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
-                label: None,
-                size: wgpu::Extent3d { width: SIDE, height: SIDE, depth_or_array_layers: 1 },
-                mip_level_count: 1,
-                sample_count: 1,
-                dimension: wgpu::TextureDimension::D2,
-                format,
-                usage: Usages::RENDER_ATTACHMENT | Usages::TEXTURE_BINDING | Usages::COPY_SRC,
-                view_formats: &[],
-            });
-            texture.create_view(&Default::default())
-        });
+        let [color, depth] =
+            [TextureFormat::Rgba16Float, TextureFormat::Depth32Float].map(|format| host_target(&gpu.device, format));
         Some(Self { gpu, renderer, color, depth })
     }
 
@@ -52,26 +40,9 @@ impl Host {
     }
 
     fn read<T: bytemuck::Pod>(&self, view: &wgpu::TextureView, x: u32, y: u32) -> T {
-        let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
-        let row = SIDE * size_of::<T>() as u32;
-        let buffer = self.gpu.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size: (row * SIDE).into(),
-            usage,
-            mapped_at_creation: false,
-        });
-        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row), ..Default::default() };
-        encoder.copy_texture_to_buffer(
-            view.texture().as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-            view.texture().size(),
-        );
-        self.gpu.queue.submit([encoder.finish()]);
-        buffer.map_async(wgpu::MapMode::Read, .., drop);
-        self.gpu.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+        let texels = read_texture((&self.gpu.device, &self.gpu.queue), view);
         self.gpu.check().unwrap();
-        bytemuck::cast_slice::<_, T>(&buffer.get_mapped_range(..).unwrap())[(y * SIDE + x) as usize]
+        texels[(y * SIDE + x) as usize]
     }
 
     fn color_at(&self, x: u32, y: u32) -> [f32; 4] {

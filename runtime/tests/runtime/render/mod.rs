@@ -20,6 +20,7 @@ mod pictures;
 mod prepare;
 mod quality;
 mod restore;
+mod retained;
 mod shadows;
 mod studio;
 mod swaps;
@@ -93,6 +94,51 @@ impl Studio {
         self.renderer.reset_exposure();
         self.draw(&Played::new(gltf).runtime)
     }
+}
+
+/// A texture as large as a picture, to draw into and read back.
+pub fn host_target(device: &wgpu::Device, format: wgpu::TextureFormat) -> wgpu::TextureView {
+    use wgpu::TextureUsages as Usages;
+    let texture = device.create_texture(&wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width: SIDE, height: SIDE, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: Usages::RENDER_ATTACHMENT | Usages::TEXTURE_BINDING | Usages::COPY_SRC,
+        view_formats: &[],
+    });
+    texture.create_view(&Default::default())
+}
+
+/// The texels of a [`host_target`].
+pub fn read_texture<T: bytemuck::Pod>(
+    (device, queue): (&wgpu::Device, &wgpu::Queue),
+    view: &wgpu::TextureView,
+) -> Vec<T> {
+    let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
+    let row = SIDE * size_of::<T>() as u32;
+    let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size: (row * SIDE).into(),
+        usage,
+        mapped_at_creation: false,
+    });
+    let mut encoder = device.create_command_encoder(&Default::default());
+    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row), ..Default::default() };
+    encoder.copy_texture_to_buffer(
+        view.texture().as_image_copy(),
+        wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+        view.texture().size(),
+    );
+    queue.submit([encoder.finish()]);
+    // Another test's thread may be the one that finishes the mapping.
+    let (sender, receiver) = std::sync::mpsc::channel();
+    buffer.map_async(wgpu::MapMode::Read, .., move |mapped| sender.send(mapped).unwrap());
+    device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+    receiver.recv().unwrap().unwrap();
+    bytemuck::cast_slice(&buffer.get_mapped_range(..).unwrap()).to_vec()
 }
 
 /// A flat view of the 2 m square about a point.
