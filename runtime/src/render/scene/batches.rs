@@ -7,6 +7,7 @@ use std::sync::Arc;
 use slab::Slab;
 
 use super::deformations::PoolId;
+use super::occlusion_culling::OccluderSource;
 use super::techniques::TechniqueObject;
 use crate::asset::Bounds;
 use crate::render::pipelines::{MeshKeyId, Pipelines};
@@ -25,6 +26,8 @@ pub(in crate::render) struct Batch {
     pub primitive: Arc<GpuPrimitive>,
     /// Around the primitive's vertices at rest, in its own space.
     pub rest_bounds: Bounds,
+    /// Set if the primitive is simple enough to be an occluder.
+    pub(super) occluder: Option<OccluderSource>,
     /// Set if its file's own shaders draw it. Such a batch has one object.
     pub technique: Option<TechniqueObject>,
 }

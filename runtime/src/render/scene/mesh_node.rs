@@ -10,6 +10,7 @@ use super::deformations::{Deformations, PoseId, skin_origin};
 use super::lod::{LevelId, LodGroups};
 use super::materials::MaterialState;
 use super::objects::{ObjectId, Objects};
+use super::occlusion_culling::OccluderSource;
 use super::techniques::TechniqueObject;
 use crate::asset::{Attribute, SeenBy};
 use crate::render::device::context::Context;
@@ -239,6 +240,10 @@ fn join_batch(update: &mut Update, node: usize, surface: Surface, geometry: Geom
     if technique.is_some() {
         traits = traits.with_technique();
     }
+    let index_count = surface.uploaded.index_count(false);
+    let occluder = instance
+        .mesh(node)
+        .and_then(|mesh| OccluderSource::new(mesh.model, mesh.index, surface.primitive.index, index_count));
     update.objects.batches.insert(Batch {
         key,
         traits,
@@ -246,6 +251,7 @@ fn join_batch(update: &mut Update, node: usize, surface: Surface, geometry: Geom
         material: uploaded.clone(),
         primitive: surface.uploaded.clone(),
         rest_bounds: surface.primitive.vertices.extent().rest,
+        occluder,
         technique,
     })
 }

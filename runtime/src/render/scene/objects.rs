@@ -140,7 +140,9 @@ impl Objects {
         let before = self.get(id).batch;
         if batch != before {
             let [old, new] = [before, batch].map(|batch| &self.batches[batch].traits);
-            if !(old.is_solid && new.is_solid) || (old.glows, old.is_unlit) != (new.glows, new.is_unlit) {
+            if !(old.is_solid && new.is_solid)
+                || (old.glows, old.is_unlit, old.faces) != (new.glows, new.is_unlit, new.faces)
+            {
                 self.touch(id);
             }
             self.objects[id as usize].batch = batch;

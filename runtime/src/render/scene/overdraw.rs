@@ -33,7 +33,7 @@ pub(super) fn prepass_pays<'a>(
 }
 
 /// About the share of the frame that a box fills.
-fn coverage(bounds: &Bounds, camera: &Camera) -> f64 {
+pub(super) fn coverage(bounds: &Bounds, camera: &Camera) -> f64 {
     let (size, offset) = (bounds.max - bounds.min, bounds.center() - camera.position);
     let toward = if camera.is_orthographic { camera.back } else { offset.normalize_or(camera.back) };
     let area = toward.abs().dot(glam::dvec3(size.y * size.z, size.z * size.x, size.x * size.y));

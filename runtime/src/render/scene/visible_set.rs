@@ -4,12 +4,14 @@ use std::collections::HashMap;
 
 use fixedbitset::FixedBitSet;
 
+use super::batches::BatchId;
 use super::buckets::Buckets;
 use super::bvh::Overlap;
 use super::changes::Changes;
 use super::draws::{DrawList, Mark, Run};
 use super::lod::LodSelection;
 use super::objects::{ObjectId, Objects};
+use super::occlusion_culling::{InView, OcclusionCulling};
 use super::overdraw;
 use super::sorted_draws::SortedDraws;
 use crate::asset::Bounds;
@@ -33,6 +35,9 @@ pub(in crate::render) struct VisibleSet {
     members: FixedBitSet,
     scratch: FixedBitSet,
     by_batch: Buckets,
+    /// In the order in which they are drawn.
+    opaque_batches: Vec<BatchId>,
+    occlusion: OcclusionCulling,
     opaque_end: Mark,
     /// These two are in the scene's order.
     sorted_members: Vec<ObjectId>,
@@ -65,6 +70,8 @@ impl VisibleSet {
             members: FixedBitSet::new(),
             scratch: FixedBitSet::new(),
             by_batch: Buckets::default(),
+            opaque_batches: Vec::new(),
+            occlusion: OcclusionCulling::default(),
             opaque_end: Mark::default(),
             sorted_members: Vec::new(),
             technique_members: Vec::new(),
@@ -81,6 +88,9 @@ impl VisibleSet {
 
     pub fn note_changes(&mut self, changes: &Changes) {
         self.needs_grouping |= changes.has_new_batches;
+        if changes.has_new_batches {
+            self.occlusion.invalidate();
+        }
         self.needs_culling |= self.pending.len() + changes.objects.len() > MAX_PENDING;
         if !self.needs_culling {
             self.pending.extend(&changes.objects);
@@ -104,6 +114,7 @@ impl VisibleSet {
         let was_culled = self.needs_culling;
         let has_moved_sorted = if was_culled {
             self.cull(objects, camera, lods);
+            self.occlusion.invalidate();
             true
         } else {
             self.test_pending(objects, camera, lods)
@@ -111,11 +122,17 @@ impl VisibleSet {
         if self.needs_grouping {
             self.group(objects);
         }
-        if self.needs_grouping || was_culled {
-            let opaque = self.by_batch.keys.iter().map(|batch| (&objects.batches[*batch], self.by_batch.get(*batch)));
+        let in_view = InView { objects, camera, members: &self.members, by_batch: &self.by_batch };
+        let has_new_draws = self.occlusion.update(in_view, &self.pending, self.needs_grouping);
+        if has_new_draws {
+            self.list_opaque(objects);
+        }
+        if has_new_draws || was_culled {
+            let drawn = self.occlusion.drawn(&self.by_batch);
+            let opaque = drawn.keys.iter().map(|batch| (&objects.batches[*batch], drawn.get(*batch)));
             self.wants_depth_prepass = overdraw::prepass_pays(opaque, objects, camera);
         }
-        if self.needs_grouping || has_moved_sorted && !self.sorted_members.is_empty() {
+        if has_new_draws || has_moved_sorted && !self.sorted_members.is_empty() {
             self.list.truncate(self.opaque_end);
             self.sorted = SortedDraws::new(&self.sorted_members, objects, camera, &mut self.list);
             self.list.upload(context, encoder);
@@ -165,7 +182,7 @@ impl VisibleSet {
         has_moved_sorted
     }
 
-    /// Makes one draw of each opaque batch. Batches of one pipeline come together, and otherwise in the scene's order.
+    /// Sorts the members into batches. Batches of one pipeline come together, and otherwise in the scene's order.
     fn group(&mut self, objects: &Objects) {
         let buckets = &mut self.by_batch;
         buckets.reset(objects.batches.id_limit());
@@ -183,7 +200,7 @@ impl VisibleSet {
             *ranks.entry(objects.batches[*id].mesh_key).or_insert(next)
         });
 
-        self.list.truncate(Mark::default());
+        self.opaque_batches.clear();
         self.sorted_members.clear();
         self.technique_members.clear();
         for (_, id) in batches {
@@ -191,13 +208,22 @@ impl VisibleSet {
             if batch.traits.is_sorted() {
                 self.sorted_members.extend(ids);
             } else {
-                self.list.push(objects, id, batch.traits.faces, ids);
+                self.opaque_batches.push(id);
             }
             if batch.technique.is_some() {
                 self.technique_members.extend(ids);
             }
         }
         self.sorted_members.sort_by_key(|id| objects.order(*id));
+    }
+
+    /// Makes one draw of each opaque batch that is not wholly occluded.
+    fn list_opaque(&mut self, objects: &Objects) {
+        let drawn = self.occlusion.drawn(&self.by_batch);
+        self.list.truncate(Mark::default());
+        for &id in &self.opaque_batches {
+            self.list.push(objects, id, objects.batches[id].traits.faces, drawn.get(id));
+        }
         (self.opaque, self.opaque_end) = (self.list.since(Mark::default()), self.list.mark());
     }
 }

@@ -16,6 +16,7 @@ mod hosts;
 mod layers;
 mod light;
 mod materials;
+mod occlusion_culling;
 mod pictures;
 mod prepare;
 mod quality;
