@@ -1,48 +1,22 @@
-//! How ticks, frames and loads grow with what is in them: `cargo bench --bench scaling`.
+//! How ticks and loads grow with what is in them: `cargo bench --bench scaling`.
 
 use gltf_authoring::{Gltf, Shape};
-use gltf_runtime::render::Renderer;
-use gltf_runtime::{Asset, Runtime, SpawnOptions, wgpu};
+use gltf_runtime::{Asset, Runtime, SpawnOptions};
 use gltf_runtime_benches::{median_milliseconds, turning_cubes};
 use serde_json::json;
 
 const DT: f64 = 1.0 / 60.0;
-const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
-
-/// The device does nothing, so this is the CPU's share alone, with every effect on.
-fn frame_milliseconds(runtime: &mut Runtime) -> f64 {
-    let (device, queue) = wgpu::Device::noop(&Default::default());
-    let target = device.create_texture(&wgpu::TextureDescriptor {
-        label: None,
-        size: wgpu::Extent3d { width: 1280, height: 720, depth_or_array_layers: 1 },
-        mip_level_count: 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format: FORMAT,
-        usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-        view_formats: &[],
-    });
-    let (mut renderer, target) = (Renderer::new(&device, &queue, FORMAT), target.create_view(&Default::default()));
-    runtime.set_camera(runtime.default_viewpoint(16.0 / 9.0));
-    median_milliseconds(21, || {
-        let mut encoder = device.create_command_encoder(&Default::default());
-        renderer.render(runtime, &runtime.view().unwrap(), &mut encoder, &target);
-        queue.submit([encoder.finish()]);
-    })
-}
 
 fn nodes() {
-    println!(
-        "| Nodes | A tick, all moving | A tick, none moving | Preparing and encoding a frame |\n|---|---|---|---|"
-    );
+    println!("| Nodes | A tick, all moving | A tick, none moving |\n|---|---|---|");
     for count in [10_000, 100_000] {
         let asset = Asset::from_bytes(turning_cubes(count).to_glb()).unwrap();
-        let [(moving, mut runtime), (still, _)] = [true, false].map(|moves| {
+        let [moving, still] = [true, false].map(|moves| {
             let mut runtime = Runtime::new();
             runtime.spawn_with(&asset, &SpawnOptions::new().autoplay(moves)).unwrap();
-            (median_milliseconds(41, || runtime.tick(DT)), runtime)
+            median_milliseconds(41, || runtime.tick(DT))
         });
-        println!("| {count} | {moving:.2} ms | {still:.4} ms | {:.1} ms |", frame_milliseconds(&mut runtime));
+        println!("| {count} | {moving:.2} ms | {still:.4} ms |");
     }
 }
 

@@ -10,8 +10,9 @@ fn main() -> std::io::Result<()> {
         ("math-loop", math_loop()),
         ("pointer-loop", pointer_loop()),
         ("event-storm", event_storm()),
-        ("sunlit-cubes", sunlit_cubes(10_000)),
-        ("lamplit-cubes", lamplit_cubes()),
+        ("town", town(20_000)),
+        ("town-flight", town_flight(20_000)),
+        ("crowd", crowd(200)),
         ("stage", stage()),
         ("sheet", audited_sheet()),
     ];

@@ -1,23 +1,29 @@
 //! Scenes to draw, to move and to audit.
 
 use gltf_authoring::{Gltf, Shape};
-use serde_json::json;
+use serde_json::{Value, json};
 
-/// A camera this far from the origin, which looks at it from this many radians above.
-fn add_camera(gltf: &mut Gltf, distance: f64, pitch: f64) {
+/// Adds a camera, and returns a node for it that looks along −Z, pitched down by this many radians.
+pub(crate) fn camera_node(gltf: &mut Gltf, position: [f64; 3], pitch: f64) -> Value {
     let lens = json!({ "type": "perspective", "perspective": { "yfov": 0.8, "znear": 0.1, "zfar": 1000, "aspectRatio": 16.0 / 9.0 } });
     let (camera, (sine, cosine)) = (gltf.add("cameras", lens), (-pitch / 2.0).sin_cos());
-    gltf.root(json!({ "camera": camera, "translation": [0, distance * pitch.sin(), distance * pitch.cos()], "rotation": [sine, 0, 0, cosine] }));
+    json!({ "camera": camera, "translation": position, "rotation": [sine, 0, 0, cosine] })
 }
 
-fn add_sun(gltf: &mut Gltf) {
+/// A square slab, with its top at the origin.
+pub(crate) fn add_ground(gltf: &mut Gltf, side: f64) {
+    let material = gltf.material([0.4; 3], 0.0, 0.9);
+    let mesh = gltf.mesh(&Shape::cuboid([side as f32, 1.0, side as f32]).at([0.0, -0.5, 0.0]), material);
+    gltf.root(json!({ "mesh": mesh }));
+}
+
+pub(crate) fn add_sun(gltf: &mut Gltf) {
     let sun = gltf.light(json!({ "type": "directional", "intensity": 3000 }));
     gltf.root(json!({ "extensions": sun, "rotation": [-0.4, 0.2, 0.1, 0.79f64.sqrt()] }));
 }
 
-/// A square of unit cubes, 1.5 m apart, in 16 materials. They are the first nodes.
-fn cubes(count: usize) -> Gltf {
-    let (mut gltf, side) = (Gltf::new(), count.isqrt());
+/// Adds 16 meshes of a unit cube, each with its own material.
+pub(crate) fn add_cube_meshes(gltf: &mut Gltf) {
     let cube = gltf.primitive(&Shape::cuboid([1.0; 3]), None);
     for index in 0..16u8 {
         let mut primitive = cube.clone();
@@ -30,24 +36,16 @@ fn cubes(count: usize) -> Gltf {
             .into();
         gltf.add("meshes", json!({ "primitives": [primitive] }));
     }
-    let place = |step: usize| 1.5 * (step as f64 - side as f64 / 2.0);
-    (0..count).for_each(|at| {
-        _ = gltf.root(json!({ "mesh": at * 7 % 16, "translation": [place(at % side), 0, place(at / side)] }))
-    });
-    gltf
 }
 
-/// Cubes under a sun, nearly all in view.
-pub fn sunlit_cubes(count: usize) -> Gltf {
-    let mut gltf = cubes(count);
-    add_camera(&mut gltf, 1.5 * count.isqrt() as f64, 0.7);
-    add_sun(&mut gltf);
-    gltf
-}
-
-/// [`sunlit_cubes`], with a clip that turns every one.
+/// A square of unit cubes, 1.5 m apart, with a clip that turns every one.
 pub fn turning_cubes(count: usize) -> Gltf {
-    let mut gltf = sunlit_cubes(count);
+    let (mut gltf, side) = (Gltf::new(), count.isqrt());
+    add_cube_meshes(&mut gltf);
+    let place = |step: usize| 1.5 * (step as f64 - side as f64 / 2.0);
+    for at in 0..count {
+        gltf.root(json!({ "mesh": at * 7 % 16, "translation": [place(at % side), 0, place(at / side)] }));
+    }
     let clip = gltf.animation("Turn");
     gltf.channel(clip, "/nodes/0/rotation", "LINEAR", &[0.0, 100.0], &[[0.0, 0.0, 0.0, 1.0], [0.0, 1.0, 0.0, 0.0]]);
     gltf.json["animations"][clip]["channels"] =
@@ -55,21 +53,11 @@ pub fn turning_cubes(count: usize) -> Gltf {
     gltf
 }
 
-/// 1,600 cubes under 200 point lights, each with a range of 6 m.
-pub fn lamplit_cubes() -> Gltf {
-    let mut gltf = cubes(1600);
-    add_camera(&mut gltf, 50.0, 0.7);
-    for at in 0..200 {
-        let lamp = gltf.light(json!({ "type": "point", "intensity": 6000, "range": 6 }));
-        gltf.root(json!({ "extensions": lamp, "translation": [at % 20 * 3 - 30, 2, at / 20 * 6 - 28] }));
-    }
-    gltf
-}
-
 /// A camera and a sun, for a model of about 2 m at the origin.
 pub fn stage() -> Gltf {
     let mut gltf = Gltf::new();
-    add_camera(&mut gltf, 3.5, 0.0);
+    let camera = camera_node(&mut gltf, [0.0, 0.0, 3.5], 0.0);
+    gltf.root(camera);
     add_sun(&mut gltf);
     gltf
 }
