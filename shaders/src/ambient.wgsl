@@ -68,7 +68,7 @@ fn find_occlusion(pixel: vec2f, depth: f32, openness: ptr<function, Openness>) {
 #endif
 
 // What is in the way is taken to be of the same colour, and to pass its light on. So in an even
-// environment white paint loses nothing, as in a real furnace.
+// environment a white diffuse surface loses nothing, as in a real furnace.
 fn with_bounces(open: f32, albedo: vec3f) -> vec3f {
     return open / max(1.0 - saturate(albedo) * (1.0 - open), vec3f(1e-3));
 }

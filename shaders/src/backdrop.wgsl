@@ -4,22 +4,22 @@
 #if MULTISAMPLED
 const SAMPLES = 4;
 @group(0) @binding(0) var scene_depth: texture_depth_multisampled_2d;
-@group(0) @binding(1) var glass_depth: texture_depth_multisampled_2d;
+@group(0) @binding(1) var transmissive_depth: texture_depth_multisampled_2d;
 #else
 const SAMPLES = 1;
 @group(0) @binding(0) var scene_depth: texture_depth_2d;
-@group(0) @binding(1) var glass_depth: texture_depth_2d;
+@group(0) @binding(1) var transmissive_depth: texture_depth_2d;
 #endif
 
-// 0 where any of the pixel is in front of the glass, and otherwise 1. Greater depths are nearer.
-// The parameter is the depth of the glass's nearest point, which stands in where there is no glass.
+// 0 where any of the pixel is in front of the transmissive surface, and otherwise 1. Greater depths are nearer.
+// The parameter is the depth of the surfaces' nearest point, which stands in where there is none.
 @fragment
 fn shade(in: Corner) -> @location(0) vec4f {
     let pixel = vec2u(in.pixel.xy);
     var is_in_front = false;
     for (var i = 0; i < SAMPLES; i++) {
-        let glass = textureLoad(glass_depth, pixel, i);
-        is_in_front |= textureLoad(scene_depth, pixel, i) > select(bitcast<f32>(in.parameter), glass, glass > 0.0);
+        let surface = textureLoad(transmissive_depth, pixel, i);
+        is_in_front |= textureLoad(scene_depth, pixel, i) > select(bitcast<f32>(in.parameter), surface, surface > 0.0);
     }
     return vec4f(f32(!is_in_front));
 }

@@ -9,13 +9,13 @@ fn is_in_part(in: Varyings, alpha: f32) -> bool {
 #if SPLIT_BY_ALPHA
     is_wanted = alpha < SOLID_ALPHA;
 #endif
-#if SPLIT_BY_GLASS
-    let glass = textureLoad(nearest_glass, vec2u(in.clip.xy), 0);
+#if SPLIT_BY_TRANSMISSIVE
+    let surface = textureLoad(nearest_transmissive, vec2u(in.clip.xy), 0);
     let depth = depth_of(in.position);
-    // What lies on the glass counts as behind it, however the two are rounded.
+    // What lies on the transmissive surface counts as behind it, however the two are rounded.
     let margin = 1e-5 * abs(depth) + 0.05 * fwidth(depth);
-    let is_in_front = glass.y != 0u && depth + margin < bitcast<f32>(glass.x);
-#if IN_FRONT_OF_GLASS
+    let is_in_front = surface.y != 0u && depth + margin < bitcast<f32>(surface.x);
+#if IN_FRONT_OF_TRANSMISSIVE
     is_wanted &= is_in_front;
 #else
     is_wanted &= !is_in_front;

@@ -49,7 +49,7 @@ struct Surface {
 #endif
 }
 
-// Where the light of an even environment goes. For white paint the shares add up to 1.
+// Where the light of an even environment goes. For a white diffuse surface the shares add up to 1.
 struct Albedo {
     // After one reflection from a microfacet, and after several.
     mirrored: vec3f,
@@ -152,7 +152,7 @@ fn reflectance(surface: Surface, albedo: Albedo, toward_light: vec3f) -> vec3f {
     inside = mix(inside, glow, surface.translucency);
 #endif
 #if TRANSMISSION
-    // A light behind thin glass shows as its mirror image would in front.
+    // A light behind a thin wall shows as its mirror image would in front.
     let through = specular_lobe(surface.normal, surface.toward_camera, reflect(toward_light, surface.normal), blur_of(surface));
     inside = mix(inside, surface.base_color * surface.transmittance * albedo.entering * through, surface.transmission);
 #endif

@@ -49,7 +49,7 @@ struct Frame {
     metered_ambient: f32,
     // The runtime's, in seconds.
     time: f32,
-    // How many times more the environment gives to the lit side of a ball than to all of it on average.
+    // How many times more the environment gives to the lit side of a sphere than to all of it on average.
     lit_side_gain: f32,
     // The share of a surface's light that what occludes it is taken to get.
     occluder_light: f32,
@@ -121,15 +121,15 @@ struct ShadowView {
 @group(0) @binding(8) var reflections: texture_cube<f32>;
 @group(0) @binding(9) var brdf_table: texture_2d<f32>;
 @group(0) @binding(10) var shadow_maps: texture_depth_2d_array;
-#if SPLIT_BY_GLASS
-// What depth_normal.wgsl writes, for glass alone. Such draws have no ambient occlusion, and so take its binding.
-@group(0) @binding(11) var nearest_glass: texture_2d<u32>;
+#if SPLIT_BY_TRANSMISSIVE
+// What depth_normal.wgsl writes, for transmissive surfaces. Such draws have no ambient occlusion, so it takes that binding.
+@group(0) @binding(11) var nearest_transmissive: texture_2d<u32>;
 #else
 // At half size: a depth's bits, and what occlusion.wgsl found there.
 @group(0) @binding(11) var occlusions: texture_2d<u32>;
 #endif
-// What was drawn before the glass, blurred more in each mip. Layer 1 is a weight, which is 0 for what lies
-// in front of the glass, and layer 0 is the picture times that.
+// What was drawn before the transmissive surfaces, blurred more in each mip. Layer 1 is a weight, which is 0 for
+// what lies in front of them, and layer 0 is the frame times that.
 @group(0) @binding(12) var backdrop: texture_2d_array<f32>;
 // By normal: the environment's irradiance ÷ π, in units of `environment_luminance`.
 @group(0) @binding(13) var irradiance: texture_cube<f32>;

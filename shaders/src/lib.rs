@@ -37,7 +37,7 @@ sources! {
     EXPOSURE = ["exposure.wgsl"];
     /// Draws the environment behind everything.
     SKY = ["frame.wgsl", "fullscreen.wgsl", "sky.wgsl"];
-    /// Takes what is in front of glass out of the picture that it refracts.
+    /// Takes what is in front of transmissive surfaces out of the frame that they refract.
     BACKDROP = ["fullscreen.wgsl", "backdrop.wgsl"];
     /// Blurs a picture into the next mip of a pyramid.
     BLUR = ["fullscreen.wgsl", "blur.wgsl"];

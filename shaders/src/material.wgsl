@@ -65,8 +65,8 @@ fn surface_at(in: Varyings, color: vec3f, normal: vec3f, is_front: bool) -> Surf
 #if ANISOTROPY
     var grain = vec3f(1.0, 0.0, material.anisotropy_strength);
 #if ANISOTROPY_TEXTURE
-    let painted = anisotropy_texel(in);
-    grain = vec3f(painted.rg * 2.0 - 1.0, grain.z * painted.b);
+    let texel = anisotropy_texel(in);
+    grain = vec3f(texel.rg * 2.0 - 1.0, grain.z * texel.b);
 #endif
     let turn = vec2f(cos(material.anisotropy_rotation), sin(material.anisotropy_rotation));
     let along = axes * vec3f(mat2x2f(turn, vec2f(-turn.y, turn.x)) * grain.xy, 0.0);

@@ -1,4 +1,4 @@
-// An incident light meter at every visible point. It sees the light that falls, never the paint.
+// An incident light meter at every visible point. It sees the light that falls, never the albedo.
 
 @fragment
 fn shade(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) f32 {

@@ -1,4 +1,4 @@
-// VRMC_materials_mtoon. Its colours are reflectances, so it is lit and exposed as matte paint is.
+// VRMC_materials_mtoon. Its colours are reflectances, so it is lit and exposed as a diffuse surface is.
 // What the specification leaves unlit is as bright on the display under any light.
 
 #if TOON

@@ -1,4 +1,4 @@
-// KHR_materials_transmission, _volume and _dispersion: what is seen through glass.
+// KHR_materials_transmission, _volume and _dispersion: what is seen through a surface.
 
 // An index of 0 stands for infinity.
 fn index_of_refraction() -> f32 {
@@ -11,8 +11,8 @@ fn blur_of(surface: Surface) -> f32 {
     return surface.roughness * saturate(index_of_refraction() * 2.0 - 2.0);
 }
 
-// The mean of what is behind the glass, within `reach` picture heights of a point. Where nearly all of that
-// is hidden by things in front of the glass, a wider blur fills the gap.
+// The mean of what is behind the surface, within `reach` frame heights of a point. Where nearly all of that
+// is hidden by things in front of the surface, a wider blur fills the gap.
 fn blurred_backdrop(uv: vec2f, reach: f32) -> vec4f {
     const LEAST_WEIGHT = 0.05;
     var mip = log2(1.0 + reach * frame.size.y);

@@ -335,7 +335,9 @@ impl App {
 
     /// Writes to the current folder, under the first free name. One frame need not be fast, so no automatic scale applies.
     fn take_screenshot(&mut self) -> anyhow::Result<PathBuf> {
-        let picture = self.screen.capture(&self.session, self.quality.choice().render_scale.unwrap_or(1.0))?;
+        let mut settings = self.settings.clone();
+        settings.render_scale = self.quality.choice().render_scale.unwrap_or(1.0);
+        let picture = self.screen.capture(&self.session, settings)?;
         let mut names = (1..u32::MAX).map(|number| PathBuf::from(format!("screenshot-{number}.png")));
         let path = names.find(|path| path.symlink_metadata().is_err()).context("no name is free")?;
         files::write_picture(&path, &picture, ImageFormat::Png).map(|()| path)

@@ -90,7 +90,7 @@ impl Screen {
 
     /// Whether the last frame's time tells what its settings cost.
     pub fn is_steady(&self) -> bool {
-        self.is_showing
+        self.is_showing && !self.canvas.has_upcoming_settings()
     }
 
     pub fn set_title(&mut self, title: String) {
@@ -142,18 +142,18 @@ impl Screen {
     }
 
     /// The scene without the panels, at the window's size.
-    pub fn capture(&mut self, session: &Session, render_scale: f64) -> anyhow::Result<Picture> {
+    pub fn capture(&mut self, session: &Session, settings: Settings) -> anyhow::Result<Picture> {
         let ([width, height], renderer) = (self.window.inner_size().into(), &mut self.canvas.renderer);
-        let usual_scale = std::mem::replace(&mut renderer.settings_mut().render_scale, render_scale);
+        let usual = std::mem::replace(renderer.settings_mut(), settings);
         let picture = renderer.capture(session.runtime(), &session.view(), width, height);
-        renderer.settings_mut().render_scale = usual_scale;
+        *renderer.settings_mut() = usual;
         Ok(picture?)
     }
 
     /// Draws a frame if the window can show one now, and asks for the next.
     pub fn draw(&mut self, session: &Session, settings: &Settings, viewport: Viewport) -> anyhow::Result<FrameStats> {
         self.window.request_redraw();
-        *self.canvas.renderer.settings_mut() = settings.clone();
+        self.canvas.request_settings(settings);
         let drawn = self.present(session, viewport);
         match self.canvas.gpu.check() {
             Ok(()) => drawn,

@@ -4,6 +4,7 @@ use half::f16;
 
 use super::device::context::texture_descriptor;
 use super::device::readback::Readback;
+use super::frame::FrameRequest;
 use super::gpu::RenderError;
 use super::passes::output::Scaling;
 use super::srgb::{encoded, linear};
@@ -99,12 +100,12 @@ impl Renderer {
 
     /// Returns the pixel and the exposure.
     fn read_back_pixel(&self, x: u32, y: u32) -> Option<[Readback; 2]> {
-        let (context, eye) = (&self.context, self.eyes.get(&0)?);
-        let [x, y] = eye.output.scaling.rendered_pixel([x, y])?;
-        let exposed = eye.attachments.resolved[0].texture();
+        let (context, state) = (&self.context, self.views.get(&0)?);
+        let [x, y] = state.output.scaling.rendered_pixel([x, y])?;
+        let exposed = state.attachments.resolved[0].texture();
         let mut encoder = context.device.create_command_encoder(&Default::default());
         let pixel = Readback::of_area(context, &mut encoder, exposed, [x, y, 1, 1]);
-        let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
+        let exposure = Readback::of_buffer(context, &mut encoder, state.meter.exposure());
         context.queue.submit([encoder.finish()]);
         Some([pixel, exposure])
     }
@@ -182,17 +183,18 @@ impl Renderer {
         }
         let target = self.context.texture(&texture_descriptor("capture", [width, height], FORMAT));
         let mut encoder = self.context.device.create_command_encoder(&Default::default());
-        let stats = self.record_frame(FORMAT, runtime, view, &mut encoder, (&target).into(), true);
+        let request = FrameRequest { runtime, view, target: (&target).into(), format: FORMAT, is_exact: true };
+        let stats = self.record_frame(&mut encoder, &request);
         if may_overtake {
             submissions.invalidate();
         }
 
-        let (context, eye) = (&self.context, &self.eyes[&0]);
-        let [displayed, exposed] = [&target, &eye.attachments.resolved[0]]
+        let (context, state) = (&self.context, &self.views[&0]);
+        let [displayed, exposed] = [&target, &state.attachments.resolved[0]]
             .map(|view| Readback::of_texture(context, &mut encoder, view.texture()));
-        let exposure = Readback::of_buffer(context, &mut encoder, eye.meter.exposure());
+        let exposure = Readback::of_buffer(context, &mut encoder, state.meter.exposure());
         context.queue.submit([encoder.finish()]);
-        SubmittedCapture { displayed, exposed, exposure, scaling: eye.output.scaling, stats }
+        SubmittedCapture { displayed, exposed, exposure, scaling: state.output.scaling, stats }
     }
 
     fn block_on<T>(&self, readback: impl Future<Output = Result<T, RenderError>>) -> Result<T, RenderError> {

@@ -80,6 +80,7 @@ impl Gpu {
         let adapter =
             instance.request_adapter(&options).await.map_err(|error| RenderError::NoAdapter(error.to_string()))?;
         let wanted = wgpu::Features::TIMESTAMP_QUERY
+            | wgpu::Features::PIPELINE_CACHE
             | wgpu::Features::TEXTURE_COMPRESSION_BC
             | wgpu::Features::TEXTURE_COMPRESSION_ASTC
             | wgpu::Features::TEXTURE_COMPRESSION_ETC2;

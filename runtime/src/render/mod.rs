@@ -18,6 +18,7 @@ mod auto_quality;
 mod camera;
 mod capture;
 mod device;
+mod frame;
 mod gpu;
 mod jobs;
 mod lights;
@@ -44,27 +45,20 @@ pub use settings::{Background, Exposure, Quality, Settings, ToneMapper};
 pub use stats::FrameStats;
 pub use target::Target;
 
-use self::camera::Camera;
 use self::device::context::Context;
+use self::frame::FrameRequest;
 use self::jobs::Pool;
-use self::lights::Clusters;
-use self::passes::bindings::{FrameContents, FrameData};
+use self::passes::bindings::FrameData;
 use self::passes::skinning::Skinning;
 use self::pipelines::Pipelines;
+use self::prepare::Preparer;
 use self::resources::Resources;
 use self::resources::environment::Lighting;
-use self::retained_view::{RetainedView, ViewInputs};
-use self::scene::draws::DrawEncoder;
 use self::scene::retained::RetainedScene;
-use self::prepare::Preparer;
-use self::pipelines::features::{LightClass, SceneFeatures};
-use self::view_state::{Plan, ViewState};
+use self::view_state::ViewState;
 use crate::error::Diagnostic;
 use crate::runtime::Runtime;
 use crate::scene::{Instance, View};
-
-/// A view's textures are freed once this many frames have been drawn without it.
-const IDLE_FRAMES: u64 = 1000;
 
 /// Draws a runtime on a device of the host's.
 ///
@@ -80,10 +74,11 @@ pub struct Renderer {
     resources: Resources,
     pipelines: Pipelines,
     lighting: Lighting,
-    frame: FrameData,
+    frame_data: FrameData,
     scene: RetainedScene,
     skinning: Skinning,
-    eyes: HashMap<u32, ViewState>,
+    /// By [`Target::eye`].
+    views: HashMap<u32, ViewState>,
     frames_drawn: u64,
     /// The [`Context::upload_epoch`] that what is retained dates from.
     epoch: u64,
@@ -103,10 +98,10 @@ impl Renderer {
             resources: Resources::new(&pool),
             pipelines: Pipelines::default(),
             lighting: Lighting::new(&pool),
-            frame: FrameData::new(&context),
+            frame_data: FrameData::new(&context),
             scene: RetainedScene::new(&context),
             skinning: Skinning::new(&context),
-            eyes: HashMap::new(),
+            views: HashMap::new(),
             frames_drawn: 0,
             epoch: context.upload_epoch(),
             #[cfg(feature = "physics")]
@@ -128,13 +123,15 @@ impl Renderer {
 
     /// Makes the next frame start with its exposure converged, as the first does. Call it on a cut.
     pub fn reset_exposure(&mut self) {
-        self.eyes.values_mut().for_each(|eye| eye.meter.reset());
+        for state in self.views.values_mut() {
+            state.meter.reset();
+        }
     }
 
     /// Takes what could not be drawn, such as an image that does not decode, since the last call.
     /// Each comes once, with the first instance of its asset that was drawn.
     pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
-        self.resources.drain_warnings().chain(self.lighting.drain_warnings())
+        self.resources.drain_warnings().chain(self.scene.warning.take()).chain(self.lighting.drain_warnings())
     }
 
     /// Gives a texture of yours, on this renderer's device, to the materials that [ask for this
@@ -174,100 +171,8 @@ impl Renderer {
         target: impl Into<Target<'a>>,
     ) -> FrameStats {
         self.context.recording.submissions.watch(encoder);
-        self.record_frame(self.format, runtime, view, encoder, target.into(), false)
-    }
-
-    /// Makes the next frame upload and draw everything again, for when recorded work may not have run.
-    fn forget_retained(&mut self) {
-        self.scene = RetainedScene::new(&self.context);
-        self.resources.forget_own_materials();
-        for view in self.eyes.values_mut() {
-            view.retained = RetainedView::new(&self.context);
-        }
-    }
-
-    /// A frame that `is_exact` does not depend on earlier ones, but for its exposure. A view's first always is.
-    fn render_as(
-        &mut self,
-        format: wgpu::TextureFormat,
-        runtime: &Runtime,
-        view: &View,
-        encoder: &mut wgpu::CommandEncoder,
-        target: Target,
-        is_exact: bool,
-    ) -> FrameStats {
-        let Self { context, settings, resources, pipelines, frame, scene: retained, .. } = self;
-        let [.., width, height] = target.pixels();
-        if width == 0 || height == 0 {
-            return FrameStats::default();
-        }
-        let scene = &runtime.scene;
-        // The projection keeps the target's aspect ratio, however the scaled size is rounded.
-        let camera = &Camera { size: settings.render_size([width, height]), ..Camera::new(view, [width, height]) };
-
-        let is_exact = is_exact || !self.eyes.contains_key(&target.eye);
-
-        retained.sync(context, encoder, scene, resources, pipelines);
-        for view in self.eyes.values_mut() {
-            view.retained.note_changes(&retained.objects.changes);
-        }
-        let lit_instances = || retained.instances_with_lights(scene);
-        let (mut lights, mut sources) = lights::gather(lit_instances(), camera);
-        let key_illuminance = lit_instances().filter_map(|it| resources.model(&it.model).key_illuminance(it));
-        let ambience = &self.lighting.ambience(
-            context,
-            (&settings.environment, settings.environment_intensity),
-            retained.instances_with_environments(scene),
-            &lights,
-            key_illuminance.reduce(f64::max),
-            is_exact,
-        );
-        let in_scene = SceneFeatures {
-            lights: LightClass::of(lit_instances().map(|instance| instance.members.lights.len()).sum()),
-            harmonics: ambience.harmonics.is_some(),
-            ..retained.objects.batches.features()
-        };
-        let features = self.preparer.features_for(in_scene, is_exact);
-        lights.truncate(features.lights.capacity());
-        sources.truncate(lights.len());
-        let (mut effects, shape) = features.pipeline_state(settings);
-        effects.occlusion &= retained.objects.batches.has_lit();
-
-        let eye = self.eyes.entry(target.eye).or_insert_with(|| ViewState::new(context, camera.size, shape));
-        let shadow_resolution = effects.shadows.then_some(settings.shadow_resolution);
-        let inputs = ViewInputs { scene, camera, sources: &sources, shadow_resolution, is_exact };
-        eye.retained.update(context, encoder, retained, &mut lights, inputs);
-        self.skinning.run(context, encoder, &mut retained.deformations);
-
-        let contents = FrameContents {
-            camera,
-            ambience,
-            background: if target.is_over {
-                Background::Transparent
-            } else {
-                settings.background.resolved(ambience.is_own_sky)
-            },
-            lights: &lights,
-            clusters: &if effects.clusters { Clusters::new(&lights, camera) } else { Clusters::default() },
-            time: runtime.time(),
-        };
-        frame.upload(context, encoder, &contents, &eye.retained.shadows.views);
-
-        let target = &target;
-        let plan = Plan { settings, shape, effects, contents, frame, target, format };
-        eye.draw(encoder, &mut DrawEncoder { context, scene: retained, pipelines }, &plan);
-        #[cfg(feature = "physics")]
-        if settings.collider_outlines {
-            self.outlines.draw(context, encoder, (runtime, camera), (target, format));
-        }
-
-        let visible = &eye.retained.visible;
-        let stats =
-            FrameStats { draw_calls: visible.everything().len(), primitives: visible.count, ..Default::default() };
-        self.frames_drawn += 1;
-        eye.last_frame = self.frames_drawn;
-        self.eyes.retain(|_, eye| self.frames_drawn - eye.last_frame < IDLE_FRAMES);
-        stats
+        let request = FrameRequest { runtime, view, target: target.into(), format: self.format, is_exact: false };
+        self.record_frame(encoder, &request)
     }
 }
 

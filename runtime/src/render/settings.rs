@@ -106,7 +106,7 @@ pub enum Quality {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Exposure {
-    /// Meters the light that falls on what is in view, so that white paint in it looks white.
+    /// Meters the light that falls on what is in view, so that a white diffuse surface in it looks white.
     Auto,
     /// As a camera does: luminance ÷ (1.2 · 2^EV100). Sunlight is about 15, and a living room 5.
     Ev100(f64),

@@ -2,10 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+use super::Renderer;
 use super::device::counters::Counts;
-use super::{Renderer, Target};
-use crate::runtime::Runtime;
-use crate::scene::View;
+use super::frame::FrameRequest;
 
 /// What one frame took. Two are equal if their counts are, whatever their times.
 #[derive(Clone, Copy, Debug, Default, Eq)]
@@ -45,7 +44,7 @@ impl Renderer {
         self.context.set_pass_timing(is_profiling);
     }
 
-    /// The GPU's time for each kind of pass, in the latest profiled frame of an [eye](Target::eye) that it has
+    /// The GPU's time for each kind of pass, in the latest profiled frame of an [eye](super::Target::eye) that it has
     /// finished. It does not wait, so that frame is usually one or two old.
     ///
     /// The names are for people to read, and may change. A GPU may overlap passes, so the sum can exceed the frame's.
@@ -54,27 +53,14 @@ impl Renderer {
     }
 
     /// Records a frame, and measures it.
-    pub(super) fn record_frame(
-        &mut self,
-        format: wgpu::TextureFormat,
-        runtime: &Runtime,
-        view: &View,
-        encoder: &mut wgpu::CommandEncoder,
-        target: Target,
-        is_exact: bool,
-    ) -> FrameStats {
+    pub(super) fn record_frame(&mut self, encoder: &mut wgpu::CommandEncoder, request: &FrameRequest) -> FrameStats {
         let began = now();
         // What was counted between frames is not this one's.
         self.context.counters.take();
-        self.context.begin_frame(encoder, target.eye);
-        let epoch = self.context.upload_epoch();
-        if self.epoch != epoch {
-            self.epoch = epoch;
-            self.forget_retained();
-        }
-        let stats = self.render_as(format, runtime, view, encoder, target, is_exact);
+        self.context.begin_frame(encoder, request.target.eye);
+        let stats = self.draw_frame(encoder, request);
         self.prepare_after_frame();
-        self.context.end_frame(encoder, target.eye);
+        self.context.end_frame(encoder, request.target.eye);
         let Counts { draws, uploaded_bytes, shadow_views, pipelines_created } = self.context.counters.take();
         let cpu_time = began.map_or(Duration::ZERO, |began| began.elapsed());
         FrameStats { draws, uploaded_bytes, shadow_views, pipelines_created, cpu_time, ..stats }

@@ -34,7 +34,7 @@ pub(in crate::render) struct Kept {
 }
 
 pub(in crate::render) struct Attachments {
-    pub shape: AttachmentLayout,
+    pub layout: AttachmentLayout,
     /// The exposed picture, then the unlit mask if there is one; with one sample per pixel.
     pub resolved: Vec<wgpu::TextureView>,
     /// The same with every sample; empty without multisampling.
@@ -43,20 +43,20 @@ pub(in crate::render) struct Attachments {
 }
 
 impl Attachments {
-    pub fn new(context: &Context, size: [u32; 2], shape: AttachmentLayout) -> Self {
+    pub fn new(context: &Context, size: [u32; 2], layout: AttachmentLayout) -> Self {
         let attachment = |format| {
             let plain = texture_descriptor("frame samples", size, format);
             let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
-            context.texture(&wgpu::TextureDescriptor { sample_count: shape.samples, usage, ..plain })
+            context.texture(&wgpu::TextureDescriptor { sample_count: layout.samples, usage, ..plain })
         };
-        let formats = shape.formats().iter().copied();
+        let formats = layout.formats().iter().copied();
         Self {
-            shape,
+            layout,
             resolved: formats
                 .clone()
                 .map(|format| context.texture(&texture_descriptor("frame", size, format)))
                 .collect(),
-            multisampled: formats.filter(|_| shape.samples > 1).map(attachment).collect(),
+            multisampled: formats.filter(|_| layout.samples > 1).map(attachment).collect(),
             depth: attachment(DEPTH_FORMAT),
         }
     }
@@ -65,8 +65,8 @@ impl Attachments {
         size_of_view(&self.depth)
     }
 
-    pub fn suit(&self, size: [u32; 2], shape: AttachmentLayout) -> bool {
-        (self.size(), self.shape) == (size, shape)
+    pub fn suit(&self, size: [u32; 2], layout: AttachmentLayout) -> bool {
+        (self.size(), self.layout) == (size, layout)
     }
 
     pub fn begin<'a>(

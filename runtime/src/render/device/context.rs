@@ -45,7 +45,6 @@ impl Context {
     }
 
     /// A context for work that is not a frame's, on any thread. It shares the caches, and has counters of its own.
-    #[allow(dead_code)]
     pub fn for_background_work(&self) -> Self {
         Self {
             device: self.device.clone(),
@@ -90,13 +89,15 @@ impl Context {
     pub fn render_pipeline(&self, descriptor: &wgpu::RenderPipelineDescriptor) -> wgpu::RenderPipeline {
         self.counters.add_pipeline();
         let cache = self.pipeline_cache();
-        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor { cache: cache.as_ref(), ..descriptor.clone() })
+        self.device
+            .create_render_pipeline(&wgpu::RenderPipelineDescriptor { cache: cache.as_ref(), ..descriptor.clone() })
     }
 
     pub fn compute_pipeline(&self, descriptor: &wgpu::ComputePipelineDescriptor) -> wgpu::ComputePipeline {
         self.counters.add_pipeline();
         let cache = self.pipeline_cache();
-        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor { cache: cache.as_ref(), ..descriptor.clone() })
+        self.device
+            .create_compute_pipeline(&wgpu::ComputePipelineDescriptor { cache: cache.as_ref(), ..descriptor.clone() })
     }
 
     /// In bytes.
@@ -133,7 +134,8 @@ impl Context {
     }
 
     pub fn shader(&self, label: &str, source: String) -> wgpu::ShaderModule {
-        let descriptor = wgpu::ShaderModuleDescriptor { label: Some(label), source: wgpu::ShaderSource::Wgsl((&source).into()) };
+        let descriptor =
+            wgpu::ShaderModuleDescriptor { label: Some(label), source: wgpu::ShaderSource::Wgsl((&source).into()) };
         self.caches.shaders.get_or_create(&source, || self.device.create_shader_module(descriptor))
     }
 

@@ -52,16 +52,18 @@ impl Context {
         })
     }
 
-    /// The pipeline of a compute shader that has no variants, and the layout of its one bind group.
+    /// The pipeline of a compute shader that has no variants, and the layout of its first bind group.
+    /// Where `layout` gives `None`, that is derived from the shader.
     pub fn cached_compute_pipeline(
         &self,
         label: &'static str,
         shader: &[&str],
+        layout: impl FnOnce() -> Option<wgpu::PipelineLayout>,
     ) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
         self.caches.pass_pipelines.compute.get_or_create(&label, || {
             let pipeline = self.compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(label),
-                layout: None,
+                layout: layout().as_ref(),
                 module: &self.shader(label, gltf_runtime_shaders::compose(shader, |_| false)),
                 entry_point: None,
                 compilation_options: Default::default(),

@@ -71,7 +71,7 @@ impl Context {
     }
 
     pub(super) fn scatter_pipeline(&self) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
-        self.cached_compute_pipeline("scatter", gltf_runtime_shaders::SCATTER)
+        self.cached_compute_pipeline("scatter", gltf_runtime_shaders::SCATTER, || None)
     }
 
     fn scatter_buffer(&self, size: u64) -> wgpu::Buffer {

@@ -4,11 +4,13 @@ use glam::Vec4;
 use gltf_runtime_shaders::OCCLUSION;
 use wgpu::{BindingResource, TextureView};
 
+use super::meshes::Meshes;
 use crate::render::camera::Camera;
 use crate::render::device::attachments::{DEPTH_FORMAT, DEPTH_NORMAL_FORMAT};
 use crate::render::device::context::{Context, cleared, cleared_depth, size_of_view, texture_descriptor};
 use crate::render::device::filter::Filter;
 use crate::render::device::growing_buffer::GrowingBuffer;
+use crate::render::pipelines::Pass;
 
 const LABEL: &str = "ambient occlusion";
 
@@ -44,14 +46,9 @@ impl Occlusion {
         }
     }
 
-    /// Returns `occlusions` of frame.wgsl. `draw` draws the opaque meshes with depth_normal.wgsl.
-    pub fn find(
-        &mut self,
-        context: &Context,
-        encoder: &mut wgpu::CommandEncoder,
-        camera: &Camera,
-        draw: impl FnOnce(&mut wgpu::RenderPass),
-    ) -> &TextureView {
+    /// Returns `occlusions` of frame.wgsl.
+    pub fn draw(&mut self, encoder: &mut wgpu::CommandEncoder, meshes: &mut Meshes, camera: &Camera) -> &TextureView {
+        let context = meshes.draws.context;
         let size = camera.size.map(|side| side.div_ceil(2));
         self.0.take_if(|targets| size_of_view(&targets.depth) != size);
         let Targets { depth, depth_normal, noisy, smooth, lens } =
@@ -62,7 +59,10 @@ impl Occlusion {
             depth_stencil_attachment: Some(cleared_depth(depth, wgpu::StoreOp::Discard)),
             ..Default::default()
         };
-        draw(&mut context.render_pass(encoder, descriptor));
+        let mut pass = context.render_pass(encoder, descriptor);
+        meshes.draw_unshaded(&mut pass, Pass::DepthNormal, &meshes.visible.opaque);
+        meshes.draw_unshaded(&mut pass, Pass::DepthNormal, &meshes.visible.sorted.solid);
+        drop(pass);
 
         let [x, y, z] = [0, 1, 2].map(|axis| camera.basis.col(axis).extend(0.0).as_vec4());
         let projection = Vec4::from((camera.extent.as_vec2(), camera.is_orthographic.into(), 0.0));

@@ -46,7 +46,7 @@ struct Uniform {
 #[derive(Clone, Copy)]
 pub(in crate::render) struct FrameContents<'a> {
     pub camera: &'a Camera,
-    pub ambience: &'a EnvironmentLight,
+    pub environment: &'a EnvironmentLight,
     pub background: Background,
     pub lights: &'a [PlacedLight],
     pub clusters: &'a Clusters,
@@ -59,11 +59,18 @@ pub(in crate::render) struct FrameContents<'a> {
 pub(in crate::render) struct Inputs<'a> {
     pub objects: &'a wgpu::Buffer,
     pub exposure: &'a wgpu::Buffer,
-    pub ambience: &'a EnvironmentLight,
+    pub environment: &'a EnvironmentLight,
     pub shadow_maps: Option<&'a TextureView>,
-    /// Or, for draws that have no ambient occlusion, `nearest_glass`.
+    /// Or, for draws that have no ambient occlusion, `nearest_transmissive`.
     pub occlusions: Option<&'a TextureView>,
     pub backdrop: Option<&'a TextureView>,
+}
+
+impl<'a> Inputs<'a> {
+    /// Those that there are before any pass.
+    pub fn new(objects: &'a wgpu::Buffer, exposure: &'a wgpu::Buffer, environment: &'a EnvironmentLight) -> Self {
+        Self { objects, exposure, environment, shadow_maps: None, occlusions: None, backdrop: None }
+    }
 }
 
 pub(in crate::render) struct FrameData {
@@ -107,29 +114,29 @@ impl FrameData {
         contents: &FrameContents,
         shadow_views: &[ShadowView],
     ) {
-        let FrameContents { camera, ambience, background, lights, clusters, time } = *contents;
+        let FrameContents { camera, environment, background, lights, clusters, time } = *contents;
         let columns = |matrix: &DMat3| [0, 1, 2].map(|column| matrix.col(column).extend(0.0).as_vec4());
         let uniform = Uniform {
             to_clip: camera.to_clip.as_mat4(),
             origin: split_position(camera.position).map(|part| part.extend(0.0)),
             to_ray: columns(&camera.to_ray),
-            to_environment: columns(&ambience.to_environment),
-            harmonics: ambience.harmonics.unwrap_or_default(),
-            reflection_mix: ambience.reflection_mix,
+            to_environment: columns(&environment.to_environment),
+            harmonics: environment.harmonics.unwrap_or_default(),
+            reflection_mix: environment.reflection_mix,
             background: background.flat_color(),
-            suns: ambience.suns,
+            suns: environment.suns,
             back: camera.back.as_vec3(),
             is_orthographic: camera.is_orthographic.into(),
             size: camera.size.map(|side| side as f32).into(),
             to_slice: clusters.to_slice,
-            environment_luminance: ambience.luminance as f32,
-            roughest_mip: (ambience.reflections.texture().mip_level_count() - 1) as f32,
+            environment_luminance: environment.luminance as f32,
+            roughest_mip: (environment.reflections.texture().mip_level_count() - 1) as f32,
             light_count: lights.len() as u32,
-            meter_reference: ambience.reference as f32,
-            metered_ambient: ambience.metered as f32,
+            meter_reference: environment.reference as f32,
+            metered_ambient: environment.metered as f32,
             time: time as f32,
-            lit_side_gain: ambience.lit_side_gain as f32,
-            occluder_light: ambience.occluder_light,
+            lit_side_gain: environment.lit_side_gain as f32,
+            occluder_light: environment.occluder_light,
         };
         self.uniform.write(context, encoder, &[uniform]);
         self.lights.write(context, encoder, lights);
@@ -143,12 +150,12 @@ impl FrameData {
             [&uniform.buffer, inputs.objects, inputs.exposure, &lights.buffer, &clusters.buffer, &shadow_views.buffer];
         let samplers = [&context.linear_sampler, &self.shadow_sampler].map(BindingResource::Sampler);
         let textures = [
-            &inputs.ambience.reflections,
+            &inputs.environment.reflections,
             &self.brdf_table,
             inputs.shadow_maps.unwrap_or(&self.no_shadow_maps),
             inputs.occlusions.unwrap_or(&self.no_occlusions),
             inputs.backdrop.unwrap_or(&self.no_backdrop),
-            &inputs.ambience.irradiance,
+            &inputs.environment.irradiance,
         ];
         let buffers = buffers.map(wgpu::Buffer::as_entire_binding).into_iter();
         let uniforms = [lights, clusters].into_iter().zip(UNIFORM_BYTES).map(|(buffer, size)| buffer.start(size));

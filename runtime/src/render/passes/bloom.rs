@@ -21,7 +21,7 @@ impl Bloom {
     }
 
     /// Returns a texture with the glow in its first mip, at half size.
-    pub fn bloom(
+    pub fn draw(
         &mut self,
         context: &Context,
         encoder: &mut wgpu::CommandEncoder,

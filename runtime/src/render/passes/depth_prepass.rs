@@ -1,22 +1,26 @@
 //! The depth of solid surfaces, drawn before any is shaded, so that each pixel is shaded once.
 
-use crate::render::device::context::{Context, cleared_depth};
+use super::meshes::Meshes;
+use crate::render::device::attachments::Attachments;
+use crate::render::device::context::cleared_depth;
+use crate::render::pipelines::Pass;
 
-/// `keeps` says that `depth` already holds the host's.
-pub(in crate::render) fn begin<'a>(
-    context: &Context,
-    encoder: &'a mut wgpu::CommandEncoder,
-    depth: &wgpu::TextureView,
+/// `keeps` says that the attachments already hold the host's depth.
+pub(in crate::render) fn draw(
+    encoder: &mut wgpu::CommandEncoder,
+    meshes: &mut Meshes,
+    attachments: &Attachments,
     keeps: bool,
-) -> wgpu::RenderPass<'a> {
-    let mut attachment = cleared_depth(depth, wgpu::StoreOp::Store);
+) {
+    let mut depth = cleared_depth(&attachments.depth, wgpu::StoreOp::Store);
     if keeps {
-        attachment.depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store });
+        depth.depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store });
     }
     let descriptor = wgpu::RenderPassDescriptor {
         label: Some("depth pre-pass"),
-        depth_stencil_attachment: Some(attachment),
+        depth_stencil_attachment: Some(depth),
         ..Default::default()
     };
-    context.render_pass(encoder, descriptor)
+    let pass = &mut meshes.draws.context.render_pass(encoder, descriptor);
+    meshes.draw_unshaded(pass, Pass::DepthPrepass(attachments.layout.samples), &meshes.visible.opaque);
 }

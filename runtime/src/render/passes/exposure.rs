@@ -54,14 +54,15 @@ impl Meter {
         &mut self,
         context: &Context,
         encoder: &mut wgpu::CommandEncoder,
-        (exposure, time): (Exposure, f64),
+        exposure: Exposure,
         frame: &FrameContents,
         draw: impl FnOnce(&mut wgpu::RenderPass),
     ) {
-        let elapsed = self.last_time.replace(time).map(|last| time - last).filter(|elapsed| *elapsed >= 0.0);
-        let ambient = frame.ambience.metered;
+        let elapsed =
+            self.last_time.replace(frame.time).map(|last| frame.time - last).filter(|elapsed| *elapsed >= 0.0);
+        let ambient = frame.environment.metered;
         // Under the environment alone, the meter would read the same everywhere.
-        let ambient_scale = Some(PI / if ambient > 0.0 { ambient } else { frame.ambience.reference });
+        let ambient_scale = Some(PI / if ambient > 0.0 { ambient } else { frame.environment.reference });
         let is_settled = frame.lights.is_empty() && (elapsed.is_none() || self.known_scale == ambient_scale);
         self.known_scale = exposure.fixed_scale().or(ambient_scale.filter(|_| is_settled));
         if let Some(scale) = self.known_scale {
@@ -86,7 +87,7 @@ impl Meter {
         drop(pass);
 
         let fallback = match (frame.lights.is_empty(), elapsed) {
-            (true, _) => ambient / frame.ambience.reference,
+            (true, _) => ambient / frame.environment.reference,
             (false, None) => 1.0,
             (false, Some(_)) => 0.0,
         };
@@ -94,7 +95,7 @@ impl Meter {
         metering.uniform.write(
             context,
             encoder,
-            &[frame.ambience.reference, fallback, adaptation].map(|number| number as f32),
+            &[frame.environment.reference, fallback, adaptation].map(|number| number as f32),
         );
         let mut pass = context.compute_pass(encoder, "exposure");
         pass.set_pipeline(&metering.pipeline);
@@ -122,5 +123,5 @@ impl MeteringPass {
 }
 
 pub(super) fn pipeline(context: &Context) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
-    context.cached_compute_pipeline("exposure", gltf_runtime_shaders::EXPOSURE)
+    context.cached_compute_pipeline("exposure", gltf_runtime_shaders::EXPOSURE, || None)
 }

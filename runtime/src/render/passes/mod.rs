@@ -5,9 +5,11 @@ pub mod bindings;
 pub mod bloom;
 pub mod depth_prepass;
 pub mod exposure;
+pub mod meshes;
 #[cfg(feature = "physics")]
 pub mod outlines;
 pub mod output;
+pub mod shading;
 pub mod shadows;
 pub mod skinning;
 pub mod sky;
@@ -18,7 +20,6 @@ use super::device::context::Context;
 use super::settings::Settings;
 
 /// Creates the pipelines that these settings need between the meshes and the output, on any thread.
-#[allow(dead_code)]
 pub(super) fn prepare_pipelines(
     context: &Context,
     settings: &Settings,

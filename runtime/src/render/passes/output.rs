@@ -82,7 +82,7 @@ impl Output {
         let uniform = Some(self.uniform.buffer.as_entire_binding());
         let inputs = [uniform].into_iter().chain(textures).chain([sampler]).chain(samples);
 
-        let defines = tone_mapping_defines(settings, attachments.shape, format);
+        let defines = tone_mapping_defines(settings, attachments.layout, format);
         let tone_mapping = Filter::new(OUTPUT, &defines).labelled("output");
         let into_target = |filter| target.filter(Filter { format: Some(format), ..filter });
         if size == [width, height] {
@@ -98,7 +98,7 @@ impl Output {
         let [tone_mapped, sharpened] =
             self.intermediates.get_or_insert_with(|| [(); 2].map(|()| context.texture(&descriptor)));
         tone_mapping.run(context, encoder, inputs, tone_mapped);
-        Filter::new(UPSCALE, &sharpening_defines(attachments.shape, format)).labelled("upscaling").resample(
+        Filter::new(UPSCALE, &sharpening_defines(attachments.layout, format)).labelled("upscaling").resample(
             context,
             encoder,
             tone_mapped,
@@ -110,6 +110,27 @@ impl Output {
             sharpened,
             target.color,
         );
+    }
+}
+
+/// Creates the pipelines for a target of this format that is filled, on any thread.
+pub(in crate::render) fn prepare_pipelines(
+    context: &Context,
+    settings: &Settings,
+    layout: AttachmentLayout,
+    format: TextureFormat,
+) {
+    let defines = tone_mapping_defines(settings, layout, format);
+    if settings.render_scale < 1.0 {
+        Filter::new(OUTPUT, &defines).prepare(context, intermediate_format(format), 1);
+        Filter::new(UPSCALE, &sharpening_defines(layout, format)).prepare(context, intermediate_format(format), 1);
+        Filter::new(UPSCALE, &[]).prepare(context, format, 1);
+    } else {
+        Filter::new(OUTPUT, &defines).prepare(context, format, 1);
+    }
+    #[cfg(feature = "physics")]
+    if settings.collider_outlines {
+        super::outlines::Outlines::pipeline(context, format, 1);
     }
 }
 

@@ -42,7 +42,6 @@ struct Job {
 }
 
 pub(in crate::render) struct Skinning {
-    pipeline: Option<wgpu::ComputePipeline>,
     dispatches: GrowingBuffer,
     jobs: GrowingBuffer,
     poses: GrowingBuffer,
@@ -51,26 +50,10 @@ pub(in crate::render) struct Skinning {
 impl Skinning {
     pub fn new(context: &Context) -> Self {
         Self {
-            pipeline: None,
             dispatches: GrowingBuffer::new(context, BufferUsages::UNIFORM),
             jobs: GrowingBuffer::new(context, BufferUsages::STORAGE),
             poses: GrowingBuffer::new(context, BufferUsages::STORAGE),
         }
-    }
-
-    /// Creates its one pipeline, unless it has.
-    pub fn prepare(&mut self, context: &Context) -> &wgpu::ComputePipeline {
-        self.pipeline.get_or_insert_with(|| {
-            let source = gltf_runtime_shaders::compose(gltf_runtime_shaders::SKINNING, |_| false);
-            context.compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some("skinning"),
-                layout: Some(&context.pipeline_layout(&[Some(&frame_layout(context)), Some(&pool_layout(context))])),
-                module: &context.shader("skinning", source),
-                entry_point: None,
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        })
     }
 
     /// Applies the poses that have been requested.
@@ -95,7 +78,7 @@ impl Skinning {
         let bindings = context
             .cached_bind(&frame_layout(context), [self.dispatches.start(size_of::<Dispatch>() as u64), jobs, poses]);
         let mut pass = context.compute_pass(encoder, "skinning");
-        pass.set_pipeline(self.prepare(context));
+        pass.set_pipeline(&pipeline(context));
         for (index, (id, jobs)) in dispatches.iter().enumerate() {
             let Pool { vertices, gpu: Some(gpu), .. } = pool(id) else { continue };
             pass.set_bind_group(0, &bindings, &[(index * size_of::<Dispatch>()) as u32]);
@@ -176,6 +159,11 @@ impl Dispatch {
             attributes,
         }
     }
+}
+
+pub(in crate::render) fn pipeline(context: &Context) -> wgpu::ComputePipeline {
+    let layout = || Some(context.pipeline_layout(&[Some(&frame_layout(context)), Some(&pool_layout(context))]));
+    context.cached_compute_pipeline("skinning", gltf_runtime_shaders::SKINNING, layout).0
 }
 
 fn frame_layout(context: &Context) -> wgpu::BindGroupLayout {

@@ -44,10 +44,10 @@ pub(in crate::render) enum Part {
     Solid,
     /// All the others.
     Translucent,
-    /// The translucent ones that are nearer than all glass, at pixels that have some.
-    InFrontOfGlass,
+    /// The translucent ones that are nearer than all transmissive surfaces, at pixels that have some.
+    InFrontOfTransmissive,
     /// The rest of the translucent ones.
-    BehindGlass,
+    BehindTransmissive,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -76,11 +76,13 @@ impl Pass {
             if let Self::Meter(effects) | Self::Shade(_, effects, _) = self { effects } else { Effects::default() };
         match name {
             "CASTER" => self == Self::Caster,
-            "UNLIT_MASK" => matches!(self, Self::Shade(shape, ..) if shape.has_unlit_mask),
-            "MULTISAMPLED" => matches!(self, Self::Shade(shape, ..) if shape.samples > 1),
+            "UNLIT_MASK" => matches!(self, Self::Shade(layout, ..) if layout.has_unlit_mask),
+            "MULTISAMPLED" => matches!(self, Self::Shade(layout, ..) if layout.samples > 1),
             "SOLID_PART" => matches!(self, Self::Shade(.., Part::Solid)),
-            "SPLIT_BY_GLASS" => matches!(self, Self::Shade(.., Part::InFrontOfGlass | Part::BehindGlass)),
-            "IN_FRONT_OF_GLASS" => matches!(self, Self::Shade(.., Part::InFrontOfGlass)),
+            "SPLIT_BY_TRANSMISSIVE" => {
+                matches!(self, Self::Shade(.., Part::InFrontOfTransmissive | Part::BehindTransmissive))
+            }
+            "IN_FRONT_OF_TRANSMISSIVE" => matches!(self, Self::Shade(.., Part::InFrontOfTransmissive)),
             "LIGHTS" => effects.lights,
             "CLUSTERED" => effects.clusters,
             "MANY_LIGHTS" => effects.many_lights,
@@ -187,10 +189,10 @@ fn create(context: &Context, &PipelineKey(ref key, pass, faces): &PipelineKey) -
     let (files, formats, samples) = match pass {
         Pass::Caster => (shaders::CASTER, &[][..], 1),
         Pass::DepthPrepass(samples) | Pass::TransmissiveDepth(samples) => (shaders::CASTER, &[][..], samples),
-        Pass::SolidDepth(shape) => (shaders::CASTER, shape.formats(), shape.samples),
+        Pass::SolidDepth(layout) => (shaders::CASTER, layout.formats(), layout.samples),
         Pass::DepthNormal | Pass::TransmissiveDepthNormal => (shaders::DEPTH_NORMAL, &[DEPTH_NORMAL_FORMAT][..], 1),
         Pass::Meter(_) => (shaders::METER, &[READING_FORMAT][..], 1),
-        Pass::Shade(shape, ..) => (shaders::SURFACE, shape.formats(), shape.samples),
+        Pass::Shade(layout, ..) => (shaders::SURFACE, layout.formats(), layout.samples),
     };
     let is_blended = matches!(pass, Pass::Shade(..))
         && variant.material.as_ref().is_some_and(|it| it.alpha_mode == AlphaMode::Blend);

@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Weak};
 
-use super::compilation::{Compilation, Configuration};
-use super::progress::Progress;
 use super::Parts;
+use super::compilation::{Compilation, Configuration};
 use super::needs::Needs;
+use super::progress::Progress;
 use crate::asset::{AssetData, Model};
 use crate::render::jobs::{Budget, Job, Tasks};
 use crate::render::pipelines::features::SceneFeatures;
@@ -80,7 +80,8 @@ impl PreparedAsset {
             compilation: Compilation::new(configuration, surfaces, parts.pipelines.shared()),
             bakes: parts.lighting.prepare(&configuration.settings.environment, Some(&self.model)),
         });
-        let compiled = self.needs.iter().map(|needs| needs.compilation.fraction()).sum::<f32>() / self.needs.len() as f32;
+        let compiled =
+            self.needs.iter().map(|needs| needs.compilation.fraction()).sum::<f32>() / self.needs.len() as f32;
         self.progress.report(LOADING_SHARE + (1.0 - LOADING_SHARE) * compiled);
     }
 

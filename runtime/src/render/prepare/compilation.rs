@@ -56,14 +56,15 @@ impl Configuration {
             by_side.push(Pass::TransmissiveDepth(layout.samples));
             by_side.extend(self.features.blending.then_some(Pass::TransmissiveDepthNormal));
         } else if traits.is_blended && self.features.transmission {
-            by_side.extend([Part::BehindGlass, Part::InFrontOfGlass].map(shade));
+            by_side.extend([Part::BehindTransmissive, Part::InFrontOfTransmissive].map(shade));
         }
         if effects.lights && self.settings.exposure == Exposure::Auto && !traits.is_unlit {
             by_side.push(Pass::Meter(effects));
         }
 
         let is_shell = traits.is_blended && traits.faces == Faces::Both && traits.topology == Topology::Triangles;
-        let sides = if is_shell { &[Faces::Both, Faces::Back, Faces::Front] } else { std::slice::from_ref(&traits.faces) };
+        let sides =
+            if is_shell { &[Faces::Both, Faces::Back, Faces::Front] } else { std::slice::from_ref(&traits.faces) };
         let mut passes: Vec<_> = whole.into_iter().map(|pass| (pass, traits.faces)).collect();
         passes.extend(by_side.into_iter().flat_map(|pass| sides.iter().map(move |faces| (pass, *faces))));
         if effects.shadows && traits.casts_shadows() {
@@ -82,7 +83,9 @@ impl Configuration {
                 #[cfg(feature = "techniques")]
                 if let (Some(technique), Pass::Shade(layout, ..)) = (surface.technique.clone(), pass) {
                     let is_mirrored = surface.key.is_mirrored;
-                    jobs.push(Job::new(move |context, _| drop(technique.pipeline(context, layout, faces, is_mirrored))));
+                    jobs.push(Job::new(move |context, _| {
+                        drop(technique.pipeline(context, layout, faces, is_mirrored))
+                    }));
                     continue;
                 }
                 let key = PipelineKey::new(&surface.key, pass, faces);

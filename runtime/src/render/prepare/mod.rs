@@ -15,6 +15,7 @@ pub use progress::Preparation;
 
 use super::device::context::Context;
 use super::jobs::{Budget, Pool};
+use super::passes::transmission::Transmission;
 use super::pipelines::Pipelines;
 use super::pipelines::features::SceneFeatures;
 use super::resources::Resources;
@@ -80,11 +81,11 @@ impl Renderer {
         preparer.advance(budget, parts, only);
 
         let SceneFeatures { transmission, blending, .. } = preparer.active_features();
-        for view in self.eyes.values_mut() {
+        for view in self.views.values_mut() {
             if !transmission {
-                view.release_transmission_targets();
+                view.transmission = Transmission::default();
             } else if preparer.has_assets() {
-                view.reserve_transmission_targets(context, blending);
+                view.transmission.reserve(context, &view.attachments, blending);
             }
         }
         !budget.is_untouched()

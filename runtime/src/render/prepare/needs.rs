@@ -41,6 +41,7 @@ impl Needs {
     }
 
     pub fn are_met(all: &[Self], configuration: &Configuration) -> bool {
-        Self::find(all, configuration).is_some_and(|needs| needs.compilation.is_finished() && needs.bakes.iter().all(|bake| bake.is_whole()))
+        Self::find(all, configuration)
+            .is_some_and(|needs| needs.compilation.is_finished() && needs.bakes.iter().all(|bake| bake.is_whole()))
     }
 }

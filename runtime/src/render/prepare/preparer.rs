@@ -29,7 +29,12 @@ pub(in crate::render) struct Preparer {
 }
 
 impl Preparer {
-    pub(super) fn add_asset(&mut self, budget: &mut Budget, resources: &mut Resources, asset: &Arc<AssetData>) -> Preparation {
+    pub(super) fn add_asset(
+        &mut self,
+        budget: &mut Budget,
+        resources: &mut Resources,
+        asset: &Arc<AssetData>,
+    ) -> Preparation {
         if let Some(known) = self.assets.iter().find(|known| known.is_for(asset)) {
             return known.progress.handle().clone();
         }
@@ -102,7 +107,11 @@ impl Preparer {
         // Frames compile for themselves in the configuration that they are drawn with.
         let for_scene = &configurations[usize::from(features == self.active)..];
         Needs::advance_all(&mut self.scene_needs, budget, for_scene, |configuration| Needs {
-            compilation: Compilation::new(configuration, &parts.scene.objects.batches.surfaces(parts.pipelines), parts.pipelines.shared()),
+            compilation: Compilation::new(
+                configuration,
+                &parts.scene.objects.batches.surfaces(parts.pipelines),
+                parts.pipelines.shared(),
+            ),
             bakes: parts.lighting.prepare(&configuration.settings.environment, None),
         });
         self.settled = if self.finish_what_is_ready(&configurations) { configurations } else { Vec::new() };
@@ -132,7 +141,8 @@ impl Preparer {
             if is_active && is_ready(configuration) {
                 progress.finish();
             } else {
-                progress.report(Needs::find(&self.scene_needs, configuration).map_or(0.0, |it| it.compilation.fraction()));
+                progress
+                    .report(Needs::find(&self.scene_needs, configuration).map_or(0.0, |it| it.compilation.fraction()));
                 is_all_ready = false;
             }
         }

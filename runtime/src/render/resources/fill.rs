@@ -20,8 +20,8 @@ const KEY_RANK: f64 = 0.7;
 
 const SURFACE_SAMPLES: usize = 512;
 
-/// The lux on the lit side of a ball, in a studio that fills in for a key light of this many. With no lights,
-/// white paint there has 1 cd/m², so an emission of 1 is fully exposed too.
+/// The lux on the lit side of a sphere, in a studio that fills in for a key light of this many. With no lights,
+/// a white diffuse surface there has 1 cd/m², so an emission of 1 is fully exposed too.
 pub(in crate::render) fn studio_illuminance(key_illuminance: Option<f64>) -> f64 {
     key_illuminance.map_or(PI, |key| FILL_SHARE * key)
 }

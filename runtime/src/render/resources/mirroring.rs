@@ -51,7 +51,8 @@ pub(super) fn mesh_signs(model: &Model) -> Vec<Signs> {
 }
 
 fn world_signs(model: &Model) -> Vec<Signs> {
-    let at_rest = |node: usize| Signs::of(model.nodes[node].local_matrix(&model.nodes[node].rest).matrix3.determinant());
+    let at_rest =
+        |node: usize| Signs::of(model.nodes[node].local_matrix(&model.nodes[node].rest).matrix3.determinant());
     let mut local: Vec<_> = (0..model.nodes.len()).map(at_rest).collect();
     for channel in model.clips.iter().flatten().flat_map(|clip| &clip.channels) {
         let index = channel.target.strip_prefix("/nodes/").and_then(|rest| rest.strip_suffix("/scale"));

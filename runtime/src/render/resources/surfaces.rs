@@ -79,7 +79,8 @@ impl LoadedModel {
             for choice in primitive.variant_materials.values().copied().map(Some).chain([primitive.material]) {
                 let material = choice.map(|index| &*self.model.materials[index]);
                 let gpu = choice.and_then(|index| self.materials[index].as_ref()).unwrap_or(&self.default_material);
-                let hull = material.and_then(|it| it.toon?.outline).filter(|_| layout.attributes.contains(&Attribute::Normal));
+                let hull =
+                    material.and_then(|it| it.toon?.outline).filter(|_| layout.attributes.contains(&Attribute::Normal));
                 for outline in [None].into_iter().chain(hull.map(Some)) {
                     let usage = Usage { is_deformed, is_mirrored, outline };
                     let (traits, key) = DrawTraits::new(layout, primitive.topology(), &gpu.variant, material, usage);
@@ -102,7 +103,8 @@ impl LoadedModel {
 /// What instances of a model may ask of every pipeline. One with a lamp may have any number of instances.
 pub(in crate::render) fn features_of(model: &Model) -> SceneFeatures {
     let has_lamps = model.lights.iter().any(|light| light.kind != LightKind::Directional);
-    let lights = LightClass::of(light_count(model)).max(if has_lamps { LightClass::Clustered } else { LightClass::None });
+    let lights =
+        LightClass::of(light_count(model)).max(if has_lamps { LightClass::Clustered } else { LightClass::None });
     // Points and lines without normals have no side to light.
     let has_sideless = model.meshes.iter().flat_map(|mesh| &mesh.primitives).any(|primitive| {
         let lacks_normals = |set: usize| !model.vertex_sets[set].attributes.contains_key(&Attribute::Normal);

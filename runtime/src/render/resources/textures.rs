@@ -245,7 +245,7 @@ fn describe(sampling: Sampling, device: &wgpu::Device) -> wgpu::SamplerDescripto
         } else {
             wgpu::MipmapFilterMode::Nearest
         },
-        // Vulkan's recipe for no mipmaps. A clamp of 0 would always choose the magnification filter.
+        // Vulkan's way to have no mipmaps. A clamp of 0 would always choose the magnification filter.
         lod_max_clamp: if sampling.mipmaps.is_some() { defaults.lod_max_clamp } else { 0.25 },
         anisotropy_clamp: if is_trilinear && !is_software { 8 } else { 1 },
         ..defaults

@@ -10,9 +10,9 @@ use super::deformations::PoolId;
 use super::occlusion_culling::OccluderSource;
 use super::techniques::TechniqueObject;
 use crate::asset::Bounds;
-use crate::render::pipelines::{MeshKeyId, Pipelines};
 use crate::render::pipelines::features::SceneFeatures;
 use crate::render::pipelines::traits::{DrawTraits, Usage};
+use crate::render::pipelines::{MeshKeyId, Pipelines};
 use crate::render::resources::{GpuMaterial, GpuPrimitive, Surface};
 
 pub(in crate::render) type BatchId = u32;

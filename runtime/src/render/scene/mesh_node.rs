@@ -104,6 +104,7 @@ impl MeshNode {
             let deformed = deformed.map(|(pose, copy)| (pose, copy.first_vertex));
             for _ in 0..copy_count(instance, node) {
                 if update.objects.is_full() {
+                    update.objects.left_out.get_or_insert(node);
                     break;
                 }
                 let batch = join_batch(update, node, surface, geometry, false);

@@ -22,7 +22,7 @@ pub mod objects;
 mod occlusion_culling;
 mod overdraw;
 pub mod retained;
-mod sorted_draws;
+pub mod sorted_draws;
 mod sorting;
 mod techniques;
 pub mod visible_set;

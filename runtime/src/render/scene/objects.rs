@@ -43,6 +43,8 @@ pub(in crate::render) struct Objects {
     pub bvh: Bvh,
     /// Since the last update began.
     pub changes: Changes,
+    /// The first node that the device had no room for, until it is reported.
+    pub(super) left_out: Option<usize>,
     /// Around all that is lit.
     lit: Bounds,
     /// Those whose casting follows `lit`.
@@ -63,6 +65,7 @@ impl Objects {
             batches: Batches::default(),
             bvh: Bvh::default(),
             changes: Changes::default(),
+            left_out: None,
             lit: Bounds::EMPTY,
             depends_on_lit: FixedBitSet::new(),
             animated_casters: BTreeSet::new(),

@@ -7,15 +7,18 @@ use super::instance::RetainedInstance;
 use super::lod::LodGroups;
 use super::mesh_node::Update;
 use super::objects::Objects;
+use crate::error::Diagnostic;
 use crate::render::device::context::Context;
 use crate::render::pipelines::Pipelines;
 use crate::render::resources::Resources;
-use crate::scene::{Change, Cursor, InstanceRef, Pose, Scene};
+use crate::scene::{Change, Cursor, Instance, InstanceRef, Pose, Scene};
 
 pub(in crate::render) struct RetainedScene {
     pub objects: Objects,
     pub deformations: Deformations,
     pub lods: LodGroups,
+    /// That the device has no room for some objects, until the host takes it.
+    pub warning: Option<(Instance, Diagnostic)>,
     cursor: Cursor,
     /// By slot.
     instances: Vec<Option<RetainedInstance>>,
@@ -43,6 +46,7 @@ impl RetainedScene {
             objects: Objects::new(context),
             deformations: Deformations::default(),
             lods: LodGroups::default(),
+            warning: None,
             cursor: Cursor::default(),
             instances: Vec::new(),
             with_weights: BTreeSet::new(),
@@ -115,6 +119,10 @@ impl RetainedScene {
                 retained.follow_material(update, index, materials.contains(&index));
             }
             retained.place_stale(update);
+            if let Some(node) = objects.left_out.take() {
+                let message = format!("is not drawn whole: the device holds only {} primitives", objects.buffer.limit);
+                self.warning = Some((instance.id, Diagnostic::new(format!("/nodes/{node}"), message)));
+            }
             if pending.is_in_doubt {
                 self.list_traits(slot, Some(instance));
             }

@@ -106,7 +106,9 @@ fn a_frame_uploads_the_objects_that_moved_and_no_others() {
     let mut gltf = Gltf::new();
     let mesh = gltf.mesh(&Shape::quad(0.01, 0.01), None);
     for index in 0..2000 {
-        gltf.root(json!({ "mesh": mesh, "translation": [f64::from(index % 50) / 60.0, f64::from(index / 50) / 60.0, 0] }));
+        gltf.root(
+            json!({ "mesh": mesh, "translation": [f64::from(index % 50) / 60.0, f64::from(index / 50) / 60.0, 0] }),
+        );
     }
     let mut played = Played::new(&gltf);
     assert!(studio.frame(&played.runtime).uploaded_bytes > 2000 * 64);
@@ -178,7 +180,7 @@ fn skinned_copies_share_their_draws_in_every_pass_and_each_keeps_its_own_pose() 
     let mut draws = Vec::new();
     for row in 0..7 {
         let at = Transform::from_translation([0.0, 0.75 - 0.25 * f64::from(row), 0.5]);
-        let instance = played.runtime.spawn_with(&puppet, &SpawnOptions::new().transform(at)).unwrap();
+        let instance = played.runtime.spawn_with(&puppet, &SpawnOptions::new().at(at)).unwrap();
         played.runtime.set(instance, "/nodes/0/weights/0", f64::from(row % 2)).unwrap();
         draws.push(studio.frame(&played.ticks(1).runtime).draws);
     }
@@ -207,7 +209,7 @@ fn meshes_skins_and_shadows_look_the_same_a_million_kilometres_out() {
     let [near, far] = [DVec3::ZERO, DVec3::new(1e9 + 0.3, -7e8, 3e8 + 0.1)].map(|origin| {
         let mut runtime = Runtime::new();
         for (asset, offset) in assets.iter().zip([DVec3::ZERO, DVec3::new(0.7, 0.3, 0.4)]) {
-            runtime.spawn_with(asset, &SpawnOptions::new().transform(Transform::from_translation(origin + offset))).unwrap();
+            runtime.spawn_with(asset, &SpawnOptions::new().at(Transform::from_translation(origin + offset))).unwrap();
         }
         studio.view = View::look_at(origin + DVec3::new(0.2, -1.0, 2.5), origin);
         studio.draw(&runtime)

@@ -129,7 +129,8 @@ fn revealing_any_part_of_a_prepared_asset_creates_no_pipeline() {
     let mut cutout = json!({ "alphaMode": "MASK" });
     cutout["pbrMetallicRoughness"]["baseColorTexture"] = image(&mut gltf, 128, [255; 4]);
     let mut outlined = unlit([0.5, 0.5, 0.5, 1.0]);
-    outlined["extensions"]["VRMC_materials_mtoon"] = json!({ "outlineWidthMode": "worldCoordinates", "outlineWidthFactor": 0.1 });
+    outlined["extensions"]["VRMC_materials_mtoon"] =
+        json!({ "outlineWidthMode": "worldCoordinates", "outlineWidthFactor": 0.1 });
     let materials = [blended(0.5), transmissive(), cutout, unlit([1.0; 4]), outlined, matte(0.2)];
     let mut hidden = materials.map(|material| put(&mut gltf, &block, material, [0.1, 0.0, 1.0])).to_vec();
     gltf.json["nodes"][hidden[5]]["scale"] = json!([-1, 1, 1]);
@@ -209,7 +210,8 @@ fn a_prepared_asset_that_changes_every_shader_creates_no_pipeline_for_what_is_al
     let mut image_light = Gltf::new();
     let face = encode(4, &[[255; 4]; 16], image::ImageFormat::Png);
     image_light.texture(&face, "image/png");
-    let light = json!({ "specularImages": [vec![0; 6]], "specularImageSize": 4, "irradianceCoefficients": vec![[1; 3]; 9] });
+    let light =
+        json!({ "specularImages": [vec![0; 6]], "specularImageSize": 4, "irradianceCoefficients": vec![[1; 3]; 9] });
     image_light.root(json!({}));
     image_light.json["scenes"][0]["extensions"]["EXT_lights_image_based"]["light"] =
         image_light.add("extensions/EXT_lights_image_based/lights", light).into();

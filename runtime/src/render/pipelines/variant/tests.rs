@@ -58,10 +58,10 @@ fn every_mix_of_features_is_a_valid_shader() {
             ["UNLIT_MASK", "LIGHTS", "CLUSTERED", "MANY_LIGHTS", "SHADOWS", "OCCLUSION", "ENVIRONMENT", "HARMONICS"];
         let mut effects = some_of(random, effects);
         if files == SURFACE {
-            effects.extend(some_of(random, ["MULTISAMPLED", "SOLID_PART", "IN_FRONT_OF_GLASS"]));
+            effects.extend(some_of(random, ["MULTISAMPLED", "SOLID_PART", "IN_FRONT_OF_TRANSMISSIVE"]));
         }
         if !effects.contains(&"OCCLUSION") {
-            effects.extend(some_of(random, ["SPLIT_BY_GLASS"]));
+            effects.extend(some_of(random, ["SPLIT_BY_TRANSMISSIVE"]));
         }
         let source = variant.source(files, |name| effects.contains(&name) || is_caster && name == "CASTER");
 

@@ -33,7 +33,7 @@ struct LightVector {
     z: Vec4,
 }
 
-/// Irradiance ÷ π, which is the luminance of white matte paint, at each texel of a cube map.
+/// Irradiance ÷ π, which is the luminance of a white diffuse surface, at each texel of a cube map.
 pub(super) struct Irradiance {
     texels: Vec<Vec3>,
 }
@@ -58,7 +58,7 @@ impl Irradiance {
         Self { texels }
     }
 
-    /// What the light meter reads on a ball: the luminance of white paint on its lit side.
+    /// What the light meter reads on a sphere: the luminance of a white diffuse surface on its lit side.
     pub fn lit_side(&self) -> f64 {
         let reading = |(index, texel): (u32, &Vec3)| {
             let solid_angle = cube_direction(index).length().powi(-3);

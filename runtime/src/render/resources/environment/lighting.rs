@@ -34,7 +34,7 @@ pub(in crate::render) struct EnvironmentLight {
     pub suns: Vec4,
     /// Whether it is a sky that a file means to be seen.
     pub is_own_sky: bool,
-    /// The lux that the meter counts for it: those on the lit side of a ball.
+    /// The lux that the meter counts for it: those on the lit side of a sphere.
     pub metered: f64,
     /// How many times its mean illuminance that is.
     pub lit_side_gain: f64,
@@ -76,7 +76,7 @@ impl Lighting {
     }
 
     /// `key` is the authored level of the scene's lights, in lux. Unless the frame `is_exact`, a sky may lag.
-    pub fn ambience<'a>(
+    pub fn environment_light<'a>(
         &mut self,
         context: &Context,
         (environment, intensity): (&Environment, f64),
@@ -87,7 +87,7 @@ impl Lighting {
     ) -> EnvironmentLight {
         let mut instances = instances.filter(|_| environment.0 == Source::Auto);
         let own = instances.find_map(|instance| self.own(context, instance, lights, key, is_exact));
-        let mut ambience = own.unwrap_or_else(|| {
+        let mut environment = own.unwrap_or_else(|| {
             let mut chosen = self.bake(context, BakeInput::chosen(environment), None, is_exact);
             if matches!(environment.0, Source::Auto | Source::Studio) {
                 let illuminance = fill::studio_illuminance(key);
@@ -98,9 +98,10 @@ impl Lighting {
             chosen
         });
         let intensity = intensity.max(0.0);
-        (ambience.luminance, ambience.metered) = (ambience.luminance * intensity, ambience.metered * intensity);
-        ambience.reference = Some(key.unwrap_or(0.0) + ambience.metered).filter(|lux| *lux > 0.0).unwrap_or(PI);
-        ambience
+        (environment.luminance, environment.metered) =
+            (environment.luminance * intensity, environment.metered * intensity);
+        environment.reference = Some(key.unwrap_or(0.0) + environment.metered).filter(|lux| *lux > 0.0).unwrap_or(PI);
+        environment
     }
 
     fn own(
@@ -125,7 +126,13 @@ impl Lighting {
     }
 
     /// The textures for an input, or those of an earlier state of the same sky while they are baked.
-    fn bake(&mut self, context: &Context, input: BakeInput, instance: Option<Instance>, is_exact: bool) -> EnvironmentLight {
+    fn bake(
+        &mut self,
+        context: &Context,
+        input: BakeInput,
+        instance: Option<Instance>,
+        is_exact: bool,
+    ) -> EnvironmentLight {
         let shown = match self.stand_in_for(&input).filter(|_| !is_exact) {
             Some(stand_in) => {
                 // One that is under way is finished though the sun has moved on, or none ever would be.
@@ -227,7 +234,7 @@ impl EnvironmentLight {
         self
     }
 
-    /// A sky's colours have no unit. Here 1 is as bright as white paint in the file's own light.
+    /// A sky's colours have no unit. Here 1 is as bright as a white diffuse surface in the file's own light.
     /// `daylight` is the share of that light that its suns still give, if it has any.
     fn of_sky(mut self, sky: &Sky, key: Option<f64>, daylight: f64) -> Self {
         let white = key.map_or(1.0, |lux| lux / PI);

@@ -49,7 +49,7 @@ impl Environment {
     }
 
     /// A neutral photo studio that fills in. Its level follows the scene's own lights as they were
-    /// authored, so that they stay the key light. With no lights, white paint that faces its main
+    /// authored, so that they stay the key light. With no lights, a white diffuse surface that faces its main
     /// light has about 1 cd/m².
     pub fn studio() -> Self {
         Self(Source::Studio)

@@ -28,7 +28,7 @@ pub(super) async fn gradient(sky: &Gradient) -> Panorama {
     .await
 }
 
-/// Single scattering in a flat atmosphere. White paint that faces the sun above it would have the value 1.
+/// Single scattering in a flat atmosphere. A white diffuse surface that faces the sun above it would have the value 1.
 pub(super) async fn physical(sky: &Atmosphere, toward_sun: DVec3) -> Panorama {
     let air = (sky.rayleigh_color * sky.rayleigh_coefficient * AIR_DEPTH).max(DVec3::ZERO);
     let haze = (sky.mie_color * sky.mie_coefficient * HAZE_DEPTH).max(DVec3::ZERO);

@@ -213,7 +213,13 @@ fn upload(
 }
 
 impl Shaded {
-    pub fn pipeline(&self, context: &Context, layout: AttachmentLayout, faces: Faces, is_mirrored: bool) -> wgpu::RenderPipeline {
+    pub fn pipeline(
+        &self,
+        context: &Context,
+        layout: AttachmentLayout,
+        faces: Faces,
+        is_mirrored: bool,
+    ) -> wgpu::RenderPipeline {
         self.program.pipeline(context, (self.manner, layout, faces, is_mirrored))
     }
 
