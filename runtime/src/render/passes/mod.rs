@@ -27,6 +27,9 @@ pub(super) fn prepare_pipelines(
     has_transmission: bool,
 ) {
     sky::pipeline(context, attachments);
+    if settings.shadows {
+        shadows::clear_pipeline(context);
+    }
     if settings.exposure.fixed_scale().is_none() {
         exposure::pipeline(context);
     }

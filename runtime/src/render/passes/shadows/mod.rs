@@ -15,6 +15,7 @@ mod selection;
 use std::collections::BTreeMap;
 
 pub(in crate::render) use self::cache::ShadowView;
+pub(super) use self::redraw::clear_pipeline;
 
 use self::atlas::Atlas;
 use self::cache::{CachedLight, WHOLE_MAP};

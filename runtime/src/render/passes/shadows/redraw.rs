@@ -1,6 +1,7 @@
 //! Draws the parts of shadow maps that are out of date.
 
 use glam::{DMat4, DVec2, Mat4, UVec2, Vec4};
+use gltf_runtime_shaders::CLEAR_DEPTH;
 
 use super::atlas::{Atlas, Tile};
 use super::cache::Area;
@@ -9,6 +10,7 @@ use crate::render::camera::{Frustum, split_position};
 use crate::render::device::attachments::DEPTH_FORMAT;
 use crate::render::device::context::{Context, cleared_depth, confine, depth_test, pipeline_descriptor};
 use crate::render::device::growing_buffer::GrowingBuffer;
+use crate::render::device::pass_pipelines::PassKey;
 use crate::render::pipelines::{Pass, layouts};
 use crate::render::scene::draws::{DrawEncoder, DrawList, Mark, Run};
 
@@ -59,7 +61,6 @@ pub(super) struct Redraws {
     pub all: Vec<Redraw>,
     pub list: DrawList,
     projectors: GrowingBuffer,
-    clear: wgpu::RenderPipeline,
 }
 
 impl Redraws {
@@ -68,7 +69,6 @@ impl Redraws {
             all: Vec::new(),
             list: DrawList::new(context),
             projectors: GrowingBuffer::new(context, wgpu::BufferUsages::UNIFORM),
-            clear: clear_pipeline(context),
         }
     }
 
@@ -100,7 +100,7 @@ impl Redraws {
         let projector = self.projectors.start(size_of::<GpuProjector>() as u64);
         let projectors = context.cached_bind(&layouts::shadow_view(context), [projector]);
 
-        let mut offset = 0;
+        let (clear, mut offset) = (clear_pipeline(context), 0);
         for on_page in self.all.chunk_by(|a, b| a.tile.page == b.tile.page) {
             let Redraw { tile, scissor, .. } = on_page[0];
             let is_whole_page = scissor.end - scissor.start == UVec2::splat(atlas.page_side);
@@ -119,7 +119,7 @@ impl Redraws {
                 confine(pass, [left, top, side, side]);
                 pass.set_scissor_rect(left + scissor.start.x, top + scissor.start.y, size.x, size.y);
                 if !is_whole_page {
-                    pass.set_pipeline(&self.clear);
+                    pass.set_pipeline(&clear);
                     pass.draw(0..3, 0..1);
                     context.counters.add_draws(1);
                 }
@@ -132,13 +132,15 @@ impl Redraws {
     }
 }
 
-fn clear_pipeline(context: &Context) -> wgpu::RenderPipeline {
-    let source = gltf_runtime_shaders::compose(gltf_runtime_shaders::CLEAR_DEPTH, |_| false);
-    let module = context.shader("clear depth", source);
-    let always = Some(wgpu::CompareFunction::Always);
-    context.render_pipeline(&wgpu::RenderPipelineDescriptor {
-        fragment: None,
-        depth_stencil: Some(wgpu::DepthStencilState { depth_compare: always, ..depth_test(DEPTH_FORMAT, true) }),
-        ..pipeline_descriptor("clear depth", &module, &[])
+/// Clears what is within the scissor, which a pass's own clear cannot.
+pub(in crate::render) fn clear_pipeline(context: &Context) -> wgpu::RenderPipeline {
+    context.cached_render_pipeline(PassKey::new(CLEAR_DEPTH, &[], DEPTH_FORMAT, 1), || {
+        let module = context.shader("clear depth", gltf_runtime_shaders::compose(CLEAR_DEPTH, |_| false));
+        let always = Some(wgpu::CompareFunction::Always);
+        context.render_pipeline(&wgpu::RenderPipelineDescriptor {
+            fragment: None,
+            depth_stencil: Some(wgpu::DepthStencilState { depth_compare: always, ..depth_test(DEPTH_FORMAT, true) }),
+            ..pipeline_descriptor("clear depth", &module, &[])
+        })
     })
 }
