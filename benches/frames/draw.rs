@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use gltf_runtime::render::Gpu;
 use gltf_runtime::{Asset, Runtime, wgpu};
-use serde_json::json;
+use serde_json::{Map, json};
 
 use crate::harness::{DT, Harness, SIZE};
 
@@ -34,9 +34,13 @@ pub fn whole_frames(frames: u32, picture: &str, files: &[&str]) {
 
     draw(&gpu, &mut harness, &mut runtime, 4);
     let mean = draw(&gpu, &mut harness, &mut runtime, frames);
+    harness.renderer.set_profiling(true);
+    draw(&gpu, &mut harness, &mut runtime, 3);
+    let passes: Map<_, _> =
+        harness.renderer.pass_times(0).map(|(pass, time)| (pass, json!(time.as_micros() as f64 / 1e3))).collect();
     gpu.check().unwrap();
     let [width, height] = SIZE;
     let frame = harness.renderer.capture(&runtime, &runtime.view().unwrap(), width, height).unwrap();
     image::save_buffer(picture, frame.pixels.as_flattened(), width, height, image::ColorType::Rgba8).unwrap();
-    println!("{}", json!({ "timing": { "firstFrameMs": first, "frameMs": mean } }));
+    println!("{}", json!({ "timing": { "firstFrameMs": first, "frameMs": mean }, "passMs": passes }));
 }
