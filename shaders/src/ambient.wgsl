@@ -47,23 +47,29 @@ struct Openness {
 }
 
 #if OCCLUSION
+fn found_at(texel: vec2f) -> vec2u {
+    return textureLoad(occlusions, vec2i(texel), 0).xy;
+}
+
 // Of the four nearest texels, only those on the same surface count.
 fn find_occlusion(pixel: vec2f, depth: f32, openness: ptr<function, Openness>) {
     let size = vec2f(textureDimensions(occlusions));
     let at = pixel / frame.size * size - 0.5;
+    // The left, top, right and bottom ones.
+    let sides = floor(at).xyxy + vec4f(0.0, 0.0, 1.0, 1.0);
+    let within = clamp(sides, vec4f(0.0), size.xyxy - 1.0);
+    let texels = array(found_at(within.xy), found_at(within.zy), found_at(within.xw), found_at(within.zw));
+
+    let depths = bitcast<vec4f>(vec4u(texels[0].x, texels[1].x, texels[2].x, texels[3].x));
     let tolerance = 3.0 * fwidth(depth) + 0.002 * depth;
-    var sum = vec4f(0.0, 0.0, 0.0, 1e-4);
-    var total = 1e-4;
-    for (var i = 0u; i < 4u; i++) {
-        let corner = floor(at) + corner_of_square(i);
-        let texel = textureLoad(occlusions, vec2u(clamp(corner, vec2f(0.0), size - 1.0)), 0);
-        let nearness = 1.01 - abs(corner - at);
-        let weight = nearness.x * nearness.y * saturate(2.0 - abs(bitcast<f32>(texel.x) - depth) / tolerance);
-        sum += unpack4x8snorm(texel.y) * weight;
-        total += weight;
-    }
-    openness.open = sum.a / total;
-    openness.blocked = sum.xyz / total;
+    let nearness = 1.01 - abs(sides - at.xyxy);
+    let weights = nearness.xzxz * nearness.yyww * saturate(2.0 - abs(depths - depth) * (1.0 / tolerance));
+    let found = mat4x4f(
+        unpack4x8snorm(texels[0].y), unpack4x8snorm(texels[1].y), unpack4x8snorm(texels[2].y), unpack4x8snorm(texels[3].y)
+    );
+    let mean = (found * weights + vec4f(0.0, 0.0, 0.0, 1e-4)) * (1.0 / (dot(weights, vec4f(1.0)) + 1e-4));
+    openness.open = mean.a;
+    openness.blocked = mean.xyz;
 }
 #endif
 

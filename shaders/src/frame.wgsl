@@ -97,10 +97,10 @@ struct ShadowView {
     corner: vec2f,
     side: f32,
     page: u32,
+    // The depths from the camera at which its light's second, third and fourth cascades take over.
+    splits: vec3f,
     // A texel's width in metres; for a local light, at a distance of one metre.
     texel: f32,
-    // The depth from the camera at which a cascade ends.
-    end: f32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
@@ -115,7 +115,7 @@ struct ShadowView {
 @group(0) @binding(14) var<uniform> lights: array<Light, 1024>;
 @group(0) @binding(15) var<uniform> clusters: array<vec4u, 1280>;
 #endif
-@group(0) @binding(5) var<storage> shadow_views: array<ShadowView>;
+@group(0) @binding(5) var<uniform> shadow_views: array<ShadowView, 640>;
 @group(0) @binding(6) var linear_sampler: sampler;
 @group(0) @binding(7) var shadow_sampler: sampler_comparison;
 @group(0) @binding(8) var reflections: texture_cube<f32>;

@@ -2,6 +2,9 @@
 //!
 //! WGSL has no conditional compilation, so the files use `#if NAME`, `#if !NAME`, `#else` and
 //! `#endif` on lines of their own, which [`compose`] resolves.
+//!
+//! Costly loops test at their end, and short ones are written out. wgpu's guard against endless loops keeps drivers from
+//! unrolling, and a software driver runs a body once more, masked, when the test is at the top.
 
 const MATH: &str = include_str!("math.wgsl");
 
@@ -31,6 +34,8 @@ sources! {
     SKINNING = ["transform.wgsl", "skinning.wgsl"];
     /// Resets part of a depth texture to the far plane.
     CLEAR_DEPTH = ["clear_depth.wgsl"];
+    /// Draws the light that falls on what `DEPTH_NORMAL` drew, with `FROM_RELIEF`.
+    RELIEF_METER = ["frame.wgsl", "fullscreen.wgsl", "lights.wgsl", "shadows.wgsl", "meter.wgsl"];
     /// Finds ambient occlusion in the relief, and blurs it.
     OCCLUSION = ["fullscreen.wgsl", "occlusion.wgsl"];
     /// Turns the meter's picture into an exposure.

@@ -13,7 +13,7 @@ fn largest(vector: vec3f) -> f32 {
 // Safe for vectors of any size, and for zero.
 fn direction_of(vector: vec3f) -> vec3f {
     let size = largest(abs(vector));
-    return select(vec3f(0.0, 0.0, 1.0), normalize(vector / size), size > 0.0);
+    return select(vec3f(0.0, 0.0, 1.0), normalize(vector * (1.0 / size)), size > 0.0);
 }
 
 // For 0 to 3, the corners of the unit square.

@@ -1,5 +1,5 @@
 // Ambient occlusion from the picture's own relief, by visibility bitmasks (Therrien and others, 2023).
-// All its lengths are shares of the picture, so it works at any scale. It keeps nothing between frames.
+// All its lengths are shares of the frame, so it works at any scale. It keeps nothing between frames.
 
 struct Lens {
     // From the camera's axes to the world's.
@@ -12,117 +12,175 @@ struct Lens {
 @group(0) @binding(0) var<uniform> lens: Lens;
 @group(0) @binding(1) var relief: texture_2d<u32>;
 
-// A point of the relief, along the camera's axes.
-struct Point {
+// One pixel of the relief, and what its neighbours are found from. It is along the camera's axes.
+struct Center {
+    pixel: vec2i,
+    size: vec2i,
+    texel: vec2u,
     position: vec3f,
+    normal: vec3f,
+    // From a pixel to x and y at a depth of 1: a factor and a term.
+    to_plane: vec4f,
+    // The metres that a pixel spans there.
+    pixel_metres: f32,
+}
+
+// A pixel of the relief, seen from the centre.
+struct Neighbor {
+    offset: vec3f,
     is_drawn: bool,
-    packed_normal: u32,
 }
 
-fn spread_at(depth: f32) -> vec2f {
-    return lens.extent * mix(depth, 1.0, lens.is_orthographic);
+fn spread_at(depth: f32) -> f32 {
+    return mix(depth, 1.0, lens.is_orthographic);
 }
 
-fn point_at(pixel: vec2f) -> Point {
-    let size = vec2f(textureDimensions(relief));
-    let within = clamp(floor(pixel), vec2f(0.0), size - 1.0);
-    let texel = textureLoad(relief, vec2u(within), 0);
+fn position_at(pixel: vec2i, depth: f32, to_plane: vec4f) -> vec3f {
+    return vec3f((vec2f(pixel) * to_plane.xy + to_plane.zw) * spread_at(depth), -depth);
+}
+
+fn center_at(pixel: vec2i) -> Center {
+    let size = vec2i(textureDimensions(relief));
+    let texel = textureLoad(relief, pixel, 0).xy;
     let depth = bitcast<f32>(texel.x);
-    let clip = (within + 0.5) / size * vec2f(2.0, -2.0) + vec2f(-1.0, 1.0);
-    return Point(vec3f(clip * spread_at(depth), -depth), texel.y != 0u && all(within == floor(pixel)), texel.y);
+    let step = lens.extent * vec2f(2.0, -2.0) / vec2f(size);
+    let to_plane = vec4f(step, step * (0.5 - vec2f(size) / 2.0));
+    let normal = direction_of(unpack4x8snorm(texel.y).xyz * lens.basis);
+    return Center(pixel, size, texel, position_at(pixel, depth, to_plane), normal, to_plane, -step.y * spread_at(depth));
 }
 
-fn normal_of(point: Point) -> vec3f {
-    return direction_of(unpack4x8snorm(point.packed_normal).xyz * lens.basis);
+fn neighbor_at(center: Center, pixel: vec2i) -> Neighbor {
+    let within = clamp(pixel, vec2i(0), center.size - 1);
+    let texel = textureLoad(relief, within, 0);
+    let position = position_at(within, bitcast<f32>(texel.x), center.to_plane);
+    return Neighbor(position - center.position, texel.y != 0u && all(within == pixel));
 }
 
 #if SEARCH
 const SLICES = 3u;
 const STEPS = 7u;
-// As a share of the picture's height.
+// As a share of the frame's height.
 const REACH = 0.3;
 // What rises from the surface at less than this sine is taken for its own facets.
 const LEAST_RISE = 0.1;
-// The picture shows only fronts. A thing is taken to be this thick for each metre that it is to the side.
+// The frame shows only fronts. A thing is taken to be this thick for each metre that it is to the side.
 const THICKNESS = 1.0;
 
 // Within 0.01 radians.
-fn angle_between(a: vec3f, unit: vec3f) -> f32 {
-    let cosine = clamp(dot(a, unit) * inverseSqrt(dot(a, a)), -1.0, 1.0);
-    let acute = (PI / 2.0 - 0.1566 * abs(cosine)) * sqrt(1.0 - abs(cosine));
-    return select(PI - acute, acute, cosine >= 0.0);
+fn arccosine(cosine: vec2f) -> vec2f {
+    let size = min(abs(cosine), vec2f(1.0));
+    let acute = (PI / 2.0 - 0.1566 * size) * sqrt(1.0 - size);
+    return select(PI - acute, acute, cosine >= vec2f(0.0));
+}
+
+// The sectors that one neighbour hides. `side` is 1 or −1, and `offset` is in units of its distance to that side.
+fn hidden_sectors(offset: vec3f, normal: vec3f, view: vec3f, middle: f32, side: f32) -> u32 {
+    let toward = dot(offset, view);
+    let length_squared = dot(offset, offset);
+    // Of its front and of its back, from the view.
+    let inverse_lengths = inverseSqrt(vec2f(length_squared, length_squared + THICKNESS * (THICKNESS - 2.0 * toward)));
+    let angles = side * arccosine(vec2f(toward, toward - THICKNESS) * inverse_lengths);
+    let ends = vec2u(vec2i(saturate((angles - middle) * (1.0 / PI) + 0.5) * 32.0 + 0.5));
+    let below = select(~(vec2u(~0u) << ends), vec2u(~0u), ends == vec2u(32u));
+    return select(0u, below.x ^ below.y, dot(offset, normal) * inverse_lengths.x > LEAST_RISE);
+}
+
+// For four groups of four sectors, at these angles from the slice's normal: the hidden weight along the view and
+// sideways, the hidden weight, and the whole weight. `normal` is along the view and sideways.
+fn weigh(sectors: u32, angles: vec4f, normal: vec2f) -> vec4f {
+    let unit = normal * inverseSqrt(max(dot(normal, normal), 1e-12));
+    let along_view = unit.x * cos(angles) - unit.y * sin(angles);
+    let sideways = unit.y * cos(angles) + unit.x * sin(angles);
+    let weights = (along_view * normal.x + sideways * normal.y) * abs(sideways);
+    let groups = (vec4u(sectors) >> vec4u(0u, 4u, 8u, 12u)) & vec4u(15u);
+    let hidden = weights * vec4f(vec4i(countOneBits(groups))) / 4.0;
+    return vec4f(dot(hidden, along_view), dot(hidden, sideways), dot(hidden, vec4f(1.0)), dot(weights, vec4f(1.0)));
 }
 
 // Each pixel of a 4×4 tile searches its own slices and steps, and the blur then gathers a whole tile.
 @fragment
 fn shade(in: Corner) -> @location(0) vec2u {
-    let here = point_at(in.pixel.xy);
-    if !here.is_drawn {
+    let center = center_at(vec2i(in.pixel.xy));
+    if center.texel.y == 0u {
         return vec2u(0u);
     }
-    let normal = normal_of(here);
-    let view = select(direction_of(-here.position), vec3f(0.0, 0.0, 1.0), lens.is_orthographic != 0.0);
+    let normal = center.normal;
+    let view = select(direction_of(-center.position), vec3f(0.0, 0.0, 1.0), lens.is_orthographic != 0.0);
     let right = direction_of(cross(vec3f(0.0, 1.0, 0.0), view));
-    let height = f32(textureDimensions(relief).y);
-    let pixel_metres = 2.0 * spread_at(-here.position.z).y / height;
-    let tile = vec2u(in.pixel.xy) & vec2u(3u);
+    let tile = vec2u(center.pixel) & vec2u(3u);
     let turn = (f32(((tile.x + tile.y) & 3u) * 4u + tile.x) + 0.5) / 16.0;
     let stagger = (f32((tile.y - tile.x) & 3u) + fract(turn * 4.0)) / 4.0;
+    // Each step reaches this many times further than the last.
+    let growth = pow(REACH * f32(center.size.y), 1.0 / f32(STEPS));
+    let first_reach = pow(growth, stagger);
 
     var blocked = vec4f(0.0);
     var total = 1e-6;
-    for (var slice = 0u; slice < SLICES; slice++) {
+    var slice = 0u;
+    loop {
         let around = (f32(slice) + turn) * PI / f32(SLICES);
         let sideways = right * cos(around) + cross(view, right) * sin(around);
         let on_screen = normalize(sideways.xy - view.xy / view.z * sideways.z) * vec2f(1.0, -1.0);
         // The slice's 32 sectors span the half circle about the normal's angle from the view.
-        let middle = atan2(dot(normal, sideways), dot(normal, view));
+        let in_slice = vec2f(dot(normal, view), dot(normal, sideways));
+        let middle = atan2(in_slice.y, in_slice.x);
         var sectors = 0u;
-        for (var i = 0u; i < 2u * STEPS; i++) {
-            let side = f32(i & 1u) * 2.0 - 1.0;
-            let pixels = 1.0 + pow(REACH * height, (f32(i >> 1u) + stagger) / f32(STEPS));
-            let there = point_at(in.pixel.xy + on_screen * side * pixels);
-            let offset = (there.position - here.position) / (pixels * pixel_metres);
-            if there.is_drawn && dot(offset, normal) > LEAST_RISE * length(offset) {
-                let angles = side * vec2f(angle_between(offset, view), angle_between(offset - view * THICKNESS, view));
-                let ends = vec2u(round(saturate((angles - middle) / PI + 0.5) * 32.0));
-                let count = max(ends.x, ends.y) - min(ends.x, ends.y);
-                sectors |= select(0u, (~0u >> (32u - count)) << min(ends.x, ends.y), count > 0u);
-            }
+        var reach = first_reach;
+        var steps = 0u;
+        loop {
+            let step = vec2i(round(on_screen * (1.0 + reach)));
+            let scale = 1.0 / ((1.0 + reach) * center.pixel_metres);
+            let ahead = neighbor_at(center, center.pixel + step);
+            let behind = neighbor_at(center, center.pixel - step);
+            sectors |= select(0u, hidden_sectors(ahead.offset * scale, normal, view, middle, 1.0), ahead.is_drawn);
+            sectors |= select(0u, hidden_sectors(behind.offset * scale, normal, view, middle, -1.0), behind.is_drawn);
+            reach *= growth;
+            steps++;
+            continuing { break if steps == STEPS; }
         }
-        for (var group = 0u; group < 8u; group++) {
-            let angle = middle + ((f32(group) + 0.5) / 8.0 - 0.5) * PI;
-            let direction = view * cos(angle) + sideways * sin(angle);
-            let weight = saturate(dot(direction, normal)) * abs(sin(angle));
-            blocked += vec4f(direction, 1.0) * weight * f32(countOneBits((sectors >> (group * 4u)) & 15u)) / 4.0;
-            total += weight;
-        }
+        const ANGLES = (vec4f(0.5, 1.5, 2.5, 3.5) / 8.0) * PI;
+        let sums = weigh(sectors, ANGLES - PI / 2.0, in_slice) + weigh(sectors >> 16u, ANGLES, in_slice);
+        blocked += vec4f(view * sums.x + sideways * sums.y, sums.z);
+        total += sums.w;
+        slice++;
+        continuing { break if slice == SLICES; }
     }
     return vec2u(0u, pack4x8snorm(vec4f(lens.basis * blocked.xyz / total, 1.0 - blocked.a / total)));
 }
 #else
 @group(0) @binding(2) var found: texture_2d<u32>;
 
+// What was found at some pixels, each times a weight for being on the centre's surface; and the sum of the weights.
+struct Gathered {
+    sum: vec4f,
+    weight: f32,
+}
+
+fn gather(center: Center, step: vec2i, gathered: ptr<function, Gathered>) {
+    let neighbor = neighbor_at(center, center.pixel + step);
+    let height = abs(dot(neighbor.offset, center.normal)) * (0.5 / center.pixel_metres);
+    let weight = select(0.0, saturate(1.5 - height), neighbor.is_drawn);
+    gathered.sum += unpack4x8snorm(textureLoad(found, center.pixel + step, 0).y) * weight;
+    gathered.weight += weight;
+}
+
 // The mean of a tile's pixels that lie on the same surface.
 @fragment
 fn shade(in: Corner) -> @location(0) vec2u {
-    let here = point_at(in.pixel.xy);
-    if !here.is_drawn {
+    let center = center_at(vec2i(in.pixel.xy));
+    if center.texel.y == 0u {
         return vec2u(0u);
     }
-    let normal = normal_of(here);
-    let pixel_metres = 2.0 * spread_at(-here.position.z).y / f32(textureDimensions(relief).y);
-    var sum = vec4f(0.0);
-    var total = 0.0;
-    for (var i = 0u; i < 16u; i++) {
-        let pixel = in.pixel.xy + vec2f(f32(i & 3u), f32(i >> 2u)) - 1.0;
-        let there = point_at(pixel);
-        let weight = saturate(1.5 - abs(dot(there.position - here.position, normal)) / (2.0 * pixel_metres));
-        if there.is_drawn {
-            sum += unpack4x8snorm(textureLoad(found, vec2u(pixel), 0).y) * weight;
-            total += weight;
-        }
+    var gathered = Gathered();
+    var row = -1;
+    loop {
+        gather(center, vec2i(-1, row), &gathered);
+        gather(center, vec2i(0, row), &gathered);
+        gather(center, vec2i(1, row), &gathered);
+        gather(center, vec2i(2, row), &gathered);
+        row++;
+        continuing { break if row == 3; }
     }
-    return vec2u(bitcast<u32>(-here.position.z), pack4x8snorm(sum / total));
+    return vec2u(center.texel.x, pack4x8snorm(gathered.sum / gathered.weight));
 }
 #endif

@@ -1,11 +1,6 @@
 // Looks a point up in a light's shadow maps. Every bias is in texels, so it holds at any scale.
 
 #if SHADOWS
-// Where to look a pixel up. See `within` in vertex.wgsl.
-fn on_triangle(in: Varyings) -> vec3f {
-    return in.within.xyz / in.within.w;
-}
-
 // The share of a light that gets to a point. `normal` is the mesh's own, without its normal texture.
 fn unshadowed(light: Light, position: vec3f, normal: vec3f, toward_light: vec3f) -> f32 {
     if light.shadow_count == 0u {
@@ -15,9 +10,7 @@ fn unshadowed(light: Light, position: vec3f, normal: vec3f, toward_light: vec3f)
     var reach = distance(position, light.position);
     if light.is_local == 0.0 {
         reach = 1.0;
-        while index + 1u < light.first_shadow + light.shadow_count && depth_of(position) > shadow_views[index].end {
-            index++;
-        }
+        index += dot(vec3u(vec3f(depth_of(position)) > shadow_views[index].splits), vec3u(1u));
     }
     // Off the surface by just enough for the filter's rim to clear it.
     let cosine = dot(normal, toward_light);
@@ -36,11 +29,12 @@ fn unshadowed(light: Light, position: vec3f, normal: vec3f, toward_light: vec3f)
     let within = (clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * view.side;
     let uv = view.corner + clamp(within, vec2f(texel), vec2f(view.side - texel));
     // Four bilinear comparisons make a tent three texels wide.
-    var lit = 0.0;
-    for (var i = 0u; i < 4u; i++) {
-        let at = uv + (corner_of_square(i) - 0.5) * texel;
-        lit += textureSampleCompareLevel(shadow_maps, shadow_sampler, at, view.page, max(clip.z / clip.w, 0.0));
-    }
+    let depth = max(clip.z / clip.w, 0.0);
+    let corners = uv.xyxy + vec4f(-0.5, -0.5, 0.5, 0.5) * texel;
+    let lit = textureSampleCompareLevel(shadow_maps, shadow_sampler, corners.xy, view.page, depth)
+        + textureSampleCompareLevel(shadow_maps, shadow_sampler, corners.zy, view.page, depth)
+        + textureSampleCompareLevel(shadow_maps, shadow_sampler, corners.xw, view.page, depth)
+        + textureSampleCompareLevel(shadow_maps, shadow_sampler, corners.zw, view.page, depth);
     return 1.0 - light.shadow_strength * (1.0 - lit / 4.0);
 }
 
@@ -51,10 +45,6 @@ fn cube_face(direction: vec3f) -> u32 {
     return axis * 2u + u32(direction[axis] < 0.0);
 }
 #else
-fn on_triangle(in: Varyings) -> vec3f {
-    return in.position;
-}
-
 fn unshadowed(light: Light, position: vec3f, normal: vec3f, toward_light: vec3f) -> f32 {
     return 1.0;
 }

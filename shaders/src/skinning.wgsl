@@ -64,13 +64,16 @@ fn skin_matrix(job: Job, vertex: u32) -> mat3x4f {
         return mat3x4f(1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0);
     }
     var rows = mat3x4f();
-    for (var i = 0u; i < dispatch.influences; i++) {
-        let at = (vertex * dispatch.influences + i) * 2u;
+    var at = vertex * dispatch.influences * 2u;
+    let end = at + dispatch.influences * 2u;
+    loop {
         let weight = bitcast<f32>(deformation[at + 1u]);
         if weight != 0.0 {
             let joint = job.first_joint + min(deformation[at], job.joint_count - 1u) * 3u;
             rows += mat3x4f(poses[joint], poses[joint + 1u], poses[joint + 2u]) * weight;
         }
+        at += 2u;
+        continuing { break if at >= end; }
     }
     return rows;
 }
@@ -80,21 +83,28 @@ fn packed(vector: vec4f) -> vec2u {
 }
 
 @compute @workgroup_size(64)
-fn deform(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    let job = jobs[dispatch.first_job + id.y];
-    for (var vertex = id.x; vertex < dispatch.vertex_count; vertex += groups.x * 64u) {
-        let rows = skin_matrix(job, vertex);
-        let position = morphed(job, vertex, dispatch.attributes[0]).xyz;
-        let normal = morphed(job, vertex, dispatch.attributes[1]).xyz;
-        let tangent = morphed(job, vertex, dispatch.attributes[2]);
-        let inward = select(vec3f(inverseSqrt(3.0)), direction_of(normal), dispatch.attributes[1].z != 0u);
-        let scale = length(vec4f(inward, 0.0) * rows);
+fn deform(
+    @builtin(global_invocation_id) id: vec3u,
+    @builtin(workgroup_id) group: vec3u,
+    @builtin(num_workgroups) groups: vec3u,
+) {
+    // Vertices that do not fit along x go on along z.
+    let vertex = id.z * groups.x * 64u + id.x;
+    if vertex >= dispatch.vertex_count {
+        return;
+    }
+    let job = jobs[dispatch.first_job + group.y];
+    let rows = skin_matrix(job, vertex);
+    let position = morphed(job, vertex, dispatch.attributes[0]).xyz;
+    let normal = morphed(job, vertex, dispatch.attributes[1]).xyz;
+    let tangent = morphed(job, vertex, dispatch.attributes[2]);
+    let inward = select(vec3f(inverseSqrt(3.0)), direction_of(normal), dispatch.attributes[1].z != 0u);
+    let scale = length(vec4f(inward, 0.0) * rows);
 
-        let at = (job.first_vertex + vertex) * dispatch.slots;
-        deformed[at] = bitcast<vec4u>(vec4f(vec4f(position, 1.0) * rows, scale));
-        deformed[at + 1u] = vec4u(packed(vec4f(transform_normal(normal, rows), 0.0)), packed(transform_tangent(tangent, rows)));
-        for (var slot = 2u; slot < dispatch.slots; slot++) {
-            deformed[at + slot] = bitcast<vec4u>(morphed(job, vertex, dispatch.attributes[slot + 1u]));
-        }
+    let at = (job.first_vertex + vertex) * dispatch.slots;
+    deformed[at] = bitcast<vec4u>(vec4f(vec4f(position, 1.0) * rows, scale));
+    deformed[at + 1u] = vec4u(packed(vec4f(transform_normal(normal, rows), 0.0)), packed(transform_tangent(tangent, rows)));
+    for (var slot = 2u; slot < dispatch.slots; slot++) {
+        deformed[at + slot] = bitcast<vec4u>(morphed(job, vertex, dispatch.attributes[slot + 1u]));
     }
 }

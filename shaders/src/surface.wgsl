@@ -1,6 +1,25 @@
 // Shades a mesh.
 
 #if !TOON
+// What one light adds, in cd/m². `normal` is the mesh's own.
+fn direct(light: Light, surface: Surface, albedo: Albedo, in: Varyings, normal: vec3f) -> vec3f {
+    let arriving = incidence(light, in.position);
+    // A cell's lights include those that only come near it.
+    if largest(arriving.illuminance) == 0.0 {
+        return vec3f(0.0);
+    }
+    let reflected = arriving.illuminance * reflectance(surface, albedo, arriving.toward_light);
+    if !(largest(reflected) > 0.0) {
+        return vec3f(0.0);
+    }
+    var entry = on_triangle(in);
+#if TRANSMITS
+    // Light from behind comes in on the far side, and the body itself must not shadow it.
+    entry += arriving.toward_light * surface.thickness * step(dot(normal, arriving.toward_light), 0.0);
+#endif
+    return reflected * unshadowed(light, entry, normal, arriving.toward_light);
+}
+
 // In cd/m².
 fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
     let normal = facing_normal(in, is_front);
@@ -13,21 +32,11 @@ fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
     var sum = emission(in) * (1.0 - albedo.coat) + ambient(surface, albedo, openness, in.position);
 
 #if LIGHTS
-    for (var walk = lights_reaching(in.position); next_light(&walk); ) {
-        let light = lights[walk.index];
-        let arriving = incidence(light, in.position);
-        // A cell's lights include those that only come near it.
-        if largest(arriving.illuminance) == 0.0 {
-            continue;
-        }
-        let reflected = arriving.illuminance * reflectance(surface, albedo, arriving.toward_light);
-        var entry = on_triangle(in);
-#if TRANSMITS
-        // Light from behind comes in on the far side, and the body itself must not shadow it.
-        entry += arriving.toward_light * surface.thickness * step(dot(normal, arriving.toward_light), 0.0);
-#endif
-        if largest(reflected) > 0.0 {
-            sum += reflected * unshadowed(light, entry, normal, arriving.toward_light);
+    var walk = lights_reaching(in.position);
+    if next_light(&walk) {
+        loop {
+            sum += direct(lights[walk.index], surface, albedo, in, normal);
+            continuing { break if !next_light(&walk); }
         }
     }
 #endif

@@ -45,15 +45,19 @@ fn lit(in: Varyings, color: vec3f, is_front: bool) -> vec3f {
     var sum = mix(color, mix(shade, color, ramp(dot(normal, key) + shift)), key_share) * lighting + emission(in);
 #else
     var sum = color * lighting + emission(in);
-    for (var walk = lights_reaching(in.position); next_light(&walk); ) {
-        let light = lights[walk.index];
-        let arriving = incidence(light, in.position);
-        let facing = ramp(dot(normal, arriving.toward_light) + shift);
-        // Where the surface turns from the light its own ramp decides, and its own shadow must not.
-        let can_be_shadowed = smoothstep(0.0, 0.3, dot(smooth_normal, arriving.toward_light));
-        let open = mix(1.0, unshadowed(light, on_triangle(in), smooth_normal, arriving.toward_light), can_be_shadowed);
-        sum += mix(shade, color, facing * open) * arriving.illuminance / PI;
-        lighting += arriving.illuminance / PI;
+    var walk = lights_reaching(in.position);
+    if next_light(&walk) {
+        loop {
+            let light = lights[walk.index];
+            let arriving = incidence(light, in.position);
+            let facing = ramp(dot(normal, arriving.toward_light) + shift);
+            // Where the surface turns from the light its own ramp decides, and its own shadow must not.
+            let can_be_shadowed = smoothstep(0.0, 0.3, dot(smooth_normal, arriving.toward_light));
+            let open = mix(1.0, unshadowed(light, on_triangle(in), smooth_normal, arriving.toward_light), can_be_shadowed);
+            sum += mix(shade, color, facing * open) * arriving.illuminance / PI;
+            lighting += arriving.illuminance / PI;
+            continuing { break if !next_light(&walk); }
+        }
     }
 #endif
 

@@ -103,3 +103,12 @@ fn facing_normal(in: Varyings, is_front: bool) -> vec3f {
 #endif
     return direction_of(normal);
 }
+
+// Where to look a pixel up in a shadow map.
+fn on_triangle(in: Varyings) -> vec3f {
+#if SHADOWS
+    return in.within.xyz / in.within.w;
+#else
+    return in.position;
+#endif
+}
