@@ -45,15 +45,23 @@ impl Frustum {
 
     /// Whether any of a box, in the world's space, may be inside.
     pub fn meets(&self, bounds: &Bounds) -> bool {
-        let (center, reach) = (bounds.center() - self.origin, (bounds.max - bounds.min) / 2.0);
-        self.planes.iter().all(|plane| plane.dot(center.extend(1.0)) + plane.truncate().abs().dot(reach) >= 0.0)
+        plane_distances(&self.planes, self.origin, bounds).all(|[_, greatest]| greatest >= 0.0)
     }
 
     /// Whether all of a box is inside.
     pub fn contains(&self, bounds: &Bounds) -> bool {
-        let (center, reach) = (bounds.center() - self.origin, (bounds.max - bounds.min) / 2.0);
-        self.planes.iter().all(|plane| plane.dot(center.extend(1.0)) - plane.truncate().abs().dot(reach) >= 0.0)
+        plane_distances(&self.planes, self.origin, bounds).all(|[least, _]| least >= 0.0)
     }
+}
+
+/// The least and the greatest value that each plane has within a box. The planes are relative to `origin`.
+#[inline]
+pub(super) fn plane_distances(planes: &[DVec4], origin: DVec3, bounds: &Bounds) -> impl Iterator<Item = [f64; 2]> {
+    let (center, half_size) = ((bounds.center() - origin).extend(1.0), (bounds.max - bounds.min) / 2.0);
+    planes.iter().map(move |plane| {
+        let (middle, reach) = (plane.dot(center), plane.truncate().abs().dot(half_size));
+        [middle - reach, middle + reach]
+    })
 }
 
 /// From a camera's space to clip space, with depth reversed. `far` may be infinite.

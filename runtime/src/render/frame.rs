@@ -4,12 +4,12 @@ use super::camera::Camera;
 use super::device::attachments::Attachments;
 use super::lights::{self, Clusters};
 use super::passes::bindings::{FrameContents, FrameData, Inputs};
-use super::passes::depth_prepass;
 use super::passes::meshes::Meshes;
 use super::passes::output::ShadedFrame;
 use super::passes::shading::Shading;
+use super::passes::{self, depth_prepass};
+use super::pipelines::Effects;
 use super::pipelines::features::{LightClass, SceneFeatures};
-use super::pipelines::{Effects, Pass};
 use super::resources::environment::EnvironmentLight;
 use super::retained_view::{RetainedView, ViewInputs};
 use super::scene::draws::DrawEncoder;
@@ -53,11 +53,10 @@ fn draw_passes(encoder: &mut wgpu::CommandEncoder, draws: &mut DrawEncoder, stat
     inputs.shadow_maps = retained.shadows.draw(encoder, draws, unshaded);
 
     let meshes = &mut Meshes { draws, visible: &retained.visible, frame: data, unshaded };
-    if effects.occlusion {
-        inputs.occlusions = Some(occlusion.draw(encoder, meshes, contents.camera));
-    }
+    let (relief, occlusions) = effects.occlusion.then(|| occlusion.draw(encoder, meshes, contents.camera)).unzip();
+    inputs.occlusions = occlusions;
     meter.expose(context, encoder, settings.exposure, &contents, |pass| {
-        meshes.draw(pass, &meshes.bindings(inputs), Pass::Meter(effects), &meshes.visible.everything());
+        passes::meter::draw(pass, meshes, (effects, inputs), relief);
     });
 
     let mut loads_depth = target.import_depth(context, encoder, &attachments.depth);
@@ -99,6 +98,9 @@ impl Renderer {
         let state = self.views.entry(target.eye).or_insert_with(|| ViewState::new(context, camera.size, layout));
         if !state.attachments.suit(camera.size, layout) {
             state.attachments = Attachments::new(context, camera.size, layout);
+        }
+        if is_exact {
+            state.meter.forget_readings();
         }
         let shadow_resolution = effects.shadows.then_some(settings.shadow_resolution);
         let inputs = ViewInputs { scene, camera, sources: &sources, shadow_resolution, is_exact };
@@ -148,6 +150,7 @@ impl Renderer {
         self.resources.forget_own_materials();
         for state in self.views.values_mut() {
             state.retained = RetainedView::new(&self.context);
+            state.meter.forget_readings();
         }
     }
 

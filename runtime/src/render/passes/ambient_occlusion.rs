@@ -46,8 +46,13 @@ impl Occlusion {
         }
     }
 
-    /// Returns `occlusions` of frame.wgsl.
-    pub fn draw(&mut self, encoder: &mut wgpu::CommandEncoder, meshes: &mut Meshes, camera: &Camera) -> &TextureView {
+    /// Returns the depths and normals, and `occlusions` of frame.wgsl.
+    pub fn draw(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        meshes: &mut Meshes,
+        camera: &Camera,
+    ) -> (&TextureView, &TextureView) {
         let context = meshes.draws.context;
         let size = camera.size.map(|side| side.div_ceil(2));
         self.0.take_if(|targets| size_of_view(&targets.depth) != size);
@@ -74,7 +79,7 @@ impl Occlusion {
         ];
         search().run(context, encoder, inputs[..2].iter().cloned().map(Some), noisy);
         blur().run(context, encoder, inputs.map(Some), smooth);
-        smooth
+        (depth_normal, smooth)
     }
 }
 

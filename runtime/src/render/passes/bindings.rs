@@ -11,12 +11,14 @@ use crate::render::device::attachments::DEPTH_NORMAL_FORMAT;
 use crate::render::device::context::{Context, texture_descriptor};
 use crate::render::device::growing_buffer::GrowingBuffer;
 use crate::render::lights::{Clusters, PlacedLight};
-use crate::render::pipelines::layouts::{self, UNIFORM_LIGHTS};
+use crate::render::pipelines::layouts::{self, MAX_SHADOW_VIEWS, UNIFORM_LIGHTS};
 use crate::render::resources::environment::{EnvironmentLight, brdf_table};
 use crate::render::settings::Background;
 
 const UNIFORM_BYTES: [u64; 2] =
     [(UNIFORM_LIGHTS * size_of::<PlacedLight>()) as u64, Clusters::bytes_for(UNIFORM_LIGHTS) as u64];
+
+const SHADOW_VIEW_BYTES: u64 = (MAX_SHADOW_VIEWS * size_of::<ShadowView>()) as u64;
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -93,7 +95,7 @@ impl FrameData {
             uniform: GrowingBuffer::new(context, BufferUsages::UNIFORM),
             lights,
             clusters,
-            shadow_views: GrowingBuffer::new(context, BufferUsages::STORAGE),
+            shadow_views: GrowingBuffer::sized(context, BufferUsages::UNIFORM, SHADOW_VIEW_BYTES),
             shadow_sampler: context.device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter: wgpu::FilterMode::Linear,
                 min_filter: wgpu::FilterMode::Linear,

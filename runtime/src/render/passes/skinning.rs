@@ -83,8 +83,9 @@ impl Skinning {
             let Pool { vertices, gpu: Some(gpu), .. } = pool(id) else { continue };
             pass.set_bind_group(0, &bindings, &[(index * size_of::<Dispatch>()) as u32]);
             pass.set_bind_group(1, &gpu.for_skinning, &[]);
-            let workgroups = vertices.count.div_ceil(WORKGROUP_SIZE).min(MAX_WORKGROUPS);
-            pass.dispatch_workgroups(workgroups as u32, jobs.len() as u32, 1);
+            let workgroups = vertices.count.div_ceil(WORKGROUP_SIZE);
+            let (along_x, along_z) = (workgroups.min(MAX_WORKGROUPS), workgroups.div_ceil(MAX_WORKGROUPS));
+            pass.dispatch_workgroups(along_x as u32, jobs.len() as u32, along_z as u32);
         }
     }
 }

@@ -11,10 +11,13 @@ pub(in crate::render) const SAMPLERS: usize = 2;
 /// As many as fit in wgpu's default uniform of 64 KiB, and the bytes that they and their clusters take.
 pub(in crate::render) const UNIFORM_LIGHTS: usize = 1024;
 
+/// The length of `shadow_views` in frame.wgsl. It has room for lamps that are fading out.
+pub(in crate::render) const MAX_SHADOW_VIEWS: usize = 640;
+
 pub(in crate::render) fn frame(context: &Context) -> wgpu::BindGroupLayout {
     use binding::*;
     let for_vertices = [(ShaderStages::VERTEX_FRAGMENT, UNIFORM), (ShaderStages::VERTEX, STORAGE)];
-    let buffers = [UNIFORM, STORAGE, STORAGE, STORAGE].into_iter();
+    let buffers = [UNIFORM, STORAGE, STORAGE, UNIFORM].into_iter();
     let samplers: [_; SAMPLERS] = [SAMPLER, COMPARISON];
     let textures: [_; TEXTURES] = [CUBE, TEXTURE, DEPTH_LAYERS, WORDS, LAYERS, CUBE];
     let for_fragments =

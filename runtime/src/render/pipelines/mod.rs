@@ -37,6 +37,21 @@ pub(in crate::render) struct Effects {
     pub harmonics: bool,
 }
 
+impl Effects {
+    pub fn defines(self) -> Vec<&'static str> {
+        let all = [
+            ("LIGHTS", self.lights),
+            ("CLUSTERED", self.clusters),
+            ("MANY_LIGHTS", self.many_lights),
+            ("SHADOWS", self.shadows),
+            ("OCCLUSION", self.occlusion),
+            ("ENVIRONMENT", self.environment),
+            ("HARMONICS", self.harmonics),
+        ];
+        all.into_iter().filter_map(|(name, is_on)| is_on.then_some(name)).collect()
+    }
+}
+
 /// Which fragments of a blended surface a draw is for. Other surfaces are always drawn whole.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::render) enum Part {
@@ -72,8 +87,6 @@ impl Pass {
     }
 
     fn defines(self, name: &str) -> bool {
-        let effects =
-            if let Self::Meter(effects) | Self::Shade(_, effects, _) = self { effects } else { Effects::default() };
         match name {
             "CASTER" => self == Self::Caster,
             "UNLIT_MASK" => matches!(self, Self::Shade(layout, ..) if layout.has_unlit_mask),
@@ -83,14 +96,7 @@ impl Pass {
                 matches!(self, Self::Shade(.., Part::InFrontOfTransmissive | Part::BehindTransmissive))
             }
             "IN_FRONT_OF_TRANSMISSIVE" => matches!(self, Self::Shade(.., Part::InFrontOfTransmissive)),
-            "LIGHTS" => effects.lights,
-            "CLUSTERED" => effects.clusters,
-            "MANY_LIGHTS" => effects.many_lights,
-            "SHADOWS" => effects.shadows,
-            "OCCLUSION" => effects.occlusion,
-            "ENVIRONMENT" => effects.environment,
-            "HARMONICS" => effects.harmonics,
-            _ => false,
+            _ => matches!(self, Self::Meter(effects) | Self::Shade(_, effects, _) if effects.defines().contains(&name)),
         }
     }
 }

@@ -70,6 +70,7 @@ impl Configuration {
         if effects.shadows && traits.casts_shadows() {
             passes.push((Pass::Caster, traits.faces));
             passes.extend((!traits.is_unlit).then_some((Pass::Caster, Faces::Both)));
+            passes.extend((!traits.is_unlit && traits.is_solid).then_some((Pass::Caster, Faces::Front)));
         }
         passes.retain(|(pass, _)| !traits.is_outline || matches!(pass, Pass::Shade(..)));
         passes
@@ -99,11 +100,7 @@ impl Configuration {
             jobs.push(Job::new(|context, _| drop(passes::skinning::pipeline(context))));
         }
         let Self { settings, features, format } = self.clone();
-        jobs.push(Job::new(move |context, _| {
-            let (_, layout) = features.pipeline_state(&settings);
-            passes::prepare_pipelines(context, &settings, layout, features.transmission);
-            passes::output::prepare_pipelines(context, &settings, layout, format);
-        }));
+        jobs.push(Job::new(move |context, _| passes::prepare_pipelines(context, &settings, features, format)));
         jobs
     }
 }

@@ -108,6 +108,8 @@ fn interleave(source: &Attributes, order: &[Attribute], count: usize, padding: f
 
 pub(in crate::render) struct GpuPrimitive {
     pub vertices: Arc<GpuVertices>,
+    /// Whether its triangles form closed shells that face outward, in any pose.
+    pub is_closed: bool,
     indices: wgpu::Buffer,
     index_count: u32,
     /// The indices before those of the head.
@@ -121,6 +123,7 @@ impl GpuPrimitive {
         vertices: Arc<GpuVertices>,
         indices: &[u32],
         head: &[u32],
+        is_closed: bool,
     ) -> Option<Self> {
         let (headless_count, indices) = (indices.len() as u32, &[indices, head].concat()[..]);
         let index_count = u32::try_from(indices.len())
@@ -128,6 +131,7 @@ impl GpuPrimitive {
             .filter(|_| size_of_val(indices) as u64 <= context.device.limits().max_buffer_size)?;
         Some(Self {
             vertices,
+            is_closed,
             indices: uploads.buffer(context, "indices", BufferUsages::INDEX, bytemuck::cast_slice(indices)),
             index_count,
             headless_count,

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::closed_mesh;
 use super::geometry::{GpuPrimitive, GpuVertices};
 use super::tangents::Tangents;
 use super::textures::drawn_textures;
-use crate::asset::{Factor, Model, Primitive, Topology, Vertices};
+use crate::asset::{Attribute, Factor, Model, Primitive, Topology, Vertices};
 use crate::error::Diagnostic;
 use crate::render::device::context::Context;
 use crate::render::device::once_map::OnceMap;
@@ -104,6 +105,10 @@ fn pack(
     }
     // The bounds are cached, and culling will ask for them.
     model.vertex_sets[set].extent();
+    // A morph target may open a seam.
+    let is_closed = primitive.topology() == Topology::Triangles
+        && model.vertex_sets[set].targets.is_empty()
+        && closed_mesh::is_closed(&model.vertex_sets[set].attributes[&Attribute::Position].floats(), &indices);
     let tangents = tangents(model, primitive, &indices);
     let mut upload = |tangents| GpuVertices::new(context, uploads, &model.vertex_sets[set], tangents).map(Arc::new);
     let (vertices, indices) = match &tangents {
@@ -117,7 +122,9 @@ fn pack(
         false => indices.as_chunks().0.iter().partition(|triangle| triangle.iter().any(is_head)),
     };
     let body = if head.is_empty() { indices } else { body.as_flattened() };
-    GpuPrimitive::new(context, uploads, vertices.ok_or(TooLarge)?, body, head.as_flattened()).map(Some).ok_or(TooLarge)
+    GpuPrimitive::new(context, uploads, vertices.ok_or(TooLarge)?, body, head.as_flattened(), is_closed)
+        .map(Some)
+        .ok_or(TooLarge)
 }
 
 /// For each vertex, whether the head pulls it. Empty unless the mesh is a character's skinned triangles.

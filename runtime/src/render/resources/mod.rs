@@ -1,6 +1,7 @@
 //! Assets on the GPU. Each is uploaded once, however many instances it has. Of one that only lends its parts to
 //! others, only those parts are.
 
+mod closed_mesh;
 pub mod environment;
 pub mod fill;
 mod geometry;

@@ -1,6 +1,6 @@
 //! What a frame costs, by its counters: only what has changed.
 
-use gltf_runtime::glam::DVec3;
+use gltf_runtime::glam::{DVec3, EulerRot};
 use gltf_runtime::render::FrameStats;
 use gltf_runtime::{MorphWeights, SpawnOptions, Transform};
 
@@ -215,4 +215,32 @@ fn meshes_skins_and_shadows_look_the_same_a_million_kilometres_out() {
         studio.draw(&runtime)
     });
     assert!(middle(&near)[0] == 0 && mean_difference(&near.pixels, &far.pixels) < 0.2);
+}
+
+#[test]
+fn cascades_that_were_drawn_for_a_moving_crowd_serve_another_view_once_it_stops() {
+    let (Some(mut studio), Some(mut fresh)) = (Studio::new(), Studio::new()) else { return };
+    let mut gltf = Gltf::new();
+    put(&mut gltf, &Shape::cuboid([60.0, 1.0, 60.0]), matte(0.8), [0.0, -0.5, 0.0]);
+    let (mesh, crowd) = (gltf.mesh(&Shape::cuboid([0.5, 4.0, 0.5]), None), gltf.root(json!({})));
+    for index in 0..225 {
+        let [x, z] = [index % 15, index / 15].map(|step| f64::from(step) * 3.0 - 21.0);
+        gltf.child(crowd, json!({ "mesh": mesh, "translation": [x, 2, z] }));
+    }
+    let sun = gltf.light(json!({ "type": "directional" }));
+    gltf.root(json!({ "extensions": sun, "rotation": DQuat::from_euler(EulerRot::YXZ, 1.0, -0.6, 0.0).to_array() }));
+    let mut played = Played::new(&gltf);
+    for step in 0..12 {
+        if step % 2 == 0 {
+            set(&mut played, format!("/nodes/{crowd}/translation"), [0.01 * f64::from(step), 0.0, 0.0]);
+        }
+        studio.view = View::look_at([1.5, 6.0, 20.0], [f64::from(step) - 6.0, 0.0, 8.0]);
+        fresh.view = studio.view;
+        fresh.draw(&Runtime::new());
+        let [kept, expected] = [&mut studio, &mut fresh].map(|it| {
+            it.settings().exposure = Exposure::Factor(2.0);
+            it.draw(&played.runtime)
+        });
+        assert_eq!(difference(&kept, &expected), 0, "step {step}");
+    }
 }

@@ -3,6 +3,7 @@
 use glam::{DMat4, DVec2, DVec3, Mat4, Vec2};
 
 use super::atlas::{Tile, Tiles};
+use super::caster_volume::CasterVolume;
 use super::casters::Emitter;
 use super::projectors::Fit;
 use crate::asset::Bounds;
@@ -17,15 +18,20 @@ pub(in crate::render) struct ShadowView {
     corner: Vec2,
     side: f32,
     page: u32,
+    splits: [f32; 3],
     texel: f32,
-    end: f32,
-    padding: [f32; 2],
 }
 
 /// Part of a map, by its least and its greatest corner in clip space.
 pub(super) type Area = [DVec2; 2];
 
 pub(super) const WHOLE_MAP: Area = [DVec2::NEG_ONE, DVec2::ONE];
+
+/// A map is busy once this share of it is out of date.
+const BUSY_SHARE: f64 = 0.125;
+
+/// How far from a point, in texels, its lookup can reach: by the bias and the filter.
+const LOOKUP_REACH: f64 = 8.0;
 
 pub(super) struct CachedLight {
     pub emitter: Emitter,
@@ -46,6 +52,10 @@ pub(super) struct ShadowMap {
     pub stale: Option<Area>,
     /// Whether anything in view may look it up.
     pub is_needed: bool,
+    /// Whether casters have changed all over it since it was drawn. It is then likely to be drawn in the next frame too.
+    is_busy: bool,
+    /// Set if it lacks the casters outside this.
+    pub volume: Option<CasterVolume>,
 }
 
 impl CachedLight {
@@ -61,7 +71,15 @@ impl CachedLight {
                 Some(index) => ShadowMap { fit, ..old.swap_remove(index) },
                 None => {
                     let frustum = Frustum::new(&fit.projector.to_clip, fit.projector.origin);
-                    ShadowMap { fit, frustum, tile: None, stale: Some(WHOLE_MAP), is_needed: false }
+                    ShadowMap {
+                        fit,
+                        frustum,
+                        tile: None,
+                        stale: Some(WHOLE_MAP),
+                        is_needed: false,
+                        is_busy: false,
+                        volume: None,
+                    }
                 }
             });
         }
@@ -90,6 +108,33 @@ impl CachedLight {
         }
     }
 
+    /// How shaders look its maps up, from a camera at `origin`.
+    pub fn views(&self, origin: DVec3, page_side: u32) -> impl Iterator<Item = ShadowView> {
+        let has_next = |index: usize| matches!(self.emitter, Emitter::Sun { .. }) && index + 1 < self.maps.len();
+        let splits = [0, 1, 2].map(|index| if has_next(index) { self.maps[index].fit.end as f32 } else { f32::MAX });
+        self.maps.iter().map(move |map| map.view(origin, page_side, splits))
+    }
+
+    /// Confines each busy cascade to the casters that can shadow its slice of this view. One that was confined for
+    /// another view is out of date. A cascade that is not busy gets all its casters, so that it lasts as the camera moves.
+    pub fn confine_cascades(&mut self, camera: &Camera) {
+        let Emitter::Sun { direction } = self.emitter else { return };
+        let (count, mut start) = (self.maps.len(), f64::NEG_INFINITY);
+        for (index, map) in self.maps.iter_mut().enumerate() {
+            let end = if index + 1 < count { map.fit.end } else { f64::INFINITY };
+            if map.is_busy || map.volume.is_some() {
+                let volume = CasterVolume::new(camera, [start, end], direction, LOOKUP_REACH * map.fit.texel);
+                if map.volume.as_ref() != Some(&volume) {
+                    if map.volume.is_some() {
+                        map.stale = Some(WHOLE_MAP);
+                    }
+                    map.volume = map.is_busy.then_some(volume);
+                }
+            }
+            (map.is_busy, start) = (false, end);
+        }
+    }
+
     /// Notes which maps the camera may need. `receivers` is around what it sees.
     pub fn mark_needed(&mut self, receivers: &Bounds, camera: &Camera) {
         for map in &mut self.maps {
@@ -112,7 +157,9 @@ impl ShadowMap {
         let [low, high] = if self.tile.is_some() { self.area_of(bounds) } else { WHOLE_MAP };
         let [low, high] = self.stale.map_or([low, high], |stale| [low.min(stale[0]), high.max(stale[1])]);
         // Little is saved by leaving out less than a quarter, and a whole map takes no more notes.
-        self.stale = Some(if (high - low).element_product() > 3.0 { WHOLE_MAP } else { [low, high] });
+        let share = (high - low).element_product() / 4.0;
+        self.stale = Some(if share > 0.75 { WHOLE_MAP } else { [low, high] });
+        self.is_busy = share > BUSY_SHARE;
     }
 
     /// The part that a box may cover.
@@ -139,10 +186,9 @@ impl ShadowMap {
         Bounds { min: projector.origin + low * range, max: projector.origin + high * range }
     }
 
-    /// How shaders look it up, from a camera at `origin`.
-    pub fn view(&self, origin: DVec3, page_side: u32) -> ShadowView {
-        let Fit { projector, texel, end } = self.fit;
-        let empty = ShadowView { texel: texel as f32, end: end as f32, ..ShadowView::default() };
+    fn view(&self, origin: DVec3, page_side: u32, splits: [f32; 3]) -> ShadowView {
+        let Fit { projector, texel, .. } = self.fit;
+        let empty = ShadowView { texel: texel as f32, splits, ..ShadowView::default() };
         let Some(tile) = self.tile.filter(|_| self.is_needed) else { return empty };
         let [left, top, side] = tile.texels(page_side).map(|texels| texels as f32 / page_side as f32);
         let to_clip = (projector.to_clip * DMat4::from_translation(origin - projector.origin)).as_mat4();

@@ -4,10 +4,12 @@
 
 use glam::DVec3;
 
+use super::caster_volume::CasterVolume;
 use crate::asset::Bounds;
 use crate::render::camera::Frustum;
 use crate::render::lights::{LightSource, PlacedLight};
 use crate::render::pipelines::Faces;
+use crate::render::scene::batches::Batch;
 use crate::render::scene::buckets::Buckets;
 use crate::render::scene::bvh::Overlap;
 use crate::render::scene::changes::Region;
@@ -117,13 +119,21 @@ impl Casters<'_> {
         )
     }
 
-    /// Adds the draws of those in a frustum to a list. `buckets` is scratch.
-    pub fn list(&self, frustum: &Frustum, buckets: &mut Buckets, list: &mut DrawList) -> Run {
+    /// Adds the draws of those in a frustum to a list, or of those that are also in a volume. `buckets` is scratch.
+    pub fn list(
+        &self,
+        frustum: &Frustum,
+        volume: Option<&CasterVolume>,
+        buckets: &mut Buckets,
+        list: &mut DrawList,
+    ) -> Run {
         let Self { objects, emitter, .. } = *self;
         // A key is twice a batch, and one more for the objects that have the light within them.
         buckets.reset(2 * objects.batches.id_limit());
+        let is_in_volume = |bounds: &Bounds| volume.is_none_or(|volume| volume.meets(bounds));
         let classify = |bounds: &Bounds| match overlap(frustum, bounds) {
-            _ if !emitter.reaches(bounds) => Overlap::Outside,
+            _ if !emitter.reaches(bounds) || !is_in_volume(bounds) => Overlap::Outside,
+            Overlap::Inside if volume.is_some_and(|volume| !volume.contains(bounds)) => Overlap::Partial,
             Overlap::Inside if !emitter.lights_all_of(bounds) => Overlap::Partial,
             overlap => overlap,
         };
@@ -133,7 +143,7 @@ impl Casters<'_> {
                     if self.may_cast(id) {
                         buckets.push(2 * objects.get(id).batch, id);
                     }
-                } else if frustum.meets(objects.bounds(id)) && self.casts(id) {
+                } else if frustum.meets(objects.bounds(id)) && is_in_volume(objects.bounds(id)) && self.casts(id) {
                     buckets.push(2 * objects.get(id).batch + u32::from(emitter.is_within(objects.bounds(id))), id);
                 }
             }
@@ -147,11 +157,19 @@ impl Casters<'_> {
         });
         let start = list.mark();
         for &key in &buckets.keys {
-            let (traits, holds_light) = (&objects.batches[key / 2].traits, key % 2 == 1);
-            // A wall with one side still stops light from the other.
-            let faces = if holds_light || traits.is_unlit { traits.faces } else { Faces::Both };
-            list.push(objects, key / 2, faces, buckets.get(key));
+            list.push(objects, key / 2, casting_faces(&objects.batches[key / 2], key % 2 == 1), buckets.get(key));
         }
         list.since(start)
+    }
+}
+
+fn casting_faces(Batch { traits, primitive, key, .. }: &Batch, holds_light: bool) -> Faces {
+    if holds_light || traits.is_unlit {
+        traits.faces
+    } else if traits.is_solid && primitive.is_closed && !key.geometry.is_headless {
+        Faces::Front
+    } else {
+        // A wall with one side still stops light from the other.
+        Faces::Both
     }
 }

@@ -5,6 +5,7 @@
 
 pub mod atlas;
 mod cache;
+mod caster_volume;
 mod casters;
 mod importance;
 mod projectors;
@@ -26,6 +27,7 @@ use self::selection::{Motion, Selection};
 use crate::render::camera::Camera;
 use crate::render::device::context::Context;
 use crate::render::lights::{LightId, LightSource, PlacedLight};
+use crate::render::pipelines::layouts::MAX_SHADOW_VIEWS;
 use crate::render::scene::buckets::Buckets;
 use crate::render::scene::changes::Region;
 use crate::render::scene::deformations::PoseId;
@@ -130,9 +132,12 @@ impl Shadows {
         self.views.clear();
         for (light, LightSource { id, .. }) in lights.iter_mut().zip(inputs.sources) {
             let (Some(choice), Some(cached)) = (self.selection.chosen.get(id), self.cache.get(id)) else { continue };
+            if self.views.len() + cached.maps.len() > MAX_SHADOW_VIEWS {
+                break;
+            }
             (light.first_shadow, light.shadow_count) = (self.views.len() as u32, cached.maps.len() as u32);
             light.shadow_strength = choice.strength();
-            self.views.extend(cached.maps.iter().map(|map| map.view(inputs.camera.position, inputs.page_side)));
+            self.views.extend(cached.views(inputs.camera.position, inputs.page_side));
         }
     }
 
@@ -161,6 +166,7 @@ impl Shadows {
                 }
                 Emitter::Lamp(_) => {}
             }
+            cached.confine_cascades(inputs.camera);
             cached.mark_needed(&receivers.bounds, inputs.camera);
             cached.idle_frames = 0;
         }
@@ -182,7 +188,8 @@ impl Shadows {
                 let Some(area) = map.stale.take() else { continue };
                 let (projector, scissor) =
                     (map.fit.projector, Scissor::around(area, inputs.page_side >> cached.halvings));
-                let casters = casters.list(&scissor.frustum(&projector), &mut self.buckets, &mut self.redraws.list);
+                let frustum = scissor.frustum(&projector);
+                let casters = casters.list(&frustum, map.volume.as_ref(), &mut self.buckets, &mut self.redraws.list);
                 if casters.is_empty() && area == WHOLE_MAP {
                     if let Some(tile) = map.tile.take() {
                         self.atlas.tiles.free(tile);

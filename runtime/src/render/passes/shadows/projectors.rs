@@ -32,6 +32,7 @@ pub(super) struct Fit {
     pub projector: Projector,
     /// As in `ShadowView` of frame.wgsl.
     pub texel: f64,
+    /// The depth from the camera at which a cascade ends.
     pub end: f64,
 }
 
