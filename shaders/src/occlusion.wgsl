@@ -1,4 +1,4 @@
-// Ambient occlusion from the picture's own relief, by visibility bitmasks (Therrien and others, 2023).
+// Ambient occlusion from the frame's own relief, by visibility bitmasks (Therrien and others, 2023).
 // All its lengths are shares of the frame, so it works at any scale. It keeps nothing between frames.
 
 struct Lens {
@@ -29,6 +29,8 @@ struct Center {
 struct Neighbor {
     offset: vec3f,
     is_drawn: bool,
+    // Its texel's second word.
+    packed: u32,
 }
 
 fn spread_at(depth: f32) -> f32 {
@@ -49,15 +51,16 @@ fn center_at(pixel: vec2i) -> Center {
     return Center(pixel, size, texel, position_at(pixel, depth, to_plane), normal, to_plane, -step.y * spread_at(depth));
 }
 
-fn neighbor_at(center: Center, pixel: vec2i) -> Neighbor {
+// A texel of `source` has a depth's bits, and then a word that is 0 where nothing was drawn.
+fn neighbor_at(source: texture_2d<u32>, center: Center, pixel: vec2i) -> Neighbor {
     let within = clamp(pixel, vec2i(0), center.size - 1);
-    let texel = textureLoad(relief, within, 0);
+    let texel = textureLoad(source, within, 0);
     let position = position_at(within, bitcast<f32>(texel.x), center.to_plane);
-    return Neighbor(position - center.position, texel.y != 0u && all(within == pixel));
+    return Neighbor(position - center.position, texel.y != 0u && all(within == pixel), texel.y);
 }
 
 #if SEARCH
-const SLICES = 3u;
+const SLICES = 2u;
 const STEPS = 7u;
 // As a share of the frame's height.
 const REACH = 0.3;
@@ -130,8 +133,8 @@ fn shade(in: Corner) -> @location(0) vec2u {
         loop {
             let step = vec2i(round(on_screen * (1.0 + reach)));
             let scale = 1.0 / ((1.0 + reach) * center.pixel_metres);
-            let ahead = neighbor_at(center, center.pixel + step);
-            let behind = neighbor_at(center, center.pixel - step);
+            let ahead = neighbor_at(relief, center, center.pixel + step);
+            let behind = neighbor_at(relief, center, center.pixel - step);
             sectors |= select(0u, hidden_sectors(ahead.offset * scale, normal, view, middle, 1.0), ahead.is_drawn);
             sectors |= select(0u, hidden_sectors(behind.offset * scale, normal, view, middle, -1.0), behind.is_drawn);
             reach *= growth;
@@ -145,7 +148,8 @@ fn shade(in: Corner) -> @location(0) vec2u {
         slice++;
         continuing { break if slice == SLICES; }
     }
-    return vec2u(0u, pack4x8snorm(vec4f(lens.basis * blocked.xyz / total, 1.0 - blocked.a / total)));
+    let open = max(1.0 - blocked.a / total, 1.0 / 127.0);
+    return vec2u(center.texel.x, pack4x8snorm(vec4f(lens.basis * blocked.xyz / total, open)));
 }
 #else
 @group(0) @binding(2) var found: texture_2d<u32>;
@@ -157,10 +161,10 @@ struct Gathered {
 }
 
 fn gather(center: Center, step: vec2i, gathered: ptr<function, Gathered>) {
-    let neighbor = neighbor_at(center, center.pixel + step);
+    let neighbor = neighbor_at(found, center, center.pixel + step);
     let height = abs(dot(neighbor.offset, center.normal)) * (0.5 / center.pixel_metres);
     let weight = select(0.0, saturate(1.5 - height), neighbor.is_drawn);
-    gathered.sum += unpack4x8snorm(textureLoad(found, center.pixel + step, 0).y) * weight;
+    gathered.sum += unpack4x8snorm(neighbor.packed) * weight;
     gathered.weight += weight;
 }
 

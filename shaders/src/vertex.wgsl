@@ -57,7 +57,7 @@ fn place(rest: Vertex, @location(0) id: u32, @builtin(vertex_index) index: u32) 
     var out: Varyings;
     copy_attributes(vertex, &out);
     out.position = vec4f(vertex.position, 1.0) * rows;
-#if SHADOWS
+#if CENTROID
     // With multisampling, a pixel's centre may lie off the triangle and inside a wall. This copy never does.
     // Some drivers correct its perspective as if at the centre, which a division by w undoes.
     out.within = vec4f(out.position, 1.0);
@@ -106,7 +106,7 @@ fn facing_normal(in: Varyings, is_front: bool) -> vec3f {
 
 // Where to look a pixel up in a shadow map.
 fn on_triangle(in: Varyings) -> vec3f {
-#if SHADOWS
+#if CENTROID
     return in.within.xyz / in.within.w;
 #else
     return in.position;

@@ -91,6 +91,7 @@ impl Pass {
             "CASTER" => self == Self::Caster,
             "UNLIT_MASK" => matches!(self, Self::Shade(layout, ..) if layout.has_unlit_mask),
             "MULTISAMPLED" => matches!(self, Self::Shade(layout, ..) if layout.samples > 1),
+            "CENTROID" => matches!(self, Self::Shade(layout, effects, _) if layout.samples > 1 && effects.shadows),
             "SOLID_PART" => matches!(self, Self::Shade(.., Part::Solid)),
             "SPLIT_BY_TRANSMISSIVE" => {
                 matches!(self, Self::Shade(.., Part::InFrontOfTransmissive | Part::BehindTransmissive))
@@ -139,7 +140,8 @@ impl PipelineKey {
                 }
             }
         }
-        if pass.is_depth_only() && material.is_none() && faces == Faces::Both {
+        key.variant.is_shape_only = pass.is_depth_only() && material.is_none();
+        if key.variant.is_shape_only && faces == Faces::Both {
             key.is_mirrored = false;
         }
         Self(key, pass, faces)

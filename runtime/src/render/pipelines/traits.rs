@@ -94,7 +94,12 @@ impl DrawTraits {
             is_outline: usage.outline.is_some(),
             queue: toon.map_or((true, 0), |toon| (!toon.writes_depth, toon.queue)),
         };
-        let variant = Variant { vertices: layout.clone(), is_deformed: usage.is_deformed, material: Some(variant) };
+        let variant = Variant {
+            vertices: layout.clone(),
+            is_deformed: usage.is_deformed,
+            is_shape_only: false,
+            material: Some(variant),
+        };
         (traits, MeshKey { variant, topology, is_mirrored: usage.is_mirrored })
     }
 

@@ -78,6 +78,8 @@ pub(in crate::render) struct Variant {
     pub vertices: VertexLayout,
     /// Whether the skinning pass has skinned or morphed them.
     pub is_deformed: bool,
+    /// It has no material, and is drawn only for its depth.
+    pub is_shape_only: bool,
     /// `None` in a pass that needs only the shape.
     pub material: Option<MaterialVariant>,
 }
@@ -158,7 +160,8 @@ impl Variant {
     /// The attributes that the shader reads, in order.
     pub fn attributes(&self) -> impl Iterator<Item = Attribute> {
         self.vertices.attributes.iter().copied().filter(|attribute| match attribute {
-            Attribute::Position | Attribute::Normal => true,
+            Attribute::Position => true,
+            Attribute::Normal => !self.is_shape_only,
             Attribute::Tangent => self.vertices.attributes.contains(&Attribute::Normal) && self.needs_tangents(),
             // MToon ignores vertex colours.
             Attribute::Color => self.material.as_ref().is_some_and(|material| !material.is_toon()),
@@ -234,7 +237,7 @@ impl Variant {
              #if TRANSMITS
                  @location(12) scale: f32,
              #endif
-             #if SHADOWS
+             #if CENTROID
                  @location(13) @interpolate(perspective, centroid) within: vec4f,
              #endif
              }}

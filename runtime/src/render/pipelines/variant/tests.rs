@@ -49,16 +49,18 @@ fn every_mix_of_features_is_a_valid_shader() {
     {
         let attributes = [vec![Position], some_of(random, [Normal, Tangent, Color, Uv(0), Uv(1)])].concat();
         let morphed = some_of(random, attributes.clone());
-        let variant = Variant {
+        let mut variant = Variant {
             vertices: VertexLayout { attributes, morphed, influences: 4 },
+            is_shape_only: false,
             is_deformed: random.unit() < 0.5,
             material: (files == SURFACE || files != METER && random.unit() < 0.5).then(|| any_material(random)),
         };
+        variant.is_shape_only = is_caster && variant.material.is_none();
         let effects =
             ["UNLIT_MASK", "LIGHTS", "CLUSTERED", "MANY_LIGHTS", "SHADOWS", "OCCLUSION", "ENVIRONMENT", "HARMONICS"];
         let mut effects = some_of(random, effects);
         if files == SURFACE {
-            effects.extend(some_of(random, ["MULTISAMPLED", "SOLID_PART", "IN_FRONT_OF_TRANSMISSIVE"]));
+            effects.extend(some_of(random, ["MULTISAMPLED", "CENTROID", "SOLID_PART", "IN_FRONT_OF_TRANSMISSIVE"]));
         }
         if !effects.contains(&"OCCLUSION") {
             effects.extend(some_of(random, ["SPLIT_BY_TRANSMISSIVE"]));
