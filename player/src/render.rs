@@ -88,6 +88,9 @@ fn time_frames(
     if args.frames == 0 {
         return Ok(Vec::new());
     }
+    for preparation in session.prepare(renderer) {
+        preparation.wait(renderer);
+    }
     let target = offscreen_target(gpu, args.picture.size, FORMAT);
     let mut frames = Vec::new();
     for _ in 0..args.frames {

@@ -50,6 +50,13 @@ pub(crate) struct TechniqueUse {
 }
 
 impl Techniques {
+    /// Every texture that they may sample.
+    pub fn textures(&self) -> impl Iterator<Item = usize> {
+        let defaults = self.all.iter().flat_map(|it| it.uniforms.values()).filter_map(|it| it.value.as_ref());
+        let settings = self.uses.values().flat_map(|it| it.values.values()).chain(defaults);
+        settings.filter_map(|setting| if let Setting::Texture(texture) = setting { Some(*texture) } else { None })
+    }
+
     /// One that is invalid gets a warning, and its materials are drawn without it.
     pub(super) fn read(
         root: &Object,

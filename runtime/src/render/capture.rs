@@ -116,15 +116,24 @@ impl Renderer {
     ///
     /// [`RenderError::Size`] if the device cannot hold such a picture; [`RenderError::Device`] if it fails.
     pub fn capture(&mut self, runtime: &Runtime, view: &View, width: u32, height: u32) -> Result<Picture, RenderError> {
-        // Once the host's submitted frames are known to have run, this one can build on them.
-        if self.context.recording.submissions.has_unfinished() {
+        let submissions = self.context.recording.submissions.clone();
+        if submissions.has_unfinished() {
             self.wait_for_device()?;
         }
+        // A frame that is still unfinished has yet to be submitted. This one cannot build on it, nor the next on this.
+        let overtakes = submissions.has_unfinished();
+        if overtakes {
+            submissions.invalidate();
+        }
         let picture = self.capture_async(runtime, view, width, height);
+        if overtakes {
+            submissions.invalidate();
+        }
         self.block_on(picture)
     }
 
-    /// As [`Renderer::capture`], without waiting. The frame is drawn and submitted in this call.
+    /// As [`Renderer::capture`], without waiting. The frame is drawn and submitted in this call, and builds on
+    /// earlier ones. So first submit any that [`Renderer::render`] has recorded.
     ///
     /// The future borrows nothing, runs on any executor, and needs no call of `Device::poll` from you.
     ///
@@ -175,19 +184,10 @@ impl Renderer {
     }
 
     fn submit_capture(&mut self, runtime: &Runtime, view: &View, width: u32, height: u32) -> SubmittedCapture {
-        // It may overtake a frame that the host has yet to submit. Then it cannot build on that, nor the next on it.
-        let submissions = self.context.recording.submissions.clone();
-        let may_overtake = submissions.has_unfinished();
-        if may_overtake {
-            submissions.invalidate();
-        }
         let target = self.context.texture(&texture_descriptor("capture", [width, height], FORMAT));
         let mut encoder = self.context.device.create_command_encoder(&Default::default());
         let request = FrameRequest { runtime, view, target: (&target).into(), format: FORMAT, is_exact: true };
         let stats = self.record_frame(&mut encoder, &request);
-        if may_overtake {
-            submissions.invalidate();
-        }
 
         let (context, state) = (&self.context, &self.views[&0]);
         let [displayed, exposed] = [&target, &state.attachments.resolved[0]]

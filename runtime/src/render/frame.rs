@@ -150,7 +150,7 @@ impl Renderer {
         self.resources.forget_own_materials();
         for state in self.views.values_mut() {
             state.retained = RetainedView::new(&self.context);
-            state.meter.forget_readings();
+            state.meter.reset();
         }
     }
 

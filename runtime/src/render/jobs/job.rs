@@ -1,7 +1,8 @@
 //! A piece of CPU work that a worker or a frame runs, whichever gets to it first.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::task::{Poll, Waker};
 
 use rayon::prelude::*;
@@ -12,9 +13,15 @@ use crate::render::device::context::Context;
 
 /// Dropping it cancels it, unless it is running.
 pub(in crate::render) struct Job<T> {
-    /// Locked by the thread that runs it.
-    state: Arc<Mutex<State<T>>>,
+    shared: Arc<Shared<T>>,
     is_started: bool,
+}
+
+struct Shared<T> {
+    /// Locked by the thread that runs it, and briefly by one that asks for its result.
+    state: Mutex<State<T>>,
+    /// Whether its owner has taken it on.
+    is_claimed: AtomicBool,
 }
 
 /// Each call runs one slice, with the context of the thread that makes it.
@@ -54,9 +61,22 @@ impl<T> State<T> {
     }
 }
 
-impl<T: Send> Runnable for Mutex<State<T>> {
+impl<T> Shared<T> {
+    fn lock(&self) -> MutexGuard<'_, State<T>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T: Send> Runnable for Shared<T> {
+    /// A worker never waits for the owner to run a job, since that job may need the worker's thread.
     fn run(&self, context: &Context) {
-        self.lock().unwrap_or_else(PoisonError::into_inner).run(context);
+        while !self.is_claimed.load(Ordering::Relaxed) {
+            match self.state.try_lock() {
+                Ok(mut state) => return state.run(context),
+                Err(TryLockError::WouldBlock) => std::thread::yield_now(),
+                Err(TryLockError::Poisoned(_)) => return,
+            }
+        }
     }
 }
 
@@ -77,37 +97,40 @@ impl<T: Send + 'static> Job<T> {
                 (finish(computed, context, &mut uploads), uploads)
             })
         };
-        Self { state: Arc::new(Mutex::new(State::Pending(Box::new(work)))), is_started: false }
+        let state = Mutex::new(State::Pending(Box::new(work)));
+        Self { shared: Arc::new(Shared { state, is_claimed: AtomicBool::new(false) }), is_started: false }
     }
 
     /// Gives it to the workers, if that has not been done.
     pub fn start(&mut self, pool: &Pool) {
         if !self.is_started {
             self.is_started = true;
-            pool.spawn(Arc::<Mutex<State<T>>>::downgrade(&self.state));
+            pool.spawn(Arc::<Shared<T>>::downgrade(&self.shared));
         }
     }
 
     pub(super) fn is_done(&self) -> bool {
-        self.state.try_lock().is_ok_and(|state| matches!(*state, State::Done(_)))
+        self.shared.state.try_lock().is_ok_and(|state| matches!(*state, State::Done(_)))
     }
 
     pub(super) fn run_slice(&self, context: &Context) {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner).run_slice(context);
+        self.shared.lock().run_slice(context);
     }
 
     pub(super) fn run_if_free(&self, context: &Context) {
-        if let Ok(mut state) = self.state.try_lock() {
+        if let Ok(mut state) = self.shared.state.try_lock() {
+            self.shared.is_claimed.store(true, Ordering::Relaxed);
             state.run(context);
         }
     }
 
     pub(super) fn try_take(&self) -> Option<(T, Uploads)> {
-        self.state.try_lock().ok()?.take()
+        self.shared.state.try_lock().ok()?.take()
     }
 
     pub(super) fn wait(&self, context: &Context) -> (T, Uploads) {
-        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        self.shared.is_claimed.store(true, Ordering::Relaxed);
+        let mut state = self.shared.lock();
         state.run(context);
         state.take().expect("a job's result is taken once")
     }

@@ -5,15 +5,18 @@ use wgpu::{BindingResource, BufferUsages, TextureView};
 
 use super::shadows::ShadowView;
 use super::shadows::atlas::pages_of;
-use super::transmission::backdrop_texture;
 use crate::render::camera::{Camera, split_position};
 use crate::render::device::attachments::DEPTH_NORMAL_FORMAT;
 use crate::render::device::context::{Context, texture_descriptor};
 use crate::render::device::growing_buffer::GrowingBuffer;
+use crate::render::device::pyramid::Pyramid;
 use crate::render::lights::{Clusters, PlacedLight};
 use crate::render::pipelines::layouts::{self, MAX_SHADOW_VIEWS, UNIFORM_LIGHTS};
 use crate::render::resources::environment::{EnvironmentLight, brdf_table};
 use crate::render::settings::Background;
+
+/// Those of `backdrop` in frame.wgsl.
+pub(super) const BACKDROP_LAYERS: u32 = 2;
 
 const UNIFORM_BYTES: [u64; 2] =
     [(UNIFORM_LIGHTS * size_of::<PlacedLight>()) as u64, Clusters::bytes_for(UNIFORM_LIGHTS) as u64];
@@ -105,7 +108,7 @@ impl FrameData {
             brdf_table: brdf_table(context),
             no_shadow_maps: pages_of(context, 1, 1),
             no_occlusions: context.texture(&texture_descriptor("no occlusion", [1; 2], DEPTH_NORMAL_FORMAT)),
-            no_backdrop: backdrop_texture(context, [1; 2]),
+            no_backdrop: Pyramid::new(context, "no backdrop", [1; 2], BACKDROP_LAYERS).view,
         }
     }
 

@@ -3,6 +3,7 @@
 use gltf_runtime_shaders::BACKDROP;
 use wgpu::{BindingResource, CommandEncoder, TextureView};
 
+use super::bindings::BACKDROP_LAYERS;
 use super::meshes::Meshes;
 use crate::render::device::attachments::{Attachments, COLOR_FORMAT, DEPTH_FORMAT, DEPTH_NORMAL_FORMAT};
 use crate::render::device::context::{Context, cleared, cleared_depth, size_of_view, texture_descriptor};
@@ -16,7 +17,6 @@ const LABEL: &str = "transmission";
 /// The layers of `backdrop` in frame.wgsl.
 const COLOR_LAYER: usize = 0;
 const WEIGHT_LAYER: usize = 1;
-const LAYERS: u32 = 2;
 
 /// One view's targets.
 #[derive(Default)]
@@ -44,11 +44,6 @@ struct BackdropTargets {
     depth: TextureView,
 }
 
-/// A texture of the kind that [`Backdrop::capture`] returns.
-pub(in crate::render) fn backdrop_texture(context: &Context, size: [u32; 2]) -> TextureView {
-    Pyramid::new(context, LABEL, size, LAYERS).view
-}
-
 impl Backdrop {
     pub fn prepare_pipelines(context: &Context, samples: u32) {
         Pyramid::prepare_pipelines(context);
@@ -64,7 +59,10 @@ impl Backdrop {
             let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING;
             let depth =
                 wgpu::TextureDescriptor { sample_count, usage, ..texture_descriptor(LABEL, size, DEPTH_FORMAT) };
-            BackdropTargets { pyramid: Pyramid::new(context, LABEL, size, LAYERS), depth: context.texture(&depth) }
+            BackdropTargets {
+                pyramid: Pyramid::new(context, LABEL, size, BACKDROP_LAYERS),
+                depth: context.texture(&depth),
+            }
         })
     }
 

@@ -30,7 +30,7 @@ impl Renderer {
     ///
     /// Its images are decoded and its pipelines compiled on rayon's threads. The results are uploaded a few megabytes
     /// at a time by [`render`](Self::render) or [`advance_preparation`](Self::advance_preparation), which submit them
-    /// to the queue themselves. A frame that draws it sooner finishes what it needs. Pipelines are for the
+    /// to the queue themselves. A frame that draws it sooner finishes all its uploads. Pipelines are for the
     /// [settings](Self::settings), so choose those first.
     ///
     /// It stays on the GPU, with or without instances, until the last clone of the [`Asset`] is dropped. Preparing it

@@ -20,7 +20,7 @@ pub mod technique;
 mod texture_set;
 mod textures;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 pub(in crate::render) use geometry::{GpuPrimitive, GpuVertices};
@@ -40,13 +40,13 @@ use crate::scene::{Instance, InstanceRef, Scene};
 pub(in crate::render) struct Resources {
     models: Models,
     /// The materials that an instance has written to or swapped a texture of, by its index of them.
-    own_materials: HashMap<(Instance, usize), OwnMaterial>,
+    own_materials: BTreeMap<(Instance, usize), OwnMaterial>,
     pub host_textures: HostTextures,
 }
 
 impl Resources {
     pub fn new(pool: &Pool) -> Self {
-        Self { models: Models::new(pool), own_materials: HashMap::new(), host_textures: HostTextures::default() }
+        Self { models: Models::new(pool), own_materials: BTreeMap::new(), host_textures: HostTextures::default() }
     }
 
     pub fn drain_warnings(&mut self) -> impl Iterator<Item = (Instance, Diagnostic)> {
@@ -64,7 +64,7 @@ impl Resources {
         if let Some(gpu) = self.models.all.get_mut(&address(model)) {
             gpu.holders -= 1;
         }
-        self.models.free_unused();
+        self.models.free_if_unused(address(model));
     }
 
     /// Gets on with a model that is held.
@@ -84,20 +84,27 @@ impl Resources {
         has_dropped
     }
 
-    /// Frees what no instance uses, unless it is held.
-    pub fn keep_only_what_is_in(&mut self, scene: &Scene) {
-        for gpu in self.models.all.values_mut() {
-            gpu.user = None;
+    /// The instances that use something. One may come several times.
+    pub fn users(&self) -> impl Iterator<Item = Instance> {
+        self.models.uses.iter().map(|(user, _)| *user)
+    }
+
+    /// Frees what only this instance used, and no longer does. Call it when it has gone, or its swaps have changed.
+    pub fn release_unused_by(&mut self, id: Instance, scene: &Scene) {
+        // An equal handle of another runtime counts, since it has taken over what this one had.
+        let instance = scene.instance_at(id.slot()).filter(|instance| instance.id == id);
+        self.models.release_user(id, |used| {
+            instance.is_some_and(|instance| {
+                let mut models = instance.swaps.assets().map(|asset| &asset.model).chain([&instance.model]);
+                models.any(|model| address(model) == used)
+            })
+        });
+        let own = self.own_materials.range((id, 0)..=(id, usize::MAX)).map(|(key, _)| *key);
+        let unused: Vec<_> =
+            own.filter(|(_, index)| !instance.is_some_and(|it| has_own_material(it, *index))).collect();
+        for key in unused {
+            self.own_materials.remove(&key);
         }
-        for instance in scene.instances() {
-            for model in instance.swaps.assets().map(|asset| &asset.model).chain([&instance.model]) {
-                if let Some(gpu) = self.models.all.get_mut(&address(model)) {
-                    gpu.user.get_or_insert(instance.id);
-                }
-            }
-        }
-        self.models.free_unused();
-        self.own_materials.retain(|&(id, index), _| scene.instance(id).is_some_and(|it| has_own_material(it, index)));
     }
 
     /// Makes them all be uploaded again.

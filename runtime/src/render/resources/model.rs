@@ -22,8 +22,8 @@ use crate::scene::{Instance, InstanceRef};
 /// What has been uploaded of one model.
 pub(in crate::render) struct GpuModel {
     model: Arc<Model>,
-    /// An instance that uses it, which its warnings are given to.
-    pub(super) user: Option<Instance>,
+    /// The instances that use it. Its warnings are given to the first.
+    pub(super) users: BTreeSet<Instance>,
     /// The prepared assets that keep it, with or without a user.
     pub(super) holders: usize,
     pub(super) warnings: Vec<Diagnostic>,
@@ -45,7 +45,7 @@ impl GpuModel {
     pub(super) fn new(context: &Context, model: &Arc<Model>) -> Self {
         Self {
             model: model.clone(),
-            user: None,
+            users: BTreeSet::new(),
             holders: 0,
             warnings: Vec::new(),
             meshes: ModelMeshes::new(model),
@@ -144,7 +144,7 @@ impl GpuModel {
 
     /// They are held back until it has a user.
     pub(super) fn pass_on_warnings(&mut self, all: &mut Vec<(Instance, Diagnostic)>) {
-        if let Some(user) = self.user {
+        if let Some(&user) = self.users.first() {
             all.extend(self.warnings.drain(..).map(|warning| (user, warning)));
         }
     }

@@ -1,6 +1,6 @@
 //! The models that are resident on the GPU.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::GpuModel;
@@ -14,6 +14,8 @@ use crate::scene::Instance;
 pub(super) struct Models {
     /// By the model's address, which its entry keeps from being reused.
     pub all: HashMap<usize, GpuModel>,
+    /// Each user, with the address of each model that it uses.
+    pub uses: BTreeSet<(Instance, usize)>,
     pub samplers: Samplers,
     pub warnings: Vec<(Instance, Diagnostic)>,
     pool: Pool,
@@ -25,7 +27,13 @@ pub(super) fn address(model: &Arc<Model>) -> usize {
 
 impl Models {
     pub fn new(pool: &Pool) -> Self {
-        Self { all: HashMap::new(), samplers: Samplers::default(), warnings: Vec::new(), pool: pool.clone() }
+        Self {
+            all: HashMap::new(),
+            uses: BTreeSet::new(),
+            samplers: Samplers::default(),
+            warnings: Vec::new(),
+            pool: pool.clone(),
+        }
     }
 
     pub fn entry(&mut self, context: &Context, model: &Arc<Model>) -> &mut GpuModel {
@@ -40,8 +48,9 @@ impl Models {
         user: Instance,
         request: impl FnOnce(&mut GpuModel),
     ) -> &GpuModel {
+        self.uses.insert((user, address(model)));
         let gpu = self.entry(context, model);
-        gpu.user.get_or_insert(user);
+        gpu.users.insert(user);
         request(gpu);
         self.advance(&mut Budget::unlimited(context, &self.pool.clone()), model)
     }
@@ -53,7 +62,18 @@ impl Models {
         gpu
     }
 
-    pub fn free_unused(&mut self) {
-        self.all.retain(|_, gpu| gpu.user.is_some() || gpu.holders > 0);
+    /// Ends an instance's use of each model whose address `keeps` refuses.
+    pub fn release_user(&mut self, user: Instance, keeps: impl Fn(usize) -> bool) {
+        let ended: Vec<_> = self.uses.extract_if((user, 0)..=(user, usize::MAX), |(_, it)| !keeps(*it)).collect();
+        for (_, address) in ended {
+            self.all.get_mut(&address).expect("a model stays while it is used").users.remove(&user);
+            self.free_if_unused(address);
+        }
+    }
+
+    pub fn free_if_unused(&mut self, address: usize) {
+        if self.all.get(&address).is_some_and(|gpu| gpu.users.is_empty() && gpu.holders == 0) {
+            self.all.remove(&address);
+        }
     }
 }

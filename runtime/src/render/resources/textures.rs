@@ -97,7 +97,7 @@ impl ModelTextures {
             spare.remove(&texture);
         }
         #[cfg(feature = "techniques")]
-        for texture in super::technique::textures_of(model) {
+        for texture in model.techniques.textures() {
             spare.remove(&texture);
         }
 

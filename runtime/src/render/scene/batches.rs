@@ -7,7 +7,7 @@ use std::sync::Arc;
 use slab::Slab;
 
 use super::deformations::PoolId;
-use super::occlusion_culling::OccluderSource;
+use super::occluder_mesh::OccluderSource;
 use super::techniques::TechniqueObject;
 use crate::asset::Bounds;
 use crate::render::pipelines::features::SceneFeatures;

@@ -1,6 +1,6 @@
 //! Groups objects by a small number, such as their batch, in linear time and without allocating.
 
-use super::objects::ObjectId;
+use super::object_buffer::ObjectId;
 
 #[derive(Default)]
 pub(in crate::render) struct Buckets {

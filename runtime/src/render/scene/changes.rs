@@ -1,7 +1,7 @@
 //! What one update of the retained scene has changed, for the views that keep things between frames.
 
 use super::casting::Casting;
-use super::objects::ObjectId;
+use super::object_buffer::ObjectId;
 use crate::asset::Bounds;
 
 /// Past this many, regions are merged.

@@ -15,7 +15,7 @@ use crate::scene::{Instance, InstanceRef, MorphWeights, Swaps};
 
 pub(super) struct RetainedInstance {
     /// What its meshes were listed from. If any but the swaps changes, it is made anew.
-    id: Instance,
+    pub id: Instance,
     model: Arc<Model>,
     scene: Option<usize>,
     variant: Option<usize>,

@@ -10,7 +10,7 @@ use super::deformations::{Deformations, PoseId, skin_origin};
 use super::lod::{LevelId, LodGroups};
 use super::materials::MaterialState;
 use super::objects::{ObjectId, Objects};
-use super::occlusion_culling::OccluderSource;
+use super::occluder_mesh::OccluderSource;
 use super::techniques::TechniqueObject;
 use crate::asset::{Attribute, SeenBy};
 use crate::render::device::context::Context;

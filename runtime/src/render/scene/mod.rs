@@ -19,6 +19,7 @@ mod materials;
 mod mesh_node;
 mod object_buffer;
 pub mod objects;
+mod occluder_mesh;
 mod occlusion_culling;
 mod overdraw;
 pub mod retained;

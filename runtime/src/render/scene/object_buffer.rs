@@ -6,9 +6,11 @@ use fixedbitset::FixedBitSet;
 use glam::{DAffine3, Vec3, Vec4};
 use wgpu::BufferUsages;
 
-use super::objects::ObjectId;
 use crate::render::camera::split_position;
 use crate::render::device::context::Context;
+
+/// An index into the buffer.
+pub(in crate::render) type ObjectId = u32;
 
 /// `Object` in frame.wgsl.
 #[derive(Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]

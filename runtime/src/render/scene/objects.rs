@@ -12,10 +12,9 @@ use super::changes::Changes;
 use super::deformations::PoseId;
 use super::lod::LevelId;
 use super::object_buffer::ObjectBuffer;
+pub(in crate::render) use super::object_buffer::ObjectId;
 use crate::asset::Bounds;
 use crate::render::device::context::Context;
-
-pub(in crate::render) type ObjectId = u32;
 
 /// What culling reads of each object. It is small, so that many fit in the cache.
 #[derive(Clone, Copy)]

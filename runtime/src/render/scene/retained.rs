@@ -83,6 +83,8 @@ impl RetainedScene {
         pipelines: &mut Pipelines,
     ) {
         self.objects.changes.clear();
+        // The instances that may no longer use all that they did. A new retained scene knows none of the old one's.
+        let mut outdated: Vec<_> = if self.instances.is_empty() { resources.users().collect() } else { Vec::new() };
         self.read_log(scene);
         for &slot in &self.with_weights {
             if let (Some(retained), Some(instance)) = (&mut self.instances[slot as usize], scene.instance_at(slot))
@@ -92,11 +94,11 @@ impl RetainedScene {
             }
         }
 
-        let (placements, mut may_have_unused) = (scene.placements(), false);
+        let placements = scene.placements();
         for (slot, pending) in std::mem::take(&mut self.pending) {
             let instance = scene.instance_at(slot);
             if pending.is_in_doubt {
-                may_have_unused |= self.remove_if_outdated(slot, instance);
+                outdated.extend(self.remove_if_outdated(slot, instance));
             }
             let Some(instance) = instance else { continue };
             let materials = if pending.is_in_doubt {
@@ -112,7 +114,7 @@ impl RetainedScene {
             let retained = instances[slot as usize].get_or_insert_with(|| RetainedInstance::new(update));
             if !retained.has_swaps_of(instance) {
                 retained.list_meshes(update);
-                may_have_unused = true;
+                outdated.push(instance.id);
             }
             let doubted = 0..if pending.is_in_doubt { instance.materials.len() } else { 0 };
             for index in doubted.chain(pending.materials) {
@@ -127,8 +129,8 @@ impl RetainedScene {
                 self.list_traits(slot, Some(instance));
             }
         }
-        if may_have_unused {
-            resources.keep_only_what_is_in(scene);
+        for id in outdated {
+            resources.release_unused_by(id, scene);
         }
         self.objects.commit(context, encoder);
     }
@@ -171,13 +173,14 @@ impl RetainedScene {
         }
     }
 
-    /// Returns whether it was.
-    fn remove_if_outdated(&mut self, slot: u32, instance: Option<InstanceRef>) -> bool {
+    /// Returns the id of the one that it removed.
+    fn remove_if_outdated(&mut self, slot: u32, instance: Option<InstanceRef>) -> Option<Instance> {
         let is_outdated = |retained: &mut RetainedInstance| !instance.is_some_and(|it| retained.is_for(it));
-        let Some(outdated) = self.instances[slot as usize].take_if(is_outdated) else { return false };
+        let outdated = self.instances[slot as usize].take_if(is_outdated)?;
+        let id = outdated.id;
         outdated.remove(&mut self.objects, &mut self.deformations, &mut self.lods);
         self.list_traits(slot, None);
-        true
+        Some(id)
     }
 
     fn list_traits(&mut self, slot: u32, instance: Option<InstanceRef>) {

@@ -38,18 +38,9 @@ impl Studio {
     /// Draws as a window does, where frames follow on from each other.
     fn frame(&mut self, runtime: &Runtime) -> FrameStats {
         let (device, queue) = DEVICE.as_ref().unwrap();
-        let target = device.create_texture(&wgpu::TextureDescriptor {
-            label: None,
-            size: wgpu::Extent3d { width: SIDE, height: SIDE, depth_or_array_layers: 1 },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: wgpu::TextureFormat::Rgba8UnormSrgb,
-            usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-            view_formats: &[],
-        });
+        let target = host_target(device, wgpu::TextureFormat::Rgba8UnormSrgb);
         let mut encoder = device.create_command_encoder(&Default::default());
-        let stats = self.renderer.render(runtime, &self.view, &mut encoder, &target.create_view(&Default::default()));
+        let stats = self.renderer.render(runtime, &self.view, &mut encoder, &target);
         queue.submit([encoder.finish()]);
         stats
     }

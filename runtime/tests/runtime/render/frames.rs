@@ -24,19 +24,9 @@ impl Host {
         let descriptor = wgpu::DeviceDescriptor { required_features, ..Default::default() };
         let (device, queue) =
             required(pollster::block_on(required(Gpu::headless())?.adapter.request_device(&descriptor)))?;
-        let texture = device.create_texture(&wgpu::TextureDescriptor {
-            label: None,
-            size: wgpu::Extent3d { width: SIDE, height: SIDE, depth_or_array_layers: 1 },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: FORMAT,
-            usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-            view_formats: &[],
-        });
         let mut renderer = Renderer::new(&device, &queue, FORMAT);
         renderer.settings_mut().background = Background::Sky;
-        let (target, view) = (texture.create_view(&Default::default()), View::look_at([0.0, 2.0, 6.0], [0.0; 3]));
+        let (target, view) = (host_target(&device, FORMAT), View::look_at([0.0, 2.0, 6.0], [0.0; 3]));
         Some(Self { device, queue, renderer, target, view })
     }
 
@@ -82,6 +72,9 @@ fn the_counts_cover_all_passes_and_a_still_frame_uploads_next_to_nothing() {
     assert!(still.uploaded_bytes <= 128 && still.pipelines_created == 0, "{still:?}");
     assert!(still.draws > 2 * still.draw_calls, "{still:?}");
     assert_eq!(still, next);
+
+    // Every fourth frame meters.
+    assert!(host.draw(&played.runtime).draws > still.draws);
 
     // At this size bloom has four mips: one threshold, three steps down and three up.
     host.renderer.settings_mut().bloom = false;
@@ -198,4 +191,22 @@ fn a_device_can_be_opened_without_blocking_and_has_timestamps_if_its_adapter_doe
     let Some(gpu) = required(pollster::block_on(Gpu::open_async(&instance, None))) else { return };
     let timestamps = wgpu::Features::TIMESTAMP_QUERY;
     assert_eq!(gpu.device.features() & timestamps, gpu.adapter.features() & timestamps);
+}
+
+#[test]
+fn a_capture_that_does_not_wait_builds_on_the_frames_in_flight() {
+    let Some(mut host) = Host::plain() else { return };
+    let runtime = Played::new(&lamps()).runtime;
+    host.draw(&runtime);
+    let picture = pollster::block_on(host.renderer.capture_async(&runtime, &host.view, SIDE, SIDE)).unwrap();
+    assert_eq!((picture.stats.shadow_views, host.record(&runtime, 0).1.shadow_views), (0, 0));
+}
+
+#[test]
+fn the_frame_after_a_dropped_first_one_has_its_exposure_converged() {
+    let Some(mut host) = Host::plain() else { return };
+    let runtime = Played::new(&lamps()).runtime;
+    drop(host.record(&runtime, 0));
+    let picture = host.renderer.capture(&runtime, &host.view, SIDE, SIDE).unwrap();
+    assert_eq!(picture.ev100, Host::plain().unwrap().capture(&runtime).ev100);
 }

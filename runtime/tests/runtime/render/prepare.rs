@@ -24,17 +24,8 @@ impl Game {
     fn new() -> Option<Self> {
         let mut studio = Studio::new()?;
         studio.settings().background = Background::Auto;
-        let texture = DEVICE.as_ref()?.0.create_texture(&wgpu::TextureDescriptor {
-            label: None,
-            size: wgpu::Extent3d { width: SIDE, height: SIDE, depth_or_array_layers: 1 },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: wgpu::TextureFormat::Rgba8UnormSrgb,
-            usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-            view_formats: &[],
-        });
-        Some(Self { studio, runtime: Runtime::new(), target: texture.create_view(&Default::default()) })
+        let target = host_target(&DEVICE.as_ref()?.0, wgpu::TextureFormat::Rgba8UnormSrgb);
+        Some(Self { studio, runtime: Runtime::new(), target })
     }
 
     /// As in a browser, where frames run the jobs. So all the work shows in their counters, the same on every run.

@@ -15,6 +15,12 @@ fn the_best_preset_is_the_default_and_none_touches_the_look() {
     assert_eq!(settings, before);
 }
 
+/// A mean of plain differences would favour repeated pixels over any filter, wherever an edge lies along their grid.
+fn mean_squared_error(a: &[[u8; 4]], b: &[[u8; 4]]) -> f64 {
+    let pairs = a.as_flattened().iter().zip(b.as_flattened());
+    pairs.map(|(a, b)| f64::from(a.abs_diff(*b)).powi(2)).sum::<f64>() / a.len() as f64
+}
+
 #[test]
 fn an_upscaled_frame_is_closer_to_the_full_one_than_its_pixels_repeated() {
     let Some(mut studio) = Studio::new() else { return };
@@ -30,7 +36,7 @@ fn an_upscaled_frame_is_closer_to_the_full_one_than_its_pixels_repeated() {
         let small = draw(msaa, 1.0, 80);
         let repeated: Vec<_> = (0..160 * 120).map(|at| small.pixel(at % 160 / 2, at / 160 / 2).unwrap()).collect();
         let [larger, half] = [0.77, 0.5].map(|scale| draw(msaa, scale, 160));
-        let errors = [&larger.pixels, &half.pixels, &repeated].map(|pixels| mean_difference(&full.pixels, pixels));
+        let errors = [&larger.pixels, &half.pixels, &repeated].map(|pixels| mean_squared_error(&full.pixels, pixels));
         assert!(errors[0] > 0.0 && errors.is_sorted(), "{msaa}: {errors:?}");
         assert!((full.ev100 - half.ev100).abs() < 0.1);
     }

@@ -67,17 +67,10 @@ fn setting<'a>(technique: &'a Technique, usage: &'a TechniqueUse, name: &str) ->
     usage.values.get(name).or_else(|| technique.uniforms.get(name)?.value.as_ref())
 }
 
-/// Every texture that a model's techniques may sample.
-pub(in crate::render) fn textures_of(model: &Model) -> impl Iterator<Item = usize> {
-    let defaults = model.techniques.all.iter().flat_map(|it| it.uniforms.values()).filter_map(|it| it.value.as_ref());
-    let settings = model.techniques.uses.values().flat_map(|it| it.values.values()).chain(defaults);
-    settings.filter_map(|setting| if let Setting::Texture(texture) = setting { Some(*texture) } else { None })
-}
-
 impl GpuTechniques {
     pub(super) fn request(&mut self, model: &Model, textures: &mut ModelTextures) {
         self.is_requested = !model.techniques.uses.is_empty();
-        for texture in textures_of(model) {
+        for texture in model.techniques.textures() {
             textures.request_raw(texture);
         }
     }
@@ -96,7 +89,8 @@ impl GpuTechniques {
     ) {
         if self.is_requested {
             self.is_requested = false;
-            let raw = textures_of(model).filter_map(|index| Some((index, textures.raw(index)?.clone()))).collect();
+            let raw =
+                model.techniques.textures().filter_map(|index| Some((index, textures.raw(index)?.clone()))).collect();
             let model = model.clone();
             self.compiling.push(Job::new(move |context, uploads| Compiled::new(context, uploads, &model, &raw)));
         }

@@ -4,7 +4,6 @@
 //! hierarchy's boxes are tested against that. So there is nothing to read back from the GPU, and no frame of delay.
 
 mod depth_buffer;
-mod mesh;
 mod occluders;
 mod rasterizer;
 #[cfg(test)]
@@ -14,7 +13,6 @@ use std::cell::Cell;
 
 use fixedbitset::FixedBitSet;
 
-pub(super) use self::mesh::OccluderSource;
 use self::occluders::Occluders;
 use self::rasterizer::Rasterizer;
 use super::batches::Batch;

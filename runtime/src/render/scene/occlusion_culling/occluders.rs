@@ -6,7 +6,6 @@ use std::sync::{Arc, Weak};
 
 use fixedbitset::FixedBitSet;
 
-use super::mesh::OccluderMesh;
 use super::rasterizer::Rasterizer;
 use super::{InView, can_be_hidden};
 use crate::asset::Bounds;
@@ -14,6 +13,7 @@ use crate::render::resources::GpuPrimitive;
 use crate::render::scene::batches::Batch;
 use crate::render::scene::bvh::Overlap;
 use crate::render::scene::objects::ObjectId;
+use crate::render::scene::occluder_mesh::OccluderMesh;
 use crate::render::scene::overdraw::coverage;
 
 /// The least share of the frame that an occluder's box must fill.

@@ -3,10 +3,10 @@
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Vec4Swizzles};
 
 use super::depth_buffer::{DepthBuffer, MARGIN};
-use super::mesh::OccluderMesh;
 use crate::asset::Bounds;
 use crate::render::camera::Camera;
 use crate::render::pipelines::Faces;
+use crate::render::scene::occluder_mesh::OccluderMesh;
 
 /// The depth buffer has at most about this many cells: 192 by 108 for a wide frame.
 const MAX_CELLS: f64 = 20_736.0;

@@ -2,11 +2,11 @@ use fastrand::Rng;
 use glam::{DAffine3, DQuat, DVec3, Vec3};
 use gltf_authoring::Shape;
 
-use super::mesh::OccluderMesh;
 use super::rasterizer::Rasterizer;
 use crate::asset::{Bounds, Projection};
 use crate::render::camera::Camera;
 use crate::render::pipelines::Faces;
+use crate::render::scene::occluder_mesh::OccluderMesh;
 use crate::scene::View;
 
 const PERSPECTIVE: Projection = Projection::Perspective { yfov: 1.0, aspect_ratio: None, znear: 0.5, zfar: None };
