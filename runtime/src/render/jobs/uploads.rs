@@ -15,9 +15,11 @@ const CHUNK_BYTES: usize = Budget::FRAME_BYTES / 2;
 #[derive(Default)]
 pub(in crate::render) struct Uploads(VecDeque<Command>);
 
+type Record = Box<dyn FnOnce(&Context, &mut CommandEncoder) + Send + Sync>;
+
 struct Command {
     cost: usize,
-    record: Box<dyn FnOnce(&Context, &mut CommandEncoder) + Send + Sync>,
+    record: Record,
 }
 
 impl Uploads {

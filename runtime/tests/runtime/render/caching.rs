@@ -62,7 +62,7 @@ fn a_still_frame_draws_no_shadow_and_uploads_next_to_nothing() {
 
     let snapshot = played.runtime.snapshot();
     let changes_of_nothing: [&dyn Fn(&mut Runtime); 3] =
-        [&|_| {}, &|runtime| _ = runtime.world_mut(), &|runtime| _ = runtime.restore(&snapshot)];
+        [&|_| {}, &|runtime| _ = runtime.world_mut(), &|runtime| runtime.restore(&snapshot)];
     for change in changes_of_nothing {
         change(&mut played.runtime);
         let stats = studio.frame(&played.ticks(1).runtime);
