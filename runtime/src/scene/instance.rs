@@ -325,6 +325,7 @@ impl InstanceMut<'_> {
         self.changes.note(self.id, Change::Instance);
     }
 
+    #[cfg_attr(not(feature = "avatar"), expect(dead_code))]
     pub fn set_first_person(&mut self, is_first_person: bool) {
         self.state.is_first_person = is_first_person;
         self.changes.note(self.id, Change::Instance);
