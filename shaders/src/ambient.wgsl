@@ -1,5 +1,12 @@
 // Light from the environment, by the split-sum approximation (Karis, 2013).
 
+// The inverse of `octahedron_point` in the renderer. The map's edges lie at the centres of its outer texels.
+fn irradiance_uv(normal: vec3f) -> vec2f {
+    let upper = normal.xz * (1.0 / dot(abs(normal), vec3f(1.0)));
+    let lower = (1.0 - abs(upper.yx)) * select(vec2f(-1.0), vec2f(1.0), upper >= vec2f(0.0));
+    return select(upper, lower, normal.y < 0.0) * (0.5 - 0.5 / f32(textureDimensions(irradiance).x)) + 0.5;
+}
+
 // What a white matte surface with this normal would show.
 fn diffuse_environment(normal: vec3f) -> vec3f {
 #if HARMONICS
@@ -13,7 +20,7 @@ fn diffuse_environment(normal: vec3f) -> vec3f {
     }
 #endif
 #if ENVIRONMENT
-    let texel = textureSampleLevel(irradiance, linear_sampler, frame.to_environment * normal, 0.0);
+    let texel = textureSampleLevel(irradiance, linear_sampler, irradiance_uv(frame.to_environment * normal), 0.0);
     return texel.rgb * frame.reflection_mix.a + frame.reflection_mix.rgb;
 #else
     return vec3f(0.0);

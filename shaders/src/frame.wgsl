@@ -131,8 +131,8 @@ struct ShadowView {
 // What was drawn before the transmissive surfaces, blurred more in each mip. Layer 1 is a weight, which is 0 for
 // what lies in front of them, and layer 0 is the frame times that.
 @group(0) @binding(12) var backdrop: texture_2d_array<f32>;
-// By normal: the environment's irradiance ÷ π, in units of `environment_luminance`.
-@group(0) @binding(13) var irradiance: texture_cube<f32>;
+// An octahedral map, by normal, of the environment's irradiance ÷ π, in units of `environment_luminance`.
+@group(0) @binding(13) var irradiance: texture_2d<f32>;
 
 // The largest finite f16 is 65504. Blending needs a little room below it.
 const BRIGHTEST = 65000.0;

@@ -2,6 +2,8 @@
 //
 // A deformed vertex is several slots: its position and how much its joints scale it; its normal and its tangent, in
 // 16 bits a lane; and then each morphed colour or pair of texture coordinates.
+//
+// The constants MORPHS and HAS_TANGENTS are generated.
 
 const NOT_MORPHED = ~0u;
 
@@ -34,7 +36,7 @@ struct Job {
 // Joint matrices as three rows each, and morph targets as (index, weight).
 @group(0) @binding(2) var<storage> poses: array<vec4f>;
 @group(1) @binding(0) var<storage> rest: array<f32>;
-// Each vertex's (joint, weight) pairs; then, for each target, each vertex's deltas.
+// Each vertex's (joint, weight) pairs, with those of no weight last; then, for each target, each vertex's deltas.
 @group(1) @binding(1) var<storage> deformation: array<u32>;
 @group(1) @binding(2) var<storage, read_write> deformed: array<vec4u>;
 
@@ -46,7 +48,7 @@ fn morphed(job: Job, vertex: u32, place: vec4u) -> vec4f {
     let lanes = min(vec4u(0u, 1u, 2u, 3u), vec4u(place.z - 1u));
     let own = vertex * dispatch.rest_stride + place.x + lanes;
     var value = vec4f(rest[own.x], rest[own.y], rest[own.z], rest[own.w]);
-    if place.y == NOT_MORPHED {
+    if !MORPHS || place.y == NOT_MORPHED {
         return value;
     }
     let start = dispatch.vertex_count * dispatch.influences * 2u + place.y + lanes;
@@ -66,14 +68,13 @@ fn skin_matrix(job: Job, vertex: u32) -> mat3x4f {
     var rows = mat3x4f();
     var at = vertex * dispatch.influences * 2u;
     let end = at + dispatch.influences * 2u;
+    var weight = bitcast<f32>(deformation[at + 1u]);
     loop {
-        let weight = bitcast<f32>(deformation[at + 1u]);
-        if weight != 0.0 {
-            let joint = job.first_joint + min(deformation[at], job.joint_count - 1u) * 3u;
-            rows += mat3x4f(poses[joint], poses[joint + 1u], poses[joint + 2u]) * weight;
-        }
+        let joint = job.first_joint + min(deformation[at], job.joint_count - 1u) * 3u;
+        rows += mat3x4f(poses[joint], poses[joint + 1u], poses[joint + 2u]) * weight;
         at += 2u;
-        continuing { break if at >= end; }
+        weight = bitcast<f32>(deformation[min(at + 1u, end - 1u)]);
+        continuing { break if at >= end || weight == 0.0; }
     }
     return rows;
 }
@@ -97,14 +98,19 @@ fn deform(
     let rows = skin_matrix(job, vertex);
     let position = morphed(job, vertex, dispatch.attributes[0]).xyz;
     let normal = morphed(job, vertex, dispatch.attributes[1]).xyz;
-    let tangent = morphed(job, vertex, dispatch.attributes[2]);
+    var tangent = vec2u();
+    if HAS_TANGENTS {
+        tangent = packed(transform_tangent(morphed(job, vertex, dispatch.attributes[2]), rows));
+    }
     let inward = select(vec3f(inverseSqrt(3.0)), direction_of(normal), dispatch.attributes[1].z != 0u);
     let scale = length(vec4f(inward, 0.0) * rows);
 
     let at = (job.first_vertex + vertex) * dispatch.slots;
     deformed[at] = bitcast<vec4u>(vec4f(vec4f(position, 1.0) * rows, scale));
-    deformed[at + 1u] = vec4u(packed(vec4f(transform_normal(normal, rows), 0.0)), packed(transform_tangent(tangent, rows)));
-    for (var slot = 2u; slot < dispatch.slots; slot++) {
-        deformed[at + slot] = bitcast<vec4u>(morphed(job, vertex, dispatch.attributes[slot + 1u]));
+    deformed[at + 1u] = vec4u(packed(vec4f(transform_normal(normal, rows), 0.0)), tangent);
+    if MORPHS {
+        for (var slot = 2u; slot < dispatch.slots; slot++) {
+            deformed[at + slot] = bitcast<vec4u>(morphed(job, vertex, dispatch.attributes[slot + 1u]));
+        }
     }
 }

@@ -23,25 +23,30 @@ struct Projector {
 #endif
 
 // The rows of an object's matrix, relative to an origin.
-fn rows_of(object: Object, origin: Origin) -> mat3x4f {
-    let high = vec3f(object.rows[0].w, object.rows[1].w, object.rows[2].w);
-    let offset = (high - origin.high) + (object.low - origin.low);
-    return mat3x4f(vec4f(object.rows[0].xyz, offset.x), vec4f(object.rows[1].xyz, offset.y), vec4f(object.rows[2].xyz, offset.z));
+fn rows_of(id: u32, origin: Origin) -> mat3x4f {
+    let high = vec3f(objects[id].rows[0].w, objects[id].rows[1].w, objects[id].rows[2].w);
+    let offset = (high - origin.high) + (objects[id].low - origin.low);
+#if SKINNED
+    // Its joints have turned and scaled it already.
+    return mat3x4f(vec4f(1.0, 0.0, 0.0, offset.x), vec4f(0.0, 1.0, 0.0, offset.y), vec4f(0.0, 0.0, 1.0, offset.z));
+#else
+    let rows = objects[id].rows;
+    return mat3x4f(vec4f(rows[0].xyz, offset.x), vec4f(rows[1].xyz, offset.y), vec4f(rows[2].xyz, offset.z));
+#endif
 }
 
 @vertex
 fn place(rest: Vertex, @location(0) id: u32, @builtin(vertex_index) index: u32) -> Varyings {
-    let object = objects[id];
 #if CASTER
-    let rows = rows_of(object, projector.origin);
+    let rows = rows_of(id, projector.origin);
 #else
-    let rows = rows_of(object, frame.origin);
+    let rows = rows_of(id, frame.origin);
 #endif
 
     var vertex = rest;
     var joint_scale = 1.0;
 #if DEFORMED
-    let at = (object.first_deformed_vertex + index) * DEFORMED_SLOTS;
+    let at = (objects[id].first_deformed_vertex + index) * DEFORMED_SLOTS;
     let position = bitcast<vec4f>(deformed[at]);
     vertex.position = position.xyz;
     joint_scale = position.w;
@@ -76,7 +81,9 @@ fn place(rest: Vertex, @location(0) id: u32, @builtin(vertex_index) index: u32) 
 #endif
 #endif
 #if NORMAL
+#if !SKINNED
     out.normal = transform_normal(vertex.normal, rows);
+#endif
 #endif
 #if OUTLINE
     var width = material.outline_width * outline_width_texel(out).g;
@@ -89,7 +96,9 @@ fn place(rest: Vertex, @location(0) id: u32, @builtin(vertex_index) index: u32) 
     out.clip = frame.to_clip * vec4f(out.position, 1.0) * vec4f(1.0, 1.0, 1.0 - 1e-5, 1.0);
 #endif
 #if TANGENT
+#if !SKINNED
     out.tangent = transform_tangent(vertex.tangent, rows);
+#endif
 #endif
     return out;
 }

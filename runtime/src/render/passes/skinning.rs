@@ -9,7 +9,7 @@ use crate::asset::Attribute;
 use crate::render::device::context::{Context, binding};
 use crate::render::device::growing_buffer::GrowingBuffer;
 use crate::render::pipelines::layouts;
-use crate::render::pipelines::vertex_layout::{components, floats_in};
+use crate::render::pipelines::vertex_layout::{VertexLayout, components, floats_in};
 use crate::render::resources::GpuVertices;
 use crate::render::scene::deformations::{Deformations, GpuPool, MAX_WORKGROUPS, Pool, PoolId, copy_bytes};
 
@@ -78,9 +78,9 @@ impl Skinning {
         let bindings = context
             .cached_bind(&frame_layout(context), [self.dispatches.start(size_of::<Dispatch>() as u64), jobs, poses]);
         let mut pass = context.compute_pass(encoder, "skinning");
-        pass.set_pipeline(&pipeline(context));
         for (index, (id, jobs)) in dispatches.iter().enumerate() {
             let Pool { vertices, gpu: Some(gpu), .. } = pool(id) else { continue };
+            pass.set_pipeline(&pipeline(context, &vertices.layout));
             pass.set_bind_group(0, &bindings, &[(index * size_of::<Dispatch>()) as u32]);
             pass.set_bind_group(1, &gpu.for_skinning, &[]);
             let workgroups = vertices.count.div_ceil(WORKGROUP_SIZE);
@@ -162,9 +162,15 @@ impl Dispatch {
     }
 }
 
-pub(in crate::render) fn pipeline(context: &Context) -> wgpu::ComputePipeline {
+pub(in crate::render) fn pipeline(context: &Context, vertices: &VertexLayout) -> wgpu::ComputePipeline {
+    let (label, constants) = match (!vertices.morphed.is_empty(), vertices.attributes.contains(&Attribute::Tangent)) {
+        (false, false) => ("skinning", "const MORPHS = false; const HAS_TANGENTS = false;"),
+        (false, true) => ("skinning with tangents", "const MORPHS = false; const HAS_TANGENTS = true;"),
+        (true, false) => ("morphing", "const MORPHS = true; const HAS_TANGENTS = false;"),
+        (true, true) => ("morphing with tangents", "const MORPHS = true; const HAS_TANGENTS = true;"),
+    };
     let layout = || Some(context.pipeline_layout(&[Some(&frame_layout(context)), Some(&pool_layout(context))]));
-    context.cached_compute_pipeline("skinning", gltf_runtime_shaders::SKINNING, layout).0
+    context.cached_compute_pipeline(label, &[&[constants], gltf_runtime_shaders::SKINNING].concat(), layout).0
 }
 
 fn frame_layout(context: &Context) -> wgpu::BindGroupLayout {

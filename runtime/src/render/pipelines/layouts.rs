@@ -19,7 +19,7 @@ pub(in crate::render) fn frame(context: &Context) -> wgpu::BindGroupLayout {
     let for_vertices = [(ShaderStages::VERTEX_FRAGMENT, UNIFORM), (ShaderStages::VERTEX, STORAGE)];
     let buffers = [UNIFORM, STORAGE, STORAGE, UNIFORM].into_iter();
     let samplers: [_; SAMPLERS] = [SAMPLER, COMPARISON];
-    let textures: [_; TEXTURES] = [CUBE, TEXTURE, DEPTH_LAYERS, WORDS, LAYERS, CUBE];
+    let textures: [_; TEXTURES] = [CUBE, TEXTURE, DEPTH_LAYERS, WORDS, LAYERS, TEXTURE];
     let for_fragments =
         buffers.chain(samplers).chain(textures).chain([UNIFORM; 2]).map(|ty| (ShaderStages::FRAGMENT, ty));
     context.layout("frame", for_vertices.into_iter().chain(for_fragments))

@@ -10,6 +10,8 @@ use crate::asset::{AlphaMode, Attribute, Factor, Material, Outline, Topology};
 pub(in crate::render) struct Usage {
     /// Its vertices come from the skinning pass.
     pub is_deformed: bool,
+    /// Joints place them, so that its own matrix only translates.
+    pub is_skinned: bool,
     pub is_mirrored: bool,
     /// Set for the hull that makes an outline.
     pub outline: Option<Outline>,
@@ -97,6 +99,7 @@ impl DrawTraits {
         let variant = Variant {
             vertices: layout.clone(),
             is_deformed: usage.is_deformed,
+            is_skinned: usage.is_skinned,
             is_shape_only: false,
             material: Some(variant),
         };

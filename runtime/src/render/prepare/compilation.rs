@@ -96,8 +96,9 @@ impl Configuration {
                 }
             }
         }
-        if surfaces.iter().any(|surface| surface.key.variant.is_deformed) {
-            jobs.push(Job::new(|context, _| drop(passes::skinning::pipeline(context))));
+        let deformed = surfaces.iter().map(|surface| &surface.key.variant).filter(|variant| variant.is_deformed);
+        for vertices in deformed.map(|variant| variant.vertices.clone()).collect::<HashSet<_>>() {
+            jobs.push(Job::new(move |context, _| drop(passes::skinning::pipeline(context, &vertices))));
         }
         let Self { settings, features, format } = self.clone();
         jobs.push(Job::new(move |context, _| passes::prepare_pipelines(context, &settings, features, format)));

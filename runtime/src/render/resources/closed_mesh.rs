@@ -8,11 +8,17 @@ use glam::{DVec3, Vec3};
 /// Vertices are welded on a grid with this many cells along the mesh's longest side.
 const GRID_CELLS: f32 = 65_536.0;
 
-/// Whether triangles form closed shells that all face outward. `positions` has three numbers for each vertex.
-pub(super) fn is_closed(positions: &[f32], indices: &[u32]) -> bool {
+/// Vertices are the same if they are within this share of that side.
+const ROUNDING: f32 = 1e-6;
+
+/// If triangles form closed shells that all face outward, returns them for drawing their shape alone: without those
+/// that have no area, and with one vertex in place of all that differ only in their other attributes.
+///
+/// `positions` has three numbers for each vertex. `move_alike` tells whether two vertices stay together in any pose.
+pub(super) fn welded(positions: &[f32], indices: &[u32], move_alike: impl Fn(u32, u32) -> bool) -> Option<Vec<u32>> {
     let positions: Vec<_> = positions.chunks_exact(3).map(Vec3::from_slice).collect();
     if !positions.iter().all(|position| position.is_finite()) {
-        return false;
+        return None;
     }
     let [low, high] = positions.iter().fold([Vec3::MAX, Vec3::MIN], |[low, high], it| [low.min(*it), high.max(*it)]);
     let (scale, hasher) = (GRID_CELLS / (high - low).max_element(), BuildHasherDefault::<DefaultHasher>::new());
@@ -20,7 +26,24 @@ pub(super) fn is_closed(positions: &[f32], indices: &[u32]) -> bool {
     let cell = |position: &Vec3| hasher.hash_one(((*position - low) * scale + 0.37).as_uvec3());
     let cells: Vec<_> = positions.iter().map(cell).collect();
     let triangles = indices.as_chunks().0;
-    has_no_border(&cells, triangles) && faces_outward(&positions, &cells, triangles)
+    if !has_no_border(&cells, triangles) {
+        return None;
+    }
+
+    // By vertex: the first of its cell that a triangle uses.
+    let (mut first_in_cell, mut firsts) = (HashMap::new(), vec![None; positions.len()]);
+    for &vertex in indices {
+        firsts[vertex as usize].get_or_insert_with(|| *first_in_cell.entry(cells[vertex as usize]).or_insert(vertex));
+    }
+    let firsts: Vec<_> = (0..).zip(firsts).map(|(vertex, first)| first.unwrap_or(vertex)).collect();
+    let tolerance = ROUNDING * (high - low).max_element();
+    let weld = |vertex: u32| {
+        let first = firsts[vertex as usize];
+        let is_same = positions[vertex as usize].abs_diff_eq(positions[first as usize], tolerance);
+        if is_same && move_alike(vertex, first) { first } else { vertex }
+    };
+    let welded = triangles.iter().map(|triangle| triangle.map(weld)).filter(|[a, b, c]| a != b && b != c && c != a);
+    faces_outward(&positions, firsts.clone(), triangles).then(|| welded.flatten().collect())
 }
 
 /// Whether each edge is run along as often in one direction as in the other. Such pairs cancel in a sum of hashes.
@@ -37,10 +60,8 @@ fn has_no_border(cells: &[u64], triangles: &[[u32; 3]]) -> bool {
 }
 
 /// Whether no connected shell has a negative volume, as a room has whose walls face inward.
-fn faces_outward(positions: &[Vec3], cells: &[u64], triangles: &[[u32; 3]]) -> bool {
-    // A union-find forest. Each vertex starts under the first of its cell.
-    let mut first_in_cell = HashMap::new();
-    let mut parents: Vec<u32> = (0..).zip(cells).map(|(it, cell)| *first_in_cell.entry(cell).or_insert(it)).collect();
+/// `parents` is a union-find forest, in which each vertex starts under the first of its cell.
+fn faces_outward(positions: &[Vec3], mut parents: Vec<u32>, triangles: &[[u32; 3]]) -> bool {
     for &[first, others @ ..] in triangles {
         for other in others {
             let (a, b) = (root(&mut parents, first), root(&mut parents, other));
@@ -74,8 +95,20 @@ mod tests {
         [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]].map(|face| face.map(|index| corners[index])).to_vec()
     }
 
+    fn weld(triangles: &[[Vec3; 3]], move_alike: bool) -> Option<Vec<u32>> {
+        welded(bytemuck::cast_slice(triangles), &(0..3 * triangles.len() as u32).collect::<Vec<_>>(), |_, _| move_alike)
+    }
+
     fn closed(triangles: &[[Vec3; 3]]) -> bool {
-        is_closed(bytemuck::cast_slice(triangles), &(0..3 * triangles.len() as u32).collect::<Vec<_>>())
+        weld(triangles, true).is_some()
+    }
+
+    #[test]
+    fn corners_are_welded_unless_they_move_apart_and_triangles_with_no_area_go() {
+        let mut shell = tetrahedron(1.0, 0.0);
+        shell.push([Vec3::X, Vec3::X, Vec3::Y]);
+        assert_eq!(weld(&shell, true), Some(vec![0, 1, 2, 0, 2, 5, 0, 5, 1, 2, 1, 5]));
+        assert_eq!(weld(&shell, false), Some((0..15).collect()));
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Vertices and indices on the GPU.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 use wgpu::BufferUsages;
@@ -54,7 +55,11 @@ impl GpuVertices {
 
         let deformation = (deformation_words > 0).then(|| {
             let mut words = Vec::<u32>::with_capacity(deformation_words);
-            words.extend(bytemuck::cast_slice::<_, u32>(&split(vertices.influences(), layout.influences, tangents)));
+            let mut influences = vertices.influences();
+            for of_vertex in influences.chunks_mut(layout.influences.max(1)) {
+                of_vertex.sort_by_key(|influence| influence.weight == 0.0);
+            }
+            words.extend(bytemuck::cast_slice::<_, u32>(&split(influences, layout.influences, tangents)));
             for target in &vertices.targets {
                 let deltas = interleave(target, &layout.morphed, vertices.count, 0.0);
                 words.extend(bytemuck::cast_slice::<_, u32>(&split(deltas, floats_in(&layout.morphed), tangents)));
@@ -108,8 +113,8 @@ fn interleave(source: &Attributes, order: &[Attribute], count: usize, padding: f
 
 pub(in crate::render) struct GpuPrimitive {
     pub vertices: Arc<GpuVertices>,
-    /// Whether its triangles form closed shells that face outward, in any pose.
-    pub is_closed: bool,
+    /// If its triangles form closed shells that face outward, the indices that draw their shape alone.
+    pub closed_shape: Option<Range<u32>>,
     indices: wgpu::Buffer,
     index_count: u32,
     /// The indices before those of the head.
@@ -123,18 +128,26 @@ impl GpuPrimitive {
         vertices: Arc<GpuVertices>,
         indices: &[u32],
         head: &[u32],
-        is_closed: bool,
+        closed_shape: Option<&[u32]>,
     ) -> Option<Self> {
-        let (headless_count, indices) = (indices.len() as u32, &[indices, head].concat()[..]);
-        let index_count = u32::try_from(indices.len())
-            .ok()
-            .filter(|_| size_of_val(indices) as u64 <= context.device.limits().max_buffer_size)?;
+        let mut all = [indices, head].concat();
+        let count = all.len();
+        let closed_shape = closed_shape.map(|shape| {
+            if shape == all {
+                return 0..count as u32;
+            }
+            all.extend(shape);
+            count as u32..all.len() as u32
+        });
+        if u32::try_from(all.len()).is_err() || size_of_val(&all[..]) as u64 > context.device.limits().max_buffer_size {
+            return None;
+        }
         Some(Self {
             vertices,
-            is_closed,
-            indices: uploads.buffer(context, "indices", BufferUsages::INDEX, bytemuck::cast_slice(indices)),
-            index_count,
-            headless_count,
+            closed_shape,
+            indices: uploads.buffer(context, "indices", BufferUsages::INDEX, bytemuck::cast_slice(&all)),
+            index_count: count as u32,
+            headless_count: indices.len() as u32,
         })
     }
 

@@ -105,11 +105,9 @@ fn pack(
     }
     // The bounds are cached, and culling will ask for them.
     model.vertex_sets[set].extent();
-    // A morph target may open a seam.
-    let is_closed = primitive.topology() == Topology::Triangles
-        && model.vertex_sets[set].targets.is_empty()
-        && closed_mesh::is_closed(&model.vertex_sets[set].attributes[&Attribute::Position].floats(), &indices);
     let tangents = tangents(model, primitive, &indices);
+    let is_triangles = primitive.topology() == Topology::Triangles;
+    let shape = is_triangles.then(|| closed_shape(&model.vertex_sets[set], &indices, tangents.as_ref())).flatten();
     let mut upload = |tangents| GpuVertices::new(context, uploads, &model.vertex_sets[set], tangents).map(Arc::new);
     let (vertices, indices) = match &tangents {
         Some(tangents) => (upload(Some(tangents)), &tangents.indices),
@@ -122,9 +120,28 @@ fn pack(
         false => indices.as_chunks().0.iter().partition(|triangle| triangle.iter().any(is_head)),
     };
     let body = if head.is_empty() { indices } else { body.as_flattened() };
-    GpuPrimitive::new(context, uploads, vertices.ok_or(TooLarge)?, body, head.as_flattened(), is_closed)
+    GpuPrimitive::new(context, uploads, vertices.ok_or(TooLarge)?, body, head.as_flattened(), shape.as_deref())
         .map(Some)
         .ok_or(TooLarge)
+}
+
+/// As [`closed_mesh::welded`], in the vertices that are uploaded.
+fn closed_shape(vertices: &Vertices, indices: &[u32], tangents: Option<&Tangents>) -> Option<Vec<u32>> {
+    // A morph target may open a seam, and a large mesh's indices must still fit in a buffer.
+    const MAX_INDICES: usize = 16 << 20;
+    if !vertices.targets.is_empty() || indices.len() > MAX_INDICES {
+        return None;
+    }
+    let (influences, stride) = (vertices.influences(), vertices.influences_per_vertex());
+    let of = |vertex: u32| influences[vertex as usize * stride..][..stride].iter().map(|it| (it.joint, it.weight));
+    let positions = vertices.attributes[&Attribute::Position].floats();
+    let shape = closed_mesh::welded(&positions, indices, |a, b| of(a).eq(of(b)))?;
+    let Some(tangents) = tangents else { return Some(shape) };
+    let mut uploaded = vec![0; vertices.count];
+    for (vertex, source) in (0..).zip(&tangents.sources) {
+        uploaded[*source as usize] = vertex;
+    }
+    Some(shape.iter().map(|source| uploaded[*source as usize]).collect())
 }
 
 /// For each vertex, whether the head pulls it. Empty unless the mesh is a character's skinned triangles.

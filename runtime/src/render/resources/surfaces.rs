@@ -75,14 +75,15 @@ impl LoadedModel {
         for (index, primitive) in self.model.meshes[mesh].primitives.iter().enumerate() {
             let Some(uploaded) = self.meshes[mesh].as_ref().and_then(|mesh| mesh[index].as_ref()) else { continue };
             let layout = &uploaded.vertices.layout;
-            let is_deformed = has_joints && layout.influences > 0 || !layout.morphed.is_empty();
+            let is_skinned = has_joints && layout.influences > 0;
+            let is_deformed = is_skinned || !layout.morphed.is_empty();
             for choice in primitive.variant_materials.values().copied().map(Some).chain([primitive.material]) {
                 let material = choice.map(|index| &*self.model.materials[index]);
                 let gpu = choice.and_then(|index| self.materials[index].as_ref()).unwrap_or(&self.default_material);
                 let hull =
                     material.and_then(|it| it.toon?.outline).filter(|_| layout.attributes.contains(&Attribute::Normal));
                 for outline in [None].into_iter().chain(hull.map(Some)) {
-                    let usage = Usage { is_deformed, is_mirrored, outline };
+                    let usage = Usage { is_deformed, is_skinned, is_mirrored, outline };
                     let (traits, key) = DrawTraits::new(layout, primitive.topology(), &gpu.variant, material, usage);
                     #[cfg(feature = "techniques")]
                     let technique = choice.and_then(|material| self.techniques.get(&[mesh, index, material])).cloned();

@@ -1,7 +1,7 @@
 //! The groups of objects that can share a draw call.
 
 use std::collections::{HashMap, HashSet};
-use std::ops::Index;
+use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use slab::Slab;
@@ -47,6 +47,7 @@ pub(in crate::render) struct Geometry {
     pub primitive: usize,
     /// Where the vertices are, if they are deformed.
     pub pool: Option<PoolId>,
+    pub is_skinned: bool,
     /// It leaves out the triangles of the head.
     pub is_headless: bool,
 }
@@ -54,6 +55,11 @@ pub(in crate::render) struct Geometry {
 impl Batch {
     pub fn index_count(&self) -> u32 {
         self.primitive.index_count(self.key.geometry.is_headless)
+    }
+
+    /// If it is solid and closed, the indices that draw its shape alone.
+    pub fn closed_shape(&self) -> Option<Range<u32>> {
+        self.primitive.closed_shape.clone().filter(|_| self.traits.is_solid && !self.key.geometry.is_headless)
     }
 }
 

@@ -170,7 +170,8 @@ impl DrawEncoder<'_> {
                     pass.set_bind_group(2, &pool.for_drawing, &[]);
                 }
             }
-            pass.draw_indexed(0..batch.index_count(), 0, instances);
+            let shape = batch.closed_shape().filter(|_| kind == Pass::Caster);
+            pass.draw_indexed(shape.unwrap_or(0..batch.index_count()), 0, instances);
             self.context.counters.add_draws(1);
         }
     }

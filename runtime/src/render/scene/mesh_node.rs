@@ -100,7 +100,7 @@ impl MeshNode {
                 (pose, update.deformations.copy_of(update.context, pose, vertices, is_skinned, source.targets.len()))
             });
             let primitive = Arc::as_ptr(surface.uploaded).addr();
-            let geometry = Geometry { primitive, pool: deformed.map(|(_, copy)| copy.pool), is_headless };
+            let geometry = Geometry { primitive, pool: deformed.map(|(_, copy)| copy.pool), is_skinned, is_headless };
             let deformed = deformed.map(|(pose, copy)| (pose, copy.first_vertex));
             for _ in 0..copy_count(instance, node) {
                 if update.objects.is_full() {
@@ -226,7 +226,7 @@ fn join_batch(update: &mut Update, node: usize, surface: Surface, geometry: Geom
     let uploaded = resources.material(instance, resources.model(&instance.model), index);
     let material = index.map(|index| &*instance.materials[index]);
     let outline = material.and_then(|material| material.toon?.outline).filter(|_| surface.is_outline);
-    let usage = Usage { is_deformed: geometry.pool.is_some(), is_mirrored, outline };
+    let usage = Usage { is_deformed: geometry.pool.is_some(), is_skinned: geometry.is_skinned, is_mirrored, outline };
     let key = BatchKey { geometry, material: MaterialState::new(instance, index, uploaded), usage };
     let technique = TechniqueObject::new(instance, resources, node, surface.primitive)
         .filter(|_| !key.material.has_swapped_textures);

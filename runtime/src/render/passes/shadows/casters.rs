@@ -163,10 +163,10 @@ impl Casters<'_> {
     }
 }
 
-fn casting_faces(Batch { traits, primitive, key, .. }: &Batch, holds_light: bool) -> Faces {
+fn casting_faces(batch @ Batch { traits, .. }: &Batch, holds_light: bool) -> Faces {
     if holds_light || traits.is_unlit {
         traits.faces
-    } else if traits.is_solid && primitive.is_closed && !key.geometry.is_headless {
+    } else if batch.closed_shape().is_some() {
         Faces::Front
     } else {
         // A wall with one side still stops light from the other.

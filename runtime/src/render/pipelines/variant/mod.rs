@@ -78,6 +78,7 @@ pub(in crate::render) struct Variant {
     pub vertices: VertexLayout,
     /// Whether the skinning pass has skinned or morphed them.
     pub is_deformed: bool,
+    pub is_skinned: bool,
     /// It has no material, and is drawn only for its depth.
     pub is_shape_only: bool,
     /// `None` in a pass that needs only the shape.
@@ -193,6 +194,7 @@ impl Variant {
             "NORMAL" => self.reads(Attribute::Normal),
             "TANGENT" => self.reads(Attribute::Tangent),
             "COLOR" => self.reads(Attribute::Color),
+            "SKINNED" => self.is_skinned,
             "DEFORMED" => self.is_deformed,
             "NORMAL_TEXTURE" => self.samples(Slot::Normal) && can_bump(),
             "CLEARCOAT_NORMAL_TEXTURE" => self.samples(Slot::ClearcoatNormal) && can_bump(),

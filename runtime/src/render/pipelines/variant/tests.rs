@@ -52,9 +52,11 @@ fn every_mix_of_features_is_a_valid_shader() {
         let mut variant = Variant {
             vertices: VertexLayout { attributes, morphed, influences: 4 },
             is_shape_only: false,
+            is_skinned: false,
             is_deformed: random.unit() < 0.5,
             material: (files == SURFACE || files != METER && random.unit() < 0.5).then(|| any_material(random)),
         };
+        variant.is_skinned = variant.is_deformed && random.unit() < 0.5;
         variant.is_shape_only = is_caster && variant.material.is_none();
         let effects =
             ["UNLIT_MASK", "LIGHTS", "CLUSTERED", "MANY_LIGHTS", "SHADOWS", "OCCLUSION", "ENVIRONMENT", "HARMONICS"];

@@ -97,7 +97,7 @@ impl Texels {
         EnvironmentLight {
             sky,
             reflections,
-            irradiance: self.irradiance.cube_map(context, uploads),
+            irradiance: self.irradiance.texture(context, uploads),
             luminance: self.unit,
             metered: PI * self.lit_side,
             lit_side_gain: self.lit_side / self.mean,

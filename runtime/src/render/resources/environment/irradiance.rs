@@ -16,8 +16,9 @@ use crate::render::lights::LUMINANCE_WEIGHTS;
 const COLUMNS: u32 = 48;
 const ROWS: u32 = 24;
 
-/// Interpolation between the cube map's texels is off by at most 1.6% of a sun's light, at its terminator.
-const CUBE_SIDE: u32 = 32;
+/// The side of the octahedral map. It is odd, so that a texel lies on each axis. Interpolation between texels is off
+/// by at most 1.6% of a sun's light, at its terminator.
+const SIDE: u32 = 91;
 
 /// The ranks whose mean is exposed as white, as `BAND` in exposure.wgsl.
 const METERED_RANKS: Range<f32> = 0.7..0.97;
@@ -33,7 +34,7 @@ struct LightVector {
     z: Vec4,
 }
 
-/// Irradiance ÷ π, which is the luminance of a white diffuse surface, at each texel of a cube map.
+/// Irradiance ÷ π, which is the luminance of a white diffuse surface, at each texel of an octahedral map.
 pub(super) struct Irradiance {
     texels: Vec<Vec3>,
 }
@@ -46,14 +47,14 @@ impl Irradiance {
         fill_rows(&mut cells, COLUMNS as usize, row_cost, |row, cells| sum_row(panorama, row as u32, unit, cells))
             .await;
         let texel = |index: u32| {
-            let normal = cube_direction(index).normalize();
+            let normal = octahedron_point(index).normalize();
             let mut sum = Vec4::ZERO;
             for cell in &cells {
                 sum += (cell.x * normal.x + cell.y * normal.y + cell.z * normal.z).max(Vec4::ZERO);
             }
             sum.truncate() / sum.w
         };
-        let mut texels = vec![Vec3::ZERO; (6 * CUBE_SIDE * CUBE_SIDE) as usize];
+        let mut texels = vec![Vec3::ZERO; (SIDE * SIDE) as usize];
         fill_rows(&mut texels, 1, cells.len() * 3 / 2, |index, it| it[0] = texel(index as u32)).await;
         Self { texels }
     }
@@ -61,7 +62,9 @@ impl Irradiance {
     /// What the light meter reads on a sphere: the luminance of a white diffuse surface on its lit side.
     pub fn lit_side(&self) -> f64 {
         let reading = |(index, texel): (u32, &Vec3)| {
-            let solid_angle = cube_direction(index).length().powi(-3);
+            // A texel on an edge is repeated further along it.
+            let edges = [index % SIDE, index / SIDE].into_iter().filter(|at| [0, SIDE - 1].contains(at)).count();
+            let solid_angle = octahedron_point(index).length().powi(-3) / (1 << edges) as f32;
             (texel.dot(LUMINANCE_WEIGHTS), solid_angle)
         };
         let mut readings: Vec<_> = (0..).zip(&self.texels).map(reading).collect();
@@ -80,12 +83,11 @@ impl Irradiance {
     }
 
     /// `irradiance` in frame.wgsl.
-    pub fn cube_map(&self, context: &Context, uploads: &mut Uploads) -> wgpu::TextureView {
-        let face = texture_descriptor("irradiance", [CUBE_SIDE; 2], COLOR_FORMAT);
-        let cube = context.layers(&face, 6, wgpu::TextureViewDimension::Cube);
+    pub fn texture(&self, context: &Context, uploads: &mut Uploads) -> wgpu::TextureView {
+        let map = context.texture(&texture_descriptor("irradiance", [SIDE; 2], COLOR_FORMAT));
         let texels: Vec<_> = self.texels.iter().map(|texel| texel.extend(1.0).to_array().map(f16::from_f32)).collect();
-        uploads.texels(context, cube.texture(), 0, bytemuck::cast_slice(&texels));
-        cube
+        uploads.texels(context, map.texture(), 0, bytemuck::cast_slice(&texels));
+        map
     }
 }
 
@@ -111,9 +113,10 @@ fn sum_row(panorama: &Panorama, row: u32, unit: f64, cells: &mut [LightVector]) 
     }
 }
 
-/// The centre of a texel, on the cube from −1 to 1. Texels are counted by face, row and column.
-fn cube_direction(index: u32) -> Vec3 {
-    let [u, v] = [index, index / CUBE_SIDE].map(|at| ((at % CUBE_SIDE) as f32 + 0.5) / CUBE_SIDE as f32 * 2.0 - 1.0);
-    let faces = [[1.0, -v, -u], [-1.0, -v, u], [u, 1.0, v], [u, -1.0, -v], [u, -v, 1.0], [-u, -v, -1.0]];
-    faces[(index / (CUBE_SIDE * CUBE_SIDE)) as usize].into()
+/// The centre of a texel, on the unit octahedron. +Y is in the middle of the map, and −Y in its corners.
+fn octahedron_point(index: u32) -> Vec3 {
+    let flat = Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) / (SIDE - 1) as f32 * 2.0 - 1.0;
+    let y = 1.0 - flat.abs().element_sum();
+    let across = if y < 0.0 { (1.0 - Vec2::new(flat.y, flat.x).abs()).copysign(flat) } else { flat };
+    Vec3::new(across.x, y, across.y)
 }

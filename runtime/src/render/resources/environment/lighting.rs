@@ -10,7 +10,8 @@ use super::input::BakeInput;
 use super::{Environment, Source, prefilter, studio};
 use crate::asset::{ImageLight, LightKind, Model, Sky, SkyLook};
 use crate::error::Diagnostic;
-use crate::render::device::context::Context;
+use crate::render::device::attachments::COLOR_FORMAT;
+use crate::render::device::context::{Context, texture_descriptor};
 use crate::render::jobs::{Budget, Pool};
 use crate::render::lights::{LUMINANCE_WEIGHTS, PlacedLight};
 use crate::render::resources::fill;
@@ -193,8 +194,8 @@ impl EnvironmentLight {
         let black = prefilter::black(context);
         Self {
             sky: black.clone(),
-            reflections: black.clone(),
-            irradiance: black,
+            reflections: black,
+            irradiance: context.texture(&texture_descriptor("no irradiance", [1; 2], COLOR_FORMAT)),
             luminance: 1.0,
             harmonics: None,
             reflection_mix: Vec4::W,
